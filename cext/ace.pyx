@@ -1,0 +1,198 @@
+"""Cycles judged by ACE, the sum of (degree - 2) over their symbols (Tian et al., 2004).
+
+One search, for cheap short paths between checks, both measures a graph and vets each edge of a
+random one. A graph without 4-cycles is the case of depth 2 with an unreachable ACE.
+"""
+
+import numpy as np
+
+cimport cython
+from draws cimport draw_below
+from libc.limits cimport INT_MAX
+from libc.stdint cimport uint64_t
+from pulse cimport Pulse, beat, start_pulse
+
+cdef enum:
+    BLIND_DRAWS = 24
+
+
+@cython.final
+cdef class _Paths:
+    cdef const int[::1] start
+    cdef int[::1] checks, owner
+    # Each check's edges, as linked lists.
+    cdef int[::1] last_edge, earlier_edge
+    cdef int[::1] cost, listed_at, reached, frontier, frontier_cost, upcoming
+    cdef int reached_count, upcoming_count, step
+
+    def __init__(self, const int[::1] start, int m):
+        cdef int n = start.shape[0] - 1
+        self.start = start
+        self.checks = np.zeros(start[n], np.intc)
+        self.owner = np.repeat(np.arange(n, dtype=np.intc), np.diff(start))
+        self.earlier_edge = np.zeros(start[n], np.intc)
+        self.last_edge = np.full(m, -1, np.intc)
+        self.cost = np.full(m, INT_MAX, np.intc)
+        self.listed_at, self.reached, self.frontier, self.frontier_cost, self.upcoming = np.zeros(
+            (5, m), np.intc
+        )
+
+    cdef inline int ace_of(self, int symbol) noexcept nogil:
+        return self.start[symbol + 1] - self.start[symbol] - 2
+
+    cdef void attach(self, int symbol) noexcept nogil:
+        cdef int edge
+        for edge in range(self.start[symbol], self.start[symbol + 1]):
+            self.earlier_edge[edge] = self.last_edge[self.checks[edge]]
+            self.last_edge[self.checks[edge]] = edge
+
+    cdef inline void reach(self, int check, int cost) noexcept nogil:
+        if self.cost[check] == INT_MAX:
+            self.reached[self.reached_count] = check
+            self.reached_count += 1
+        self.cost[check] = cost
+        if self.listed_at[check] != self.step:
+            self.listed_at[check] = self.step
+            self.upcoming[self.upcoming_count] = check
+            self.upcoming_count += 1
+
+    cdef void begin(self, const int* sources, int count, int cost) noexcept nogil:
+        cdef int i
+        for i in range(self.reached_count):
+            self.cost[self.reached[i]] = INT_MAX
+            self.listed_at[self.reached[i]] = 0
+        self.reached_count = self.upcoming_count = 0
+        self.step = 1
+        for i in range(count):
+            self.reach(sources[i], cost)
+
+    cdef void extend(self, int below) noexcept nogil:
+        """Lengthen the paths by one symbol, keeping those that cost less than `below`."""
+        cdef int count = self.upcoming_count, i, edge, symbol, cost, other
+        for i in range(count):
+            self.frontier[i] = self.upcoming[i]
+            self.frontier_cost[i] = self.cost[self.upcoming[i]]
+        self.upcoming_count = 0
+        self.step += 1
+        for i in range(count):
+            edge = self.last_edge[self.frontier[i]]
+            while edge >= 0:
+                symbol = self.owner[edge]
+                cost = self.frontier_cost[i] + self.ace_of(symbol)
+                if cost < below and self.ace_of(symbol) >= 0:
+                    for other in range(self.start[symbol], self.start[symbol + 1]):
+                        if cost < self.cost[self.checks[other]]:
+                            self.reach(self.checks[other], cost)
+                edge = self.earlier_edge[edge]
+
+
+def spectrum(const int[::1] start, const int[::1] checks, int m, int depth, tick):
+    """Entry d: the least ACE of a cycle with at most d symbols, or -1 if there is none."""
+    cdef _Paths paths = _Paths(start, m)
+    cdef int[::1] least = np.full(depth + 1, INT_MAX, np.intc)
+    cdef Pulse pulse = start_pulse(tick)
+    cdef int symbol, edge, other, size
+    paths.checks[:] = checks
+    with nogil:
+        # Each cycle is met at its last symbol, before that symbol joins the graph.
+        for symbol in range(start.shape[0] - 1):
+            for edge in range(start[symbol], start[symbol + 1] - 1):
+                beat(&pulse, symbol)
+                paths.begin(&checks[edge], 1, paths.ace_of(symbol))
+                for size in range(2, depth + 1):
+                    paths.extend(least[size])
+                    least[size] = min(least[size], least[size - 1])
+                    for other in range(edge + 1, start[symbol + 1]):
+                        least[size] = min(least[size], paths.cost[checks[other]])
+            paths.attach(symbol)
+    return np.where(np.asarray(least) == INT_MAX, -1, least)
+
+
+@cython.final
+cdef class _Sockets:
+    """The free places of the checks. Drawing from them keeps the check degrees level."""
+
+    cdef int[::1] free, degree, allowed
+    cdef int count
+    cdef bint level
+    cdef uint64_t state
+
+    cdef int take(self, const int[::1] cost) noexcept nogil:
+        """A random check that no path has reached, or -1."""
+        cdef int _, place, check, count = 0, lowest = INT_MAX
+        if self.count:
+            for _ in range(BLIND_DRAWS):
+                place = draw_below(&self.state, self.count)
+                if cost[self.free[place]] == INT_MAX:
+                    return self.fill(place)
+            for place in range(self.count):
+                if cost[self.free[place]] == INT_MAX:
+                    self.allowed[count] = place
+                    count += 1
+            if count:
+                return self.fill(self.allowed[draw_below(&self.state, count)])
+        # Nothing free fits: overfill one of the emptiest checks that does.
+        for check in range(cost.shape[0]):
+            if cost[check] == INT_MAX and self.degree[check] <= lowest:
+                if self.degree[check] < lowest:
+                    lowest, count = self.degree[check], 0
+                self.allowed[count] = check
+                count += 1
+        if not count:
+            return -1
+        check = self.allowed[draw_below(&self.state, count)]
+        self.degree[check] += 1
+        return check
+
+    cdef int fill(self, int place) noexcept nogil:
+        cdef int check = self.free[place]
+        if self.level:
+            self.count -= 1
+            self.free[place] = self.free[self.count]
+        self.degree[check] += 1
+        return check
+
+    cdef void give_back(self, int check) noexcept nogil:
+        self.degree[check] -= 1
+        if self.level and self.count < self.free.shape[0]:
+            self.free[self.count] = check
+            self.count += 1
+
+
+def grow(
+    const int[::1] start, int m, int depth, int least_ace, bint level, int tries, uint64_t key, tick
+):
+    """Random columns that close no cycle of at most `depth` symbols with an ACE under `least_ace`.
+
+    Returns the checks of the symbols completed: not all, if one failed `tries` times.
+    """
+    cdef int n = start.shape[0] - 1
+    cdef _Paths paths = _Paths(start, m)
+    cdef _Sockets sockets = _Sockets()
+    sockets.count = start[n] if level else m
+    sockets.free = np.arange(sockets.count, dtype=np.intc) % m
+    sockets.allowed = np.zeros(max(sockets.count, m), np.intc)
+    sockets.degree = np.zeros(m, np.intc)
+    sockets.level = level
+    sockets.state = key
+    cdef Pulse pulse = start_pulse(tick)
+    cdef int symbol = 0, placed = 0, failures = 0, check, _
+    with nogil:
+        while symbol < n and failures < tries:
+            beat(&pulse, start[symbol])
+            paths.begin(&paths.checks[start[symbol]], placed, paths.ace_of(symbol))
+            for _ in range(depth - 1):
+                paths.extend(least_ace)
+            check = sockets.take(paths.cost)
+            if check < 0:
+                failures += 1
+                while placed:
+                    placed -= 1
+                    sockets.give_back(paths.checks[start[symbol] + placed])
+                continue
+            paths.checks[start[symbol] + placed] = check
+            placed += 1
+            if start[symbol] + placed == start[symbol + 1]:
+                paths.attach(symbol)
+                symbol, placed, failures = symbol + 1, 0, 0
+    return np.asarray(paths.checks)[:start[symbol]]

@@ -1,0 +1,103 @@
+"""Almost regular high-girth graphs (Krishnan, Singh, Chandran and Shankar).
+
+Edges start in turn from a symbol and from a check of least degree, and go to the farthest node on
+the other side whose degree is not ahead of its side's average. Nodes are the n symbols, then the
+m checks.
+"""
+
+import numpy as np
+
+cimport cython
+from draws cimport draw_below
+from libc.limits cimport INT_MAX
+from libc.stdint cimport uint64_t
+from pulse cimport Pulse, beat, start_pulse
+
+
+@cython.final
+cdef class _Graph:
+    cdef int[:, ::1] neighbours
+    cdef int[::1] degree, distance, queue, ties
+    cdef uint64_t state
+    cdef bint random_ties
+
+    cdef int break_tie(self, int count) noexcept nogil:
+        return self.ties[draw_below(&self.state, count) if self.random_ties else 0]
+
+    cdef int least_connected(self, int first, int end) noexcept nogil:
+        cdef int node, count = 0, least = INT_MAX
+        for node in range(first, end):
+            least = min(least, self.degree[node])
+        for node in range(first, end):
+            self.ties[count] = node
+            count += self.degree[node] == least
+        return self.break_tie(count)
+
+    cdef void measure_distances(self, int source) noexcept nogil:
+        cdef int[:, ::1] neighbours = self.neighbours
+        cdef int[::1] distance = self.distance, queue = self.queue
+        cdef int head = 0, tail = 1, i, node, other, level, before
+        distance[:] = INT_MAX
+        distance[source] = 0
+        queue[0] = source
+        while head < tail < distance.shape[0]:
+            node = queue[head]
+            head += 1
+            level = distance[node] + 1
+            for i in range(self.degree[node]):
+                other = neighbours[node, i]
+                before = distance[other]
+                queue[tail] = other
+                tail += before > level
+                distance[other] = min(before, level)
+
+    cdef int farthest(self, int first, int end, int max_degree) noexcept nogil:
+        """The farthest non-neighbour within the degree, then the least connected; or -1."""
+        cdef int node, count = 0
+        cdef long long rank, best = 0
+        for node in range(first, end):
+            rank = (<long long>self.distance[node] << 31) - self.degree[node]
+            if rank >= best and self.distance[node] > 1 and self.degree[node] <= max_degree:
+                if rank > best:
+                    best, count = rank, 0
+                self.ties[count] = node
+                count += 1
+        return self.break_tie(count) if count else -1
+
+    cdef void attach(self, int node, int other) noexcept nogil:
+        self.neighbours[node, self.degree[node]] = other
+        self.degree[node] += 1
+
+
+def grow(int n, int m, int edges, bint random_ties, uint64_t key, tick):
+    """The (check, symbol) pairs placed: fewer than `edges` if a source had no target."""
+    cdef _Graph graph = _Graph()
+    graph.neighbours = np.zeros((n + m, edges // min(n, m) + 3), np.intc)
+    graph.degree = np.zeros(n + m, np.intc)
+    graph.distance = np.zeros(n + m, np.intc)
+    graph.queue = np.zeros(n + m + 1, np.intc)
+    graph.ties = np.zeros(n + m + 1, np.intc)
+    graph.state = key
+    graph.random_ties = random_ties
+    cdef int[:, ::1] pairs = np.zeros((edges, 2), np.intc)
+    cdef Pulse pulse = start_pulse(tick)
+    cdef int edge = 0, symbol, check
+    with nogil:
+        while edge < edges:
+            beat(&pulse, edge)
+            if edge % 2 == 0:
+                symbol = graph.least_connected(0, n)
+                graph.measure_distances(symbol)
+                check = graph.farthest(n, n + m, edge // m + 1)
+            else:
+                check = graph.least_connected(n, n + m)
+                graph.measure_distances(check)
+                symbol = graph.farthest(0, n, edge // n + 1)
+            if symbol < 0 or check < 0:
+                break
+            graph.attach(symbol, check)
+            graph.attach(check, symbol)
+            pairs[edge, 0] = check - n
+            pairs[edge, 1] = symbol
+            edge += 1
+    return np.asarray(pairs)[:edge]

@@ -1,0 +1,274 @@
+"""Erasure decoding on the fly (Pham Sy, Savin, Declercq and Pham, "Scheduled-PEG").
+
+Bits arrive one at a time and the decoder goes as far as it can. Success depends only on which bits
+are missing, so the word sent is taken to be zero. A GF(q) symbol's eligible values then form a
+subspace of GF(2)^p, which its checks narrow down.
+"""
+
+import numpy as np
+
+cimport cython
+from draws cimport draw, draw_into_place, substream
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from pulse cimport Pulse, beat, start_pulse
+
+cdef extern from * nogil:
+    int lowest_bit "__builtin_ctzll"(unsigned long long bits)
+
+
+cdef class _Erasures:
+    cdef const int[::1] column_start, column_rows, transmitted
+    cdef int[::1] stack
+    cdef int stacked, unknown
+
+    def __init__(self, columns, const int[::1] transmitted):
+        self.column_start, self.column_rows = columns.indptr, columns.indices
+        self.transmitted = transmitted
+        self.stack = np.zeros(columns.shape[0] + 1, np.intc)
+
+    cdef void erase_all(self) noexcept nogil:
+        pass
+
+    cdef void receive(self, int bit) noexcept nogil:
+        pass
+
+    cdef void propagate(self) noexcept nogil:
+        pass
+
+    cdef int unresolved_bits(self) noexcept nogil:
+        return self.unknown
+
+    def bits_needed(self, int at_least, uint64_t key, int64_t start, int trials, tick):
+        """For each random order, the bits received when decoding completes; -1 if it never does."""
+        cdef int total = self.transmitted.shape[0], trial, received
+        cdef int[::1] order = np.zeros(total, np.intc), needed = np.zeros(trials, np.intc)
+        cdef Pulse pulse = start_pulse(tick)
+        cdef uint64_t state
+        with nogil:
+            for trial in range(trials):
+                beat(&pulse, trial)
+                state = substream(key, start + trial)
+                order[:] = self.transmitted
+                self.erase_all()
+                received = 0
+                while self.unknown and received < total:
+                    self.receive(draw_into_place(&state, &order[0], received, total))
+                    received += 1
+                    # Nothing completes earlier, and one late pass is much cheaper than many.
+                    if received >= at_least:
+                        self.propagate()
+                needed[trial] = -1 if self.unknown else received
+        return np.asarray(needed)
+
+    def simulate(self, double erasure_rate, uint64_t key, int64_t start, int frames, tick):
+        """The bits left unresolved in each frame, for the frames done before any wind-down."""
+        cdef int[::1] unresolved = np.zeros(frames, np.intc)
+        cdef uint64_t state, threshold = <uint64_t>(erasure_rate * 9007199254740992.0)
+        cdef Pulse pulse = start_pulse(tick)
+        cdef int frame = 0, i
+        with nogil:
+            while frame < frames and not pulse.winding_down:
+                state = substream(key, start + frame)
+                self.erase_all()
+                for i in range(self.transmitted.shape[0]):
+                    if draw(&state) >> 11 >= threshold:
+                        self.receive(self.transmitted[i])
+                self.propagate()
+                unresolved[frame] = self.unresolved_bits()
+                frame += 1
+                beat(&pulse, frame)
+        return np.asarray(unresolved)[:frame]
+
+
+@cython.final
+cdef class Peeling(_Erasures):
+    """Binary: a check with one unknown bit resolves it."""
+
+    # By check: the number of unknown bits in the high half, the sum of their indices in the low.
+    cdef int64_t[::1] state, initial_state
+    cdef uint8_t[::1] known
+    cdef int[::1] lone_checks
+
+    def __init__(self, columns, transmitted):
+        _Erasures.__init__(self, columns, transmitted)
+        m, n = columns.shape
+        initial = np.zeros(m, np.int64)
+        owners = np.repeat(np.arange(n, dtype=np.int64), np.diff(columns.indptr))
+        np.add.at(initial, columns.indices, owners + (1 << 32))
+        self.initial_state, self.state = initial, initial.copy()
+        self.lone_checks = np.flatnonzero(initial >> 32 == 1).astype(np.intc)
+        self.known = np.zeros(n, np.uint8)
+
+    cdef void erase_all(self) noexcept nogil:
+        self.state[:] = self.initial_state
+        self.known[:] = 0
+        self.unknown = self.known.shape[0]
+        self.stacked = self.lone_checks.shape[0]
+        self.stack[:self.stacked] = self.lone_checks
+
+    cdef void receive(self, int bit) noexcept nogil:
+        cdef int edge, check, stacked = self.stacked
+        cdef int64_t share = (<int64_t>1 << 32) + bit, left
+        if self.known[bit]:
+            return
+        self.known[bit] = True
+        self.unknown -= 1
+        for edge in range(self.column_start[bit], self.column_start[bit + 1]):
+            check = self.column_rows[edge]
+            left = self.state[check] - share
+            self.state[check] = left
+            self.stack[stacked] = check
+            stacked += left >> 32 == 1
+        self.stacked = stacked
+
+    cdef void propagate(self) noexcept nogil:
+        cdef int64_t left
+        while self.stacked:
+            self.stacked -= 1
+            left = self.state[self.stack[self.stacked]]
+            if left:
+                self.receive(<int>left)
+
+
+# A subspace is a uint64: byte b is the basis vector whose lowest set bit is b, or 0.
+
+cdef inline uint8_t reduced(uint64_t space, uint8_t vector) noexcept nogil:
+    cdef uint8_t pivot
+    while vector:
+        pivot = <uint8_t>(space >> 8 * lowest_bit(vector))
+        if not pivot:
+            break
+        vector ^= pivot
+    return vector
+
+
+cdef inline uint64_t with_vector(uint64_t space, uint8_t vector) noexcept nogil:
+    vector = reduced(space, vector)
+    return space | <uint64_t>vector << 8 * lowest_bit(vector) if vector else space
+
+
+cdef inline uint64_t with_image(uint64_t space, uint64_t other, const uint8_t* times) noexcept nogil:
+    while other:
+        space = with_vector(space, times[<uint8_t>other])
+        other >>= 8
+    return space
+
+
+cdef inline uint64_t preimage_within(
+    uint64_t space, uint64_t target, const uint8_t* times
+) noexcept nogil:
+    """The vectors v of `space` with times[v] in `target`."""
+    cdef uint64_t kept = 0, origins = 0
+    cdef uint8_t vector, image
+    cdef int shift
+    while space:
+        vector = <uint8_t>space
+        space >>= 8
+        image = times[vector]
+        while image:
+            shift = 8 * lowest_bit(image)
+            if not <uint8_t>(target >> shift):
+                target |= <uint64_t>image << shift
+                origins |= <uint64_t>vector << shift
+                break
+            image ^= <uint8_t>(target >> shift)
+            vector ^= <uint8_t>(origins >> shift)
+        if not image:
+            kept = with_vector(kept, vector)
+    return kept
+
+
+@cython.final
+cdef class EligibleSets(_Erasures):
+    """GF(q): a symbol keeps only the values that its checks' other symbols can cancel."""
+
+    cdef const int[::1] row_start, row_symbols
+    cdef const uint8_t[::1] labels
+    cdef const uint8_t[:, ::1] product
+    cdef uint8_t[:, ::1] bit_of
+    cdef uint8_t[::1] waiting
+    cdef uint64_t[::1] eligible, sum_before
+    cdef uint64_t everything
+    cdef int p, head
+
+    def __init__(self, rows, columns, product, transmitted):
+        _Erasures.__init__(self, columns, transmitted)
+        self.row_start, self.row_symbols, self.labels = rows.indptr, rows.indices, rows.data
+        self.product = product
+        self.p = len(product).bit_length() - 1
+        self.everything = sum([1 << 9 * bit for bit in range(len(product).bit_length() - 1)])
+        self.bit_of = (np.arange(len(product)) >> np.arange(self.p)[:, None] & 1).astype(np.uint8)
+        self.waiting = np.zeros(rows.shape[0], np.uint8)
+        self.eligible = np.zeros(rows.shape[1], np.uint64)
+        self.sum_before = np.zeros(np.diff(rows.indptr).max() + 1, np.uint64)
+
+    cdef void erase_all(self) noexcept nogil:
+        cdef int check
+        self.eligible[:] = self.everything
+        self.unknown = self.eligible.shape[0]
+        self.waiting[:] = True
+        self.head, self.stacked = 0, self.waiting.shape[0]
+        for check in range(self.stacked):
+            self.stack[check] = check
+
+    cdef inline int following(self, int place) noexcept nogil:
+        # The waiting checks form a ring: first in, first out needs far fewer visits.
+        return 0 if place + 1 == self.stack.shape[0] else place + 1
+
+    cdef void narrow(self, int symbol, uint64_t target, const uint8_t* times) noexcept nogil:
+        cdef uint64_t before = self.eligible[symbol]
+        cdef uint64_t after = preimage_within(before, target, times)
+        cdef int edge, check
+        if after == before:
+            return
+        self.eligible[symbol] = after
+        self.unknown -= after == 0
+        for edge in range(self.column_start[symbol], self.column_start[symbol + 1]):
+            check = self.column_rows[edge]
+            if not self.waiting[check]:
+                self.waiting[check] = True
+                self.stack[self.stacked] = check
+                self.stacked = self.following(self.stacked)
+
+    cdef void receive(self, int bit) noexcept nogil:
+        self.narrow(bit // self.p, 0, &self.bit_of[bit % self.p, 0])
+
+    cdef void propagate(self) noexcept nogil:
+        cdef int check
+        while self.head != self.stacked:
+            check = self.stack[self.head]
+            self.head = self.following(self.head)
+            self.update_check(self.row_start[check], self.row_start[check + 1])
+            self.waiting[check] = False
+
+    cdef void update_check(self, int first, int end) noexcept nogil:
+        cdef uint64_t total = 0, own
+        cdef const uint8_t* times
+        cdef int edge
+        for edge in range(first, end):
+            self.sum_before[edge - first] = total
+            if (total & self.everything) != self.everything:
+                times = &self.product[self.labels[edge], 0]
+                total = with_image(total, self.eligible[self.row_symbols[edge]], times)
+        total = 0
+        for edge in range(end - 1, first - 1, -1):
+            own = self.eligible[self.row_symbols[edge]]
+            if not own:
+                continue
+            times = &self.product[self.labels[edge], 0]
+            if (self.sum_before[edge - first] & self.everything) != self.everything:
+                self.narrow(
+                    self.row_symbols[edge],
+                    with_image(self.sum_before[edge - first], total, &self.product[1, 0]),
+                    times,
+                )
+            total = with_image(total, own, times)
+            if (total & self.everything) == self.everything:
+                break
+
+    cdef int unresolved_bits(self) noexcept nogil:
+        cdef int symbol, bit, count = 0
+        for symbol in range(self.eligible.shape[0]):
+            for bit in range(self.p):
+                count += (self.eligible[symbol] >> bit) & 0x0101010101010101ULL != 0
+        return count

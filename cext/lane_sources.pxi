@@ -1,0 +1,168 @@
+# Where frames come from. A source writes LLRs for LANES consecutive frames, a frame in each lane.
+
+cdef enum:
+    # In 16-bit arithmetic, channel LLRs are clipped here.
+    NARROW_CHANNEL_LIMIT = 1023
+
+cdef float CHANNEL_LIMIT = 1e6
+
+
+cdef class Source:
+    cdef int64_t frames
+    cdef const uint8_t[:, ::1] sent
+
+    cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
+        pass
+
+
+cdef inline void put_llr(vf* out, vf llr, bint narrow, int half) noexcept nogil:
+    if narrow:
+        llr = minimum(llr, splat(NARROW_CHANNEL_LIMIT), False)
+        store_half(out, half, maximum(llr, splat(-NARROW_CHANNEL_LIMIT), False))
+    else:
+        out[0] = llr
+
+
+@cython.final
+cdef class Batch(Source):
+    """The caller's own LLRs, a row per frame."""
+
+    cdef const float[:, ::1] llrs
+
+    def __init__(self, const float[:, ::1] llrs):
+        self.llrs = llrs
+        self.frames = llrs.shape[0]
+        self.sent = None
+
+    cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
+        cdef int bit, lane, count = max(0, min(<int64_t>LANES, self.frames - first))
+        cdef vf llr = splat(0)
+        for bit in range(self.llrs.shape[1]):
+            for lane in range(count):
+                (<float*>&llr)[lane] = self.llrs[first + lane, bit]
+            llr = maximum(minimum(llr, splat(CHANNEL_LIMIT), False), splat(-CHANNEL_LIMIT), False)
+            put_llr(out + bit, llr, narrow, half)
+
+
+cdef struct Xoshiro:
+    vu a, b, c, d
+
+
+cdef inline vu next_bits(Xoshiro* state) noexcept nogil:
+    """xoshiro128++ (Blackman and Vigna), a stream in each lane."""
+    cdef vu total = state.a + state.d, shifted = state.b << 9
+    cdef vu result = ((total << 7) | (total >> 25)) + state.a
+    state.c ^= state.a
+    state.d ^= state.b
+    state.b ^= state.c
+    state.a ^= state.d
+    state.c ^= shifted
+    state.d = (state.d << 11) | (state.d >> 21)
+    return result
+
+
+cdef inline vf next_uniform(Xoshiro* state) noexcept nogil:
+    """In (0, 1], from 62 bits, so that Gaussian tails are true out to 9 standard deviations."""
+    cdef vf coarse = to_float(as_signed(next_bits(state) >> 1))
+    cdef vf fine = to_float(as_signed(next_bits(state) >> 1)) + splat(0.5)
+    return (coarse + fine * splat(1.0 / 2147483648.0)) * splat(1.0 / 2147483648.0)
+
+
+cdef inline void next_gaussians(Xoshiro* state, vf* first, vf* second) noexcept nogil:
+    """The Box-Muller transform, with sine and cosine taken from a half angle within pi / 4."""
+    cdef vf radius = square_root(splat(2.0) * log_ratio(splat(1.0), next_uniform(state)))
+    cdef vi bits = as_signed(next_bits(state))
+    cdef vf angle = to_float(bits | 1) * splat(0.78539816 / 2147483648.0)
+    cdef vf square = angle * angle
+    cdef vf sine = splat(-1.9515296e-4) * square + splat(8.3321609e-3)
+    sine = (sine * square + splat(-1.6666655e-1)) * square * angle + angle
+    cdef vf cosine = splat(-1.3597823e-3) * square + splat(4.1656295e-2)
+    cosine = (cosine * square + splat(-4.9999895e-1)) * square + splat(1.0)
+    cdef vf twice = (sine + sine) * radius
+    first[0] = twice * cosine
+    second[0] = with_sign(radius - twice * sine, from_bits(bits << 31), False)
+
+
+cdef enum:
+    AWGN, BSC, BEC
+
+CHANNELS = {"awgn": AWGN, "bsc": BSC, "bec": BEC}
+
+
+@cython.final
+cdef class Channel(Source):
+    """Noisy frames of a stream. A frame's noise depends only on the key and the frame's number.
+
+    `noise` is a standard deviation or a probability. Bit b's LLR is its received value times
+    `gain[b]`, which is 0 if it is punctured. Without `sent`, the all-zero word is sent.
+    """
+
+    cdef int kind
+    cdef float noise
+    cdef const float[::1] gain
+    cdef uint64_t key
+    cdef int64_t start
+
+    def __init__(self, kind, noise, gain, uint64_t key, int64_t start, int64_t frames, sent=None):
+        self.kind = CHANNELS[kind]
+        self.noise = noise
+        self.gain = gain
+        self.key = key
+        self.start = start
+        self.frames = frames
+        self.sent = sent
+
+    cdef Xoshiro seeded(self, int64_t first) noexcept nogil:
+        cdef Xoshiro state
+        cdef uint32_t[4][LANES] words
+        cdef uint64_t seed, value
+        cdef int lane, word
+        for lane in range(LANES):
+            seed = substream(self.key, self.start + first + lane)
+            for word in range(0, 4, 2):
+                value = draw(&seed)
+                words[word][lane], words[word + 1][lane] = <uint32_t>value, value >> 32
+        memcpy(&state, words, sizeof(state))
+        return state
+
+    cdef inline vf sent_signal(self, int64_t first, int bit) noexcept nogil:
+        cdef vf signal = splat(1.0)
+        cdef int lane
+        for lane in range(max(0, min(<int64_t>LANES, self.frames - first))):
+            (<float*>&signal)[lane] = 1 - 2 * self.sent[first + lane, bit]
+        return signal
+
+    cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
+        cdef Xoshiro state = self.seeded(first)
+        cdef const float* gain = &self.gain[0]
+        cdef vf noise = splat(self.noise), value, gaussian, spare = splat(0)
+        cdef vf signal = splat(1.0)
+        cdef int bit, kind = self.kind
+        cdef bint all_zero = self.sent is None
+        for bit in range(self.gain.shape[0]):
+            if not all_zero:
+                signal = self.sent_signal(first, bit)
+            if kind == AWGN:
+                gaussian = spare
+                if bit % 2 == 0:
+                    next_gaussians(&state, &gaussian, &spare)
+                value = signal + gaussian * noise
+            else:
+                value = -signal if kind == BSC else splat(0)
+                value = choose(less(noise, next_uniform(&state)), signal, value)
+            put_llr(out + bit, value * splat(gain[bit]), narrow, half)
+
+    def llrs(self):
+        """The frames as a decoder would receive them, a row each."""
+        cdef list memory = []
+        cdef int bits = self.gain.shape[0], bit
+        cdef vf* block = <vf*>aligned_zeros(memory, bits * sizeof(vf))
+        cdef float[:, ::1] rows = np.empty((self.frames, bits), np.float32)
+        cdef int64_t frame
+        with nogil:
+            for frame in range(self.frames):
+                if frame % LANES == 0:
+                    self.fill(block, frame, False, 0)
+                for bit in range(bits):
+                    rows[frame, bit] = lane_value(block + bit, frame % LANES, False)
+        return np.asarray(rows)
