@@ -1,0 +1,54 @@
+"""Build, measure and compare LDPC codes.
+
+The names in `__all__` are the public interface; submodules are internal. They load on first use,
+so that commands which only read the catalog start quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from catalog.errors import CatalogError, ConstructionError, InputError, StoreError
+
+if TYPE_CHECKING:
+    from catalog.api import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "Catalog",
+    "CatalogError",
+    "Code",
+    "ConstructionError",
+    "Decoded",
+    "Decoder",
+    "Encoder",
+    "InputError",
+    "StoreError",
+    "ace",
+    "arg",
+    "array",
+    "bec_threshold",
+    "lift",
+    "mackay",
+    "margulis",
+    "modpeg",
+    "open",
+    "peg",
+    "qc",
+    "qcgirth",
+    "random",
+    "read",
+    "speg",
+    "tanner",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("ldpc-catalog")
+    if name not in __all__:
+        raise AttributeError(f"module 'catalog' has no attribute {name!r}")
+    return getattr(importlib.import_module("catalog.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

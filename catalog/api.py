@@ -1,0 +1,26 @@
+"""The public names, gathered for `catalog/__init__.py`."""
+
+from catalog.code import Code as Code
+from catalog.database import Catalog as Catalog
+from catalog.database import open as open
+from catalog.decoder import Decoded as Decoded
+from catalog.decoder import Decoder as Decoder
+from catalog.encoder import Encoder as Encoder
+from catalog.families import builder as _builder
+from catalog.formats import read as read
+from catalog.formats import write as write
+from catalog.measures.threshold import bec_threshold as bec_threshold
+
+ace = _builder("ace")
+arg = _builder("arg")
+array = _builder("array")
+lift = _builder("lift")
+mackay = _builder("mackay")
+margulis = _builder("margulis")
+modpeg = _builder("modpeg")
+peg = _builder("peg")
+qc = _builder("qc")
+qcgirth = _builder("qcgirth")
+random = _builder("random")
+speg = _builder("speg")
+tanner = _builder("tanner")

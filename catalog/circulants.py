@@ -1,0 +1,76 @@
+"""Matrices made of circulant blocks, and cyclic symmetries of other matrices."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from catalog.limits import check_size
+from catalog.sparse import from_entries, owners
+
+
+def lift(blocks: tuple[int, int], entries: Any, size: int) -> sparse.csr_array:
+    """From distinct (block row, block column, shift): row r has a one in column (r + shift) % Z."""
+    check_size(blocks[0] * size, blocks[1] * size, len(entries) * size)
+    row, column, shift = np.asarray(entries, np.int64).reshape(-1, 3).T[:, :, None]
+    level = np.arange(size)
+    return from_entries(
+        (blocks[0] * size, blocks[1] * size),
+        (row * size + level).ravel(),
+        (column * size + (level + shift) % size).ravel(),
+    )
+
+
+def _next_in_block(index: np.ndarray, size: int) -> np.ndarray:
+    return index - index % size + (index + 1) % size
+
+
+def is_circulant(matrix: sparse.csr_array, size: int) -> bool:
+    m, n = matrix.shape
+    if size < 1 or m % size or n % size:
+        return False
+    # The first two rows rule out most sizes at once.
+    first, second = (matrix[[row]].indices for row in (0, 1 % size))
+    if not np.array_equal(np.sort(_next_in_block(first, size)), second):
+        return False
+    rows, columns = _next_in_block(owners(matrix), size), _next_in_block(matrix.indices, size)
+    return (from_entries((m, n), rows, columns, matrix.data) != matrix).nnz == 0
+
+
+def _divisors(number: int) -> Iterator[int]:
+    """Those above 1, largest first."""
+    small = [factor for factor in range(1, math.isqrt(number) + 1) if number % factor == 0]
+    yield from sorted(({*small} | {number // factor for factor in small}) - {1}, reverse=True)
+
+
+def find_circulant(matrix: sparse.csr_array) -> int | None:
+    sizes = _divisors(math.gcd(*matrix.shape))
+    return next((size for size in sizes if is_circulant(matrix, size)), None)
+
+
+def column_orbits(matrix: sparse.csr_array) -> np.ndarray:
+    """The columns as the cycles, a row each, of the longest cyclic symmetry found.
+
+    Cycles of consecutive and of evenly spaced columns are tried, with the rows in any order.
+    A binary matrix without such symmetry gets cycles of length one.
+    """
+    m, n = matrix.shape
+    columns = np.arange(n, dtype=np.int32)
+    degrees = np.bincount(matrix.indices, minlength=n)
+    marks = np.random.default_rng(0).integers(0, 2**63, n, dtype=np.uint64)
+    fingerprints = np.sort(matrix @ marks)
+    for size in _divisors(n):
+        for orbits in (columns.reshape(-1, size), columns.reshape(size, -1).T):
+            if (degrees[orbits] != degrees[orbits[:, :1]]).any():
+                continue
+            successor = np.empty_like(columns)
+            successor[orbits] = np.roll(orbits, -1, axis=1)
+            if not np.array_equal(np.sort(matrix @ marks[successor]), fingerprints):
+                continue
+            # Equal fingerprints only suggest a symmetry; proofs rest on the rows themselves.
+            moved = from_entries((m, n), owners(matrix), successor[matrix.indices])
+            if (moved[np.argsort(moved @ marks)] != matrix[np.argsort(matrix @ marks)]).nnz == 0:
+                return np.ascontiguousarray(orbits)
+    return columns[:, None]

@@ -1,0 +1,164 @@
+"""The immutable Code."""
+
+import copy
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from catalog.circulants import find_circulant, is_circulant
+from catalog.elimination import rank
+from catalog.errors import InputError
+from catalog.field import Field, field_of
+from catalog.sparse import binary_image, validated
+
+IMPORTED = "imported"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a matrix came from: a family and the parameters that rebuild it, or a file."""
+
+    family: str = IMPORTED
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Code:
+    """A linear code given by its parity-check matrix. Make one with `from_matrix`."""
+
+    rows: sparse.csr_array
+    field: Field
+    punctured: tuple[int, ...] = ()
+    declared_circulant: int | None = None
+    origin: Origin = Origin()
+
+    def __post_init__(self) -> None:
+        for array in (self.rows.data, self.rows.indices, self.rows.indptr):
+            array.flags.writeable = False
+
+    @classmethod
+    def from_matrix(
+        cls,
+        H: Any,
+        *,
+        q: int = 2,
+        polynomial: int | str | None = None,
+        punctured: Iterable[int] = (),
+        circulant: int | None = None,
+    ) -> Self:
+        """H is a NumPy or SciPy matrix over GF(q); `punctured` lists the columns not sent."""
+        finite_field = field_of(q, polynomial)
+        rows = validated(H, q)
+        unsent = np.array(list(punctured))
+        if unsent.size and (unsent.dtype.kind not in "iu" or unsent.ndim != 1):
+            raise InputError("punctured must list column numbers")
+        n = rows.shape[1]
+        unsent = np.unique(unsent)
+        if unsent.size and (unsent[0] < 0 or unsent[-1] >= n or len(unsent) == n):
+            raise InputError(f"punctured columns must lie in 0 to {n - 1} and leave one to send")
+        if circulant is not None and not is_circulant(rows, circulant):
+            raise InputError(f"H is not made of circulant blocks of size {circulant}")
+        return cls(rows, finite_field, tuple(unsent.tolist()), circulant)
+
+    @property
+    def H(self) -> sparse.csr_array:
+        """A copy of the parity-check matrix."""
+        return self.rows.copy()
+
+    @property
+    def n(self) -> int:
+        return int(self.rows.shape[1])
+
+    @property
+    def m(self) -> int:
+        return int(self.rows.shape[0])
+
+    @cached_property
+    def k(self) -> int:
+        """n minus the rank over GF(q)."""
+        return self.n - rank(self.rows, self.field)
+
+    @property
+    def q(self) -> int:
+        return self.field.q
+
+    @property
+    def polynomial(self) -> int:
+        """The field's primitive polynomial; bit i is the coefficient of x^i."""
+        return self.field.polynomial
+
+    @property
+    def edges(self) -> int:
+        return int(self.rows.nnz)
+
+    @property
+    def rate(self) -> float:
+        """k over the transmitted length."""
+        return self.k / (self.n - len(self.punctured))
+
+    @cached_property
+    def circulant(self) -> int | None:
+        """The size of H's circulant blocks, as declared or else the largest found."""
+        return self.declared_circulant or find_circulant(self.rows)
+
+    @property
+    def family(self) -> str:
+        return self.origin.family
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return dict(self.origin.parameters)
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of the field, the matrix and the puncturing."""
+        digest = hashlib.sha256()
+        sizes = [self.q, self.polynomial, self.m, self.n, len(self.punctured)]
+        for numbers in (sizes, self.punctured, self.rows.indptr, self.rows.indices):
+            digest.update(np.asarray(numbers, "<i4").tobytes())
+        digest.update(self.rows.data.tobytes())
+        return digest.hexdigest()[:16]
+
+    @cached_property
+    def columns(self) -> sparse.csc_array:
+        return self.rows.tocsc()
+
+    @cached_property
+    def image(self) -> sparse.csr_array:
+        """H over GF(2), with p columns for each symbol."""
+        return binary_image(self.rows, self.field)
+
+    @property
+    def symbol_degrees(self) -> np.ndarray:
+        return np.diff(self.columns.indptr)
+
+    @property
+    def check_degrees(self) -> np.ndarray:
+        return np.diff(self.rows.indptr)
+
+    @cached_property
+    def sent_bits(self) -> np.ndarray:
+        """Whether each bit of the binary image is transmitted."""
+        sent = np.ones(self.n, bool)
+        sent[list(self.punctured)] = False
+        return np.repeat(sent, self.field.bits)
+
+    def with_origin(self, origin: Origin, k: int | None = None) -> Self:
+        """The same code from another origin; `k`, if already known, spares computing the rank."""
+        twin = copy.copy(self)
+        vars(twin).update({"origin": origin} if k is None else {"origin": origin, "k": k})
+        return twin
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and self.id == other.id
+
+    def __hash__(self) -> int:
+        return hash(self.id)
+
+    def __repr__(self) -> str:
+        return f"Code(id={self.id!r}, family={self.family!r}, n={self.n}, m={self.m}, q={self.q})"

@@ -1,0 +1,140 @@
+"""Codes side by side. A code is called best only where intervals or bounds set it apart."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from catalog import wording
+from catalog.wording import Row
+
+Interval = tuple[float, float]
+Z_95 = 1.96
+EFFORT_RATIO = 2
+
+
+@dataclass(frozen=True)
+class Line:
+    measure: str
+    cells: list[str]
+    best: list[bool]
+
+
+def separated_best(intervals: Sequence[Interval | None], higher_is_better: bool) -> list[bool]:
+    """True for a code, or exact ties, whose interval lies wholly beyond all the others."""
+    known = [found for found in intervals if found is not None]
+    if len(known) < max(len(intervals), 2):
+        return [False] * len(intervals)
+    if not higher_is_better:
+        known = [(-high, -low) for low, high in known]
+    top = max(known)
+    leaders = [found == top for found in known]
+    alone = sum(leaders) == 1 or (top[0] == top[1] and not all(leaders))
+    clear = all(found == top or found[1] < top[0] for found in known)
+    return [leader and alone and clear for leader in leaders]
+
+
+def _exactly(value: float | None) -> Interval | None:
+    return None if value is None else (value, value)
+
+
+def _bracket(code: Row, quantity: str) -> Interval | None:
+    lower, upper = code[f"{quantity}_lower"], code[f"{quantity}_upper"]
+    return None if lower is None and upper is None else (lower or 1, upper or math.inf)
+
+
+def _inefficiency(code: Row) -> Interval | None:
+    mean, error = code["inefficiency"], code["inefficiency_stderr"]
+    return None if error is None else (mean - Z_95 * error, mean + Z_95 * error)
+
+
+def _lightest_count(code: Row) -> str:
+    return (
+        wording.word_count(code["weight_profiles"][0])
+        if code["weight_profiles"]
+        else wording.MISSING
+    )
+
+
+def table(codes: Sequence[Row]) -> list[Line]:
+    """From the rows that `reads.describe` gives."""
+
+    def line(
+        measure: str,
+        text: Callable[[Row], object],
+        interval: Callable[[Row], Interval | None] = lambda code: None,
+        higher: bool = True,
+    ) -> Line:
+        best = separated_best([interval(code) for code in codes], higher)
+        return Line(measure, [str(text(code)) for code in codes], best)
+
+    lines = [
+        line("family", lambda code: code["family"]),
+        line(
+            "n, k",
+            lambda code: f"{code['n']}, {code['k']}" + f" over GF({code['q']})" * (code["q"] > 2),
+        ),
+        line("rate", lambda code: wording.number(code["rate"])),
+        line("edges", lambda code: code["edges"]),
+        line("girth", wording.girth, lambda code: _exactly(code["girth"] or math.inf)),
+        line(
+            "mean local girth",
+            lambda code: wording.number(code["mean_local_girth"], 2),
+            lambda code: _exactly(code["mean_local_girth"]),
+        ),
+        line("minimum distance", wording.distance, lambda code: _bracket(code, "dmin")),
+        line("lightest words", _lightest_count),
+        line(
+            "smallest stopping set",
+            lambda code: wording.bracket(code["stopping_lower"], code["stopping_upper"]),
+            lambda code: _bracket(code, "stopping"),
+        ),
+        line("search effort, core s", lambda code: wording.number(code["search_seconds"], 1)),
+        line("inefficiency", wording.inefficiency, _inefficiency, higher=False),
+        line("BEC threshold", lambda code: wording.number(code["bec_threshold"])),
+    ]
+    return lines + list(_error_rate_lines(codes))
+
+
+def _error_rate_lines(codes: Sequence[Row]) -> Iterator[Line]:
+    by_point: dict[tuple[str, float], list[Row | None]] = defaultdict(lambda: [None] * len(codes))
+    for place, code in enumerate(codes):
+        for rate in code["error_rates"]:
+            by_point[wording.setting(rate), rate["point"]][place] = rate
+    for (setting, point), rates in sorted(by_point.items()):
+        cells = [wording.error_rate(rate) if rate else wording.MISSING for rate in rates]
+        intervals = [(rate["fer_low"], rate["fer_high"]) if rate else None for rate in rates]
+        yield Line(f"FER at {point:g}, {setting}", cells, separated_best(intervals, False))
+
+
+def warnings(codes: Sequence[Row]) -> list[str]:
+    """Why the comparison may not be on equal terms."""
+    found = []
+    rates, lengths = [code["rate"] for code in codes], [code["bits"] for code in codes]
+    if max(rates) - min(rates) > 0.01:
+        found.append(f"The rates differ, from {min(rates):.3f} to {max(rates):.3f}.")
+    if max(lengths) > 1.1 * min(lengths):
+        found.append(f"The lengths differ, from {min(lengths):,} to {max(lengths):,} bits.")
+    settings = {frozenset(map(wording.setting, code["error_rates"])) for code in codes}
+    if len(settings - {frozenset()}) > 1:
+        found.append("The decoder settings differ; compare error rates only within one setting.")
+    efforts = [code["search_seconds"] or 0 for code in codes]
+    open_efforts = [
+        effort for effort, code in zip(efforts, codes, strict=True) if not code["dmin_proved"]
+    ]
+    if open_efforts and max(efforts) > EFFORT_RATIO * min(open_efforts):
+        found.append(
+            f"The search effort differs, from {min(open_efforts):.1f} to {max(efforts):.1f} core "
+            "seconds; a shorter search may have missed lighter words."
+        )
+    return found
+
+
+def point_for(curve: Sequence[Row], fer: float) -> float | None:
+    """Where one setting's curve first crosses a FER, log-linearly between measured points."""
+    points = sorted((rate["point"], rate["fer"]) for rate in curve if rate["frame_errors"])
+    for (left, left_fer), (right, right_fer) in itertools.pairwise(points):
+        if min(left_fer, right_fer) <= fer <= max(left_fer, right_fer) and left_fer != right_fer:
+            return left + (right - left) * math.log(fer / left_fer) / math.log(right_fer / left_fer)
+    return None

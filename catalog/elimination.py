@@ -1,0 +1,29 @@
+"""Sparse elimination of H, for its rank and for encoding."""
+
+import numpy as np
+from scipy import sparse
+
+from catalog._kernels.elimination import Elimination
+from catalog.field import Field
+from catalog.limits import check_memory
+from catalog.progress import ticker
+
+
+def triangulate(matrix: sparse.csr_array, field: Field, preferred: np.ndarray) -> Elimination:
+    return Elimination(
+        matrix, matrix.tocsc(), field.product, field.inverse, preferred.astype(np.uint8)
+    )
+
+
+def solve_gap(elimination: Elimination, preferred: np.ndarray, *, for_encoding: bool) -> None:
+    """Finish the elimination with preferred columns where it can, from the right."""
+    check_memory(elimination.dense_bytes, "eliminating this matrix")
+    order = np.argsort(preferred, kind="stable")[::-1].astype(np.int32)
+    elimination.solve_gap(order, for_encoding, ticker("rank", elimination.gap))
+
+
+def rank(matrix: sparse.csr_array, field: Field) -> int:
+    everywhere = np.ones(matrix.shape[1], bool)
+    elimination = triangulate(matrix, field, everywhere)
+    solve_gap(elimination, everywhere, for_encoding=False)
+    return len(elimination.parity_columns)

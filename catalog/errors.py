@@ -1,0 +1,17 @@
+"""The errors that users see. Each message names the cause and, where there is one, the remedy."""
+
+
+class CatalogError(Exception):
+    """Base class of every refusal."""
+
+
+class InputError(CatalogError, ValueError):
+    """A file, recipe, option or array cannot be used."""
+
+
+class ConstructionError(CatalogError):
+    """A builder could not meet its constraints."""
+
+
+class StoreError(CatalogError):
+    """The catalog cannot be opened, read or written as asked."""

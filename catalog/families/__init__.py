@@ -1,0 +1,58 @@
+"""Parameters to Code, a file per construction."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from catalog.code import Code
+from catalog.families.arg import Arg
+from catalog.families.base import Family
+from catalog.families.margulis import Margulis
+from catalog.families.peg import Peg
+from catalog.families.qc import Qc
+from catalog.families.qcgirth import QcGirth
+from catalog.families.random import Random
+from catalog.families.screened import Ace, MacKay
+from catalog.families.shifts import Array, Lift, Tanner
+from catalog.families.speg import ModPeg, Speg
+from catalog.options import OptionError, suggestion
+
+FAMILIES: dict[str, type[Family]] = {
+    model.family: model
+    for model in (
+        Peg,
+        ModPeg,
+        Speg,
+        Arg,
+        Qc,
+        QcGirth,
+        MacKay,
+        Random,
+        Ace,
+        Tanner,
+        Array,
+        Margulis,
+        Lift,
+    )
+}
+
+
+def family_named(name: object) -> type[Family]:
+    if not isinstance(name, str) or name not in FAMILIES:
+        raise OptionError("family", f"unknown family {name!r}; {suggestion(str(name), FAMILIES)}")
+    return FAMILIES[name]
+
+
+def builder(name: str) -> Callable[..., Code]:
+    """The family as a function of keyword options."""
+    model = FAMILIES[name]
+
+    def build(**options: Any) -> Code:
+        return model.parse(options).build()
+
+    build.__name__ = build.__qualname__ = name
+    build.__module__ = "catalog"
+    lines = [f"{option}: {field.description}" for option, field in model.model_fields.items()]
+    build.__doc__ = "\n".join([inspect.getdoc(model) or "", "", *lines])
+    vars(build)["__signature__"] = inspect.signature(model).replace(return_annotation=Code)
+    return build

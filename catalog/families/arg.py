@@ -1,0 +1,46 @@
+"""Almost regular high-girth graphs.
+
+Krishnan, Singh, Chandran and Shankar, "A combinatorial family of near regular LDPC codes".
+Edges grow from both sides in turn, to the farthest node whose degree stays near the average.
+"""
+
+from pydantic import Field
+from scipy import sparse
+
+from catalog._kernels import arg
+from catalog.code import Code
+from catalog.errors import ConstructionError
+from catalog.families.base import Family, Size, Ties
+from catalog.families.degrees import check_shape
+from catalog.measures.bounds import Bound, arg_bounds
+from catalog.progress import ticker
+from catalog.sparse import from_entries
+
+
+class Arg(Family):
+    """Almost regular high-girth graph: every degree is within one of its side's average."""
+
+    family = "arg"
+
+    n: Size = Field(description="Symbols (columns).")
+    m: Size = Field(description="Checks (rows).")
+    degrees: Size = Field(description="The average symbol degree.")
+    ties: Ties = "index"
+
+    def check(self) -> None:
+        check_shape({self.degrees: self.n}, self.m)
+
+    def graph(self) -> sparse.csr_array:
+        edges = self.n * self.degrees
+        pairs = arg.grow(
+            self.n, self.m, edges, self.ties == "random", self.key("edges"), ticker("edges", edges)
+        )
+        if len(pairs) < edges:
+            raise ConstructionError(
+                f"ARG placed {len(pairs)} of {edges} edges: no node left is within the degree "
+                "window. Lower --degrees or raise --m"
+            )
+        return from_entries((self.m, self.n), pairs[:, 0], pairs[:, 1])
+
+    def bounds(self, code: Code) -> list[Bound]:
+        return arg_bounds(self.n, self.m, self.degrees)

@@ -1,0 +1,110 @@
+"""What every family shares."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from scipy import sparse
+
+from catalog._kernels import shuffles
+from catalog.code import Code, Origin
+from catalog.errors import InputError
+from catalog.field import field_of
+from catalog.limits import MAX_NODES
+from catalog.measures.bounds import Bound
+from catalog.options import Options, Seed
+from catalog.polynomials import format_binary_polynomial
+from catalog.seeds import DEFAULT_SEED, stream_key
+
+
+def _even(girth: int) -> int:
+    if girth % 2:
+        raise InputError(f"the cycles of a Tanner graph have even length, not {girth}")
+    return girth
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, list | tuple | np.ndarray) and all(np.ndim(row) == 1 for row in value):
+        return ";".join(",".join(map(str, row)) for row in value)
+    return value
+
+
+# Rows end in a semicolon. From Python, nested lists serve too.
+MatrixText = Annotated[str, BeforeValidator(_as_text)]
+Size = Annotated[int, Field(ge=1, le=MAX_NODES)]
+Girth = Annotated[int, Field(ge=4, le=1000), AfterValidator(_even)]
+Ties = Annotated[
+    Literal["random", "index"],
+    Field(description="Among equal candidates, draw one or take the lowest index."),
+]
+Attempts = Annotated[
+    int, Field(ge=1, le=10**6, description="Fresh starts allowed when a constraint is missed.")
+]
+Redraw = Annotated[
+    str | None,
+    Field(
+        pattern=r"^\d{1,7}/\d{1,9}(,\d{1,7}/\d{1,9})*$",
+        description="Repairs, as `catalog design` records them: column (or block column)/draw,...",
+    ),
+]
+
+
+class Family(Options):
+    """A construction's parameters. Subclasses supply `graph`, and their docstring is the help."""
+
+    family: ClassVar[str]
+
+    q: int = Field(2, description="Field size: 2, 4, ..., 256. Labels are drawn at random.")
+    polynomial: int | str | None = Field(
+        None, description="The field's primitive polynomial, such as x^6+x+1."
+    )
+    seed: Seed = DEFAULT_SEED
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        field_of(self.q, self.polynomial)
+        self.check()
+        return self
+
+    def check(self) -> None:
+        """Refuse parameters that cannot work, without building anything."""
+
+    def graph(self) -> sparse.csr_array:
+        raise NotImplementedError
+
+    def circulant(self) -> int | None:
+        return None
+
+    def bounds(self, code: Code) -> list[Bound]:
+        """What the construction itself guarantees."""
+        return []
+
+    def key(self, *purpose: object) -> int:
+        return stream_key(self.seed, *purpose)
+
+    def redraws(self, redraw: str | None) -> Iterator[tuple[int, int]]:
+        """Each repair's column and random key."""
+        for step, repair in enumerate(redraw.split(",") if redraw else []):
+            column, draw = map(int, repair.split("/"))
+            yield column, self.key("redraw", step, draw)
+
+    def parameters(self) -> dict[str, Any]:
+        """Defaults are written out, so that a later change of default cannot change the code."""
+        values = self.as_dict()
+        if self.q > 2:
+            polynomial = field_of(self.q, self.polynomial).polynomial
+            values["polynomial"] = format_binary_polynomial(polynomial)
+        return values
+
+    def build(self) -> Code:
+        matrix = self.graph()
+        if self.q > 2:
+            matrix.data = shuffles.integers(self.key("labels"), self.q - 1, matrix.nnz) + 1
+        code = Code.from_matrix(
+            matrix,
+            q=self.q,
+            polynomial=self.polynomial,
+            circulant=self.circulant() if self.q == 2 else None,
+        )
+        return code.with_origin(Origin(self.family, self.parameters()))

@@ -1,0 +1,136 @@
+"""Symbol degrees: one degree, a polynomial from either perspective, or degree:count pairs."""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+from scipy import sparse
+
+from catalog.errors import InputError
+from catalog.families.base import Family, Size
+from catalog.limits import check_size
+from catalog.options import OptionError
+from catalog.polynomials import parse_polynomial
+from catalog.sparse import from_entries
+
+# Published fractions are rounded; a total further than this from 1 is a mistake.
+ROUNDING = Fraction(2, 100)
+
+
+def _as_written(value: Any) -> int | str | None:
+    if isinstance(value, Mapping):
+        return ",".join(f"{degree}:{count}" for degree, count in value.items())
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d{1,9}(\.\d+)?\s*", value):
+        value = float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value) % 1 == 0:
+        return int(float(value))
+    if value is None or isinstance(value, str):
+        return value
+    raise InputError(f"give a whole degree, a polynomial or degree:count pairs, not {value!r}")
+
+
+Degrees = Annotated[
+    int | str | None,
+    BeforeValidator(_as_written),
+    Field(description="Symbol degrees: 3, a node polynomial 0.5x^2+0.5x^3, or counts 2:24,3:17."),
+]
+EdgeDegrees = Annotated[
+    str | None, Field(description="Symbol degrees as an edge-perspective polynomial instead.")
+]
+
+
+def apportion(shares: Sequence[Fraction], total: int) -> list[int]:
+    """Whole numbers in proportion to the shares; the largest remainders round up."""
+    exact = [share * total / sum(shares) for share in shares]
+    counts = [int(value) for value in exact]
+    by_remainder = sorted(range(len(exact)), key=lambda index: counts[index] - exact[index])
+    for index in by_remainder[: total - sum(counts)]:
+        counts[index] += 1
+    return counts
+
+
+def _pairs(text: str) -> dict[int, Fraction]:
+    counts: dict[int, Fraction] = {}
+    plain = re.sub(r"\s*:\s*", ":", unicodedata.normalize("NFKC", text)).strip(" ,;{}")
+    for pair in re.split(r"[,;\s]+", plain):
+        match = re.fullmatch(r"(\d{1,7}):(\d{1,9})", pair)
+        if not match or int(match[1]) in counts:
+            raise InputError(f"cannot use {pair!r}; give each degree once, as in 2:24,3:17")
+        counts[int(match[1])] = Fraction(int(match[2]))
+    return counts
+
+
+def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int, Fraction]:
+    """Each degree's share of the symbols, ascending and not yet normalised."""
+    if (degrees is None) == (edge_degrees is None):
+        raise OptionError("degrees", "give either degrees or edge-degrees")
+    try:
+        if isinstance(degrees, int):
+            shares = {degrees: Fraction(1)}
+        elif degrees is not None and ":" in degrees:
+            shares = _pairs(degrees)
+        else:
+            shares = parse_polynomial(degrees or edge_degrees or "")
+            if abs(sum(shares.values()) - 1) > ROUNDING:
+                raise InputError(f"the fractions sum to {float(sum(shares.values())):g}, not 1")
+        if edge_degrees is not None:
+            shares = {power + 1: share / (power + 1) for power, share in shares.items()}
+        shares = {degree: shares[degree] for degree in sorted(shares) if shares[degree]}
+        if not shares or min(shares) < 1:
+            raise InputError("every symbol needs a degree of at least 1")
+    except InputError as error:
+        raise OptionError("edge_degrees" if degrees is None else "degrees", str(error)) from None
+    return shares
+
+
+def degree_counts(
+    degrees: int | str | None, edge_degrees: str | None, symbols: int | None
+) -> dict[int, int]:
+    """The number of symbols of each degree. Counts give their own total."""
+    shares = node_shares(degrees, edge_degrees)
+    if isinstance(degrees, str) and ":" in degrees:
+        total = int(sum(shares.values()))
+        if symbols not in (None, total):
+            raise OptionError("degrees", f"the counts sum to {total}, but {symbols} are needed")
+        symbols = total
+    if symbols is None:
+        raise OptionError("n", "this option is required, unless degrees are given as counts")
+    return dict(zip(shares, apportion(list(shares.values()), symbols), strict=True))
+
+
+def degree_sequence(counts: Mapping[int, int]) -> np.ndarray:
+    return np.repeat(np.array(list(counts), np.int32), list(counts.values()))
+
+
+def check_shape(counts: Mapping[int, int], m: int) -> None:
+    n = sum(counts.values())
+    check_size(m, n, sum(degree * count for degree, count in counts.items()))
+    if m > n:
+        raise OptionError("m", f"{m} checks on {n} symbols leave no code; m must be at most n")
+    if (highest := max(degree for degree in counts if counts[degree])) > m:
+        raise OptionError("degrees", f"degree {highest} needs that many checks, but m is {m}")
+
+
+class ByDegrees(Family):
+    """A family given by its size and symbol degrees. Columns come in order of rising degree."""
+
+    n: Size | None = Field(None, description="Symbols (columns).")
+    m: Size = Field(description="Checks (rows).")
+    degrees: Degrees = None
+    edge_degrees: EdgeDegrees = None
+
+    def counts(self) -> dict[int, int]:
+        return degree_counts(self.degrees, self.edge_degrees, self.n)
+
+    def check(self) -> None:
+        check_shape(self.counts(), self.m)
+
+    def matrix_of(self, degrees: np.ndarray, checks: Any) -> sparse.csr_array:
+        """From each symbol's checks, listed one symbol after another."""
+        columns = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
+        return from_entries((self.m, len(degrees)), checks, columns)

@@ -1,0 +1,40 @@
+"""What PEG, ModPEG and Scheduled PEG share: one kernel, and the bounds of greedy growth."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from catalog import _kernels
+from catalog.code import Code
+from catalog.families.base import Ties
+from catalog.families.degrees import ByDegrees
+from catalog.limits import check_memory
+from catalog.measures.bounds import Bound, peg_bounds
+from catalog.progress import ticker
+from catalog.sparse import starts
+
+if TYPE_CHECKING:
+    from catalog._kernels.peg import Growth
+
+
+class EdgeGrowth(ByDegrees):
+    ties: Ties = "random"
+
+    def check(self) -> None:
+        super().check()
+        counts = self.counts()
+        links = sum(count * degree * (degree - 1) for degree, count in counts.items())
+        check_memory(24 * links, "growing a graph of these degrees")
+
+    def start_growth(self, degrees: np.ndarray, attempt: int = 0, **rules: Any) -> "Growth":
+        return _kernels.vector_module("peg").Growth(
+            starts(degrees),
+            self.m,
+            self.key("edges", attempt),
+            ticker("edges", int(degrees.sum())),
+            random_ties=self.ties == "random",
+            **rules,
+        )
+
+    def bounds(self, code: Code) -> list[Bound]:
+        return peg_bounds(code)

@@ -1,0 +1,118 @@
+"""What the searched quasi-cyclic families share: a base graph, and offsets found for it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from catalog._kernels import shuffles
+from catalog._kernels.lifting import Lifting
+from catalog.circulants import lift
+from catalog.errors import ConstructionError
+from catalog.families.base import Attempts, Family, Girth, Redraw, Size, Ties
+from catalog.families.degrees import Degrees, EdgeDegrees, degree_counts
+from catalog.options import OptionError
+from catalog.progress import ticker
+from catalog.sparse import starts
+
+TRIES_PER_GROUP = 48
+# In the order of the kernel's rules.
+REMEDIES = [
+    "distinct edges. Raise --lifting or --m",
+    "d1. Lower --d1 or raise --lifting",
+    "d2. Lower --d2 or raise --lifting",
+    "d3. Lower --d3 or raise --lifting",
+    "the girth. Lower --target-girth or raise --lifting",
+]
+
+
+@dataclass(frozen=True)
+class BaseGraph:
+    """Each group's checks, one group after another. The first `loop` groups form the loop."""
+
+    checks: int
+    degrees: np.ndarray
+    edges: np.ndarray
+    loop: int
+
+    @property
+    def groups(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.degrees)), self.degrees)
+
+
+def loop_edges(length: int) -> np.ndarray:
+    return (np.arange(1, 2 * length + 1) // 2 % max(length, 1)).astype(np.int32)
+
+
+class Lifted(Family):
+    n: Size | None = None
+    m: Size | None = None
+    degrees: Degrees = None
+    edge_degrees: EdgeDegrees = None
+    ties: Ties = "random"
+    target_girth: Girth | None = None
+    attempts: Attempts = 100
+    redraw: Redraw = None
+
+    def base_counts(self, size: int) -> dict[int, int]:
+        """Groups by degree. Given as counts, degrees describe the base graph."""
+        for option, value in (("n", self.n), ("m", self.m)):
+            if value and value % size:
+                raise OptionError(option, f"{value} is not a multiple of the lifting, {size}")
+        groups = self.n // size if self.n else None
+        return degree_counts(self.degrees, self.edge_degrees, groups)
+
+    def check_redraws(self, first: int, end: int) -> None:
+        if any(not first <= group < end for group, _ in self.redraws(self.redraw)):
+            raise OptionError("redraw", f"block columns must lie in {first} to {end - 1}")
+
+    def random_base(self, checks: int, degrees: np.ndarray, loop: int, attempt: int) -> BaseGraph:
+        """Edges off the loop go to the emptiest checks, in distinct ones while there are enough."""
+        load = np.where(np.arange(checks) < loop, 2, 0)
+        chosen = []
+        tick = ticker()
+        for group in reversed(range(loop, len(degrees))):
+            tick(group)
+            shuffled = shuffles.permutation(self.key("base", attempt, group), checks)
+            emptiest = np.resize(
+                shuffled[np.argsort(load[shuffled], kind="stable")], degrees[group]
+            )
+            np.add.at(load, emptiest, 1)
+            chosen.append(emptiest)
+        return BaseGraph(checks, degrees, np.concatenate([loop_edges(loop), *chosen[::-1]]), loop)
+
+    def start_lifting(self, base: BaseGraph, size: int, key: int, **rules: Any) -> Lifting:
+        return Lifting(
+            starts(base.degrees),
+            base.edges,
+            base.checks,
+            size,
+            key,
+            ticker("offsets", len(base.edges)),
+            random_ties=self.ties == "random",
+            loop=base.loop,
+            **rules,
+        )
+
+    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+        """The last base graph and its search, not yet run."""
+        raise NotImplementedError
+
+    def graph(self) -> sparse.csr_array:
+        rejections = np.zeros(len(REMEDIES), np.int64)
+        furthest = 0
+        for number in range(self.attempts):
+            base, search = self.attempt(number)
+            if search.place_all(TRIES_PER_GROUP):
+                for group, key in self.redraws(self.redraw):
+                    search.redraw(group, key, TRIES_PER_GROUP)
+                entries = np.column_stack([search.base, base.groups, -np.asarray(search.offset)])
+                return lift((base.checks, len(base.degrees)), entries, self.circulant() or 1)
+            rejections += np.asarray(search.rejections)
+            furthest = max(furthest, search.groups_done)
+        raise ConstructionError(
+            f"offsets were found for at most {furthest} of {len(base.degrees)} block columns in "
+            f"{self.attempts} attempt(s). Most offsets failed on {REMEDIES[rejections.argmax()]}, "
+            "or raise --attempts"
+        )

@@ -1,0 +1,107 @@
+"""Progressive edge growth and its variants.
+
+Hu, Eleftheriou and Arnold, "Regular and irregular progressive edge-growth Tanner graphs", 2005.
+Symbols are completed one by one, each edge going to the check that closes the longest cycle.
+"""
+
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from catalog.code import Code
+from catalog.errors import ConstructionError
+from catalog.families.base import Attempts, Girth, Redraw, Size
+from catalog.families.degrees import degree_sequence
+from catalog.families.growth import EdgeGrowth
+from catalog.measures.bounds import Bound, check_girth_possible, peg_bounds
+from catalog.options import OptionError
+
+
+class Peg(EdgeGrowth):
+    """Progressive edge growth, regular or irregular, with the variants of its paper."""
+
+    family = "peg"
+
+    target_girth: Girth | None = Field(
+        None, description="Nongreedy PEG: search no deeper than this girth needs, and require it."
+    )
+    best_effort: bool = Field(False, description="Keep the code even if it misses target-girth.")
+    look_ahead: bool = Field(False, description="Prefer checks that leave the next edge most room.")
+    ace: bool = Field(False, description="Break ties by the highest ACE of the cycles closed.")
+    strict: bool = Field(False, description="Make all check degrees equal, or within one.")
+    max_check_degree: Size | None = Field(None, description="Cap on the check degrees.")
+    triangular: bool = Field(
+        False, description="Make the first m columns upper triangular, for linear-time encoding."
+    )
+    retries: int = Field(
+        0, ge=0, le=10**6, description="Redraws of a symbol that lowers the left-hand girth."
+    )
+    attempts: Attempts = 10
+    redraw: Redraw = None
+
+    def symbol_degrees(self) -> np.ndarray:
+        degrees = degree_sequence(self.counts())
+        if self.triangular:
+            # Column j has only j checks above its diagonal.
+            degrees[: self.m] = np.minimum(degrees[: self.m], np.arange(1, self.m + 1))
+        return degrees
+
+    def check(self) -> None:
+        super().check()
+        counts = self.counts()
+        edges = sum(degree * count for degree, count in counts.items())
+        if self.max_check_degree and self.max_check_degree * self.m < edges:
+            raise OptionError(
+                "max_check_degree",
+                f"{edges} edges on {self.m} checks need at least {-(-edges // self.m)}",
+            )
+        if self.best_effort and not self.target_girth:
+            raise OptionError("best_effort", "it applies only with target-girth")
+        if self.target_girth and not self.best_effort and not self.triangular:
+            check_girth_possible(counts, self.m, self.target_girth)
+        if any(column >= sum(counts.values()) for column, _ in self.redraws(self.redraw)):
+            raise OptionError("redraw", "a column is out of range")
+
+    def graph(self) -> sparse.csr_array:
+        degrees = self.symbol_degrees()
+        attempts = self.attempts if self.ties == "random" or self.retries else 1
+        furthest = 0
+        for attempt in range(attempts):
+            growth = self.start_growth(
+                degrees,
+                attempt,
+                target_girth=self.target_girth or 0,
+                least_girth=4 if self.best_effort else self.target_girth or 4,
+                look_ahead=self.look_ahead,
+                ace=self.ace,
+                triangular=self.triangular,
+                strict=self.strict,
+                max_check_degree=self.max_check_degree or 0,
+                retries=self.retries,
+            )
+            if growth.grow_by_symbol():
+                for column, key in self.redraws(self.redraw):
+                    growth.redraw(column, key)
+                return self.matrix_of(degrees, growth.checks)
+            furthest = max(furthest, growth.placed_edges)
+        raise ConstructionError(
+            f"PEG placed at most {furthest} of {degrees.sum()} edges in {attempts} attempt(s): "
+            + self._remedy()
+        )
+
+    def _remedy(self) -> str:
+        if self.target_girth and not self.best_effort:
+            return (
+                f"no check left keeps girth {self.target_girth}. Lower --target-girth, raise --m "
+                "or --attempts, add --look-ahead or --retries, or pass --best-effort"
+            )
+        return (
+            "every check left is at its degree limit. Drop --strict or --triangular, raise "
+            "--max-check-degree or --attempts, or use --ties random"
+        )
+
+    def bounds(self, code: Code) -> list[Bound]:
+        # Theorem 1 needs every check to be a candidate for every edge.
+        if self.strict or self.max_check_degree or self.triangular or self.redraw:
+            return []
+        return peg_bounds(code, self.target_girth)

@@ -1,0 +1,120 @@
+"""Quasi-cyclic extension around a tail-biting loop.
+
+Chen, Tanner, Zhang and Fossorier, "Construction of irregular LDPC codes by quasi-cyclic
+extension", 2007. The degree-2 symbols form one long loop, and the other symbols join it far enough
+apart that no light codeword has fewer than four of degree 3.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from catalog._kernels.lifting import Lifting
+from catalog.families.base import Girth, Size
+from catalog.families.degrees import check_shape, degree_sequence
+from catalog.families.lifted import TRIES_PER_GROUP, BaseGraph, Lifted, loop_edges
+from catalog.measures.bounds import check_girth_possible
+from catalog.options import OptionError
+
+Spacing = Annotated[int, Field(ge=0, le=10**7)]
+
+
+class Qc(Lifted):
+    """Quasi-cyclic extension with a tail-biting loop. Counts in degrees are of the base graph."""
+
+    family = "qc"
+
+    n: Size | None = Field(None, description="Symbols; needed unless degrees are counts.")
+    m: Size | None = Field(None, description="Checks; the number of degree-2 symbols if not given.")
+    lifting: Annotated[str, BeforeValidator(str)] = Field(
+        description="The extension factor, or one for each recursive step, as in 6x6."
+    )
+    d1: Spacing = Field(0, description="Least loop distance between two checks of one symbol.")
+    d2: Spacing = Field(0, description="Least sum of two distances between degree-3 symbols.")
+    d3: Spacing = Field(0, description="Least sum of all three distances between them.")
+    target_girth: Girth | None = Field(
+        None, description="Also require this girth: 6 bars 4-cycles."
+    )
+
+    def sizes(self) -> list[int]:
+        parts = [part.strip() for part in self.lifting.lower().replace("×", "x").split("x")]
+        if not all(part.isdecimal() and len(part) < 8 and int(part) > 0 for part in parts):
+            raise OptionError("lifting", f"give a number, or several as in 6x6, not {self.lifting}")
+        return list(map(int, parts))
+
+    def circulant(self) -> int:
+        return self.sizes()[-1]
+
+    def check(self) -> None:
+        size = math.prod(self.sizes())
+        counts = {degree: count * size for degree, count in self.base_counts(size).items() if count}
+        if min(counts) != 2:
+            raise OptionError("degrees", "the loop needs symbols of degree 2, and none of degree 1")
+        loop, m = counts[2], self.m or counts[2]
+        if loop > m or loop * self.sizes()[0] < 2 * size:
+            raise OptionError(
+                "m", f"the loop of {loop} symbols needs as many checks, and at least two; m is {m}"
+            )
+        check_shape(counts, m)
+        if loop == m and len(counts) > 1 and max(counts) * self.d1 > loop:
+            raise OptionError(
+                "d1",
+                f"a loop of {loop} cannot hold {max(counts)} checks {self.d1} apart; the most is "
+                f"{loop // max(counts)}",
+            )
+        if self.target_girth:
+            if self.target_girth > 2 * loop:
+                raise OptionError("target_girth", f"the loop is a cycle of length {2 * loop}")
+            check_girth_possible(counts, m, self.target_girth)
+        self.check_redraws(loop // self.circulant(), sum(counts.values()) // self.circulant())
+
+    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+        *early, last = self.sizes()
+        size = math.prod(self.sizes())
+        counts = self.base_counts(size)
+        checks = self.m // size if self.m else counts[2]
+        base = self.random_base(checks, degree_sequence(counts), counts[2], number)
+        for step, factor in enumerate(early):
+            base = self._extended(base, factor, number, step)
+        search = self.start_lifting(
+            base,
+            last,
+            self.key("offsets", number),
+            # Moving a base edge would undo the earlier steps.
+            movable=not early,
+            girth=self.target_girth or 4,
+            d1=self.d1,
+            d2=self.d2,
+            d3=self.d3,
+        )
+        return base, search
+
+    def _extended(self, base: BaseGraph, size: int, number: int, step: int) -> BaseGraph:
+        """An early step. Distances only grow in later ones, so it meets as much as it can."""
+        spacing = np.array([self.d1, self.d2, self.d3])
+        while True:
+            d1, d2, d3 = spacing.tolist()
+            key = self.key("offsets", number, step, d1, d2, d3)
+            search = self.start_lifting(
+                base, size, key, movable=step == 0, girth=4, d1=d1, d2=d2, d3=d3
+            )
+            if search.place_all(TRIES_PER_GROUP):
+                break
+            if not spacing.any():
+                raise OptionError("lifting", f"the factor {size} is too small for these degrees")
+            spacing = spacing * 7 // 8
+        loop, others = base.loop, slice(2 * base.loop, None)
+        check = np.asarray(search.base)[others, None]
+        level = (np.asarray(search.offset)[others, None] + np.arange(size)) % size
+        # The new loop's checks come first, in their order around it.
+        lifted = np.where(check < loop, level * loop + check, check * size + level)
+        group = base.groups[others, None] * size + np.arange(size)
+        edges = lifted.ravel()[np.argsort(group.ravel(), kind="stable")]
+        return BaseGraph(
+            base.checks * size,
+            np.repeat(base.degrees, size),
+            np.concatenate([loop_edges(loop * size), edges]),
+            loop * size,
+        )

@@ -1,0 +1,41 @@
+"""A random base graph, lifted by offsets that close no cycle under a target girth.
+
+Symmetry leaves far fewer cycles to avoid, so this reaches a girth at shorter lengths than PEG.
+"""
+
+from pydantic import Field
+
+from catalog._kernels.lifting import Lifting
+from catalog.families.base import Girth, Size
+from catalog.families.degrees import check_shape, degree_sequence
+from catalog.families.lifted import BaseGraph, Lifted
+from catalog.measures.bounds import check_girth_possible
+
+
+class QcGirth(Lifted):
+    """A quasi-cyclic code of a given girth. Counts in degrees are of the base graph."""
+
+    family = "qcgirth"
+
+    n: Size | None = Field(None, description="Symbols; needed unless degrees are counts.")
+    m: Size = Field(description="Checks (rows).")
+    lifting: Size = Field(description="The circulant size; it divides n and m.")
+    target_girth: Girth = Field(6, description="The girth required.")
+
+    def circulant(self) -> int:
+        return self.lifting
+
+    def check(self) -> None:
+        groups = self.base_counts(self.lifting)
+        counts = {degree: count * self.lifting for degree, count in groups.items()}
+        check_shape(counts, self.m)
+        check_girth_possible(counts, self.m, self.target_girth)
+        self.check_redraws(0, sum(groups.values()))
+
+    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+        degrees = degree_sequence(self.base_counts(self.lifting))
+        base = self.random_base(self.m // self.lifting, degrees, 0, number)
+        key = self.key("offsets", number)
+        return base, self.start_lifting(
+            base, self.lifting, key, movable=True, girth=self.target_girth
+        )

@@ -1,0 +1,121 @@
+"""Codes given by a matrix of circulant shifts: any such matrix, and two classic formulas.
+
+Tanner, Sridhara and Fuja, "A class of group-structured LDPC codes", 2001.
+Fan, "Array codes as low-density parity-check codes", 2000.
+"""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+from scipy import sparse
+
+from catalog.circulants import lift
+from catalog.errors import InputError
+from catalog.families.base import Family, MatrixText, Size
+from catalog.formats.shift_matrix import shift_entries
+from catalog.formats.text import Table
+from catalog.limits import check_size
+from catalog.options import OptionError
+
+
+def _prime(p: int) -> int:
+    if p < 2 or any(p % factor == 0 for factor in range(2, math.isqrt(p) + 1)):
+        raise InputError(f"{p} is not prime")
+    return p
+
+
+Prime = Annotated[Size, AfterValidator(_prime)]
+
+
+class _Formula(Family):
+    p: Prime = Field(description="The circulant size, a prime.")
+    rows: Size = Field(3, description="Block rows: the symbol degree.")
+    columns: Size = Field(5, description="Block columns: the check degree.")
+
+    def shifts(self) -> list[list[int]]:
+        raise NotImplementedError
+
+    def check(self) -> None:
+        check_size(self.rows * self.p, self.columns * self.p, self.rows * self.columns * self.p)
+
+    def circulant(self) -> int:
+        return self.p
+
+    def graph(self) -> sparse.csr_array:
+        entries = [(*block, shift) for block, shift in np.ndenumerate(self.shifts())]
+        return lift((self.rows, self.columns), entries, self.p)
+
+
+class Tanner(_Formula):
+    """Tanner's group codes; the defaults give the (155,64) code."""
+
+    family = "tanner"
+
+    p: Prime = Field(31, description="The circulant size: a prime; rows and columns divide p - 1.")
+
+    def check(self) -> None:
+        super().check()
+        for option, order in (("rows", self.rows), ("columns", self.columns)):
+            if (self.p - 1) % order:
+                raise OptionError(option, f"{order} must divide p - 1 = {self.p - 1}")
+
+    def _least_of_order(self, order: int) -> int:
+        divisors = [power for power in range(1, order) if order % power == 0]
+        return next(
+            element
+            for element in range(1, self.p)
+            if pow(element, order, self.p) == 1
+            and all(pow(element, power, self.p) != 1 for power in divisors)
+        )
+
+    def shifts(self) -> list[list[int]]:
+        a, b = self._least_of_order(self.columns), self._least_of_order(self.rows)
+        return [
+            [pow(b, i, self.p) * pow(a, j, self.p) % self.p for j in range(self.columns)]
+            for i in range(self.rows)
+        ]
+
+
+class Array(_Formula):
+    """Array codes: block (i, j) is shifted by i j."""
+
+    family = "array"
+
+    def check(self) -> None:
+        super().check()
+        if max(self.rows, self.columns) > self.p:
+            raise OptionError("p", "rows and columns must be at most p, or blocks repeat")
+
+    def shifts(self) -> list[list[int]]:
+        return [[i * j % self.p for j in range(self.columns)] for i in range(self.rows)]
+
+
+class Lift(Family):
+    """The lift of a shift matrix: shift s puts row r's one in column (r + s) mod Z."""
+
+    family = "lift"
+
+    shifts: MatrixText = Field(
+        description="Rows of shifts, as in 0,1,-1;2,0&3,1. Negative is empty; a&b is a sum."
+    )
+    lifting: Size = Field(description="The circulant size Z.")
+
+    def _entries(self) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
+        try:
+            table = Table.of(self.shifts.replace(";", "\n"), allow_prose=False)
+            entries = shift_entries(table.lines, self.lifting)
+        except InputError as error:
+            raise OptionError("shifts", str(error).replace("line", "row", 1)) from None
+        return (len(table.lines), len(table.lines[0].cells)), entries
+
+    def check(self) -> None:
+        (rows, columns), entries = self._entries()
+        check_size(rows * self.lifting, columns * self.lifting, len(entries) * self.lifting)
+
+    def circulant(self) -> int:
+        return self.lifting
+
+    def graph(self) -> sparse.csr_array:
+        return lift(*self._entries(), self.lifting)

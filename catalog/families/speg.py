@@ -1,0 +1,89 @@
+"""ModPEG and Scheduled PEG.
+
+Pham Sy, Savin, Declercq and Pham, "Scheduled-PEG construction of LDPC codes for upper-layer FEC".
+Symbols of one degree are taken in batches; a batch gets all its first edges, then all its second
+edges, and so on. ModPEG has one batch per degree, and a schedule spreads each degree over steps.
+"""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from catalog.families.base import MatrixText, Ties
+from catalog.families.degrees import apportion, degree_sequence, node_shares
+from catalog.families.growth import EdgeGrowth
+from catalog.options import OptionError
+
+# How far a schedule's column may be from its degree's share, through rounding.
+COLUMN_TOLERANCE = Fraction(1, 100)
+
+
+class ModPeg(EdgeGrowth):
+    """PEG with the edges of each degree placed in rounds, not symbol by symbol."""
+
+    family = "modpeg"
+
+    ties: Ties = "index"
+
+    def batches(self) -> list[list[int]]:
+        """For each degree, its number of symbols at each step."""
+        return [[count] for count in self.counts().values()]
+
+    def graph(self) -> sparse.csr_array:
+        counts, batches = self.counts(), np.array(self.batches())
+        first = (np.cumsum(batches) - batches.ravel()).reshape(batches.shape)
+        order = [
+            np.tile(np.arange(size, dtype=np.int32) + np.int32(start), degree)
+            for step in range(batches.shape[1])
+            for degree, start, size in zip(counts, first[:, step], batches[:, step], strict=True)
+        ]
+        degrees = degree_sequence(counts)
+        growth = self.start_growth(degrees)
+        growth.grow_by_edge(np.concatenate(order))
+        return self.matrix_of(degrees, growth.checks)
+
+
+class Speg(ModPeg):
+    """Scheduled PEG: ModPEG in steps, each taking a given share of each degree."""
+
+    family = "speg"
+
+    schedule: MatrixText = Field(
+        description="Fractions of all symbols: a row per step, a column per degree, ascending, "
+        "as in 0.3,0.1;0.2,0.4."
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.batches()
+
+    def batches(self) -> list[list[int]]:
+        shares = node_shares(self.degrees, self.edge_degrees)
+        columns = list(zip(*self._rows(len(shares)), strict=True))
+        for (degree, share), column in zip(shares.items(), columns, strict=True):
+            wanted = share / sum(shares.values())
+            if not any(column) or abs(sum(column) - wanted) > COLUMN_TOLERANCE:
+                raise OptionError(
+                    "schedule",
+                    f"the column of degree {degree} sums to {float(sum(column)):.4g}, but that "
+                    f"degree has {float(wanted):.4g} of the symbols",
+                )
+        return list(map(apportion, columns, self.counts().values()))
+
+    def _rows(self, width: int) -> list[list[Fraction]]:
+        text = unicodedata.normalize("NFKC", self.schedule).strip("; \t\r\n")
+        rows = [re.split(r"[,\s]+", row.strip()) for row in re.split(r"\s*[;\r\n]+\s*", text)]
+        for number, row in enumerate(rows, 1):
+            if len(row) != width or not all(
+                re.fullmatch(r"(\d+\.?\d*|\.\d+)(e-\d\d?)?|\d+/[1-9]\d*", cell) for cell in row
+            ):
+                raise OptionError(
+                    "schedule",
+                    f"step {number} must have {width} non-negative fraction(s), one for each "
+                    f"degree, not {','.join(row)!r}",
+                )
+        return [[Fraction(cell) for cell in row] for row in rows]

@@ -1,0 +1,205 @@
+"""MacKay's alist, binary and non-binary.
+
+The header gives both sizes (and q), both largest degrees, and every degree. Then each node of the
+first side lists its neighbours from 1, and each node of the second does the same. Lists may be
+padded with zeros; over GF(q) a label follows each index. Kaiserslautern's files give the labels as
+exponents, and their short form has no largest degrees and lists only the rows.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from catalog.code import Code
+from catalog.errors import InputError
+from catalog.field import DEFAULT_POLYNOMIALS, field_of
+from catalog.formats.reading import Matrix, ReadOptions, check_header, check_range, checked_entries
+from catalog.formats.text import LineError, Table
+from catalog.options import OptionError
+
+# Remarks that our writer adds only where the numbers alone would be misread or ambiguous.
+COLUMNS_FIRST = "columns first"
+LABELS_ARE_VALUES = "labels are values"
+
+
+class _Lists(NamedTuple):
+    """Entries in file order, without padding."""
+
+    index: np.ndarray
+    label: np.ndarray
+    line: np.ndarray
+
+    def part(self, start: int, end: int) -> "_Lists":
+        return _Lists(self.index[start:end], self.label[start:end], self.line[start:end])
+
+
+def read_binary(table: Table, options: ReadOptions) -> Matrix:
+    sizes = _sizes(table, 2)
+    try:
+        matrix = _from_lists(table, sizes, *_body(table, sizes, 4, labelled=False))
+    except InputError:
+        if not _has_no_degrees(table, sizes):
+            raise
+        matrix = _without_degrees(table, sizes)
+    return _oriented(matrix, table, options, None, ())
+
+
+def read_labelled(table: Table, options: ReadOptions) -> Matrix:
+    sizes, q = _sizes(table, 3), int(table.stream[0][2])
+    if q not in DEFAULT_POLYNOMIALS:
+        raise LineError(table.lines[0].number, f"q must be a power of two up to 256, not {q}")
+    short = len(table.lines) > 1 and len(table.lines[1].cells) == sizes[0] > 2
+    degrees, lists = _body(table, sizes, 3 if short else 5, labelled=True)
+    labels = options.labels or _label_meaning(table, lists.label, q, short)
+    if labels == "exponents":
+        check_range(lists.label, lists.line, 0, q - 2, "exponent")
+        lists = lists._replace(label=field_of(q, options.polynomial).powers[lists.label])
+    check_range(lists.label, lists.line, 1, q - 1, "label")
+    if short and len(lists.index) < 2 * degrees[0].sum():
+        matrix = _from_lists(table, sizes[::-1], degrees[::-1], lists).T
+    else:
+        matrix = _from_lists(table, sizes, degrees, lists)
+    return _oriented(matrix, table, options, q, (f"labels are {labels}",))
+
+
+def _label_meaning(table: Table, labels: np.ndarray, q: int, short: bool) -> str:
+    if table.says(LABELS_ARE_VALUES) or (labels == q - 1).any():
+        return "values"
+    if short or (labels == 0).any():
+        return "exponents"
+    raise OptionError(
+        "labels", "the labels could be values (MacKay) or exponents (Kaiserslautern); say which"
+    )
+
+
+def _sizes(table: Table, header: int) -> tuple[int, int]:
+    values, lines = table.stream
+    if len(values) < header:
+        raise table.ends_early("a whole header")
+    check_header(lines[0], int(values[1]), int(values[0]))
+    return int(values[0]), int(values[1])
+
+
+def _body(
+    table: Table, sizes: tuple[int, int], start: int, labelled: bool
+) -> tuple[list[np.ndarray], _Lists]:
+    values, lines = table.stream
+    degrees = []
+    for size, other in (sizes, sizes[::-1]):
+        if len(values) < start + size:
+            raise table.ends_early(f"all {sum(sizes)} degrees")
+        degrees.append(values[start : start + size])
+        check_range(degrees[-1], lines[start:], 0, other, "degree")
+        start += size
+    if degrees[0].sum() != degrees[1].sum():
+        raise LineError(
+            lines[start - 1],
+            f"the two lists of degrees sum to {degrees[0].sum()} and {degrees[1].sum()}; check "
+            "them and the sizes in the header",
+        )
+    values, lines = values[start:], lines[start:]
+    labels = np.ones_like(values)
+    if labelled:
+        numbers, counts = np.unique(lines, return_counts=True)
+        if len(values) % 2:
+            raise LineError(numbers[(counts % 2).argmax()], "an index has no label")
+        values, labels, lines = values[::2], values[1::2], lines[::2]
+    listed = values != 0
+    return degrees, _Lists(values[listed], labels[listed], lines[listed])
+
+
+def _from_lists(
+    table: Table, sizes: tuple[int, int], degrees: list[np.ndarray], lists: _Lists
+) -> sparse.csr_array:
+    """The matrix whose columns are the first side."""
+    edges, shape = int(degrees[0].sum()), sizes[::-1]
+    _check_list_lengths(table, np.concatenate(degrees), lists.line, edges)
+    nodes = [np.repeat(np.arange(1, len(side) + 1), side) for side in degrees]
+    first, second = lists.part(0, edges), lists.part(edges, 2 * edges)
+    matrix = checked_entries(shape, first.index, nodes[0], first.line, first.label)
+    if len(second.index):
+        again = checked_entries(shape, nodes[1], second.index, second.line, second.label)
+        if (differing := (again != matrix).tocoo()).nnz:
+            node, other = int(differing.row[0]) + 1, int(differing.col[0]) + 1
+            line = second.line[min(np.searchsorted(nodes[1], node), edges - 1)]
+            raise LineError(
+                line, f"this list contradicts list {other} of the first part, on node {node}"
+            )
+    elif (wrong := np.diff(matrix.indptr) != degrees[1]).any():
+        raise LineError(
+            first.line[-1],
+            f"the lists name node {wrong.argmax() + 1} a number of times other than its degree",
+        )
+    return matrix
+
+
+def _check_list_lengths(table: Table, degrees: np.ndarray, lines: np.ndarray, edges: int) -> None:
+    numbers, counts = np.unique(lines, return_counts=True)
+    expected = degrees[degrees > 0][: len(counts)]
+    wrong = np.flatnonzero(counts[: len(expected)] != expected)
+    # Wrapped or joined lists are fine if the total is right; a list a line must match its degree.
+    if len(lines) in (edges, 2 * edges) and not 0 < 4 * len(wrong) < len(expected):
+        return
+    if len(wrong):
+        place = wrong[0]
+        raise LineError(
+            numbers[place],
+            f"this list has {counts[place]} entries, but its degree is {expected[place]} "
+            "(indices count from 1)",
+        )
+    if len(lines) > 2 * edges:
+        raise LineError(lines[2 * edges], "there are more lists than the header announces")
+    raise table.ends_early("all its lists")
+
+
+def _has_no_degrees(table: Table, sizes: tuple[int, int]) -> bool:
+    return len(table.lines) == sizes[0] + 2 and len(table.lines[2].cells) < sizes[0]
+
+
+def _without_degrees(table: Table, sizes: tuple[int, int]) -> sparse.csr_array:
+    largest = table.lines[1].integers(2, "the largest degrees")
+    values, lines = (array[4:] for array in table.stream)
+    columns = np.unique(lines, return_inverse=True)[1] + 1
+    listed = values != 0
+    matrix = checked_entries(sizes[::-1], values[listed], columns[listed], lines[listed])
+    found = [int(matrix.sum(axis=axis, dtype=np.int64).max()) for axis in (0, 1)]
+    if found != largest:
+        raise LineError(table.lines[1].number, f"the lists have largest degrees {found}")
+    return matrix
+
+
+def _oriented(
+    matrix: sparse.csr_array,
+    table: Table,
+    options: ReadOptions,
+    q: int | None,
+    notes: tuple[str, ...],
+) -> Matrix:
+    tall = matrix.shape[0] > matrix.shape[1] and not table.says(COLUMNS_FIRST)
+    if (options.first or ("rows" if tall else "columns")) == "columns":
+        return Matrix(matrix, q, notes=notes)
+    note = "transposed: the file lists its rows first (--first columns overrides this)"
+    return Matrix(matrix.T, q, notes=(*notes, note))
+
+
+def _list_lines(matrix: sparse.csr_array | sparse.csc_array, labelled: bool) -> list[str]:
+    degrees = np.diff(matrix.indptr)
+    width = max(int(degrees.max()), 1)
+    cells = np.zeros((len(degrees), width, 2), np.int32)
+    cells[np.arange(width) < degrees[:, None]] = np.column_stack([matrix.indices + 1, matrix.data])
+    rows = cells.reshape(len(degrees), -1) if labelled else cells[..., 0]
+    return [" ".join(map(str, row)) for row in rows.tolist()]
+
+
+def write(code: Code, labelled: bool = False) -> bytes:
+    labelled = labelled or code.q > 2
+    sides = (code.symbol_degrees, code.check_degrees)
+    lines = [f"# {COLUMNS_FIRST}"] if code.m > code.n else []
+    if labelled and not (code.rows.data == code.q - 1).any():
+        lines.append(f"# {LABELS_ARE_VALUES}")
+    lines.append(f"{code.n} {code.m} {code.q}" if labelled else f"{code.n} {code.m}")
+    lines.append(" ".join(str(side.max()) for side in sides))
+    lines += [" ".join(map(str, side.tolist())) for side in sides]
+    lines += _list_lines(code.columns, labelled) + _list_lines(code.rows, labelled)
+    return ("\n".join(lines) + "\n").encode()

@@ -1,0 +1,37 @@
+"""The output of Hu's PEG program: n, m and a width, then each row's columns padded with zeros.
+
+The header is three lines, or one line padded to the width.
+"""
+
+import numpy as np
+
+from catalog.formats.reading import Matrix, ReadOptions, check_header, checked_entries
+from catalog.formats.text import LineError, Table
+
+
+def recognises(table: Table) -> bool:
+    first, *rest = table.lines
+    if len(first.cells) == 1:
+        return len(rest) > 1 and len(rest[0].cells) == 1
+    if len(first.cells) < 3 or not rest or "&" in "".join(first.cells):
+        return False
+    n, m, width, *padding = (first.integer(cell) if cell != "-" else -1 for cell in first.cells)
+    return n > width == len(rest[0].cells) == len(first.cells) and m > 0 and not any(padding)
+
+
+def read(table: Table, options: ReadOptions) -> Matrix:
+    values, numbers = table.stream
+    header_lines = 3 if len(table.lines[0].cells) == 1 else 1
+    if len(values) < 3:
+        raise table.ends_early("a whole header")
+    n, m, width = values[:3].tolist()
+    check_header(numbers[0], m, n)
+    lines = table.lines[header_lines:]
+    if len(lines) < m:
+        raise table.ends_early(f"{m - len(lines)} of its {m} rows")
+    if len(lines) > m:
+        raise LineError(lines[m].number, f"the header announces only {m} rows")
+    columns = np.array([line.integers(width, "the header's width") for line in lines])
+    rows = np.nonzero(columns)[0]
+    where = np.array([line.number for line in lines])[rows]
+    return Matrix(checked_entries((m, n), rows + 1, columns[columns != 0], where), 2)

@@ -1,0 +1,68 @@
+"""Matrix Market. A comment of ours records the field and the puncturing."""
+
+import io
+import re
+
+import numpy as np
+import scipy.io
+
+from catalog.code import Code
+from catalog.errors import InputError
+from catalog.formats.reading import (
+    Matrix,
+    ReadOptions,
+    check_header,
+    check_range,
+    checked_entries,
+    parse_ranges,
+)
+from catalog.formats.text import LineError, Table
+
+_REMARK = re.compile(r"\s*ldpc-catalog q=(\d{1,3}) polynomial=(\d{1,3}) punctured=([\d,]*)\s*")
+
+
+def banner(table: Table) -> list[str] | None:
+    words = (re.findall(r"[a-z-]+", comment.lower()) for comment in table.comments)
+    return next((found for found in words if found[:1] == ["matrixmarket"]), None)
+
+
+def read(table: Table, options: ReadOptions) -> Matrix:
+    # SciPy's reader adds repeated entries together and cannot say which line is at fault.
+    kind = banner(table) or ["coordinate"]
+    if {"complex", "hermitian", "skew-symmetric"} & set(kind) or {"array", "symmetric"} <= set(
+        kind
+    ):
+        raise InputError(f"a parity-check matrix cannot be read from '{' '.join(kind[1:])}'")
+    header, dense = table.lines[0], "array" in kind
+    m, n, *count = header.integers(2 if dense else 3, "the sizes")
+    check_header(header.number, m, n, sum(count))
+    width = 1 if dense else 2 if "pattern" in kind else 3
+    entries, lines = count[0] if count else m * n, table.lines[1:]
+    for line in lines:
+        if len(line.cells) != width:
+            line.integers(width, "one entry")
+    if len(lines) < entries or entries < 0:
+        raise table.ends_early(f"all {entries} entries")
+    if len(lines) > entries:
+        raise LineError(lines[entries].number, f"the header announces only {entries} entries")
+    cells, where = (array[len(header.cells) :].reshape(-1, width) for array in table.stream)
+    columns, rows = np.indices((n, m)).reshape(2, -1) + 1 if dense else (cells[:, 1], cells[:, 0])
+    labels = np.ones_like(rows) if width == 2 else cells[:, -1]
+    remark = next(filter(None, map(_REMARK.fullmatch, table.comments)), None)
+    q = int(remark[1]) if remark else options.q or 2
+    check_range(labels, where[:, 0], 0, min(q, 256) - 1, f"with q = {q}, the value")
+    listed = np.array([rows, columns, where[:, 0], labels])
+    if "symmetric" in kind:
+        listed = np.hstack([listed, listed[[1, 0, 2, 3]][:, rows != columns]])
+    matrix = checked_entries((m, n), *listed)
+    if remark:
+        return Matrix(matrix, q, int(remark[2]), tuple(parse_ranges(remark[3])))
+    return Matrix(matrix)
+
+
+def write(code: Code) -> bytes:
+    punctured = ",".join(map(str, code.punctured))
+    remark = f" ldpc-catalog q={code.q} polynomial={code.polynomial} punctured={punctured}"
+    file = io.BytesIO()
+    scipy.io.mmwrite(file, code.H.astype(np.int64), remark, "integer", symmetry="general")
+    return file.getvalue()

@@ -1,0 +1,56 @@
+"""5G NR base-graph tables (3GPP TS 38.212, 5.3.2): row, column, and a shift for each of 8 sets."""
+
+from catalog.circulants import lift
+from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.text import Line, LineError, Table
+from catalog.options import OptionError
+
+SET_FACTORS = (2, 3, 5, 7, 9, 11, 13, 15)
+SET_OF_SIZE = {
+    factor << doublings: index
+    for index, factor in enumerate(SET_FACTORS)
+    for doublings in range(8)
+    if factor << doublings <= 384
+}
+# Rows, columns and entries of each base graph.
+BASE_GRAPHS = {(46, 68, 316): 1, (42, 52, 197): 2}
+PUNCTURED_BLOCKS = 2
+
+
+def _entry_lines(table: Table) -> list[Line]:
+    """Without the heading that numbers the sets."""
+    return table.lines[1:] if len(table.lines[0].cells) == len(SET_FACTORS) else table.lines
+
+
+def recognises(table: Table) -> bool:
+    lines = _entry_lines(table)
+    if len(lines) < 2 or len(lines[0].cells) != 10 or len(lines[1].cells) not in (9, 10):
+        return False
+    return lines[0].integers()[:2] == [0, 0] and lines[1].integers()[:-8] in ([1], [0, 1])
+
+
+def read(table: Table, options: ReadOptions) -> Matrix:
+    size = options.lifting
+    if size is None or size not in SET_OF_SIZE:
+        sizes = ", ".join(map(str, sorted(SET_OF_SIZE)))
+        raise OptionError("lifting", f"a 5G table needs one of the standard's sizes: {sizes}")
+    shifts: dict[tuple[int, int], int] = {}
+    row = -1
+    for line in _entry_lines(table):
+        # A row's number may be given on its first line only.
+        if len(line.cells) == 9:
+            column, *by_set = line.integers()
+        else:
+            row, column, *by_set = line.integers(10, "row, column and eight shifts")
+        if not (0 <= row < 46 and 0 <= column < 68 and 0 <= min(by_set) <= max(by_set) < 384):
+            raise LineError(line.number, "a row, column or shift is outside the standard's range")
+        if (row, column) in shifts:
+            raise LineError(line.number, "an entry is listed twice")
+        shifts[row, column] = by_set[SET_OF_SIZE[size]] % size
+    rows, columns = (max((block[axis] for block in shifts), default=0) + 1 for axis in (0, 1))
+    if (rows, columns, len(shifts)) not in BASE_GRAPHS:
+        raise table.ends_early(f"a whole base graph: it has {len(shifts)} entries, not 316 or 197")
+    matrix = lift((rows, columns), [(*block, shift) for block, shift in shifts.items()], size)
+    note = f"base graph {BASE_GRAPHS[rows, columns, len(shifts)]}, set {SET_OF_SIZE[size]}"
+    punctured = tuple(range(PUNCTURED_BLOCKS * size))
+    return Matrix(matrix, 2, punctured=punctured, circulant=size, notes=(note,))

@@ -1,0 +1,1 @@
+"""Code to a result record, a file per measure."""

@@ -1,0 +1,90 @@
+"""Random searches for light codewords: the impulse method and information sets."""
+
+import time
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from catalog import _kernels
+from catalog.measures.codewords import MAX_WORDS, WEIGHT_WINDOW, Word
+from catalog.progress import ticker
+
+IMPULSE = 1000.0
+# Each batch draws one value of each. No one choice suited every published code tried.
+IMPULSES = (1, 2, 2, 2, 3)
+NOISES = (0.001, 0.001, 0.1, 0.2, 0.4)
+ITERATIONS = (6, 8, 12, 12, 16, 24)
+FACTORS = (0.75, 0.875, 0.875, 1.0)
+DECAYS = (0.8, 1.0)
+# Sums of two are tried among this many of the first non-pivot columns.
+PAIRED = 80
+# On a long code, only the least reliable columns are eliminated.
+PIVOT_LIMITS = (800, 1500, 3000, 6000)
+MAX_VECTOR_BYTES = 100 << 20
+
+
+class _Orders:
+    """Batches of column orders, least reliable first."""
+
+    def __init__(self, rows: sparse.csr_array, key: int) -> None:
+        self.rows, self.columns = rows, rows.tocsc()
+        self.random = np.random.default_rng(key)
+        self.shape = (max(min(32_000 // rows.shape[1], 256) // 16 * 16, 16), rows.shape[1])
+
+    def at_random(self) -> np.ndarray:
+        return self.random.permuted(np.broadcast_to(np.arange(self.shape[1]), self.shape), axis=1)
+
+    def by_impulses(self) -> np.ndarray:
+        """Force a few bits of the all-zero word to 1, and see where a decoder takes the rest."""
+        draw: Any = self.random.choice
+        llrs = 1 + self.random.standard_normal(self.shape, np.float32) * np.float32(draw(NOISES))
+        bits = self.random.integers(self.shape[1], size=len(llrs))
+        for _ in range(draw(IMPULSES)):
+            llrs[np.arange(len(llrs)), bits] = -IMPULSE
+            bits = self._neighbours(bits)
+        kernels = _kernels.vector_module("decoders", MAX_VECTOR_BYTES // (self.rows.nnz + 1))
+        decoder = kernels.MinSum(self.rows, draw((True, False)), False, draw(FACTORS), 0)
+        sums = decoder.accumulate(kernels.Batch(llrs), draw(ITERATIONS), draw(DECAYS), ticker())
+        return np.argsort(sums, axis=1)
+
+    def _neighbours(self, bits: np.ndarray) -> np.ndarray:
+        """A random bit that shares a check with each, as the bits of a light word do."""
+        if not self.rows.nnz:
+            return bits
+        for side in (self.columns, self.rows):
+            first, end = side.indptr[bits], side.indptr[bits + 1]
+            edges = first + (self.random.random(len(bits)) * (end - first)).astype(int)
+            bits = side.indices[np.minimum(edges, side.nnz - 1)]
+        return bits
+
+
+def search_words(
+    rows: sparse.csr_array, method: str, key: int, max_weight: int, seconds: float
+) -> tuple[list[Word], int]:
+    """Codewords of a binary matrix, by "impulse" or "isd", and the number of orders tried."""
+    deadline = time.monotonic() + seconds
+    (m, n), orders, impulse = rows.shape, _Orders(rows, key), method == "impulse"
+    vectors = MAX_VECTOR_BYTES // (m // 8 + 64)
+    pivots = min(m, vectors, int(orders.random.choice(PIVOT_LIMITS)) if impulse else m)
+    considered = n if pivots == m else min(n, 2 * pivots)
+    reprocessor = _kernels.vector_module("reprocess").Reprocessor(
+        orders.columns, pivots, min(considered, vectors)
+    )
+    words: set[Word] = set()
+    trials = 0
+    while time.monotonic() < deadline and len(words) < MAX_WORDS:
+        batch = orders.by_impulses() if impulse else orders.at_random()
+        found, tried = reprocessor.search(
+            np.ascontiguousarray(batch[:, :considered], np.int32),
+            PAIRED if impulse else 0,
+            not impulse,
+            max_weight,
+            WEIGHT_WINDOW,
+            MAX_WORDS,
+            ticker(seconds=deadline - time.monotonic()),
+        )
+        words.update(found)
+        trials += tried
+        max_weight = reprocessor.max_weight
+    return list(words), trials

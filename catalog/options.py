@@ -1,0 +1,70 @@
+"""Typed options. One model serves the Python function, the command, the recipe and the docs."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+
+from catalog.errors import InputError
+
+Seed = Annotated[int, Field(ge=0, lt=2**63, description="Seed of the random choices.")]
+Count = Annotated[int, Field(ge=1, le=10**15)]
+Seconds = Annotated[float, Field(gt=0, le=10**8)]
+
+
+class OptionError(InputError):
+    """A refusal that belongs to one option, so that each front end can name it in its own way."""
+
+    def __init__(self, option: str, problem: str) -> None:
+        super().__init__(option, problem)
+        self.option = option
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.option}: {self.problem}"
+
+
+def suggestion(word: str, known: Any) -> str:
+    close = difflib.get_close_matches(word, list(known), n=1)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_truth_values_as_numbers(cls, value: Any, info: ValidationInfo) -> Any:
+        if (
+            isinstance(value, bool)
+            and cls.model_fields[info.field_name or ""].annotation is not bool
+        ):
+            raise InputError("true and false are not values of this option")
+        return value
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """Keys may use - or _. Raises one InputError, for the first problem."""
+        try:
+            return cls.model_validate({key.replace("-", "_"): values[key] for key in values})
+        except ValidationError as error:
+            # A misspelt key also leaves the real one missing, and is the better thing to report.
+            problem = min(error.errors(), key=lambda item: item["type"] != "extra_forbidden")
+        cause = problem.get("ctx", {}).get("error")
+        if not problem["loc"]:
+            raise cause if isinstance(cause, InputError) else InputError(problem["msg"])
+        option = str(problem["loc"][0])
+        if problem["type"] == "extra_forbidden":
+            raise OptionError(option, f"unknown option; {suggestion(option, cls.model_fields)}")
+        if problem["type"] == "missing":
+            raise OptionError(option, "this option is required")
+        wording = problem["msg"].removeprefix("Input ").partition(", unable to")[0]
+        raise OptionError(option, str(cause) if cause else f"{wording}, not {problem['input']!r}")
+
+    def as_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)

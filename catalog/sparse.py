@@ -1,0 +1,97 @@
+"""Parity-check matrices in the one form that the kernels take."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from catalog.errors import InputError
+from catalog.field import Field
+from catalog.limits import check_size
+
+
+def from_entries(
+    shape: tuple[int, int], rows: Any, columns: Any, labels: Any = 1
+) -> sparse.csr_array:
+    """CSR with sorted 32-bit indices and byte labels. Entries must be distinct and in range."""
+    rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)
+    values = np.broadcast_to(np.asarray(labels, np.uint8), rows.shape)
+    matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
+    matrix.sort_indices()
+    return matrix
+
+
+def owners(matrix: sparse.csr_array | sparse.csc_array) -> np.ndarray:
+    """The row of each entry of a CSR matrix, or the column of each entry of a CSC one."""
+    return np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
+
+
+def starts(degrees: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], np.cumsum(degrees)]).astype(np.int32)
+
+
+def first_repeat(rows: np.ndarray, columns: np.ndarray) -> int | None:
+    """The position of the first entry that an earlier one already holds."""
+    keys = rows.astype(np.int64) << 32 | columns
+    order = np.argsort(keys, kind="stable")
+    repeats = order[1:][np.diff(keys[order]) == 0]
+    return int(repeats.min()) if len(repeats) else None
+
+
+def validated(matrix: Any, q: int) -> sparse.csr_array:
+    """A user's dense or sparse matrix, checked entry by entry."""
+    shape, rows, columns, values = _entries(matrix)
+    check_size(*shape, len(values))
+    wrong = ~np.isin(values, np.arange(q))
+    if wrong.any():
+        place = wrong.argmax()
+        raise InputError(
+            f"H[{rows[place]}, {columns[place]}] is {values[place]}, not an element of GF({q}); "
+            f"entries are integers from 0 to {q - 1}, and the option q sets a larger field"
+        )
+    present = values != 0
+    rows, columns = rows[present], columns[present]
+    if (repeat := first_repeat(rows, columns)) is not None:
+        raise InputError(f"H[{rows[repeat]}, {columns[repeat]}] is given twice")
+    return from_entries(shape, rows, columns, values[present])
+
+
+def _entries(matrix: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np.ndarray]:
+    if not sparse.issparse(matrix):
+        try:
+            matrix = np.asarray(matrix)
+        except ValueError:
+            raise InputError("H must be a matrix, but its rows differ in length") from None
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            f"H must be a two-dimensional array of numbers, not {matrix.dtype} of shape "
+            f"{matrix.shape}"
+        )
+    check_size(*matrix.shape)
+    if not sparse.issparse(matrix):
+        rows, columns = np.nonzero(matrix)
+        return matrix.shape, rows, columns, matrix[rows, columns]
+    try:
+        if hasattr(matrix, "check_format"):
+            matrix = matrix.copy()
+            matrix.check_format(full_check=True)
+            if (np.diff(matrix.indptr) < 0).any():
+                raise ValueError("its index pointers fall")
+        entries = matrix.tocoo()
+        entries = sparse.coo_array((entries.data, (entries.row, entries.col)), shape=matrix.shape)
+    except ValueError as error:
+        raise InputError(f"H is not a valid sparse matrix: {error}") from None
+    return matrix.shape, entries.row, entries.col, entries.data
+
+
+def binary_image(matrix: sparse.csr_array, field: Field) -> sparse.csr_array:
+    """Each label as the p-by-p binary matrix that multiplies by it."""
+    p = field.bits
+    if p == 1:
+        return matrix
+    blocks = field.to_bits(field.product[:, 1 << np.arange(p)]).reshape(field.q, p, p)
+    entry, bit_in, bit_out = np.nonzero(blocks[matrix.data])
+    shape = (matrix.shape[0] * p, matrix.shape[1] * p)
+    return from_entries(
+        shape, owners(matrix)[entry] * p + bit_out, matrix.indices[entry] * p + bit_in
+    )

@@ -1,0 +1,112 @@
+"""How figures read, in the terminal and in the dashboard alike. Rows are those of the views."""
+
+import csv
+import io
+import json
+import math
+import re
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+Row = Mapping[str, Any]
+MISSING = "-"
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    return MISSING if value is None else f"{value:.{digits}f}"
+
+
+def girth(code: Row) -> str:
+    return "no cycle" if code["girth"] is None else str(code["girth"])
+
+
+def bracket(lower: int | None, upper: int | None) -> str:
+    """A proved lower bound and the size of a witness."""
+    if upper is None:
+        return MISSING if lower is None else f"at least {lower}"
+    return f"{upper} proved" if lower == upper else f"{lower or 1} to {upper}"
+
+
+def distance(code: Row) -> str:
+    if code["k"] == 0:
+        return "none (k = 0)"
+    return bracket(code["dmin_lower"], code["dmin_upper"]) + " (binary image)" * (code["q"] > 2)
+
+
+def inefficiency(code: Row) -> str:
+    error = code["inefficiency_stderr"]
+    return number(code["inefficiency"]) + (f" ± {error:.4f}" if error is not None else "")
+
+
+def word_count(line: Row) -> str:
+    return f"{line['count']:,} " + ("complete" if line["complete"] else "found")
+
+
+def setting(line: Row) -> str:
+    """Everything that keeps two error rates from being pooled."""
+    parts = [line["channel"].upper(), line["decoder"]]
+    parts += [f"{line[key]:g}" for key in ("factor", "llr_offset") if line[key] is not None]
+    if line["iterations"]:
+        parts += [line["schedule"], f"{line['iterations']} it.", line["arithmetic"]]
+    return " ".join(parts) + " random words" * (line["words"] == "random")
+
+
+def error_rate(line: Row) -> str:
+    if not line["frame_errors"]:
+        return f"< {line['fer_high']:.2e}"
+    return f"{line['fer']:.2e} ({line['fer_low']:.2e} to {line['fer_high']:.2e})"
+
+
+def rebuild_command(code: Row) -> str:
+    parameters = code["parameters"]
+    options = dict(json.loads(parameters) if isinstance(parameters, str) else parameters)
+    start = ["make", code["family"]]
+    if code["family"] == "imported":
+        if "file" not in options:
+            return ""
+        start = ["import", options.pop("file")]
+    words = ["catalog", *start, "--name", code["name"]]
+    for key, value in options.items():
+        if value is not False:
+            words += ["--" + key.replace("_", "-"), *([] if value is True else [str(value)])]
+    return shlex.join(words)
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that stored text cannot drive a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def file_stem(name: str) -> str:
+    return re.sub(r"[^\w.+-]+", "_", name).strip("._-")[:100] or "code"
+
+
+def _spreadsheet_safe(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
+        return "'" + value
+    return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def as_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        map(_spreadsheet_safe, row) for row in (columns, *rows)
+    )
+    return text.getvalue()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(_plain(value), indent=2, default=str)
