@@ -1,0 +1,119 @@
+"""Commands that only read: list, show, compare and sql."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from catalog import comparison, wording
+from catalog.cli import reports
+from catalog.cli.terminal import (
+    CodeName,
+    Db,
+    Format,
+    TableOrJson,
+    database,
+    new_app,
+    print_table,
+    say,
+    showing_messages,
+)
+from catalog.store import query, reads
+from catalog.store.connection import reading
+
+app = new_app()
+TABLE_ROWS = 1000
+
+
+@app.command("list")
+def list_codes(
+    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
+    name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(min=0, help=f"The most rows; 0 is all. A table stops at {TABLE_ROWS}."),
+    ] = None,
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    """List the stored codes."""
+    with showing_messages(), reading(database(db)) as connection:
+        if output == Format.json:
+            lines = reads.listing_json(connection, family, name, limit or 0)
+        else:
+            codes, total = reads.listing(
+                connection, family, name, TABLE_ROWS if limit is None else limit
+            )
+    if output == Format.json:
+        print("[" + ",\n".join(lines) + "]")
+        return
+    reports.print_codes(codes)
+    if len(codes) < total:
+        say(f"{len(codes):,} of {total:,} codes; --limit 0 lists all")
+
+
+@app.command()
+def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> None:
+    """Show all that is known of a code."""
+    with showing_messages():
+        (row,) = reports.described(database(db), [code])
+    if output == Format.json:
+        print(wording.as_json(row))
+        return
+    reports.print_structure(row)
+    for section in (reports.print_distance, reports.print_inefficiency):
+        print()
+        section(row)
+    reports.print_ace(row)
+    reports.print_error_rates(row)
+
+
+@app.command()
+def compare(
+    codes: Annotated[list[str], typer.Argument(metavar="CODE...", help="Names or ids.")],
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    """Compare codes. A * marks the best where intervals or bounds set it apart."""
+    with showing_messages():
+        rows = reports.described(database(db), codes)
+    if output == Format.json:
+        print(wording.as_json(rows))
+    else:
+        print_table(
+            ["", *(row["name"] for row in rows)],
+            (
+                [
+                    line.measure,
+                    *(cell + " *" * best for cell, best in zip(line.cells, line.best, strict=True)),
+                ]
+                for line in comparison.table(rows)
+            ),
+        )
+    for warning in comparison.warnings(rows):
+        say(warning)
+
+
+class SqlFormat(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@app.command()
+def sql(
+    text: Annotated[str, typer.Argument(metavar="QUERY", help="One query over the views.")],
+    output: Annotated[
+        SqlFormat, typer.Option("--format", help="How to print the rows.")
+    ] = SqlFormat.table,
+    db: Db = None,
+) -> None:
+    """Run a read-only SQL query."""
+    with showing_messages(), reading(database(db)) as connection:
+        result = query.run(connection, text)
+    if output == SqlFormat.json:
+        print(wording.as_json(result.as_dicts()))
+    elif output == SqlFormat.csv:
+        print(wording.as_csv(result.columns, result.rows), end="")
+    else:
+        print_table(result.columns, result.rows)

@@ -1,0 +1,73 @@
+"""`catalog build`, and the papers' figures beside what it built."""
+
+from typing import Annotated
+
+import typer
+
+from catalog import papers, wording
+from catalog.cli.terminal import (
+    Db,
+    Format,
+    Jobs,
+    Scheduler,
+    TableOrJson,
+    database,
+    new_app,
+    print_table,
+    showing_progress,
+)
+from catalog.errors import CatalogError
+from catalog.runs.build import build
+from catalog.runs.recipe import load_recipe
+from catalog.runs.recipe_file import bundled_names
+from catalog.runs.workers import workers_for
+from catalog.store.connection import reading
+
+app = new_app()
+
+
+@app.command("build")
+def build_recipe(
+    recipe: Annotated[
+        str, typer.Argument(help=f"A TOML file, or one of: {', '.join(bundled_names())}.")
+    ] = "starter",
+    seed: Annotated[
+        int | None, typer.Option(help="The seed of every measure that the recipe gives none.")
+    ] = None,
+    check: Annotated[bool, typer.Option("--check", help="Only check the recipe.")] = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    db: Db = None,
+) -> None:
+    """Construct and measure a recipe's codes, skipping finished work."""
+    path = database(db)
+    with showing_progress():
+        items = load_recipe(recipe, seed)
+        if not check:
+            with workers_for(jobs, scheduler) as workers:
+                summary = build(items, path, workers)
+    if check:
+        print(f"the recipe is valid: {len(items)} code(s)")
+        return
+    print(wording.printable(f"{path}: the recipe has {summary.codes} code(s), {summary.added} new"))
+    if summary.failures:
+        raise CatalogError(
+            f"{len(summary.failures)} task(s) failed, as shown above; the rest is stored"
+        )
+
+
+@app.command("papers")
+def show_papers(output: TableOrJson = Format.table, db: Db = None) -> None:
+    """Put the papers' figures beside those of `catalog build papers`."""
+    with showing_progress(), reading(database(db)) as connection:
+        sections = papers.compare(connection)
+    if output == Format.json:
+        print(
+            wording.as_json(
+                [{**vars(section), "lines": list(map(vars, section.lines))} for section in sections]
+            )
+        )
+        return
+    for section in sections:
+        rows = [[line.what, line.published, line.ours, line.sample] for line in section.lines]
+        print_table(["", "published", "ours", "sample"], rows, f"{section.paper}: {section.title}")

@@ -1,0 +1,103 @@
+"""Commands that move matrices between files and the catalog."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catalog import formats
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import CodeName, Db, database, new_app, say, showing_progress
+from catalog.code import Code
+from catalog.errors import InputError
+from catalog.formats.reading import ReadOptions
+from catalog.options import OptionError
+from catalog.runs.entries import check_name, entry_for
+from catalog.runs.recipe import default_name
+from catalog.store import reads, records
+from catalog.store.connection import check_usable, reading
+from catalog.store.ledger import Ledger
+from catalog.store.writes import name_taken
+from catalog.wording import printable
+
+app = new_app()
+WRITTEN = "The format, if not that of the extension: " + ", ".join(formats.WRITERS) + "."
+
+
+@app.command("import")
+@with_options(ReadOptions)
+def import_files(
+    options: ReadOptions,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Parity-check files.")],
+    name: Annotated[str | None, typer.Option(help="The name; the file's if not given.")] = None,
+    notes: Annotated[str | None, typer.Option(help="Any text to keep with the codes.")] = None,
+    db: Db = None,
+) -> None:
+    """Import matrices, detecting each format from the content."""
+    if name is not None and len(files) > 1:
+        raise OptionError("name", "one name cannot serve several files")
+    path, stored, failures = database(db), [], []
+    names = [check_name(name)] if name is not None else [default_name(file) for file in files]
+    with showing_progress(), Ledger(path) as ledger:
+        owners = {}
+        if check_usable(path):
+            with reading(path) as connection:
+                owners = reads.ids_by_name(connection, names)
+        for file, its_name in zip(files, names, strict=True):
+            try:
+                found = formats.load(file, options)
+                if owners.get(its_name, found.code.id) != found.code.id:
+                    raise InputError(f"{file}: {name_taken(its_name, owners[its_name])}")
+                ledger.add_entry(entry_for(found.code, its_name, notes))
+            except InputError as error:
+                failures.append(
+                    f"{file}: {error}" if isinstance(error, OptionError) else str(error)
+                )
+                continue
+            owners[its_name] = found.code.id
+            stored.append(f"{its_name}: {found.code.id}, {found.summary()}")
+    for line in stored:
+        print(printable(line))
+    if len(files) > 1 and failures:
+        failures.insert(0, f"{len(failures)} of {len(files)} files were not imported:")
+    if failures:
+        raise InputError("\n".join(failures))
+
+
+def _save(code: Code, file: Path, format_name: str) -> None:
+    formats.save(file, formats.WRITERS[format_name](code))
+    for loss in formats.losses(code, format_name):
+        say(f"warning: {loss}")
+
+
+@app.command()
+def export(
+    code: CodeName,
+    file: Annotated[Path, typer.Argument(help="Where to write H.")],
+    format_name: Annotated[str | None, typer.Option("--format", help=WRITTEN)] = None,
+    db: Db = None,
+) -> None:
+    """Write a stored code's matrix to a file."""
+    format_name, path = formats.writer_named(file, format_name), database(db)
+    if file.exists() and path.exists() and file.samefile(path):
+        raise InputError(f"{file} is the catalog itself; choose another file")
+    with showing_progress(), reading(path) as connection:
+        stored = records.code(connection, reads.resolve(connection, code))
+    _save(stored, file, format_name)
+
+
+@app.command()
+@with_options(ReadOptions)
+def convert(
+    options: ReadOptions,
+    source: Annotated[Path, typer.Argument(help="The file to read.")],
+    target: Annotated[Path, typer.Argument(help="The file to write.")],
+    to: Annotated[str | None, typer.Option(help=WRITTEN)] = None,
+) -> None:
+    """Convert a matrix between formats, without a catalog."""
+    format_name = formats.writer_named(target, to)
+    with showing_progress():
+        found = formats.load(source, options)
+        summary = found.summary()
+    _save(found.code, target, format_name)
+    print(printable(f"{source}: {summary}"))

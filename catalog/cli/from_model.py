@@ -1,0 +1,73 @@
+"""Give a command the options of a model, which then checks them as it does a recipe's."""
+
+import inspect
+import typing
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from pydantic.fields import FieldInfo
+
+from catalog.options import Options, flag
+
+Command = Callable[..., None]
+
+
+def _leaves(annotation: Any) -> list[Any]:
+    """The types and literal values that an annotation allows, without None."""
+    parts = typing.get_args(annotation)
+    if typing.get_origin(annotation) is Annotated:
+        parts = parts[:1]
+    if typing.get_origin(annotation) is tuple or not parts:
+        return [] if annotation is type(None) else [annotation]
+    return [leaf for part in parts for leaf in _leaves(part)]
+
+
+def metavar(field: FieldInfo) -> str:
+    leaves = _leaves(field.annotation)
+    if all(isinstance(leaf, str) for leaf in leaves):
+        return "|".join(leaves)
+    return {(int,): "INTEGER", (float,): "NUMBER", (bool,): ""}.get(tuple(leaves), "TEXT")
+
+
+def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+    text = field.description or ""
+    annotation: Any = Annotated[bool | None, typer.Option(flag(name), help=text)]
+    if field.annotation is not bool:
+        default = None if field.is_required() else field.default
+        option = typer.Option(
+            flag(name),
+            help=text + " Required." * field.is_required(),
+            metavar=metavar(field),
+            show_default=False if default is None else str(default),
+        )
+        annotation = Annotated[str | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def with_options(model: type[Options]) -> Callable[[Command], Command]:
+    """The decorated function takes the parsed model as its first argument."""
+
+    def decorate(function: Command) -> Command:
+        def command(**values: Any) -> None:
+            given = {name: values.pop(name) for name in model.model_fields}
+            options = model.parse({name: given[name] for name in given if given[name] is not None})
+            function(options, **values)
+
+        own = [
+            parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+            for parameter in list(inspect.signature(function).parameters.values())[1:]
+        ]
+        required = [parameter for parameter in own if parameter.default is parameter.empty]
+        # A family's own options come before those that all families share.
+        names = sorted(model.model_fields, key=lambda name: name in ("q", "polynomial", "seed"))
+        added = [_parameter(name, model.model_fields[name]) for name in names]
+        parameters = [*required, *added, *(item for item in own if item not in required)]
+        vars(command)["__signature__"] = inspect.Signature(parameters)
+        command.__annotations__ = {item.name: item.annotation for item in parameters}
+        command.__name__, command.__doc__ = function.__name__, function.__doc__
+        return command
+
+    return decorate

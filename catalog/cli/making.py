@@ -1,0 +1,53 @@
+"""`catalog make`, with a command for each family."""
+
+import inspect
+from typing import Annotated
+
+import typer
+
+from catalog.cli import reports
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import Db, Format, TableOrJson, database, new_app, showing_progress
+from catalog.families import FAMILIES
+from catalog.families.base import Family
+from catalog.runs.entries import check_name, construct
+from catalog.store import reads, writes
+from catalog.store.connection import check_usable, writing
+from catalog.wording import as_json
+
+app = new_app()
+families = typer.Typer(no_args_is_help=True)
+app.add_typer(
+    families, name="make", help="Construct a code; store it with its structure and bounds."
+)
+
+Name = Annotated[str, typer.Option(help="The name to store it under.")]
+Notes = Annotated[str | None, typer.Option(help="Any text to keep with it.")]
+
+
+def make(
+    family: Family,
+    name: Name,
+    notes: Notes = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Accepted; one code uses one core.")
+    ] = None,
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    path = database(db)
+    check_name(name)
+    with showing_progress():
+        check_usable(path)
+        entry = construct(family, name, notes)
+        with writing(path) as connection:
+            writes.add_entries(connection, [entry])
+            (row,) = reads.describe(connection, [entry.code.id])
+    if output == Format.json:
+        print(as_json(row))
+    else:
+        reports.print_structure(row)
+
+
+for family_name, model in FAMILIES.items():
+    families.command(family_name, help=inspect.getdoc(model))(with_options(model)(make))

@@ -1,0 +1,126 @@
+"""A code's results as tables."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from catalog import wording
+from catalog.cli.terminal import print_table
+from catalog.store import reads
+from catalog.store.connection import reading
+from catalog.wording import Row
+
+
+def described(path: Path, references: Sequence[str]) -> list[reads.Row]:
+    with reading(path) as connection:
+        return reads.describe(connection, [reads.resolve(connection, name) for name in references])
+
+
+def print_codes(codes: Sequence[Row]) -> None:
+    print_table(
+        ["name", "id", "family", "q", "n", "k", "rate", "girth", "distance", "inefficiency"],
+        (
+            [
+                *(code[key] for key in ("name", "id", "family", "q", "n", "k")),
+                wording.number(code["rate"]),
+                wording.girth(code),
+                wording.distance(code),
+                wording.inefficiency(code),
+            ]
+            for code in codes
+        ),
+    )
+
+
+def _pairs(lines: Sequence[Row], key: str, value: str) -> str:
+    def word(cell: object) -> object:
+        return "none" if cell is None else cell
+
+    return "  ".join(f"{word(line[key])}:{word(line[value])}" for line in lines)
+
+
+def print_facts(facts: dict[str, object]) -> None:
+    print_table([], [(name, value) for name, value in facts.items() if value not in (None, "")])
+
+
+def print_structure(code: Row) -> None:
+    sides = {
+        side: [line for line in code["degrees"] if line["side"] == side]
+        for side in ("symbol", "check")
+    }
+    print_facts(
+        {
+            "name": ", ".join(name["name"] for name in code["names"]),
+            "id": code["id"],
+            "family": code["family"],
+            "notes": code["notes"],
+            "size": f"n={code['n']}, m={code['m']}, k={code['k']}, {code['edges']} edges",
+            "field": f"GF({code['q']}), polynomial {code['polynomial']:#x}"
+            if code["q"] > 2
+            else "GF(2)",
+            "rate": f"{code['rate']:.4f} (design {code['design_rate']:.4f})",
+            "punctured": code["punctured"] or None,
+            "circulant": code["circulant"],
+            "symbol degrees": _pairs(sides["symbol"], "degree", "count"),
+            "check degrees": _pairs(sides["check"], "degree", "count"),
+            "girth": wording.girth(code),
+            "local girths": _pairs(code["local_girths"], "length", "count"),
+            "mean local girth": wording.number(code["mean_local_girth"], 3),
+            "cycles": _pairs(code["cycle_counts"], "length", "count"),
+            "rebuild": wording.rebuild_command(code),
+        }
+    )
+    bounds = [
+        [line["quantity"], line["side"], f"{line['value']:g}", line["method"]]
+        for line in code["bounds"]
+    ]
+    if bounds:
+        print_table(["quantity", "side", "value", "method"], bounds, "Bounds")
+
+
+def print_distance(code: Row) -> None:
+    efforts = (f"{line['method']} {line['seconds']:.1f}" for line in code["search_efforts"])
+    print_facts(
+        {
+            "minimum distance": wording.distance(code),
+            "smallest stopping set": wording.bracket(
+                code["stopping_lower"], code["stopping_upper"]
+            ),
+            "search, core seconds": ", ".join(efforts),
+        }
+    )
+    if code["weight_profiles"]:
+        profile = [[line["weight"], wording.word_count(line)] for line in code["weight_profiles"]]
+        print_table(["weight", "codewords"], profile, "Weight profile")
+
+
+def print_inefficiency(code: Row) -> None:
+    print_facts(
+        {
+            "inefficiency": wording.inefficiency(code),
+            "trials": code["inefficiency_trials"],
+            "inefficiency threshold": wording.number(code["inefficiency_threshold"]),
+            "BEC threshold": wording.number(code["bec_threshold"]),
+        }
+    )
+
+
+def print_ace(code: Row) -> None:
+    print_facts({"least ACE up to length": _pairs(code["ace_spectra"], "length", "ace")})
+
+
+def print_error_rates(code: Row) -> None:
+    for setting in dict.fromkeys(map(wording.setting, code["error_rates"])):
+        rows = [
+            [
+                f"{line['point']:g}",
+                *(f"{line[key]:,}" for key in ("frames", "frame_errors", "undetected_errors")),
+                wording.error_rate(line),
+                f"{line['ber']:.2e}",
+                wording.number(line["mean_iterations"], 1),
+            ]
+            for line in code["error_rates"]
+            if wording.setting(line) == setting
+        ]
+        point = "Eb/N0 dB" if setting.startswith("AWGN") else "probability"
+        columns = [point, "frames", "errors", "undetected", "FER (95%)", "BER", "iterations"]
+        print_table(columns, rows, setting)

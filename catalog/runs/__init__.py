@@ -1,0 +1,1 @@
+"""Recipe to tasks to executor to store; the searches and optimisers."""

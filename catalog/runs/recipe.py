@@ -1,0 +1,204 @@
+"""Expand a recipe into the codes it asks for, checking all of it before anything is computed."""
+
+import glob
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from catalog import formats
+from catalog.code import Code
+from catalog.decoder import check_field
+from catalog.errors import InputError
+from catalog.families import family_named
+from catalog.families.base import Family
+from catalog.formats.reading import ReadOptions
+from catalog.limits import MAX_SWEEP
+from catalog.measures.error_rate import SimulateOptions
+from catalog.options import OptionError, Options, suggestion
+from catalog.runs.entries import check_name, check_notes
+from catalog.runs.measuring import MEASURES
+from catalog.runs.recipe_file import RecipeFile, locate
+
+Measures = dict[str, list[Options]]
+SECTIONS = ("code", "measure", "include")
+_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([\w-]+)(?::([^{}]{0,12}))?\}")
+
+
+@dataclass(frozen=True)
+class Item:
+    """One code: a construction still to run, or a file already read."""
+
+    name: str
+    source: Family | Code
+    notes: str | None
+    measures: list[Options]
+
+
+def sweep(table: Mapping[str, Any], whole: tuple[str, ...] = ()) -> Iterator[dict[str, Any]]:
+    """Every combination of the lists' values. Keys in `whole` take a list as one value."""
+    choices = {}
+    for key, value in table.items():
+        swept = isinstance(value, list) and key not in whole
+        # A list of lists is one matrix, such as a schedule.
+        swept = swept and not (value and all(isinstance(row, list) for row in value))
+        choices[key.replace("-", "_")] = value if swept else [value]
+        if swept and not value:
+            raise OptionError(key, "the list is empty")
+    if (count := math.prod(map(len, choices.values()))) > MAX_SWEEP:
+        raise InputError(f"the sweep has {count:,} combinations, past the limit of {MAX_SWEEP:,}")
+    for values in itertools.product(*choices.values()):
+        yield dict(zip(choices, values, strict=True))
+
+
+def _name_from(template: object, values: Mapping[str, Any]) -> str:
+    def fill(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0][0]
+        key = match[1].replace("-", "_")
+        if key not in values:
+            raise OptionError("name", f"{match[0]} is not an option; {suggestion(key, values)}")
+        try:
+            if re.search(r"\d{3}", match[2] or ""):
+                raise ValueError("it is too wide")
+            return format(values[key], match[2] or "")
+        except (ValueError, TypeError) as error:
+            raise OptionError("name", f"cannot fill in {match[0]}: {error}") from None
+
+    return check_name(_PLACEHOLDER.sub(fill, check_name(template)))
+
+
+def _measures(recipe: RecipeFile, code: int | None, table: Any) -> Measures:
+    with recipe.blaming(code, "measure"):
+        if not isinstance(table, dict):
+            raise InputError("measure must be a table")
+        for name in table.keys() - MEASURES.keys():
+            raise OptionError(name, f"unknown measure; {suggestion(name, MEASURES)}")
+    measures: Measures = {}
+    for name, value in table.items():
+        with recipe.blaming(code, "measure", name):
+            entries = (
+                value
+                if isinstance(value, list)
+                else [{}] * value
+                if isinstance(value, bool)
+                else [value]
+            )
+            if not all(isinstance(entry, dict) for entry in entries):
+                raise InputError(f"{name} takes a table of options, a list of tables, or false")
+            measures[name] = [
+                MEASURES[name].parse(values)
+                for entry in entries
+                for values in sweep(entry, whole=("points",))
+            ]
+    return measures
+
+
+def _files(pattern: object, folder: Path) -> list[Path]:
+    if not isinstance(pattern, str) or not pattern or "\0" in pattern:
+        raise OptionError("file", "give a path, or a pattern such as matrices/*.alist")
+    if (exact := folder / Path(pattern).expanduser()).is_file():
+        return [exact]
+    # An upper-case extension matches too.
+    stem, dot, extension = str(Path(pattern).expanduser()).rpartition(".")
+    if dot and extension.isalnum():
+        extension = "".join(f"[{letter.lower()}{letter.upper()}]" for letter in extension)
+    found = glob.glob(stem + dot + extension, root_dir=folder, recursive=True)  # noqa: PTH207
+    if paths := sorted(folder / name for name in found if (folder / name).is_file()):
+        return paths
+    raise OptionError("file", f"nothing matches {exact}")
+
+
+def default_name(path: Path) -> str:
+    """The file's name without its extension; a last part of digits is no extension."""
+    return path.name if path.suffix[1:].isdecimal() else path.stem
+
+
+def _sources(table: dict[str, Any], folder: Path) -> Iterator[tuple[str, Family | Code]]:
+    template = table.pop("name", None)
+    if ("file" in table) == ("family" in table):
+        raise InputError("a code needs either a family or a file")
+    for values in sweep(table, whole=("punctured",)):
+        options = {key: value for key, value in values.items() if key not in ("file", "family")}
+        if "family" in values:
+            family = family_named(values["family"]).parse(options)
+            if template is None:
+                raise OptionError("name", "this option is required")
+            yield _name_from(template, family.as_dict() | values), family
+            continue
+        reading = ReadOptions.parse(options)
+        for path in _files(values["file"], folder):
+            stem = default_name(path)
+            name = _name_from(template or "{file}", values | {"file": stem, "stem": stem})
+            yield name, formats.load(path, reading).code
+
+
+def _check_suits(source: Family | Code, measures: list[Options]) -> None:
+    for options in measures:
+        if isinstance(options, SimulateOptions):
+            check_field(options.decoder_name(), source.q)
+
+
+def _expand(recipe: RecipeFile, items: dict[str, Item], within: tuple[Path, ...]) -> None:
+    content, folder = recipe.content, recipe.path.parent
+    with recipe.blaming(None):
+        for key in content.keys() - set(SECTIONS):
+            raise OptionError(key, f"unknown section; {suggestion(key, SECTIONS)}")
+        tables, included = content.get("code", []), content.get("include", [])
+        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+            raise OptionError("code", "start each code with [[code]], in double brackets")
+        if not isinstance(included, list) or not all(isinstance(name, str) for name in included):
+            raise OptionError("include", "give a list of recipes")
+        if not tables and not included:
+            raise InputError("the recipe has no [[code]] table")
+    for name in included:
+        with recipe.blaming(None, "include"):
+            path = locate(name, folder)
+            if path.resolve() in within:
+                raise InputError(f"{name} includes itself")
+        _expand(RecipeFile.load(path), items, (*within, path.resolve()))
+    shared = _measures(recipe, None, content.get("measure", {}))
+    for index, table in enumerate(map(dict, tables)):
+        by_name = shared | _measures(recipe, index, table.pop("measure", {}))
+        measures = [options for name in MEASURES for options in by_name.get(name, [])]
+        with recipe.blaming(index):
+            notes = check_notes(table.pop("notes", None))
+            for name, source in _sources(table, folder):
+                _check_suits(source, measures)
+                _add(items, Item(name, source, notes, measures))
+
+
+def _add(items: dict[str, Item], item: Item) -> None:
+    if len(items) >= MAX_SWEEP:
+        raise InputError(f"the recipe is past the limit of {MAX_SWEEP:,} codes")
+    if earlier := items.get(item.name):
+        if earlier.source != item.source:
+            raise OptionError(
+                "name",
+                f"two codes would be named {item.name!r}; put what differs in it, as in {{seed}}",
+            )
+        extra = [options for options in item.measures if options not in earlier.measures]
+        item = Item(item.name, item.source, earlier.notes or item.notes, earlier.measures + extra)
+    items[item.name] = item
+
+
+def _seeded(options: Options, seed: int) -> Options:
+    if "seed" in options.model_fields_set or "seed" not in type(options).model_fields:
+        return options
+    return options.parse({**options.as_dict(), "seed": seed})
+
+
+def load_recipe(reference: str, seed: int | None = None) -> list[Item]:
+    """`seed` goes to the measures that name none; a construction's seed is part of its code."""
+    path = locate(reference)
+    items: dict[str, Item] = {}
+    _expand(RecipeFile.load(path), items, (path.resolve(),))
+    if seed is None:
+        return list(items.values())
+    return [
+        replace(item, measures=[_seeded(options, seed) for options in item.measures])
+        for item in items.values()
+    ]

@@ -1,0 +1,95 @@
+"""A recipe's TOML, and the line on which each of its keys stands."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any, Self
+
+from catalog.errors import InputError
+from catalog.formats.text import decode, read_bytes
+from catalog.options import OptionError, suggestion
+
+# Word processors and web pages bring these in; TOML wants plain ones.
+_ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+_CURLY_STRING = re.compile(r"(?<=[=\[,])(\s*)[“”„]([^“”\"\n]*)[“”]")
+_HEADER = re.compile(r"\s*\[+\s*([\w.\-\"' ]+?)\s*\]+\s*(#.*)?")
+
+
+def bundled_folder() -> Path:
+    return Path(str(resources.files("catalog.data"))) / "recipes"
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in bundled_folder().glob("*.toml"))
+
+
+def locate(reference: str, folder: Path = Path()) -> Path:
+    """A file, relative to `folder`, or else a bundled recipe's name."""
+    path = folder / Path(reference).expanduser()
+    if path.is_file():
+        return path
+    if reference in bundled_names():
+        return bundled_folder() / f"{reference}.toml"
+    raise InputError(
+        f"{path} is neither a file nor a bundled recipe; {suggestion(reference, bundled_names())}"
+    )
+
+
+@dataclass(frozen=True)
+class RecipeFile:
+    path: Path
+    content: dict[str, Any]
+    lines: list[str]
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        try:
+            text = _CURLY_STRING.sub(r'\1"\2"', _ODD_SPACES.sub(" ", decode(read_bytes(path))))
+            lines = text.split("\n")
+            first = next((place for place, line in enumerate(lines) if line.strip()), 0)
+            # A title on the first line has neither a key nor a table in it.
+            if not re.search(r"[=\[]", lines[first]):
+                lines[first] = ""
+            return cls(path, tomllib.loads("\n".join(lines)), lines)
+        except (InputError, ValueError, RecursionError) as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def _sections(self, code: int | None, measure: bool) -> list[int]:
+        """The lines, from 0, of the nth [[code]] or of the top level: its own, or its measures'."""
+        numbers, seen, owner, in_measure = [], -1, None, False
+        for number, line in enumerate(self.lines):
+            if header := _HEADER.fullmatch(line):
+                parts = header[1].split(".")
+                seen += parts == ["code"]
+                owner = seen if parts[0] == "code" else None
+                in_measure = "measure" in parts
+            elif re.match(r"\s*measure\b", line):
+                in_measure = True
+            if owner == code and in_measure == measure:
+                numbers.append(number)
+        return numbers
+
+    def line_of(self, code: int | None, *keys: str) -> int:
+        """The line of the last of these nested keys that can be found."""
+        numbers = self._sections(code, keys[:1] == ("measure",)) or list(range(len(self.lines)))
+        found = numbers[0]
+        for key in keys:
+            name = re.escape(key).replace("_", "[-_]")
+            pattern = re.compile(rf"^[^#]*(?<![\w-])[\"']?{name}[\"']?\s*[=.\]]")
+            later = (number for number in numbers if number >= found)
+            found = next((number for number in later if pattern.match(self.lines[number])), found)
+        return found + 1
+
+    @contextmanager
+    def blaming(self, code: int | None, *keys: str) -> Iterator[None]:
+        """Put the file and the line before any refusal."""
+        try:
+            yield
+        except InputError as error:
+            option = [error.option] if isinstance(error, OptionError) else []
+            line = self.line_of(code, *keys, *option)
+            raise InputError(f"{self.path}: line {line}: {error}") from None

@@ -1,0 +1,1 @@
+"""Searches for better codes: `catalog design` and `catalog optimize`."""

@@ -1,0 +1,305 @@
+"""Search families, variants and seeds for the best code of a given size.
+
+Each candidate is screened only while it could still beat the survivors. The survivors then get a
+longer look, and the best are stored and measured again.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import asdict, dataclass
+from functools import partial
+from random import Random
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from catalog.errors import CatalogError, ConstructionError, InputError
+from catalog.families.base import Family, Girth, Size
+from catalog.families.degrees import Degrees, EdgeDegrees, check_shape, degree_counts
+from catalog.families.qc import Spacing
+from catalog.field import field_of
+from catalog.measures.inefficiency import InefficiencyOptions
+from catalog.options import OptionError, Options, Seconds, Seed, suggestion
+from catalog.progress import report
+from catalog.runs.distance import DistanceOptions
+from catalog.runs.search import objectives, proposals
+from catalog.runs.search.objectives import FerOptions, Score, Verdict
+from catalog.runs.search.study import Study, family_of, key_of
+from catalog.runs.workers import Workers
+from catalog.seeds import DEFAULT_SEED
+from catalog.store import reads
+from catalog.store.connection import reading
+from catalog.store.ledger import Ledger
+
+# Shares of the time: screening ends, the longer look ends, and the fresh measurement has the rest.
+SCREENING_END, REVIEW_END = 0.7, 0.9
+SCREENING_SLICE = 1 / 150
+SURVIVORS = 6
+CHANGE_CHANCE = 0.75
+FINAL_TRIALS = 5000
+FINAL_ERRORS = 400
+
+
+class DesignOptions(FerOptions):
+    n: Size = Field(description="Symbols (columns).")
+    m: Size | None = Field(None, description="Checks (rows).")
+    rate: float | None = Field(None, gt=0, lt=1, description="The design rate, instead of m.")
+    q: int = Field(2, description="Field size.")
+    degrees: Degrees = None
+    edge_degrees: EdgeDegrees = None
+    objective: Literal["distance", "girth", "inefficiency", "fer"] = Field(
+        description="What to optimise."
+    )
+    seconds: Seconds = Field(60, description="Time for the whole search, over all its runs.")
+    target: float | None = Field(None, gt=0, description="Stop screening once a code is this good.")
+    min_girth: Girth = Field(4, description="Prefer, above all, codes of at least this girth.")
+    families: str | None = Field(None, description=f"Only some of: {','.join(proposals.FAMILIES)}.")
+    lifting: Size | None = Field(
+        None, description="Only quasi-cyclic codes of this circulant size."
+    )
+    d1: Spacing = Field(0, description="Constraint d1 of the qc family.")
+    d2: Spacing = Field(0, description="Constraint d2 of the qc family.")
+    d3: Spacing = Field(0, description="Constraint d3 of the qc family.")
+    keep: int = Field(3, ge=1, le=50, description="Codes to store: NAME, NAME-2, and so on.")
+    seed: Seed = DEFAULT_SEED
+
+    def checks(self) -> int:
+        return self.m or max(round(self.n * (1 - (self.rate or 0))), 1)
+
+    def counts(self) -> dict[int, int]:
+        """Without degrees: 3, or 2 over the large fields that favour it."""
+        degrees = self.degrees or (None if self.edge_degrees else 2 if self.q >= 64 else 3)
+        counts = degree_counts(degrees, self.edge_degrees, self.n)
+        return {degree: count for degree, count in counts.items() if count}
+
+    def allowed_families(self) -> list[str]:
+        if self.families:
+            return self.families.replace(",", " ").split()
+        return ["qc", "qcgirth"] if self.lifting else list(proposals.FAMILIES)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.m is None) == (self.rate is None):
+            raise OptionError("m", "give either m or rate")
+        if self.checks() >= self.n:
+            raise OptionError("m", "there must be fewer checks than symbols")
+        field_of(self.q)
+        check_shape(self.counts(), self.checks())
+        for name in set(self.allowed_families()) - set(proposals.FAMILIES):
+            raise OptionError(
+                "families", f"cannot search {name!r}; {suggestion(name, proposals.FAMILIES)}"
+            )
+        if self.lifting and any(
+            size % self.lifting for size in (self.checks(), *self.counts().values())
+        ):
+            raise OptionError(
+                "lifting", "it must divide m and the number of symbols of each degree"
+            )
+        if not proposals.variants(self):
+            raise OptionError("families", "none of them can have this size and these degrees")
+        return self
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The stored winners, best first, as `reads.describe` gives them."""
+
+    codes: list[reads.Row]
+    candidates: int
+    shortfall: str | None = None
+
+
+def _judge(
+    options: DesignOptions, key: str, seconds: float, bar: Score | None, seed: int
+) -> dict[str, Any]:
+    """The score starts with the girth missing from `min_girth`; it is empty if nothing was built."""
+    began = time.monotonic()
+    try:
+        code = family_of(key).build()
+        shape = verdict = objectives.girth_verdict(code)
+        missing = max(options.min_girth - (shape.girth or options.min_girth), 0)
+        seconds = seconds if not bar or missing <= bar[0] else 1e-3
+        bar = bar[1:] if bar and missing >= bar[0] else None
+        if options.objective == "distance":
+            verdict = objectives.distance_verdict(code, seconds, bar, seed)
+        elif options.objective == "inefficiency":
+            verdict = objectives.inefficiency_verdict(code, seconds, bar, seed)
+        elif options.objective == "fer":
+            verdict = objectives.fer_verdict(code, seconds, bar, seed, options.simulation())
+        found = asdict(Verdict([missing, *verdict.score], shape.girth, verdict.words)) | {
+            "id": code.id
+        }
+    except (ConstructionError, InputError):
+        found = asdict(Verdict([]))
+    return found | {"seconds": time.monotonic() - began}
+
+
+class _Search:
+    def __init__(self, options: DesignOptions, study: Study) -> None:
+        self.options, self.study = options, study
+        self.variants = proposals.variants(options)
+        screened = study.candidates("screened ")
+        self.count = len(screened)
+        self.draw = Random(study.seed + self.count)
+        self.survivors: dict[str, dict[str, Any]] = {}
+        self.used: Counter[str] = Counter()
+        self.best_girth = 4
+        for key, found in screened.items():
+            self.rank(key, found)
+
+    def rank(self, key: str, found: dict[str, Any]) -> None:
+        if not found["score"] or any(
+            other["id"] == found["id"] for other in self.survivors.values()
+        ):
+            return
+        self.best_girth = max(self.best_girth, found["girth"] or 0)
+        ranked = sorted((self.survivors | {key: found}).items(), key=lambda item: item[1]["score"])
+        self.survivors = dict(ranked[: max(SURVIVORS, self.options.keep)])
+
+    def bar(self) -> Score | None:
+        scores = [found["score"] for found in self.survivors.values()]
+        return scores[-1] if len(scores) >= max(SURVIVORS, self.options.keep) else None
+
+    def best(self) -> float | None:
+        return next((abs(found["score"][1]) for found in self.survivors.values()), None)
+
+    def has_met_target(self) -> bool:
+        score = next((found["score"] for found in self.survivors.values()), None)
+        return bool(
+            score and not score[0] and self.options.target and meets(self.options, abs(score[1]))
+        )
+
+    def propose(self) -> tuple[str, Family | None]:
+        options, draw = self.options, self.draw
+        if self.bar() and draw.random() < CHANGE_CHANCE:
+            key = list(self.survivors)[int(draw.random() ** 2 * len(self.survivors))]
+            parent = self.survivors[key]
+            if child := proposals.changed(family_of(key), parent["words"], options.counts(), draw):
+                return parent["variant"], child
+        # Time goes to the variants in turn, and more of it to those with survivors.
+        wins = Counter(found["variant"] for found in self.survivors.values())
+        label = min(self.variants, key=lambda label: self.used[label] / (1 + 2 * wins[label]))
+        self.used[label] += 1000
+        girth = max(self.best_girth + draw.choice([-2, 0, 0, 2]), 6)
+        if options.objective == "girth":
+            girth = self.best_girth + draw.choice([0, 2, 2])
+        if draw.random() < 0.8:
+            girth = max(girth, options.min_girth)
+        try:
+            return label, proposals.fresh(label, self.variants[label], options, draw, girth)
+        except InputError:
+            return label, None
+
+    def screen(self) -> None:
+        options, study = self.options, self.study
+        end = options.seconds * (1 if options.objective == "girth" else SCREENING_END)
+        running: dict[Future[dict[str, Any]], tuple[str, str]] = {}
+        with study.workers.batch() as batch:
+            while not self.has_met_target():
+                # With nothing to show yet, the tasks under way may finish late.
+                if study.spent >= end and (self.survivors or (self.count and not running)):
+                    break
+                if len(running) < study.workers.count and (study.spent < end or not running):
+                    label, family = self.propose()
+                    self.count += family is None
+                    if family:
+                        key, seconds = key_of(family), options.seconds * SCREENING_SLICE
+                        task = partial(_judge, options, key, seconds, self.bar(), study.seed)
+                        running[batch.submit(task)] = (label, key)
+                    continue
+                for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                    label, key = running.pop(future)
+                    self.accept(key, future.result() | {"variant": label})
+                self.show(f"{self.count} candidates")
+
+    def accept(self, key: str, found: dict[str, Any]) -> None:
+        self.count += 1
+        if "redraw" not in key:
+            self.used[found["variant"]] += round(1e6 * found["seconds"])
+        self.rank(key, found)
+        self.study.remember(f"screened {key}", found if key in self.survivors else {"score": []})
+
+    def show(self, stage: str) -> None:
+        best = "none yet" if self.best() is None else f"{self.best():.5g}"
+        report(
+            f"{stage}, best {self.options.objective} so far {best}",
+            self.study.spent,
+            self.options.seconds,
+        )
+
+    def review(self) -> None:
+        """Spend the next share on the survivors alone, on another stream."""
+        options, study = self.options, self.study
+        rounds = -(-len(self.survivors) // study.workers.count)
+        seconds = options.seconds * (REVIEW_END - SCREENING_END) / rounds
+        tasks: list[Callable[[], dict[str, Any]]] = [
+            partial(_judge, options, key, seconds, None, study.seed + 1) for key in self.survivors
+        ]
+        screened, self.survivors = self.survivors, {}
+        with study.workers.in_order(tasks) as results:
+            for (key, earlier), found in zip(screened.items(), results, strict=True):
+                # A light word stays found; a lucky average does not.
+                if options.objective == "distance" and earlier["score"] > found["score"]:
+                    found = earlier
+                self.rank(key, earlier | found)
+                study.remember(f"screened {key}", earlier | found)
+                self.show("reviewing the survivors")
+
+
+def meets(options: DesignOptions, value: float | None) -> bool:
+    if options.target is None or value is None:
+        return options.target is None
+    return (
+        value >= options.target
+        if options.objective in ("distance", "girth")
+        else value <= options.target
+    )
+
+
+def _final_measure(options: DesignOptions) -> Options | None:
+    seconds = options.seconds * (1 - REVIEW_END) / options.keep
+    if options.objective == "distance":
+        return DistanceOptions(seconds=seconds, seed=options.seed)
+    if options.objective == "inefficiency":
+        return InefficiencyOptions(trials=FINAL_TRIALS, seed=options.seed)
+    if options.objective == "fer":
+        return options.simulation(seconds=seconds, errors=FINAL_ERRORS, seed=options.seed)
+    return None
+
+
+def _figure(options: DesignOptions, code: reads.Row) -> float | None:
+    if options.objective == "fer":
+        rates = [rate["fer_high"] for rate in code["error_rates"] if rate["point"] == options.point]
+        return max(rates, default=None)
+    return code[{"distance": "dmin_upper"}.get(options.objective, options.objective)]
+
+
+def _shortfall(options: DesignOptions, best: reads.Row) -> str | None:
+    if (best["girth"] or options.min_girth) < options.min_girth:
+        return f"girth {options.min_girth} was not reached; the best code found has {best['girth']}"
+    if not meets(options, value := _figure(options, best)) and value is not None:
+        return f"{options.objective} {options.target:g} was not reached; the best code found has {value:.5g}"
+    return None
+
+
+def design(options: DesignOptions, name: str, ledger: Ledger, workers: Workers) -> Outcome:
+    names = [name, *(f"{name}-{place}" for place in range(2, options.keep + 1))]
+    study = Study(options, names, ledger, workers)
+    search = _Search(options, study)
+    winners = study.winners
+    if not winners:
+        search.screen()
+        if not search.survivors:
+            raise CatalogError(
+                "no candidate could be built; relax --min-girth, --d1, --d2 or --d3, or allow more --families"
+            )
+        if options.objective != "girth":
+            search.review()
+        winners = list(search.survivors)[: options.keep]
+    words = [study.memory[f"screened {key}"].get("words", []) for key in winners]
+    codes = study.store(winners, _final_measure(options), words)
+    with reading(ledger.path) as connection:
+        rows = reads.describe(connection, [code.id for code in codes])
+    return Outcome(rows, search.count, _shortfall(options, rows[0]))

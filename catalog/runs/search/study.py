@@ -1,0 +1,95 @@
+"""What the searches share: a memory in the catalog, a clock, and the naming of winners."""
+
+import json
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from catalog.code import Code
+from catalog.errors import StoreError
+from catalog.families import family_named
+from catalog.families.base import Family
+from catalog.measures.codewords import Distance, within_cap
+from catalog.options import Options
+from catalog.runs.entries import check_name, construct
+from catalog.runs.measuring import Measurer
+from catalog.runs.workers import Workers
+from catalog.seeds import stream_key
+from catalog.store import reads
+from catalog.store.connection import check_usable, reading
+from catalog.store.ledger import Ledger
+
+# Options that may change without starting the search afresh.
+_INCIDENTAL = ("seconds", "generations", "evaluations", "keep", "target")
+
+
+def key_of(family: Family) -> str:
+    return json.dumps({"family": family.family, **family.as_dict()}, sort_keys=True)
+
+
+def family_of(key: str) -> Family:
+    values = json.loads(key)
+    return family_named(values.pop("family")).parse(values)
+
+
+class Study:
+    """One search. Its time is a total over all runs, so an interrupted one resumes."""
+
+    def __init__(
+        self, options: Options, names: Sequence[str], ledger: Ledger, workers: Workers
+    ) -> None:
+        self.names = [check_name(name) for name in names]
+        self.ledger, self.workers = ledger, workers
+        values = options.as_dict()
+        question = {key: values[key] for key in values if key not in _INCIDENTAL}
+        self.topic = f"search {stream_key(type(options).__name__, question):016x}"
+        self.seed = stream_key(self.topic) >> 1
+        exists = check_usable(ledger.path)
+        self.memory: dict[str, Any] = ledger.memo(self.topic)
+        self._earlier, self._began = self.memory.get("spent", 0.0), time.monotonic()
+        self._winners_key = "winners " + json.dumps([self.names, values], sort_keys=True)
+        if exists and not self.winners:
+            with reading(ledger.path) as connection:
+                for name in reads.ids_by_name(connection, self.names):
+                    raise StoreError(
+                        f"the name {name!r} is taken; the search goes on under a new --name"
+                    )
+
+    @property
+    def spent(self) -> float:
+        return self._earlier + time.monotonic() - self._began
+
+    @property
+    def winners(self) -> list[str] | None:
+        """The candidates chosen, if this very request got that far before."""
+        return self.memory.get(self._winners_key)
+
+    def candidates(self, prefix: str) -> dict[str, Any]:
+        return {
+            key.removeprefix(prefix): value
+            for key, value in self.memory.items()
+            if key.startswith(prefix + "{")
+        }
+
+    def remember(self, key: str, value: Any) -> None:
+        for name, content in (("spent", self.spent), (key, value)):
+            self.memory[name] = content
+            self.ledger.add_memo(self.topic, name, content)
+
+    def store(
+        self, winners: list[str], measure: Options | None, words: Sequence[list[list[int]]] = ()
+    ) -> list[Code]:
+        """Rebuild the winners from their parameters, store them and measure them afresh."""
+        self.remember(self._winners_key, winners)
+        codes = []
+        for place, (key, name) in enumerate(zip(winners, self.names, strict=False)):
+            entry = construct(family_of(key), name)
+            self.ledger.add_entry(entry)
+            if words and words[place]:
+                # Hiding a light word that the search met would overstate the distance.
+                self.ledger.add_distance(entry.code, Distance(within_cap(map(tuple, words[place]))))
+            if measure:
+                Measurer(entry.code, self.ledger, self.workers, top_up=True).run(measure)
+            codes.append(entry.code)
+        self.ledger.commit()
+        return codes

@@ -1,0 +1,248 @@
+"""The papers' optimisers: differential evolution of schedules, and the simplex over degrees.
+
+Both are deterministic and every score is remembered, so a second run replays the first at once and
+then goes on.
+"""
+
+import math
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy import optimize
+
+from catalog.code import Code
+from catalog.families.base import Family, MatrixText, Size, Ties
+from catalog.families.degrees import Degrees, EdgeDegrees, node_shares
+from catalog.families.peg import Peg
+from catalog.families.speg import ModPeg, Speg
+from catalog.measures.error_rate import ErrorCounts
+from catalog.measures.inefficiency import InefficiencyOptions, run_trials
+from catalog.options import Count, OptionError, Options, Seconds, Seed
+from catalog.progress import report
+from catalog.runs.sampling import Budget, extend_errors
+from catalog.runs.search.objectives import FerOptions
+from catalog.runs.search.study import Study, family_of, key_of
+from catalog.runs.workers import INLINE, Workers
+from catalog.seeds import DEFAULT_SEED
+from catalog.store.ledger import Ledger
+
+FINAL_FACTOR = 10
+SIMPLEX_STEP = 0.15
+# Half of a first population lies this near the starting schedule.
+START_SPREAD = 0.08
+
+
+class _TuningOptions(Options):
+    n: Size = Field(description="Symbols (columns).")
+    m: Size = Field(description="Checks (rows).")
+    q: int = Field(2, description="Field size.")
+    degrees: Degrees = None
+    edge_degrees: EdgeDegrees = None
+    graphs: int = Field(1, ge=1, le=1000, description="Codes built and averaged for each score.")
+    trials: Count = Field(400, description="Inefficiency trials on each code.")
+    seconds: Seconds = Field(60, description="Time for the search, over all its runs.")
+    seed: Seed = DEFAULT_SEED
+
+    def shape(self) -> dict[str, Any]:
+        return self.model_dump(include={"n", "m", "q", "degrees", "edge_degrees", "seed"})
+
+    def shares(self) -> dict[int, Fraction]:
+        return node_shares(self.degrees, self.edge_degrees)
+
+    def score(self, code: Code, seed: int) -> float:
+        return run_trials(code, seed, 0, self.trials).mean
+
+    def final_measure(self) -> Options:
+        return InefficiencyOptions(trials=FINAL_FACTOR * self.trials, seed=self.seed)
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        ModPeg.parse(self.shape())
+        if self.m >= self.n:
+            raise OptionError("m", "there must be fewer checks than symbols")
+        return self
+
+
+class ScheduleOptions(_TuningOptions):
+    ties: Ties = "index"
+    steps: int = Field(3, ge=2, le=50, description="Steps of the schedule.")
+    start: MatrixText | None = Field(None, description="A schedule to start from.")
+    population: int = Field(20, ge=5, le=10_000, description="Schedules in each generation.")
+    generations: Count | None = Field(None, description="Stop after this many generations.")
+
+    def family(self, schedule: str) -> Speg:
+        return Speg.parse(self.shape() | {"ties": self.ties, "schedule": schedule})
+
+    @model_validator(mode="after")
+    def _check_start(self) -> Self:
+        try:
+            if self.start and len(self.family(self.start).batches()[0]) != self.steps:
+                raise OptionError("start", f"it must have {self.steps} steps, as --steps says")
+        except OptionError as error:
+            raise OptionError("start", error.problem) from None
+        return self
+
+
+class DegreeOptions(_TuningOptions, FerOptions):
+    objective: Literal["fer", "inefficiency"] = Field(
+        "inefficiency", description="What to minimise."
+    )
+    errors: Count = Field(100, description="Frame errors on each code, for fer.")
+    max_frames: Count = Field(100_000, description="The most frames on each code, for fer.")
+    evaluations: Count | None = Field(None, description="Stop after this many distributions.")
+
+    @model_validator(mode="after")
+    def _check_degrees(self) -> Self:
+        if len(self.shares()) < 2:
+            raise OptionError("degrees", "start from at least two degrees, as in 0.5x^2+0.5x^3")
+        return self
+
+    def score(self, code: Code, seed: int) -> float:
+        if self.point is None:
+            return super().score(code, seed)
+        start = ErrorCounts(self.simulation().setting(code), self.point, seed)
+        counts = extend_errors(code, start, Budget(self.max_frames, self.errors), INLINE)
+        return (counts.frame_errors + 1) / (counts.frames + 1)
+
+    def final_measure(self) -> Options:
+        if self.point is None:
+            return super().final_measure()
+        budget = {
+            "errors": FINAL_FACTOR * self.errors,
+            "max_frames": FINAL_FACTOR * self.max_frames,
+        }
+        return self.simulation(seed=self.seed, **budget)
+
+
+def schedule_text(weights: Iterable[float], shares: Mapping[int, Any]) -> str:
+    """A schedule with these relative weights, step by step, that keeps each degree's total."""
+    grid = np.reshape(list(weights), (-1, len(shares))) + 1e-12
+    totals = np.array([float(share) for share in shares.values()])
+    fractions = grid / grid.sum(axis=0) * totals / totals.sum()
+    return ";".join(
+        ",".join(f"{value:.4g}" if value > 1e-9 else "0" for value in row) for row in fractions
+    )
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def _score(options: _TuningOptions, key: str, graph: int, seed: int) -> float:
+    family = family_of(key)
+    return options.score(
+        family.parse(family.as_dict() | {"seed": family.seed + graph}).build(), seed
+    )
+
+
+class _Scorer:
+    def __init__(
+        self, options: _TuningOptions, study: Study, family: Callable[[np.ndarray], Family]
+    ) -> None:
+        self.options, self.study, self.family = options, study, family
+        self.scores: dict[str, float] = study.candidates("")
+
+    def __call__(self, points: Iterable[np.ndarray]) -> list[float]:
+        options, study = self.options, self.study
+        keys = [key_of(self.family(point)) for point in points]
+        new = [key for key in dict.fromkeys(keys) if key not in self.scores]
+        tasks = (
+            partial(_score, options, key, graph, study.seed)
+            for key in new
+            for graph in range(options.graphs)
+        )
+        with study.workers.in_order(tasks) as results:
+            for key in new:
+                if self.scores and study.spent >= options.seconds:
+                    raise _OutOfTime
+                self.scores[key] = (
+                    math.fsum(next(results) for _ in range(options.graphs)) / options.graphs
+                )
+                study.remember(key, self.scores[key])
+                best = min(self.scores.values())
+                report(
+                    f"{len(self.scores)} candidates, best so far {best:.5g}",
+                    study.spent,
+                    options.seconds,
+                )
+        return [self.scores[key] for key in keys]
+
+    def finish(self) -> tuple[Code, int]:
+        winners: Sequence[str] = self.study.winners or [
+            min(self.scores, key=self.scores.__getitem__)
+        ]
+        return self.study.store(list(winners), self.options.final_measure())[0], len(self.scores)
+
+
+def optimize_schedule(
+    options: ScheduleOptions, name: str, ledger: Ledger, workers: Workers
+) -> tuple[Code, int]:
+    """The stored winner, and the number of candidates."""
+    study, shares = Study(options, [name], ledger, workers), options.shares()
+    # Good schedules have entries near zero; squaring gives those more of the space.
+    scorer = _Scorer(options, study, lambda point: options.family(schedule_text(point**2, shares)))
+    random = np.random.default_rng(options.seed)
+    population = random.random((options.population, options.steps * len(shares)))
+    population[0] = 0.5
+    if options.start:
+        batches = np.array(options.family(options.start).batches()).T
+        start = np.sqrt(batches / np.maximum(batches.sum(axis=0), 1)).ravel()
+        population[1::2] = np.clip(random.normal(start, START_SPREAD, population[1::2].shape), 0, 1)
+        population[1] = start
+    with suppress(_OutOfTime):
+        if not study.winners:
+            optimize.differential_evolution(
+                lambda points: np.array(scorer(points.T)),
+                [(0, 1)] * population.shape[1],
+                maxiter=options.generations or sys.maxsize,
+                init=population,
+                mutation=(0.4, 0.9),
+                rng=random,
+                tol=0,
+                polish=False,
+                updating="deferred",
+                vectorized=True,
+            )
+    return scorer.finish()
+
+
+def optimize_degrees(
+    options: DegreeOptions, name: str, ledger: Ledger, workers: Workers
+) -> tuple[Code, int]:
+    """The stored winner, and the number of candidates."""
+    study, shares = Study(options, [name], ledger, workers), options.shares()
+
+    def family(point: np.ndarray) -> Family:
+        # The last degree takes what the others leave.
+        fractions = np.abs(np.append(point, 1 - np.abs(point).sum()))
+        terms = (
+            f"{share:.4f}x^{degree}"
+            for degree, share in zip(shares, fractions / fractions.sum(), strict=True)
+        )
+        return Peg.parse(options.shape() | {"degrees": "+".join(terms), "edge_degrees": None})
+
+    scorer = _Scorer(options, study, family)
+    start = np.array([float(share / sum(shares.values())) for share in shares.values()])
+    corners = np.eye(len(start))[:-1]
+    simplex = np.vstack([start, start + SIMPLEX_STEP * (corners - start)])[:, :-1]
+    limit = options.evaluations or 1000 * len(start)
+    with suppress(_OutOfTime):
+        if not study.winners:
+            optimize.minimize(
+                lambda point: scorer([point])[0],
+                simplex[0],
+                method="Nelder-Mead",
+                options={
+                    "initial_simplex": simplex,
+                    "maxfev": limit,
+                    "xatol": 0.5 / options.n,
+                    "fatol": math.inf,
+                },
+            )
+    return scorer.finish()

@@ -1,0 +1,61 @@
+"""Format versions. migrations/NNN.sql turns version NNN - 1 into NNN; a released one never changes."""
+
+from pathlib import Path
+
+import duckdb
+
+from catalog.errors import StoreError
+from catalog.progress import say
+
+FOLDER = Path(__file__).with_name("migrations")
+
+
+def _steps() -> list[Path]:
+    return sorted(FOLDER.glob("[0-9][0-9][0-9].sql"))
+
+
+def latest() -> int:
+    return len(_steps())
+
+
+def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
+    try:
+        version: int = connection.execute("SELECT max(version) FROM private.format").fetchall()[0][
+            0
+        ]
+    except (duckdb.CatalogException, duckdb.BinderException):
+        raise StoreError(
+            f"{path} is a DuckDB file but not a catalog; name another file with --db"
+        ) from None
+    if version > latest():
+        raise StoreError(
+            f"{path} has format version {version}, newer than the {latest()} that this "
+            "ldpc-catalog reads; upgrade ldpc-catalog"
+        )
+    return version
+
+
+def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
+    connection.begin()
+    for step in _steps()[version:]:
+        connection.execute(step.read_text())
+    connection.execute("UPDATE private.format SET version = ?", [latest()])
+    connection.commit()
+
+
+def upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    """Bring an older catalog up to date in one transaction, after a backup beside it."""
+    version = version_of(connection, path)
+    if version == latest():
+        return
+    backup = path.with_name(f"{path.name}.v{version}.bak")
+    while backup.exists():
+        backup = backup.with_name(backup.name + ".bak")
+    # DuckDB makes the copy: opening the file here a second time would drop its lock.
+    source = connection.execute("SELECT current_database()").fetchall()[0][0].replace('"', '""')
+    target = str(backup.absolute()).replace("'", "''")
+    connection.execute(f"ATTACH '{target}' AS backup_before_migration")
+    connection.execute(f'COPY FROM DATABASE "{source}" TO backup_before_migration')
+    connection.execute("DETACH backup_before_migration")
+    apply(connection, version)
+    say(f"upgraded {path} to format {latest()}; the old one is {backup}")

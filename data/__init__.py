@@ -1,0 +1,1 @@
+"""Bundled recipes and published figures. Installed as `catalog.data`."""
