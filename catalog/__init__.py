@@ -26,6 +26,7 @@ __all__ = [  # noqa: F405
     "arg",
     "array",
     "bec_threshold",
+    "capacity_limit",
     "lift",
     "mackay",
     "margulis",
@@ -37,7 +38,9 @@ __all__ = [  # noqa: F405
     "random",
     "read",
     "speg",
+    "sphere_packing_bound",
     "tanner",
+    "union_bound",
     "write",
 ]
 

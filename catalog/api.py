@@ -10,6 +10,9 @@ from catalog.families import builder as _builder
 from catalog.formats import read as read
 from catalog.formats import write as write
 from catalog.measures.threshold import bec_threshold as bec_threshold
+from catalog.measures.union_bound import union_bound as union_bound
+from catalog.measures.yardsticks import capacity_limit as capacity_limit
+from catalog.measures.yardsticks import sphere_packing_bound as sphere_packing_bound
 
 ace = _builder("ace")
 arg = _builder("arg")

@@ -81,7 +81,7 @@ def table(codes: Sequence[Row]) -> list[Line]:
         line(
             "mean local girth",
             lambda code: wording.number(code["mean_local_girth"], 2),
-            lambda code: _exactly(code["mean_local_girth"]),
+            lambda code: _exactly(code["mean_local_girth"] and round(code["mean_local_girth"], 2)),
         ),
         line("minimum distance", wording.distance, lambda code: _bracket(code, "dmin")),
         line("lightest words", _lightest_count),

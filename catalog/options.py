@@ -1,10 +1,12 @@
 """Typed options. One model serves the Python function, the command, the recipe and the docs."""
 
 import difflib
+import typing
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
 
 from catalog.errors import InputError
 
@@ -32,6 +34,20 @@ def suggestion(word: str, known: Any) -> str:
 
 def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
+
+
+def _leaves(annotation: Any) -> list[Any]:
+    parts = typing.get_args(annotation)
+    if typing.get_origin(annotation) is Annotated:
+        parts = parts[:1]
+    if typing.get_origin(annotation) is tuple or not parts:
+        return [] if annotation is type(None) else [annotation]
+    return [leaf for part in parts for leaf in _leaves(part)]
+
+
+def kinds_of(field: FieldInfo) -> list[Any]:
+    """The types and literal values that an option allows, without None."""
+    return _leaves(field.annotation)
 
 
 class Options(BaseModel):

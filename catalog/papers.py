@@ -1,1 +1,192 @@
-"""."""
+"""The papers' published figures (data/papers.toml) beside what the catalog holds."""
+
+import fnmatch
+import math
+import statistics
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from catalog import comparison, wording
+from catalog.measures.yardsticks import sphere_packing_bound
+from catalog.store import reads
+from catalog.store.connection import Connection
+from catalog.store.reads import Row
+
+NOT_BUILT = "not built"
+Figure = dict[str, Any]
+# Our figure and its sample size, or None if the codes lack the measurement.
+Reading = tuple[str, str] | None
+
+
+@dataclass(frozen=True)
+class Line:
+    what: str
+    published: str
+    ours: str
+    sample: str
+
+
+@dataclass(frozen=True)
+class Section:
+    paper: str
+    title: str
+    remark: str
+    lines: list[Line]
+    chart: str
+    charted: list[str]
+
+
+@cache
+def _published() -> dict[str, Any]:
+    return tomllib.loads((resources.files("catalog.data") / "papers.toml").read_text("utf-8"))
+
+
+def citations() -> dict[str, str]:
+    return _published()["citations"]
+
+
+def _graphs(codes: list[Row]) -> str:
+    return f"{len(codes)} graph{'s' * (len(codes) > 1)}"
+
+
+def _girth(codes: list[Row], figure: Figure) -> Reading:
+    best = max(codes, key=lambda code: code["girth"])
+    reached = sum(code["girth"] == best["girth"] for code in codes)
+    bounds = f"bounds {best['girth_lower_bound'] or 4} to {best['girth_upper_bound']}"
+    return f"{best['girth']} ({bounds})", f"{reached} of {_graphs(codes)}"
+
+
+def _local_girths(codes: list[Row], figure: Figure) -> Reading:
+    sixes = sum(
+        line["count"] for code in codes for line in code["local_girths"] if line["length"] == 6
+    )
+    mean = statistics.fmean(code["mean_local_girth"] for code in codes)
+    return f"mean {mean:.2f}; {sixes / sum(code['n'] for code in codes):.0%} at 6", _graphs(codes)
+
+
+def _inefficiency(codes: list[Row], figure: Figure) -> Reading:
+    means = [code["inefficiency"] for code in codes if code["inefficiency"]]
+    if not means:
+        return None
+    error = (
+        statistics.stdev(means) / math.sqrt(len(means))
+        if len(means) > 1
+        else codes[0]["inefficiency_stderr"]
+    )
+    trials = sum(code["inefficiency_trials"] or 0 for code in codes)
+    return (
+        f"{statistics.fmean(means):.4f} ± {error or 0:.4f}",
+        f"{_graphs(codes)}, {trials:,} trials",
+    )
+
+
+def _threshold(codes: list[Row], figure: Figure) -> Reading:
+    return f"{codes[0]['bec_threshold']:.4f}", "density evolution"
+
+
+def _profile(codes: list[Row], figure: Figure) -> Reading:
+    lines = codes[0]["weight_profiles"][:5]
+    text = ", ".join(f"{line['weight']}:{line['count']}" for line in lines)
+    return (text, f"{codes[0]['search_seconds'] or 0:.0f} core s of search") if lines else None
+
+
+def _curve(code: Row) -> list[Row]:
+    return [
+        rate
+        for rate in code["error_rates"]
+        if wording.setting(rate).startswith("AWGN spa flooding")
+    ]
+
+
+def _fer(codes: list[Row], figure: Figure) -> Reading:
+    """At the figure's point, or else at the last one simulated."""
+    rates = [
+        rate for rate in _curve(codes[0]) if rate["point"] == figure.get("point", rate["point"])
+    ]
+    if not rates:
+        return None
+    rate = rates[-1]
+    errors = "{frame_errors} errors ({undetected_errors} undetected) in {frames:,}".format(**rate)
+    return f"{wording.error_rate(rate)} at {rate['point']:g} dB", errors
+
+
+def _crossing(code: Row, fer: float) -> tuple[float, int] | None:
+    """The Eb/N0 for a FER, and the fewer errors of the two points around it."""
+    point = comparison.point_for(_curve(code), fer)
+    if point is None:
+        return None
+    seen = [rate for rate in _curve(code) if rate["frame_errors"]]
+    around = [rate for rate in seen if rate["point"] <= point][-1:] + [
+        rate for rate in seen if rate["point"] >= point
+    ][:1]
+    return point, min(rate["frame_errors"] for rate in around)
+
+
+def _gain(codes: list[Row], figure: Figure) -> Reading:
+    """Of the first code over the second, or its gap to the bound; as near the FER as was run."""
+    for fer in [
+        figure["fer"],
+        *(10.0**-power for power in range(5, 0, -1) if 10.0**-power > figure["fer"]),
+    ]:
+        crossings = [found for code in codes if (found := _crossing(code, fer))]
+        if len(crossings) < len(figure["codes"]):
+            continue
+        points = [point for point, _ in crossings]
+        if len(points) == 1:
+            grid = [step / 50 for step in range(-50, 300)]
+            bound = sphere_packing_bound(
+                "awgn", codes[0]["bits"], round(codes[0]["bits"] * codes[0]["rate"]), grid
+            )
+            points.insert(
+                0, next(point for point, value in zip(grid, bound, strict=True) if value <= fer)
+            )
+        return (
+            f"{points[1] - points[0]:.2f} dB at FER {fer:.0e}",
+            f"at least {min(errors for _, errors in crossings)} errors a point",
+        )
+    return None
+
+
+READINGS: dict[str, Callable[[list[Row], Figure], Reading]] = {
+    "girth": _girth,
+    "local girths": _local_girths,
+    "inefficiency": _inefficiency,
+    "threshold": _threshold,
+    "profile": _profile,
+    "fer": _fer,
+    "gain": _gain,
+}
+
+
+def compare(connection: Connection) -> list[Section]:
+    ids = dict(connection.execute("SELECT name, code_id FROM names ORDER BY name").fetchall())
+
+    def matching(patterns: list[str]) -> list[str]:
+        return [ids[name] for pattern in patterns for name in fnmatch.filter(ids, pattern)]
+
+    published = _published()["section"]
+    patterns = [
+        pattern
+        for section in published
+        for figure in section["figures"]
+        for pattern in figure["codes"]
+    ]
+    described = {code["id"]: code for code in reads.describe(connection, matching(patterns))}
+    sections = []
+    for section in published:
+        lines = []
+        for figure in section["figures"]:
+            codes = [described[code_id] for code_id in matching(figure["codes"])]
+            reading = READINGS[figure["measure"]](codes, figure) if codes else None
+            lines.append(Line(figure["what"], figure["published"], *(reading or (NOT_BUILT, ""))))
+        chart, charted = section.get("chart", ""), matching(section.get("charted", []))
+        sections.append(
+            Section(
+                section["paper"], section["title"], section.get("remark", ""), lines, chart, charted
+            )
+        )
+    return sections

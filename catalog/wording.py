@@ -59,6 +59,10 @@ def error_rate(line: Row) -> str:
     return f"{line['fer']:.2e} ({line['fer_low']:.2e} to {line['fer_high']:.2e})"
 
 
+def sent_profile(code: Row) -> dict[int, int]:
+    return {line["weight"]: line["count"] for line in code["sent_weights"]}
+
+
 def rebuild_command(code: Row) -> str:
     parameters = code["parameters"]
     options = dict(json.loads(parameters) if isinstance(parameters, str) else parameters)

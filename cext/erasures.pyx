@@ -147,7 +147,9 @@ cdef inline uint64_t with_vector(uint64_t space, uint8_t vector) noexcept nogil:
     return space | <uint64_t>vector << 8 * lowest_bit(vector) if vector else space
 
 
-cdef inline uint64_t with_image(uint64_t space, uint64_t other, const uint8_t* times) noexcept nogil:
+cdef inline uint64_t with_image(
+    uint64_t space, uint64_t other, const uint8_t* times
+) noexcept nogil:
     while other:
         space = with_vector(space, times[<uint8_t>other])
         other >>= 8

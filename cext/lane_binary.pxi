@@ -11,7 +11,9 @@ cdef enum:
     RUN_EDGES = 48
 
 
-cdef inline void deliver(vf* total, vf incoming, vf message, bint layered, bint narrow) noexcept nogil:
+cdef inline void deliver(
+    vf* total, vf incoming, vf message, bint layered, bint narrow
+) noexcept nogil:
     total[0] = add(incoming if layered else total[0], message, narrow)
 
 
@@ -98,7 +100,7 @@ cdef struct Edge:
 
 
 cdef inline void combine_others(Edge* edges, Py_ssize_t degree) noexcept nogil:
-    """Leave in each edge the fraction of all the others, and in `odds` the sign of their product."""
+    """Leave in each edge the fraction of all the others, and in `odds` their sign."""
     cdef vf signs = splat(0), top = splat(0), bottom = splat(1), above, below
     cdef Py_ssize_t i
     for i in range(degree):

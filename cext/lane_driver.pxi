@@ -117,7 +117,7 @@ cdef class Lanes:
 
     cdef int64_t run(self, Source source, int max_iterations) except -1 nogil:
         cdef int64_t[2 * LANES] frame_in
-        cdef int64_t started = 0, finished = 0, frames = source.frames
+        cdef int64_t started = 0, finished = 0, frames = source.frames, staged_end
         cdef uint32_t active = 0, fresh, moved, solved, left
         cdef int lane, first
         while active or started < frames:
@@ -128,7 +128,8 @@ cdef class Lanes:
                 if first == 0:
                     self.stage(source, started)
                 moved = 0
-                while lane < self.lanes and started < frames and (not moved or started % self.lanes):
+                staged_end = min(started - first + self.lanes, frames)
+                while lane < self.lanes and started < staged_end:
                     if not (active >> lane) & 1:
                         moved |= <uint32_t>1 << lane
                         frame_in[lane] = started

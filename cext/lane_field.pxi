@@ -7,7 +7,9 @@ cdef float MESSAGE_FLOOR = 1e-8
 cdef float PRODUCT_FLOOR = 1e-18
 
 
-cdef inline void butterflies(vf* values, Py_ssize_t q, Py_ssize_t span, Py_ssize_t radix) noexcept nogil:
+cdef inline void butterflies(
+    vf* values, Py_ssize_t q, Py_ssize_t span, Py_ssize_t radix
+) noexcept nogil:
     """Up to three stages of the transform, in registers. `radix` is a constant: 2, 4 or 8."""
     cdef vf[8] held
     cdef vf low

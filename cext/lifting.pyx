@@ -172,7 +172,8 @@ cdef class Lifting:
         cdef int levels = min(max(self.d2, self.d3) // self.loop + 1, self.size // 2)
         for edge in range(self.start[other], self.start[other] + self.placed[other]):
             for level in range(-levels, levels + 1):
-                shift = (self.offset[newest] - self.offset[edge] + level + 2 * self.size) % self.size
+                shift = self.offset[newest] - self.offset[edge] + level
+                shift = (shift + 2 * self.size) % self.size
                 if (shift or other != group) and (
                     self.apart(newest, edge, shift) < max(self.d2, self.d3)
                 ):
@@ -225,8 +226,8 @@ cdef class Lifting:
                 block, level = node // size, node % size
                 if depth % 2:
                     for edge in range(self.start[block], self.start[block] + self.placed[block]):
-                        other = symbols + self.base[edge] * size + wrap(level + self.offset[edge], size)
-                        if self.meet(other, self.branch[node], &tail):
+                        other = self.base[edge] * size + wrap(level + self.offset[edge], size)
+                        if self.meet(symbols + other, self.branch[node], &tail):
                             return True
                     continue
                 block -= self.groups

@@ -52,7 +52,6 @@ cdef extern from "vector.h" nogil:
     void prefetch "__builtin_prefetch"(const void* address)
 
 
-
 cdef inline void* aligned_zeros(list owner, size_t size) except NULL:
     # Memory on a cache-line boundary that lives as long as `owner`.
     cdef bytearray block = bytearray(size + 64)

@@ -1,30 +1,19 @@
 """Give a command the options of a model, which then checks them as it does a recipe's."""
 
 import inspect
-import typing
 from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 from pydantic.fields import FieldInfo
 
-from catalog.options import Options, flag
+from catalog.options import Options, flag, kinds_of
 
 Command = Callable[..., None]
 
 
-def _leaves(annotation: Any) -> list[Any]:
-    """The types and literal values that an annotation allows, without None."""
-    parts = typing.get_args(annotation)
-    if typing.get_origin(annotation) is Annotated:
-        parts = parts[:1]
-    if typing.get_origin(annotation) is tuple or not parts:
-        return [] if annotation is type(None) else [annotation]
-    return [leaf for part in parts for leaf in _leaves(part)]
-
-
 def metavar(field: FieldInfo) -> str:
-    leaves = _leaves(field.annotation)
+    leaves = kinds_of(field)
     if all(isinstance(leaf, str) for leaf in leaves):
         return "|".join(leaves)
     return {(int,): "INTEGER", (float,): "NUMBER", (bool,): ""}.get(tuple(leaves), "TEXT")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from catalog import wording
 from catalog.cli.terminal import print_table
+from catalog.measures.union_bound import union_bound
 from catalog.store import reads
 from catalog.store.connection import reading
 from catalog.wording import Row
@@ -77,6 +78,14 @@ def print_structure(code: Row) -> None:
         print_table(["quantity", "side", "value", "method"], bounds, "Bounds")
 
 
+def _floor(code: Row) -> str:
+    profile = wording.sent_profile(code)
+    floors = (
+        f"{union_bound('awgn', profile, code['rate'], db):.1e} at {db} dB" for db in (2, 3, 4, 5)
+    )
+    return ", ".join(floors) if profile else ""
+
+
 def print_distance(code: Row) -> None:
     efforts = (f"{line['method']} {line['seconds']:.1f}" for line in code["search_efforts"])
     print_facts(
@@ -85,6 +94,7 @@ def print_distance(code: Row) -> None:
             "smallest stopping set": wording.bracket(
                 code["stopping_lower"], code["stopping_upper"]
             ),
+            "union-bound FER, estimated": _floor(code),
             "search, core seconds": ", ".join(efforts),
         }
     )

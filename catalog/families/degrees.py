@@ -76,7 +76,7 @@ def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int
             shares = _pairs(degrees)
         else:
             shares = parse_polynomial(degrees or edge_degrees or "")
-            if abs(sum(shares.values()) - 1) > ROUNDING:
+            if abs(sum(shares.values(), Fraction(-1))) > ROUNDING:
                 raise InputError(f"the fractions sum to {float(sum(shares.values())):g}, not 1")
         if edge_degrees is not None:
             shares = {power + 1: share / (power + 1) for power, share in shares.items()}

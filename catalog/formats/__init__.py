@@ -74,7 +74,7 @@ class Reading:
 
 def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
     """Read a file's bytes. The name serves only for messages and the record."""
-    name = options.format or ""
+    name: str = options.format or ""
     try:
         name = name or detect.binary_format(data) or ""
         if name in BINARY_READERS:

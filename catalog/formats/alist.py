@@ -26,12 +26,12 @@ LABELS_ARE_VALUES = "labels are values"
 class _Lists(NamedTuple):
     """Entries in file order, without padding."""
 
-    index: np.ndarray
+    node: np.ndarray
     label: np.ndarray
     line: np.ndarray
 
     def part(self, start: int, end: int) -> "_Lists":
-        return _Lists(self.index[start:end], self.label[start:end], self.line[start:end])
+        return _Lists(self.node[start:end], self.label[start:end], self.line[start:end])
 
 
 def read_binary(table: Table, options: ReadOptions) -> Matrix:
@@ -56,7 +56,7 @@ def read_labelled(table: Table, options: ReadOptions) -> Matrix:
         check_range(lists.label, lists.line, 0, q - 2, "exponent")
         lists = lists._replace(label=field_of(q, options.polynomial).powers[lists.label])
     check_range(lists.label, lists.line, 1, q - 1, "label")
-    if short and len(lists.index) < 2 * degrees[0].sum():
+    if short and len(lists.node) < 2 * degrees[0].sum():
         matrix = _from_lists(table, sizes[::-1], degrees[::-1], lists).T
     else:
         matrix = _from_lists(table, sizes, degrees, lists)
@@ -117,12 +117,12 @@ def _from_lists(
     _check_list_lengths(table, np.concatenate(degrees), lists.line, edges)
     nodes = [np.repeat(np.arange(1, len(side) + 1), side) for side in degrees]
     first, second = lists.part(0, edges), lists.part(edges, 2 * edges)
-    matrix = checked_entries(shape, first.index, nodes[0], first.line, first.label)
-    if len(second.index):
-        again = checked_entries(shape, nodes[1], second.index, second.line, second.label)
+    matrix = checked_entries(shape, first.node, nodes[0], first.line, first.label)
+    if len(second.node):
+        again = checked_entries(shape, nodes[1], second.node, second.line, second.label)
         if (differing := (again != matrix).tocoo()).nnz:
             node, other = int(differing.row[0]) + 1, int(differing.col[0]) + 1
-            line = second.line[min(np.searchsorted(nodes[1], node), edges - 1)]
+            line = second.line[min(int(np.searchsorted(nodes[1], node)), edges - 1)]
             raise LineError(
                 line, f"this list contradicts list {other} of the first part, on node {node}"
             )

@@ -37,7 +37,9 @@ def text_format(table: Table, options: ReadOptions) -> str:
         return "alist"
     if width == 3 and _is_labelled_alist(table):
         return "nb-alist"
-    if shift_matrix.has_header(table) and not _is_address_table(table, options):
+    if shift_matrix.has_header(table) and (
+        _fits_header(table) or not _is_address_table(table, options)
+    ):
         return "qc"
     if _is_wrapped_alist(table):
         return "alist"
@@ -75,9 +77,14 @@ def _is_labelled_alist(table: Table) -> bool:
         return False
     n, m = map(_number, header.cells[:2])
     widths = [len(line.cells) for line in lines[:3]]
-    if len(set(widths)) == 1 and len(lines) <= m + 1:
+    if not n >= 1 <= m or (len(set(widths)) == 1 and len(lines) <= m + 1):
         return False
     return widths[:2] in ([n, m], [2, n]) or (widths[0] == 2 and len(lines) > n + 1)
+
+
+def _fits_header(table: Table) -> bool:
+    header, *lines = table.lines
+    return bool(lines) and len(lines[0].cells) in map(_number, header.cells[:2])
 
 
 def _is_wrapped_alist(table: Table) -> bool:

@@ -58,7 +58,7 @@ def _with_header(table: Table, options: ReadOptions) -> Matrix:
     header, *lines = table.lines
     columns, rows, size = header.integers()
     notes: tuple[str, ...] = ()
-    if len(lines) == columns and len(lines[0].cells) == rows != columns:
+    if len(lines) == columns > 0 and len(lines[0].cells) == rows != columns:
         columns, rows, notes = rows, columns, ("the header gives rows before columns",)
     check_header(header.number, rows * max(size, 0), columns * max(size, 0))
     if options.lifting not in (None, size):
@@ -87,11 +87,16 @@ def holds_puncturing(code: Code) -> bool:
     return bool((blocks == blocks[:, :1]).all())
 
 
+def can_hold(code: Code) -> bool:
+    size = code.circulant
+    return code.q == 2 and size is not None and code.m * code.n // size**2 <= MAX_DENSE_CELLS
+
+
 def write(code: Code) -> bytes:
     if code.q > 2:
         raise InputError(f".qc cannot hold the labels of a GF({code.q}) code; use .alist or .mtx")
     size = code.circulant
-    if size is None or (code.m // size) * (code.n // size) > MAX_DENSE_CELLS:
+    if size is None or not can_hold(code):
         raise InputError("H is not made of circulant blocks, so .qc cannot hold it; use .alist")
     lines = [f"{code.n // size} {code.m // size} {size}", ""]
     for first_row in range(0, code.m, size):

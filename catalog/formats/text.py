@@ -93,7 +93,9 @@ class Table:
     def of(cls, text: str, allow_prose: bool = True) -> Self:
         if not text.isascii():
             text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
-        lines, prose, comments = [], [], []
+        lines: list[Line] = []
+        prose: list[Line] = []
+        comments: list[str] = []
         for number, raw in enumerate(text.split("\n"), 1):
             if _PLAIN.fullmatch(raw):
                 if cells := raw.split():
@@ -139,5 +141,5 @@ class Table:
 def _cells(content: str) -> list[str]:
     if ";" in content or "\t" in content:
         # A spreadsheet that separates by these may write 1,0 for 1.0.
-        content = re.sub(r"(?<![^;\t\"])(-?\d+),(0+)(?=[\t\"]|;.|$)", r"\1.\2", content)
+        content = re.sub(r"(?<![^;\t\"])(-?\d+),(0+)(?=[\t\"]|;.|$)", r"\1.\2", content.strip())
     return [cell for cell in _SEPARATORS.split(re.sub(r"\s*&\s*", "&", content)) if cell]

@@ -30,12 +30,12 @@ from catalog.decoder import (
 from catalog.encoder import Encoder
 from catalog.errors import InputError
 from catalog.limits import MAX_POINTS
+from catalog.measures.channels import check_points
 from catalog.measures.inefficiency import erasure_decoder
 from catalog.options import Count, OptionError, Options, Seconds, Seed
 from catalog.progress import ticker
 from catalog.seeds import DEFAULT_SEED, stream_key
 
-POINT_RANGES = {"awgn": (-50, 100), "bsc": (0, 0.5), "bec": (0, 1)}
 DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
 CERTAIN_LLR = 1e6
@@ -108,10 +108,10 @@ class SimulateOptions(Options):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        low, high = POINT_RANGES[self.channel]
-        for point in self.points:
-            if not low <= point <= high:
-                raise OptionError("points", f"{self.channel} takes {low} to {high}, not {point:g}")
+        try:
+            check_points(self.channel, self.points)
+        except InputError as error:
+            raise OptionError("points", str(error)) from None
         if self.frames and (self.errors or self.max_frames or self.seconds):
             raise OptionError("frames", "it cannot be combined with errors, max-frames or seconds")
         decoder = self.decoder_name()

@@ -27,7 +27,7 @@ Cursor = list[int]
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A binary matrix to search. `orbits` are the cycles of a verified symmetry, in search order."""
+    """A binary matrix to search. `orbits` are a verified symmetry's cycles, in search order."""
 
     matrix: sparse.csr_array
     orbits: np.ndarray

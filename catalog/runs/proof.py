@@ -11,7 +11,7 @@ MAX_SHARDS = 256
 
 
 class Proof:
-    """Every set up to `searched_to` has been met; `cursors` are the places within the next weight."""
+    """Every set up to `searched_to` has been met; `cursors` are places in the next weight."""
 
     def __init__(
         self, space: Space, searched_to: int, only_even: bool, stored: Any, workers: int

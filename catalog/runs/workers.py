@@ -1,4 +1,4 @@
-"""Where tasks run: threads here, or a Dask cluster. Tasks are plain functions that return records."""
+"""Where tasks run: threads here, or a Dask cluster. Tasks are functions that return records."""
 
 import os
 from collections import deque

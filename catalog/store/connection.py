@@ -86,6 +86,11 @@ def _opened(path: Path, read_only: bool, patience: float | None) -> Iterator[Con
             else:
                 try:
                     yield connection
+                except RuntimeError as error:
+                    # This is how DuckDB passes on a Ctrl-C that came during a query.
+                    if "interrupted" in str(error):
+                        raise KeyboardInterrupt from None
+                    raise
                 except duckdb.Error as error:
                     action = "read" if read_only else "write"
                     raise StoreError(f"cannot {action} {path}: {first_line(error)}") from None

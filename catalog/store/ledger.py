@@ -4,7 +4,6 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import TracebackType
 from typing import Any, Self
 
 from catalog.code import Code
@@ -54,11 +53,8 @@ class Ledger:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
-    ) -> None:
-        if not isinstance(error, StoreError):
-            self.commit()
+    def __exit__(self, *exception: object) -> None:
+        self.commit()
 
     def add_entry(self, entry: writes.Entry) -> None:
         self._entries.append(entry)

@@ -1,4 +1,4 @@
-"""Format versions. migrations/NNN.sql turns version NNN - 1 into NNN; a released one never changes."""
+"""Format versions. migrations/NNN.sql leads to version NNN; never edit a released one."""
 
 from pathlib import Path
 
@@ -20,9 +20,7 @@ def latest() -> int:
 
 def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     try:
-        version: int = connection.execute("SELECT max(version) FROM private.format").fetchall()[0][
-            0
-        ]
+        version: int = connection.execute("SELECT max(version) FROM _store.format").fetchall()[0][0]
     except (duckdb.CatalogException, duckdb.BinderException):
         raise StoreError(
             f"{path} is a DuckDB file but not a catalog; name another file with --db"
@@ -39,7 +37,7 @@ def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
     connection.begin()
     for step in _steps()[version:]:
         connection.execute(step.read_text())
-    connection.execute("UPDATE private.format SET version = ?", [latest()])
+    connection.execute("UPDATE _store.format SET version = ?", [latest()])
     connection.commit()
 
 

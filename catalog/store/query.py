@@ -1,5 +1,7 @@
 """Users' own SQL: one statement that only reads the catalog."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +9,22 @@ import duckdb
 
 from catalog.errors import InputError
 from catalog.store.connection import Connection
+
+TABLE_FUNCTIONS = {
+    "duckdb_columns",
+    "duckdb_functions",
+    "duckdb_tables",
+    "duckdb_views",
+    "generate_series",
+    "histogram",
+    "json_each",
+    "json_tree",
+    "pragma_table_info",
+    "pragma_version",
+    "range",
+    "repeat",
+    "unnest",
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +48,24 @@ def _distinct(names: list[str]) -> list[str]:
     return distinct
 
 
+def _table_functions(node: Any) -> Iterator[str]:
+    if isinstance(node, dict):
+        if node.get("type") == "TABLE_FUNCTION":
+            yield str(node["function"].get("function_name")).lower()
+        node = list(node.values())
+    for child in node if isinstance(node, list) else ():
+        yield from _table_functions(child)
+
+
+def _check_functions(connection: Connection, sql: str) -> None:
+    """Some table functions change settings or write logs, even from within a SELECT."""
+    tree = json.loads(connection.execute("SELECT json_serialize_sql(?)", [sql]).fetchall()[0][0])
+    if tree["error"]:
+        raise InputError(f"this kind of query is not supported: {tree['error_message']}")
+    for name in set(_table_functions(tree)) - TABLE_FUNCTIONS:
+        raise InputError(f"a query may read the catalog, but may not call {name}()")
+
+
 def run(
     connection: Connection, sql: str, values: Any = None, max_rows: int | None = None
 ) -> Result:
@@ -39,8 +75,9 @@ def run(
         statements = connection.extract_statements(sql.encode(errors="replace").decode())
         if len(statements) != 1:
             raise InputError(f"give one query, not {len(statements)}")
-        if statements[0].type not in (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN):
+        if statements[0].type != duckdb.StatementType.SELECT:
             raise InputError("the catalog is read-only here: only queries such as SELECT are run")
+        _check_functions(connection, statements[0].query)
         cursor = connection.execute(statements[0], values)
         columns = _distinct([column[0] for column in cursor.description])
         if max_rows is None:

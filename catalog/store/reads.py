@@ -3,10 +3,13 @@
 import difflib
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from catalog.errors import StoreError
 from catalog.store.connection import Connection
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Row = dict[str, Any]
 
@@ -78,18 +81,34 @@ def codes(connection: Connection, ids: Sequence[str]) -> list[Row]:
     return [found[code_id] for code_id in ids if code_id in found]
 
 
+def codes_frame(connection: Connection) -> "pd.DataFrame":
+    return connection.execute("FROM codes ORDER BY name").df()
+
+
 def detail(connection: Connection, view: str, ids: Sequence[str]) -> list[Row]:
     condition, values = among("code_id", ids)
     return rows(connection, f"FROM {view} WHERE {condition} ORDER BY {DETAILS[view]}", values)
 
 
+def _sent_weights(connection: Connection, code: Row) -> list[Row]:
+    """The stored words by the weight of their transmitted bits, which is what a channel sees."""
+    if not code["punctured"]:
+        return [{key: line[key] for key in ("weight", "count")} for line in code["weight_profiles"]]
+    query = """SELECT key AS weight, value AS count FROM _store.tally
+               WHERE code_id = ? AND kind = 'sent weight' ORDER BY key"""
+    return rows(connection, query, [code["id"]])
+
+
 def describe(connection: Connection, ids: Sequence[str]) -> list[Row]:
     """Each code's row of `codes`, with its rows of every other view under the view's name."""
-    described = {row["id"]: row | {view: [] for view in DETAILS} for row in codes(connection, ids)}
+    described: dict[str, Row] = {
+        row["id"]: row | {view: [] for view in DETAILS} for row in codes(connection, ids)
+    }
     for view in DETAILS:
         for row in detail(connection, view, ids):
             described[row.pop("code_id")][view].append(row)
     for code in described.values():
+        code["sent_weights"] = _sent_weights(connection, code)
         for row in (code, *code["names"]):
             row["parameters"] = json.loads(row["parameters"])
     return list(described.values())
@@ -139,5 +158,5 @@ def schema(connection: Connection) -> list[Row]:
 
 
 def memo(connection: Connection, topic: str) -> dict[str, Any]:
-    found = connection.execute("SELECT key, value FROM private.memo WHERE topic = ?", [topic])
+    found = connection.execute("SELECT key, value FROM _store.memo WHERE topic = ?", [topic])
     return {key: json.loads(value) for key, value in found.fetchall()}

@@ -46,7 +46,7 @@ def pack(code: Code) -> bytes:
 
 
 def code(connection: Connection, code_id: str) -> Code:
-    query = "SELECT * FROM private.code JOIN private.matrix ON id = code_id WHERE id = $1 AND code_id = $1"
+    query = "FROM _store.code, _store.matrix WHERE id = $1 AND code_id = $1"
     try:
         (row,) = reads.rows(connection, query, [code_id])
         content, m, edges = zlib.decompress(row["content"]), row["m"], row["edges"]
@@ -72,7 +72,7 @@ def _symbol_bits(connection: Connection, code_id: str) -> int:
 
 
 def distance(connection: Connection, code_id: str) -> Distance:
-    found = reads.rows(connection, "FROM private.distance WHERE code_id = ?", [code_id])
+    found = reads.rows(connection, "FROM _store.distance WHERE code_id = ?", [code_id])
     if not found:
         return Distance()
     row, bits = found[0], _symbol_bits(connection, code_id)
@@ -80,7 +80,7 @@ def distance(connection: Connection, code_id: str) -> Distance:
         "SELECT support, symbols FROM codewords WHERE code_id = ?", [code_id]
     )
     kept = within_cap(as_bits(support, symbols, bits) for support, symbols in words.fetchall())
-    query = "SELECT run, method, seed, steps, seconds FROM private.effort WHERE code_id = ?"
+    query = "SELECT run, method, seed, steps, seconds FROM _store.effort WHERE code_id = ?"
     return Distance(
         kept,
         row["searched_to"],
@@ -93,7 +93,7 @@ def distance(connection: Connection, code_id: str) -> Distance:
 
 def inefficiencies(connection: Connection, code_id: str) -> dict[int, Inefficiency]:
     query = """SELECT k * bit_count(q - 1), seed, received, count
-               FROM private.arrival JOIN private.code ON id = code_id WHERE code_id = ?"""
+               FROM _store.arrival JOIN _store.code ON id = code_id WHERE code_id = ?"""
     received: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)
     for bits, seed, needed, count in connection.execute(query, [code_id]).fetchall():
         received[bits, seed][needed] = count
@@ -103,7 +103,7 @@ def inefficiencies(connection: Connection, code_id: str) -> dict[int, Inefficien
 def error_counts(
     connection: Connection, code_id: str
 ) -> dict[tuple[Setting, float, int], ErrorCounts]:
-    query = f"SELECT {', '.join(COUNT_COLUMNS)} FROM private.error_count WHERE code_id = ?"
+    query = f"SELECT {', '.join(COUNT_COLUMNS)} FROM _store.error_count WHERE code_id = ?"
     split = len(SETTING_COLUMNS)
     found = (
         ErrorCounts(Setting(*row[:split]), *row[split:])

@@ -1,6 +1,7 @@
 """Writes. Each can be repeated, in any order and by any process, and counts nothing twice."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
@@ -52,7 +53,7 @@ def _insert(connection: Connection, table: str, rows: Sequence[Sequence[Any]]) -
             f"c{place}": pa.array(values) for place, values in enumerate(zip(*rows, strict=True))
         }
         connection.register("incoming", pa.table(columns))
-        connection.execute(f"INSERT INTO private.{table} FROM incoming")
+        connection.execute(f"INSERT INTO _store.{table} FROM incoming")
         connection.unregister("incoming")
 
 
@@ -63,7 +64,7 @@ def _replace(
     rows: Iterable[Sequence[Any]],
     condition: str = "true",
 ) -> None:
-    connection.execute(f"DELETE FROM private.{table} WHERE code_id = ? AND {condition}", [code_id])
+    connection.execute(f"DELETE FROM _store.{table} WHERE code_id = ? AND {condition}", [code_id])
     _insert(connection, table, [(code_id, *row) for row in rows])
 
 
@@ -77,10 +78,13 @@ def name_taken(name: str, code_id: str) -> StoreError:
 def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
     owners = reads.ids_by_name(connection, [entry.name for entry in entries])
     condition, values = reads.among("id", [entry.code.id for entry in entries])
-    known = set(reads.column(connection, f"SELECT id FROM private.code WHERE {condition}", values))
+    known = set(reads.column(connection, f"SELECT id FROM _store.code WHERE {condition}", values))
     rows: dict[str, list[tuple[Any, ...]]] = {
         table: [] for table in ("code", "matrix", "name", "bound", "tally")
     }
+    # Codes of like length get compared, so they take the palette's colours in turn.
+    query = "SELECT round(log2(bits))::INTEGER, count(*) FROM codes GROUP BY 1"
+    by_octave = Counter(dict(connection.execute(query).fetchall()))
     for entry in entries:
         code = entry.code
         if owners.get(entry.name, code.id) != code.id:
@@ -88,7 +92,9 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
         origin = (code.family, json.dumps(code.parameters), entry.notes)
         if code.id not in known:
             known.add(code.id)
-            _new_code_rows(entry, origin, rows)
+            octave = round(math.log2(int(code.sent_bits.sum())))
+            _new_code_rows(entry, origin, 3 * octave + by_octave[octave], rows)
+            by_octave[octave] += 1
         else:
             _flush(connection, rows)
             _learn_origin(connection, entry, origin)
@@ -106,12 +112,12 @@ def _flush(connection: Connection, rows: dict[str, list[tuple[Any, ...]]]) -> No
 
 
 def _new_code_rows(
-    entry: Entry, origin: tuple[Any, ...], rows: dict[str, list[tuple[Any, ...]]]
+    entry: Entry, origin: tuple[Any, ...], colour: int, rows: dict[str, list[tuple[Any, ...]]]
 ) -> None:
     code, shape = entry.code, entry.structure
     sizes = (code.q, code.polynomial, code.n, code.m, code.k, code.edges, len(code.punctured))
     graph = (code.circulant, shape.girth, shape.mean_local_girth, shape.bec_threshold)
-    rows["code"].append((code.id, entry.name, *origin, *sizes, *graph, *[None] * 10))
+    rows["code"].append((code.id, entry.name, *origin, *sizes, *graph, colour, *[None] * 10))
     rows["matrix"].append((code.id, records.pack(code)))
     rows["bound"] += [(code.id, *astuple(bound)) for bound in [*shape.bounds, *entry.bounds]]
     tallies: dict[str, Mapping[Any, int]] = {
@@ -130,12 +136,12 @@ def _learn_origin(connection: Connection, entry: Entry, origin: tuple[Any, ...])
     for table, key in (("code", "id"), ("name", "code_id")):
         if entry.code.family != IMPORTED:
             connection.execute(
-                f"""UPDATE private.{table} SET family = ?, parameters = ?
+                f"""UPDATE _store.{table} SET family = ?, parameters = ?
                     WHERE {key} = ? AND family = ? AND ({key == "id"} OR name = ?)""",
                 [*origin[:2], code_id, IMPORTED, entry.name],
             )
         if entry.notes is not None:
-            query = f"UPDATE private.{table} SET notes = ? WHERE {key} = ? AND name = ?"
+            query = f"UPDATE _store.{table} SET notes = ? WHERE {key} = ? AND name = ?"
             connection.execute(query, [entry.notes, code_id, entry.name])
     add_bounds(connection, code_id, entry.bounds)
 
@@ -158,7 +164,7 @@ def add_bounds(connection: Connection, code_id: str, bounds: Sequence[Bound]) ->
 def summarise_bounds(connection: Connection, ids: Sequence[str]) -> None:
     condition, values = reads.among("code_id", ids)
     connection.execute(
-        f"""UPDATE private.code SET
+        f"""UPDATE _store.code SET
                 girth_lower_bound = CASE WHEN girth IS NOT NULL THEN best.girth_lower END,
                 girth_upper_bound = best.girth_upper,
                 dmin_lower = best.dmin_lower, dmin_upper = best.dmin_upper,
@@ -171,7 +177,7 @@ def summarise_bounds(connection: Connection, ids: Sequence[str]) -> None:
                     min(value) FILTER (quantity = 'dmin' AND side = 'upper') AS dmin_upper,
                     max(value) FILTER (quantity = 'stopping' AND side = 'lower') AS stopping_lower,
                     min(value) FILTER (quantity = 'stopping' AND side = 'upper') AS stopping_upper
-                FROM private.bound WHERE {condition} GROUP BY code_id
+                FROM _store.bound WHERE {condition} GROUP BY code_id
             ) best WHERE id = best.code_id""",
         values,
     )
@@ -189,6 +195,10 @@ def add_distance(connection: Connection, code: Code, found: Distance) -> None:
         _replace(connection, "codeword", code.id, words)
         profile = (("weight", *item) for item in known.profile.items())
         _replace(connection, "tally", code.id, profile, "kind = 'weight'")
+        if code.punctured:
+            sent = Counter(int(code.sent_bits[list(word)].sum()) for word in known.words)
+            profile = (("sent weight", *item) for item in sent.items())
+            _replace(connection, "tally", code.id, profile, "kind = 'sent weight'")
     stopping = (known.stopping_set, known.stopping_searched_to)
     row = (known.searched_to, known.complete_to, *stopping, json.dumps(known.unfinished))
     _replace(connection, "distance", code.id, [row])
@@ -196,9 +206,7 @@ def add_distance(connection: Connection, code: Code, found: Distance) -> None:
     add_bounds(connection, code.id, _searched_bounds(known))
     summarise_bounds(connection, [code.id])
     seconds = sum(effort.seconds for effort in known.efforts) or None
-    connection.execute(
-        "UPDATE private.code SET search_seconds = ? WHERE id = ?", [seconds, code.id]
-    )
+    connection.execute("UPDATE _store.code SET search_seconds = ? WHERE id = ?", [seconds, code.id])
 
 
 def _searched_bounds(known: Distance) -> list[Bound]:
@@ -223,8 +231,8 @@ def add_inefficiency(connection: Connection, code: Code, result: Inefficiency) -
     _replace(connection, "arrival", code.id, rows, f"seed = {int(result.seed)}")
     pooled = sum(by_seed.values(), Inefficiency(result.information_bits, 0))
     connection.execute(
-        """UPDATE private.code SET inefficiency = ?, inefficiency_stderr = ?, inefficiency_trials = ?
-           WHERE id = ?""",
+        """UPDATE _store.code SET inefficiency = ?, inefficiency_stderr = ?,
+           inefficiency_trials = ? WHERE id = ?""",
         [pooled.mean, pooled.stderr, pooled.trials, code.id],
     )
 
@@ -258,12 +266,12 @@ def add_ace_spectrum(
 
 def add_memos(connection: Connection, topic: str, values: Mapping[str, Any]) -> None:
     condition, keys = reads.among("key", list(values))
-    connection.execute(f"DELETE FROM private.memo WHERE topic = ? AND {condition}", [topic, *keys])
+    connection.execute(f"DELETE FROM _store.memo WHERE topic = ? AND {condition}", [topic, *keys])
     _insert(connection, "memo", [(topic, key, json.dumps(value)) for key, value in values.items()])
 
 
 def remove(connection: Connection, code_id: str) -> None:
     for table in EVIDENCE_TABLES:
-        connection.execute(f"DELETE FROM private.{table} WHERE code_id = ?", [code_id])
-    connection.execute("DELETE FROM private.memo WHERE topic = ?", [code_id])
-    connection.execute("DELETE FROM private.code WHERE id = ?", [code_id])
+        connection.execute(f"DELETE FROM _store.{table} WHERE code_id = ?", [code_id])
+    connection.execute("DELETE FROM _store.memo WHERE topic = ?", [code_id])
+    connection.execute("DELETE FROM _store.code WHERE id = ?", [code_id])

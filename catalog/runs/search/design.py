@@ -114,7 +114,7 @@ class Outcome:
 def _judge(
     options: DesignOptions, key: str, seconds: float, bar: Score | None, seed: int
 ) -> dict[str, Any]:
-    """The score starts with the girth missing from `min_girth`; it is empty if nothing was built."""
+    """The score starts with the shortfall from `min_girth`, and is empty if nothing was built."""
     began = time.monotonic()
     try:
         code = family_of(key).build()
@@ -280,7 +280,7 @@ def _shortfall(options: DesignOptions, best: reads.Row) -> str | None:
     if (best["girth"] or options.min_girth) < options.min_girth:
         return f"girth {options.min_girth} was not reached; the best code found has {best['girth']}"
     if not meets(options, value := _figure(options, best)) and value is not None:
-        return f"{options.objective} {options.target:g} was not reached; the best code found has {value:.5g}"
+        return f"{options.objective} {options.target:g} was not reached; the best has {value:.5g}"
     return None
 
 
@@ -293,7 +293,7 @@ def design(options: DesignOptions, name: str, ledger: Ledger, workers: Workers) 
         search.screen()
         if not search.survivors:
             raise CatalogError(
-                "no candidate could be built; relax --min-girth, --d1, --d2 or --d3, or allow more --families"
+                "no candidate could be built; relax --min-girth or --d1 to --d3, or --families"
             )
         if options.objective != "girth":
             search.review()

@@ -1,13 +1,13 @@
--- Format 1. The views in `main` are the interface; the tables in `private` may change.
+-- Format 1. The views in `main` are the interface; the tables in `_store` may change.
 -- The file lock admits one writer, which keeps rows unique, so large tables need no index.
 
-CREATE SCHEMA private;
+CREATE SCHEMA _store;
 
-CREATE TABLE private.format (version INTEGER NOT NULL);
-INSERT INTO private.format VALUES (0);
+CREATE TABLE _store.format (version INTEGER NOT NULL);
+INSERT INTO _store.format VALUES (0);
 
 -- From girth_lower_bound on, columns summarise the evidence below, so that browsing needs no join.
-CREATE TABLE private.code (
+CREATE TABLE _store.code (
     id VARCHAR PRIMARY KEY,
     name VARCHAR NOT NULL,
     family VARCHAR NOT NULL,
@@ -24,6 +24,7 @@ CREATE TABLE private.code (
     girth INTEGER,
     mean_local_girth DOUBLE,
     bec_threshold DOUBLE,
+    colour INTEGER NOT NULL,
     girth_lower_bound INTEGER,
     girth_upper_bound INTEGER,
     dmin_lower INTEGER,
@@ -37,9 +38,9 @@ CREATE TABLE private.code (
 );
 
 -- zlib of little-endian int32 row degrees, column indices and punctured columns, then byte labels.
-CREATE TABLE private.matrix (code_id VARCHAR NOT NULL, content BLOB NOT NULL);
+CREATE TABLE _store.matrix (code_id VARCHAR NOT NULL, content BLOB NOT NULL);
 
-CREATE TABLE private.name (
+CREATE TABLE _store.name (
     name VARCHAR PRIMARY KEY,
     code_id VARCHAR NOT NULL,
     family VARCHAR NOT NULL,
@@ -47,7 +48,7 @@ CREATE TABLE private.name (
     notes VARCHAR
 );
 
-CREATE TABLE private.bound (
+CREATE TABLE _store.bound (
     code_id VARCHAR NOT NULL,
     quantity VARCHAR NOT NULL,
     side VARCHAR NOT NULL,
@@ -56,14 +57,14 @@ CREATE TABLE private.bound (
 );
 
 -- Small integer tables of a code, such as its degrees, told apart by `kind`.
-CREATE TABLE private.tally (
+CREATE TABLE _store.tally (
     code_id VARCHAR NOT NULL,
     kind VARCHAR NOT NULL,
     key INTEGER,
     value BIGINT
 );
 
-CREATE TABLE private.distance (
+CREATE TABLE _store.distance (
     code_id VARCHAR NOT NULL,
     searched_to INTEGER NOT NULL,
     complete_to INTEGER NOT NULL,
@@ -72,14 +73,14 @@ CREATE TABLE private.distance (
     unfinished VARCHAR NOT NULL
 );
 
-CREATE TABLE private.codeword (
+CREATE TABLE _store.codeword (
     code_id VARCHAR NOT NULL,
     weight INTEGER NOT NULL,
     support INTEGER[] NOT NULL,
     symbols UTINYINT[] NOT NULL
 );
 
-CREATE TABLE private.effort (
+CREATE TABLE _store.effort (
     code_id VARCHAR NOT NULL,
     run VARCHAR NOT NULL,
     method VARCHAR NOT NULL,
@@ -89,7 +90,7 @@ CREATE TABLE private.effort (
 );
 
 -- Each seed's rows count the first trials of its stream; a longer run replaces them.
-CREATE TABLE private.arrival (
+CREATE TABLE _store.arrival (
     code_id VARCHAR NOT NULL,
     seed BIGINT NOT NULL,
     received INTEGER NOT NULL,
@@ -97,7 +98,7 @@ CREATE TABLE private.arrival (
 );
 
 -- Likewise the first frames of a stream. The interval is that of all seeds pooled.
-CREATE TABLE private.error_count (
+CREATE TABLE _store.error_count (
     code_id VARCHAR NOT NULL,
     channel VARCHAR NOT NULL,
     decoder VARCHAR NOT NULL,
@@ -120,7 +121,7 @@ CREATE TABLE private.error_count (
 );
 
 -- What lets builds and searches resume: finished work and scored candidates, as JSON.
-CREATE TABLE private.memo (topic VARCHAR NOT NULL, key VARCHAR NOT NULL, value VARCHAR NOT NULL);
+CREATE TABLE _store.memo (topic VARCHAR NOT NULL, key VARCHAR NOT NULL, value VARCHAR NOT NULL);
 
 CREATE VIEW codes AS
 SELECT
@@ -135,48 +136,48 @@ SELECT
     CASE WHEN q = 2 THEN 'code' ELSE 'binary image' END AS dmin_of,
     stopping_lower, stopping_upper, search_seconds,
     (n - punctured) * bit_count(q - 1) AS bits,
-    punctured, circulant, polynomial, notes
-FROM private.code;
+    punctured, circulant, polynomial, notes, colour
+FROM _store.code;
 
-CREATE VIEW names AS SELECT code_id, name, family, parameters, notes FROM private.name;
+CREATE VIEW names AS SELECT code_id, name, family, parameters, notes FROM _store.name;
 
-CREATE VIEW bounds AS SELECT code_id, quantity, side, value, method FROM private.bound;
+CREATE VIEW bounds AS SELECT code_id, quantity, side, value, method FROM _store.bound;
 
 CREATE VIEW degrees AS
 SELECT code_id, kind AS side, key AS degree, value AS count
-FROM private.tally WHERE kind IN ('symbol', 'check');
+FROM _store.tally WHERE kind IN ('symbol', 'check');
 
 CREATE VIEW local_girths AS
-SELECT code_id, key AS length, value AS count FROM private.tally WHERE kind = 'local girth';
+SELECT code_id, key AS length, value AS count FROM _store.tally WHERE kind = 'local girth';
 
 CREATE VIEW cycle_counts AS
-SELECT code_id, key AS length, value AS count FROM private.tally WHERE kind = 'cycles';
+SELECT code_id, key AS length, value AS count FROM _store.tally WHERE kind = 'cycles';
 
 CREATE VIEW left_hand_girths AS
-SELECT code_id, key AS symbols, value AS girth FROM private.tally WHERE kind = 'left-hand girth';
+SELECT code_id, key AS symbols, value AS girth FROM _store.tally WHERE kind = 'left-hand girth';
 
 CREATE VIEW ace_spectra AS
-SELECT code_id, key AS length, value AS ace FROM private.tally WHERE kind = 'ace';
+SELECT code_id, key AS length, value AS ace FROM _store.tally WHERE kind = 'ace';
 
 CREATE VIEW weight_profiles AS
 SELECT code_id, key AS weight, value AS count, key <= complete_to AS complete
-FROM private.tally JOIN private.distance USING (code_id) WHERE kind = 'weight';
+FROM _store.tally JOIN _store.distance USING (code_id) WHERE kind = 'weight';
 
-CREATE VIEW codewords AS SELECT code_id, weight, support, symbols FROM private.codeword;
+CREATE VIEW codewords AS SELECT code_id, weight, support, symbols FROM _store.codeword;
 
 CREATE VIEW stopping_sets AS
 SELECT
     code_id, len(stopping_set) AS size, stopping_set AS support,
     len(stopping_set) <= stopping_searched_to + 1 AS smallest
-FROM private.distance WHERE stopping_set IS NOT NULL;
+FROM _store.distance WHERE stopping_set IS NOT NULL;
 
 CREATE VIEW search_efforts AS
 SELECT code_id, method, sum(steps)::BIGINT AS steps, sum(seconds) AS seconds
-FROM private.effort GROUP BY code_id, method;
+FROM _store.effort GROUP BY code_id, method;
 
 CREATE VIEW inefficiencies AS
 SELECT code_id, received, sum(count)::BIGINT AS count
-FROM private.arrival GROUP BY code_id, received;
+FROM _store.arrival GROUP BY code_id, received;
 
 CREATE VIEW error_rates AS
 SELECT
@@ -192,6 +193,6 @@ SELECT
     sum(seconds) AS seconds,
     factor, llr_offset, arithmetic, words,
     CASE WHEN iterations IS NOT NULL THEN sum(total_iterations) / sum(frames) END AS mean_iterations
-FROM private.error_count JOIN private.code ON id = code_id
+FROM _store.error_count JOIN _store.code ON id = code_id
 GROUP BY
     code_id, channel, point, decoder, schedule, iterations, factor, llr_offset, arithmetic, words, n, q;

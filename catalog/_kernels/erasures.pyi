@@ -1,0 +1,24 @@
+import numpy as np
+from scipy import sparse
+
+from catalog.progress import Tick
+
+class _Erasures:
+    def bits_needed(
+        self, at_least: int, key: int, start: int, trials: int, tick: Tick
+    ) -> np.ndarray: ...
+    def simulate(
+        self, erasure_rate: float, key: int, start: int, frames: int, tick: Tick
+    ) -> np.ndarray: ...
+
+class Peeling(_Erasures):
+    def __init__(self, columns: sparse.csc_array, transmitted: np.ndarray) -> None: ...
+
+class EligibleSets(_Erasures):
+    def __init__(
+        self,
+        rows: sparse.csr_array,
+        columns: sparse.csc_array,
+        product: np.ndarray,
+        transmitted: np.ndarray,
+    ) -> None: ...

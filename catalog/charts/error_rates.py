@@ -1,0 +1,181 @@
+"""Error-rate curves with their intervals and yardsticks."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from catalog import wording
+from catalog.charts.style import LEGEND, NEUTRAL, POINT, Figure, by_code, log_y
+from catalog.measures.error_rate import interval
+from catalog.measures.union_bound import union_bound
+from catalog.measures.yardsticks import capacity_limit, sphere_packing_bound
+from catalog.wording import Row
+
+MEASURES = {
+    "fer": "Frame error rate",
+    "ber": "Bit error rate",
+    "undetected": "Undetected frame error rate",
+}
+POINT_TITLES = {"awgn": "Eb/N0 (dB)", "bsc": "Crossover probability", "bec": "Erasure probability"}
+YARDSTICKS = {"capacity": [2, 2], "sphere packing": [8, 4], "union bound": [8, 3, 2, 3]}
+SETTING_DASHES = [[1, 0], [5, 2], [12, 3], [1, 3], [5, 2, 1, 2]]
+
+
+def settings_of(codes: Sequence[Row]) -> list[str]:
+    """The decoder settings measured, those that most of the codes share first."""
+    have = [{wording.setting(rate) for rate in code["error_rates"]} for code in codes]
+    return sorted(
+        set().union(*have),
+        key=lambda label: (-sum(label in own for own in have), " spa " not in label, label),
+    )
+
+
+def _estimate(rate: Row, measure: str) -> dict[str, float]:
+    count = rate["undetected_errors" if measure == "undetected" else "frame_errors"]
+    low, high = interval(count, rate["frames"])
+    value = count / rate["frames"]
+    if measure == "ber" and count:
+        # Bit errors come in bursts, so the frames' interval is scaled to them.
+        low, high, value = (rate["ber"] / value * level for level in (low, high, value))
+    return {"value": value or high, "low": low or high, "high": high, "errors": count}
+
+
+def _measured(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
+    rows = [
+        {
+            "code": code["name"],
+            "line": wording.setting(rate),
+            "channel": rate["channel"],
+            "point": rate["point"],
+        }
+        | _estimate(rate, measure)
+        | {"frames": rate["frames"]}
+        for code in codes
+        for rate in code["error_rates"]
+        if wording.setting(rate) in settings
+    ]
+    return pd.DataFrame(rows)
+
+
+def _yardsticks(
+    codes: Sequence[Row], channel: str, grid: np.ndarray, wanted: Sequence[str], floor: float
+) -> Iterator[dict[str, Any]]:
+    # Codes of one length and nearly one rate share their lines: those of the lowest rate.
+    by_rate = sorted(codes, key=lambda code: -code["rate"])
+    shapes = {
+        (code["bits"], round(code["rate"], 2)): code for code in by_rate if 0 < code["rate"] < 1
+    }
+    for code in shapes.values():
+        bits, k = code["bits"], round(code["bits"] * code["rate"])
+        owner = {"code": code["name"] if len(shapes) > 1 else ""}
+        if "capacity" in wanted:
+            limit = capacity_limit(channel, code["rate"])
+            yield from (
+                owner | {"line": "capacity", "point": limit, "value": end} for end in (floor, 1)
+            )
+        if "sphere packing" in wanted:
+            bound = sphere_packing_bound(channel, bits, k, grid.tolist())
+            yield from (
+                owner | {"line": "sphere packing", "point": x, "value": y}
+                for x, y in zip(grid, bound, strict=True)
+            )
+    for code in codes if "union bound" in wanted else ():
+        profile = wording.sent_profile(code)
+        for point in grid if profile else ():
+            yield {
+                "code": code["name"],
+                "line": "union bound",
+                "point": point,
+                "value": union_bound(channel, profile, code["rate"], point),
+            }
+
+
+def error_rates(
+    codes: Sequence[Row],
+    settings: Sequence[str] = (),
+    measure: str = "fer",
+    yardsticks: Sequence[str] = tuple(YARDSTICKS),
+) -> Figure | None:
+    """The settings of one channel, by default the most shared one. Yardsticks apply to FER."""
+    settings = list(settings or settings_of(codes)[:1])
+    data = _measured(codes, settings, measure)
+    if data.empty:
+        return None
+    channel = next(label for label in settings if label in set(data["line"])).split()[0].lower()
+    data = data[data["channel"] == channel].drop(columns="channel")
+    floor = 10.0 ** math.floor(math.log10(data["low"].min()) - 0.3)
+    wanted = [name for name in yardsticks if measure == "fer" or name == "capacity"]
+    reach = [data["point"].min(), data["point"].max()]
+    if "capacity" in wanted:
+        reach += [capacity_limit(channel, code["rate"]) for code in codes if 0 < code["rate"] < 1]
+    grid = np.linspace(min(reach), max(reach), 60)
+    guides = pd.DataFrame(
+        _yardsticks(codes, channel, grid, wanted, floor), columns=["code", "line", "point", "value"]
+    )
+    drawn = guides[guides["value"] > floor / 1e3]
+    shown_guides = [
+        name for name in YARDSTICKS if (drawn["value"][drawn["line"] == name] >= floor).any()
+    ]
+    drawn = drawn[drawn["line"].isin(shown_guides)]
+
+    labels = list(dict.fromkeys(data["line"]))
+    dashes = [SETTING_DASHES[place % len(SETTING_DASHES)] for place in range(len(labels))]
+    scale = alt.Scale(
+        domain=[*labels, *shown_guides],
+        range=[*dashes, *(YARDSTICKS[name] for name in shown_guides)],
+    )
+    legend = alt.Legend(
+        columns=4 if len(labels) == 1 else 2,
+        symbolType="stroke",
+        symbolSize=700,
+        symbolStrokeColor=NEUTRAL,
+        **LEGEND,
+    )
+    dash = alt.StrokeDash("line:N", scale=scale, legend=legend)
+    x = alt.X(
+        "point:Q",
+        title=POINT_TITLES[channel],
+        scale=alt.Scale(zero=False, nice=False, padding=14),
+        axis=alt.Axis(tickCount=8),
+    )
+    y, style = log_y("value", MEASURES[measure], (floor, 1)), by_code(codes)
+    tooltip: list[Any] = [
+        "code",
+        "line",
+        "point",
+        alt.Tooltip("value:Q", format=".3e"),
+        "errors",
+        "frames",
+    ]
+    seen, unseen = (
+        alt.Chart(part).encode(x=x, y=y, tooltip=tooltip)
+        for part in (data[data["errors"] > 0], data[data["errors"] == 0])
+    )
+    guide: dict[str, Any] = {"strokeWidth": 1.3, "clip": True}
+    layers = [
+        alt.Chart(drawn[drawn["code"] == ""])
+        .mark_line(color=NEUTRAL, **guide)
+        .encode(x, y, strokeDash=dash),
+        alt.Chart(drawn[drawn["code"] != ""])
+        .mark_line(**guide)
+        .encode(x, y, strokeDash=dash, color=style["color"]),
+        seen.mark_rule(clip=True).encode(
+            y=log_y("low", MEASURES[measure], (floor, 1)), y2="high:Q", color=style["color"]
+        ),
+        seen.mark_line(clip=True).encode(color=style["color"], strokeDash=dash),
+        seen.mark_point(**POINT).encode(**style),
+        unseen.mark_point(shape="triangle-down", filled=False, size=110, opacity=1).encode(
+            color=style["color"]
+        ),
+    ]
+    table = pd.concat(
+        [data.assign(upper_limit=data["errors"] == 0), *([guides] if len(guides) else [])]
+    )
+    caption = "Bars are 95% intervals; a hollow ▽ is an upper limit where no error was seen."
+    if "union bound" in shown_guides:
+        caption += " The union bound is an estimate from the codewords found."
+    return Figure(MEASURES[measure], alt.layer(*layers), table, caption)

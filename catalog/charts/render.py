@@ -1,0 +1,31 @@
+"""Charts as files, drawn without a browser or the network."""
+
+import json
+
+import altair as alt
+import vl_convert
+
+from catalog.charts.style import Figure
+from catalog.errors import InputError
+
+FORMATS = ("svg", "png", "pdf", "csv")
+PNG_SCALE = 3
+
+
+def render(figure: Figure, format: str, width: int, height: int) -> bytes:
+    if format not in FORMATS:
+        raise InputError(f"cannot write a chart as {format!r}; use {', '.join(FORMATS)}")
+    if format == "csv":
+        return figure.csv().encode()
+    chart = (
+        figure.chart.properties(width=width, height=height)
+        .configure_axis(labelFontSize=12, titleFontSize=13, titleFontWeight="normal")
+        .configure_legend(labelFontSize=12)
+    )
+    with alt.data_transformers.disable_max_rows():
+        spec = json.loads(chart.to_json())
+    if format == "svg":
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
+    if format == "png":
+        return vl_convert.vegalite_to_png(spec, scale=PNG_SCALE, allowed_base_urls=[])
+    return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])

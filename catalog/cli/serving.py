@@ -1,0 +1,96 @@
+"""`catalog dashboard`."""
+
+import ipaddress
+import os
+import socket
+import sys
+from importlib import resources
+from typing import Annotated
+
+import typer
+
+from catalog.cli.terminal import Db, database, new_app, say
+from catalog.errors import InputError
+
+app = new_app()
+FIRST_PORT, PORTS_TRIED = 8501, 50
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else range(FIRST_PORT, FIRST_PORT + PORTS_TRIED):
+        try:
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            problem = error.strerror
+        else:
+            return port
+    raise InputError(
+        f"cannot listen on {host}, port {port}: {problem}; try another --port or --host"
+    )
+
+
+@app.command()
+def dashboard(
+    port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help=f"The first free one from {FIRST_PORT} if not given."),
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Do not open a browser.")
+    ] = False,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Turn the Add page off.")] = False,
+    allow_add: Annotated[
+        bool,
+        typer.Option("--allow-add", help="Keep the Add page on although --host is not loopback."),
+    ] = False,
+    db: Db = None,
+) -> None:
+    """Browse, compare and query the catalog in a browser."""
+    port = _free_port(host, port)
+    writable = not read_only and (allow_add or is_loopback(host))
+    has_screen = sys.platform == "darwin" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    )
+    settings = {
+        "server.address": host,
+        "server.port": port,
+        "server.headless": no_browser or not has_screen,
+        "server.showEmailPrompt": False,
+        "server.fileWatcherType": "none",
+        # With an address of its own, Streamlit does not ask the internet for one.
+        "browser.serverAddress": "localhost" if host in ("0.0.0.0", "::") else host,
+        "browser.gatherUsageStats": False,
+        "client.toolbarMode": "viewer",
+        "client.showErrorDetails": "none",
+        "client.showErrorLinks": False,
+        "global.developmentMode": False,
+        "logger.hideWelcomeMessage": True,
+        "theme.light.primaryColor": "#0072B2",
+        "theme.dark.primaryColor": "#2B8FCB",
+    }
+    script = str(resources.files("catalog.dashboard") / "app.py")
+    flags = [
+        f"--{name}={str(value).lower() if isinstance(value, bool) else value}"
+        for name, value in settings.items()
+    ]
+    environment = {
+        "CATALOG_DB": str(database(db).absolute()),
+        "CATALOG_DASHBOARD_ADD": str(int(writable)),
+    }
+    say(
+        f"the dashboard is at http://{f'[{host}]' if ':' in host else host}:{port}; Ctrl-C stops it"
+    )
+    os.execve(
+        sys.executable,
+        [sys.executable, "-P", "-m", "streamlit", "run", script, *flags],
+        os.environ | environment,
+    )

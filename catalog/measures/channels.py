@@ -1,0 +1,17 @@
+"""The channels, and the points that each can have."""
+
+from collections.abc import Iterable
+
+from catalog.errors import InputError
+
+# Eb/N0 in dB, a crossover probability and an erasure probability.
+POINT_RANGES = {"awgn": (-50, 100), "bsc": (0, 0.5), "bec": (0, 1)}
+
+
+def check_points(channel: str, points: Iterable[float]) -> None:
+    if channel not in POINT_RANGES:
+        raise InputError(f"the channel must be awgn, bsc or bec, not {channel!r}")
+    low, high = POINT_RANGES[channel]
+    for point in points:
+        if not low <= point <= high:
+            raise InputError(f"{channel} takes {low} to {high}, not {point:g}")

@@ -1,0 +1,33 @@
+"""The union bound over the known codewords: an estimate of the maximum-likelihood floor."""
+
+import math
+from collections.abc import Mapping
+
+from catalog.measures.channels import check_points
+
+
+def _mistaken(channel: str, point: float, rate: float, weight: int) -> float:
+    """The chance of preferring one word at this distance. Ties are errors, as in simulation."""
+    if weight == 0:
+        return 1.0
+    if channel == "awgn":
+        return math.erfc(math.sqrt(weight * rate * 10 ** (point / 10))) / 2
+    if channel == "bec" or point == 0:
+        return point**weight
+    return sum(
+        math.exp(
+            math.log(math.comb(weight, flips))
+            + flips * math.log(point)
+            + (weight - flips) * math.log1p(-point)
+        )
+        for flips in range((weight + 1) // 2, weight + 1)
+    )
+
+
+def union_bound(channel: str, profile: Mapping[int, int], rate: float, point: float) -> float:
+    """The FER due to the words of `profile`, which counts them by transmitted weight."""
+    check_points(channel, [point])
+    return min(
+        sum(count * _mistaken(channel, point, rate, weight) for weight, count in profile.items()),
+        1.0,
+    )

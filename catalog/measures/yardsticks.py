@@ -1,0 +1,83 @@
+"""What the best possible code could do: capacity and the sphere-packing bound."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import integrate, optimize, special
+
+from catalog.errors import InputError
+from catalog.measures.channels import check_points
+
+
+def _check(channel: str, rate: float, points: Sequence[float] = ()) -> None:
+    check_points(channel, points)
+    if not 0 < rate < 1:
+        raise InputError(f"the rate must lie between 0 and 1, not {rate}")
+
+
+def capacity_limit(channel: str, rate: float) -> float:
+    """The worst channel with this capacity: Eb/N0 in dB for binary input, or a probability."""
+    _check(channel, rate)
+    if channel == "bec":
+        return 1 - rate
+    if channel == "bsc":
+        entropy = special.entr
+        return float(
+            optimize.brentq(
+                lambda p: (entropy(p) + entropy(1 - p)) / math.log(2) - 1 + rate, 0, 0.5
+            )
+        )
+    nodes, weights = special.roots_hermitenorm(200)
+
+    def surplus(ebn0: float) -> float:
+        mean = 4 * rate * 10 ** (ebn0 / 10)
+        loss = np.logaddexp(0, -mean - nodes * math.sqrt(2 * mean)) @ weights / weights.sum()
+        return 1 - loss / math.log(2) - rate
+
+    return float(optimize.brentq(surplus, -2, 20))
+
+
+def _cone_angle(n: int, k: int) -> float:
+    """The half-angle of a cone that takes up 2^-k of all directions in n dimensions."""
+
+    def excess(angle: float) -> float:
+        start = max(angle - 60 * math.tan(angle) / n, 0)
+        peak = math.sin(angle)
+        area = integrate.quad(
+            lambda phi: (math.sin(phi) / peak) ** (n - 2), start, angle, epsabs=0
+        )[0]
+        whole = special.betaln((n - 1) / 2, 0.5)
+        return math.log(area) + (n - 2) * math.log(peak) - whole + k * math.log(2)
+
+    return math.pi / 2 if k == 1 else float(optimize.brentq(excess, 0.05, math.pi / 2 - 1e-4))
+
+
+def sphere_packing_bound(channel: str, n: int, k: int, points: Sequence[float]) -> np.ndarray:
+    """At each point, a FER that no code of n bits carrying k can beat, with any decoder.
+
+    AWGN: Shannon's bound of 1959, which allows any input. BSC: the Hamming spheres' bound.
+    BEC: the error rate of an ideal code that guesses the bits it lacks.
+    """
+    _check(channel, k / n if n > 0 else 0, points)
+    if channel == "awgn":
+        # The noise across the cone's axis has a chi distribution, with a spread near 0.7.
+        across = np.linspace(max(math.sqrt(n) - 12, 1e-9), math.sqrt(n) + 25, 3001)
+        density = special.softmax((n - 2) * np.log(across) - across**2 / 2)
+        along = np.sqrt(2 * k * 10 ** (np.asarray(points, float) / 10))[:, None]
+        return special.ndtr(across / math.tan(_cone_angle(n, k)) - along) @ density
+    hits = np.arange(n + 1)
+    ways = -math.log(n + 1) - special.betaln(hits + 1, n - hits + 1)
+    if channel == "bec":
+        failing = 1 - 0.5 ** np.maximum(hits - (n - k), 0)
+    else:
+        beyond = np.logaddexp.accumulate(ways) - (n - k) * math.log(2)
+        radius = int(np.argmax(beyond > 0))
+        failing = (hits > radius).astype(float)
+        failing[radius] = np.exp(
+            np.log(np.expm1(beyond[radius])) + (n - k) * math.log(2) - ways[radius]
+        )
+    chances = (
+        np.exp(ways + special.xlogy(hits, p) + special.xlog1py(n - hits, -p)) for p in points
+    )
+    return np.array([chance @ failing for chance in chances])

@@ -1,0 +1,169 @@
+"""Add: upload or construct a code, measure it, and see it beside its nearest neighbours."""
+
+import inspect
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from catalog import formats
+from catalog.charts import error_rates
+from catalog.code import Code
+from catalog.errors import InputError
+from catalog.families import FAMILIES
+from catalog.formats.reading import ReadOptions
+from catalog.measures.error_rate import SimulateOptions
+from catalog.measures.inefficiency import InefficiencyOptions
+from catalog.options import Options, kinds_of
+from catalog.progress import Watcher, watched_by
+from catalog.runs.distance import DistanceOptions
+from catalog.runs.entries import check_name, entry_for
+from catalog.runs.measuring import Measurer
+from catalog.runs.recipe import default_name
+from catalog.runs.workers import workers_for
+from catalog.store.ledger import Ledger
+from catalog.store.reads import Row
+
+from . import source
+from .widgets import comparison_table, go_to, literal, show_figure
+
+NEIGHBOURS = 3
+SECONDS_PER_POINT = 5
+FIELDS_PER_ROW = 4
+# Asked for first; the rest are folded away.
+MAIN_FIELDS = ("n", "m", "degrees", "lifting", "p", "rows", "columns", "q", "seed")
+
+
+class _Bar(Watcher):
+    def __init__(self) -> None:
+        self._bar, self._due = st.progress(0.0, "starting"), 0.0
+
+    def progress(self, label: str, done: float, total: float | None) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + 0.2
+            self._bar.progress(min(max(done / total, 0), 1.0) if total else 0.0, label)
+
+    def message(self, text: str) -> None:
+        st.info(literal(text))
+
+    def clear(self) -> None:
+        self._bar.empty()
+
+
+def _fields(model: type[Options], names: list[str]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for place, name in enumerate(names):
+        if place % FIELDS_PER_ROW == 0:
+            columns = st.columns(FIELDS_PER_ROW, vertical_alignment="bottom")
+        field, column = model.model_fields[name], columns[place % FIELDS_PER_ROW]
+        default = None if field.is_required() else field.default
+        shared: dict[str, Any] = {"key": f"{model.__name__} {name}", "help": field.description}
+        label, kinds = name.replace("_", "-"), kinds_of(field)
+        if kinds == [bool]:
+            values[name] = column.checkbox(label, **shared)
+        elif all(isinstance(kind, str) for kind in kinds):
+            values[name] = column.selectbox(
+                label, kinds, kinds.index(default) if default else None, **shared
+            )
+        else:
+            values[name] = column.text_input(
+                label, placeholder=None if default is None else str(default), **shared
+            )
+    return {name: value for name, value in values.items() if value}
+
+
+def _family_fields(model: type[Options]) -> dict[str, Any]:
+    fields = model.model_fields
+    main = [name for name in MAIN_FIELDS if name in fields]
+    main += [name for name in fields if fields[name].is_required() and name not in main]
+    values = _fields(model, main)
+    with st.expander("More options"):
+        return values | _fields(model, [name for name in fields if name not in main])
+
+
+def _measure(code: Code, name: str, measures: list[Options]) -> None:
+    with workers_for() as workers, Ledger(source.path(), 10 * source.LOCK_PATIENCE) as ledger:
+        ledger.add_entry(entry_for(code, name))
+        measurer = Measurer(code, ledger, workers)
+        for options in measures:
+            try:
+                measurer.run(options)
+            except InputError as error:
+                st.warning(f"A measure was skipped: {literal(str(error))}")
+
+
+def _with_neighbours(code_id: str) -> list[Row]:
+    codes = source.codes().set_index("id")
+    own = codes.loc[code_id]
+    gap = np.log(codes["bits"] / own["bits"]).abs() + 5 * (codes["rate"] - own["rate"]).abs()
+    # Among equally near codes, a measured one says more.
+    gap += 0.01 * codes["dmin_upper"].isna()
+    return source.described([code_id, *gap.drop(code_id).nsmallest(NEIGHBOURS).index])
+
+
+def _show_added(code_id: str, summary: str) -> None:
+    codes = _with_neighbours(code_id)
+    st.success(f"Stored {literal(codes[0]['name'])}: {literal(summary)}")
+    with st.container(horizontal=True):
+        if st.button("Open its page"):
+            go_to("Code", [code_id])
+        if len(codes) > 1 and st.button("Compare in full"):
+            go_to("Compare", [code["id"] for code in codes])
+    st.subheader("Beside its nearest neighbours", anchor=False, divider="gray")
+    comparison_table(codes)
+    if figure := error_rates.error_rates(codes, error_rates.settings_of(codes[:1])[:1]):
+        show_figure(figure, height=460)
+
+
+def show() -> None:
+    top = st.columns([1, 1, 2], vertical_alignment="bottom")
+    uploading = (
+        top[0].radio("Source", ["Upload a matrix", "Construct"], horizontal=True) != "Construct"
+    )
+    model = FAMILIES["peg" if uploading else top[1].selectbox("Family", FAMILIES)]
+    with st.form("add"):
+        if uploading:
+            file = st.file_uploader("A parity-check matrix in any known format")
+            with st.expander("Options for formats that need them"):
+                values = _fields(ReadOptions, list(ReadOptions.model_fields))
+        else:
+            st.caption(inspect.getdoc(model))
+            values = _family_fields(model)
+        columns = st.columns(FIELDS_PER_ROW)
+        name = columns[0].text_input("Name", placeholder="the file's" if uploading else None)
+        seconds = columns[1].number_input("Distance search (s)", 0, 3600, 2)
+        trials = columns[2].number_input("Inefficiency trials", 0, 10**7, 1000, 500)
+        points = columns[3].text_input(
+            "Eb/N0 points (dB)",
+            "1:0.5:2.5",
+            help=f"Sum-product, up to {SECONDS_PER_POINT} s a point. Empty skips it.",
+        )
+        submitted = st.form_submit_button("Add and measure", type="primary")
+    if submitted:
+        st.session_state.pop("added", None)
+        if uploading and file is None:
+            st.info("Choose a file first.")
+            return
+        name = check_name(name or (default_name(Path(file.name)) if uploading and file else ""))
+        measures: list[Options] = [DistanceOptions(seconds=seconds)] if seconds else []
+        measures += [InefficiencyOptions(trials=trials)] if trials else []
+        measures += (
+            [SimulateOptions.parse({"points": points, "seconds": SECONDS_PER_POINT})]
+            if points.strip()
+            else []
+        )
+        bar = _Bar()
+        try:
+            with watched_by(bar):
+                if uploading and file:
+                    reading = formats.parse(file.getvalue(), file.name, ReadOptions.parse(values))
+                else:
+                    reading = formats.Reading(model.parse(values).build(), model.family, ())
+                _measure(reading.code, name, measures)
+        finally:
+            bar.clear()
+        st.session_state["added"] = (reading.code.id, reading.summary())
+    if (added := st.session_state.get("added")) and added[0] in set(source.codes().get("id", [])):
+        _show_added(*added)

@@ -1,0 +1,5 @@
+"""The script that Streamlit runs."""
+
+from catalog.dashboard.shell import main
+
+main()

@@ -1,0 +1,187 @@
+"""Code: all that is known of one."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from catalog import formats, wording
+from catalog.charts import codewords, erasures, structure
+from catalog.code import Code
+from catalog.formats import shift_matrix
+from catalog.limits import MAX_DENSE_CELLS
+from catalog.wording import Row
+
+from . import source
+from .widgets import download, error_rate_panel, literal, not_measured, show_figure, show_table
+
+
+def _standing(lower: int | None, upper: int | None) -> tuple[str, str]:
+    if upper is None:
+        return (
+            (f"≥ {lower}", "proved; no witness found")
+            if lower
+            else (wording.MISSING, "not searched")
+        )
+    if lower == upper:
+        return str(upper), "proved"
+    return f"{lower or 1} to {upper}", f"{lower or 1} proved, {upper} found"
+
+
+def _headlines(row: Row) -> None:
+    error = row["inefficiency_stderr"]
+    image = " (binary image)" * (row["q"] > 2)
+    figures = {
+        "Length, dimension": (
+            f"({row['n']}, {row['k']})",
+            f"over GF({row['q']})" + f", {row['punctured']:,} punctured" * bool(row["punctured"]),
+        ),
+        "Rate": (f"{row['rate']:.4f}", f"exact; design {row['design_rate']:.4f}"),
+        "Girth": (
+            wording.girth(row),
+            "exact" + (f"; mean local {row['mean_local_girth']:.2f}" if row["girth"] else ""),
+        ),
+        f"Distance{image}": _standing(row["dmin_lower"], row["dmin_upper"])
+        if row["k"]
+        else ("none", "k is 0"),
+        "Smallest stopping set": _standing(row["stopping_lower"], row["stopping_upper"]),
+        "Inefficiency": (
+            wording.number(row["inefficiency"]),
+            "not measured" if error is None else f"estimated, ± {error:.4f}",
+        ),
+    }
+    for column, (label, (value, standing)) in zip(
+        st.columns(len(figures)), figures.items(), strict=True
+    ):
+        column.metric(label, value, standing, delta_color="off", delta_arrow="off")
+
+
+def _bounds(row: Row) -> pd.DataFrame:
+    def degree_range(side: str) -> str:
+        degrees = [line["degree"] for line in row["degrees"] if line["side"] == side]
+        return f"{min(degrees)} to {max(degrees)}"
+
+    actual = {
+        "girth": wording.girth(row),
+        "dmin": wording.distance(row),
+        "stopping": wording.bracket(row["stopping_lower"], row["stopping_upper"]),
+        "rate": f"{row['rate']:.4g}",
+        "symbol_degree": degree_range("symbol"),
+        "check_degree": degree_range("check"),
+    }
+    names = {"dmin": "distance", "stopping": "stopping set"}
+    rows = [
+        [
+            names.get(line["quantity"], line["quantity"].replace("_", " ")),
+            f"{'≥' if line['side'] == 'lower' else '≤'} {line['value']:g}",
+            line["method"],
+            actual[line["quantity"]],
+        ]
+        for line in row["bounds"]
+    ]
+    return pd.DataFrame(rows, columns=["Quantity", "Bound", "Method", "This code"])
+
+
+def _downloads(row: Row, code: Code) -> None:
+    names = ["alist", "mtx", "npz", "mat"]
+    names += ["qc"] * shift_matrix.can_hold(code) + ["csv"] * (code.m * code.n <= MAX_DENSE_CELLS)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Download H as", width="content")
+        for name in names:
+            download(
+                f".{name}",
+                f"{wording.file_stem(row['name'])}.{name}",
+                partial(formats.WRITERS[name], code),
+                name,
+            )
+    for loss in (loss for name in names for loss in formats.losses(code, name)):
+        st.caption(loss)
+
+
+def _choose() -> Row:
+    codes = source.codes()
+    names = dict(zip(codes["id"], codes["name"], strict=True))
+    wanted = st.query_params.get("code") or st.session_state.get("last code")
+    if wanted == st.session_state.get("last code") and wanted not in names:
+        wanted = None
+    (row,) = source.described([wanted or codes["id"].iloc[0]])
+    st.session_state["last code"] = st.session_state["shown code"] = st.query_params["code"] = row[
+        "id"
+    ]
+    st.selectbox(
+        "Code",
+        names | {row["id"]: row["name"]},
+        format_func=lambda code_id: names.get(code_id, code_id),
+        key="shown code",
+        on_change=lambda: st.query_params.from_dict({"code": st.session_state["shown code"]}),
+        width=420,
+    )
+    return row
+
+
+def show() -> None:
+    row = _choose()
+    code, one = source.matrix(row["id"]), [row]
+    facts = [f"Family {literal(row['family'])}", f"id {literal(row['id'])}"]
+    facts += [f"circulant size {row['circulant']}"] * bool(row["circulant"])
+    facts += [
+        f"also named {literal(name['name'])}"
+        for name in row["names"]
+        if name["name"] != row["name"]
+    ]
+    st.caption(", ".join(facts))
+    if row["notes"]:
+        st.text(row["notes"])
+    _headlines(row)
+    if command := wording.rebuild_command(row):
+        st.code(command, language=None, wrap_lines=True)
+    _downloads(row, code)
+
+    st.subheader("Error rates", anchor=False, divider="gray")
+    error_rate_panel(one)
+
+    st.subheader("Distance and erasures", anchor=False, divider="gray")
+    left, middle, right = st.columns(3, gap="medium")
+    with left:
+        show_figure(
+            codewords.weight_profiles(one),
+            not_measured("distance", one) if row["k"] else "The code has no non-zero word.",
+        )
+    with middle:
+        if words := source.lightest_words(row["id"]):
+            show_figure(
+                codewords.codeword_graph(row, code, words[0]["support"]),
+                "The lightest word found is too large to draw.",
+            )
+    with right:
+        show_figure(erasures.failure_curves(one), not_measured("inefficiency", one))
+
+    st.subheader("Graph", anchor=False, divider="gray")
+    left, right = st.columns([2, 1], gap="medium")
+    with left:
+        show_figure(structure.matrix_picture(row, code), height=380)
+    with right:
+        show_figure(structure.degrees(row), height=380)
+    figures = (
+        structure.local_girths(one),
+        structure.left_hand_girths(one),
+        structure.cycle_counts(one),
+    )
+    for column, figure in zip(st.columns(3, gap="medium"), figures, strict=True):
+        with column:
+            show_figure(
+                figure,
+                "Too dense to count cycles." if row["girth"] else "The graph has no cycle.",
+                280,
+            )
+    if row["ace_spectra"]:
+        st.caption(
+            "Least ACE of the cycles up to each length: "
+            + ", ".join(
+                f"{line['length']}: {'none' if line['ace'] is None else line['ace']}"
+                for line in row["ace_spectra"]
+            )
+        )
+
+    st.subheader("Bounds", anchor=False, divider="gray")
+    show_table(_bounds(row), "bounds")

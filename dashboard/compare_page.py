@@ -1,0 +1,111 @@
+"""Compare: two to eight codes side by side. The URL holds the selection."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from catalog import comparison, wording
+from catalog.charts import codewords, erasures, structure
+from catalog.errors import StoreError
+from catalog.store.connection import LockedError
+from catalog.wording import Row
+
+from . import source
+from .widgets import (
+    MAX_COMPARED,
+    comparison_table,
+    error_rate_panel,
+    literal,
+    not_measured,
+    show_figure,
+    show_table,
+)
+
+TARGETS = [10.0**-power for power in range(1, 9)]
+
+
+def _shared_ids(known: dict[str, str]) -> list[str]:
+    ids = []
+    for reference in (st.query_params.get_all("code") or st.session_state.get("last compared", []))[
+        :MAX_COMPARED
+    ]:
+        try:
+            ids.append(reference if reference in known else source.described([reference])[0]["id"])
+        except LockedError:
+            raise
+        except StoreError:
+            st.warning(f"{literal(reference)} is not in this catalog, so it is left out.")
+    return list(dict.fromkeys(ids))
+
+
+def _choose() -> list[str]:
+    codes = source.codes()
+    names = dict(zip(codes["id"], codes["name"], strict=True))
+
+    def share() -> None:
+        st.query_params["code"] = st.session_state["last compared"] = st.session_state["compared"]
+
+    st.session_state["compared"] = _shared_ids(names)
+    share()
+    return st.multiselect(
+        "Codes",
+        names,
+        format_func=names.__getitem__,
+        key="compared",
+        on_change=share,
+        max_selections=MAX_COMPARED,
+    )
+
+
+def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
+    target = st.selectbox("Channel needed for a FER of", TARGETS, 1, "{:.0e}".format, width=220)
+    rows = []
+    for setting in settings:
+        unit = "{:.2f} dB" if setting.startswith("AWGN") else "p = {:.4f}"
+        curves = (
+            [rate for rate in code["error_rates"] if wording.setting(rate) == setting]
+            for code in codes
+        )
+        points = [comparison.point_for(curve, target) for curve in curves]
+        rows.append(
+            [
+                setting,
+                *("outside the curve" if point is None else unit.format(point) for point in points),
+            ]
+        )
+    show_table(pd.DataFrame(rows, columns=[" ", *(code["name"] for code in codes)]), "needed")
+
+
+def show() -> None:
+    ids = _choose()
+    if len(ids) < 2:
+        st.info(f"Choose two to {MAX_COMPARED} codes, here or by ticking rows under Browse.")
+        return
+    codes = source.described(ids)
+    if warnings := comparison.warnings(codes):
+        st.warning("  \n".join(warnings))
+    st.caption(
+        "★ marks the best, and only where intervals or bounds set it apart. "
+        "This page's address shares the comparison."
+    )
+    comparison_table(codes)
+
+    st.subheader("Error rates", anchor=False, divider="gray")
+    if settings := error_rate_panel(codes):
+        _needed(codes, settings)
+        with st.expander("Every measured point"):
+            comparison_table(codes, with_error_rates=True)
+
+    st.subheader("Distance, erasures and cycles", anchor=False, divider="gray")
+    figures = [
+        (codewords.weight_profiles(codes), not_measured("distance", codes)),
+        (erasures.failure_curves(codes), not_measured("inefficiency", codes)),
+        (structure.local_girths(codes), ""),
+        (structure.left_hand_girths(codes), "These graphs have no cycle."),
+    ]
+    for column, (figure, missing) in zip(
+        [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")], figures, strict=True
+    ):
+        with column:
+            show_figure(figure, missing, 380)

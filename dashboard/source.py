@@ -1,0 +1,79 @@
+"""The dashboard's reads: brief, and cached until the file changes."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from catalog import papers
+from catalog.code import Code
+from catalog.store import reads, records
+from catalog.store.connection import default_path, reading
+
+LOCK_PATIENCE = 3.0
+
+
+def path() -> Path:
+    return default_path().absolute()
+
+
+def may_add() -> bool:
+    return os.environ.get("CATALOG_DASHBOARD_ADD") == "1"
+
+
+def stamp() -> tuple[Any, ...]:
+    """Changes with every commit."""
+    marks = []
+    for file in (path(), path().with_name(path().name + ".wal")):
+        try:
+            status = file.stat()
+        except OSError:
+            continue
+        marks.append((str(file), status.st_mtime_ns, status.st_size))
+    return tuple(marks)
+
+
+def _resolve_all(connection: Any, references: tuple[str, ...]) -> list[reads.Row]:
+    return reads.describe(connection, [reads.resolve(connection, name) for name in references])
+
+
+_READS: dict[str, Any] = {
+    "codes": reads.codes_frame,
+    "described": _resolve_all,
+    "matrix": records.code,
+    "words": reads.lightest_words,
+    "schema": reads.schema,
+    "papers": papers.compare,
+}
+
+
+@st.cache_resource(max_entries=32, show_spinner=False)
+def _read(file_stamp: tuple[Any, ...], what: str, *arguments: Any) -> Any:
+    with reading(path(), LOCK_PATIENCE) as connection:
+        return _READS[what](connection, *arguments)
+
+
+def codes() -> pd.DataFrame:
+    return _read(stamp(), "codes") if path().exists() else pd.DataFrame()
+
+
+def described(references: list[str]) -> list[reads.Row]:
+    return _read(stamp(), "described", tuple(references))
+
+
+def matrix(code_id: str) -> Code:
+    return _read(stamp(), "matrix", code_id)
+
+
+def lightest_words(code_id: str) -> list[reads.Row]:
+    return _read(stamp(), "words", code_id, 1)
+
+
+def schema() -> list[reads.Row]:
+    return _read(stamp(), "schema")
+
+
+def paper_sections() -> list[papers.Section]:
+    return _read(stamp(), "papers")

@@ -1,0 +1,115 @@
+"""SQL: one read-only query over the views."""
+
+import altair as alt
+import pandas as pd
+import streamlit as st
+
+from catalog.charts.style import PALETTE, frame_csv
+from catalog.errors import InputError
+from catalog.store import sandbox
+
+from . import source
+from .widgets import download
+
+EXAMPLES = {
+    "The largest distances near rate 1/2": """SELECT name, bits, girth, dmin_lower, dmin_upper
+FROM codes
+WHERE rate BETWEEN 0.45 AND 0.55
+ORDER BY dmin_upper DESC NULLS LAST""",
+    "Frame error rates at 2 dB": """SELECT name, bits, decoder, fer, fer_low, fer_high, frames
+FROM error_rates JOIN codes ON id = code_id
+WHERE channel = 'awgn' AND point = 2
+ORDER BY fer_high""",
+    "Inefficiency by family": """SELECT family, count(*) AS codes, min(inefficiency) AS best
+FROM codes
+GROUP BY family
+ORDER BY best""",
+    "The shortest cycles": """SELECT name, n, girth, count AS cycles
+FROM cycle_counts JOIN codes ON id = code_id AND length = girth
+ORDER BY girth DESC, cycles""",
+    "A lightest codeword of each code": """SELECT name, min(weight) AS weight,
+    arg_min(support, weight) AS support
+FROM codewords JOIN codes ON id = code_id
+GROUP BY name
+ORDER BY weight DESC""",
+}
+MAX_CHARTED = 2000
+
+
+def _frame(sql: str) -> tuple[pd.DataFrame, bool]:
+    result = sandbox.run(source.path(), sql)
+
+    def plain(cell: object) -> object:
+        huge = isinstance(cell, int) and abs(cell) >= 2**63
+        return str(cell) if huge or isinstance(cell, list | dict) else cell
+
+    return pd.DataFrame(
+        [list(map(plain, row)) for row in result.rows], columns=result.columns
+    ), result.truncated
+
+
+def _chart(frame: pd.DataFrame) -> None:
+    numeric = list(frame.select_dtypes("number").columns)
+    if not numeric or frame.empty:
+        return
+    chart, controls = st.columns([5, 2], gap="medium")
+    columns = list(frame.columns)
+    x = controls.selectbox("Across", columns, columns.index(numeric[0]) if len(numeric) > 1 else 0)
+    y = controls.selectbox("Up", numeric, len(numeric) - 1)
+    logarithmic = controls.checkbox("Logarithmic")
+    # Fixed field names, since a column's own may mean something to Vega.
+    data = pd.DataFrame({"x": frame[x], "y": frame[y], "row": frame[columns[0]].astype(str)}).head(
+        MAX_CHARTED
+    )
+    points = alt.Chart(data[data["y"] > 0] if logarithmic else data).mark_circle(
+        size=70, color=PALETTE[0]
+    )
+    across = alt.X(
+        "x:Q" if x in numeric else "x:N",
+        title=x,
+        scale=alt.Scale(zero=False, padding=12) if x in numeric else alt.Scale(),
+    )
+    up = alt.Y(
+        "y:Q",
+        title=y,
+        scale=alt.Scale(type="log" if logarithmic else "linear", zero=False, padding=12),
+    )
+    chart.altair_chart(
+        points.encode(across, up, tooltip=["row", "x", "y"]), height=340, width="stretch"
+    )
+
+
+def show() -> None:
+    editor, schema = st.columns([3, 2], gap="medium")
+    with schema, st.container(height=345):
+        st.markdown(
+            "\n\n".join(
+                f"**{view['view']}**: {view['columns']}".replace("_", r"\_")
+                for view in source.schema()
+            )
+        )
+    with editor:
+        example = st.selectbox("Example", EXAMPLES)
+        with st.form("query", border=False):
+            sql = st.text_area("Query", EXAMPLES[example], height=170)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                submitted = st.form_submit_button("Run", type="primary")
+                st.caption(
+                    f"Read-only, within {sandbox.MAX_SECONDS} s and {sandbox.MAX_ROWS:,} rows."
+                )
+    if submitted or st.session_state.get("answered") != sql:
+        try:
+            st.session_state["answer"] = _frame(sql)
+        except InputError as error:
+            st.session_state["answer"] = str(error)
+        st.session_state["answered"] = sql
+    if isinstance(answer := st.session_state["answer"], str):
+        st.error("The query did not run.")
+        st.code(answer, language=None, wrap_lines=True)
+        return
+    frame, truncated = answer
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{'The first ' * truncated}{len(frame):,} row(s)**", width="stretch")
+        download("CSV", "query.csv", lambda: frame_csv(frame), "csv query")
+    st.dataframe(frame, hide_index=True, height=min(35 * len(frame) + 38, 318))
+    _chart(frame)

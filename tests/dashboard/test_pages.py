@@ -1,0 +1,122 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from catalog.dashboard import shell, source
+from streamlit.testing.v1 import AppTest
+
+import catalog
+from tests.measured import ODD_NAME, write_catalog
+
+PAGES = ["Browse", "Code", "Compare", "Families", "Papers", "SQL"]
+
+
+def script(title):
+    from catalog.dashboard import shell
+
+    shell.guarded(title)()
+
+
+def visit(title, **query):
+    app = AppTest.from_function(script, args=(title,), default_timeout=120)
+    app.query_params.update(query)
+    app.run()
+    assert not app.exception
+    return app
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_a_missing_catalog_gives_a_hint_and_is_not_created(title):
+    assert "catalog build" in visit(title).info[0].value
+    assert not Path("catalog.duckdb").exists()
+
+
+def test_an_emptied_catalog_and_a_foreign_file():
+    db = catalog.open()
+    db.remove(db.add(catalog.tanner(), name="t"))
+    assert "is empty" in visit("Browse").info[0].value
+    Path("catalog.duckdb").write_text("something else")
+    assert "not a catalog" in visit("Browse").error[0].value
+
+
+def test_a_locked_file(monkeypatch):
+    write_catalog()
+    monkeypatch.setattr(source, "LOCK_PATIENCE", 0)
+    hold = "import duckdb; c = duckdb.connect('catalog.duckdb'); print(flush=True); input()"
+    with subprocess.Popen(
+        [sys.executable, "-c", hold], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as holder:
+        holder.stdout.readline()
+        warning = visit("Browse").warning[0].value
+        holder.communicate(b"\n")
+    assert f"PID {holder.pid}" in warning
+
+
+@pytest.mark.parametrize("title", PAGES)
+def test_every_page_shows_a_filled_catalog(title):
+    write_catalog()
+    assert not visit(title).error
+
+
+@pytest.mark.parametrize("name", ["peg", "field", "trivial", "uncoded", ODD_NAME])
+def test_every_kind_of_code_has_a_page(name):
+    row = write_catalog().show(name)
+    app = visit("Code", code=name)
+    assert app.metric[0].value == f"({row['n']}, {row['k']})"
+    assert any("catalog simulate" in note.value for note in app.info) == (not row["error_rates"])
+
+
+def test_an_unknown_code():
+    write_catalog()
+    assert "did you mean peg" in visit("Code", code="pg").error[0].value
+    app = visit("Compare", code=["peg", "gone", "trivial", "uncoded"])
+    assert "left out" in app.warning[0].value
+    assert "rates differ" in app.warning[1].value
+
+
+def test_a_comparison_warns_of_unequal_terms():
+    db = write_catalog()
+    db.add(catalog.mackay(n=96, m=48, degrees=3), name="unsearched")
+    (warning,) = visit("Compare", code=["peg", "random", "unsearched"]).warning
+    assert "decoder settings differ" in warning.value
+    assert "search effort differs" in warning.value
+
+
+def test_filters():
+    write_catalog()
+    app = visit("Browse")
+    app.multiselect(key="family").select("peg").run()
+    assert app.dataframe[0].value["name"].tolist() == ["field", "peg"]
+    app.number_input(key="min_girth").set_value(100).run()
+    assert "Loosen one" in app.info[0].value
+
+
+def test_queries():
+    from catalog.dashboard.sql_page import EXAMPLES
+
+    db = write_catalog()
+    assert all(db.sql(example) for example in EXAMPLES.values())
+    app = visit("SQL")
+    app.text_area[0].set_value("SELECT nothing FROM codes")
+    app.button[0].click().run()
+    assert app.error
+    assert "nothing" in app.code[0].value
+
+
+def test_adding_by_parameters(monkeypatch):
+    assert "Add" not in shell.titles()
+    monkeypatch.setenv("CATALOG_DASHBOARD_ADD", "1")
+    assert "Add" in shell.titles()
+    app = visit("Add")
+    app.radio[0].set_value("Construct").run()
+    for key, value in (("n", "48"), ("m", "24"), ("degrees", "99")):
+        app.text_input(key=f"Peg {key}").set_value(value)
+    next(field for field in app.text_input if field.label == "Name").set_value("mine")
+    app.button[0].click().run()
+    assert "degree 99" in app.error[0].value
+    assert not Path("catalog.duckdb").exists()
+    app.text_input(key="Peg degrees").set_value("3")
+    app.button[0].click().run()
+    assert "mine" in app.success[0].value
+    assert catalog.open().show("mine")["inefficiency_trials"] == 1000

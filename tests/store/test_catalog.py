@@ -1,0 +1,295 @@
+import lzma
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import duckdb
+import pytest
+
+import catalog
+from catalog import progress
+from catalog.measures.codewords import Distance
+from catalog.store import connection, migrate, sandbox, writes
+
+CODE = catalog.peg(n=48, m=24, degrees=3)
+STORED = sorted((Path(__file__).parent / "catalogs").glob("v*.duckdb.xz"))
+# The released views and their columns. Later releases may only add to these.
+VIEWS = {
+    "codes": "id name family parameters q n m k rate design_rate edges girth mean_local_girth "
+    "girth_lower_bound girth_upper_bound dmin_lower dmin_upper inefficiency inefficiency_stderr "
+    "bec_threshold inefficiency_threshold inefficiency_trials dmin_proved dmin_of stopping_lower "
+    "stopping_upper search_seconds bits punctured circulant polynomial notes colour",
+    "names": "code_id name family parameters notes",
+    "bounds": "code_id quantity side value method",
+    "degrees": "code_id side degree count",
+    "local_girths": "code_id length count",
+    "cycle_counts": "code_id length count",
+    "left_hand_girths": "code_id symbols girth",
+    "ace_spectra": "code_id length ace",
+    "weight_profiles": "code_id weight count complete",
+    "codewords": "code_id weight support symbols",
+    "stopping_sets": "code_id size support smallest",
+    "search_efforts": "code_id method steps seconds",
+    "inefficiencies": "code_id received count",
+    "error_rates": "code_id channel point decoder schedule iterations frames frame_errors "
+    "undetected_errors bit_errors fer fer_low fer_high ber seconds factor llr_offset arithmetic "
+    "words mean_iterations",
+}
+
+
+@pytest.fixture
+def db():
+    with catalog.open("catalog.duckdb") as opened:
+        opened.add(CODE, name="x")
+        yield opened
+
+
+def test_codes_come_back_whole(db):
+    rich = catalog.Code.from_matrix(catalog.tanner(q=8).H, q=8, polynomial=13, punctured=[0, 5])
+    db.add(rich, name="rich")
+    assert (db.get("rich"), db.get(rich.id[:8]).punctured, db.get("x").parameters) == (
+        rich,
+        (0, 5),
+        CODE.parameters,
+    )
+    row = db.show("rich")
+    assert (row["rate"], row["bits"], row["dmin_of"]) == (rich.k / 153, 459, "binary image")
+
+
+def test_one_matrix_is_one_code_and_a_name_never_moves():
+    db = catalog.open()
+    db.add(catalog.Code.from_matrix(CODE.H), name="first")
+    assert db.show("first")["girth_lower_bound"] is None
+    db.add(CODE, name="second")
+    assert db.sql("SELECT name, family, girth_lower_bound FROM codes") == [
+        {"name": "first", "family": "peg", "girth_lower_bound": 4}
+    ]
+    assert db.get("second") == CODE
+    with pytest.raises(catalog.StoreError, match="already belongs"):
+        db.add(catalog.tanner(), name="first")
+    assert db.sql("SELECT count(*) AS codes FROM codes") == [{"codes": 1}]
+
+
+def test_evidence_adds_up_and_settings_stay_apart(db):
+    for frames in (300, 700):
+        db.simulate("x", points=2, frames=frames)
+        db.inefficiency("x", trials=frames)
+    db.simulate("x", points=2, frames=100, iterations=5)
+    with catalog.open("once.duckdb") as once:
+        once.add(CODE, name="x")
+        once.simulate("x", points=2, frames=1000, jobs=1)
+        expected = once.inefficiency("x", trials=1000, jobs=3)
+    row = db.show("x")
+    assert [rate["frames"] for rate in row["error_rates"]] == [100, 1000]
+    assert row["error_rates"][1] | {"seconds": 0} == expected["error_rates"][0] | {"seconds": 0}
+    assert row["inefficiencies"] == expected["inefficiencies"]
+    pooled = db.simulate("x", points=2, frames=500, seed=2)["error_rates"][1]
+    assert pooled["frames"] == 1500
+    assert (
+        row["error_rates"][1]["fer_high"] - row["error_rates"][1]["fer_low"]
+        > pooled["fer_high"] - pooled["fer_low"]
+    )
+    assert pooled["ber"] == pooled["bit_errors"] / 1500 / 48
+
+
+def test_found_proved_and_complete_stay_distinct(db):
+    found = db.simulate("x", points=1, frames=3000)
+    assert found["dmin_upper"] is not None
+    assert not any(line["complete"] for line in found["weight_profiles"])
+    proved = db.distance("x", method="exact", seconds=100)
+    assert proved["dmin_proved"]
+    assert proved["weight_profiles"][0]["complete"]
+    assert not proved["weight_profiles"][-1]["complete"]
+    assert db.sql("SELECT count(*) - count(DISTINCT support) AS repeats FROM codewords") == [
+        {"repeats": 0}
+    ]
+
+
+def test_no_error_seen_gives_an_upper_limit(db):
+    (rate,) = db.simulate("x", points=20, max_frames=1000)["error_rates"]
+    assert (rate["fer"], rate["fer_low"], rate["fer_high"]) == (
+        0,
+        0,
+        pytest.approx(1 - 0.025 ** (1 / 1000)),
+    )
+
+
+def test_a_time_budget_ends_a_run_that_has_no_other(db):
+    assert db.simulate("x", points=20, seconds=0.05)["error_rates"][0]["frames"] > 0
+
+
+def test_the_union_bound_counts_only_transmitted_bits(db):
+    db.add(catalog.Code.from_matrix([[1, 1, 0], [0, 1, 1]], punctured=[0]), name="short")
+    row = db.distance("short")
+    assert (row["dmin_upper"], row["sent_weights"]) == (3, [{"weight": 2, "count": 1}])
+
+
+def test_a_false_word_is_never_stored(db):
+    with (
+        pytest.raises(catalog.StoreError, match="does not satisfy"),
+        connection.writing(db.path) as open_file,
+    ):
+        writes.add_distance(open_file, CODE, Distance([(0, 1)]))
+
+
+def test_remove_leaves_nothing(db):
+    db.distance("x", seconds=0.1)
+    db.simulate("x", points=1, frames=10)
+    db.inefficiency("x", trials=5)
+    db.ace("x")
+    db.remove("x")
+    tables = db.sql("SELECT table_name FROM duckdb_tables() WHERE table_name <> 'format'")
+    assert [db.sql(f"FROM _store.{table['table_name']}") for table in tables] == [[]] * 11
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "DELETE FROM _store.code",
+        "SELECT 1; SELECT 2",
+        "COPY codes TO 'out.csv'",
+        "EXPLAIN ANALYZE COPY codes TO 'catalog.duckdb'",
+        "FROM read_text('secret.csv')",
+        "FROM 'secret.csv'",
+        "FROM query('FROM enable_logging()')",
+        "SELECT (SELECT 1 FROM enable_logging(storage_path = 'catalog.duckdb'))",
+        "ATTACH 'other.duckdb'",
+        "SET enable_external_access = true",
+        "FROM duckdb_settings()",
+        "SELEC 1",
+    ],
+)
+def test_sql_only_reads_the_catalog(db, sql):
+    Path("secret.csv").write_text("a\n1\n")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    with pytest.raises(catalog.InputError):
+        db.sql(sql)
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_ordinary_sql_works(db):
+    assert db.sql("SELECT n, n FROM codes WHERE name = ?", ["x"]) == [{"n": 48, "n_1": 48}]
+    assert len(db.sql("DESCRIBE degrees")) == 4
+    assert len(db.sql("SHOW TABLES")) == len(VIEWS)
+    assert db.sql("SELECT parameters->>'seed' AS seed FROM codes, range(1);") == [{"seed": "1"}]
+
+
+def test_the_dashboards_sql_has_limits(db):
+    result = sandbox.run(db.path, "FROM range(1000000000)", seconds=60)
+    assert (len(result.rows), result.truncated) == (sandbox.MAX_ROWS, True)
+    with pytest.raises(catalog.InputError, match="stopped after"):
+        sandbox.run(db.path, "SELECT sum(hash(range)) FROM range(1000000000000)", seconds=1)
+    with pytest.raises(catalog.InputError, match="(?i)memory|alloc"):
+        sandbox.run(db.path, "SELECT repeat('x', 3000000000)", seconds=60)
+
+
+def test_other_files_are_refused_and_left_alone():
+    Path("notes.csv").write_text("a,b\n1,2\n")
+    duckdb.connect("other.duckdb").execute("CREATE TABLE mine (a INT)").close()
+    for name in ("notes.csv", "other.duckdb"):
+        before = Path(name).read_bytes()
+        with pytest.raises(catalog.StoreError, match="not a catalog"):
+            catalog.open(name).add(CODE, name="x")
+        assert Path(name).read_bytes() == before
+
+
+def test_a_newer_format_is_refused(db):
+    duckdb.connect(db.path).execute("UPDATE _store.format SET version = 99").close()
+    with pytest.raises(catalog.StoreError, match=r"version 99.*upgrade"):
+        db.get("x")
+
+
+@pytest.mark.parametrize("name", ["private", "main", "my catalog's"])
+def test_any_file_name_will_do(name):
+    db = catalog.open(f"{name}.duckdb")
+    db.add(CODE, name="x")
+    assert db.get("x") == CODE
+
+
+def test_every_format_has_a_stored_catalog():
+    assert [path.name for path in STORED] == [
+        f"v{number + 1}.duckdb.xz" for number in range(migrate.latest())
+    ]
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+def test_stored_catalogs_open_whole(stored, cli):
+    Path("catalog.duckdb").write_bytes(lzma.decompress(stored.read_bytes()))
+    db = catalog.open()
+    assert all(
+        db.sql(f"SELECT {columns.replace(' ', ', ')} FROM {view}")
+        for view, columns in VIEWS.items()
+    )
+    assert "3 code(s) verified" in cli("verify").out
+    row = db.show("peg")
+    assert (row["inefficiency_trials"], row["error_rates"][0]["frames"], row["dmin_proved"]) == (
+        50,
+        200,
+        True,
+    )
+    # The stored counts are the start of today's streams, so extending them repeats no frame.
+    fresh = catalog.open("fresh.duckdb")
+    fresh.add(db.get("peg"), name="peg")
+    assert fresh.inefficiency("peg", trials=50)["inefficiencies"] == row["inefficiencies"]
+    assert (
+        fresh.simulate("peg", points=2, frames=200)["error_rates"][0]["bit_errors"]
+        == row["error_rates"][0]["bit_errors"]
+    )
+
+
+def test_plain_duckdb_reads_the_views_in_a_format_that_1_4_opens(db):
+    with duckdb.connect(db.path, read_only=True) as plain:
+        assert plain.sql(
+            "SELECT tags['storage_version'] FROM duckdb_databases() WHERE NOT internal"
+        ).fetchall() == [("v1.4.0+",)]
+        for view, columns in VIEWS.items():
+            assert set(columns.split()) <= set(plain.sql(f"FROM {view}").columns)
+
+
+def test_a_migration_is_backed_up_and_all_or_nothing(db, monkeypatch):
+    version = migrate.latest()
+    monkeypatch.setattr(migrate, "FOLDER", Path(shutil.copytree(migrate.FOLDER, "steps")))
+    step = Path(f"steps/{version + 1:03}.sql")
+    step.write_text("DELETE FROM _store.name; SELECT error('halfway');")
+    with pytest.raises(catalog.StoreError, match="halfway"):
+        db.get("x")
+    step.write_text("CREATE VIEW added AS SELECT name FROM names;")
+    assert db.sql("FROM added") == [{"name": "x"}]
+    step.unlink()
+    assert catalog.open(f"catalog.duckdb.v{version}.bak").get("x") == CODE
+
+
+def test_a_lock_is_waited_for_and_its_holder_named(db):
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    holder = subprocess.Popen(
+        [sys.executable, "-c", script, db.path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    )
+    holder.stdout.readline()
+    messages = []
+
+    class Releaser(progress.Watcher):
+        def message(self, text):
+            messages.append(text)
+            holder.communicate(b"\n")
+
+    with pytest.raises(connection.LockedError), connection.reading(db.path, patience=0):
+        pass
+    with progress.watched_by(Releaser()):
+        db.add(catalog.tanner(), name="late")
+    assert f"PID {holder.pid}" in messages[0]
+    assert db.get("late").n == 155
+
+
+def test_threads_share_a_catalog():
+    db = catalog.open()
+    threads = [
+        threading.Thread(target=lambda p=p: db.get(db.add(catalog.array(p=p), name=str(p))))
+        for p in (5, 7, 11, 13)
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert len(db.sql("FROM codes")) == 4
