@@ -16,7 +16,7 @@ import catalog
 from catalog.store.writes import EVIDENCE_TABLES
 
 REPEATS = 5
-FILTERED = "SELECT name, dmin_upper FROM codes WHERE girth >= 6 AND rate > 0.4 ORDER BY inefficiency LIMIT 20"
+FILTERED = "FROM codes WHERE girth >= 6 AND rate > 0.4 ORDER BY dmin_upper DESC LIMIT 20"
 
 
 def fill(path: Path, count: int) -> None:
@@ -27,7 +27,8 @@ def fill(path: Path, count: int) -> None:
     db.simulate("code", points="1,2,3,4", frames=100)
     with duckdb.connect(path) as connection:
         new_id, copies = "md5(range::VARCHAR)[:16]", f"range(1, {count})"
-        varied = "n + range % 977 AS n, k + range % 977 AS k, 4 + 2 * (range % 4) AS girth, 5 + range % 37 AS dmin_upper"
+        varied = """n + range % 977 AS n, k + range % 977 AS k, 4 + 2 * (range % 4) AS girth,
+                    5 + range % 37 AS dmin_upper"""
         connection.execute(
             f"""INSERT INTO _store.code BY NAME SELECT code.* REPLACE (
                 {new_id} AS id, 'code-' || range AS name, {varied}) FROM _store.code, {copies}"""

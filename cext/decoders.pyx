@@ -11,8 +11,9 @@ from pulse cimport Pulse, beat, start_pulse
 from vector cimport (
     LANES, VECTOR_BYTES, add, aligned_zeros, as_signed, bit_and, bit_or, bit_xor, bits_of, choose,
     constant, count_bits, flush_denormals, from_bits, lane_mask, lane_value, less, lowest_bit,
-    magnitude, maximum, minimum, move_lanes, positive_bits, restore_denormals, scaled, sign_bits,
-    splat, square_root, store_half, subtract, to_float, vf, vi, vu, where_equal, with_sign,
+    magnitude, maximum, minimum, move_lanes, positive_bits, prefetch, restore_denormals, scaled,
+    sign_bits, splat, square_root, store_half, subtract, to_float, vf, vi, vu, where_equal,
+    with_sign,
 )
 
 VECTOR_SIZE = VECTOR_BYTES

@@ -9,6 +9,8 @@ cdef enum:
     # Sum-product's fractions at most double with each edge; they are rescaled this often.
     RESCALE_EVERY = 32
     RUN_EDGES = 48
+    # A long code's posteriors do not stay in the cache, so they are fetched this many edges early.
+    FETCH_AHEAD = 16
 
 
 cdef inline void deliver(
@@ -26,6 +28,7 @@ cdef class _Binary(Lanes):
     def __init__(self, checks, bint narrow, bint layered):
         Lanes.__init__(self, checks, narrow, not layered)
         self.layered = layered
+        self.check_bits = np.pad(checks.indices, (0, FETCH_AHEAD))
         self.messages = self.new_vectors(checks.nnz)
         self.previous = self.posterior if layered else self.new_vectors(self.bits)
         self.scratch = self.new_vectors(4 * (RUN_EDGES + int(np.diff(checks.indptr).max())))
@@ -82,6 +85,8 @@ cdef class SumProduct(_Binary):
         cdef vf value
         cdef bint layered = self.layered
         for i in range(edges):
+            prefetch(previous + bits[i + FETCH_AHEAD])
+            prefetch(posterior + bits[i])
             value = previous[bits[i]] - bit_and(messages[i], keep)
             work[i].incoming = value
             work[i].odds = minimum(magnitude(value, False), splat(SUM_PRODUCT_LIMIT), False)
@@ -182,7 +187,7 @@ cdef void min_sum_sweep(MinSum decoder, vf keep, lane_t _arithmetic) noexcept no
     cdef vf factor = constant(decoder.factor, narrow), offset = constant(decoder.offset, narrow)
     cdef vf limit = constant(decoder.limit, narrow), zero = splat(0)
     cdef const int* start = &decoder.check_start[0]
-    cdef const int* bits = &decoder.check_bits[0] if decoder.check_bits.shape[0] else NULL
+    cdef const int* bits = &decoder.check_bits[0]
     cdef const vf* previous = decoder.previous
     cdef vf* posterior = decoder.posterior
     cdef vf* messages = decoder.messages
@@ -195,6 +200,8 @@ cdef void min_sum_sweep(MinSum decoder, vf keep, lane_t _arithmetic) noexcept no
         least = limit
         second = limit
         for i in range(degree):
+            prefetch(previous + bits[i + FETCH_AHEAD])
+            prefetch(messages + i + 2 * FETCH_AHEAD)
             value = subtract(previous[bits[i]], bit_and(messages[i], keep), narrow)
             incoming[i] = value
             signs = bit_xor(signs, value)

@@ -46,7 +46,7 @@ def show_figure(figure: Figure | None, missing: str = "", height: int = 320, key
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{figure.title}**", width="stretch")
         download("CSV", f"{wording.file_stem(figure.title.lower())}.csv", figure.csv, f"csv {key}")
-    st.altair_chart(figure.chart, height=height, width="stretch")
+    st.vega_lite_chart(figure.spec(), height=height, width="stretch")
     if figure.caption:
         st.caption(figure.caption)
 

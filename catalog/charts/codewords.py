@@ -8,7 +8,16 @@ import pandas as pd
 from scipy import optimize, sparse
 from scipy.sparse import csgraph
 
-from catalog.charts.style import LEGEND, NEUTRAL, Figure, by_code, colour_of, gather, log_y
+from catalog.charts.style import (
+    LEGEND,
+    NEUTRAL,
+    Figure,
+    by_code,
+    colour_of,
+    gather,
+    log_y,
+    tooltips,
+)
 from catalog.code import Code
 from catalog.wording import Row
 
@@ -33,7 +42,7 @@ def weight_profiles(codes: Sequence[Row]) -> Figure | None:
             axis=alt.Axis(tickMinStep=1, format="d"),
         ),
         log_y("count", "Codewords", (0.7, max(2 * data["count"].max(), 12))),
-        tooltip=["code", "weight", "count", "complete"],
+        tooltip=tooltips("code", "weight", "count", "complete"),
     )
     chart = alt.layer(
         base.mark_line(strokeWidth=1, opacity=0.5).encode(color=style["color"]),
@@ -97,7 +106,7 @@ def codeword_graph(row: Row, code: Code, support: Sequence[int]) -> Figure | Non
         shape=alt.Shape(
             "node:N", scale=alt.Scale(domain=domain, range=["circle", "square"]), legend=legend
         ),
-        tooltip=["node", "index"],
+        tooltip=tooltips("node", "index"),
     )
     data = pd.DataFrame({"symbol": np.asarray(support)[edges.col], "check": edges.row})
     return Figure(

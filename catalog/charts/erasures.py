@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import altair as alt
 import pandas as pd
 
-from catalog.charts.style import Figure, by_code, log_y
+from catalog.charts.style import Figure, by_code, log_y, tooltips
 from catalog.wording import Row
 
 
@@ -45,7 +45,7 @@ def failure_curves(codes: Sequence[Row]) -> Figure | None:
         x,
         log_y("failure", "Probability of failure", (floor, 1)),
         color=colour,
-        tooltip=["code", "received"],
+        tooltip=tooltips("code", "received"),
     )
     rules = (
         alt.Chart(pd.DataFrame(thresholds, columns=["code", "ratio"]))

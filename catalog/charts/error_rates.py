@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from catalog import wording
-from catalog.charts.style import LEGEND, NEUTRAL, POINT, Figure, by_code, log_y
+from catalog.charts.style import LEGEND, NEUTRAL, POINT, Figure, by_code, log_y, tooltips
 from catalog.measures.error_rate import interval
 from catalog.measures.union_bound import union_bound
 from catalog.measures.yardsticks import capacity_limit, sphere_packing_bound
@@ -143,13 +143,9 @@ def error_rates(
         axis=alt.Axis(tickCount=8),
     )
     y, style = log_y("value", MEASURES[measure], (floor, 1)), by_code(codes)
-    tooltip: list[Any] = [
-        "code",
-        "line",
-        "point",
+    tooltip = [
+        *tooltips("code", "line", "point", "errors", "frames"),
         alt.Tooltip("value:Q", format=".3e"),
-        "errors",
-        "frames",
     ]
     seen, unseen = (
         alt.Chart(part).encode(x=x, y=y, tooltip=tooltip)

@@ -6,7 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from catalog.charts.style import LEGEND, NEUTRAL, PALETTE, Figure, by_category, marks
+from catalog.charts.style import LEGEND, NEUTRAL, PALETTE, Figure, by_category, marks, tooltips
 
 MAX_POINTS = 1500
 
@@ -55,7 +55,7 @@ def scatter(codes: pd.DataFrame, x: str, y: str) -> Figure | None:
     base = alt.Chart(drawn).encode(
         alt.X(f"{x}:Q", title=MEASURES[x].title, scale=_scale(data[x]), axis=alt.Axis(tickCount=8)),
         alt.Y(f"{y}:Q", title=MEASURES[y].title, scale=_scale(data[y])),
-        tooltip=list(dict.fromkeys(["name", "family", x, y])),
+        tooltip=tooltips("name", "family", x, y),
     )
     front = base.transform_filter("datum.best")
     chart = base.mark_circle(size=70, opacity=0.9).encode(color=alt.Color("colour:N", scale=None))
@@ -101,7 +101,7 @@ def by_family(codes: pd.DataFrame, measure: str, families: list[str]) -> Figure 
             f"{field}:Q", title=MEASURES[measure].title, scale=alt.Scale(zero=False, padding=12)
         )
 
-    base = alt.Chart(data).encode(x, y("median"), tooltip=list(data.columns))
+    base = alt.Chart(data).encode(x, y("median"), tooltip=tooltips(*data.columns))
     chart = marks(base, style) + base.mark_rule(strokeWidth=2).encode(
         y=y("low"), y2="high:Q", color=style["color"]
     )

@@ -1,8 +1,5 @@
 """Charts as files, drawn without a browser or the network."""
 
-import json
-
-import altair as alt
 import vl_convert
 
 from catalog.charts.style import Figure
@@ -22,8 +19,7 @@ def render(figure: Figure, format: str, width: int, height: int) -> bytes:
         .configure_axis(labelFontSize=12, titleFontSize=13, titleFontWeight="normal")
         .configure_legend(labelFontSize=12)
     )
-    with alt.data_transformers.disable_max_rows():
-        spec = json.loads(chart.to_json())
+    spec = chart.to_dict()
     if format == "svg":
         return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
     if format == "png":

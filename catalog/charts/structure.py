@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
-from catalog.charts.style import LEGEND, NEUTRAL, Figure, by_code, colour_of, gather, marks
+from catalog.charts.style import (
+    LEGEND,
+    NEUTRAL,
+    Figure,
+    by_code,
+    colour_of,
+    gather,
+    marks,
+    tooltips,
+)
 from catalog.code import Code
 from catalog.sparse import owners
 from catalog.wording import Row
@@ -68,7 +77,9 @@ def _bars(codes: Sequence[Row], data: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.C
     return (
         alt.Chart(data)
         .mark_bar()
-        .encode(x.axis(labelAngle=0), y, color=colour, xOffset=offset, tooltip=list(data.columns))
+        .encode(
+            x.axis(labelAngle=0), y, color=colour, xOffset=offset, tooltip=tooltips(*data.columns)
+        )
     )
 
 
@@ -83,7 +94,7 @@ def degrees(row: Row) -> Figure:
             alt.Y("count:Q", title="Nodes"),
             color=alt.Color("side:N", scale=sides, legend=alt.Legend(**LEGEND)),
             xOffset=alt.XOffset("side:N", scale=alt.Scale(domain=["symbol", "check"])),
-            tooltip=["side", "degree", "count"],
+            tooltip=tooltips("side", "degree", "count"),
         )
     )
     return Figure("Degrees", chart, data)
@@ -136,6 +147,6 @@ def left_hand_girths(codes: Sequence[Row]) -> Figure | None:
             title="Girth (edges)",
             scale=alt.Scale(type="log", base=2, nice=False, padding=10),
         ),
-        tooltip=["code", "symbols", "girth"],
+        tooltip=tooltips("code", "symbols", "girth"),
     )
     return Figure("Left-hand girth", marks(base, by_code(codes), interpolate="step-after"), data)

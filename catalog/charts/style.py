@@ -17,6 +17,8 @@ NEUTRAL = "#8A8F98"
 POINT: dict[str, Any] = {"filled": True, "size": 55, "opacity": 1, "clip": True}
 LEGEND: dict[str, Any] = {"orient": "bottom", "title": None, "labelLimit": 420, "symbolOpacity": 1}
 
+alt.data_transformers.disable_max_rows()
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -26,6 +28,10 @@ class Figure:
     chart: Any
     data: pd.DataFrame | Callable[[], pd.DataFrame]
     caption: str = ""
+
+    def spec(self) -> dict[str, Any]:
+        """The Vega-Lite specification. It goes unchecked: that takes longer than drawing."""
+        return self.chart.to_dict(validate=False)
 
     def csv(self) -> str:
         return frame_csv(self.data() if callable(self.data) else self.data)
@@ -59,6 +65,11 @@ def by_category(
         ),
         "shape": alt.Shape(f"{field}:N", scale=alt.Scale(domain=names, range=shapes), legend=shown),
     }
+
+
+def tooltips(*fields: str) -> list[alt.Tooltip]:
+    # Altair would check bare names against its whole schema, which is slow.
+    return [alt.Tooltip(field) for field in dict.fromkeys(fields)]
 
 
 def gather(codes: Sequence[Row], view: str) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The `catalog` command. A command's module loads only when it is run."""
 
+import atexit
+import gc
 import importlib
 import os
 import signal
@@ -96,6 +98,9 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # The work is spread by --jobs; a second pool of threads inside BLAS would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; collecting them slows every short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except (CatalogError, MemoryError, OSError) as error:

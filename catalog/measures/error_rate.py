@@ -202,8 +202,8 @@ COUNTED = (
 def chunk_size(code: Code, setting: Setting, start: int) -> int:
     """It depends on nothing else, so a run stops at the same frame on any number of cores."""
     work = max(code.edges * code.q // 2, code.n) * (8 if setting.words == "random" else 1)
-    largest = min(max(150_000_000 // work, 64), 100_000)
-    return min(max(start // 4, 256), largest) // 32 * 32
+    largest = min(max(30_000_000 // work, 256), 100_000)
+    return min(max(start // 16, 256), largest) // 32 * 32
 
 
 def channel_model(code: Code, channel: str, point: float) -> tuple[float, float]:

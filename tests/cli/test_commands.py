@@ -38,7 +38,8 @@ def test_make_measure_show_and_compare(cli):
     assert (
         "BSC nms 0.75 layered 9 it."
         in cli(
-            "simulate a --channel bsc --points 0.05 --decoder nms --schedule layered --iterations 9 --frames 77"
+            "simulate a --channel bsc --points 0.05 --decoder nms "
+            "--schedule layered --iterations 9 --frames 77"
         ).out
     )
     cli("simulate a --points -1:1:0 --frames 5")

@@ -117,8 +117,9 @@ def test_a_5g_table():
         {(row, (row + step) % 52) for row in range(42) for step in (0, 1, 5, 10)}
         | {(row, row + 20) for row in range(29)}
     )
+    firsts = set(dict(reversed(blocks)).items())
     lines = [
-        f"{row if column == min(c for r, c in blocks if r == row) else ''};{column};0;1;2;13;4;5;6;7"
+        f"{row if (row, column) in firsts else ''};{column};0;1;2;13;4;5;6;7"
         for row, column in blocks
     ]
     text = "Row;Column;Set\n;;0;1;2;3;4;5;6;7\n" + "\n".join(lines)
@@ -158,7 +159,7 @@ def test_pickles_are_never_loaded():
     file = io.BytesIO()
     np.savez(file, H=np.array([Trap()], object))
     for content in (file.getvalue(), pickle.dumps(Trap())):
-        with pytest.raises(catalog.InputError, match="(?i)pickle"):
+        with pytest.raises(catalog.InputError, match=r"(?i)pickle"):
             parse(content)
     assert not Path("sprung").exists()
 

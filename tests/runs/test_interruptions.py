@@ -27,7 +27,7 @@ seed = [1, 2, 3]
 inefficiency = { trials = 2000 }
 simulate = { points = "2,4", errors = 3000, max_frames = %d }
 """
-COUNTS = "SELECT code_id, point, frames, frame_errors, undetected_errors, bit_errors FROM error_rates ORDER BY ALL"
+COUNTS = "SELECT * EXCLUDE (seconds) FROM error_rates ORDER BY ALL"
 
 
 def results(path):

@@ -52,7 +52,8 @@ def test_schedules_keep_each_degrees_total():
 
 def test_evolution_improves_a_schedule_and_resumes(cli, monkeypatch):
     degrees = "0.5489x^2+0.2505x^3+0.1608x^7+0.0398x^30"
-    line = f"optimize schedule --n 800 --m 400 --degrees {degrees} --population 8 --trials 200 --seconds 600"
+    line = f"optimize schedule --n 800 --m 400 --degrees {degrees} --population 8"
+    line += " --trials 200 --seconds 600"
     cli(f"{line} --generations 2 --name early")
     scored, score = [], tuning._score
     monkeypatch.setattr(tuning, "_score", lambda *task: scored.append(task) or score(*task))
@@ -67,7 +68,8 @@ def test_evolution_improves_a_schedule_and_resumes(cli, monkeypatch):
 
 def test_the_simplex_improves_a_poor_distribution(cli):
     cli(
-        "optimize degrees --n 200 --m 100 --degrees 0.1x^2+0.2x^3+0.7x^6 --evaluations 30 --seconds 600 --name d"
+        "optimize degrees --n 200 --m 100 --degrees 0.1x^2+0.2x^3+0.7x^6 "
+        "--evaluations 30 --seconds 600 --name d"
     )
     start = catalog.peg(n=200, m=100, degrees="0.1x^2+0.2x^3+0.7x^6")
     assert catalog.open().show("d")["inefficiency"] < run_trials(start, 1, 0, 2000).mean - 0.05

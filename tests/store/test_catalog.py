@@ -181,7 +181,7 @@ def test_the_dashboards_sql_has_limits(db):
     assert (len(result.rows), result.truncated) == (sandbox.MAX_ROWS, True)
     with pytest.raises(catalog.InputError, match="stopped after"):
         sandbox.run(db.path, "SELECT sum(hash(range)) FROM range(1000000000000)", seconds=1)
-    with pytest.raises(catalog.InputError, match="(?i)memory|alloc"):
+    with pytest.raises(catalog.InputError, match=r"(?i)memory|alloc"):
         sandbox.run(db.path, "SELECT repeat('x', 3000000000)", seconds=60)
 
 
