@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import CATALOG, run, show, timed
+from common import run, show, timed
 
 import catalog
 
@@ -56,7 +56,7 @@ def beside_hu(executable: Path) -> None:
 
 
 def growth() -> None:
-    lengths = [2000, 4000, 8000, 16000]
+    lengths = [1000, 2000, 4000, 8000]
     seconds = [timed(catalog.arg, n=n, m=n // 2, degrees=3)[0] for n in lengths]
     show(
         "ARG",
@@ -92,17 +92,8 @@ def growth() -> None:
 
 
 def large() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        library = run([sys.executable, "-c", LARGE], folder)
-        command = run(
-            [
-                *CATALOG,
-                *["make", "peg", "--n", "100000", "--m", "50000", "--degrees", "3", "--name", "x"],
-            ],
-            folder,
-        )
-    rows = [["Python", *library[:2], library.output.strip()], ["catalog make", *command[:2], ""]]
-    show("PEG at n = 100,000", ["", "s", "peak MB", ""], rows)
+    result = run([sys.executable, "-c", LARGE])
+    show("PEG at n = 100,000", ["peak MB", ""], [[result.megabytes, result.output.strip()]])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """What the benchmarks share. Run each from the project's root, on an otherwise idle machine."""
 
 import csv
-import os
 import subprocess
 import sys
 import time
@@ -13,6 +12,15 @@ from catalog._kernels import instruction_set
 from catalog.cli.terminal import print_table
 
 CATALOG = [sys.executable, "-m", "catalog.cli"]
+# A child's peak memory starts from its parent's, so a small process stands between.
+LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print()
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
 
 
 class Run(NamedTuple):
@@ -23,19 +31,15 @@ class Run(NamedTuple):
 
 def run(command: Sequence[object], folder: Path | str | None = None) -> Run:
     """A whole process: its wall time, its peak memory, and all that it printed."""
-    began = time.perf_counter()
-    with subprocess.Popen(
-        list(map(str, command)),
-        cwd=folder,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[0]} failed:\n{output}")
-    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, output)
+    launched = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
+    process = subprocess.run(
+        launched, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    if process.returncode:
+        sys.exit(f"{command[0]} failed:\n{process.stdout}")
+    *output, figures = process.stdout.splitlines()
+    seconds, kilobytes = map(float, figures.split())
+    return Run(seconds, kilobytes / 1024, "\n".join(output))
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:

@@ -29,6 +29,7 @@ class Encoder:
                 self.method = method
                 break
         solve_gap(self._elimination, preferred, for_encoding=True)
+        self._elimination.line_up_rows(code.rows)
         self.gap = self._elimination.gap
         self.information_positions = np.setdiff1d(
             np.arange(code.n), self._elimination.parity_columns

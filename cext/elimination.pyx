@@ -186,6 +186,14 @@ cdef class Elimination:
                     self.gap_columns[self.gap_rank] = column
                     self.gap_rank += 1
 
+    def line_up_rows(self, rows):
+        """Store the rows in the order that encoding reads them, which suits the cache."""
+        order = np.concatenate([self.pivot_row[:self.pivots], self.gap_rows[:self.gap]])
+        rows = rows[order]
+        self.row_start, self.row_columns, self.labels = rows.indptr, rows.indices, rows.data
+        self.pivot_row = np.arange(self.pivots, dtype=np.intc)
+        self.gap_rows = np.arange(self.pivots, len(order), dtype=np.intc)
+
     cdef int first_entry(self, const uint64_t* vector) noexcept nogil:
         cdef int word, place
         for word in range(self.words):

@@ -9,12 +9,12 @@ import numpy as np
 
 cimport cython
 from draws cimport draw_below, draw_into_place, substream
-from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
+from libc.string cimport memcpy, memset
 from pulse cimport Pulse, beat, start_pulse
 from vector cimport (
-    LANES, VECTOR_BYTES, aligned_zeros, append_lanes, choose_int, largest_lane, less_int, max_int,
-    min_int, prefetch, splat_int, vi,
+    LANES, aligned_zeros, append_lanes, choose_int, counting_from, largest_lane,
+    less_int, marked_lanes, max_int, min_int, prefetch, splat_int, vi,
 )
 
 include "check_graph.pxi"
@@ -202,9 +202,8 @@ cdef class Growth:
         lowest = splat_int(degree + 1)
         for i in range(self.graph.vectors):
             wanted = less_int(nearer, distance[i]) & less_int(floor, load[i])
-            count += append_lanes(
-                self.candidates + count, wanted & less_int(load[i], lowest), i * LANES
-            )
+            wanted = wanted & less_int(load[i], lowest)
+            count += append_lanes(self.candidates + count, wanted, counting_from(i * LANES))
         return count
 
     cdef int choose_check(self, int symbol, int depth, bint random_ties) except -1 nogil:

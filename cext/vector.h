@@ -198,18 +198,34 @@ PRIMITIVE void move_lanes(vf *to, const vf *from, int count, uint32_t lanes, int
 #endif
 }
 
-/* Append `base + lane` for each set lane; may write a whole vector. Returns how many. */
-PRIMITIVE int append_lanes(int32_t *to, vi mask, int base) {
+PRIMITIVE vi counting_from(int first) {
+    vi lanes;
+    for (int lane = 0; lane < LANES; lane++) lanes[lane] = lane;
+    return first + lanes;
+}
+
+/* All ones in the lanes whose byte is not zero. */
+PRIMITIVE vi marked_lanes(const uint8_t *marks) {
+#if VECTOR_BYTES == 64
+    return (vi)_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)marks)) > 0;
+#else
+    vi lanes;
+    for (int lane = 0; lane < LANES; lane++) lanes[lane] = marks[lane];
+    return lanes > 0;
+#endif
+}
+
+/* Append the values of the set lanes; may write a whole vector. Returns how many. */
+PRIMITIVE int append_lanes(int32_t *to, vi mask, vi values) {
     uint32_t bits = sign_bits((vf)mask, 0);
 #if VECTOR_BYTES == 64
-    vi index = base + (vi){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(bits, (__m512i)index));
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(bits, (__m512i)values));
     return __builtin_popcount(bits);
 #else
     int count = 0;
     if (bits)
         for (int lane = 0; lane < LANES; lane++) {
-            to[count] = base + lane;
+            to[count] = values[lane];
             count += bits >> lane & 1;
         }
     return count;

@@ -1,6 +1,6 @@
 # Declared as scalars so that Cython passes operators through to the C vector types.
 
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 cdef extern from "vector.h" nogil:
     ctypedef float vf
@@ -44,7 +44,9 @@ cdef extern from "vector.h" nogil:
     float lane_value(const vf* a, int lane, bint narrow)
     void store_half(vf* to, int half, vf values)
     void move_lanes(vf* to, const vf* source, int count, uint32_t lanes, int first, bint narrow)
-    int append_lanes(int* to, vi mask, int base)
+    vi counting_from(int first)
+    vi marked_lanes(const uint8_t* marks)
+    int append_lanes(int* to, vi mask, vi values)
     int largest_lane(vi a)
 
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)

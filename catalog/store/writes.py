@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass
 from typing import Any
 
-import pyarrow as pa
-
 from catalog.code import IMPORTED, Code
 from catalog.errors import StoreError
 from catalog.measures.bounds import Bound
@@ -47,14 +45,18 @@ class Entry:
 
 
 def _insert(connection: Connection, table: str, rows: Sequence[Sequence[Any]]) -> None:
-    if rows:
-        # Through Arrow, since DuckDB binds Python values one at a time, and slowly.
-        columns = {
-            f"c{place}": pa.array(values) for place, values in enumerate(zip(*rows, strict=True))
-        }
-        connection.register("incoming", pa.table(columns))
-        connection.execute(f"INSERT INTO _store.{table} FROM incoming")
-        connection.unregister("incoming")
+    """As one JSON text, since DuckDB binds Python values one at a time, and slowly."""
+    if not rows:
+        return
+    cells = (
+        f"unhex(cells[{place}])" if isinstance(value, bytes) else f"cells[{place}]"
+        for place, value in enumerate(rows[0], 1)
+    )
+    connection.execute(
+        f"""INSERT INTO _store.{table} SELECT {", ".join(cells)}
+            FROM (SELECT unnest(from_json(?, '[["VARCHAR"]]')) AS cells)""",
+        [json.dumps(rows, default=bytes.hex)],
+    )
 
 
 def _replace(
