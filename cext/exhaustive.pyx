@@ -18,7 +18,7 @@ cdef extern from * nogil:
 cdef enum:
     # Subtrees at this depth are dealt out among the shards.
     SHARD_DEPTH = 4
-    # Fields of the tally: free bits with at least 2, 3 and 4 hits, and all hits beyond 4.
+    # Fields of the tally: how many free bits have at least 2, 3, 4 and 5 hits.
     FIELD = 16
     FIELD_MASK = 0xFFFF
 
@@ -52,8 +52,7 @@ cdef class BranchAndBound:
         self.widest = np.diff(rows.indptr).max()
         share = np.zeros(2 * self.taken + 1, np.uint64)
         for hits in range(self.taken):
-            fields = (hits >= 2, hits >= 3, hits >= 4, max(hits - 4, 0))
-            share[hits] = sum([int(value) << 16 * field for field, value in enumerate(fields)])
+            share[hits] = sum([1 << 16 * field for field in range(4) if hits >= field + 2])
         self.share, self.gain = share, np.diff(share)
 
     cdef inline uint64_t open_check(self, int check, uint64_t tally) noexcept nogil:
@@ -116,7 +115,7 @@ cdef class BranchAndBound:
             + min(bits, <int>(tally & FIELD_MASK))
             + min(bits, <int>((tally >> FIELD) & FIELD_MASK))
             + min(bits, <int>((tally >> 2 * FIELD) & FIELD_MASK))
-            + <int>(tally >> 3 * FIELD)
+            + min(bits, <int>(tally >> 3 * FIELD)) * (self.taken - 5)
         )
 
     cdef inline int tightest_check(self) noexcept nogil:

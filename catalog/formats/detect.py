@@ -1,5 +1,7 @@
 """Tell a file's format from its content. The name is never consulted."""
 
+import math
+
 from catalog.errors import InputError
 from catalog.field import DEFAULT_POLYNOMIALS
 from catalog.formats import arrays, dense, hu_peg, matrix_market, neal_pchk, nr_table, shift_matrix
@@ -60,7 +62,11 @@ def _is_mostly_bits(table: Table) -> bool:
         return False
     cells = [cell for line in lines[:50] for cell in line.cells]
     others = sum(_number(cell) not in (0, 1) for cell in cells)
-    return others <= len(cells) // 50
+    return others <= max(len(cells) // 50, not all(map(_is_numeric, cells)))
+
+
+def _is_numeric(cell: str) -> bool:
+    return "&" in cell or not math.isnan(_number(cell))
 
 
 def _number(cell: str) -> float:

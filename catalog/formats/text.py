@@ -23,7 +23,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _LOOK_ALIKES = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("“”‘’", '"'))
 _LINE_END = re.compile(r"\r\r\n|\r\n|[\r\x85\u2028\u2029]")
 _PLAIN = re.compile(r"[0-9 \t]*")
-_COMMENT = re.compile(r"#|%|//")
+# A spreadsheet's error, such as #DIV/0!, is a bad cell and not a comment.
+_COMMENT = re.compile(r"#(?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)|%|//")
 _SEPARATORS = re.compile(r"""[\s,;|"'\[\]{}]+""")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?(e[-+]?\d{1,2})?|\d+(&\d+)+", re.IGNORECASE | re.ASCII)
 _LARGEST = 2**62
@@ -46,6 +47,11 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
     return data
+
+
+def is_legacy(data: bytes) -> bool:
+    """Whether `decode` has to guess a code page."""
+    return b"\0" not in data and data.decode(errors="ignore").encode() != data
 
 
 def decode(data: bytes) -> str:

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from catalog.errors import InputError
-from catalog.formats.text import decode, read_bytes
+from catalog.formats.text import decode, is_legacy, read_bytes
 from catalog.options import OptionError, suggestion
+from catalog.progress import say
 
 # Word processors and web pages bring these in; TOML wants plain ones.
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
@@ -48,8 +49,10 @@ class RecipeFile:
     @classmethod
     def load(cls, path: Path) -> Self:
         try:
-            text = _CURLY_STRING.sub(r'\1"\2"', _ODD_SPACES.sub(" ", decode(read_bytes(path))))
-            lines = text.split("\n")
+            if is_legacy(data := read_bytes(path)):
+                say(f"{path} is not UTF-8; any names and notes in it are read as Windows-1252")
+            text = _CURLY_STRING.sub(r'\1"\2"', _ODD_SPACES.sub(" ", decode(data)))
+            lines = ["" if line.startswith("```") else line for line in text.split("\n")]
             first = next((place for place, line in enumerate(lines) if line.strip()), 0)
             # A title on the first line has neither a key nor a table in it.
             if not re.search(r"[=\[]", lines[first]):

@@ -185,6 +185,7 @@ def test_pickles_are_never_loaded():
         ("0 -1 2 3\n4 1 -1 3\n", "--lifting"),
         ("0 1 2 3\n4 1 7 3\n", "--lifting, --q or --length"),
         ("0 4 8\n5 1\n3\n", "--length"),
+        ("#DIV/0!,1,0,1\n0,1,1,0\n", "line 1: '#DIV/0!'"),
         ("1 1 0 1\n0 1 1\n", "line 2: expected 4"),
         (MARKET[:-4], "line 10: the file ends"),
         (MARKET[:-4] + "1 1\n", "line 11: an entry is listed twice"),

@@ -89,6 +89,14 @@ def test_the_binary_image_over_a_field(q, monkeypatch):
         assert len(found.stopping_set) == oracles.smallest_stopping_set(code.H.toarray())
 
 
+def test_dense_matrices_with_many_hits(monkeypatch):
+    monkeypatch.setattr(exact_search, "MAX_ENUMERATED_BITS", 0)
+    for seed in range(40):
+        H = np.random.default_rng(seed).integers(0, 2, (14, 22))
+        found, truth = search(catalog.Code.from_matrix(H), method="exact"), oracles.weight_counts(H)
+        assert (found.lower, found.profile[found.lower]) == min(truth.items())
+
+
 def test_shards_and_pauses_cover_the_same_tree(monkeypatch):
     space = Space.of(catalog.peg(n=60, m=30, degrees=3).rows)
     whole = search_shard(space, False, 10, 0, 1, [], 600)[0]

@@ -69,7 +69,7 @@ def test_a_build_fills_the_views_and_a_second_changes_nothing(recipe, cli):
 @pytest.mark.parametrize(
     "save",
     [
-        lambda text: text.encode("utf-8-sig"),
+        lambda text: f"```toml\n{text}```".encode("utf-8-sig"),
         lambda text: text.replace("\n", "\r").encode("utf-16"),
         lambda text: ("Mes codes préférés\n" + text.replace(" = ", "\xa0=\t")).encode("cp1252"),
         lambda text: text.replace('"peg"', "“peg”").replace("m = 24", "m = 24.0").encode(),
