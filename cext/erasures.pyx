@@ -198,7 +198,7 @@ cdef class EligibleSets(_Erasures):
         self.row_start, self.row_symbols, self.labels = rows.indptr, rows.indices, rows.data
         self.product = product
         self.p = len(product).bit_length() - 1
-        self.everything = sum([1 << 9 * bit for bit in range(len(product).bit_length() - 1)])
+        self.everything = 0x8040201008040201ULL & (~0ULL >> (64 - 8 * self.p))
         self.bit_of = (np.arange(len(product)) >> np.arange(self.p)[:, None] & 1).astype(np.uint8)
         self.waiting = np.zeros(rows.shape[0], np.uint8)
         self.eligible = np.zeros(rows.shape[1], np.uint64)

@@ -51,8 +51,8 @@ cdef class BranchAndBound:
         self.taken = np.diff(columns.indptr).max() + 1
         self.widest = np.diff(rows.indptr).max()
         share = np.zeros(2 * self.taken + 1, np.uint64)
-        for hits in range(self.taken):
-            share[hits] = sum([1 << 16 * field for field in range(4) if hits >= field + 2])
+        for field in range(4):
+            share[field + 2:self.taken] += np.uint64(1) << np.uint64(FIELD * field)
         self.share, self.gain = share, np.diff(share)
 
     cdef inline uint64_t open_check(self, int check, uint64_t tally) noexcept nogil:

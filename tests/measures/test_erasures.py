@@ -11,10 +11,10 @@ from catalog.progress import ticker
 from tests.oracles import small_matrix, unresolved_bits
 
 
-@pytest.mark.parametrize("q", [2, 4, 8, 16])
+@pytest.mark.parametrize("q", [2, 4, 8, 16, 64, 256])
 def test_what_stays_erased_matches_explicit_sets(q):
-    for seed in range(60):
-        H, random = small_matrix(seed, q, most=9), np.random.default_rng(seed)
+    for seed in range(60 if q <= 16 else 12):
+        H, random = small_matrix(seed, q, most=9 if q <= 16 else 5), np.random.default_rng(seed)
         code = catalog.Code.from_matrix(H, q=q)
         received = random.random(code.n * code.field.bits) < random.choice([0.3, 0.5, 0.7])
         # Sending only these bits, and erasing none of them, fixes the pattern.
