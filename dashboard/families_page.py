@@ -20,7 +20,6 @@ ANY = "any"
 
 def show() -> None:
     codes = source.codes()
-    families = sorted(set(codes["family"]))
     first, second, third = st.columns(3)
     with first:
         kept = filters.choice(codes, "family", "Family")
@@ -40,4 +39,4 @@ def show() -> None:
         for column, measure in zip(st.columns(2, gap="medium"), MEASURES[row:], strict=False):
             with column:
                 missing = f"Not measured for these codes: {overview.MEASURES[measure].title}."
-                show_figure(overview.by_family(shown, measure, families), missing, 400)
+                show_figure(overview.by_family(shown, measure), missing, 460)

@@ -17,7 +17,7 @@ def _figure(section: papers.Section) -> Figure | None:
     if section.chart in overview.MEASURES:
         codes = source.codes()
         chosen = codes[codes["id"].isin(section.charted)]
-        return overview.by_family(chosen, section.chart, sorted(set(codes["family"])))
+        return overview.by_family(chosen, section.chart)
     rows = source.described(section.charted)
     if section.chart == "weights":
         return codewords.weight_profiles(rows)

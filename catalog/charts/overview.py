@@ -73,9 +73,9 @@ def scatter(codes: pd.DataFrame, x: str, y: str) -> Figure | None:
     return Figure("Trade-offs", chart, data.drop(columns="colour"), caption)
 
 
-def by_family(codes: pd.DataFrame, measure: str, families: list[str]) -> Figure | None:
-    """The median against length, with the range over seeds. `families` fixes the colours."""
-    measured = codes.dropna(subset=[measure])
+def by_family(codes: pd.DataFrame, measure: str) -> Figure | None:
+    """The median against length, with the range over seeds."""
+    families, measured = sorted(set(codes["family"])), codes.dropna(subset=[measure])
     if measured.empty:
         return None
     groups = measured.groupby(["family", "bits"])
@@ -98,7 +98,10 @@ def by_family(codes: pd.DataFrame, measure: str, families: list[str]) -> Figure 
 
     def y(field: str) -> alt.Y:
         return alt.Y(
-            f"{field}:Q", title=MEASURES[measure].title, scale=alt.Scale(zero=False, padding=12)
+            f"{field}:Q",
+            title=MEASURES[measure].title,
+            scale=alt.Scale(zero=False, padding=12, nice=False),
+            axis=alt.Axis(tickMinStep=2) if measure == "girth" else alt.Axis(),
         )
 
     base = alt.Chart(data).encode(x, y("median"), tooltip=tooltips(*data.columns))

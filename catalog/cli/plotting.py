@@ -51,14 +51,9 @@ def _of_catalog(chart: Chart, path: Path, rows: list[reads.Row], x: str, y: str)
             raise OptionError(option, f"unknown measure; {suggestion(measure, overview.MEASURES)}")
     with reading(path) as connection:
         codes = reads.codes_frame(connection)
-    families = sorted(set(codes["family"]))
     if rows:
         codes = codes[codes["id"].isin([row["id"] for row in rows])]
-    return (
-        overview.scatter(codes, x, y)
-        if chart == Chart.scatter
-        else overview.by_family(codes, y, families)
-    )
+    return overview.scatter(codes, x, y) if chart == Chart.scatter else overview.by_family(codes, y)
 
 
 def _of_one(chart: Chart, path: Path, rows: list[reads.Row]) -> Figure | None:

@@ -221,6 +221,8 @@ def _searched_bounds(known: Distance) -> list[Bound]:
         bounds.append(Bound("stopping", "upper", len(known.stopping_set), STORED_SET))
     if known.stopping_searched_to:
         bounds.append(Bound("stopping", "lower", known.stopping_lower, EXHAUSTIVE))
+        # A codeword's symbols are a stopping set.
+        bounds.append(Bound("dmin", "lower", known.stopping_lower, "smallest stopping set"))
     return bounds
 
 
