@@ -16,7 +16,7 @@ test: .venv/installed-test
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cext/*.pyx cext/*.pxd cext/*.pxi
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint cext/*.pyx cext/*.pxd cext/*.pxi
 	$(BIN)/mypy
 
 # The kernels with bounds checks on. The next `make install` builds the fast ones again.
