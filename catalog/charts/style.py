@@ -58,7 +58,8 @@ def by_category(
     field: str, names: Sequence[str], colours: Sequence[str], legend: bool = True
 ) -> dict[str, Any]:
     shapes = [SHAPES[place % len(SHAPES)] for place in range(len(names))]
-    shown = alt.Legend(columns=4, **LEGEND | {"orient": "top"}) if legend else None
+    on_top: dict[str, Any] = LEGEND | {"orient": "top", "columns": 4}
+    shown = alt.Legend(**on_top) if legend else None
     return {
         "color": alt.Color(
             f"{field}:N", scale=alt.Scale(domain=names, range=colours), legend=shown
