@@ -17,7 +17,7 @@ playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-PATIENCE_MS = 90_000
+PATIENCE_MS = 60_000
 ROW_HEIGHT = 35
 
 
@@ -64,7 +64,7 @@ def tick_row(page, row, enables):
 def downloaded(page, name):
     settle(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name=name).first.click()
+        page.get_by_test_id("stDownloadButton").get_by_role("button", name=name).first.click()
     return Path(download.value.path())
 
 
