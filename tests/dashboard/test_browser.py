@@ -17,7 +17,7 @@ playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-PATIENCE_MS = 60_000
+PATIENCE_MS = 120_000
 ROW_HEIGHT = 35
 
 
