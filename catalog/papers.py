@@ -145,7 +145,7 @@ def _gain(codes: list[Row], figure: Figure) -> Reading:
                 0, next(point for point, value in zip(grid, bound, strict=True) if value <= fer)
             )
         return (
-            f"{points[1] - points[0]:.2f} dB at FER {fer:.0e}",
+            f"{points[1] - points[0]:z.2f} dB at FER {fer:.0e}",
             f"at least {min(errors for _, errors in crossings)} errors a point",
         )
     return None
