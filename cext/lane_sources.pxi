@@ -125,12 +125,10 @@ cdef class Channel(Source):
         memcpy(&state, words, sizeof(state))
         return state
 
-    cdef inline vf sent_signal(self, int64_t first, int bit) noexcept nogil:
-        cdef vf signal = splat(1.0)
+    cdef inline void modulate(self, vf* signal, int64_t first, int bit) noexcept nogil:
         cdef int lane
         for lane in range(max(0, min(<int64_t>LANES, self.frames - first))):
-            (<float*>&signal)[lane] = 1 - 2 * self.sent[first + lane, bit]
-        return signal
+            (<float*>signal)[lane] = 1 - 2 * self.sent[first + lane, bit]
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         cdef Xoshiro state = self.seeded(first)
@@ -141,7 +139,7 @@ cdef class Channel(Source):
         cdef bint all_zero = self.sent is None
         for bit in range(self.gain.shape[0]):
             if not all_zero:
-                signal = self.sent_signal(first, bit)
+                self.modulate(&signal, first, bit)
             if kind == AWGN:
                 gaussian = spare
                 if bit % 2 == 0:
