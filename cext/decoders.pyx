@@ -9,14 +9,12 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from pulse cimport Pulse, beat, start_pulse
 from vector cimport (
-    LANES, VECTOR_BYTES, add, aligned_zeros, as_signed, bit_and, bit_or, bit_xor, bits_of, choose,
+    LANES, add, aligned_zeros, as_signed, bit_and, bit_or, bit_xor, bits_of, choose,
     constant, count_bits, flush_denormals, from_bits, lane_mask, lane_value, less, lowest_bit,
     magnitude, maximum, minimum, move_lanes, positive_bits, prefetch, restore_denormals, scaled,
     sign_bits, splat, square_root, store_half, subtract, to_float, vf, vi, vu, where_equal,
     with_sign,
 )
-
-VECTOR_SIZE = VECTOR_BYTES
 
 include "lane_math.pxi"
 include "lane_sources.pxi"

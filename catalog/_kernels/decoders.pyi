@@ -3,8 +3,6 @@ from scipy import sparse
 
 from catalog.progress import Tick
 
-VECTOR_SIZE: int
-
 class Batch:
     def __init__(self, llrs: np.ndarray) -> None: ...
 

@@ -38,6 +38,10 @@ def histogram(values: np.ndarray) -> dict[int, int]:
     return dict(zip(distinct.tolist(), counts.tolist(), strict=True))
 
 
+def girth_of(local_girths: np.ndarray) -> int | None:
+    return min(local_girths[local_girths > 0].tolist(), default=None)
+
+
 class CycleGraph:
     """The Tanner graph without the trees that hang from it. Nodes are symbols, then checks."""
 
@@ -80,8 +84,7 @@ def structure(code: Code) -> Structure:
     """Degrees, girths, cycle counts, the erasure threshold and the bounds for any matrix."""
     graph = CycleGraph(code)
     local = graph.local_girths()
-    on_cycles = local[local > 0]
-    girth = int(on_cycles.min()) if len(on_cycles) else None
+    girth = girth_of(local)
     counts = {}
     for length in (girth, girth + 2) if girth else ():
         if (count := graph.count_cycles(length, local)) is None:
@@ -92,7 +95,7 @@ def structure(code: Code) -> Structure:
         check_degrees=histogram(code.check_degrees),
         girth=girth,
         local_girths={length or None: count for length, count in histogram(local).items()},
-        mean_local_girth=float(on_cycles.mean()) if girth else None,
+        mean_local_girth=float(local[local > 0].mean()) if girth else None,
         cycle_counts=counts,
         left_hand_girths=graph.left_hand_girths(girth) if girth else {},
         bec_threshold=code_threshold(code),

@@ -15,7 +15,7 @@ from catalog.errors import CatalogError, StoreError
 from catalog.families import family_named
 from catalog.measures.bounds import Bound
 from catalog.measures.codewords import Distance, are_codewords, as_bits, is_stopping_set
-from catalog.measures.structure import CycleGraph, Structure
+from catalog.measures.structure import CycleGraph, Structure, girth_of
 from catalog.progress import report
 from catalog.runs.workers import Workers
 from catalog.store import reads, records, writes
@@ -64,8 +64,7 @@ def _matrix_faults(row: reads.Row, code: Code) -> Iterator[str]:
         yield f"its matrix hashes to {code.id}, not to its id {row['id']}"
     if (k := code.n - rank(code.rows, code.field)) != row["k"]:
         yield f"k is {k}, not the stored {row['k']}"
-    local = CycleGraph(code).local_girths()
-    if (girth := min(local[local > 0].tolist(), default=None)) != row["girth"]:
+    if (girth := girth_of(CycleGraph(code).local_girths())) != row["girth"]:
         yield f"the girth is {girth}, not the stored {row['girth']}"
     origins = {
         (origin["family"], json.dumps(origin["parameters"])) for origin in (row, *row["names"])

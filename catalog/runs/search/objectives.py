@@ -21,7 +21,7 @@ from catalog.measures.inefficiency import (
     run_trials,
     trials_per_chunk,
 )
-from catalog.measures.structure import CycleGraph
+from catalog.measures.structure import CycleGraph, girth_of
 from catalog.options import OptionError, Options
 from catalog.runs.distance import DistanceOptions, search_distance
 from catalog.runs.sampling import Budget, extend_errors
@@ -73,7 +73,7 @@ class _Beaten(Exception):
 def girth_verdict(code: Code) -> Verdict:
     graph = CycleGraph(code)
     local = graph.local_girths()
-    girth = min(local[local > 0].tolist(), default=None)
+    girth = girth_of(local)
     if girth is None:
         return Verdict([-2.0 * code.n - 2, 0])
     return Verdict([-girth, graph.count_cycles(girth, local) or 0], girth)
