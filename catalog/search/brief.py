@@ -19,7 +19,7 @@ FAMILIES = ("peg", "modpeg", "speg", "arg", "qc", "qcgirth")
 RATE_OBJECTIVES = ("ebn0", "floor")
 DEFAULT_MAX_DEGREE = 8
 # Options of those objectives alone, and those that a rival settles.
-FOR_RATES = ("beat", "target_fer", "max_loss", "edges", "errors")
+FOR_RATES = ("beat", "start", "target_fer", "max_loss", "edges", "errors")
 OF_A_RIVAL = ("n", "m", "rate", "degrees", "edge_degrees", "families")
 TO_BEAT = {"objective": "ebn0", "decoder": "nms", "schedule": "layered", "iterations": 20}
 
@@ -32,6 +32,11 @@ class DesignOptions(FerOptions):
         None,
         description="Take this code's bits, k, circulant size and edges, and report the gain over "
         "it. The decoder is then nms, layered, with 20 iterations, unless given.",
+    )
+    start: str | None = Field(
+        None,
+        description="For ebn0 and floor, make only small changes to this quasi-cyclic code, such "
+        "as an earlier winner.",
     )
     n: Size | None = Field(None, description="Symbols (columns).")
     m: Size | None = Field(None, description="Checks (rows).")

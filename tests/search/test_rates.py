@@ -108,6 +108,14 @@ def test_a_rival_is_beaten_on_fresh_counts(cli):
     assert db.get("b") == winner and db.verify() == []
 
 
+def test_a_search_goes_on_from_a_given_code(cli):
+    base = "2,1,1,1,1,0,0,0,0;1,0,1,0,1,1,1,0,0;1,1,0,1,0,1,1,1,0;"
+    base += "0,1,1,1,0,0,0,1,1;1,0,0,0,1,1,0,0,1"
+    cli(f"make protograph --name s --base {base} --punctured-base 0 --lifting 16")
+    cli("design --beat ccsds-tc-128 --start s --target-fer 1e-2 --target 9 --errors 20 --name b")
+    assert catalog.open().get("b") == catalog.open().get("s")
+
+
 def test_a_floor_is_designed_with_the_degrees_given(cli):
     line = "design --n 96 --m 48 --degrees 2:40,3:40,5:16 --lifting 8 --objective floor --point 7"
     ended = cli(f"{line} --decoder nms --target 1e-30 --seconds 2.5 --name f")
@@ -143,6 +151,8 @@ def test_released_objectives_keep_degree_three_unless_asked():
         ("--beat wifi-648-r1_2 --objective girth", "--beat: it is for the objectives"),
         ("--beat wifi-684-r1_2", "did you mean wifi-648-r1_2"),
         ("--beat wifi-648-r1_2 --decoder spa --factor 0.8", "--factor"),
+        ("--beat wifi-648-r1_2 --start wifi-648-r2_3", "--start: it must have the design's bits"),
+        ("--beat wifi-648-r1_2 --start ccsds-tc-128", "circulant size of 27"),
         ("--objective ebn0", "--n: this option is required"),
         ("--n 48 --m 24 --objective floor", "--point: objective floor needs"),
         ("--n 48 --m 24 --objective ebn0 --max-loss 1", "--max-loss"),

@@ -90,7 +90,7 @@ class Climb:
         report(label, self.study.spent, options.seconds)
 
     def _first(self) -> tuple[str, Code]:
-        commission, own = self.commission, self.commission.rivals_shifting
+        commission, own = self.commission, self.commission.first_shifting
         fresh = partial(candidates.fresh, commission, None, self.draw)
         for make in ([partial(as_family, own)] if own else []) + [fresh] * FIRST_TRIES:
             if built := self.trial().built(make):
@@ -219,7 +219,7 @@ class Climb:
     def run(self) -> list[Candidate]:
         if not self.pool:
             self.begin()
-        if self.goes_on(WIDE_LOOK * self.seconds):
+        if not self.commission.start and self.goes_on(WIDE_LOOK * self.seconds):
             self.look_widely()
             self.review()
         while self.goes_on(self.seconds):

@@ -54,12 +54,13 @@ def _size_against(rival: Code, given: int | None) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Commission:
-    """With a `room`, base matrices are searched, and lifted by `size`."""
+    """With a `room`, base matrices are searched, and lifted by `size`; from `start`, if given."""
 
     options: DesignOptions
     rival: Code | None
     size: int = 1
     room: Room | None = None
+    start: Shifting | None = None
 
     @classmethod
     def against(cls, options: DesignOptions, rival: Code) -> Self:
@@ -86,14 +87,24 @@ class Commission:
         parallel = max(room.max_parallel, math.ceil(room.max_degree / (m // size)) * are_given)
         return cls(options, None, size, replace(room, max_parallel=min(parallel, size)))
 
+    def starting_from(self, code: Code) -> Self:
+        room, shifting = self.room, shifting_of(code, self.size)
+        if not room or not shifting:
+            raise OptionError(
+                "start", f"it must be quasi-cyclic, with the design's circulant size of {self.size}"
+            )
+        if shifting.shape != room.shape(shifting.unsent_blocks) or not self.admits(code):
+            raise OptionError("start", "it must have the design's bits and k, and meet its limits")
+        return replace(self, start=shifting)
+
     @cached_property
     def variants(self) -> list[str]:
         others = [] if self.rival else list(proposals.variants(self.options))
         return ["protograph"] * bool(self.room) + others
 
     @cached_property
-    def rivals_shifting(self) -> Shifting | None:
-        return shifting_of(self.rival, self.size) if self.rival else None
+    def first_shifting(self) -> Shifting | None:
+        return self.start or (shifting_of(self.rival, self.size) if self.rival else None)
 
     @property
     def rules(self) -> Rules:

@@ -46,6 +46,10 @@ def design(options: DesignOptions, name: str, ledger: Ledger, workers: Workers) 
         raise OptionError("families", "none of them can have this size and these degrees")
     # A name may pass to another code, and a longer count needs no new search.
     question = options.model_copy(update={"beat": rival and rival.id, "errors": None})
+    if options.start:
+        start = naming.code_for(ledger.path, *naming.find(ledger.path, [options.start], tell=True))
+        commission = commission.starting_from(start)
+        question = question.model_copy(update={"start": start.id})
     study = Study(question, winners_names(name, options.keep), ledger, workers)
     naming.store_standards(ledger.path, named)
     share = SEARCH_BEFORE_COUNTING if options.errors else SEARCH
