@@ -2,11 +2,21 @@
 
 import difflib
 import inspect
+import re
 import typing
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 from pydantic.fields import FieldInfo
 
 from catalog.base.errors import InputError
@@ -14,6 +24,15 @@ from catalog.base.errors import InputError
 Seed = Annotated[int, Field(ge=0, lt=2**63, description="Seed of the random choices.")]
 Count = Annotated[int, Field(ge=1, le=10**15)]
 Seconds = Annotated[float, Field(gt=0, le=10**8)]
+
+
+def read_fraction(value: Any) -> Any:
+    """3/4 as 0.75. Anything else is left for the option's own check."""
+    is_fraction = isinstance(value, str) and re.fullmatch(r"\d{1,9}/[1-9]\d{0,8}", value.strip())
+    return float(Fraction(value)) if is_fraction else value
+
+
+Rate = Annotated[float, Field(gt=0, lt=1), BeforeValidator(read_fraction)]
 
 
 class OptionError(InputError):

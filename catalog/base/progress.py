@@ -24,6 +24,7 @@ class Watcher:
 _SILENT = Watcher()
 _watcher: ContextVar[Watcher] = ContextVar("watcher", default=_SILENT)
 cancellation: ContextVar[Event | None] = ContextVar("cancellation", default=None)
+_attempt: ContextVar[str] = ContextVar("attempt", default="")
 
 
 @contextmanager
@@ -33,6 +34,18 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
         yield
     finally:
         _watcher.reset(token)
+
+
+@contextmanager
+def in_attempt(number: int, attempts: int) -> Iterator[None]:
+    """Progress starts again with each attempt, so from the second on it says which."""
+    token = _attempt.set(f", attempt {number + 1} of {attempts}" * bool(number))
+    if number:
+        report(f"starting again{_attempt.get()}", number, attempts)
+    try:
+        yield
+    finally:
+        _attempt.reset(token)
 
 
 def is_watched() -> bool:
@@ -50,13 +63,13 @@ def say(text: str) -> None:
 def ticker(label: str = "", total: int | None = None, seconds: float | None = None) -> Tick:
     """A kernel's callback. Being Python code, it is also where Ctrl-C takes effect."""
     deadline = None if seconds is None else time.monotonic() + seconds
-    cancelled = cancellation.get()
+    cancelled, attempt = cancellation.get(), _attempt.get()
 
     def tick(done: int) -> bool:
         if cancelled is not None and cancelled.is_set():
             raise CancelledError
         if label:
-            report(label, done, total)
+            report(label + attempt, done, total)
         return deadline is not None and time.monotonic() >= deadline
 
     return tick

@@ -4,6 +4,8 @@ Krishnan, Singh, Chandran and Shankar, "A combinatorial family of near regular L
 Edges grow from both sides in turn, to the farthest node whose degree stays near the average.
 """
 
+from typing import Any
+
 from pydantic import Field
 from scipy import sparse
 
@@ -14,7 +16,7 @@ from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.core.sparse import from_entries
 from catalog.families.base import Family, Size, Ties
-from catalog.families.degrees import check_shape
+from catalog.families.degrees import check_shape, sides_for
 from catalog.theory.bounds import Bound, arg_bounds
 
 
@@ -27,6 +29,10 @@ class Arg(Family):
     m: Size = Field(description="Checks (rows).")
     degrees: Size = Field(description="The average symbol degree.")
     ties: Ties = "index"
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        return sides_for(rate, given)
 
     def check(self) -> None:
         check_shape({self.degrees: self.n}, self.m)

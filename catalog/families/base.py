@@ -1,6 +1,7 @@
 """What every family shares."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -10,14 +11,17 @@ from scipy import sparse
 from catalog._kernels import shuffles
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NODES
-from catalog.base.options import OptionError, Options, Seed
-from catalog.base.phrasing import named
+from catalog.base.options import OptionError, Options, Rate, Seed, read_fraction
+from catalog.base.phrasing import either, named
 from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code, Origin
 from catalog.core.field import field_of
 from catalog.core.polynomials import format_binary_polynomial
 from catalog.families.labels import with_chosen_labels
 from catalog.theory.bounds import Bound
+
+# A code may miss the rate that was asked for by so much, or by one symbol.
+RATE_TOLERANCE = 0.01
 
 
 def _even(girth: int) -> int:
@@ -57,6 +61,29 @@ class Construction(Options):
 
     family: ClassVar[str]
 
+    # It only stands for other options, so the parameters that rebuild a code leave it out.
+    rate: Rate | None = Field(
+        None,
+        exclude=True,
+        description="The design rate, as 0.5 or 1/2. It sets a size that is not given, or else "
+        "is checked.",
+    )
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        """The options that a rate settles. `given` has not been checked yet."""
+        return {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_sizes(cls, values: dict[str, Any]) -> dict[str, Any]:
+        if values.get("rate") is not None:
+            given = {key: value for key, value in values.items() if value is not None}
+            # Whatever is wrong here gets its own message from the option's check.
+            with suppress(InputError, LookupError, TypeError, ValueError, ArithmeticError):
+                return cls.sizes_for(float(read_fraction(values["rate"])), given) | given
+        return values
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.check_field()
@@ -81,8 +108,20 @@ class Construction(Options):
         """Defaults are written out, so that a later change of default cannot change the code."""
         return self.as_dict()
 
-    def build(self) -> Code:
+    def construct(self) -> Code:
         raise NotImplementedError
+
+    def build(self) -> Code:
+        code = self.construct()
+        if self.rate:
+            rates = (code.n - code.m) / len(code.sent), code.rate
+            if min(abs(one - self.rate) for one in rates) > max(RATE_TOLERANCE, 1 / code.n):
+                raise OptionError(
+                    "rate",
+                    f"the other options give a design rate of {rates[0]:.4g}; change them, or "
+                    f"shorten or puncture the code with {either('`catalog derive`', 'derive')}",
+                )
+        return code
 
 
 class Family(Construction):
@@ -137,7 +176,7 @@ class Family(Construction):
             values["polynomial"] = format_binary_polynomial(polynomial)
         return values
 
-    def build(self) -> Code:
+    def construct(self) -> Code:
         matrix = self.graph()
         if self.labels == "chosen":
             field = field_of(self.q, self.polynomial)

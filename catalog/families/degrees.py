@@ -117,6 +117,17 @@ def check_shape(counts: Mapping[int, int], m: int) -> None:
         raise OptionError("degrees", f"degree {highest} needs that many checks, but m is {m}")
 
 
+def sides_for(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[str, int]:
+    """m from n, or else n from m, in whole blocks. Counts in the degrees are of blocks."""
+    if "n" in given:
+        blocks = int(given["n"]) / lifting
+    elif ":" in str(given.get("degrees")):
+        blocks = sum(degree_counts(given["degrees"], None, None).values())
+    else:
+        return {"n": round(int(given["m"]) / lifting / (1 - rate)) * lifting}
+    return {"m": max(round(blocks * (1 - rate)), 1) * lifting}
+
+
 class ByDegrees(Family):
     """A family given by its size and symbol degrees. Columns come in order of rising degree."""
 
@@ -124,6 +135,10 @@ class ByDegrees(Family):
     m: Size = Field(description="Checks (rows).")
     degrees: Degrees = None
     edge_degrees: EdgeDegrees = None
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        return sides_for(rate, given)
 
     def counts(self) -> dict[int, int]:
         return degree_counts(self.degrees, self.edge_degrees, self.n)

@@ -1,5 +1,6 @@
 """What the searched quasi-cyclic families share: a base graph, and offsets found for it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,11 +12,11 @@ from catalog._kernels.lifting import Lifting
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
-from catalog.base.progress import ticker
+from catalog.base.progress import in_attempt, ticker
 from catalog.core.circulants import lift
 from catalog.core.sparse import starts
 from catalog.families.base import Attempts, Family, Girth, Redraw, Size, Ties
-from catalog.families.degrees import Degrees, EdgeDegrees, degree_counts
+from catalog.families.degrees import Degrees, EdgeDegrees, degree_counts, sides_for
 
 TRIES_PER_GROUP = 48
 # The kernel's rules in its order, each with the option that sets it.
@@ -62,6 +63,10 @@ class Lifted(Family):
     target_girth: Girth | None = None
     attempts: Attempts = 100
     redraw: Redraw = None
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        return sides_for(rate, given, math.prod(lifting_steps(str(given["lifting"]))))
 
     def base_counts(self, size: int) -> dict[int, int]:
         """Groups by degree. Given as counts, degrees describe the base graph."""
@@ -111,7 +116,8 @@ class Lifted(Family):
         rejections = np.zeros(len(RULES), np.int64)
         furthest = 0
         for number in range(self.attempts):
-            base, search = self.attempt(number)
+            with in_attempt(number, self.attempts):
+                base, search = self.attempt(number)
             if search.place_all(TRIES_PER_GROUP):
                 for group, key in self.redraws(self.redraw):
                     search.redraw(group, key, TRIES_PER_GROUP)

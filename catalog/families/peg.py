@@ -11,6 +11,7 @@ from scipy import sparse
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
+from catalog.base.progress import in_attempt
 from catalog.core.code import Code
 from catalog.families.base import Attempts, Girth, Redraw, Size
 from catalog.families.degrees import degree_sequence
@@ -68,18 +69,19 @@ class Peg(EdgeGrowth):
         attempts = self.attempts if self.ties == "random" or self.retries else 1
         furthest = 0
         for attempt in range(attempts):
-            growth = self.start_growth(
-                degrees,
-                attempt,
-                target_girth=self.target_girth or 0,
-                least_girth=4 if self.best_effort else self.target_girth or 4,
-                look_ahead=self.look_ahead,
-                ace=self.ace,
-                triangular=self.triangular,
-                strict=self.strict,
-                max_check_degree=self.max_check_degree or 0,
-                retries=self.retries,
-            )
+            with in_attempt(attempt, attempts):
+                growth = self.start_growth(
+                    degrees,
+                    attempt,
+                    target_girth=self.target_girth or 0,
+                    least_girth=4 if self.best_effort else self.target_girth or 4,
+                    look_ahead=self.look_ahead,
+                    ace=self.ace,
+                    triangular=self.triangular,
+                    strict=self.strict,
+                    max_check_degree=self.max_check_degree or 0,
+                    retries=self.retries,
+                )
             if growth.grow_by_symbol():
                 for column, key in self.redraws(self.redraw):
                     growth.redraw(column, key)

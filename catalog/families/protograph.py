@@ -17,6 +17,7 @@ from catalog.base.errors import ConstructionError, InputError
 from catalog.base.limits import check_size
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
+from catalog.base.progress import in_attempt
 from catalog.core.protograph import BaseText, parse_base, parse_counts, sent_columns
 from catalog.families import coupling
 from catalog.families.base import Attempts, Girth, MatrixText, Size
@@ -151,8 +152,9 @@ class Protograph(PuncturedBlocks):
 
     def graph(self) -> sparse.csr_array:
         for number in range(self.attempts):
-            if shifting := self._attempt(number):
-                return shifting.matrix()
+            with in_attempt(number, self.attempts):
+                if shifting := self._attempt(number):
+                    return shifting.matrix()
         asked = [named(one) for one in ("target_girth", "eta_ace") if getattr(self, one)]
         raise ConstructionError(
             f"no shifts met the rules in {self.attempts} attempt(s). Lower {' or '.join(asked)}, "

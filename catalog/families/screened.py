@@ -12,7 +12,7 @@ from catalog._kernels import ace
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
-from catalog.base.progress import ticker
+from catalog.base.progress import in_attempt, ticker
 from catalog.core.sparse import starts
 from catalog.families.base import Attempts
 from catalog.families.degrees import ByDegrees, degree_sequence
@@ -34,17 +34,18 @@ class _Screened(ByDegrees):
         degrees = degree_sequence(self.counts())
         edges, furthest = int(degrees.sum()), 0
         for attempt in range(self.attempts):
-            checks = ace.grow(
-                starts(degrees),
-                self.m,
-                depth,
-                least_ace,
-                not self.free_rows,
-                TRIES_PER_SYMBOL,
-                self.key("edges", attempt),
-                ticker("edges", edges),
-                min_loop,
-            )
+            with in_attempt(attempt, self.attempts):
+                checks = ace.grow(
+                    starts(degrees),
+                    self.m,
+                    depth,
+                    least_ace,
+                    not self.free_rows,
+                    TRIES_PER_SYMBOL,
+                    self.key("edges", attempt),
+                    ticker("edges", edges),
+                    min_loop,
+                )
             if len(checks) == edges:
                 return self.matrix_of(degrees, checks)
             furthest = max(furthest, len(checks))

@@ -5,7 +5,7 @@ Fan, "Array codes as low-density parity-check codes", 2000.
 """
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -35,6 +35,12 @@ class _Formula(Family):
     p: Prime = Field(description="The circulant size, a prime.")
     rows: Size = Field(3, description="Block rows: the symbol degree.")
     columns: Size = Field(5, description="Block columns: the check degree.")
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        if "columns" in given:
+            return {"rows": max(round(int(given["columns"]) * (1 - rate)), 1)}
+        return {"columns": round(int(given.get("rows", 3)) / (1 - rate))}
 
     def shifts(self) -> list[list[int]]:
         raise NotImplementedError

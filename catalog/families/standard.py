@@ -26,7 +26,7 @@ class Standard(Construction):
     def _known(cls, name: str) -> str:
         return standard_named(name).name
 
-    def build(self) -> Code:
+    def construct(self) -> Code:
         return matrices.standard(self.code)
 
 
@@ -43,6 +43,13 @@ class Nr(Construction):
     lifting: int | None = Field(None, description="Z; the standard's choice if not given.")
     rv: int = Field(0, ge=0, le=3, description="The redundancy version.")
     bits_per_symbol: int = Field(1, description="Of the bit interleaver: 1, 2, 4, 6, 8 or 10.")
+
+    @classmethod
+    def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
+        if "bits" in given:
+            return {"k": round(int(given["bits"]) * rate)}
+        width = int(given.get("bits_per_symbol", 1))
+        return {"bits": round(int(given["k"]) / rate / width) * width}
 
     def check(self) -> None:
         k, width, most = self.k, self.bits_per_symbol, nr.most_bits(self.base_graph or 1)
@@ -82,7 +89,7 @@ class Nr(Construction):
         buffer = buffer[(buffer < self.k) | (buffer >= mother.k)]
         return np.resize(buffer, self.bits).reshape(self.bits_per_symbol, -1).T.ravel()
 
-    def build(self) -> Code:
+    def construct(self) -> Code:
         mother, fillers = self.mother(), np.array(nr.fillers(self.k, self.graph, self.size), int)
         code = matched(mother, np.arange(self.k), fillers, self.mother_columns(mother))
         return code.with_origin(Origin(self.family, self.parameters()), self.k)

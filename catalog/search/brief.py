@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from catalog.base.options import Count, OptionError, Seconds, Seed, suggestion
+from catalog.base.options import Count, OptionError, Rate, Seconds, Seed, suggestion
 from catalog.base.phrasing import named
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.field import field_of
@@ -40,7 +40,7 @@ class DesignOptions(FerOptions):
     )
     n: Size | None = Field(None, description="Symbols (columns).")
     m: Size | None = Field(None, description="Checks (rows).")
-    rate: float | None = Field(None, gt=0, lt=1, description="The design rate, instead of m.")
+    rate: Rate | None = Field(None, description="The design rate, as 0.5 or 1/2, instead of m.")
     q: int = Field(2, description="Field size.")
     labels: Literal["random", "chosen"] | None = Field(
         None, description="Over GF(q), as for the families; random if not given."

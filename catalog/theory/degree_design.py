@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 from pydantic import Field, model_validator
 
-from catalog.base.options import OptionError, Options
+from catalog.base.options import OptionError, Options, Rate
 from catalog.theory import density
 from catalog.theory.ensembles import Distribution
 from catalog.theory.threshold import bec_threshold
@@ -26,7 +26,7 @@ RENEWALS, LEAST_SHARE = 5, 5e-4
 class DegreeRequest(Options):
     """Find the degrees with the best threshold, for a rate and a channel."""
 
-    rate: float = Field(ge=0.01, le=0.99, description="The design rate.")
+    rate: Rate = Field(ge=0.01, le=0.99, description="The design rate.")
     max_degree: int = Field(8, ge=3, le=200, description="The largest degree of a symbol.")
     channel: Literal["awgn", "bsc", "bec"] = Field("awgn", description="The channel.")
     max_degree_2: float | None = Field(
