@@ -7,8 +7,8 @@ from typing import Any
 from catalog.base.errors import InputError
 from catalog.base.options import Options, present_as
 from catalog.core.code import Code
+from catalog.runs.naming import standard_code
 from catalog.runs.workers import WorkerOptions
-from catalog.specifications.matrices import standard
 
 _PROGRESS = inspect.Parameter("progress", inspect.Parameter.KEYWORD_ONLY, default=True)
 
@@ -16,7 +16,7 @@ _PROGRESS = inspect.Parameter("progress", inspect.Parameter.KEYWORD_ONLY, defaul
 def check_code(code: object, function: str) -> Code:
     if isinstance(code, str):
         try:
-            return standard(code)
+            return standard_code(code)
         except InputError as error:
             raise InputError(f"{function} takes a Code or a standard's name, and {error}") from None
     if not isinstance(code, Code):

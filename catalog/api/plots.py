@@ -19,9 +19,9 @@ from catalog.present.charts import by_name
 from catalog.present.charts.by_name import ChartOptions
 from catalog.present.charts.style import Figure
 from catalog.present.failures import harm
-from catalog.specifications.index import standards
-from catalog.specifications.matrices import standard
+from catalog.runs.naming import standard_code
 from catalog.store import curves
+from catalog.store.lookup import is_standard
 from catalog.store.reads import Row, blank
 
 OF_MEASUREMENTS = ("fer", "ber", "undetected", "causes", "weights", "erasures", "traps")
@@ -77,8 +77,8 @@ class _Gathered:
         if isinstance(item, pd.DataFrame):
             self.add_table(name, item)
             return
-        if isinstance(item, str) and item in standards():
-            name, item = name or item, standard(item)
+        if isinstance(item, str) and is_standard(item):
+            name, item = name or item, standard_code(item)
         if not isinstance(item, Code | Result):
             raise InputError(
                 f"plot takes codes and what the measures return, not {type(item).__name__}; a "

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from catalog.base.errors import StoreError
+from catalog.base.errors import InputError, StoreError
+from catalog.base.options import OptionError
 from catalog.base.progress import say
-from catalog.specifications.index import nearest, standards
+from catalog.specifications.index import nearest
+from catalog.specifications.nr import block_named
 from catalog.store import curves, lookup, reads
 from catalog.store.connection import Connection, reading, writing
 from catalog.store.lookup import Match, UnstoredStandardError
@@ -27,10 +29,22 @@ class Named:
     standard: "Code | None" = None
 
 
-def _standard(name: str) -> Named:
+def standard_code(name: str) -> "Code":
+    """A standard's own matrix, or the 5G code block nr-K-BITS."""
     from catalog.specifications.matrices import standard
 
-    code = standard(name)
+    if not (sizes := block_named(name)):
+        return standard(name)
+    from catalog.families.standard import Nr
+
+    try:
+        return Nr.parse(sizes).build()
+    except OptionError as error:
+        raise InputError(f"{name} is no 5G code block: {error.problem}") from None
+
+
+def _standard(name: str) -> Named:
+    code = standard_code(name)
     return Named(Match.named(name, code.id), code)
 
 
@@ -45,7 +59,7 @@ def _in_catalog(connection: Connection, typed: "str | Code") -> Named:
 
 def find(path: Path, typed: "Sequence[str | Code]", tell: bool = False) -> list[Named]:
     """With `tell`, it says where a prefix of an id matched."""
-    others = [one for one in typed if one not in standards()] if not path.exists() else None
+    others = [one for one in typed if not lookup.is_standard(one)] if not path.exists() else None
     if typed and others == []:
         return [_standard(str(name)) for name in typed]
     try:

@@ -1,5 +1,7 @@
 """The sizes and the rate matching of one 5G code block (3GPP TS 38.212), with the whole buffer."""
 
+import re
+
 from catalog.specifications.index import NR_SETS
 
 # By base graph.
@@ -23,3 +25,15 @@ def lifting_for(k: int, base_graph: int) -> int:
 
 def fillers(k: int, base_graph: int, lifting: int) -> range:
     return range(k, MESSAGE_BLOCKS[base_graph] * lifting)
+
+
+def block_name(k: int, bits: int, bits_per_symbol: int = 1) -> str:
+    return f"nr-{k}-{bits}" + f"-q{bits_per_symbol}" * (bits_per_symbol > 1)
+
+
+def block_named(name: object) -> dict[str, int] | None:
+    """The options of the family `nr` that such a name stands for."""
+    found = re.fullmatch(r"nr-([1-9][0-9]{0,8})-([1-9][0-9]{0,8})(?:-q([2468]|10))?", str(name))
+    if not found:
+        return None
+    return {"k": int(found[1]), "bits": int(found[2]), "bits_per_symbol": int(found[3] or 1)}

@@ -8,6 +8,7 @@ from typing import Literal, Self
 from catalog.base.errors import StoreError
 from catalog.base.phrasing import either
 from catalog.specifications.index import nearest, standards
+from catalog.specifications.nr import block_named
 from catalog.store import reads
 from catalog.store.connection import Connection
 
@@ -33,6 +34,10 @@ class UnstoredStandardError(StoreError):
     """The name is a standard's, and no stored code has it."""
 
 
+def is_standard(name: object) -> bool:
+    return name in standards() or block_named(name) is not None
+
+
 def by_id(connection: Connection, code_id: str) -> Match:
     """Never by name, although one may look like an id."""
     for name in reads.column(connection, "SELECT name FROM _store.code WHERE id = ?", [code_id]):
@@ -45,7 +50,7 @@ def resolve(connection: Connection, typed: str) -> Match:
     typed = typed.encode(errors="replace").decode()
     if found := reads.ids_by_name(connection, [typed]):
         return Match.named(typed, found[typed])
-    if typed in standards():
+    if is_standard(typed):
         raise UnstoredStandardError(f"the standard code {typed} is not stored in this catalog")
     query = "SELECT id, name FROM _store.code WHERE starts_with(id, ?) ORDER BY id LIMIT 4"
     matches = connection.execute(query, [typed.lower()]).fetchall() if typed else []
