@@ -1,10 +1,11 @@
 """The outcome of a design for error rates, as a table."""
 
 from catalog.cli.terminal import print_table, say
+from catalog.measures.error_rate.crossing import Needed
 from catalog.measures.floor.standing import CAUTIONS, doubts
 from catalog.present import failures, wording
 from catalog.search.rates.design import Contest
-from catalog.search.rates.settling import Entrant, Needed
+from catalog.search.rates.settling import Entrant
 
 
 def _decibels(needed: Needed | None) -> str:

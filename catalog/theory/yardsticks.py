@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,6 +68,19 @@ def normal_approximation(
     mean, variance = np.reshape(moments, (-1, 2)).T
     bonus = math.log2(n) / 2 * (channel != "bec")
     return special.ndtr((k - bonus - n * mean) / np.sqrt(n * variance + 1e-300))
+
+
+@lru_cache(1024)
+def finite_length_limit(
+    channel: str, n: int, k: int, fer: float, modulation: str = "bpsk"
+) -> float:
+    """The Eb/N0 at which the normal approximation has this FER."""
+
+    def excess(point: float) -> float:
+        return float(normal_approximation(channel, n, k, [point], modulation)[0]) - fer
+
+    low, high = -20, 60
+    return low if excess(low) < 0 else float(scipy.optimize.brentq(excess, low, high, xtol=1e-5))
 
 
 def _cone_angle(n: int, k: int) -> float:

@@ -6,13 +6,13 @@ import pytest
 
 import catalog
 from catalog.measures.error_rate.counts import ErrorCounts
+from catalog.measures.error_rate.crossing import Needed
 from catalog.measures.error_rate.frames import simulate_frames
 from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.search.brief import DesignOptions
 from catalog.search.rates.commission import Commission
 from catalog.search.rates.hard_frames import HardFrames, reading_of, sweep
 from catalog.search.rates.scale import Scale
-from catalog.search.rates.settling import Needed
 
 CODE = catalog.protograph(base="ones:3x6", lifting=16)
 DECODER = {"schedule": "layered", "iterations": 10}

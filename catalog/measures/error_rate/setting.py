@@ -127,11 +127,11 @@ class LinkOptions(DecoderOptions, _ChannelOptions, Measure):
     def check_field(self, q: int) -> None:
         self.algorithm().check_field(q)
 
-    def setting(self, code: Code) -> Setting:
-        width, algorithm = BITS_PER_SYMBOL[self.modulation], self.algorithm_for(code)
+    def setting_of(self, algorithm: Algorithm) -> Setting:
+        width = BITS_PER_SYMBOL[self.modulation]
         if algorithm.decoder in ERASURE_DECODERS:
             algorithm = replace(algorithm, arithmetic="exact")
-        setting = Setting(
+        return Setting(
             self.channel,
             **asdict(algorithm),
             modulation=self.modulation,
@@ -139,6 +139,9 @@ class LinkOptions(DecoderOptions, _ChannelOptions, Measure):
             interleaver=self.interleaver if width > 1 and self.interleaver != "none" else None,
             counted=self.count,
         )
+
+    def setting(self, code: Code) -> Setting:
+        setting = self.setting_of(self.algorithm_for(code))
         setting.check_code(code)
         return setting
 

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from catalog.base.progress import report
 from catalog.core.code import Code
 from catalog.measures.base import Measure
+from catalog.measures.error_rate.crossing import Needed
 from catalog.measures.error_rate.setting import LinkOptions
 from catalog.measures.floor.measure import FloorMeasure
 from catalog.runs.measuring import measure
 from catalog.search.rates.commission import FLOOR_MARGIN_DB, Commission
 from catalog.search.rates.gauge import FACTOR_STEP, Gauge
-from catalog.search.rates.waterfall import LEAST_SLOPE, Reading
+from catalog.search.rates.waterfall import BEND, LEAST_SLOPE, Reading
 from catalog.search.study import Study
 from catalog.store import reads
 from catalog.store.connection import reading
@@ -25,25 +25,8 @@ ERRORS, LEAST_ERRORS, TUNING_ERRORS = 100, 20, 80
 # since a reading tends to miss the rarest failures.
 ASIDES, BRACKET_COST = (1.2, 0.45), 2.8
 FLOOR_STEP_DB, MOST_FLOORS = 0.5, 4
-# How far a waterfall may bend from its law, as a share of the distance: twice as far upwards.
-BEND = 0.15
 # Past so many times the target, a waterfall alone says too little.
 FURTHEST_CARRY = 1000
-
-
-class Needed(NamedTuple):
-    """An Eb/N0 with its 95% interval."""
-
-    point: float
-    low: float
-    high: float
-    is_counted: bool = True
-
-    def gain_over(self, rival: "Needed") -> "Needed":
-        gain = rival.point - self.point
-        below = math.hypot(rival.point - rival.low, self.high - self.point)
-        above = math.hypot(rival.high - rival.point, self.point - self.low)
-        return Needed(gain, gain - below, gain + above, self.is_counted and rival.is_counted)
 
 
 @dataclass

@@ -6,10 +6,12 @@ Richardson and Urbanke, 2009). A floor only adds to that, so far from the point 
 
 import math
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 NORMAL, LEAST_SLOPE, HIGHEST_FER = NormalDist(), 1.0, 0.9
 DECIBELS_PER_NEPER = 20 / math.log(10)
+# How far a waterfall may bend from its law, as a share of the distance: twice as far upwards.
+BEND = 0.15
 
 
 class Reading(NamedTuple):
@@ -19,6 +21,13 @@ class Reading(NamedTuple):
     fer: float
     slope: float
     failures: int = 0
+
+    @classmethod
+    def through(cls, first: tuple[float, float], last: tuple[float, float]) -> Self:
+        """At the last of two points, each with its FER, on the law that joins them."""
+        earlier, quantile = (-NORMAL.inv_cdf(min(fer, HIGHEST_FER)) for _, fer in (first, last))
+        growth = (earlier - quantile) / math.expm1((first[0] - last[0]) / DECIBELS_PER_NEPER)
+        return cls(*last, growth / DECIBELS_PER_NEPER * NORMAL.pdf(quantile) / last[1])
 
     def _law(self) -> tuple[float, float]:
         """The quantile, and its growth when the amplitude doubles."""
