@@ -154,6 +154,19 @@ class Catalog:
             return query.frame(connection, sql, parameters)
 
     @shown
+    def choose(self, *, include: Sequence[Any] = (), **options: Any) -> "pd.DataFrame":
+        """The codes near a size, best first. Options and columns are those of `catalog choose`."""
+        import pandas as pd
+
+        from catalog.search.choice.answer import answer
+        from catalog.search.choice.request import ChoiceRequest
+
+        where, request = take_workers(options), ChoiceRequest.parse(options)
+        listed = include if isinstance(include, list | tuple) else [include]
+        named = self._named(listed) if listed else []
+        return pd.DataFrame(answer(self.path, request, named, **where).rows())
+
+    @shown
     def plot(
         self, chart: str, *codes: Any, width: int = 480, height: int = 340, **options: Any
     ) -> Any:
