@@ -104,6 +104,13 @@ def setting(line: Row) -> str:
     return " ".join(parts + ["on the message"] * (line["counted"] == "message"))
 
 
+def settings_matching(labels: Sequence[str], words: str) -> list[str]:
+    """The one that reads just so, or else those that have all these words."""
+    if words in labels:
+        return [words]
+    return [label for label in labels if set(words.lower().split()) <= set(label.lower().split())]
+
+
 def is_in_decibels(setting: str) -> bool:
     """Whether the points of a setting, as worded here, are Eb/N0."""
     return setting.startswith(("AWGN", "RAYLEIGH"))
@@ -122,6 +129,10 @@ def error_rate(line: Row) -> str:
     if not line["frame_errors"]:
         return f"< {line['fer_high']:.2e}"
     return f"{line['fer']:.2e} ({line['fer_low']:.2e} to {line['fer_high']:.2e})"
+
+
+def floor(fer: float | None, is_in_doubt: object = False) -> str:
+    return f"~ {fer:.1e}{'?' * bool(is_in_doubt)}" if fer else MISSING
 
 
 def bit_error_rate(line: Row) -> str:

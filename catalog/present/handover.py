@@ -1,0 +1,76 @@
+"""A chosen code as one archive: its matrices, its evidence, and how to build it again."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from catalog import formats
+from catalog.base.json_text import as_json
+from catalog.core.code import DERIVED, Code
+from catalog.families.standard import Nr
+from catalog.formats import shift_matrix
+from catalog.present import choice as words
+from catalog.present import plain_words, wording
+from catalog.present.wording import Row
+from catalog.search.choice.ranking import Choice
+from catalog.specifications.index import standards
+from catalog.specifications.matrices import standard
+
+
+class Base(NamedTuple):
+    """A code whose shifts can be written. `remark` says how it differs from the one asked for."""
+
+    code: Code
+    remark: str = ""
+
+
+def base_of(code: Code) -> Base | None:
+    """Rate matching cuts through blocks, so there the base matrix is that of the whole code."""
+    if shift_matrix.can_hold(code):
+        return Base(code)
+    if code.family == Nr.family:
+        whole = Nr.parse(code.parameters).mother()
+    elif code.family == DERIVED and code.parameters["source"] in standards():
+        whole = standard(code.parameters["source"])
+    else:
+        return None
+    remark = f"It is that of {whole.parameters['code']}, before rate matching."
+    return Base(whole, remark) if shift_matrix.can_hold(whole) else None
+
+
+def _files(code: Code, row: Row, ranking: Sequence[Row]) -> dict[str, tuple[str, bytes]]:
+    """By name, each with what it is."""
+    stem, files = wording.file_stem(row["name"]), {}
+    if base := base_of(code):
+        about = f"The base matrix, for circulants of {base.code.circulant}. {base.remark}"
+        files[f"{stem}.qc"] = about.strip(), shift_matrix.write(base.code)
+    losses = (f" The {loss}." for loss in formats.losses(code, "alist"))
+    return files | {
+        f"{stem}.alist": ("H." + "".join(losses), formats.WRITERS["alist"](code)),
+        f"{stem}.mtx": ("H, with the bits that are sent.", formats.WRITERS["mtx"](code)),
+        "evidence.json": ("All that was measured, with the counts.", as_json(row).encode()),
+        "ranking.json": ("The codes that it was chosen among.", as_json(ranking).encode()),
+    }
+
+
+def archive(choice: Choice, row: Row) -> bytes:
+    """Of the winner, which `row` describes."""
+    assert choice.winner
+    ranking = choice.rows()
+    files = _files(choice.winner.entrant.code, row, ranking)
+    rebuild = wording.rebuild_command(row) or f"catalog import {wording.file_stem(row['name'])}.mtx"
+    lines = [
+        f"{row['name']} {words.verdict(choice, ranking)}",
+        f"Decoder and link: {plain_words.setting(choice.terms.setting)}.",
+        *row["citations"],
+        f"\nChosen by\n    {words.command(choice.request)}",
+        f"\nThis builds it again, with the id {row['id']}:\n    {rebuild}\n",
+        *(f"{name}: {about}" for name, (about, _) in files.items()),
+    ]
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as packed:
+        packed.writestr("README.txt", "\n".join(lines) + "\n")
+        for name, (_, data) in files.items():
+            packed.writestr(name, data)
+    return content.getvalue()

@@ -1,0 +1,96 @@
+"""Settings and powers of ten as a paper would put them."""
+
+import math
+from collections.abc import Sequence
+
+from catalog.present.wording import Row
+
+DECODERS = {
+    "spa": "sum-product",
+    "nms": "normalised min-sum",
+    "oms": "offset min-sum",
+    "ems": "extended min-sum",
+    "gallager-b": "Gallager B",
+    "bitflip": "bit flipping",
+    "osd": "ordered statistics",
+    "peeling": "peeling",
+    "ml": "maximum likelihood",
+}
+CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bsc": "the BSC", "bec": "the BEC"}
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power(value: float) -> str:
+    """Such as 10⁻³, after a factor if it needs one."""
+    digits, _, exponent = f"{value:.1e}".partition("e")
+    factor = "" if digits == "1.0" else f"{digits.removesuffix('.0')}×"
+    return f"{factor}10{str(int(exponent)).translate(SUPERSCRIPTS)}"
+
+
+def fraction(rate: float) -> str:
+    """3/4 where that is exact, and else 0.752."""
+    for denominator in range(2, 17):
+        if math.isclose(numerator := round(rate * denominator), rate * denominator):
+            return f"{numerator}/{denominator}"
+    return f"{rate:.3g}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def modulation(name: str) -> str:
+    return name.upper().replace("QAM", "-QAM").replace("8PSK", "8-PSK")
+
+
+def _link(line: Row) -> str:
+    carrier = f"{modulation(line['modulation'])} on " * (line["channel"] in ("awgn", "rayleigh"))
+    return carrier + CHANNELS[line["channel"]]
+
+
+def _details(line: Row) -> list[str]:
+    """Of equal length for all settings, with nothing where one does not apply."""
+
+    def told(column: str, form: str) -> str:
+        return "" if line[column] is None else form.format(line[column])
+
+    after = "then ordered statistics of " * (line["decoder"] != "osd")
+    return [
+        told("factor", "factor {:g}"),
+        told("llr_offset", "offset {:g}"),
+        told("schedule", "{}"),
+        told("iterations", "{} iterations"),
+        told("message_bits", "{:g}-bit messages"),
+        told("channel_bits", "{:g}-bit input"),
+        told("posterior_bits", "{:g}-bit posteriors"),
+        told("step", "step {:g}"),
+        told("clip", "clipped at {:g}"),
+        told("osd_order", after + "order {:g}"),
+        "max-log demapping" * (line["demapper"] == "max-log"),
+        told("interleaver", "{} interleaver"),
+        "errors in the message" * (line["counted"] == "message"),
+        "random words" * (line["words"] == "random"),
+    ]
+
+
+def setting(line: Row) -> str:
+    return f"{', '.join([DECODERS[line['decoder']], *filter(None, _details(line))])}; {_link(line)}"
+
+
+def short_names(lines: Sequence[Row]) -> list[str]:
+    """Each setting's decoder, and just enough to tell it from the others."""
+    names, modulations = [], {line["modulation"] for line in lines}
+    for line in lines:
+        own = [*_details(line), line["arithmetic"] or ""]
+        alike = [
+            [*_details(one), one["arithmetic"] or ""]
+            for one in lines
+            if (one["decoder"], one["modulation"]) == (line["decoder"], line["modulation"])
+        ]
+        parts = [DECODERS[line["decoder"]], modulation(line["modulation"]) * (len(modulations) > 1)]
+        for place, part in enumerate(own):
+            if any(other[place] != part for other in alike):
+                parts.append(part)
+                alike = [other for other in alike if other[place] == part]
+        names.append(capital(", ".join(filter(None, parts))))
+    return names
