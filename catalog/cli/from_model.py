@@ -11,6 +11,7 @@ from catalog.base.options import Options, kinds_of
 from catalog.base.phrasing import flag
 
 Command = Callable[..., None]
+SIZES = ("n", "m", "k", "bits")
 SHARED = ("punctured_base", "q", "polynomial", "labels", "seed")
 
 
@@ -21,17 +22,17 @@ def metavar(field: FieldInfo) -> str:
     return {(int,): "INTEGER", (float,): "NUMBER", (bool,): ""}.get(tuple(leaves), "TEXT")
 
 
-def _parameter(name: str, field: FieldInfo) -> inspect.Parameter:
+def _parameter(name: str, model: type[Options]) -> inspect.Parameter:
+    field = model.model_fields[name]
     text = field.description or ""
+    if field.is_required():
+        is_size = name in SIZES and hasattr(model, "sizes_for")
+        text += f" Required{', unless --rate sets it' * is_size}."
+    elif field.annotation is not bool and field.default not in (None, ()):
+        text += f" Default: {field.default}."
     annotation: Any = Annotated[bool | None, typer.Option(flag(name), help=text)]
     if field.annotation is not bool:
-        default = None if field.is_required() else field.default
-        option = typer.Option(
-            flag(name),
-            help=text + " Required." * field.is_required(),
-            metavar=metavar(field),
-            show_default=False if default is None else str(default),
-        )
+        option = typer.Option(flag(name), help=text, metavar=metavar(field))
         annotation = Annotated[str | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
@@ -54,7 +55,7 @@ def with_options(model: type[Options]) -> Callable[[Command], Command]:
         required = [parameter for parameter in own if parameter.default is parameter.empty]
         # A family's own options come before those that all families share.
         names = sorted(model.model_fields, key=lambda name: name in SHARED)
-        added = [_parameter(name, model.model_fields[name]) for name in names]
+        added = [_parameter(name, model) for name in names]
         parameters = [*required, *added, *(item for item in own if item not in required)]
         vars(command)["__signature__"] = inspect.Signature(parameters)
         command.__annotations__ = {item.name: item.annotation for item in parameters}

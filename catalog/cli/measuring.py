@@ -20,12 +20,24 @@ from catalog.cli.terminal import (
     showing_messages,
     showing_progress,
 )
+from catalog.core.code import Code
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
+from catalog.measures.error_rate.setting import LinkOptions
+from catalog.present.wording import Row
 from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.workers import workers_for
 
 app = new_app()
+
+
+def _of_this_run(options: Measure, code: Code, row: Row) -> Row:
+    """Without the results of other channels and decoders, which `show` has."""
+    if not isinstance(options, LinkOptions):
+        return row
+    is_own = options.setting(code).is_that_of
+    views = ("error_rates", "operating_points", "error_floors")
+    return {**row, "quoted_curves": [], **{view: list(filter(is_own, row[view])) for view in views}}
 
 
 def _register(name: str, model: type[Measure]) -> None:
@@ -51,7 +63,7 @@ def _register(name: str, model: type[Measure]) -> None:
             if output == Format.table:
                 if len(code) > 1:
                     print_title(f"== {row['name']}")
-                reports.print_measure(name, row)
+                reports.print_measure(name, _of_this_run(options, one, row))
             sys.stdout.flush()
             with showing_messages():
                 caution(options, one, row, row["name"] * (len(code) > 1))

@@ -8,18 +8,21 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.cells import cell_len
 
 from catalog.base.display import showing
 from catalog.base.phrasing import printable
-from catalog.present.wording import MISSING
+from catalog.cli import tables
+from catalog.cli.completion import code_names
 from catalog.store import location
 
+PROSE_WIDTH = 100
 DB_HELP = "The catalog: this, else $CATALOG_DB, else catalog.duckdb."
 Db = Annotated[Path | None, typer.Option("--db", help=DB_HELP)]
 CODE_HELP = "A stored name, an id or its prefix, or a standard's name."
-CodeName = Annotated[str, typer.Argument(metavar="CODE", help=CODE_HELP)]
-CodeNames = Annotated[list[str], typer.Argument(metavar="CODE...", help=CODE_HELP)]
+CodeName = Annotated[str, typer.Argument(metavar="CODE", help=CODE_HELP, autocompletion=code_names)]
+CodeNames = Annotated[
+    list[str], typer.Argument(metavar="CODE...", help=CODE_HELP, autocompletion=code_names)
+]
 Jobs = Annotated[int | None, typer.Option(help="Threads to use; all cores if not given.")]
 Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
 
@@ -33,7 +36,7 @@ TableOrJson = Annotated[Format, typer.Option("--format", help="How to print the 
 
 
 def new_app() -> typer.Typer:
-    return typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    return typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 def database(db: Path | None) -> Path:
@@ -46,26 +49,28 @@ def say(text: str) -> None:
 
 
 def print_title(title: str) -> None:
-    typer.secho(f"\n{printable(title)}", bold=True)
+    typer.secho("\n" + "\n".join(tables.wrapped(printable(title), tables.width())), bold=True)
 
 
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
-    """Nothing is wrapped or cut, so that names can be copied and lines searched."""
-    cells = [
-        [printable(MISSING if cell is None else str(cell)).replace("\n", "\\n") for cell in row]
-        for row in (columns, *rows)
-        if row
-    ]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    if columns:
-        cells.insert(1, ["-" * width for width in widths])
+def print_paragraph(text: str) -> None:
+    print("", *tables.wrapped(printable(text), min(tables.width(), PROSE_WIDTH)), sep="\n")
+
+
+def print_table(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    title: str = "",
+    optional: Sequence[str] = (),
+) -> None:
+    """In a terminal that is too narrow, the `optional` columns go first, in that order."""
+    lines, left_out = tables.laid_out(columns, rows, tables.width(), optional)
     if title:
         print_title(title)
-    for row in cells:
-        padded = (
-            cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
-        )
-        print("  ".join(padded).rstrip())
+    for line in lines:
+        print(line)
+    if left_out:
+        sys.stdout.flush()
+        say(f"too narrow for {', '.join(left_out)}; --format json has all")
 
 
 @contextmanager

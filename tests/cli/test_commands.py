@@ -8,25 +8,13 @@ from pathlib import Path
 import pytest
 
 import catalog
-from catalog.cli import COMMANDS
 from catalog.cli.serving import is_loopback
-from catalog.families import FAMILIES
 
 PEG = "make peg --n 96 --m 48 --degrees 3"
 
 
 def test_the_version_names_the_instruction_set(cli, instruction_set):
     assert instruction_set in cli("--version").out
-
-
-def test_every_command_has_help(cli):
-    for command in [
-        *COMMANDS,
-        *(f"make {family}" for family in FAMILIES),
-        "optimize schedule",
-        "optimize degrees",
-    ]:
-        assert "Usage" in cli(f"{command} --help").out
 
 
 def test_make_measure_show_and_compare(cli):

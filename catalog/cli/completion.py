@@ -1,0 +1,23 @@
+"""What the shell offers for a CODE."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import typer
+
+from catalog.base.errors import CatalogError
+from catalog.specifications.index import standards
+from catalog.store import location, reads
+from catalog.store.connection import reading
+
+
+def code_names(ctx: typer.Context, incomplete: str) -> list[str]:
+    """A key press neither waits for a busy catalog nor upgrades an old one."""
+    given = ctx.params.get("db") or ctx.find_root().params.get("db")
+    names = list(standards())
+    with (
+        suppress(CatalogError),
+        reading(Path(given or location.default_path()), 0, upgrade=False) as connection,
+    ):
+        names = [*reads.names(connection), *names]
+    return [name for name in dict.fromkeys(names) if name.startswith(incomplete)]

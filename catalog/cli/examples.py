@@ -1,0 +1,60 @@
+"""An example of each command, for its help."""
+
+_PEG = "make peg --name mine --n 504 --rate 1/2 --degrees 3"
+_CHOOSE = "choose --bits 2000 --rate 3/4 --target-fer 1e-4 --seconds 60"
+_LIFTING = "optimize lifting --name small --base ones:3x5 --target-girth 8"
+_LINES = (
+    _CHOOSE,
+    "list --max-ebn0 2.5",
+    "standards 'wifi-*-r3_4'",
+    "show wifi-648-r1_2",
+    "compare peg-504 mackay-504 nr-252-504",
+    "sql 'FROM operating_points WHERE target_fer = 1e-3'",
+    "plot fer peg-504 nr-252-504 --width column -o fer.pdf",
+    "dashboard --port 8600",
+    "papers",
+    "build starter",
+    _PEG,
+    "make modpeg --name mod --n 504 --rate 1/2 --degrees '0.5x^2+0.3x^3+0.2x^8'",
+    "make speg --name sp --m 48 --degrees 2:48,4:48 --schedule '0.4,0.1;0.1,0.4'",
+    "make arg --name near --n 504 --rate 1/2 --degrees 3",
+    "make qc --name loop --degrees 2:24,3:17,8:7 --lifting 36",
+    "make qcgirth --name g8 --n 504 --rate 1/2 --degrees 3 --lifting 42",
+    "make protograph --name proto --base ones:3x6 --lifting 64",
+    "make mackay --name mac --n 504 --rate 1/2 --degrees 3",
+    "make random --name plain --n 504 --rate 1/2 --degrees 3",
+    "make ace --name a4 --n 504 --rate 1/2 --degrees 3 --d-ace 3 --eta-ace 4",
+    "make tanner --name t155",
+    "make array --name a296 --p 37 --rate 1/2 --rows 4",
+    "make margulis --name m672 --p 7",
+    "make lift --name lifted --shifts '0,0,0,0;0,1,3,7' --lifting 13",
+    "make standard --name wifi --code wifi-648-r1_2",
+    "make nr --name block --k 600 --rate 1/2",
+    "derive wifi-648-r1_2 --name short --k 300 --bits 600",
+    "import mine.alist --name theirs",
+    "export wifi-648-r1_2 wifi.qc",
+    "convert mine.alist mine.mtx",
+    "curve results.csv --name quoted --code wifi-648-r1_2",
+    "distance mine --seconds 10",
+    "inefficiency mine --trials 1000",
+    "ace mine",
+    "simulate mine --points 1:0.5:3 --decoder nms --schedule layered",
+    "traps mine --size 8 --checks 3",
+    "floor mine --points 4,5 --decoder nms --schedule layered",
+    "design --name better --beat wifi-648-r1_2 --seconds 300",
+    "optimize schedule --name tuned --n 1000 --m 500 --degrees 2:500,3:300,8:200",
+    "optimize degrees --name shares --n 504 --m 252 --degrees '0.5x^2+0.3x^3+0.2x^8'",
+    "optimize protograph --name base --rows 4 --columns 8 --edges 28 --lifting 64",
+    _LIFTING,
+    "degrees --rate 1/2 --max-degree 8",
+    "tune wifi-648-r1_2 --channel-bits 5 --message-bits 6 --schedule layered",
+    "vectors wifi-648-r1_2 vectors --points 2 --message-bits 6",
+    "verify",
+    "merge theirs.duckdb --prefix their-",
+    "rename mine final",
+    "remove mine",
+)
+# By the command's words.
+EXAMPLES = {
+    " ".join(line.split()[: 1 + line.startswith(("make ", "optimize "))]): line for line in _LINES
+} | {"": _CHOOSE, "make": _PEG, "optimize": _LIFTING}

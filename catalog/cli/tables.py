@@ -1,0 +1,104 @@
+"""Tables that fit the terminal. No word is ever cut, so that names can be copied."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+
+from rich.cells import cell_len
+
+from catalog.base.phrasing import printable
+from catalog.present.wording import MISSING
+
+GAP = "  "
+# A column is wrapped no narrower than this; the table is split instead.
+NARROWEST = 16
+
+
+class Unbroken(str):
+    """A cell in the last column, such as a command, that stays on one line however long."""
+
+
+def width() -> int:
+    """$COLUMNS, or the terminal's. A pipe or a file has no limit: a row stays one line."""
+    return shutil.get_terminal_size((sys.maxsize, 1)).columns
+
+
+def wrapped(text: str, size: int) -> list[str]:
+    """An interval in brackets goes to the next line whole, where it fits."""
+    if isinstance(text, Unbroken) or cell_len(text) <= size:
+        return [text]
+    value, bracket, interval = text.partition(" (")
+    parts = [value, f"({interval}"] if bracket and len(interval) < size >= len(value) else [text]
+    wrapper = textwrap.TextWrapper(size, break_long_words=False, break_on_hyphens=False)
+    return [line for part in parts for line in wrapper.wrap(part)]
+
+
+def _text(cell: object) -> str:
+    text = printable(MISSING if cell is None else str(cell)).replace("\n", "\\n")
+    return Unbroken(text) if isinstance(cell, Unbroken) else text
+
+
+def _natural(column: Sequence[str]) -> int:
+    return max((cell_len(cell) for cell in column if not isinstance(cell, Unbroken)), default=0)
+
+
+def _least(column: Sequence[str]) -> int:
+    words = [word for cell in column if not isinstance(cell, Unbroken) for word in cell.split()]
+    return max(_natural(words), min(_natural(column), NARROWEST))
+
+
+def _span(sizes: Iterable[int]) -> int:
+    return sum(size + len(GAP) for size in sizes) - len(GAP)
+
+
+def _sizes(columns: Sequence[Sequence[str]], limit: int) -> list[int]:
+    """The widest column gives way first."""
+    sizes, least = list(map(_natural, columns)), list(map(_least, columns))
+    sizes = [min(size, max(limit, low)) for size, low in zip(sizes, least, strict=True)]
+    while _span(sizes) > limit and sizes != least:
+        widest = max(range(len(sizes)), key=lambda at: sizes[at] * (sizes[at] > least[at]))
+        sizes[widest] -= 1
+    return sizes
+
+
+def _parts(columns: list[Sequence[str]], limit: int) -> Iterator[list[Sequence[str]]]:
+    """As many columns as fit, each time after the first one."""
+    first, *others = columns
+    part = [first]
+    for column in others:
+        if len(part) > 1 and _span(map(_least, [*part, column])) > limit:
+            yield part
+            part = [first]
+        part.append(column)
+    yield part
+
+
+def _lines(columns: Sequence[Sequence[str]], limit: int, has_heading: bool) -> Iterator[str]:
+    sizes = _sizes(columns, limit)
+    for number, row in enumerate(zip(*columns, strict=True)):
+        for line in zip_longest(*map(wrapped, row, sizes), fillvalue=""):
+            padded = (
+                cell + " " * (size - cell_len(cell)) for cell, size in zip(line, sizes, strict=True)
+            )
+            yield GAP.join(padded).rstrip()
+        if has_heading and not number:
+            yield GAP.join("-" * size for size in sizes)
+
+
+def laid_out(
+    heading: Sequence[str], rows: Iterable[Sequence[object]], limit: int, optional: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """The lines, and those of the `optional` columns that were left out."""
+    cells = [list(map(_text, row)) for row in (heading, *rows) if row]
+    columns: list[Sequence[str]] = list(zip(*cells, strict=True))
+    left_out, lines = [], list[str]()
+    for name in optional:
+        if name in heading and _span(map(_natural, columns)) > limit:
+            columns = [column for column in columns if column[0] != name]
+            left_out.append(name)
+    is_wide = _span(map(_natural, columns)) > limit
+    for part in _parts(columns, limit) if is_wide else [columns] * bool(columns):
+        lines += [*[""] * bool(lines), *_lines(part, limit, bool(heading))]
+    return lines, left_out
