@@ -14,36 +14,31 @@ from typer.core import TyperGroup
 
 from catalog.base.errors import CatalogError
 from catalog.base.phrasing import command_line, flag
+from catalog.cli.help import with_plain_help, write_help
 from catalog.cli.terminal import DB_HELP, say
 from catalog.measures import MEASURES
 
-COMMANDS = {
-    "build": "building",
-    "make": "making",
-    "derive": "making",
-    "standards": "browsing",
-    "import": "files",
-    "export": "files",
-    "convert": "files",
-    "curve": "files",
-    **dict.fromkeys(MEASURES, "measuring"),
-    "tune": "hardware",
-    "vectors": "hardware",
-    "list": "browsing",
-    "show": "browsing",
-    "compare": "browsing",
-    "sql": "browsing",
-    "plot": "plotting",
-    "dashboard": "serving",
-    "degrees": "degrees",
-    "design": "searching",
-    "optimize": "optimizing",
-    "papers": "publications",
-    "verify": "upkeep",
-    "merge": "upkeep",
-    "rename": "upkeep",
-    "remove": "upkeep",
+# By the heading in the help, each command's module.
+SECTIONS = {
+    "Choose and compare": {
+        "choose": "choosing",
+        "list": "listing",
+        **dict.fromkeys(("standards", "show", "compare", "sql"), "browsing"),
+        "plot": "plotting",
+        "dashboard": "serving",
+        "papers": "publications",
+    },
+    "Get codes": {
+        "build": "building",
+        **dict.fromkeys(("make", "derive"), "making"),
+        **dict.fromkeys(("import", "export", "convert", "curve"), "files"),
+    },
+    "Measure": dict.fromkeys(MEASURES, "measuring"),
+    "Design": {"design": "searching", "optimize": "optimizing", "degrees": "degrees"},
+    "Hardware": dict.fromkeys(("tune", "vectors"), "hardware"),
+    "Look after a catalog": dict.fromkeys(("verify", "merge", "rename", "remove"), "upkeep"),
 }
+COMMANDS = {name: module for section in SECTIONS.values() for name, module in section.items()}
 
 
 class LazyGroup(TyperGroup):
@@ -54,11 +49,14 @@ class LazyGroup(TyperGroup):
         if cmd_name not in COMMANDS:
             return None
         module = importlib.import_module(f"{__name__}.{COMMANDS[cmd_name]}")
-        return typer.main.get_group(module.app).commands[cmd_name]
+        return with_plain_help(typer.main.get_group(module.app).commands[cmd_name], cmd_name)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        write_help(self, "", ctx, formatter, SECTIONS)
 
 
 app = typer.Typer(
-    cls=LazyGroup, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    cls=LazyGroup, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 
 

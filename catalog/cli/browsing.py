@@ -1,4 +1,4 @@
-"""Commands that only read: list, show, compare and sql."""
+"""Commands that only read: standards, show, compare and sql."""
 
 from enum import StrEnum
 from typing import Annotated
@@ -22,42 +22,12 @@ from catalog.cli.terminal import (
     showing_messages,
 )
 from catalog.measures import MEASURES
-from catalog.present import comparison, wording
+from catalog.present import comparison, latex, wording
 from catalog.specifications.index import matching
-from catalog.store import curves, query, reads
+from catalog.store import query
 from catalog.store.connection import reading
 
 app = new_app()
-TABLE_ROWS = 1000
-
-
-@app.command("list")
-def list_codes(
-    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
-    name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
-    limit: Annotated[
-        int | None,
-        typer.Option(min=0, help=f"The most rows; 0 is all. A table stops at {TABLE_ROWS}."),
-    ] = None,
-    output: TableOrJson = Format.table,
-    db: Db = None,
-) -> None:
-    """List the stored codes."""
-    with showing_messages(), reading(database(db)) as connection:
-        if output == Format.json:
-            lines = reads.listing_json(connection, family, name, limit or 0)
-        else:
-            codes, total = reads.listing(
-                connection, family, name, TABLE_ROWS if limit is None else limit
-            )
-            quoted = {} if family or name else curves.by_name(connection)
-    if output == Format.json:
-        print("[" + ",\n".join(lines) + "]")
-        return
-    reports.print_codes(codes)
-    reports.print_curves([point for points in quoted.values() for point in points])
-    if len(codes) < total:
-        say(f"{len(codes):,} of {total:,} codes; --limit 0 lists all")
 
 
 @app.command()
@@ -90,28 +60,44 @@ def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> N
         reports.print_measure(name, row)
 
 
+class CompareFormat(StrEnum):
+    table = "table"
+    json = "json"
+    latex = "latex"
+
+
 @app.command()
 def compare(
     codes: CodeNames,
-    output: TableOrJson = Format.table,
+    setting: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WORDS", help="Only the decoder settings with these words. May be repeated."
+        ),
+    ] = None,
+    all_points: Annotated[
+        bool, typer.Option("--all-points", help="Also the points that only one code has.")
+    ] = False,
+    output: Annotated[
+        CompareFormat, typer.Option("--format", help="How to print the result.")
+    ] = CompareFormat.table,
     db: Db = None,
 ) -> None:
     """Compare codes. A * marks the best where intervals or bounds set it apart."""
     with showing_messages():
         stored, rows = described(path := database(db), find(path, codes))
-    if output == Format.json:
+    names, lines = [row["name"] for row in rows], comparison.table(rows)
+    sections = comparison.sections(lines if all_points else comparison.shared(lines))
+    if setting:
+        wanted = comparison.settings_asked([label for label, _ in sections if label], setting)
+        sections = [(label, own) for label, own in sections if not label or label in wanted]
+    if output == CompareFormat.json:
         print(as_json(stored))
+    elif output == CompareFormat.latex:
+        print(latex.comparison_table(names, sections), end="")
     else:
-        print_table(
-            ["", *(row["name"] for row in rows)],
-            (
-                [
-                    line.measure,
-                    *(cell + " *" * best for cell, best in zip(line.cells, line.best, strict=True)),
-                ]
-                for line in comparison.table(rows)
-            ),
-        )
+        for label, own in sections:
+            print_table(["", *names], (line.marked("{} *") for line in own), label)
     for warning in comparison.warnings(rows):
         say(warning)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from catalog.cli.tables import Unbroken
 from catalog.cli.terminal import print_table
 from catalog.measures import MEASURES
 from catalog.present import failures, wording
@@ -10,26 +11,24 @@ from catalog.present.wording import Row
 from catalog.theory.union_bound import union_bound
 
 
-def print_codes(codes: Sequence[Row], rates: Sequence[Row | None] = ()) -> None:
-    """`other_names` in any row adds a column, and so do `rates`, a row of `error_rates` each."""
-    fers = [[wording.error_rate(rate) if rate else ""] for rate in rates] or [[]] * len(codes)
-    also = any(code.get("other_names") for code in codes)
-    columns = ["name", "id", "family", "q", "n", "k", "rate", "girth", "distance", "inefficiency"]
-    print_table(
-        columns + ["FER (95%)"] * bool(rates) + ["also named"] * also,
-        (
-            [
-                *(code[key] for key in columns[:6]),
-                wording.number(code["rate"]),
-                wording.girth(code),
-                wording.distance(code),
-                wording.inefficiency(code),
-                *fer,
-                *[", ".join(code.get("other_names", []))] * also,
-            ]
-            for code, fer in zip(codes, fers, strict=True)
-        ),
-    )
+def print_codes(codes: Sequence[Row], more: Mapping[str, Sequence[str]] | None = None) -> None:
+    """`more` has further columns by their headings. `other_names` in any row adds one too."""
+    columns: dict[str, Sequence[object]] = {
+        key: [code[key] for code in codes] for key in ("name", "id", "family", "q", "n", "k")
+    }
+    if any(code["bits"] != code["n"] for code in codes):
+        columns["bits sent"] = [code["bits"] for code in codes]
+    columns |= {"rate": [wording.number(code["rate"]) for code in codes], **(more or {})}
+    for heading, text in (
+        ("girth", wording.girth),
+        ("distance", wording.distance),
+        ("inefficiency", wording.inefficiency),
+    ):
+        columns[heading] = list(map(text, codes))
+    if any(code.get("other_names") for code in codes):
+        columns["also named"] = [", ".join(code.get("other_names", [])) for code in codes]
+    optional = ["id", "inefficiency", "also named", "q", "distance", "family", "girth"]
+    print_table(list(columns), zip(*columns.values(), strict=True), optional=optional)
 
 
 def _pairs(lines: Sequence[Row], key: str, value: str) -> str:
@@ -76,7 +75,7 @@ def print_structure(code: Row) -> None:
                 label: ranges if len(ranges) < 200 else f"{ranges[:80]}... (all in --format json)"
                 for label, ranges in wording.source_columns(code).items()
             },
-            "rebuild": wording.rebuild_command(code),
+            "rebuild": Unbroken(wording.rebuild_command(code)),
         }
     )
     bounds = [
@@ -165,7 +164,7 @@ def print_error_rates(code: Row) -> None:
             "BER (95%)",
             "iterations",
         ]
-        print_table(columns, rows, setting)
+        print_table(columns, rows, setting, optional=["undetected", "iterations"])
         for line in code["operating_points"]:
             if wording.setting(line) == setting:
                 print(f"FER {line['target_fer']:.3g} at {wording.operating_point(line)}")

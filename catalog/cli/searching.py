@@ -34,7 +34,8 @@ def _print_origin(best: Row, candidates: int) -> None:
 
 
 def print_winners(codes: Sequence[Row], candidates: int, rates: Sequence[Row | None] = ()) -> None:
-    reports.print_codes(codes, rates)
+    fers = [wording.error_rate(rate) if rate else "" for rate in rates]
+    reports.print_codes(codes, {"FER (95%)": fers} if fers else {})
     reports.print_error_rates(codes[0])
     _print_origin(codes[0], candidates)
 

@@ -3,10 +3,12 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 
+from catalog.base.options import OptionError
 from catalog.measures.floor.standing import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -21,6 +23,12 @@ class Line:
     measure: str
     cells: list[str]
     best: list[bool]
+    setting: str = ""
+
+    def marked(self, form: str) -> list[str]:
+        """As a row, with the best cells in this form."""
+        pairs = zip(self.cells, self.best, strict=True)
+        return [self.measure, *(form.format(cell) if best else cell for cell, best in pairs)]
 
 
 def separated_best(intervals: Sequence[Interval | None], higher_is_better: bool) -> list[bool]:
@@ -67,11 +75,39 @@ def _lightest_count(code: Row) -> str:
 
 def table(codes: Sequence[Row]) -> list[Line]:
     """From the rows that `reads.describe` gives."""
+    known = (line for line in property_lines(codes) if set(line.cells) != {wording.MISSING})
     return [
-        *property_lines(codes),
-        *error_rate_lines(codes),
+        *known,
         *operating_lines(codes),
+        *error_rate_lines(codes),
         *floor_lines(codes),
+    ]
+
+
+def sections(lines: Iterable[Line]) -> list[tuple[str, list[Line]]]:
+    """By setting, after the lines that have none."""
+    ordered = sorted(lines, key=attrgetter("setting"))
+    return [(key, list(own)) for key, own in itertools.groupby(ordered, attrgetter("setting"))]
+
+
+def settings_asked(measured: Sequence[str], wanted: Iterable[str]) -> list[str]:
+    """Each of `wanted` is some words of one setting, or of several."""
+    chosen = []
+    for words in wanted:
+        if not (own := wording.settings_matching(measured, words)):
+            known = f"measured are: {'; '.join(measured)}" if measured else "none is measured"
+            raise OptionError("setting", f"nothing matches {words!r}; {known}")
+        chosen += own
+    return list(dict.fromkeys(chosen))
+
+
+def shared(lines: Iterable[Line]) -> list[Line]:
+    """Without the points that only one code has, such as those of its search for a target."""
+    return [
+        line
+        for line in lines
+        if not line.measure.startswith("FER at")
+        or sum(cell != wording.MISSING for cell in line.cells) >= min(len(line.cells), 2)
     ]
 
 
@@ -94,7 +130,8 @@ def property_lines(codes: Sequence[Row]) -> list[Line]:
             "n, k",
             lambda code: f"{code['n']}, {code['k']}" + f" over GF({code['q']})" * (code["q"] > 2),
         ),
-        *[line("bits sent", lambda code: code["bits"])] * matched,
+        *[line("bits sent", lambda code: code["bits"])]
+        * any(code["bits"] != code["n"] for code in codes),
         line("rate", lambda code: wording.number(code["rate"])),
         line("edges", lambda code: code["edges"]),
         line("girth", wording.girth, lambda code: _exactly(code["girth"] or math.inf)),
@@ -141,15 +178,15 @@ def error_rate_lines(codes: Sequence[Row]) -> Iterator[Line]:
     for (setting, point), rates in _by_point(codes, "error_rates"):
         cells = [wording.error_rate(rate) if rate else wording.MISSING for rate in rates]
         intervals = [(rate["fer_low"], rate["fer_high"]) if rate else None for rate in rates]
-        yield Line(f"FER at {point:g}, {setting}", cells, separated_best(intervals, False))
+        yield Line(f"FER at {point:g}", cells, separated_best(intervals, False), setting)
 
 
 def operating_lines(codes: Sequence[Row]) -> Iterator[Line]:
-    for (setting, fer), lines in _by_point(codes, "operating_points", "target_fer"):
+    for (setting, fer), lines in _by_point(codes, "operating_points", "target_fer")[::-1]:
         cells = [wording.operating_point(line) if line else wording.MISSING for line in lines]
         intervals = [(line["point_low"], line["point_high"]) if line else None for line in lines]
         best = separated_best(intervals, not wording.is_in_decibels(setting))
-        yield Line(f"needed for FER {fer:.3g}, {setting}", cells, best)
+        yield Line(f"needed for FER {fer:.3g}", cells, best, setting)
 
 
 def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
@@ -161,8 +198,8 @@ def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
             cells.append(failures.floor_rate(floor) + doubt if floor else wording.MISSING)
             causes.append(failures.causes(code, floor, 2) if floor else wording.MISSING)
             intervals.append((floor["fer_low"], floor["fer_high"]) if floor and not doubt else None)
-        yield Line(f"floor at {point:g}, {setting}", cells, separated_best(intervals, False))
-        yield Line("  caused by", causes, [False] * len(codes))
+        yield Line(f"floor at {point:g}", cells, separated_best(intervals, False), setting)
+        yield Line("  caused by", causes, [False] * len(codes), setting)
 
 
 def warnings(codes: Sequence[Row]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.base.errors import StoreError
 from catalog.measures import MEASURES
@@ -131,8 +131,18 @@ def describe(connection: Connection, ids: Sequence[str]) -> list[Row]:
     return list(described.values())
 
 
-def _listing(family: str | None, pattern: str | None) -> tuple[str, list[str]]:
-    conditions, values = ["true"], []
+class Scope(NamedTuple):
+    """The codes to list: of a family, with a name like a pattern, and among some ids."""
+
+    family: str | None = None
+    pattern: str | None = None
+    ids: Sequence[str] | None = None
+
+
+def _listing(scope: Scope) -> tuple[str, list[str]]:
+    family, pattern, ids = scope
+    condition, values = ("true", []) if ids is None else among("id", ids)
+    conditions = [condition]
     if family:
         conditions.append("family = ?")
         values.append(family)
@@ -142,32 +152,37 @@ def _listing(family: str | None, pattern: str | None) -> tuple[str, list[str]]:
     return f"FROM codes WHERE {' AND '.join(conditions)}", values
 
 
-def listing(
-    connection: Connection, family: str | None, pattern: str | None, limit: int
-) -> tuple[list[Row], int]:
+def listed_ids(connection: Connection, scope: Scope) -> list[str]:
+    query, values = _listing(scope)
+    return column(connection, f"SELECT id {query}", values)
+
+
+def listing(connection: Connection, scope: Scope, limit: int) -> tuple[list[Row], int]:
     """The first codes by name, and how many there are. Each is under a name that matches the
     pattern, and has its `other_names`."""
-    query, values = _listing(family, pattern)
+    query, values = _listing(scope)
     total = column(connection, f"SELECT count(*) {query}", values)[0]
     listed = rows(connection, f"{query} ORDER BY name LIMIT {int(limit or total)}", values)
     condition, ids = among("code_id", [code["id"] for code in listed])
     query = f"""SELECT code_id, list(name ORDER BY name), list(name) FILTER (name GLOB ?)
                 FROM names WHERE {condition} GROUP BY code_id HAVING count(*) > 1"""
     by_id = {code["id"]: code for code in listed}
-    for code_id, own, matching in connection.execute(query, [pattern or "*", *ids]).fetchall():
+    for code_id, own, matching in connection.execute(
+        query, [scope.pattern or "*", *ids]
+    ).fetchall():
         code = by_id[code_id]
         code["name"] = code["name"] if code["name"] in matching else min(matching)
         code["other_names"] = [name for name in own if name != code["name"]]
     return listed, total
 
 
-def listing_json(
-    connection: Connection, family: str | None, pattern: str | None, limit: int
-) -> list[str]:
-    query, values = _listing(family, pattern)
+def listing_json(connection: Connection, scope: Scope, limit: int) -> dict[str, str]:
+    """By id."""
+    query, values = _listing(scope)
     query = f"SELECT * REPLACE (parameters::JSON AS parameters) {query} ORDER BY name"
     query += f" LIMIT {int(limit)}" if limit else ""
-    return column(connection, f"SELECT to_json(code) FROM ({query}) code", values)
+    found = connection.execute(f"SELECT id, to_json(code) FROM ({query}) code", values)
+    return dict(found.fetchall())
 
 
 def lightest_words(connection: Connection, code_id: str, count: int) -> list[Row]:

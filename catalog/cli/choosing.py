@@ -1,0 +1,96 @@
+"""`catalog choose`."""
+
+import inspect
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from catalog import formats
+from catalog.base.errors import InputError
+from catalog.base.json_text import as_json
+from catalog.cli.finding import described_again, find
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import (
+    Db,
+    Format,
+    Jobs,
+    Scheduler,
+    TableOrJson,
+    database,
+    new_app,
+    print_paragraph,
+    print_table,
+    say,
+    showing_progress,
+)
+from catalog.present import choice as words
+from catalog.present import handover, plain_words, wording
+from catalog.search.choice.answer import answer
+from catalog.search.choice.ranking import Choice
+from catalog.search.choice.request import ChoiceRequest
+from catalog.store.lookup import Match
+
+app = new_app()
+CHALLENGE_SECONDS = 300
+
+
+def _print(choice: Choice) -> None:
+    rows, terms = choice.rows(), choice.terms
+    title = f"FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}"
+    print_table(*words.table(choice, rows), title, optional=["encoder", "work"])
+    if choice.winner:
+        print_paragraph(f"{rows[0]['name']} {words.verdict(choice, rows)}")
+        print_paragraph(" ".join(f"{name}: {text}" for name, text in words.MEANINGS.items()))
+
+
+def _advise(choice: Choice) -> None:
+    for note in words.notes(choice):
+        say(note)
+    if not choice.places:
+        say("no code is near this size; widen --bits-within or --rate-within, or design one")
+    elif choice.incomplete:
+        remedy = "a larger " * bool(choice.request.seconds) + "--seconds measures them"
+        say(f"{len(choice.incomplete)} code(s) lack a figure or a floor; {remedy}")
+    if choice.others:
+        say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
+    if choice.winner and choice.winner.entrant.code.q == 2 and not choice.incomplete:
+        line = shlex.join(["catalog", *words.challenge(choice, "challenger", CHALLENGE_SECONDS)])
+        say(f"to try for a better one: {line}")
+
+
+@app.command(help=inspect.getdoc(ChoiceRequest))
+@with_options(ChoiceRequest)
+def choose(
+    request: ChoiceRequest,
+    include: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CODE", help="Rank this code too, whatever its size. May be repeated."
+        ),
+    ] = None,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A zip file for the winner's matrices and evidence."),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    path = database(db)
+    with showing_progress():
+        named = find(path, include) if include else []
+        choice = answer(path, request, named, jobs, scheduler)
+    if output == Format.json:
+        print(as_json(choice.rows()))
+    elif choice.places:
+        _print(choice)
+    _advise(choice)
+    if save:
+        if not choice.winner:
+            raise InputError("there is no winner to save yet; --seconds measures the codes")
+        best = choice.winner.entrant
+        _, row = described_again(path, Match.named(best.name, best.code.id))
+        formats.save(save, handover.archive(choice, row))

@@ -1,0 +1,99 @@
+"""`catalog list`."""
+
+import json
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from catalog.cli import reports
+from catalog.cli.terminal import (
+    Db,
+    Format,
+    TableOrJson,
+    database,
+    new_app,
+    print_paragraph,
+    say,
+    showing_messages,
+)
+from catalog.present import plain_words, wording
+from catalog.present.footing import USUAL_FER, Footing, footing
+from catalog.store import curves, reads
+from catalog.store.connection import reading
+
+app = new_app()
+TABLE_ROWS = 1000
+
+
+def _number(text: str, **limits: float) -> typer.models.OptionInfo:
+    return typer.Option(metavar="NUMBER", help=text, **limits)
+
+
+def _print(codes: Sequence[reads.Row], terms: Footing) -> None:
+    figures, more = [terms.of(code["id"]) for code in codes], {}
+    if terms.setting:
+        more["Eb/N0"] = [wording.number(one["ebn0"], 2) for one in figures]
+        more["floor"] = [wording.floor(one["floor"], one["floor_in_doubt"]) for one in figures]
+    reports.print_codes(codes, more)
+    if terms.setting:
+        floor = "" if terms.floor_point is None else f" The floor is at {terms.floor_point:g} dB."
+        print_paragraph(
+            f"Eb/N0 is in dB, for FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}."
+            + floor
+        )
+
+
+@app.command("list")
+def list_codes(
+    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
+    name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
+    max_ebn0: Annotated[float | None, _number("Only codes that need at most so many dB.")] = None,
+    max_floor: Annotated[float | None, _number("Only codes whose floor is at most this.")] = None,
+    target_fer: Annotated[
+        float, _number("The FER that the Eb/N0 is for.", min=1e-12, max=0.5)
+    ] = USUAL_FER,
+    floor_point: Annotated[
+        float | None, _number("The floors' Eb/N0; the one that most codes have if not given.")
+    ] = None,
+    setting: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WORDS",
+            help="Of the decoder setting; the one that most codes have if not given.",
+        ),
+    ] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(min=0, help=f"The most rows; 0 is all. A table stops at {TABLE_ROWS}."),
+    ] = None,
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    """List the stored codes, with the Eb/N0 that each needs and its floor."""
+    scope, asked, terms = reads.Scope(family, name), (setting, target_fer, floor_point), None
+    limits = {
+        key: most for key, most in (("ebn0", max_ebn0), ("floor", max_floor)) if most is not None
+    }
+    with showing_messages(), reading(database(db)) as connection:
+        if limits:
+            terms = footing(connection, reads.listed_ids(connection, scope), *asked)
+            passing = [
+                code_id
+                for code_id, own in terms.figures.items()
+                if all(own[key] is not None and own[key] <= limits[key] for key in limits)
+            ]
+            scope = scope._replace(ids=passing)
+        if output == Format.json:
+            lines = reads.listing_json(connection, scope, limit or 0)
+            terms = terms or footing(connection, list(lines), *asked)
+            whole = (f"{lines[key][:-1]},{json.dumps(terms.of(key))[1:]}" for key in lines)
+            print("[" + ",\n".join(whole) + "]")
+            return
+        codes, total = reads.listing(connection, scope, TABLE_ROWS if limit is None else limit)
+        terms = terms or footing(connection, [code["id"] for code in codes], *asked)
+        quoted = {} if family or name or limits else curves.by_name(connection)
+    _print(codes, terms)
+    reports.print_curves([point for points in quoted.values() for point in points])
+    if len(codes) < total:
+        say(f"{len(codes):,} of {total:,} codes; --limit 0 lists all")

@@ -1,0 +1,66 @@
+"""Text and tables for LaTeX."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from catalog.base.phrasing import printable
+from catalog.present.comparison import Line
+from catalog.present.plain_words import SUPERSCRIPTS
+
+SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"$\sim$",
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "±": r"$\pm$",
+    "×": r"$\times$",
+    "\n": " ",
+}
+_PLAIN_DIGITS = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
+_TOKEN = re.compile(
+    rf"(?P<raised>[{''.join(map(chr, _PLAIN_DIGITS))}]+)|(?P<ratio>Eb/N0)|<=|(?s:.)"
+)
+_SCIENTIFIC = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+]\d+)\b")
+
+
+def escaped(text: str) -> str:
+    def replace(found: re.Match[str]) -> str:
+        if found["raised"]:
+            return f"$^{{{found[0].translate(_PLAIN_DIGITS)}}}$"
+        return (
+            "$E_b/N_0$" if found["ratio"] else (SPECIAL | {"<=": r"$\le$"}).get(found[0], found[0])
+        )
+
+    return _TOKEN.sub(replace, printable(text))
+
+
+def _figures(text: str) -> str:
+    """With 1.2e-05 as mathematics."""
+
+    def mathematics(found: re.Match[str]) -> str:
+        factor = rf"{found[1]}{{\times}}" * (found[1] != "1")
+        return f"${factor}10^{{{int(found[2])}}}$"
+
+    return _SCIENTIFIC.sub(mathematics, escaped(text))
+
+
+def comparison_table(names: Sequence[str], sections: Iterable[tuple[str, list[Line]]]) -> str:
+    """The best is in bold."""
+    rows = ["% Needs \\usepackage{booktabs}", rf"\begin{{tabular}}{{l{'r' * len(names)}}}"]
+    rows += [r"\toprule", " & ".join(["", *map(escaped, names)]) + r" \\"]
+    for heading, lines in sections:
+        rows.append(r"\midrule")
+        if heading:
+            rows.append(rf"\multicolumn{{{len(names) + 1}}}{{l}}{{\emph{{{escaped(heading)}}}}} \\")
+        for line in lines:
+            cells = (
+                rf"{{\bfseries\boldmath {_figures(cell)}}}" if best else _figures(cell)
+                for cell, best in zip(line.cells, line.best, strict=True)
+            )
+            rows.append(" & ".join([_figures(line.measure.strip()), *cells]) + r" \\")
+    return "\n".join([*rows, r"\bottomrule", r"\end{tabular}", ""])
