@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from catalog.base.phrasing import printable
 from catalog.present.comparison import Line
-from catalog.present.plain_words import SUPERSCRIPTS
+from catalog.present.plain_words import LOWERED, RAISED
 
 SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -21,17 +21,14 @@ SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "×": r"$\times$",
     "\n": " ",
 }
-_PLAIN_DIGITS = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
-_TOKEN = re.compile(
-    rf"(?P<raised>[{''.join(map(chr, _PLAIN_DIGITS))}]+)|(?P<ratio>Eb/N0)|<=|(?s:.)"
-)
+_TOKEN = re.compile(f"(?P<raised>{RAISED})|(?P<ratio>Eb/N0)|<=|(?s:.)")
 _SCIENTIFIC = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+]\d+)\b")
 
 
 def escaped(text: str) -> str:
     def replace(found: re.Match[str]) -> str:
         if found["raised"]:
-            return f"$^{{{found[0].translate(_PLAIN_DIGITS)}}}$"
+            return f"$^{{{found[0].translate(LOWERED)}}}$"
         return (
             "$E_b/N_0$" if found["ratio"] else (SPECIAL | {"<=": r"$\le$"}).get(found[0], found[0])
         )
@@ -50,8 +47,12 @@ def _figures(text: str) -> str:
 
 
 def comparison_table(names: Sequence[str], sections: Iterable[tuple[str, list[Line]]]) -> str:
-    """The best is in bold."""
-    rows = ["% Needs \\usepackage{booktabs}", rf"\begin{{tabular}}{{l{'r' * len(names)}}}"]
+    """As wide as the text, with the best in bold."""
+    columns = rf"l*{{{len(names)}}}{{>{{\raggedleft\arraybackslash}}X}}"
+    rows = [
+        r"% Needs \usepackage{booktabs,tabularx}",
+        rf"\begin{{tabularx}}{{\linewidth}}{{{columns}}}",
+    ]
     rows += [r"\toprule", " & ".join(["", *map(escaped, names)]) + r" \\"]
     for heading, lines in sections:
         rows.append(r"\midrule")
@@ -63,4 +64,4 @@ def comparison_table(names: Sequence[str], sections: Iterable[tuple[str, list[Li
                 for cell, best in zip(line.cells, line.best, strict=True)
             )
             rows.append(" & ".join([_figures(line.measure.strip()), *cells]) + r" \\")
-    return "\n".join([*rows, r"\bottomrule", r"\end{tabular}", ""])
+    return "\n".join([*rows, r"\bottomrule", r"\end{tabularx}", ""])

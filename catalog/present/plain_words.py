@@ -18,6 +18,8 @@ DECODERS = {
 }
 CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bsc": "the BSC", "bec": "the BEC"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+LOWERED = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
+RAISED = f"[{''.join(map(chr, LOWERED))}]+"
 
 
 def power(value: float) -> str:
