@@ -108,11 +108,11 @@ class Construction(Options):
         """Defaults are written out, so that a later change of default cannot change the code."""
         return self.as_dict()
 
-    def construct(self) -> Code:
+    def assemble(self) -> Code:
         raise NotImplementedError
 
     def build(self) -> Code:
-        code = self.construct()
+        code = self.assemble()
         if self.rate:
             rates = (code.n - code.m) / len(code.sent), code.rate
             if min(abs(one - self.rate) for one in rates) > max(RATE_TOLERANCE, 1 / code.n):
@@ -176,7 +176,7 @@ class Family(Construction):
             values["polynomial"] = format_binary_polynomial(polynomial)
         return values
 
-    def construct(self) -> Code:
+    def assemble(self) -> Code:
         matrix = self.graph()
         if self.labels == "chosen":
             field = field_of(self.q, self.polynomial)

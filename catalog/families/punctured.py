@@ -22,7 +22,7 @@ class PuncturedBlocks(Family):
         """1 for each block column that is sent, and otherwise 0."""
         raise NotImplementedError
 
-    def construct(self) -> Code:
-        code, sent = super().construct(), self.sent_blocks()
+    def assemble(self) -> Code:
+        code, sent = super().assemble(), self.sent_blocks()
         punctured = np.flatnonzero(np.repeat(sent == 0, code.n // len(sent)))
         return replace(code, punctured=tuple(punctured.tolist()))

@@ -26,7 +26,7 @@ class Standard(Construction):
     def _known(cls, name: str) -> str:
         return standard_named(name).name
 
-    def construct(self) -> Code:
+    def assemble(self) -> Code:
         return matrices.standard(self.code)
 
 
@@ -89,7 +89,7 @@ class Nr(Construction):
         buffer = buffer[(buffer < self.k) | (buffer >= mother.k)]
         return np.resize(buffer, self.bits).reshape(self.bits_per_symbol, -1).T.ravel()
 
-    def construct(self) -> Code:
+    def assemble(self) -> Code:
         mother, fillers = self.mother(), np.array(nr.fillers(self.k, self.graph, self.size), int)
         code = matched(mother, np.arange(self.k), fillers, self.mother_columns(mother))
         return code.with_origin(Origin(self.family, self.parameters()), self.k)
