@@ -1,20 +1,20 @@
 """Error-rate curves with their intervals and yardsticks."""
 
-import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import altair as alt
 import numpy as np
 import pandas as pd
 
 from catalog.link.modulation import BITS_PER_SYMBOL
 from catalog.measures.error_rate.intervals import interval
-from catalog.present import wording
+from catalog.present import plain_words, wording
 from catalog.present.charts import floors, quotes
-from catalog.present.charts.style import LEGEND, NEUTRAL, POINT, Figure, by_code, log_y, tooltips
-from catalog.present.charts.yardsticks import YARDSTICKS
-from catalog.present.charts.yardsticks import table as yardstick_table
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.look import Look
+from catalog.present.charts.sketch import Axis, Key, Pen, Series, Sketch
+from catalog.present.charts.style import NEUTRAL, as_points, code_pens, dashes_for, keys_of
+from catalog.present.charts.yardsticks import USUAL, YARDSTICKS, Yardsticks
 from catalog.present.wording import Row
 
 MEASURES = {
@@ -32,7 +32,16 @@ COLUMNS = (
     "code line channel point value low high errors frames upper_limit estimated modulation quoted"
 )
 VIEWS = ("error_rates", "error_floors")
-SETTING_DASHES = [[1, 0], [5, 2], [12, 3], [12, 3, 4, 3], [5, 2, 1, 2]]
+# Upper limits within this share of the axis stand so many points apart.
+NEAR, LIMIT_SPACING = 0.02, 8
+EXPLAINED = {
+    "Finite": "The limit is the normal approximation to the best code of this length and rate.",
+    "Union": "A union bound is an estimate from the codewords found.",
+}
+
+
+def _plainest_first(label: str) -> tuple[int, str]:
+    return len(label), label
 
 
 def settings_of(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]:
@@ -84,11 +93,65 @@ def _gathered(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd
     return data.assign(upper_limit=data["errors"] == 0, quoted=data["quoted"].notna())
 
 
+def _upper_limits(data: pd.DataFrame) -> pd.DataFrame:
+    """Those that would hide each other stand side by side."""
+    limits = data[data["upper_limit"]].sort_values("point", kind="stable")
+    is_apart = limits["point"].diff() > NEAR * (data["point"].max() - data["point"].min())
+    company = limits.groupby(is_apart.cumsum())["value"]
+    places = company.cumcount() - (company.transform("size") - 1) / 2
+    return limits.assign(nudge=LIMIT_SPACING * places)
+
+
+def _series(
+    data: pd.DataFrame, limits: pd.DataFrame, pens: dict[str, Pen], lines: dict[str, Key]
+) -> Iterator[Series]:
+    for (code, label), own in data.groupby(["code", "line"], sort=False):
+        setting, curve = lines[str(label)], own.sort_values("point")
+        name, pen = f"{code}, {setting.label}", replace(pens[str(code)], dash=setting.pen.dash)
+        if curve["estimated"].any():
+            yield from floors.series(name, curve[curve["estimated"]], pen)
+        seen = curve[curve["errors"] > 0].astype({"errors": int, "frames": int})
+        shown = ("code", "line", "errors", "frames", "low", "high")
+        yield Series(name, as_points(seen, "point", "value", *shown), pen, "bars")
+    for place in range(len(limits)):
+        point, limit = limits.iloc[[place]].astype({"frames": int}), limits.iloc[place]
+        yield Series(
+            f"{limit['code']}, {lines[limit['line']].label}, upper limit",
+            as_points(point, "point", "value", "code", "line", "frames"),
+            Pen(pens[limit["code"]].colour, 0, marker="limit"),
+            nudge=limit["nudge"],
+        )
+
+
+def _setting_keys(settings: dict[str, Row]) -> dict[str, Key]:
+    """By label."""
+    lines = list(settings.values())
+    names, dashes = plain_words.short_names(lines), dashes_for([one["decoder"] for one in lines])
+    own = (Key(name, Pen(NEUTRAL, dash=dash)) for name, dash in zip(names, dashes, strict=True))
+    return dict(zip(settings, own, strict=True))
+
+
+def _caption(data: pd.DataFrame, settings: dict[str, Row], absent: Sequence[str]) -> list[str]:
+    counted = data[~data["estimated"] & ~data["quoted"]]
+    sentences = {
+        "Bars are 95% intervals.": (counted["errors"] > 0).any(),
+        "An arrow is the 95% upper limit of a point without errors; those of one point stand side "
+        "by side.": counted["upper_limit"].any(),
+        floors.CAPTION: data["estimated"].any(),
+        quotes.CAPTION: data["quoted"].any(),
+        wording.NO_BER_INTERVAL: counted["low"].isna().any(),
+        f"Not measured in this way: {', '.join(absent)}.": absent,
+    }
+    terms = (f"{plain_words.capital(plain_words.setting(one))}." for one in settings.values())
+    return [*dict.fromkeys(terms), *(text for text, holds in sentences.items() if holds)]
+
+
 def error_rates(
     codes: Sequence[Row],
     settings: Sequence[str] = (),
     measure: str = "fer",
-    yardsticks: Sequence[str] = tuple(YARDSTICKS),
+    yardsticks: Sequence[str] = USUAL,
+    look: Look | None = None,
 ) -> Figure | None:
     """The settings of one channel, by default the most shared one. Yardsticks apply to FER."""
     settings = list(settings or settings_of(codes)[:1])
@@ -97,85 +160,46 @@ def error_rates(
         return None
     first = next((label for label in settings if label in set(data["line"])), data["line"].iloc[0])
     channel = data["channel"][data["line"] == first].iloc[0]
-    data = data[data["channel"] == channel].drop(columns="channel")
-    floor = 10.0 ** math.floor(math.log10(data[["low", "value"]].min().min()) - 0.3)
-    wanted = [name for name in yardsticks if measure == "fer" or name == "capacity"]
-    guides = yardstick_table(codes, data, channel, wanted, floor)
-    drawn = guides[guides["value"] > floor / 1e3]
-    shown_guides = [
-        name for name in YARDSTICKS if (drawn["value"][drawn["line"] == name] >= floor).any()
-    ]
-    drawn = drawn[drawn["line"].isin(shown_guides)]
+    data = data[data["channel"] == channel].drop(columns="channel").reset_index(drop=True)
+    ours, pens = data[~data["quoted"]], code_pens(codes)
+    known = {wording.setting(one): one for code in codes for view in VIEWS for one in code[view]}
+    drawn = {label: known[label] for label in sorted(set(ours["line"]), key=_plainest_first)}
+    lines, limits = _setting_keys(drawn), _upper_limits(ours)
 
-    estimated, counted = data[data["estimated"]], data[~data["estimated"] & ~data["quoted"]]
-    quoted = data[data["quoted"]]
-    sources = list(dict.fromkeys(quoted["line"]))
-    labels, floor_line = list(dict.fromkeys(counted["line"])), [floors.LINE] * bool(len(estimated))
-    dashes = [SETTING_DASHES[place % len(SETTING_DASHES)] for place in range(len(labels))]
-    scale = alt.Scale(
-        domain=[*labels, *floor_line, *sources, *shown_guides],
-        range=[
-            *dashes,
-            *[floors.DASH] * len(floor_line),
-            *(quotes.DASHES[place % len(quotes.DASHES)] for place in range(len(sources))),
-            *(YARDSTICKS[name] for name in shown_guides),
-        ],
+    def applies(name: str) -> bool:
+        return measure == "fer" or name == "capacity"
+
+    guides, wanted = Yardsticks.of(codes, data, channel), list(filter(applies, yardsticks))
+    reach = [*data["point"], *(guides.capacities() if "capacity" in wanted else [])]
+    # An arrow hangs under its limit.
+    levels = [*data["value"], *limits["value"] / 2]
+    axes = Sketch(
+        Axis.around(POINT_TITLES[channel], reach),
+        Axis.around(MEASURES[measure], levels, "powers"),
+        [],
+    ).styled(look or Look())
+    quiet = list(guides.series(wanted, axes.x, axes.y, pens))
+    quoted = list(quotes.series(data[data["quoted"]], pens))
+    keys = [Key(name, replace(pen, width=0)) for name, pen in keys_of(pens, ours["code"])]
+    keys += [*(Key(one.name, one.pen) for one in quoted), *lines.values()]
+    keys += floors.keys(ours[ours["estimated"]]) if ours["estimated"].any() else []
+    keys += [Key("No error: upper limit", Pen(NEUTRAL, 0, marker="limit"))] * bool(len(limits))
+    keys += {one.name: Key(one.name, replace(one.pen, colour=NEUTRAL)) for one in quiet}.values()
+    series = [*quiet, *quoted, *_series(ours, limits, pens, lines)]
+
+    def table() -> pd.DataFrame:
+        """With every yardstick, unless none is wanted."""
+        names = [name for name in YARDSTICKS if yardsticks and applies(name)]
+        span = [*data["point"], *guides.capacities()]
+        lines = guides.table(names, span, axes.y.limits[0])
+        return pd.concat([data, lines]) if len(lines) else data
+
+    caption = _caption(data, drawn, [name for name in pens if name not in set(data["code"])])
+    if guides.are_too_many and set(wanted) - {"union bound"}:
+        caption.append("The codes differ too much in size to share a limit.")
+    caption += dict.fromkeys(
+        text for one in quiet for start, text in EXPLAINED.items() if one.name.startswith(start)
     )
-    legend = alt.Legend(
-        columns=3 if len(labels) + len(floor_line) + len(sources) == 1 else 2,
-        symbolType="stroke",
-        symbolSize=700,
-        symbolStrokeColor=NEUTRAL,
-        **LEGEND,
+    return Figure(
+        MEASURES[measure], replace(axes, series=series, keys=keys), table, " ".join(caption)
     )
-    dash = alt.StrokeDash("line:N", scale=scale, legend=legend)
-    x = alt.X(
-        "point:Q",
-        title=POINT_TITLES[channel],
-        scale=alt.Scale(zero=False, nice=False, padding=14),
-        axis=alt.Axis(tickCount=8),
-    )
-    y, style = log_y("value", MEASURES[measure], (floor, 1)), by_code(codes)
-    tooltip = [
-        *tooltips("code:N", "line:N", "point:Q", "errors:Q", "frames:Q"),
-        alt.Tooltip("value:Q", format=".3e"),
-    ]
-    seen, unseen = (
-        alt.Chart(part).encode(x=x, y=y, tooltip=tooltip)
-        for part in (counted[counted["errors"] > 0], counted[counted["errors"] == 0])
-    )
-    guide: dict[str, Any] = {"strokeWidth": 1.3, "clip": True}
-    layers = [
-        alt.Chart(drawn[drawn["code"] == ""])
-        .mark_line(color=NEUTRAL, **guide)
-        .encode(x, y, detail="modulation:N", strokeDash=dash),
-        alt.Chart(drawn[drawn["code"] != ""])
-        .mark_line(**guide)
-        .encode(x, y, detail="modulation:N", strokeDash=dash, color=style["color"]),
-        seen.mark_rule(clip=True).encode(
-            y=log_y("low", MEASURES[measure], (floor, 1)), y2="high:Q", color=style["color"]
-        ),
-        seen.mark_line(clip=True).encode(color=style["color"], strokeDash=dash),
-        seen.mark_point(**POINT).encode(**style),
-        unseen.mark_point(shape="triangle-down", filled=False, size=110, opacity=1).encode(
-            color=style["color"]
-        ),
-    ]
-    layers += (
-        floors.layers(estimated, x, MEASURES[measure], (floor, 1), style, dash)
-        if floor_line
-        else []
-    )
-    layers += quotes.layers(quoted, x, y, style, dash) if sources else []
-    table = pd.concat([data, *([guides] if len(guides) else [])])
-    caption = "Bars are 95% intervals; a hollow triangle is an upper limit where no error was seen."
-    caption *= bool(labels)
-    if floor_line:
-        caption += f" {floors.caption(estimated, not labels)}"
-    if sources:
-        caption += f" {quotes.CAPTION}"
-    if counted["low"].isna().any():
-        caption += f" {wording.NO_BER_INTERVAL}"
-    if "union bound" in shown_guides:
-        caption += " The union bound is an estimate from the codewords found."
-    return Figure(MEASURES[measure], alt.layer(*layers), table, caption.strip())

@@ -1,16 +1,17 @@
-"""Floors as layers of the error-rate chart."""
+"""Floors in the error-rate chart."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-import altair as alt
 import pandas as pd
 
 from catalog.present import failures, wording
-from catalog.present.charts.style import log_y, tooltips
+from catalog.present.charts.sketch import Key, Pen, Series
+from catalog.present.charts.style import NEUTRAL, as_points
 from catalog.present.wording import Row
 
-LINE, DASH = "floor, estimated", [1.5, 3]
+WIDTH = 0.9
+CAPTION = f"Hollow marks and crosses are floors, {failures.ESTIMATED}."
 
 
 def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
@@ -26,46 +27,17 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def layers(
-    floors: pd.DataFrame,
-    x: alt.X,
-    title: str,
-    domain: Sequence[float],
-    style: dict[str, Any],
-    dash: alt.StrokeDash,
-) -> list[Any]:
-    """Dotted, with hollow marks and a band, so that an estimate never looks like a count."""
-    colour = style["color"]
-    tooltip = [
-        *tooltips("code", "setting", "point", "standing", "causes"),
-        alt.Tooltip("value:Q", format=".2e", title="estimate"),
-    ]
-    base = alt.Chart(floors.assign(setting=floors["line"], line=LINE)).encode(
-        x, log_y("value", title, domain), tooltip=tooltip
-    )
-    ends = {
-        "y": log_y("low", title, domain),
-        "y2": "high:Q",
-        "color": colour,
-        "detail": "setting:N",
-    }
-    settled = "datum.standing == 'settled'"
-    hollow: dict[str, Any] = {"filled": False, "strokeWidth": 1.5, "opacity": 1, "clip": True}
-    return [
-        base.mark_area(opacity=0.15, clip=True).encode(**ends),
-        base.mark_rule(opacity=0.4, clip=True).encode(**ends),
-        base.mark_line(clip=True).encode(color=colour, strokeDash=dash, detail="setting:N"),
-        base.transform_filter(settled).mark_point(size=55, **hollow).encode(**style),
-        base.transform_filter(f"!({settled})")
-        .mark_point(shape="cross", angle=45, size=60, **hollow)
-        .encode(color=colour),
-    ]
+def series(name: str, floors: pd.DataFrame, pen: Pen) -> Iterator[Series]:
+    """Thin, with hollow marks and a band, so that an estimate never looks like a count."""
+    points = as_points(floors, "point", "value", "code", "standing", "causes", "low", "high")
+    name, is_settled = f"{name}, estimated floor", floors["standing"] == "settled"
+    yield Series(name, points, replace(pen, width=WIDTH, marker=None), "band")
+    yield Series(name, points[is_settled], replace(pen, width=0, is_hollow=True))
+    yield Series(f"{name}, in doubt", points[~is_settled], replace(pen, width=0, marker="cross"))
 
 
-def caption(floors: pd.DataFrame, names_settings: bool) -> str:
-    of = f" of {'; '.join(dict.fromkeys(floors['line']))}" * names_settings
-    in_doubt = bool((floors["standing"] != "settled").any())
-    return (
-        f"Dotted lines are floors{of}, {failures.ESTIMATED}."
-        + " A cross is one in doubt." * in_doubt
-    )
+def keys(floors: pd.DataFrame) -> Iterator[Key]:
+    if (floors["standing"] == "settled").any():
+        yield Key("Floor, estimated", Pen(NEUTRAL, 0, marker="circle", is_hollow=True))
+    if (floors["standing"] != "settled").any():
+        yield Key("Floor, in doubt", Pen(NEUTRAL, 0, marker="cross"))

@@ -1,17 +1,15 @@
-"""Other people's curves as layers of the error-rate chart."""
+"""Other people's curves in the error-rate chart."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Iterator, Sequence
 
-import altair as alt
 import pandas as pd
 
 from catalog.base.phrasing import printable
-from catalog.present.charts.style import tooltips
+from catalog.present.charts.sketch import Pen, Series
+from catalog.present.charts.style import as_points
 from catalog.present.wording import Row
 
-DASHES = [[3, 3], [9, 5], [1, 4], [9, 3, 3, 3]]
-CAPTION = "Thin lines with small hollow squares are quoted from others, and were not measured here."
+CAPTION = "Dotted lines are quoted from others, and were not measured here."
 
 
 def _line(point: Row) -> str:
@@ -40,12 +38,11 @@ def table(codes: Sequence[Row], measure: str, modulations: Collection[str]) -> p
     return pd.DataFrame(list(rows.values()))
 
 
-def layers(
-    quoted: pd.DataFrame, x: alt.X, y: alt.Y, style: dict[str, Any], dash: alt.StrokeDash
-) -> list[Any]:
-    tooltip = [*tooltips("line", "point"), alt.Tooltip("value:Q", format=".2e")]
-    base = alt.Chart(quoted).encode(x, y, color=style["color"], tooltip=tooltip)
-    return [
-        base.mark_line(strokeWidth=1, clip=True).encode(strokeDash=dash),
-        base.mark_point(shape="square", filled=False, size=22, strokeWidth=1, opacity=1, clip=True),
-    ]
+def series(quoted: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Series]:
+    """In the colour of the code that they are of, or else in one of their own."""
+    for code, curves in quoted.groupby("code", sort=False):
+        for place, (name, curve) in enumerate(curves.groupby("line", sort=False)):
+            pen = Pen(pens[str(code)].colour, 1.2, (1.2, 2.5 + 3 * place), marker="star", radius=3)
+            yield Series(
+                str(name), as_points(curve.sort_values("point"), "point", "value", "line"), pen
+            )

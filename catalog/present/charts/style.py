@@ -1,79 +1,83 @@
-"""What all charts share."""
+"""What all charts share: colours, markers and line styles."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import colorsys
+from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from catalog.present.wording import Row, as_csv
+from catalog.present.charts.sketch import Key, Pen
+from catalog.present.wording import Row
 
 # Okabe and Ito's colours and two of Paul Tol's: distinct under colour blindness, and of a
 # lightness that shows on white and on near-black.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#999933", "#AA4499"]
-SHAPES = ["circle", "square", "triangle-up", "diamond", "cross", "triangle-right", "triangle-left"]
+MARKERS = ["circle", "square", "triangle", "diamond", "pentagon", "right", "left"]
 NEUTRAL = "#8A8F98"
-POINT: dict[str, Any] = {"filled": True, "size": 55, "opacity": 1, "clip": True}
+RING = Pen(NEUTRAL, 0, marker="circle", is_hollow=True, radius=7)
 LEGEND: dict[str, Any] = {"orient": "bottom", "title": None, "labelLimit": 420, "symbolOpacity": 1}
-
-alt.data_transformers.disable_max_rows()
-
-
-@dataclass(frozen=True)
-class Figure:
-    """A chart and its data; a large table may be left to a function until it is wanted."""
-
-    title: str
-    chart: Any
-    data: pd.DataFrame | Callable[[], pd.DataFrame]
-    caption: str = ""
-
-    def spec(self) -> dict[str, Any]:
-        """The Vega-Lite specification. It goes unchecked: that takes longer than drawing."""
-        return self.chart.to_dict(validate=False)
-
-    def sized(self, width: int, height: int) -> Any:
-        """The chart as it stands alone, outside the dashboard."""
-        return (
-            self.chart.properties(width=width, height=height)
-            .configure_axis(labelFontSize=12, titleFontSize=13, titleFontWeight="normal")
-            .configure_legend(labelFontSize=12)
-        )
-
-    def csv(self) -> str:
-        return frame_csv(self.data() if callable(self.data) else self.data)
+DECODER_DASHES: dict[str, tuple[float, ...]] = {
+    "spa": (),
+    "peeling": (),
+    "nms": (7, 3),
+    "ems": (12, 3),
+    "oms": (8, 2.5, 2, 2.5),
+    "osd": (3.5, 2),
+    "ml": (3.5, 2),
+    "gallager-b": (8, 2, 2, 2, 2, 2),
+    "bitflip": (13, 3, 4, 3),
+}
+GOLDEN_TURN = 0.381966
 
 
-def frame_csv(frame: pd.DataFrame) -> str:
-    plain = frame.astype(object).mask(frame.isna())
-    return as_csv(list(map(str, frame.columns)), plain.itertuples(index=False))
+def _colours() -> Iterator[str]:
+    yield from PALETTE
+    for number in count():
+        parts = colorsys.hls_to_rgb(number * GOLDEN_TURN % 1, 0.42 + 0.1 * (number % 3), 0.6)
+        yield "#" + bytes(round(255 * part) for part in parts).hex().upper()
 
 
 def colour_of(code: Row) -> str:
     return PALETTE[code["colour"] % len(PALETTE)]
 
 
-def by_code(codes: Sequence[Row], legend: bool = True) -> dict[str, Any]:
-    """Colour and shape for the field `code`. Shapes tell apart two codes of one colour."""
-    names = [code["name"] for code in codes]
-    return by_category(
-        "code", names, [colour_of(code) for code in codes], legend and len(codes) > 1
-    )
+def distinct_colours(preferred: Sequence[str]) -> list[str]:
+    """The first to want a colour keeps it, and the others take those that nobody wants."""
+    spare = (colour for colour in _colours() if colour not in preferred)
+    return [one if one not in preferred[:at] else next(spare) for at, one in enumerate(preferred)]
 
 
-def by_category(
-    field: str, names: Sequence[str], colours: Sequence[str], legend: bool = True
-) -> dict[str, Any]:
-    shapes = [SHAPES[place % len(SHAPES)] for place in range(len(names))]
-    on_top: dict[str, Any] = LEGEND | {"orient": "top", "columns": 4}
-    shown = alt.Legend(**on_top) if legend else None
+def pens_for(names: Sequence[str], preferred: Sequence[str]) -> dict[str, Pen]:
+    colours = zip(names, distinct_colours(preferred), strict=True)
     return {
-        "color": alt.Color(
-            f"{field}:N", scale=alt.Scale(domain=names, range=colours), legend=shown
-        ),
-        "shape": alt.Shape(f"{field}:N", scale=alt.Scale(domain=names, range=shapes), legend=shown),
+        name: Pen(colour, marker=MARKERS[place % len(MARKERS)])
+        for place, (name, colour) in enumerate(colours)
     }
+
+
+def code_pens(codes: Sequence[Row]) -> dict[str, Pen]:
+    """By name."""
+    return pens_for([code["name"] for code in codes], list(map(colour_of, codes)))
+
+
+def keys_of(pens: dict[str, Pen], drawn: pd.Series) -> list[Key]:
+    """What has nothing drawn has no place in a legend."""
+    names = set(drawn)
+    return [Key(name, pen) for name, pen in pens.items() if name in names]
+
+
+def dashes_for(decoders: Sequence[str]) -> list[tuple[float, ...]]:
+    """A decoder has its own in every chart. Its second setting gets one that no decoder has."""
+    spare = ((5 + 6 * (at // 3), 5, *(1.5, 3) * (at % 3)) for at in count())
+    own = [DECODER_DASHES[decoder] for decoder in decoders]
+    return [dash if dash not in own[:at] else next(spare) for at, dash in enumerate(own)]
+
+
+def quiet(colour: str = NEUTRAL, dash: tuple[float, ...] = (), opacity: float = 0.3) -> Pen:
+    """For a yardstick: broad and pale, as no curve is."""
+    return Pen(colour, 5, dash, opacity)
 
 
 def tooltips(*fields: str) -> list[alt.Tooltip]:
@@ -86,21 +90,5 @@ def gather(codes: Sequence[Row], view: str) -> pd.DataFrame:
     return pd.DataFrame([{"code": code["name"], **line} for code in codes for line in code[view]])
 
 
-def log_y(field: str, title: str, domain: Sequence[float] | None = None) -> alt.Y:
-    scale = (
-        alt.Scale(type="log", domain=list(domain), nice=False) if domain else alt.Scale(type="log")
-    )
-    # Labels and grid lines at the powers of ten only.
-    decade = "abs(log(datum.value) / LN10 - round(log(datum.value) / LN10)) < 1e-6"
-    label = f"{decade} ? format(datum.value, datum.value < 0.01 ? '.0e' : ',') : ''"
-    faint: Any = {"condition": {"test": decade, "value": 1}, "value": 0.25}
-    axis = alt.Axis(labelExpr=label, labelOverlap=False, gridOpacity=faint)
-    return alt.Y(f"{field}:Q", title=title, scale=scale, axis=axis)
-
-
-def marks(base: alt.Chart, style: dict[str, Any], **line: Any) -> Any:
-    """A line with a mark at each point."""
-    return alt.layer(
-        base.mark_line(clip=True, **line).encode(color=style["color"]),
-        base.mark_point(**POINT).encode(**style),
-    )
+def as_points(data: pd.DataFrame, x: str, y: str, *more: str) -> pd.DataFrame:
+    return data.filter(more).assign(x=data[x], y=data[y])
