@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from catalog.measures.floor.standing import doubts
-from catalog.present import wording
+from catalog.present import plain_words, wording
 from catalog.present.wording import Row
 
 KINDS = ("leafless", "absorbing", "fully absorbing", "elementary")
@@ -60,6 +60,19 @@ def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
         if own:
             return min(own, key=lambda floor: floor["fer"])
     return None
+
+
+def explanation(code: Row, floor: Row) -> str:
+    """How low a floor is, and why. It must have shares."""
+    worst, unit = shares(code, floor)[0], " dB" * wording.is_in_decibels(wording.setting(floor))
+    what = f"sets of {worst['a']} wrong bits that leave only {worst['b']} check(s) unsatisfied"
+    if not worst["b"]:
+        what = f"codewords of weight {worst['a']}, which satisfy every check"
+    doubt = f" It is in doubt ({standing(floor)})." * bool(doubts(floor))
+    return (
+        f"At {floor['point']:g}{unit} the floor is about {plain_words.power(floor['fer'])}. Its "
+        f"largest cause, at {worst['share']:.0%}, is the class {class_name(worst)}: {what}.{doubt}"
+    )
 
 
 def proved_range(code: Row) -> str:

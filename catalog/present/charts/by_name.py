@@ -1,14 +1,15 @@
 """Any chart by its name, for `catalog plot` and for Python."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Annotated, Any, Protocol
 
 import pandas as pd
+from pydantic import BeforeValidator, Field, field_validator
 
 from catalog.base.errors import InputError
-from catalog.base.options import OptionError, Options, suggestion
+from catalog.base.options import OptionError, suggestion
 from catalog.base.phrasing import named, printable
 from catalog.base.progress import say
 from catalog.core.code import Code
@@ -22,7 +23,11 @@ from catalog.present.charts import (
     transfer,
     traps,
 )
-from catalog.present.charts.style import Figure
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.look import Look
+from catalog.present.charts.yardsticks import USUAL, YARDSTICKS
+from catalog.present.comparison import settings_asked
+from catalog.present.footing import USUAL_FER, Footing, footing
 from catalog.present.wording import Row
 from catalog.runs.naming import Named, code_for, describe
 from catalog.store import reads
@@ -30,28 +35,56 @@ from catalog.store.connection import reading
 
 OF_SEVERAL = {
     "weights": codewords.weight_profiles,
-    "erasures": erasures.failure_curves,
     "girths": structure.local_girths,
     "left-hand": structure.left_hand_girths,
     "cycles": structure.cycle_counts,
 }
 OF_ONE = ("degrees", "matrix", "codeword", "traps", "trap", "exit")
 OF_ALL = ("scatter", "families")
-CHARTS = (*error_rates.MEASURES, "causes", *OF_SEVERAL, *OF_ONE, *OF_ALL)
+CHARTS = (*error_rates.MEASURES, "causes", "erasures", *OF_SEVERAL, *OF_ONE, *OF_ALL)
 NEEDS = {"causes": "floor", "traps": "traps", "trap": "floor or traps"}
 
 
-class ChartOptions(Options):
-    setting: str | None = None
-    yardsticks: bool = True
-    x: str = "bits"
-    y: str = "girth"
+def _several(value: Any) -> Any:
+    return [value] if isinstance(value, str) else [] if value is None else value
+
+
+Several = Annotated[tuple[str, ...], BeforeValidator(_several)]
+
+
+class ChartOptions(Look):
+    setting: Several = Field(
+        (), description="Words of the decoder settings to draw, as in 'awgn nms'. May be repeated."
+    )
+    yardsticks: bool = Field(True, description="Draw yardsticks.")
+    yardstick: Several = Field(
+        (),
+        description="Any of capacity, sphere, normal and union; normal if not given. May be "
+        "repeated.",
+    )
+    x: str = Field("bits", description="The measure across a scatter.")
+    y: str = Field("girth", description="The measure up a scatter or families chart.")
+    target_fer: float = Field(USUAL_FER, gt=0, lt=1, description="Of the measure ebn0.")
+    floor_point: float | None = Field(
+        None, description="Of the measure floor; the Eb/N0 that most codes have if not given."
+    )
+    labels: dict[str, str] = Field({}, description="For the legend, by a code's or curve's name.")
+
+    @field_validator("yardstick")
+    @classmethod
+    def _whole_names(cls, given: tuple[str, ...]) -> tuple[str, ...]:
+        names = {word: name for name in YARDSTICKS for word in (name, *name.split())}
+        for word in {one.replace("-", " ") for one in given} - names.keys():
+            raise InputError(f"there is no yardstick {word!r}; {suggestion(word, YARDSTICKS)}")
+        return tuple(dict.fromkeys(names[one.replace("-", " ")] for one in given))
 
 
 class Source(Protocol):
     """What some charts need beyond the codes' descriptions."""
 
     def codes(self) -> pd.DataFrame: ...
+
+    def footing(self, options: ChartOptions) -> Footing: ...
 
     def matrix(self, code_id: str) -> Code: ...
 
@@ -72,6 +105,11 @@ class Stored:
             return pd.DataFrame(describe(self.path, self.named))
         with reading(self.path) as connection:
             return reads.codes_frame(connection)
+
+    def footing(self, options: ChartOptions) -> Footing:
+        ids, words = [one.match.id for one in self.named] or None, " ".join(options.setting)
+        with reading(self.path) as connection:
+            return footing(connection, ids, words, options.target_fer, options.floor_point)
 
     def matrix(self, code_id: str) -> Code:
         return code_for(self.path, next(one for one in self.named if one.match.id == code_id))
@@ -96,17 +134,21 @@ def check_chart(chart: object) -> None:
 
 
 def _of_all(
-    chart: str, codes: pd.DataFrame, rows: Sequence[Row], options: ChartOptions
+    chart: str, source: Source, rows: Sequence[Row], options: ChartOptions
 ) -> Figure | None:
     for option, measure in (("x", options.x), ("y", options.y)):
         if measure not in overview.MEASURES:
             raise OptionError(option, f"unknown measure; {suggestion(measure, overview.MEASURES)}")
+    codes, terms, measures = source.codes(), "", [options.y, *[options.x] * (chart == "scatter")]
+    if overview.ON_A_FOOTING.intersection(measures):
+        own = source.footing(options)
+        codes, terms = overview.with_footing(codes, own), overview.terms_of(own, *measures)
     if names := {row["id"]: row["name"] for row in rows}:
         codes = codes.assign(name=codes["id"].map(names)).dropna(subset="name")
     codes = codes.assign(name=codes["name"].map(printable))
     if chart == "scatter":
-        return overview.scatter(codes, options.x, options.y)
-    return overview.by_family(codes, options.y)
+        return overview.scatter(codes, options.x, options.y, terms)
+    return overview.by_family(codes, options.y, terms)
 
 
 def _of_one(
@@ -132,38 +174,60 @@ def _of_one(
     return subgraphs.codeword_graph(row, source.matrix(row["id"]), word) if word else None
 
 
-def _settings(rows: Sequence[Row], wanted: str | None, views: Sequence[str]) -> list[str]:
+def _settings(rows: Sequence[Row], wanted: Sequence[str], views: Sequence[str]) -> list[str]:
     measured = error_rates.settings_of(rows, views)
-    words = set((wanted or "").lower().split())
-    chosen = [label for label in measured if words <= set(label.lower().split())]
-    if measured and not chosen:
-        raise OptionError("setting", f"nothing matches; measured are: {'; '.join(measured)}")
-    if len(chosen) > 1 and not wanted:
-        say(f"showing {chosen[0]}; {named('setting')} chooses among: {'; '.join(measured)}")
-    return chosen if wanted else chosen[:1]
+    if wanted and measured:
+        return settings_asked(measured, wanted)
+    if len(measured) > 1:
+        say(f"showing {measured[0]}; {named('setting')} chooses among: {'; '.join(measured)}")
+    return measured[:1]
 
 
 def _curves(chart: str, rows: Sequence[Row], options: ChartOptions) -> Figure | None:
     if chart == "causes":
         return traps.causes(rows, _settings(rows, options.setting, ["error_floors"]))
-    settings = _settings(rows, options.setting, error_rates.VIEWS[: 1 + (chart == "fer")])
-    yardsticks = list(error_rates.YARDSTICKS) if options.yardsticks else []
-    return error_rates.error_rates(rows, settings, chart, yardsticks)
+    views = error_rates.VIEWS[: 1 + (chart == "fer")]
+    settings = _settings(rows, options.setting, views)
+    if len(channels := dict.fromkeys(label.split()[0] for label in settings)) > 1:
+        say(f"a chart shows one channel, so only {next(iter(channels))} is drawn")
+    for row in rows if settings else ():
+        if not (row["quoted_curves"] or set(error_rates.settings_of([row], views)) & {*settings}):
+            say(f"{row['name']} is left out, since it has no curve of {' or '.join(settings)}")
+    yardsticks = (options.yardstick or USUAL) if options.yardsticks else ()
+    return error_rates.error_rates(rows, settings, chart, yardsticks, options)
+
+
+def _labelled(codes: Sequence[Row], labels: Mapping[str, str]) -> list[Row]:
+    quotes = [point["name"] for code in codes for point in code["quoted_curves"]]
+    known = list(dict.fromkeys([*(code["name"] for code in codes), *quotes]))
+    for name in labels.keys() - known:
+        raise OptionError("labels", f"{name!r} is not in the chart; {suggestion(name, known)}")
+    if len({labels.get(name, name) for name in known}) < len(known):
+        raise OptionError("labels", "two would read alike")
+
+    def shown(row: Row) -> Row:
+        return {**row, "name": printable(labels.get(row["name"], row["name"]))}
+
+    return [
+        {**shown(code), "quoted_curves": list(map(shown, code["quoted_curves"]))} for code in codes
+    ]
 
 
 def figure_of(chart: str, codes: Sequence[Row], source: Source, options: ChartOptions) -> Figure:
     check_chart(chart)
-    rows = [{**code, "name": printable(code["name"])} for code in codes]
+    rows = _labelled(codes, options.labels)
     if chart not in ("fer", "ber") and any(
         row["quoted_curves"] and not row["bits"] for row in rows
     ):
         raise InputError(f"a quoted curve is drawn only by fer and ber, not by {chart}")
     if chart in OF_ALL:
-        figure = _of_all(chart, source.codes(), rows, options)
+        figure = _of_all(chart, source, rows, options)
     elif not rows:
         raise InputError(f"name at least one code for the chart {chart}")
     elif chart in OF_ONE:
         figure = _of_one(chart, source, rows, options)
+    elif chart == "erasures":
+        figure = erasures.failure_curves(rows, options.yardsticks)
     else:
         figure = OF_SEVERAL[chart](rows) if chart in OF_SEVERAL else _curves(chart, rows, options)
     if figure is None:

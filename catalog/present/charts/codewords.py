@@ -1,18 +1,12 @@
 """Charts of light codewords."""
 
 from collections.abc import Sequence
-
-import altair as alt
+from dataclasses import replace
 
 from catalog.present import wording
-from catalog.present.charts.style import (
-    NEUTRAL,
-    Figure,
-    by_code,
-    gather,
-    log_y,
-    tooltips,
-)
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.sketch import Axis, Key, Series, Sketch
+from catalog.present.charts.style import RING, as_points, code_pens, gather, keys_of
 from catalog.present.wording import Row
 
 
@@ -30,7 +24,6 @@ def weight_profiles(codes: Sequence[Row]) -> Figure | None:
     data = gather([_as_sent(code) for code in codes], "weight_profiles")
     if data.empty:
         return None
-    style = by_code(codes)
     weight = (
         "Weight (bits of the binary image)"
         if any(code["q"] > 2 for code in codes)
@@ -38,22 +31,17 @@ def weight_profiles(codes: Sequence[Row]) -> Figure | None:
     )
     if any(map(wording.is_rate_matched, codes)):
         weight = weight.replace("Weight", "Transmitted weight")
-    base = alt.Chart(data).encode(
-        alt.X(
-            "weight:Q",
-            title=weight,
-            scale=alt.Scale(zero=False, padding=16, nice=False),
-            axis=alt.Axis(tickMinStep=1, format="d"),
-        ),
-        log_y("count", "Codewords", (0.7, max(2 * data["count"].max(), 12))),
-        tooltip=tooltips("code", "weight", "count", "complete"),
+    pens = {name: replace(pen, width=0.8) for name, pen in code_pens(codes).items()}
+    points = as_points(data, "weight", "count", "code", "complete")
+    series = [
+        Series(str(name), own, pens[str(name)]) for name, own in points.groupby("code", sort=False)
+    ]
+    series.insert(0, Series("proved complete", points[points["complete"]], RING))
+    keys = keys_of(pens, data["code"]) + [Key("Proved complete", RING)] * bool(
+        data["complete"].any()
     )
-    chart = alt.layer(
-        base.mark_line(strokeWidth=1, opacity=0.5).encode(color=style["color"]),
-        base.mark_point(size=55, filled=True, opacity=1).encode(**style),
-        base.transform_filter("datum.complete").mark_point(
-            size=300, color=NEUTRAL, strokeWidth=1.5, opacity=1
-        ),
+    y = Axis("Codewords", (0.7, max(2 * float(data["count"].max()), 12)), "log")
+    sketch = Sketch(Axis.around(weight, data["weight"], "whole"), y, series, keys)
+    return Figure(
+        "Weight profile", sketch, data, "Counts without a ring are the words found so far."
     )
-    caption = "A ring marks a count proved complete; the others are the words found so far."
-    return Figure("Weight profile", chart, data, caption)

@@ -2,19 +2,29 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
-import altair as alt
 import pandas as pd
 
-from catalog.present.charts.style import LEGEND, NEUTRAL, Figure, by_code, log_y, tooltips
+from catalog.present import plain_words
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.sketch import Axis, Key, Pen, Series, Sketch
+from catalog.present.charts.style import (
+    DECODER_DASHES,
+    NEUTRAL,
+    as_points,
+    code_pens,
+    keys_of,
+    quiet,
+)
 from catalog.present.wording import Row
 
 # By the prefix of their views.
-DECODERS, DASHES = {"": "peeling", "ml_": "ml"}, [[1, 0], [2, 2]]
+DECODERS = {"": "peeling", "ml_": "ml"}
 
 
-def failure_curves(codes: Sequence[Row]) -> Figure | None:
-    rows, thresholds, floor = [], [], 0.5
+def failure_curves(codes: Sequence[Row], yardsticks: bool = True) -> Figure | None:
+    rows, thresholds, floor = [], {}, 0.5
     for code, (prefix, decoder) in itertools.product(codes, DECODERS.items()):
         if not (counts := code[f"{prefix}inefficiencies"]):
             continue
@@ -34,40 +44,29 @@ def failure_curves(codes: Sequence[Row]) -> Figure | None:
                     "decoder": decoder,
                 }
             )
-        if not prefix and code["inefficiency_threshold"]:
-            thresholds.append({"code": code["name"], "ratio": code["inefficiency_threshold"]})
+        if yardsticks and not prefix and code["inefficiency_threshold"]:
+            thresholds[code["name"]] = code["inefficiency_threshold"]
     if not rows:
         return None
-    data, colour = pd.DataFrame(rows), by_code(codes)["color"]
-    has_ml = "ml" in set(data["decoder"])
-    legend = alt.Legend(symbolType="stroke", symbolSize=700, symbolStrokeColor=NEUTRAL, **LEGEND)
-    x = alt.X(
-        "ratio:Q",
-        title="Bits received per information bit",
-        scale=alt.Scale(zero=False, padding=10),
-        axis=alt.Axis(tickCount=6),
-    )
-    curves = alt.Chart(data.assign(failure=data["failure"].clip(lower=floor))).mark_line(
-        interpolate="step-after"
-    )
-    chart = curves.encode(
-        x,
-        log_y("failure", "Probability of failure", (floor, 1)),
-        color=colour,
-        strokeDash=alt.StrokeDash(
-            "decoder:N",
-            scale=alt.Scale(domain=list(DECODERS.values()), range=DASHES),
-            legend=legend if has_ml else None,
-        ),
-        tooltip=tooltips("code", "received"),
-    )
-    rules = (
-        alt.Chart(pd.DataFrame(thresholds, columns=["code", "ratio"]))
-        .mark_rule(strokeDash=[4, 3])
-        .encode(x, color=colour)
-    )
-    caption = "A dashed line is the density-evolution threshold of the code's degrees." * bool(
-        thresholds
-    )
-    caption += " A dotted curve is for maximum likelihood." * has_ml
-    return Figure("Erasure decoding", chart + rules, data, caption.strip())
+    data = pd.DataFrame(rows)
+    pens = {name: replace(pen, marker=None) for name, pen in code_pens(codes).items()}
+    x = Axis.around("Bits received per information bit", [*data["ratio"], *thresholds.values()])
+    y = Axis.around("Probability of failure", [floor, 1], "powers")
+    series = [
+        Series(
+            f"{name}, threshold", pd.DataFrame({"x": at, "y": y.limits}), quiet(pens[name].colour)
+        )
+        for name, at in thresholds.items()
+    ]
+    drawn = data.assign(failure=data["failure"].clip(lower=y.limits[0]))
+    for (name, own), curve in drawn.groupby(["code", "decoder"], sort=False):
+        pen = replace(pens[str(name)], dash=DECODER_DASHES[str(own)])
+        points = as_points(curve, "ratio", "failure")
+        series.append(Series(f"{name}, {own}", points, pen, has_steps=True))
+    keys = keys_of(pens, data["code"])
+    for decoder in data["decoder"].unique() if (data["decoder"] == "ml").any() else ():
+        words = plain_words.capital(plain_words.DECODERS[decoder])
+        keys.append(Key(words, Pen(NEUTRAL, dash=DECODER_DASHES[decoder])))
+    keys += [Key("Threshold", quiet())] * bool(thresholds)
+    caption = "A threshold is that of the code's degrees, by density evolution." * bool(thresholds)
+    return Figure("Erasure decoding", Sketch(x, y, series, keys), data, caption)

@@ -11,14 +11,16 @@ from PIL import Image
 
 from catalog.core.code import Code
 from catalog.core.sparse import owners
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.sketch import Axis, Series, Sketch
 from catalog.present.charts.style import (
     LEGEND,
     NEUTRAL,
-    Figure,
-    by_code,
+    as_points,
+    code_pens,
     colour_of,
     gather,
-    marks,
+    keys_of,
     tooltips,
 )
 from catalog.present.wording import Row
@@ -73,7 +75,12 @@ def matrix_picture(row: Row, code: Code) -> Figure:
 
 def _bars(codes: Sequence[Row], data: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.Chart:
     offset = alt.XOffset("code:N", sort=[code["name"] for code in codes])
-    colour = by_code(codes)["color"]
+    keys = keys_of(code_pens(codes), data["code"])
+    colour = alt.Color(
+        "code:N",
+        scale=alt.Scale(domain=[key.label for key in keys], range=[key.pen.colour for key in keys]),
+        legend=alt.Legend(columns=2, **LEGEND) if len(codes) > 1 else None,
+    )
     return (
         alt.Chart(data)
         .mark_bar()
@@ -135,18 +142,15 @@ def left_hand_girths(codes: Sequence[Row]) -> Figure | None:
         for code in codes
         if code["girth"]
     ]
-    base = alt.Chart(pd.concat([data, pd.DataFrame(ends)])).encode(
-        alt.X(
-            "symbols:Q",
-            title="Symbols from the left",
-            axis=alt.Axis(tickCount=6),
-            scale=alt.Scale(nice=False, padding=8),
-        ),
-        alt.Y(
-            "girth:Q",
-            title="Girth (edges)",
-            scale=alt.Scale(type="log", base=2, nice=False, padding=10),
-        ),
-        tooltip=tooltips("code", "symbols", "girth"),
+    points = as_points(pd.concat([data, pd.DataFrame(ends)]), "symbols", "girth", "code")
+    pens = code_pens(codes)
+    sketch = Sketch(
+        Axis.around("Symbols from the left", points["x"]),
+        Axis.around("Girth (edges)", points["y"], "log"),
+        [
+            Series(str(name), own, pens[str(name)], has_steps=True)
+            for name, own in points.groupby("code", sort=False)
+        ],
+        keys_of(pens, data["code"]),
     )
-    return Figure("Left-hand girth", marks(base, by_code(codes), interpolate="step-after"), data)
+    return Figure("Left-hand girth", sketch, data)

@@ -10,7 +10,8 @@ from scipy.sparse import csgraph
 
 from catalog.core.code import Code
 from catalog.present import failures, wording
-from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, Figure, colour_of, tooltips
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, colour_of, tooltips
 from catalog.present.wording import Row
 
 MAX_DRAWN_NODES = 400

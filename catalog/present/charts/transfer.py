@@ -1,11 +1,12 @@
 """The EXIT chart of a code's ensemble."""
 
-import altair as alt
 import pandas as pd
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code
-from catalog.present.charts.style import PALETTE, Figure, by_category, tooltips
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.sketch import Axis, Key, Pen, Series, Sketch
+from catalog.present.charts.style import PALETTE, as_points
 from catalog.present.wording import Row
 from catalog.theory.code_thresholds import exit_curves
 
@@ -21,19 +22,22 @@ def exit_chart(row: Row, code: Code) -> Figure:
         .drop_duplicates()
         for nodes, (back, there) in curves.items()
     )
-    whole = alt.Scale(domain=[0, 1])
-    chart = (
-        alt.Chart(data)
-        .mark_line(clip=True, strokeWidth=1.5)
-        .encode(
-            alt.X("to_symbols:Q", title="Information in a message to a symbol (bits)", scale=whole),
-            alt.Y("to_checks:Q", title="Information in a message to a check (bits)", scale=whole),
-            color=by_category("nodes", list(curves), PALETTE[:2])["color"],
-            tooltip=tooltips("nodes:N", "to_symbols:Q", "to_checks:Q"),
+    series = [
+        Series(
+            nodes.capitalize(),
+            as_points(data[data["nodes"] == nodes], "to_symbols", "to_checks"),
+            Pen(colour),
         )
+        for nodes, colour in zip(curves, PALETTE, strict=False)
+    ]
+    sketch = Sketch(
+        Axis("Information in a message to a symbol (bits)", (0, 1)),
+        Axis("Information in a message to a check (bits)", (0, 1)),
+        series,
+        [Key(one.name, one.pen) for one in series],
     )
     caption = (
         f"At the threshold, Eb/N0 = {threshold:.2f} dB. Decoding climbs between the curves, and "
         "slows where they nearly touch."
     )
-    return Figure("EXIT chart", chart, data, caption)
+    return Figure("EXIT chart", sketch, data, caption)

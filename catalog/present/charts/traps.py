@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import altair as alt
 import pandas as pd
 
-from catalog.present import failures, wording
-from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, Figure, colour_of, tooltips
+from catalog.present import failures, plain_words, wording
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, colour_of, tooltips
 from catalog.present.wording import Row
 
 OTHER = "other sets"
@@ -63,12 +64,16 @@ def causes(codes: Sequence[Row], settings: Sequence[str]) -> Figure | None:
                 sort=list(dict.fromkeys(drawn["bar"])),
                 axis=alt.Axis(labelLimit=260),
             ),
-            color=alt.Color("cause:N", scale=colours, legend=alt.Legend(columns=5, **LEGEND)),
+            color=alt.Color("cause:N", scale=colours, legend=alt.Legend(columns=4, **LEGEND)),
             order="place:Q",
             tooltip=[*tooltips("bar", "cause"), alt.Tooltip("share:Q", format=".1%")],
         )
     )
-    caption = f"{setting}. A class (a,b) is a wrong bits with b odd checks; (a,0) is a codeword."
+    line = next(
+        one for code in codes for one in code["error_floors"] if wording.setting(one) == setting
+    )
+    caption = f"{plain_words.capital(plain_words.setting(line))}. "
+    caption += "A class (a,b) is a wrong bits with b odd checks; (a,0) is a codeword."
     return Figure("What causes the floor", chart, data, caption)
 
 
@@ -96,10 +101,10 @@ def classes(row: Row) -> Figure | None:
         alt.Y("b:O", title="Odd checks, b", sort="descending"),
         tooltip=tooltips(*data.columns),
     )
-    shade = alt.Opacity("count:Q", scale=alt.Scale(type="log", range=[0.15, 0.6]), legend=None)
+    shade = alt.Opacity("count:Q", scale=alt.Scale(type="log", range=[0.08, 0.3]), legend=None)
     chart = alt.layer(
         base.mark_rect(color=colour_of(row)).encode(opacity=shade),
-        base.mark_text(fontSize=10, color="#6B7078").encode(text="text:N"),
+        base.mark_text(fontSize=11, fontWeight="bold", color=NEUTRAL).encode(text="text:N"),
     )
     proved = failures.proved_range(row)
     caption = f"Complete for {proved}. " * bool(proved) + "A + marks the number found so far." * (

@@ -30,7 +30,7 @@ POLYGONS = {
     "right": (3, 0, 1.35),
     "left": (3, 180, 1.35),
 }
-STROKES = {
+STROKES: dict[str, list[tuple[float, ...]]] = {
     "cross": [(-1, -1, 1, 1), (-1, 1, 1, -1)],
     "star": [(0, -1.2, 0, 1.2), (-1, -0.6, 1, 0.6), (-1, 0.6, 1, -0.6)],
     "limit": [(-1, 0, 1, 0), (0, 0, 0, 3), (-0.8, 2, 0, 3), (0.8, 2, 0, 3)],
@@ -83,7 +83,7 @@ def _columns(keys: Sequence[Key], look: Look, is_fluid: bool) -> Any:
     if not is_fluid:
         return legend_columns(keys, look, look.size[0])
     steps = (
-        f"width + 30 >= {legend_width(keys, look, count):.0f} ? {count} : "
+        f"width >= {1.08 * legend_width(keys, look, count):.0f} ? {count} : "
         for count in range(min(len(keys), 6), 1, -1)
     )
     return {"expr": "".join(steps) + "1"}
@@ -181,8 +181,8 @@ def _marks(sketch: Sketch, zoom: float, link: Link | None) -> alt.Chart:
         row["hover"] = hover
         if link and "code" in hover:
             row["link"] = link(hover["code"])
-    nudge, hover = alt.ExprRef("datum.nudge"), alt.ExprRef("datum.hover")
-    return chart.mark_point(strokeWidth=1.3 * zoom, opacity=1, xOffset=nudge, tooltip=hover).encode(
+    nudge, shown = alt.ExprRef("datum.nudge"), alt.ExprRef("datum.hover")
+    return chart.mark_point(strokeWidth=1.3 * zoom, opacity=1, xOffset=nudge, tooltip=shown).encode(
         shape=_literal("shape"),
         stroke=_literal("colour"),
         fill=_literal("fill"),
@@ -208,7 +208,7 @@ def chart(sketch: Sketch, look: Look, is_fluid: bool = False, link: Link | None 
     for kind in ("band", "bars"):
         if own := [one for one in series if one.interval == kind]:
             table = _table(own, lambda _: {})
-            rule = {"strokeWidth": zoom, "opacity": 0.4 if kind == "band" else 1}
+            rule: dict[str, Any] = {"strokeWidth": zoom, "opacity": 0.4 if kind == "band" else 1}
             marks = [table.mark_area(opacity=0.12, clip=True)] * (kind == "band")
             marks.append(table.mark_rule(clip=True, **rule))
             layers += [mark.encode(y=low, y2="high:Q", **shared) for mark in marks]
@@ -226,9 +226,15 @@ def chart(sketch: Sketch, look: Look, is_fluid: bool = False, link: Link | None 
         words = _table(own, lambda _: {})
         for row in words.data["values"]:
             row["side"] = sketch.x.side_of(row["x"])
-        place = {"dy": -15 * zoom, "align": alt.ExprRef("datum.side"), "fontSize": 11 * zoom}
+        place: dict[str, Any] = {
+            "dy": -15 * zoom,
+            "align": alt.ExprRef("datum.side"),
+            "fontSize": 11 * zoom,
+        }
         layers.append(words.mark_text(limit=150, **place).encode(y=y, text="text:N", **shared))
     if sketch.keys:
         layers.append(_legend(sketch.keys, look, zoom, is_fluid))
-    apart = dict.fromkeys(("color", "fill", "stroke", "shape", "strokeWidth"), "independent")
+    apart: dict[str, Any] = dict.fromkeys(
+        ("color", "fill", "stroke", "shape", "strokeWidth"), "independent"
+    )
     return alt.layer(*layers).resolve_scale(**apart)
