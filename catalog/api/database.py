@@ -167,9 +167,7 @@ class Catalog:
         return pd.DataFrame(answer(self.path, request, named, **where).rows())
 
     @shown
-    def plot(
-        self, chart: str, *codes: Any, width: int = 480, height: int = 340, **options: Any
-    ) -> Any:
+    def plot(self, chart: str, *codes: Any, **options: Any) -> Any:
         """An Altair chart of stored codes. Options are those of `catalog.plot`."""
         from catalog.api.plots import as_chart
         from catalog.present.charts.by_name import ChartOptions, Stored, figure_of
@@ -179,7 +177,7 @@ class Catalog:
         ]
         parsed = ChartOptions.parse(options)
         named, rows = naming.with_curves(self.path, list(map(_reference, listed)))
-        return as_chart(figure_of(chart, rows, Stored(self.path, named), parsed), width, height)
+        return as_chart(figure_of(chart, rows, Stored(self.path, named), parsed), parsed)
 
     if TYPE_CHECKING:
         # Each measure adds a method of its name.

@@ -1,24 +1,29 @@
 """Charts of results that no catalog holds."""
 
+import inspect
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from copy import copy
 from typing import Any
 
+import altair as alt
 import pandas as pd
 
 from catalog.api.measures import sizes, structure
 from catalog.base.display import shown
 from catalog.base.errors import InputError
+from catalog.base.options import present_as
 from catalog.core.code import Code
 from catalog.measures import SETTING
 from catalog.measures.base import Result
 from catalog.measures.distance.measure import DistanceResult
 from catalog.present.charts import by_name
 from catalog.present.charts.by_name import ChartOptions
-from catalog.present.charts.style import Figure
+from catalog.present.charts.figure import Figure
+from catalog.present.charts.look import Look
 from catalog.present.failures import harm
+from catalog.present.footing import Footing
 from catalog.runs.naming import standard_code
 from catalog.store import curves
 from catalog.store.lookup import is_standard
@@ -149,6 +154,9 @@ class _Gathered:
     def codes(self) -> pd.DataFrame:
         return pd.DataFrame(self.named_rows())
 
+    def footing(self, options: ChartOptions) -> Footing:
+        raise InputError("the measures ebn0 and floor are drawn by a catalog's own plot method")
+
     def matrix(self, code_id: str) -> Code:
         return self.matrices[code_id]
 
@@ -162,33 +170,23 @@ class _Gathered:
         return worst.get("support")
 
 
-def as_chart(figure: Figure, width: int, height: int) -> Any:
-    """Its caption goes under it, since there is no page to hold one."""
-    chart = figure.sized(width, height)
-    if not figure.caption:
-        return chart
-    style = {"orient": "bottom", "anchor": "start", "fontSize": 11, "fontWeight": "normal"}
-    return chart.properties(title={"text": textwrap.wrap(figure.caption, width // 5), **style})
+def as_chart(figure: Figure, look: Look) -> Any:
+    """Its caption goes under it, since there is no page to hold one; but not in print."""
+    spec = figure.whole_spec(look)
+    if figure.caption and not (look.title or look.is_true_size):
+        lines = textwrap.wrap(figure.caption, int(look.size[0]) // 5)
+        spec["title"] = {"text": lines, "orient": "bottom", "anchor": "start", "fontSize": 11}
+    return (alt.LayerChart if "layer" in spec else alt.Chart).from_dict(spec, validate=False)
 
 
-@shown
-def plot(
-    chart: str,
-    *results: Any,
-    setting: str | None = None,
-    yardsticks: bool = True,
-    x: str = "bits",
-    y: str = "girth",
-    width: int = 480,
-    height: int = 340,
-) -> Any:
+def _plot(chart: str, *results: Any, **options: Any) -> Any:
     """An Altair chart, by its name in `catalog plot`.
 
     `results` are codes and what the measures return, in lists if need be, or in a dict by the
     names to show. Those of one code are drawn together.
     """
     by_name.check_chart(chart)
-    gathered = _Gathered()
+    gathered, parsed = _Gathered(), ChartOptions.parse(options)
     for name, item in _labelled(results):
         gathered.add(name, item)
     for code_id, row in gathered.rows.items() if chart not in OF_MEASUREMENTS else ():
@@ -198,7 +196,7 @@ def plot(
             )
         if not row["cycle_counts"]:
             gathered.add(None, structure(gathered.matrices[code_id]))
-    options = ChartOptions.parse({"setting": setting, "yardsticks": yardsticks, "x": x, "y": y})
-    return as_chart(
-        by_name.figure_of(chart, gathered.named_rows(), gathered, options), width, height
-    )
+    return as_chart(by_name.figure_of(chart, gathered.named_rows(), gathered, parsed), parsed)
+
+
+plot = present_as(shown(_plot), "plot", inspect.getdoc(_plot) or "", ChartOptions.model_fields)

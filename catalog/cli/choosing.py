@@ -55,7 +55,7 @@ def _advise(choice: Choice) -> None:
         say(f"{len(choice.incomplete)} code(s) lack a figure or a floor; {remedy}")
     if choice.others:
         say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
-    if choice.winner and choice.winner.entrant.code.q == 2 and not choice.incomplete:
+    if choice.winner and not choice.incomplete:
         line = shlex.join(["catalog", *words.challenge(choice, "challenger", CHALLENGE_SECONDS)])
         say(f"to try for a better one: {line}")
 

@@ -1,7 +1,7 @@
 """Give a command the options of a model, which then checks them as it does a recipe's."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Annotated, Any
 
 import typer
@@ -39,12 +39,14 @@ def _parameter(name: str, model: type[Options]) -> inspect.Parameter:
     )
 
 
-def with_options(model: type[Options]) -> Callable[[Command], Command]:
-    """The decorated function takes the parsed model as its first argument."""
+def with_options(model: type[Options], but: Collection[str] = ()) -> Callable[[Command], Command]:
+    """The decorated function takes the parsed model first, and sees to `but` itself."""
+    # A family's own options come before those that all families share.
+    names = sorted((one for one in model.model_fields if one not in but), key=SHARED.__contains__)
 
     def decorate(function: Command) -> Command:
         def command(**values: Any) -> None:
-            given = {name: values.pop(name) for name in model.model_fields}
+            given = {name: values.pop(name) for name in names}
             options = model.parse({name: given[name] for name in given if given[name] is not None})
             function(options, **values)
 
@@ -53,8 +55,6 @@ def with_options(model: type[Options]) -> Callable[[Command], Command]:
             for parameter in list(inspect.signature(function).parameters.values())[1:]
         ]
         required = [parameter for parameter in own if parameter.default is parameter.empty]
-        # A family's own options come before those that all families share.
-        names = sorted(model.model_fields, key=lambda name: name in SHARED)
         added = [_parameter(name, model) for name in names]
         parameters = [*required, *added, *(item for item in own if item not in required)]
         vars(command)["__signature__"] = inspect.Signature(parameters)

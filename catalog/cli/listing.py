@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -26,7 +26,7 @@ app = new_app()
 TABLE_ROWS = 1000
 
 
-def _number(text: str, **limits: float) -> typer.models.OptionInfo:
+def _number(text: str, **limits: Any) -> Any:
     return typer.Option(metavar="NUMBER", help=text, **limits)
 
 
@@ -49,7 +49,7 @@ def list_codes(
     family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
     name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
     max_ebn0: Annotated[float | None, _number("Only codes that need at most so many dB.")] = None,
-    max_floor: Annotated[float | None, _number("Only codes whose floor is at most this.")] = None,
+    max_floor: Annotated[float | None, _number("Only floors up to this, and not in doubt.")] = None,
     target_fer: Annotated[
         float, _number("The FER that the Eb/N0 is for.", min=1e-12, max=0.5)
     ] = USUAL_FER,
@@ -82,6 +82,7 @@ def list_codes(
                 code_id
                 for code_id, own in terms.figures.items()
                 if all(own[key] is not None and own[key] <= limits[key] for key in limits)
+                and not ("floor" in limits and own["floor_in_doubt"])
             ]
             scope = scope._replace(ids=passing)
         if output == Format.json:

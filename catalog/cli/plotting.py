@@ -1,13 +1,17 @@
 """`catalog plot`: the dashboard's charts as files."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from catalog import formats
-from catalog.cli.terminal import Db, database, new_app, showing_messages
+from catalog.base.options import OptionError
+from catalog.cli.completion import code_names
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import Db, database, new_app, say, showing_messages
 from catalog.present.charts.by_name import CHARTS, ChartOptions, Stored, figure_of
 from catalog.present.charts.render import FORMATS, render
 from catalog.runs.naming import with_curves
@@ -18,37 +22,62 @@ app = new_app()
 Chart = StrEnum("Chart", {name: name for name in CHARTS})  # type: ignore[misc]
 
 
+def _pairs(labels: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+    """A name may itself hold the sign."""
+    pairs = {}
+    for label in labels:
+        if "=" not in label:
+            raise OptionError("label", f"give a name and its words, as in peg-504=PEG, not {label}")
+        fitting = (name for name in names if label.startswith(f"{name}="))
+        name = max(fitting, key=len, default=label.partition("=")[0])
+        pairs[name] = label[len(name) + 1 :]
+    return pairs
+
+
+def _repeatable(name: str, metavar: str) -> Any:
+    return typer.Option(metavar=metavar, help=ChartOptions.model_fields[name].description)
+
+
 @app.command()
+@with_options(ChartOptions, but=("setting", "yardstick", "yardsticks", "labels"))
 def plot(
+    options: ChartOptions,
     chart: Annotated[Chart, typer.Argument(metavar="CHART", help=f"One of: {', '.join(CHARTS)}.")],
     output: Annotated[
-        Path, typer.Option("--output", "-o", help=f"A file ending in {', '.join(FORMATS)}.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help=f"A file ending in {', '.join(FORMATS)}."
+        ),
     ],
     codes: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="[CODE...]",
             help="Codes, and curves for fer and ber; scatter and families default to all.",
+            autocompletion=code_names,
         ),
     ] = None,
-    setting: Annotated[
-        str | None, typer.Option(help="Words of the decoder settings to draw, as in 'awgn nms'.")
+    setting: Annotated[list[str] | None, _repeatable("setting", "WORDS")] = None,
+    yardsticks: Annotated[bool, typer.Option(help="Draw yardsticks, or none.")] = True,
+    yardstick: Annotated[list[str] | None, _repeatable("yardstick", "NAME")] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=TEXT", help="A code's or curve's words in the legend. May be repeated."
+        ),
     ] = None,
-    yardsticks: Annotated[bool, typer.Option(help="Draw capacity and the bounds on FER.")] = True,
-    x: Annotated[str, typer.Option(help="The measure across a scatter.")] = "bits",
-    y: Annotated[str, typer.Option(help="The measure up a scatter or families chart.")] = "girth",
-    width: Annotated[
-        int, typer.Option(min=100, max=4000, help="Of the plot area, in points.")
-    ] = 480,
-    height: Annotated[
-        int, typer.Option(min=100, max=4000, help="Of the plot area, in points.")
-    ] = 340,
     db: Db = None,
 ) -> None:
-    """Write one of the dashboard's charts as SVG, PNG or PDF, or its data as CSV."""
-    path = database(db)
-    with showing_messages():
-        named, rows = with_curves(path, codes or [], tell=True)
-        options = ChartOptions(setting=setting, yardsticks=yardsticks, x=x, y=y)
-        figure = figure_of(chart.value, rows, Stored(path, named), options)
-    formats.save(output, render(figure, output.suffix.lower().removeprefix("."), width, height))
+    """Write a chart as SVG, PNG, PDF or pgfplots source, or its data as CSV."""
+    path, format = database(db), output.suffix.lower().removeprefix(".")
+    lists = {"setting": setting, "yardstick": yardstick, "labels": _pairs(label or [], codes or [])}
+    try:
+        options = ChartOptions.parse(options.model_dump() | lists | {"yardsticks": yardsticks})
+        with showing_messages():
+            named, rows = with_curves(path, codes or [], tell=True)
+            figure = figure_of(chart.value, rows, Stored(path, named), options)
+    except OptionError as error:
+        raise OptionError(error.option.replace("labels", "label"), error.problem) from None
+    formats.save(output, render(figure, format, options))
+    if figure.caption and format != "csv":
+        say(f"a caption for it: {figure.caption}")

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from catalog.base.errors import InputError
+from catalog.base.limits import MAX_FILE_BYTES
 from catalog.cli.terminal import Db, database, new_app, say
 
 app = new_app()
@@ -47,14 +48,16 @@ def dashboard(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Do not open a browser.")
     ] = False,
-    read_only: Annotated[bool, typer.Option("--read-only", help="Turn the Add page off.")] = False,
+    read_only: Annotated[
+        bool, typer.Option("--read-only", help="Offer no adding, measuring or designing.")
+    ] = False,
     allow_add: Annotated[
         bool,
-        typer.Option("--allow-add", help="Keep the Add page on although --host is not loopback."),
+        typer.Option("--allow-add", help="Offer them although --host is not loopback."),
     ] = False,
     db: Db = None,
 ) -> None:
-    """Browse, compare and query the catalog in a browser."""
+    """Choose, compare and query codes in a browser."""
     port = _free_port(host, port)
     writable = not read_only and (allow_add or is_loopback(host))
     has_screen = sys.platform == "darwin" or any(
@@ -65,6 +68,7 @@ def dashboard(
         "server.port": port,
         "server.headless": no_browser or not has_screen,
         "server.showEmailPrompt": False,
+        "server.maxUploadSize": MAX_FILE_BYTES >> 20,
         "server.fileWatcherType": "none",
         # With an address of its own, Streamlit does not ask the internet for one.
         "browser.serverAddress": "localhost" if host in ("0.0.0.0", "::") else host,

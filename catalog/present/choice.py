@@ -1,13 +1,15 @@
 """A choice in words. Rows are those of `Choice.rows`."""
 
-import shlex
 from collections.abc import Sequence
 
+from catalog.base.options import OptionError
 from catalog.base.phrasing import flag
 from catalog.present import plain_words, wording
 from catalog.present.wording import MISSING, Row
+from catalog.search.brief import DesignOptions
 from catalog.search.choice.ranking import Choice
 from catalog.search.choice.request import ChoiceRequest
+from catalog.search.rates.commission import Commission
 
 MEANINGS = {
     "Eb/N0": "Needed for the target FER, with its 95% interval. ~ marks an estimate from the "
@@ -88,13 +90,19 @@ def as_flags(options: Row) -> list[str]:
     return [word for name, value in options.items() for word in (flag(name), str(value))]
 
 
-def command(request: ChoiceRequest) -> str:
-    given = request.model_dump(exclude_defaults=True, exclude={"seconds"})
-    return shlex.join(["catalog", "choose", *as_flags(given)])
+def arguments(request: ChoiceRequest) -> list[str]:
+    return ["choose", *as_flags(request.model_dump(exclude_defaults=True, exclude={"seconds"}))]
 
 
 def challenge(choice: Choice, name: str, seconds: float) -> list[str]:
     """The arguments that design a code to beat the winner."""
     assert choice.winner
-    options = {"name": name, "beat": choice.winner.entrant.name} | choice.terms.design_options()
-    return ["design", *as_flags(options | {"seconds": f"{seconds:g}"})]
+    rival, terms = choice.winner.entrant, choice.terms.design_options()
+    whom: Row = {"beat": rival.name}
+    try:
+        Commission.against(DesignOptions.parse({**whom, **terms}), rival.code)
+    except OptionError:
+        # No circulant size suits it, or it is not binary.
+        bits, k = rival.code.bits, rival.code.k * rival.code.field.bits
+        whom = {"n": bits, "m": bits - k, "objective": "ebn0"}
+    return ["design", *as_flags({"name": name, **whom, **terms, "seconds": f"{seconds:g}"})]

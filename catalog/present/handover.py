@@ -1,6 +1,7 @@
 """A chosen code as one archive: its matrices, its evidence, and how to build it again."""
 
 import io
+import shlex
 import zipfile
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -64,7 +65,7 @@ def archive(choice: Choice, row: Row) -> bytes:
         f"{row['name']} {words.verdict(choice, ranking)}",
         f"Decoder and link: {plain_words.setting(choice.terms.setting)}.",
         *row["citations"],
-        f"\nChosen by\n    {words.command(choice.request)}",
+        f"\nChosen by\n    catalog {shlex.join(words.arguments(choice.request))}",
         f"\nThis builds it again, with the id {row['id']}:\n    {rebuild}\n",
         *(f"{name}: {about}" for name, (about, _) in files.items()),
     ]

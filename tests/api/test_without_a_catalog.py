@@ -82,8 +82,7 @@ def test_every_chart_draws_from_results_and_from_a_catalog():
     rates = catalog.simulate(other, points=2, frames=500)
     picture = drawn(catalog.plot("fer", {"mine": results}, rates))
     assert all(
-        text in picture
-        for text in ("mine", "mackay-48", "capacity", "union bound", "95%", "floor, estimated")
+        text in picture for text in ("mine", "mackay-48", "Finite-length limit", "95%", "Floor, ")
     )
     both = pd.concat([results[0], rates])
     both.to_parquet("rates.parquet")
@@ -96,7 +95,7 @@ def test_every_chart_draws_from_results_and_from_a_catalog():
         assert "alias" in drawn(db.plot("fer", CODE, "alias", yardsticks=False))
         assert "<svg" in drawn(db.plot("scatter"))
         joined = db.frame("FROM error_rates JOIN codes ON id = code_id WHERE point = ?", [2])
-    assert "sphere packing" in drawn(catalog.plot("fer", joined))
+    assert "Capacity" in drawn(catalog.plot("fer", joined, yardstick="capacity"))
 
 
 def test_drawing_leaves_the_results_as_they_were():

@@ -37,6 +37,7 @@ def db():
         ("traps peg", "Odd checks, b"),
         ("trap peg", "check"),
         ("scatter --y dmin_upper", "Lightest word"),
+        ("scatter --y ebn0 --target-fer 0.1", "Eb/N0 needed"),
     ],
 )
 def test_every_chart_draws_with_its_labels_and_the_codes_colour(db, cli, arguments, label):
@@ -50,7 +51,7 @@ def test_other_formats(db, cli):
     for name, mark in (("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")):
         cli(f"plot families -o {name}")
         assert Path(name).read_bytes().startswith(mark)
-    assert "svg, png, pdf" in cli("plot families -o a.bmp", ok=False).err
+    assert "svg, png, pdf, tex" in cli("plot families -o a.bmp", ok=False).err
     assert "nothing to draw" in cli("plot fer trivial -o a.svg", ok=False).err
 
 

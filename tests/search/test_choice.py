@@ -166,7 +166,8 @@ def test_the_list_has_the_ebn0_and_the_floor(cli):
     assert list(by_name(cli("list --target-fer 0.02 --max-ebn0 4 --format json"))) == [
         "ccsds-tc-128"
     ]
-    assert list(by_name(cli("list --max-floor 1 --format json"))) == ["poor"]
+    is_sure = not rows["poor"]["floor_in_doubt"]
+    assert list(by_name(cli("list --max-floor 1 --format json"))) == ["poor"] * is_sure
     assert "nothing matches" in cli("list --setting oms", ok=False).err
 
 
