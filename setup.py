@@ -131,7 +131,9 @@ setup(
         "catalog.data",
     ],
     package_dir={"catalog": "catalog", "catalog.dashboard": "dashboard", "catalog.data": "data"},
-    package_data={"": ["*.sql", "*.pyi", "*.toml", "*.csv", "py.typed", "*/*.sql", "*/*.toml"]},
+    package_data={
+        "": ["*.sql", "*.pyi", "*.toml", "*.csv", "*.css", "py.typed", "*/*.sql", "*/*.toml"]
+    },
     include_package_data=False,
     ext_modules=[] if SCOPE == "none" else kernels(),
     cmdclass={"build_ext": BuildWithProgress},

@@ -1,6 +1,9 @@
 """The dashboard's reads: brief, and cached until the file changes."""
 
+import json
 import os
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +12,13 @@ import streamlit as st
 
 from catalog.core.code import Code
 from catalog.present import papers
+from catalog.present.footing import Footing, footing
+from catalog.runs import naming
+from catalog.runs.naming import Named
+from catalog.search.choice.ranking import Choice, choose, opened
+from catalog.search.choice.request import ChoiceRequest
+from catalog.specifications.index import standards
 from catalog.store import dossier, location, lookup, reads
-from catalog.store.connection import reading
 
 LOCK_PATIENCE = 3.0
 
@@ -27,13 +35,13 @@ def stamp() -> tuple[Any, ...]:
     return location.stamp(path())
 
 
-def _resolve_all(connection: Any, references: tuple[str, ...]) -> list[reads.Row]:
-    """The pages pass ids, so those come before names here."""
+def _named(connection: Any, references: tuple[str, ...]) -> list[Named]:
+    """Addresses may hold ids, so those come before names here."""
     ids = reads.stored_ids(connection, references)
-    matches = [
-        (lookup.by_id if one in ids else lookup.resolve)(connection, one) for one in references
+    return [
+        Named(lookup.by_id(connection, one)) if one in ids else naming.in_catalog(connection, one)
+        for one in references
     ]
-    return lookup.as_typed(reads.describe(connection, [match.id for match in matches]), matches)
 
 
 def _codes(connection: Any) -> pd.DataFrame:
@@ -41,9 +49,21 @@ def _codes(connection: Any) -> pd.DataFrame:
     return frame.assign(other_names=frame["id"].map(reads.other_names(connection)).astype("string"))
 
 
+def _free_name(connection: Any, stem: str) -> str:
+    names = (f"{stem}-{number}" for number in count(1))
+    return next(name for name in names if not reads.ids_by_name(connection, [name]))
+
+
+def _choice(connection: Any, request: str, also: tuple[str, ...]) -> Choice:
+    return choose(connection, ChoiceRequest.parse(json.loads(request)), _named(connection, also))
+
+
 _READS: dict[str, Any] = {
     "codes": _codes,
-    "described": _resolve_all,
+    "named": _named,
+    "free name": _free_name,
+    "choice": _choice,
+    "footing": footing,
     "matrix": dossier.code,
     "words": reads.lightest_words,
     "worst set": reads.worst_set,
@@ -52,29 +72,53 @@ _READS: dict[str, Any] = {
 }
 
 
-@st.cache_resource(max_entries=32, show_spinner=False)
+@st.cache_resource(max_entries=48, show_spinner=False)
 def _read(file_stamp: tuple[Any, ...], what: str, *arguments: Any) -> Any:
-    with reading(path(), LOCK_PATIENCE) as connection:
+    with opened(path(), LOCK_PATIENCE) as connection:
         return _READS[what](connection, *arguments)
 
 
 def codes() -> pd.DataFrame:
-    return _read(stamp(), "codes") if path().exists() else pd.DataFrame()
+    return _read(stamp(), "codes")
 
 
 def labels() -> dict[str, str]:
-    """By id, with every name, so that a code can be picked by any of them."""
+    """By a code's own name, with its others, and then the standards that are not stored."""
     frame = codes()
     others = (" (also " + frame["other_names"] + ")").fillna("")
-    return dict(zip(frame["id"], frame["name"] + others, strict=True))
+    stored = dict(zip(frame["name"], frame["name"] + others, strict=True))
+    return stored | {name: f"{name} (standard)" for name in standards() if name not in stored}
+
+
+def free_name(stem: str) -> str:
+    return _read(stamp(), "free name", stem)
+
+
+def named(references: list[str]) -> list[Named]:
+    return _read(stamp(), "named", tuple(references))
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _described(file_stamp: tuple[Any, ...], references: list[str]) -> list[reads.Row]:
+    found = named(references)
+    return lookup.as_typed(naming.describe(path(), found), [one.match for one in found])
 
 
 def described(references: list[str]) -> list[reads.Row]:
-    return _read(stamp(), "described", tuple(references))
+    return _described(stamp(), references)
 
 
-def matrix(code_id: str) -> Code:
-    return _read(stamp(), "matrix", code_id)
+def choice(request: ChoiceRequest, also: tuple[str, ...] = ()) -> Choice:
+    return _read(stamp(), "choice", json.dumps(request.as_dict()), also)
+
+
+def on_footing(words: str | None, target_fer: float, floor_point: float | None) -> Footing:
+    return _read(stamp(), "footing", None, words, target_fer, floor_point)
+
+
+def matrix(code: Mapping[str, Any]) -> Code:
+    """Of a described code, which may be a standard that is not stored."""
+    return named([code["name"]])[0].standard or _read(stamp(), "matrix", code["id"])
 
 
 def lightest_words(code_id: str) -> list[reads.Row]:

@@ -1,109 +1,92 @@
 """Pieces that several pages use."""
 
-import re
-import shlex
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
-from catalog.present import comparison, wording
-from catalog.present.charts import error_rates
-from catalog.present.charts.style import Figure, frame_csv
+from catalog.present import comparison, latex, wording
+from catalog.present.charts.figure import Figure, frame_csv
+from catalog.present.charts.look import Look
+from catalog.present.charts.render import render
+from catalog.present.charts.sketch import Sketch
 from catalog.present.wording import Row
 
+from . import address, jobs
+from .text import code_link, escaped, literal, show_html_table
+
 MAX_COMPARED = 8
+TARGETS = [float(f"1e-{power}") for power in range(1, 13)]
+FIT_ACROSS = {"type": "fit-x", "contains": "padding"}
 
 
-def literal(text: str) -> str:
-    """Markdown that shows the text as it is: a code span, in which nothing is interpreted."""
-    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
-    return f"{fence} {' '.join(text.split())} {fence}"
+class Missing(NamedTuple):
+    """The command that would measure it."""
+
+    words: list[str]
 
 
-def go_to(page: str, ids: Sequence[str]) -> None:
-    st.switch_page(st.session_state["pages"][page], query_params={"code": list(ids)})
+def missing(command: str, codes: Sequence[Row], options: str = "") -> Missing:
+    names = [code["name"] for code in codes]
+    if any(name.startswith("-") for name in names):
+        return Missing([command, *options.split(), "--", *names])
+    return Missing([command, *names, *options.split()])
 
 
-def download(label: str, name: str, content: Any, key: str) -> None:
-    st.download_button(
-        label,
-        content,
-        name,
-        key=key,
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+def next_step(text: str, words: list[str], label: str) -> None:
+    st.info(f"{text} Run {literal(jobs.as_typed(words))}")
+    jobs.button(label, f"catalog {words[0]}", [words])
 
 
-def show_figure(figure: Figure | None, missing: str = "", height: int = 320, key: str = "") -> None:
+def section(title: str) -> None:
+    st.subheader(title, anchor=False, divider="gray")
+
+
+def download(label: str, name: str, content: Any, key: str, **more: Any) -> None:
+    style: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"} | more
+    st.download_button(label, content, name, key=key, on_click="ignore", **style)
+
+
+def show_figure(
+    figure: Figure | None, instead: str | Missing = "", height: int = 260, key: str = ""
+) -> None:
+    """Downloads go under it, clear of the toolbar that shows on hovering."""
     if figure is None:
-        st.info(missing)
+        if isinstance(instead, Missing):
+            next_step("Not measured yet.", instead.words, "Measure it")
+        else:
+            st.info(instead)
         return
-    key = key or figure.title
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{figure.title}**", width="stretch")
-        download("CSV", f"{wording.file_stem(figure.title.lower())}.csv", figure.csv, f"csv {key}")
-    st.vega_lite_chart(figure.spec(), height=height, width="stretch")
+    st.markdown(f"**{figure.title}**")
+    spec = figure.spec(address.of_code) | {"height": height, "autosize": FIT_ACROSS}
+    st.vega_lite_chart(spec, width="stretch")
     if figure.caption:
-        st.caption(figure.caption)
+        # It may name codes, so it is no Markdown.
+        st.html(f'<p class="ldpc-caption">{escaped(figure.caption)}</p>')
+    formats = {"CSV": "csv", "PDF": "pdf"}
+    formats |= {"pgfplots": "tex"} if isinstance(figure.drawing, Sketch) else {}
+    with st.container(horizontal=True):
+        for label, format in formats.items():
+            name = f"{wording.file_stem(figure.title.lower())}.{format}"
+            content = partial(render, figure, format, Look(width="column"))
+            download(label, name, content, f"{format} {key or figure.title}")
 
 
-def show_table(frame: pd.DataFrame, name: str, **options: Any) -> None:
-    st.dataframe(frame, hide_index=True, height="content", placeholder="", **options)
+def show_table(frame: pd.DataFrame, name: str) -> None:
+    show_html_table(list(frame.columns), frame.itertuples(index=False))
     download("CSV", f"{name}.csv", lambda: frame_csv(frame), f"csv {name}")
 
 
-def not_measured(command: str, codes: Sequence[Row], options: str = "") -> str:
-    name = shlex.quote(codes[0]["name"])
-    line = f"catalog {command} " + (
-        f"{options} -- {name}" if name[0] == "-" else f"{name} {options}"
-    )
-    return f"Not measured yet. Run {literal(line)}"
-
-
-def error_rate_panel(codes: Sequence[Row]) -> list[str]:
-    """The curves with their controls. Returns the decoder settings shown."""
-    measured = error_rates.settings_of(codes)
-    has_quotes = any(code["quoted_curves"] for code in codes)
-    if not (measured or has_quotes):
-        st.info(not_measured("simulate", codes, "--points 1:0.5:3"))
-        return []
-    chart, controls = st.columns([5, 2], gap="medium")
-    with controls:
-        names = {"fer": "FER", "ber": "BER", "undetected": "Undetected"}
-        measure = st.radio("Error rate", names, format_func=names.__getitem__, horizontal=True)
-        shared = [label for label in st.query_params.get_all("setting") if label in measured]
-        st.caption("Decoder settings")
-        settings = [
-            label
-            for label in measured
-            if st.checkbox(label, label in (shared or measured[:1]), key=f"setting {label}")
-        ]
-        st.query_params["setting"] = [] if settings == measured[:1] else settings
-        st.caption("Yardsticks")
-        yardsticks = [name for name in error_rates.YARDSTICKS if st.checkbox(name, True)]
-        if len({label.split()[0] for label in settings}) > 1:
-            st.warning("One chart shows one channel: that of the first setting ticked.")
-    with chart:
-        figure = (
-            error_rates.error_rates(codes, settings, measure, yardsticks)
-            if settings or not measured
-            else None
-        )
-        show_figure(figure, "Tick a decoder setting.", height=560)
-    return settings
-
-
 def comparison_table(codes: Sequence[Row], lines: Iterable[comparison.Line], name: str) -> None:
-    rows = [
-        [
-            line.measure,
-            *("★ " * best + cell for cell, best in zip(line.cells, line.best, strict=True)),
-        ]
-        for line in lines
-    ]
-    frame = pd.DataFrame(rows, columns=[" ", *(code["name"] for code in codes)])
-    show_table(frame, name)
+    names, sections = [code["name"] for code in codes], comparison.sections(lines)
+    shown, listed = list[list[str]](), list[list[str]]()
+    for setting, own in sections:
+        rows = [line.marked("★ {}") for line in own]
+        shown += [[setting]] * bool(setting) + rows
+        listed += [[", ".join(filter(None, [row[0], setting])), *row[1:]] for row in rows]
+    show_html_table(["", *map(code_link, names)], shown)
+    with st.container(horizontal=True):
+        download("CSV", f"{name}.csv", wording.as_csv([" ", *names], listed), f"csv {name}")
+        download("LaTeX", f"{name}.tex", latex.comparison_table(names, sections), f"tex {name}")

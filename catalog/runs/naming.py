@@ -48,7 +48,7 @@ def _standard(name: str) -> Named:
     return Named(Match.named(name, code.id), code)
 
 
-def _in_catalog(connection: Connection, typed: "str | Code") -> Named:
+def in_catalog(connection: Connection, typed: "str | Code") -> Named:
     if not isinstance(typed, str):
         return Named(lookup.by_id(connection, typed.id))
     try:
@@ -64,7 +64,7 @@ def find(path: Path, typed: "Sequence[str | Code]", tell: bool = False) -> list[
         return [_standard(str(name)) for name in typed]
     try:
         with reading(path) as connection:
-            found = [_in_catalog(connection, one) for one in typed]
+            found = [in_catalog(connection, one) for one in typed]
     except StoreError as error:
         if others and (close := nearest(str(others[0]))):
             raise StoreError(f"{error}; or did you mean {' or '.join(close)}?") from None

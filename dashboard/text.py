@@ -1,0 +1,49 @@
+"""Users' text, shown as it is."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from . import address
+
+
+class Html(str):
+    """A cell that is markup already."""
+
+
+def literal(text: str) -> str:
+    """Markdown that shows the text as it is: a code span, in which nothing is interpreted."""
+    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
+    return f"{fence} {' '.join(text.split())} {fence}"
+
+
+def escaped(text: object) -> Html:
+    return text if isinstance(text, Html) else Html(html.escape(str(text)))
+
+
+def code_link(name: str) -> Html:
+    return Html(f'<a href="{escaped(address.of_code(name))}">{escaped(name)}</a>')
+
+
+def link_button(label: str, href: str | None, is_main: bool = False) -> None:
+    """A plain link, since Streamlit's own page switch leaves a wrong address for Back."""
+    if href is None:
+        st.button(label, disabled=True)
+        return
+    link = f'<a role="button" class="ldpc-button{" main" * is_main}" href="{escaped(href)}">'
+    st.html(f"{link}{escaped(label)}</a>", width="content")
+
+
+def show_html_table(
+    heading: Sequence[object], rows: Iterable[Sequence[object]], kind: str = ""
+) -> None:
+    """Unlike a data frame, it can hold links that open in place. A row of one cell is a heading."""
+
+    def line(cells: Sequence[object], tag: str) -> str:
+        span = f' colspan="{len(heading)}" class="section"' * (len(cells) == 1 < len(heading))
+        return f"<tr>{''.join(f'<{tag}{span}>{escaped(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    head, body = line(heading, "th") * bool(heading), "".join(line(row, "td") for row in rows)
+    st.html(f'<div class="ldpc-table {kind}"><table>{head}{body}</table></div>')
