@@ -1,6 +1,8 @@
 """Navigation, and what happens around every page."""
 
 from collections.abc import Callable
+from importlib import resources
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -10,29 +12,69 @@ from catalog.store.locks import LockedError
 from . import (
     add_page,
     browse_page,
+    choose_page,
     code_page,
     compare_page,
     families_page,
+    jobs,
     papers_page,
     source,
     sql_page,
 )
-from .widgets import literal
+from .text import literal
+from .widgets import next_step
+
+
+class Page(NamedTuple):
+    show: Callable[[], None]
+    heading: str
+    purpose: str
+    needs_codes: bool = True
+
 
 PAGES = {
-    "Browse": browse_page.show,
-    "Code": code_page.show,
-    "Compare": compare_page.show,
-    "Families": families_page.show,
-    "Papers": papers_page.show,
-    "SQL": sql_page.show,
-    "Add": add_page.show,
+    "Choose": Page(
+        choose_page.show,
+        "Which code should I use?",
+        "Stored and standard codes near your size, ranked by the Eb/N0 that each needs.",
+        False,
+    ),
+    "Browse": Page(
+        browse_page.show,
+        "Browse the codes",
+        "Filter, sort and see the trade-offs. Tick some to compare.",
+    ),
+    "Code": Page(
+        code_page.show,
+        "One code",
+        "Its error rates, why it fails, its graph and its matrix.",
+        False,
+    ),
+    "Compare": Page(
+        compare_page.show,
+        "Compare codes",
+        "Two to eight side by side. ★ marks the best, only where intervals or bounds set it apart.",
+        False,
+    ),
+    "Families": Page(families_page.show, "Families", "How each construction does as codes grow."),
+    "Papers": Page(
+        papers_page.show,
+        "The papers",
+        "Published figures, beside what this catalog measures.",
+        False,
+    ),
+    "SQL": Page(sql_page.show, "Ask in SQL", "One read-only query over the catalog's views."),
+    "Add": Page(
+        add_page.show,
+        "Add a code",
+        "Upload, paste, construct or derive one, and see it against the standards of its size.",
+        False,
+    ),
 }
-POLL_SECONDS = 3
-STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 4.5rem 2.5rem 3rem; max-width: 1500px; }
-[data-testid="stMetricValue"] { font-size: 1.45rem; }
-</style>"""
+NAME, POLL_SECONDS = "LDPC catalog", 3
+LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" width="132" height="28">
+<text y="20" fill="#2B8FCB" font-family="sans-serif" font-size="18" font-weight="bold">{NAME}</text>
+</svg>"""
 
 
 @st.fragment(run_every=POLL_SECONDS)
@@ -48,38 +90,59 @@ def titles() -> list[str]:
     return [title for title in PAGES if title != "Add" or source.may_add()]
 
 
+def _query() -> dict[str, list[str]]:
+    return {key: st.query_params.get_all(key) for key in st.query_params}
+
+
+def _return_to(title: str) -> None:
+    """The navigation drops a page's address, so coming back to it restores the last one."""
+    state, query = st.session_state, st.query_params
+    if state.get("page") != title and not query:
+        query.from_dict(state.get(f"address of {title}", {}))
+    state["page"], state[f"address of {title}"] = title, _query()
+
+
+def _empty() -> None:
+    next_step(f"{literal(source.path().name)} is empty.", ["build"], "Build the starter catalog")
+
+
 def guarded(title: str) -> Callable[[], None]:
-    """The page, with refusals shown as a line of text."""
-    show, needs_codes = PAGES[title], title != "Add"
+    """The page under its heading, with refusals shown as a line of text."""
+    own = PAGES[title]
 
     def page() -> None:
-        seen, waiting, notice = source.stamp(), False, st.container()
+        _return_to(title)
+        st.title(own.heading, anchor=False)
+        st.caption(own.purpose)
+        seen, waiting, notices = source.stamp(), False, st.container()
         try:
-            if waiting := needs_codes and source.codes().empty:
-                hint = ", or use the Add page" if source.may_add() else ""
-                st.info(f"{literal(source.path().name)} is empty. Run `catalog build`{hint}.")
-            else:
-                show()
+            waiting = own.needs_codes and source.codes().empty
+            (_empty if waiting else own.show)()
         except LockedError as error:
             st.warning(f"The catalog is busy: {literal(str(error))}")
             st.button("Try again")
         except CatalogError as error:
             st.error(literal(str(error)))
-        if needs_codes:
-            with notice:
+        with notices:
+            jobs.show()
+            if title != "Add":
                 _watch(seen, waiting)
 
     return page
 
 
 def main() -> None:
-    st.set_page_config(page_title="LDPC catalog", layout="wide")
-    st.html(STYLE)
     pages = {
         title: st.Page(
-            guarded(title), title=title, url_path=title.lower(), default=title == "Browse"
+            guarded(title), title=title, url_path=title.lower(), default=title == "Choose"
         )
         for title in titles()
     }
-    st.session_state["pages"] = pages
-    st.navigation(list(pages.values()), position="top").run()
+    current = st.navigation(list(pages.values()), position="top")
+    st.set_page_config(page_title=f"{current.title} · {NAME}", layout="wide")
+    st.logo(LOGO)
+    st.html(f"<style>{(resources.files(__package__) / 'style.css').read_text()}</style>")
+    # The first release had Browse in front, and its addresses were shared.
+    if current.title == "Choose" and set(st.query_params) & set(browse_page.RELEASED_KEYS):
+        st.switch_page(pages["Browse"], query_params=_query())
+    current.run()

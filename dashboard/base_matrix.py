@@ -1,0 +1,31 @@
+"""A quasi-cyclic code's shifts, as a grid."""
+
+import streamlit as st
+
+from catalog.core.code import Code
+from catalog.formats import shift_matrix
+from catalog.present.handover import base_of
+
+from .text import show_html_table
+
+MOST_CELLS = 6000
+
+
+def show_base_matrix(code: Code) -> bool:
+    """Whether it has one."""
+    if not (base := base_of(code)):
+        return False
+    whole, size = base.code, base.code.circulant or 1
+    shape = f"{whole.m // size} × {whole.n // size} blocks of {size}"
+    st.markdown(f"**Base matrix**, {shape}")
+    if whole.m * whole.n > MOST_CELLS * size**2:
+        st.caption("It is too large to show; the .qc file has it.")
+        return True
+    rows = shift_matrix.base_matrix(whole, "a base matrix")
+    show_html_table([], (["&".join(map(str, cell)) for cell in row] for row in rows), "shifts")
+    unsent = sorted({column // size for column in whole.punctured})
+    punctured = f"Not sent: block column {', '.join(map(str, unsent))}." * bool(unsent)
+    st.caption(
+        f"A shift s puts row r's one in column r + s; all count from 0. {punctured} {base.remark}"
+    )
+    return True

@@ -1,0 +1,100 @@
+"""Choose: from a requirement to a ranked answer."""
+
+from typing import Any
+
+import streamlit as st
+
+from catalog.base.options import OptionError
+from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.present import plain_words
+from catalog.present.footing import USUAL_FER
+from catalog.search.choice.request import ChoiceRequest
+
+from . import address, ranking_panel, source
+from .text import literal
+from .widgets import TARGETS
+
+FIRST: dict[str, Any] = {"bits": 2000, "rate": "3/4"}
+ANY = "any"
+DECODERS = (ANY, "nms", "spa", "oms", "ems")
+COUNTED = {ANY: "as measured", "message": "the message", "code": "all code bits"}
+MOST_SECONDS = 86_400
+
+
+def last_request() -> ChoiceRequest:
+    return st.session_state.get("request") or ChoiceRequest.parse(FIRST)
+
+
+def _decoder(name: str) -> str:
+    return plain_words.DECODERS.get(name, "as measured")
+
+
+def _more() -> dict[str, Any]:
+    return {
+        "modulation": address.select(
+            "Modulation", "modulation", list(BITS_PER_SYMBOL), words=plain_words.modulation
+        ),
+        "channel": address.select(
+            "Channel", "channel", ["awgn", "rayleigh"], words=plain_words.CHANNELS.__getitem__
+        ),
+        "decoder": address.select("Decoder", "decoder", DECODERS, words=_decoder),
+        "iterations": address.number("Iterations", "iterations"),
+        "message_bits": address.number("Bits of a message, in fixed point", "message_bits"),
+        "count": address.select(
+            "Errors count in", "count", list(COUNTED), words=COUNTED.__getitem__
+        ),
+    }
+
+
+def _controls() -> tuple[dict[str, Any], tuple[float, float]]:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        values = {
+            "bits": address.number("Bits", "bits", FIRST["bits"], width=110),
+            "rate": address.text("Rate", "rate", FIRST["rate"], width=90),
+            "target_fer": address.select(
+                "Target FER", "fer", TARGETS, USUAL_FER, plain_words.power, width=120
+            ),
+        }
+        with st.popover("Link and decoder"):
+            values |= _more()
+        with st.popover("Limits"):
+            fields = ChoiceRequest.model_fields
+            for name, label, step in (
+                ("bits_within", "A code may be so many times as long or short", 0.25),
+                ("rate_within", "Its rate may differ by", 0.01),
+            ):
+                values[name] = address.number(label, name, fields[name].default, step)
+            times = (
+                ("Seconds to measure", "measure", ranking_panel.MEASURE_SECONDS),
+                ("Seconds to design", "design", ranking_panel.DESIGN_SECONDS),
+            )
+            measure, design = (
+                address.number(*one, min_value=1, max_value=MOST_SECONDS)
+                if source.may_add()
+                else one[2]
+                for one in times
+            )
+    return {name: value for name, value in values.items() if value not in (ANY, None)}, (
+        measure,
+        design,
+    )
+
+
+def show() -> None:
+    answer = st.container()
+    values, seconds = _controls()
+    try:
+        request = st.session_state["request"] = ChoiceRequest.parse(values)
+    except OptionError as error:
+        answer.error(literal(str(error)))
+        return
+    choice = source.choice(request)
+    rows = choice.rows()
+    with answer:
+        ranking_panel.show_answer(choice, rows)
+    if not rows:
+        st.info("Widen the limits, or add a code of this size.")
+        return
+    ranking_panel.show_ranking(choice, rows)
+    ranking_panel.show_actions(choice, seconds=seconds)
+    ranking_panel.show_curves(choice)

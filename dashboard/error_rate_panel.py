@@ -1,0 +1,67 @@
+"""Error-rate curves, with their controls."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from catalog.present import plain_words, wording
+from catalog.present.charts import error_rates
+from catalog.present.charts.yardsticks import USUAL, YARDSTICKS
+from catalog.present.wording import Row
+
+from . import address
+from .widgets import missing, show_figure
+
+MEASURES = {"fer": "FER", "ber": "BER", "undetected": "Undetected"}
+NOTHING = "none"
+
+
+def _ticked(key: str, words: dict[str, str], usual: Sequence[str]) -> list[str]:
+    """Checkboxes, which unlike a list's chips can wrap a long label."""
+    given = st.query_params.get_all(key)
+    ticked = [one for one in words if one in given]
+    ticked = ticked if ticked or given == [NOTHING] else list(usual)
+
+    def store() -> None:
+        now = [one for one in words if st.session_state[f"{key} {one}"]]
+        address.put(key, now or [NOTHING], list(usual))
+
+    for one, label in words.items():
+        st.session_state[f"{key} {one}"] = one in ticked
+        st.checkbox(label, key=f"{key} {one}", on_change=store, wrap=True)
+    return ticked
+
+
+def error_rate_panel(codes: Sequence[Row]) -> list[str]:
+    """Returns the decoder settings shown."""
+    measured = error_rates.settings_of(codes)
+    if not (measured or any(code["quoted_curves"] for code in codes)):
+        show_figure(None, missing("simulate", codes, "--target-fer 1e-3 --seconds 20"))
+        return []
+    lines = (line for code in codes for view in error_rates.VIEWS for line in code[view])
+    words = {
+        wording.setting(line): plain_words.capital(plain_words.setting(line)) for line in lines
+    }
+    if len(set(words.values())) < len(words):
+        words = {label: label for label in words}
+    chart, controls = st.columns([5, 2], gap="medium")
+    with controls:
+        measure = address.select(
+            "Error rate",
+            "show",
+            list(MEASURES),
+            words=MEASURES.__getitem__,
+            widget=st.radio,
+            horizontal=True,
+        )
+        st.caption("Decoder settings")
+        settings = _ticked("setting", {label: words[label] for label in measured}, measured[:1])
+        st.caption("Yardsticks")
+        yardsticks = _ticked("yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL)
+        if len({label.split()[0] for label in settings}) > 1:
+            st.warning("One chart shows one channel: that of the first setting ticked.")
+    with chart:
+        is_drawn = settings or not measured
+        figure = error_rates.error_rates(codes, settings, measure, yardsticks) if is_drawn else None
+        show_figure(figure, "Tick a decoder setting that has counts.", height=400)
+    return settings

@@ -1,0 +1,124 @@
+"""A choice: its answer, its ranking, and what can be done next."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from catalog.base.json_text import as_json
+from catalog.formats import shift_matrix
+from catalog.present import choice as words
+from catalog.present import handover, plain_words, wording
+from catalog.present.charts import error_rates
+from catalog.present.wording import Row
+from catalog.search.choice.ranking import Choice
+from catalog.store import standings
+
+from . import address, jobs, source
+from .text import Html, code_link, escaped, link_button, literal, show_html_table
+from .widgets import MAX_COMPARED, download, show_figure
+
+MEASURE_SECONDS, DESIGN_SECONDS = 60, 300
+CHARTED = 5
+# On a narrow screen, the table scrolls sideways, so what decides comes first.
+ORDER = (0, 3, 4, 5, 6, 7, 1, 2)
+
+
+def show_answer(choice: Choice, rows: Sequence[Row]) -> None:
+    if choice.winner:
+        text = f"{code_link(rows[0]['name'])} {escaped(words.verdict(choice, rows))}"
+    elif rows:
+        fer = plain_words.power(choice.terms.target_fer)
+        text = (
+            f"{len(rows)} code(s) are near this size, and none has a figure for a FER of {fer} yet."
+        )
+    else:
+        text = "No stored or standard code is near this size."
+    st.html(f'<div class="ldpc-answer">{text}</div>')
+
+
+def show_ranking(choice: Choice, rows: Sequence[Row]) -> None:
+    columns, cells = words.table(choice, rows)
+    for row in cells:
+        figure, bracket, interval = row[3].partition("(")
+        row[0], row[3] = (
+            code_link(row[0]),
+            Html(f"{escaped(figure)}<small>{bracket}{interval}</small>"),
+        )
+    heading, *ordered = ([row[at] for at in ORDER] for row in (columns, *cells))
+    show_html_table(list(map(plain_words.capital, heading)), ordered, "ranking")
+    terms = plain_words.capital(plain_words.setting(choice.terms.setting))
+    st.html(f'<p class="ldpc-caption">{escaped(" ".join([f"{terms}.", *words.notes(choice)]))}</p>')
+
+
+def measuring(choice: Choice, also: Sequence[str], seconds: float) -> list[str]:
+    included = [f"--include={name}" for name in also]
+    return [*words.arguments(choice.request), *included, "--seconds", f"{seconds:g}"]
+
+
+def _challenge(choice: Choice, also: Sequence[str], seconds: float, measure_seconds: float) -> None:
+    name = source.free_name(f"challenger-{choice.request.bits}-{choice.request.k}")
+    commands = [
+        words.challenge(choice, name, seconds),
+        measuring(choice, [*also, name], measure_seconds / 2),
+    ]
+    jobs.button(
+        "Design a challenger", "Designing a challenger", commands, seconds + measure_seconds / 2
+    )
+
+
+def _downloads(choice: Choice) -> None:
+    assert choice.winner
+    best = choice.winner.entrant
+    stem = wording.file_stem(best.name)
+    if base := handover.base_of(best.code):
+        content = partial(shift_matrix.write, base.code)
+        download("Winner's base matrix", f"{stem}.qc", content, "base", help=base.remark or None)
+
+    def archive() -> bytes:
+        return handover.archive(choice, *source.described([best.code.id]))
+
+    download("Winner with its evidence", f"{stem}.zip", archive, "archive")
+    download("Ranking", "ranking.json", lambda: as_json(choice.rows()), "ranking")
+
+
+def show_actions(
+    choice: Choice,
+    also: Sequence[str] = (),
+    seconds: tuple[float, float] = (MEASURE_SECONDS, DESIGN_SECONDS),
+) -> None:
+    """`seconds` are for measuring, and for a design."""
+    names = [place.entrant.name for place in choice.places if not place.problem]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if names:
+            label = "Measure what is missing" if choice.incomplete else "Measure further"
+            command = measuring(choice, also, seconds[0])
+            jobs.button(label, "Measuring", [command], seconds[0], bool(choice.incomplete))
+        if choice.winner:
+            _challenge(choice, also, seconds[1], seconds[0])
+        if len(names) > 1:
+            link_button("Compare them", address.of_page("Compare", code=names[:MAX_COMPARED]))
+        if choice.winner:
+            _downloads(choice)
+    if choice.incomplete and not source.may_add():
+        command = measuring(choice, also, seconds[0])
+        st.caption(
+            f"This server is read-only. {literal(jobs.as_typed(command))} measures the rest."
+        )
+
+
+def show_curves(choice: Choice) -> None:
+    measured = [place.entrant.code.id for place in choice.places if place.curve][:CHARTED]
+    codes = source.described(measured) if measured else []
+    lines = (line for code in codes for line in code["error_rates"])
+    own = {wording.setting(one) for one in lines if standings.plain(one) == choice.terms.setting}
+    if all(place.needed.is_counted for place in choice.places if place.needed):
+        # The floors, far below, would squeeze the waterfalls that decide.
+        codes = [code | {"error_floors": []} for code in codes]
+    chart, meanings = st.columns([5, 2], gap="medium")
+    with chart:
+        if figure := error_rates.error_rates(codes, sorted(own)):
+            show_figure(figure, height=360)
+    with meanings:
+        for name, meaning in words.MEANINGS.items() if codes else ():
+            st.caption(f"**{plain_words.capital(name)}.** {meaning}")
