@@ -1,22 +1,19 @@
-"""Add: upload, construct or derive a code, measure it, and see it beside its nearest neighbours."""
+"""Add: bring in or construct a code, measure it, and see it among the codes of its size."""
 
 import inspect
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from catalog import formats
 from catalog.base.errors import InputError
 from catalog.base.names import check_name
-from catalog.base.options import Options, kinds_of
-from catalog.base.progress import Watcher, watched_by
+from catalog.base.progress import Watcher, say, watched_by
 from catalog.core.code import Code
 from catalog.families import FAMILIES
 from catalog.families.derived import Derivation
-from catalog.formats.reading import ReadOptions
+from catalog.formats import Reading
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
 from catalog.present import comparison, wording
@@ -25,28 +22,30 @@ from catalog.runs.entries import entry_for
 from catalog.runs.measuring import measure
 from catalog.runs.naming import code_for, find
 from catalog.runs.workers import workers_for
+from catalog.search.choice.ranking import Choice
+from catalog.search.choice.request import ChoiceRequest
 from catalog.store.ledger import Ledger
 from catalog.store.location import check_writable
 from catalog.store.reads import Row
 
-from . import source
-from .widgets import comparison_table, go_to, literal, show_figure
+from . import address, jobs, matrix_input, ranking_panel, source
+from .forms import family_fields, fields
+from .text import link_button, literal
+from .widgets import comparison_table, section, show_figure
 
-NEIGHBOURS = 3
+NEIGHBOURS, RANKING_SECONDS = 3, 30
 SECONDS_PER_POINT, TRAP_SECONDS = 5, 20
-FIELDS_PER_ROW = 4
-# Asked for first; the rest are folded away.
-MAIN_FIELDS = ("n", "m", "degrees", "lifting", "p", "rows", "columns", "q", "seed")
 LINK_FIELDS = (
     "channel modulation demapper interleaver decoder schedule iterations order count target_fer "
     "factor offset arithmetic channel_bits message_bits posterior_bits step"
 )
-SOURCES = ("Upload a matrix", "Construct", "Derive")
+UPLOAD, PASTE, CONSTRUCT, DERIVE = SOURCES = ("Upload a matrix", "Paste", "Construct", "Derive")
 
 
 class _Bar(Watcher):
     def __init__(self) -> None:
         self._bar, self._due = st.progress(0.0, "starting"), 0.0
+        self.messages: list[str] = []
 
     def progress(self, label: str, done: float, total: float | None) -> None:
         if time.monotonic() >= self._due:
@@ -54,41 +53,10 @@ class _Bar(Watcher):
             self._bar.progress(min(max(done / total, 0), 1.0) if total else 0.0, label)
 
     def message(self, text: str) -> None:
-        st.info(literal(text))
+        self.messages.append(text)
 
     def clear(self) -> None:
         self._bar.empty()
-
-
-def _fields(model: type[Options], names: list[str]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for place, name in enumerate(names):
-        if place % FIELDS_PER_ROW == 0:
-            columns = st.columns(FIELDS_PER_ROW, vertical_alignment="bottom")
-        field, column = model.model_fields[name], columns[place % FIELDS_PER_ROW]
-        default = None if field.is_required() else field.default
-        shared: dict[str, Any] = {"key": f"{model.__name__} {name}", "help": field.description}
-        label, kinds = name.replace("_", "-"), kinds_of(field)
-        if kinds == [bool]:
-            values[name] = column.checkbox(label, **shared)
-        elif all(isinstance(kind, str) for kind in kinds):
-            values[name] = column.selectbox(
-                label, kinds, kinds.index(default) if default else None, **shared
-            )
-        else:
-            values[name] = column.text_input(
-                label, placeholder=None if default is None else str(default), **shared
-            )
-    return {name: value for name, value in values.items() if value}
-
-
-def _family_fields(model: type[Options]) -> dict[str, Any]:
-    fields = model.model_fields
-    main = [name for name in MAIN_FIELDS if name in fields]
-    main += [name for name in fields if fields[name].is_required() and name not in main]
-    values = _fields(model, main)
-    with st.expander("More options"):
-        return values | _fields(model, [name for name in fields if name not in main])
 
 
 def _measure_fields() -> dict[str, dict[str, Any]]:
@@ -110,7 +78,7 @@ def _measure_fields() -> dict[str, dict[str, Any]]:
     )
     floors = columns[4].text_input("Floor points (dB)", placeholder="4,5", help="10 s a point.")
     with st.expander("The link and its decoder"):
-        link = _fields(MEASURES["simulate"].load(), LINK_FIELDS.split())
+        link = fields(MEASURES["simulate"].load(), LINK_FIELDS.split())
     curve = link | {"seconds": SECONDS_PER_POINT} | ({"points": points} if points.strip() else {})
     link.pop("target_fer", None)
     asked: dict[str, tuple[object, dict[str, Any]]] = {
@@ -132,7 +100,7 @@ def _measure(code: Code, name: str, measures: list[Measure]) -> None:
             try:
                 measure([subject], options, workers)
             except InputError as error:
-                st.warning(f"A measure was skipped: {literal(str(error))}")
+                say(f"A measure was skipped: {error}")
 
 
 def _with_neighbours(code_id: str) -> list[Row]:
@@ -144,65 +112,90 @@ def _with_neighbours(code_id: str) -> list[Row]:
     return source.described([code_id, *gap.drop(code_id).nsmallest(NEIGHBOURS).index])
 
 
-def _show_added(code_id: str, name: str, summary: str) -> None:
+def _choice_around(code_id: str) -> Choice | None:
+    (row,) = source.described([code_id])
+    if not 0 < row["rate"] < 1:
+        return None
+    decoder = {"decoder": "spa"} if row["q"] > 2 else {}
+    request = ChoiceRequest.parse({"bits": row["bits"], "rate": row["rate"]} | decoder)
+    return source.choice(request, (code_id,))
+
+
+def _show_added(code_id: str, name: str, summary: str, notes: list[str]) -> None:
     first, *neighbours = _with_neighbours(code_id)
     codes = [first | {"name": name}, *neighbours]
     others = ", ".join(wording.other_names(codes[0]))
     also = f" It is also named {literal(others)}." if others else ""
     st.success(f"Stored {literal(name)}: {literal(summary)}.{also}")
+    for note in notes:
+        st.warning(literal(note))
     with st.container(horizontal=True):
-        if st.button("Open its page"):
-            go_to("Code", [code_id])
-        if len(codes) > 1 and st.button("Compare in full"):
-            go_to("Compare", [code["id"] for code in codes])
-    st.subheader("Beside its nearest neighbours", anchor=False, divider="gray")
-    comparison_table(codes, comparison.property_lines(codes), "comparison")
+        link_button("Open its page", address.of_code(name))
+        st.button("Add another", on_click=st.session_state.pop, args=("added",))
+    if choice := _choice_around(code_id):
+        section("Against the standards of its size")
+        ranking_panel.show_answer(choice, rows := choice.rows())
+        ranking_panel.show_ranking(choice, rows)
+        ranking_panel.show_actions(choice, [name])
+    section("Beside its nearest neighbours")
     if figure := error_rates.error_rates(codes, error_rates.settings_of(codes[:1])[:1]):
-        show_figure(figure, height=460)
+        show_figure(figure, height=340)
+    comparison_table(codes, comparison.property_lines(codes), "comparison")
+
+
+def _made(kind: str, family: str, parent: str, values: dict[str, Any]) -> Reading:
+    if kind == DERIVE:
+        original = code_for(source.path(), *find(source.path(), [parent.strip()]))
+        code = Derivation.parse(values).apply(original)
+    else:
+        code = FAMILIES[family].parse(values).build()
+    return Reading(code, code.family, ())
+
+
+def _form() -> None:
+    kind = address.select("Source", "source", SOURCES, widget=st.radio, horizontal=True)
+    reading, family, parent, usual_name, values = None, "", "", "", {}
+    if kind in (UPLOAD, PASTE):
+        if not (given := matrix_input.pasted() if kind == PASTE else matrix_input.uploaded()):
+            return
+        reading, usual_name = given
+    elif kind == CONSTRUCT:
+        family = address.select("Family", "family", list(FAMILIES), width=240)
+    with st.form("add"):
+        if kind == DERIVE:
+            parent = st.text_input(
+                "From",
+                st.query_params.get("parent", ""),
+                placeholder="a stored or standard code",
+                width=320,
+            )
+            values = fields(Derivation, list(Derivation.model_fields))
+        elif kind == CONSTRUCT:
+            st.caption(inspect.getdoc(FAMILIES[family]))
+            values = family_fields(FAMILIES[family])
+        name = st.text_input("Name", placeholder=usual_name, width=320)
+        wanted = _measure_fields()
+        ranks = st.checkbox(f"Then rank it among the codes of its size ({RANKING_SECONDS} s)", True)
+        if not st.form_submit_button("Add and measure", type="primary"):
+            return
+    name = check_name(name or usual_name)
+    measures = [MEASURES[one].load().parse(options) for one, options in wanted.items()]
+    bar = _Bar()
+    try:
+        with watched_by(bar):
+            reading = reading or _made(kind, family, parent, values)
+            _measure(reading.code, name, measures)
+    finally:
+        bar.clear()
+    st.session_state["added"] = reading.code.id, name, reading.summary(), bar.messages
+    if ranks and (choice := _choice_around(reading.code.id)) and choice.incomplete:
+        command = ranking_panel.measuring(choice, [name], RANKING_SECONDS)
+        jobs.start("Measuring", [command], RANKING_SECONDS)
+    st.rerun()
 
 
 def show() -> None:
-    top = st.columns([3, 2, 3], vertical_alignment="bottom")
-    kind = top[0].radio("Source", SOURCES, horizontal=True)
-    uploading, deriving = kind == SOURCES[0], kind == SOURCES[2]
-    model = FAMILIES[top[1].selectbox("Family", FAMILIES) if kind == SOURCES[1] else "peg"]
-    with st.form("add"):
-        if uploading:
-            file = st.file_uploader("A parity-check matrix in any known format")
-            with st.expander("Options for formats that need them"):
-                values = _fields(ReadOptions, list(ReadOptions.model_fields))
-        elif deriving:
-            parent = st.text_input("From", placeholder="a stored or standard code", width=320)
-            values = _fields(Derivation, list(Derivation.model_fields))
-        else:
-            st.caption(inspect.getdoc(model))
-            values = _family_fields(model)
-        name = st.text_input("Name", placeholder="the file's" if uploading else None, width=320)
-        wanted = _measure_fields()
-        submitted = st.form_submit_button("Add and measure", type="primary")
-    if submitted:
-        st.session_state.pop("added", None)
-        if uploading and file is None:
-            st.info("Choose a file first.")
-            return
-        name = check_name(
-            name or (formats.default_name(Path(file.name)) if uploading and file else "")
-        )
-        measures = [MEASURES[one].load().parse(options) for one, options in wanted.items()]
-        bar = _Bar()
-        try:
-            with watched_by(bar):
-                if uploading and file:
-                    reading = formats.parse(file.getvalue(), file.name, ReadOptions.parse(values))
-                elif deriving:
-                    original = code_for(source.path(), *find(source.path(), [parent.strip()]))
-                    derived = Derivation.parse(values).apply(original)
-                    reading = formats.Reading(derived, derived.family, ())
-                else:
-                    reading = formats.Reading(model.parse(values).build(), model.family, ())
-                _measure(reading.code, name, measures)
-        finally:
-            bar.clear()
-        st.session_state["added"] = (reading.code.id, name, reading.summary())
-    if (added := st.session_state.get("added")) and added[0] in set(source.codes().get("id", [])):
+    if (added := st.session_state.get("added")) and added[0] in set(source.codes()["id"]):
         _show_added(*added)
+    else:
+        _form()
