@@ -4,18 +4,23 @@ import pandas as pd
 import streamlit as st
 
 from catalog.present.charts import overview
-from catalog.present.charts.style import frame_csv
+from catalog.present.charts.figure import frame_csv
+from catalog.present.footing import Footing
 
-from . import filters, source
-from .widgets import MAX_COMPARED, download, go_to, show_figure
+from . import address, filters, source
+from .text import link_button
+from .widgets import MAX_COMPARED, download, show_figure
 
 Number = st.column_config.NumberColumn
 COLUMNS = {
-    "name": st.column_config.TextColumn("Name"),
+    "link": st.column_config.LinkColumn("Name", display_text="code=(.*)", alignment="left"),
+    "ebn0": Number("Eb/N0 needed", format="%.2f dB"),
+    "floor": Number("Floor", format="%.1e", help="Estimated by importance sampling."),
+    "doubt": st.column_config.TextColumn("Floor is"),
+    "bits": Number("Bits sent"),
+    "rate": Number("Rate", format="%.3f"),
     "family": st.column_config.TextColumn("Family"),
     "q": Number("Field", format="GF(%d)"),
-    "bits": Number("Bits"),
-    "rate": Number("Rate", format="%.3f"),
     "girth": Number("Girth"),
     "sent_dmin_lower": Number("Distance ≥", help="Proved, for the transmitted bits."),
     "sent_dmin_upper": Number(
@@ -26,72 +31,105 @@ COLUMNS = {
     "awgn_threshold": Number("AWGN threshold", format="%.2f dB", help="Eb/N0, for sum-product."),
     "other_names": st.column_config.TextColumn("Also named"),
 }
+RELEASED_KEYS = (
+    *("name", "family", "q", "min_bits", "max_bits", "min_rate", "max_rate"),
+    *("min_girth", "min_dmin_upper", "max_inefficiency"),
+)
 
 
-def _filtered(codes: pd.DataFrame) -> pd.DataFrame:
-    masks = []
+def _masks(codes: pd.DataFrame) -> list[pd.Series]:
+    sent, masks = overview.as_sent(codes), []
     steps = [
-        lambda: filters.by_name(codes),
-        lambda: filters.choice(codes, "family", "Family"),
-        lambda: filters.choice(codes, "q", "Field size"),
+        lambda: filters.limit(codes, "ebn0", "Eb/N0 at most (dB)", False, 0.1),
+        lambda: filters.by_floor(codes),
         lambda: filters.limit(codes, "bits", "Length from (bits)", True),
         lambda: filters.limit(codes, "bits", "Length to (bits)", False),
         lambda: filters.limit(codes, "rate", "Rate from", True, 0.05),
         lambda: filters.limit(codes, "rate", "Rate to", False, 0.05),
+        lambda: filters.choice(codes, "family", "Family"),
+        lambda: filters.choice(codes, "q", "Field size"),
         lambda: filters.limit(codes, "girth", "Girth at least", True, 2),
-        lambda: filters.limit(
-            overview.as_sent(codes), "dmin_upper", "Lightest word at least", True
-        ),
         lambda: filters.limit(
             codes, "inefficiency", "Inefficiency at most", False, 0.01, format="%.3f"
         ),
+        lambda: filters.limit(sent, "dmin_lower", "Distance proved at least", True),
+        lambda: filters.limit(sent, "dmin_upper", "Lightest word found at least", True),
     ]
-    for column, step in zip([*st.columns(5), *st.columns(5)], steps, strict=True):
-        with column:
-            masks.append(step())
-    return codes[pd.concat(masks, axis=1).all(axis=1)]
+    for pair in zip(steps[::2], steps[1::2], strict=True):
+        with st.container(horizontal=True):
+            masks += [step() for step in pair]
+    return masks
 
 
-def show() -> None:
-    codes = source.codes()
-    shown = _filtered(codes)
-    if shown.empty:
-        st.info(f"None of the {len(codes):,} codes passes these filters. Loosen one.")
-        return
-    bar = st.container(horizontal=True, vertical_alignment="center")
+def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
+    """Returns the ids that are ticked, which may include some that a filter hides."""
+    ticked = [one for one in st.query_params.get_all("ticked") if (known == one).any()]
+    ids = shown["id"].reset_index(drop=True)
     # Selections are row numbers, so they must not outlive the rows that they point to.
-    key = f"codes {pd.util.hash_pandas_object(shown['id'], index=False).sum()}"
-    table = st.dataframe(
-        shown[[name for name in COLUMNS if name != "other_names" or codes[name].notna().any()]],
+    key = f"codes {pd.util.hash_pandas_object(ids).sum()}"
+
+    def store() -> None:
+        hidden = [one for one in ticked if not (ids == one).any()]
+        chosen = ids.iloc[st.session_state[key]["selection"]["rows"]]
+        address.put("ticked", [*hidden, *chosen][: MAX_COMPARED + 1])
+
+    frame = shown.assign(
+        link=shown["name"].map(address.of_code),
+        doubt=shown["floor_in_doubt"].map({0: "settled", 1: "in doubt"}),
+    )
+    columns = [name for name in COLUMNS if frame[name].notna().any()]
+    st.dataframe(
+        frame[["name", *columns]],
         column_config=COLUMNS,
+        column_order=columns,
         hide_index=True,
         placeholder="",
         key=key,
-        on_select="rerun",
+        on_select=store,
         selection_mode="multi-row",
+        selection_default={"selection": {"rows": ids.index[ids.isin(ticked)].tolist()}},
         height=min(35 * len(shown) + 38, 388),
     )
-    chosen = shown["id"].iloc[table["selection"]["rows"]].tolist()
-    with bar:
-        st.markdown(
-            f"**{len(shown):,} of {len(codes):,} codes.** "
-            f"Tick one to open it, or up to {MAX_COMPARED} to compare.",
-            width="stretch",
-        )
-        download("CSV", "codes.csv", lambda: frame_csv(shown), "csv codes")
-        if st.button("Open selected", disabled=len(chosen) != 1):
-            go_to("Code", chosen)
-        if st.button(
-            "Compare selected", type="primary", disabled=not 2 <= len(chosen) <= MAX_COMPARED
-        ):
-            go_to("Compare", chosen)
+    return ticked
 
+
+def _trade_offs(shown: pd.DataFrame, terms: Footing) -> None:
     chart, controls = st.columns([5, 2], gap="medium")
     titles = {name: measure.title for name, measure in overview.MEASURES.items()}
-    across = controls.selectbox("Across", titles, 0, titles.__getitem__)
-    default = "dmin_upper" if codes["dmin_upper"].notna().any() else "girth"
-    up = controls.selectbox("Up", titles, list(titles).index(default), titles.__getitem__)
+    usual = "ebn0" if any(one["ebn0"] is not None for one in terms.figures.values()) else "girth"
+    with controls:
+        x = address.select("Across", "x", list(titles), "bits", titles.__getitem__)
+        y = address.select("Up", "y", list(titles), usual, titles.__getitem__)
     with chart:
-        show_figure(
-            overview.scatter(shown, across, up), "None of these codes has both measures.", 400
+        figure = overview.scatter(shown, x, y, overview.terms_of(terms, x, y))
+        show_figure(figure, "None of these codes has both measures.", 340)
+
+
+def show() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        count, name, more = (
+            st.container(width="content"),
+            st.container(width="content"),
+            st.popover("Filters"),
         )
+        terms = filters.footing()
+    codes = overview.with_footing(source.codes(), terms)
+    with name:
+        masks = [filters.by_name(codes)]
+    with more:
+        masks += _masks(codes)
+    shown = codes[pd.concat(masks, axis=1).all(axis=1)]
+    count.markdown(f"**{len(shown):,} of {len(codes):,} codes**")
+    if shown.empty:
+        st.info(f"None of the {len(codes):,} codes passes these filters. Loosen one.")
+        st.button("Clear the filters", on_click=st.query_params.clear)
+        return
+    chosen = _table(shown, codes["id"])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_comparable = 2 <= len(chosen) <= MAX_COMPARED
+        compare, open_one = (address.of_page(page, code=chosen) for page in ("Compare", "Code"))
+        link_button("Compare selected", compare if is_comparable else None, is_main=True)
+        link_button("Open selected", open_one if len(chosen) == 1 else None)
+        download("CSV", "codes.csv", lambda: frame_csv(shown), "csv codes")
+    st.caption(overview.terms_of(terms, "ebn0", "floor"))
+    _trade_offs(shown, terms)

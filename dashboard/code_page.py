@@ -1,6 +1,7 @@
 """Code: all that is known of one."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -14,8 +15,11 @@ from catalog.present import wording
 from catalog.present.charts import codewords, erasures, structure, subgraphs, transfer
 from catalog.present.wording import Row
 
-from . import failure_panel, source
-from .widgets import download, error_rate_panel, literal, not_measured, show_figure, show_table
+from . import address, failure_panel, source
+from .base_matrix import show_base_matrix
+from .error_rate_panel import error_rate_panel
+from .text import link_button, literal
+from .widgets import download, missing, section, show_figure, show_table
 
 
 def _standing(lower: int | None, upper: int | None) -> tuple[str, str]:
@@ -41,7 +45,12 @@ def _headlines(row: Row) -> None:
     figures = {
         "Length, dimension": (
             f"({row['n']}, {row['k']})",
-            f"over GF({row['q']})" + f", {row['bits']:,} bits sent" * matched,
+            f"over GF({row['q']})",
+        ),
+        "Bits sent": (
+            f"{row['bits']:,}",
+            f"{row['punctured']:,} punctured, {row['repeated']:,} repeated" * matched
+            or "all, once each",
         ),
         "Rate": (f"{row['rate']:.4f}", f"exact; design {row['design_rate']:.4f}"),
         "Girth": (
@@ -60,10 +69,10 @@ def _headlines(row: Row) -> None:
             "not measured" if error is None else f"estimated, ± {error:.4f}",
         ),
     }
-    for column, (label, (value, standing)) in zip(
-        st.columns(len(figures)), figures.items(), strict=True
-    ):
-        column.metric(label, value, standing, delta_color="off", delta_arrow="off")
+    plain: dict[str, Any] = {"delta_color": "off", "delta_arrow": "off", "width": "content"}
+    with st.container(horizontal=True, gap="medium"):
+        for label, (value, standing) in figures.items():
+            st.metric(label, value, standing, **plain)
 
 
 def _bounds(row: Row) -> pd.DataFrame:
@@ -113,29 +122,24 @@ def _downloads(row: Row, code: Code) -> None:
         st.caption(loss)
 
 
-def _choose() -> Row:
-    names = source.labels()
-    wanted = st.query_params.get("code") or st.session_state.get("last code")
-    if wanted == st.session_state.get("last code") and wanted not in names:
-        wanted = None
-    (row,) = source.described([wanted or next(iter(names))])
-    st.session_state["last code"] = st.session_state["shown code"] = st.query_params["code"] = row[
-        "id"
-    ]
+def _picker(name: str) -> None:
+    names = source.labels() | {name: name}
+    st.session_state["shown code"] = name
     st.selectbox(
-        "Code",
-        names | {row["id"]: row["name"]},
-        format_func=lambda code_id: names.get(code_id, code_id),
+        "Another code",
+        names,
+        format_func=names.__getitem__,
         key="shown code",
         on_change=lambda: st.query_params.from_dict({"code": st.session_state["shown code"]}),
+        label_visibility="collapsed",
         width=420,
     )
-    return row
 
 
 def show() -> None:
-    row = _choose()
-    code, one = source.matrix(row["id"]), [row]
+    (row,) = source.described([st.query_params.get("code") or next(iter(source.labels()))])
+    code, one = source.matrix(row), [row]
+    _picker(row["name"])
     facts = [f"Family {literal(row['family'])}", f"id {literal(row['id'])}"]
     facts += [f"circulant size {row['circulant']}"] * bool(row["circulant"])
     facts += [
@@ -147,19 +151,25 @@ def show() -> None:
     if row["notes"]:
         st.text(row["notes"])
     _headlines(row)
-    if command := wording.rebuild_command(row):
-        st.code(command, language=None, wrap_lines=True)
-    _downloads(row, code)
 
-    st.subheader("Error rates", anchor=False, divider="gray")
+    section("Error rates")
     failure_panel.show(one, error_rate_panel(one))
 
-    st.subheader("Distance and erasures", anchor=False, divider="gray")
+    section("Matrix")
+    show_base_matrix(code)
+    _downloads(row, code)
+    if command := wording.rebuild_command(row):
+        st.code(command, language=None, wrap_lines=True)
+    if source.may_add():
+        derive = address.of_page("Add", source="Derive", parent=row["name"])
+        link_button("Shorten or puncture it", derive)
+
+    section("Distance and erasures")
     left, middle, right = st.columns(3, gap="medium")
     with left:
         show_figure(
             codewords.weight_profiles(one),
-            not_measured("distance", one) if row["k"] else "The code has no non-zero word.",
+            missing("distance", one) if row["k"] else "The code has no non-zero word.",
         )
     with middle:
         if words := source.lightest_words(row["id"]):
@@ -168,9 +178,9 @@ def show() -> None:
                 "The lightest word found is too large to draw.",
             )
     with right:
-        show_figure(erasures.failure_curves(one), not_measured("inefficiency", one))
+        show_figure(erasures.failure_curves(one), missing("inefficiency", one))
 
-    st.subheader("Graph", anchor=False, divider="gray")
+    section("Graph")
     left, right = st.columns([2, 1], gap="medium")
     with left:
         show_figure(structure.matrix_picture(row, code), height=380)
@@ -195,5 +205,5 @@ def show() -> None:
         for label, text in listing.facts(row).items():
             st.caption(f"{label[0].upper()}{label[1:]}: {literal(text)}")
 
-    st.subheader("Bounds", anchor=False, divider="gray")
+    section("Bounds")
     show_table(_bounds(row), "bounds")

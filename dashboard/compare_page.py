@@ -2,64 +2,62 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
-from catalog.base.errors import StoreError
-from catalog.present import comparison, wording
+from catalog.base.errors import CatalogError
+from catalog.present import comparison, plain_words, wording
 from catalog.present.charts import codewords, erasures, structure
+from catalog.present.charts.figure import Figure
 from catalog.present.wording import Row
 from catalog.store.locks import LockedError
 
-from . import failure_panel, source
-from .widgets import (
-    MAX_COMPARED,
-    comparison_table,
-    error_rate_panel,
-    literal,
-    not_measured,
-    show_figure,
-    show_table,
-)
+from . import address, choose_page, failure_panel, source
+from .error_rate_panel import error_rate_panel
+from .text import code_link, literal, show_html_table
+from .widgets import MAX_COMPARED, TARGETS, Missing, comparison_table, missing, section, show_figure
 
-TARGETS = [float(f"1e-{power}") for power in range(1, 9)]
+SUGGESTED = 3
 
 
-def _shared_ids(known: dict[str, str]) -> list[str]:
-    ids = []
-    for reference in (st.query_params.get_all("code") or st.session_state.get("last compared", []))[
-        :MAX_COMPARED
-    ]:
+def _shared_names() -> list[str]:
+    """Each code once."""
+    names: dict[str, str] = {}
+    for reference in filter(None, st.query_params.get_all("code")[:MAX_COMPARED]):
         try:
-            ids.append(reference if reference in known else source.described([reference])[0]["id"])
+            match = source.named([reference])[0].match
+            names.setdefault(match.id, match.name)
         except LockedError:
             raise
-        except StoreError:
+        except CatalogError:
             st.warning(f"{literal(reference)} is not in this catalog, so it is left out.")
-    return list(dict.fromkeys(ids))
+    return list(names.values())
 
 
-def _choose() -> list[str]:
+def _suggested() -> list[str]:
+    """The leaders of the front page, or else the first stored codes."""
+    places = source.choice(choose_page.last_request()).places
+    names = [place.entrant.name for place in places if place.needed]
+    return (names if len(names) > 1 else list(source.labels()))[:SUGGESTED]
+
+
+def _picker(chosen: list[str]) -> None:
     names = source.labels()
-
-    def share() -> None:
-        st.query_params["code"] = st.session_state["last compared"] = st.session_state["compared"]
-
-    st.session_state["compared"] = _shared_ids(names)
-    share()
-    return st.multiselect(
+    names |= {name: name for name in chosen if name not in names}
+    st.session_state["compared"] = chosen
+    st.multiselect(
         "Codes",
         names,
         format_func=names.__getitem__,
         key="compared",
-        on_change=share,
+        on_change=lambda: st.query_params.update(code=st.session_state["compared"] or ""),
         max_selections=MAX_COMPARED,
+        label_visibility="collapsed",
     )
 
 
 def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
-    target = st.selectbox("Channel needed for a FER of", TARGETS, 1, "{:.0e}".format, width=220)
-    rows = []
+    table, rows = st.container(), []
+    target = address.select("For a FER of", "fer", TARGETS, 1e-3, plain_words.power, width=160)
     for setting in settings:
         cells = []
         for code in codes:
@@ -70,40 +68,41 @@ def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
             is_counted = setting in map(wording.setting, code["error_rates"])
             cells += found or ["outside the curve" if is_counted else "not simulated"]
         rows.append([setting, *cells])
-    show_table(pd.DataFrame(rows, columns=[" ", *(code["name"] for code in codes)]), "needed")
+    with table:
+        heading = f"Needed for a FER of {plain_words.power(target)}"
+        show_html_table([heading, *(code_link(code["name"]) for code in codes)], rows)
 
 
 def show() -> None:
-    ids = _choose()
-    if len(ids) < 2:
+    names = _shared_names() if "code" in st.query_params else _suggested()
+    _picker(names)
+    if len(names) < 2:
         st.info(f"Choose two to {MAX_COMPARED} codes, here or by ticking rows under Browse.")
         return
-    codes = source.described(ids)
+    codes = source.described(names)
     if warnings := comparison.warnings(codes):
         st.warning("  \n".join(warnings))
-    st.caption(
-        "★ marks the best, and only where intervals or bounds set it apart. "
-        "This page's address shares the comparison."
-    )
-    comparison_table(codes, comparison.property_lines(codes), "comparison")
 
-    st.subheader("Error rates", anchor=False, divider="gray")
+    section("Error rates")
     if settings := error_rate_panel(codes):
         _needed(codes, settings)
         with st.expander("Every measured point"):
             comparison_table(codes, comparison.error_rate_lines(codes), "error-rates")
 
+    section("Properties")
+    comparison_table(codes, comparison.property_lines(codes), "comparison")
+
     failure_panel.show(codes, settings)
 
-    st.subheader("Distance, erasures and cycles", anchor=False, divider="gray")
-    figures = [
-        (codewords.weight_profiles(codes), not_measured("distance", codes)),
-        (erasures.failure_curves(codes), not_measured("inefficiency", codes)),
+    section("Distance, erasures and cycles")
+    figures: list[tuple[Figure | None, str | Missing]] = [
+        (codewords.weight_profiles(codes), missing("distance", codes)),
+        (erasures.failure_curves(codes), missing("inefficiency", codes)),
         (structure.local_girths(codes), ""),
         (structure.left_hand_girths(codes), "These graphs have no cycle."),
     ]
-    for column, (figure, missing) in zip(
+    for column, (figure, instead) in zip(
         [*st.columns(2, gap="medium"), *st.columns(2, gap="medium")], figures, strict=True
     ):
         with column:
-            show_figure(figure, missing, 380)
+            show_figure(figure, instead)

@@ -1,5 +1,6 @@
 """Why codes fail: their floors, the classes that cause them, and the worst set."""
 
+import math
 from collections.abc import Sequence
 
 import pandas as pd
@@ -11,29 +12,38 @@ from catalog.present.charts import error_rates, subgraphs, traps
 from catalog.present.wording import Row
 
 from . import source
-from .widgets import comparison_table, literal, not_measured, show_figure, show_table
+from .text import literal
+from .widgets import Missing, comparison_table, missing, section, show_figure, show_table
+
+
+def _no_floor(codes: Sequence[Row]) -> Missing:
+    """Past the waterfall, wherever that is."""
+    point = math.ceil(max((code["awgn_threshold"] or 1) for code in codes) + 2.5)
+    return missing("floor", codes, f"--points {point},{point + 1}")
 
 
 def _worst_set(code: Row, settings: Sequence[str]) -> None:
     figure = subgraphs.worst_set_graph(
-        code, source.matrix(code["id"]), settings, source.worst_set(code["id"])
+        code, source.matrix(code), settings, source.worst_set(code["id"])
     )
     show_figure(figure, "There is no set to draw yet, or it is too large.")
 
 
 def _of_one(code: Row, settings: Sequence[str], floors: Sequence[Row]) -> None:
+    if deepest := failures.deepest_floor(code, settings):
+        st.markdown(failures.explanation(code, deepest))
     left, middle, right = st.columns(3, gap="medium")
     with left:
-        show_figure(traps.causes([code], settings), not_measured("floor", [code], "--points 4,5"))
+        show_figure(traps.causes([code], settings), _no_floor([code]))
     with middle:
         _worst_set(code, settings)
     with right:
-        missing = not_measured("traps", [code], "--method impulse" * (code["q"] > 2))
+        unsearched = missing("traps", [code], "--method impulse" * (code["q"] > 2))
         show_figure(
             traps.classes(code),
             f"Leafless sets: {failures.worst_classes(code)}."
             if code["trapping_ranges"]
-            else missing,
+            else unsearched,
         )
     if floors:
         rows = [[wording.setting(floor), *failures.floor_cells(code, floor)] for floor in floors]
@@ -45,7 +55,7 @@ def _of_one(code: Row, settings: Sequence[str], floors: Sequence[Row]) -> None:
 def _of_several(codes: Sequence[Row], settings: Sequence[str]) -> None:
     figure = traps.causes(codes, settings)
     if figure is None:
-        st.info(not_measured("floor", codes, "--points 4,5"))
+        show_figure(None, _no_floor(codes))
         return
     comparison_table(codes, comparison.floor_lines(codes), "floors")
     left, right = st.columns([3, 2], gap="medium")
@@ -59,9 +69,7 @@ def _of_several(codes: Sequence[Row], settings: Sequence[str]) -> None:
 
 def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
     """For the ticked settings that have a floor, or else for the most shared one."""
-    st.subheader(
-        "Why it fails" if len(codes) == 1 else "Why they fail", anchor=False, divider="gray"
-    )
+    section("Why it fails" if len(codes) == 1 else "Why they fail")
     estimated = error_rates.settings_of(codes, ["error_floors"])
     settings = [label for label in ticked if label in estimated] or estimated[:1]
     codes = [

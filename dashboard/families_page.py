@@ -4,40 +4,52 @@ import streamlit as st
 
 from catalog.present.charts import overview
 
-from . import filters, source
+from . import address, filters, source
 from .widgets import show_figure
 
 MEASURES = (
+    "ebn0",
+    "floor",
     "girth",
     "mean_local_girth",
+    "dmin_lower",
     "dmin_upper",
     "inefficiency",
-    "dmin_lower",
-    "bec_threshold",
     "awgn_threshold",
+    "bec_threshold",
 )
 ANY = "any"
 
 
 def show() -> None:
     codes = source.codes()
-    first, second, third = st.columns(3)
-    with first:
-        kept = filters.choice(codes, "family", "Family")
-    # Families compare fairly only at one rate, field and density.
-    kinds = (
-        "rate "
-        + codes["design_rate"].map("{:.2f}".format)
-        + ", GF("
-        + codes["q"].astype(str)
-        + "), mean symbol degree "
-        + (codes["edges"] / codes["n"]).map("{:.1f}".format)
+    # Families compare fairly only at one rate and field, and their graphs only at one density.
+    rates = (
+        "rate " + codes["design_rate"].map("{:.2f}".format) + ", GF(" + codes["q"].astype(str) + ")"
     )
-    kind = second.selectbox("Like with like", [*kinds[kept].value_counts().index, ANY])
-    shown = codes[kept & ((kinds == kind) | (kind == ANY))]
-    third.metric("Codes shown", f"{len(shown):,} of {len(codes):,}")
-    for row in range(0, len(MEASURES), 2):
-        for column, measure in zip(st.columns(2, gap="medium"), MEASURES[row:], strict=False):
+    degrees = (codes["edges"] / codes["n"]).map(", mean symbol degree {:.1f}".format)
+    kinds = rates + degrees + codes["punctured"].map(lambda count: ", punctured" * bool(count))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        options = [*rates.value_counts().index, *kinds.value_counts().index, ANY]
+        kind = address.select(
+            "Like with like", "kind", options, label_visibility="collapsed", width=380
+        )
+        with st.popover("Families"):
+            kept = filters.choice(codes, "family", "Family")
+        terms = filters.footing()
+        shown = overview.with_footing(codes, terms)[
+            kept & ((rates == kind) | (kinds == kind) | (kind == ANY))
+        ]
+        st.markdown(f"**{len(shown):,} of {len(codes):,} codes**")
+    figures = {
+        one: overview.by_family(shown, one, overview.terms_of(terms, one)) for one in MEASURES
+    }
+    drawn = list(filter(None, figures.values()))
+    for row in range(0, len(drawn), 2):
+        for column, figure in zip(st.columns(2, gap="medium"), drawn[row:], strict=False):
             with column:
-                missing = f"Not measured for these codes: {overview.MEASURES[measure].title}."
-                show_figure(overview.by_family(shown, measure), missing, 460)
+                show_figure(figure, height=300)
+    if lacking := [overview.MEASURES[one].title for one in MEASURES if not figures[one]]:
+        st.info(
+            f"Not measured for these codes: {'; '.join(lacking)}. Choose measures Eb/N0 and floors."
+        )

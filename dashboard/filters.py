@@ -1,4 +1,4 @@
-"""Filters over the `codes` view. Their values live in the URL."""
+"""Filters over the `codes` view, and the footing of their Eb/N0 and floor."""
 
 import math
 from typing import Any
@@ -6,20 +6,24 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from catalog.base.options import OptionError
+from catalog.present import plain_words, wording
+from catalog.present.footing import USUAL_FER, Footing
+
+from . import address, source
+from .widgets import TARGETS
+
 
 def choice(codes: pd.DataFrame, column: str, label: str) -> pd.Series:
     options = [str(value) for value in sorted(set(codes[column]))]
-    chosen = st.multiselect(label, options, key=column, placeholder="any", bind="query-params")
+    chosen = address.several(label, column, options, placeholder="any")
     return codes[column].astype(str).isin(chosen or options)
 
 
 def limit(
     codes: pd.DataFrame, column: str, label: str, at_least: bool, step: float = 1, **options: Any
 ) -> pd.Series:
-    key = f"{'min' if at_least else 'max'}_{column}"
-    value = st.number_input(
-        label, value=None, step=step, key=key, placeholder="any", bind="query-params", **options
-    )
+    value = address.number(label, f"{'min' if at_least else 'max'}_{column}", None, step, **options)
     if value is None:
         return pd.Series(True, codes.index)
     values = codes[column].astype(float)
@@ -28,7 +32,46 @@ def limit(
     return values >= value if at_least else values <= value
 
 
+def by_floor(codes: pd.DataFrame) -> pd.Series:
+    """A floor in doubt may be far too low, so it passes no limit."""
+    options = [None, *(float(f"1e-{power}") for power in range(4, 16))]
+    most = address.select(
+        "Floor at most",
+        "max_floor",
+        options,
+        words=lambda one: plain_words.power(one) if one else "any",
+    )
+    if not most:
+        return pd.Series(True, codes.index)
+    return (codes["floor"] <= most) & (codes["floor_in_doubt"] == 0)
+
+
 def by_name(codes: pd.DataFrame) -> pd.Series:
-    text = st.text_input("Name contains", key="name", bind="query-params")
+    text = address.text(
+        "Name contains",
+        "name",
+        placeholder="Name contains",
+        label_visibility="collapsed",
+        width=170,
+    )
     names = codes["name"] + "\n" + codes["other_names"].fillna("")
     return names.str.contains(text.strip(), case=False, regex=False)
+
+
+def footing() -> Footing:
+    """With its controls, in a popover."""
+    target, asked = address.chosen("fer", TARGETS, USUAL_FER), st.query_params.get("setting")
+    try:
+        terms = source.on_footing(asked, target, None)
+    except OptionError:
+        terms = source.on_footing(asked := None, target, None)
+    with st.popover("Decoder and target", disabled=not terms.settings):
+        words = {wording.setting(one): plain_words.setting(one) for one in terms.settings}
+        if words:
+            address.select("Decoder and link", "setting", list(words), words=words.__getitem__)
+        address.select("Eb/N0 for a FER of", "fer", TARGETS, USUAL_FER, plain_words.power)
+        if terms.floor_points:
+            point = address.select("Floor at, dB", "floor_point", terms.floor_points)
+            if point != terms.floor_point:
+                return source.on_footing(asked, target, point)
+    return terms

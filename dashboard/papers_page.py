@@ -5,48 +5,68 @@ import streamlit as st
 
 from catalog.present import papers
 from catalog.present.charts import codewords, error_rates, overview, structure
-from catalog.present.charts.style import Figure
+from catalog.present.charts.figure import Figure
 
-from . import source
-from .widgets import show_figure, show_table
+from . import address, source
+from .text import show_html_table
+from .widgets import next_step, section, show_figure, show_table
 
 
-def _figure(section: papers.Section) -> Figure | None:
-    if not section.charted:
+def _figure(part: papers.Section) -> Figure | None:
+    if not part.charted:
         return None
-    if section.chart in overview.MEASURES:
+    if part.chart in overview.MEASURES:
         codes = source.codes()
-        chosen = codes[codes["id"].isin(section.charted)]
-        return overview.by_family(chosen, section.chart)
-    rows = source.described(section.charted)
-    if section.chart == "weights":
+        chosen = codes[codes["id"].isin(part.charted)]
+        return overview.by_family(chosen, part.chart)
+    rows = source.described(part.charted)
+    if part.chart == "weights":
         return codewords.weight_profiles(rows)
-    if section.chart == "left-hand":
+    if part.chart == "left-hand":
         return structure.left_hand_girths(rows)
-    return error_rates.error_rates(rows, [section.setting], section.chart, ["sphere packing"])
+    return error_rates.error_rates(rows, [part.setting], part.chart, ["sphere packing"])
+
+
+def _built(part: papers.Section) -> None:
+    section(part.title)
+    if part.remark:
+        st.markdown(part.remark)
+    lines = (line for line in part.lines if line.ours != papers.NOT_BUILT)
+    rows = [[line.what, line.published, line.ours, line.sample] for line in lines]
+    show_table(pd.DataFrame(rows, columns=[" ", "Published", "Ours", "Sample"]), part.title)
+    if figure := _figure(part):
+        with st.columns([5, 2])[0]:
+            show_figure(figure, height=380, key=f"chart {part.title}")
+
+
+def _claims(part: papers.Section) -> list[str]:
+    told = (line for line in part.lines if line.published not in ("plot only", "-"))
+    claims = "; ".join(f"{line.what}: {line.published}" for line in told)
+    return [part.title, claims] if claims else []
 
 
 def show() -> None:
     sections = source.paper_sections()
     citations = papers.citations()
-    paper = st.radio(
+    paper = address.select(
         "Paper",
-        citations,
+        "paper",
+        list(citations),
+        widget=st.radio,
         horizontal=True,
-        key="paper",
-        bind="query-params",
         label_visibility="collapsed",
     )
     st.caption(citations[paper])
-    sections = [section for section in sections if section.paper == paper]
-    if any(line.ours == papers.NOT_BUILT for section in sections for line in section.lines):
-        st.info("Run `catalog build papers` to fill in the gaps. Floors need `papers-full`.")
-    for section in sections:
-        st.subheader(section.title, anchor=False, divider="gray")
-        if section.remark:
-            st.markdown(section.remark)
-        rows = [[line.what, line.published, line.ours, line.sample] for line in section.lines]
-        show_table(pd.DataFrame(rows, columns=[" ", "Published", "Ours", "Sample"]), section.title)
-        if figure := _figure(section):
-            with st.columns([5, 2])[0]:
-                show_figure(figure, height=440, key=f"chart {section.title}")
+    sections = [one for one in sections if one.paper == paper]
+    unbuilt = [one for one in sections if all(line.ours == papers.NOT_BUILT for line in one.lines)]
+    for one in (one for one in sections if one not in unbuilt):
+        _built(one)
+    if len(unbuilt) == len(sections):
+        text = "This paper's codes are not built yet. All four papers take under five minutes."
+        next_step(text, ["build", "papers"], "Build the papers' codes")
+    elif any(line.ours == papers.NOT_BUILT for one in sections for line in one.lines):
+        text = "The rest needs the full size, with its floors, which takes over an hour."
+        next_step(text, ["build", "papers-full"], "Build the full size")
+    if unbuilt:
+        section("Still to reproduce")
+        show_html_table(["Figure", "What the paper reports"], filter(None, map(_claims, unbuilt)))

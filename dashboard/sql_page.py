@@ -1,17 +1,29 @@
 """SQL: one read-only query over the views."""
 
+from decimal import Decimal
+from math import inf
+
 import altair as alt
 import pandas as pd
 import streamlit as st
 
 from catalog.base.errors import InputError
-from catalog.present.charts.style import PALETTE, frame_csv
+from catalog.present.charts import vega
+from catalog.present.charts.figure import frame_csv
+from catalog.present.charts.sketch import Axis
+from catalog.present.charts.style import PALETTE
 from catalog.store import query, sandbox
 
 from . import source
+from .text import show_html_table
 from .widgets import download
 
 EXAMPLES = {
+    "The Eb/N0 needed for a FER of 1e-3": """SELECT name, bits, rate, decoder,
+    iterations, point AS ebn0
+FROM operating_points JOIN codes ON id = code_id
+WHERE channel = 'awgn' AND target_fer = 1e-3
+ORDER BY point""",
     "The largest distances near rate 1/2": """SELECT name, bits, girth,
     sent_dmin_lower, sent_dmin_upper
 FROM codes
@@ -21,7 +33,7 @@ ORDER BY sent_dmin_upper DESC NULLS LAST""",
 FROM error_rates JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND point = 2
 ORDER BY fer_high""",
-    "The lowest floors at 5 dB": """SELECT name, bits, decoder, log10(fer) AS log10_fer, settled
+    "The lowest floors at 5 dB": """SELECT name, bits, decoder, settled, fer
 FROM error_floors JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND point = 5 AND fer > 0
 ORDER BY fer""",
@@ -43,6 +55,8 @@ MAX_CHARTED = 2000
 
 def _frame(result: query.Result) -> pd.DataFrame:
     def plain(cell: object) -> object:
+        if isinstance(cell, Decimal):
+            return float(cell)
         huge = isinstance(cell, int) and abs(cell) >= 2**63
         return str(cell) if huge or isinstance(cell, list | dict) else cell
 
@@ -62,37 +76,45 @@ def _chart(frame: pd.DataFrame) -> None:
     data = pd.DataFrame({"x": frame[x], "y": frame[y], "row": frame[columns[0]].astype(str)}).head(
         MAX_CHARTED
     )
-    points = alt.Chart(data[data["y"] > 0] if logarithmic else data).mark_circle(
-        size=70, color=PALETTE[0]
-    )
-    across = alt.X(
-        "x:Q" if x in numeric else "x:N",
-        title=x,
-        scale=alt.Scale(zero=False, padding=12) if x in numeric else alt.Scale(),
-    )
-    up = alt.Y(
-        "y:Q",
-        title=y,
-        scale=alt.Scale(type="log" if logarithmic else "linear", zero=False, padding=12),
-    )
+    data = data[(data["y"] > 0) if logarithmic else data["y"].notna()].replace([inf, -inf], None)
+    if data[["x", "y"]].dropna().empty:
+        return
+    up = vega.position("y", Axis.around(y, data["y"], "powers" if logarithmic else "linear"), False)
+    across = {"field": "x", "type": "nominal", "title": x}
+    if x in numeric:
+        across = vega.position("x", Axis.around(x, data["x"]), True)
+    points = alt.Chart(data).mark_circle(size=70, color=PALETTE[0])
     chart.altair_chart(
-        points.encode(across, up, tooltip=["row", "x", "y"]), height=340, width="stretch"
+        points.encode(x=across, y=up, tooltip=["row", "x", "y"]), height=340, width="stretch"
     )
+
+
+def _answer(answer: query.Result | str) -> None:
+    if isinstance(answer, str):
+        st.error("The query did not run.")
+        st.code(answer, language=None, wrap_lines=True)
+        return
+    if answer.plan:
+        st.code(answer.plan, language=None)
+        return
+    frame = _frame(answer)
+    st.markdown(f"**{'The first ' * answer.truncated}{len(frame):,} row(s)**")
+    digits = st.column_config.NumberColumn(format="%.6g")
+    st.dataframe(
+        frame,
+        column_config=dict.fromkeys(frame.select_dtypes("float").columns, digits),
+        hide_index=True,
+        height=min(35 * len(frame) + 38, 318),
+    )
+    download("CSV", "query.csv", lambda: frame_csv(frame), "csv query")
 
 
 def show() -> None:
-    editor, schema = st.columns([3, 2], gap="medium")
-    with schema, st.container(height=345):
-        st.markdown(
-            "\n\n".join(
-                f"**{view['view']}**: {view['columns']}".replace("_", r"\_")
-                for view in source.schema()
-            )
-        )
+    results, editor = st.columns([3, 2], gap="medium")
     with editor:
         example = st.selectbox("Example", EXAMPLES)
         with st.form("query", border=False):
-            sql = st.text_area("Query", EXAMPLES[example], height=170)
+            sql = st.text_area("Query", EXAMPLES[example], height=200)
             with st.container(horizontal=True, vertical_alignment="center"):
                 submitted = st.form_submit_button("Run", type="primary")
                 st.caption(
@@ -104,16 +126,9 @@ def show() -> None:
         except InputError as error:
             st.session_state["answer"] = str(error)
         st.session_state["answered"] = sql
-    if isinstance(answer := st.session_state["answer"], str):
-        st.error("The query did not run.")
-        st.code(answer, language=None, wrap_lines=True)
-        return
-    if answer.plan:
-        st.code(answer.plan, language=None)
-        return
-    frame, truncated = _frame(answer), answer.truncated
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{'The first ' * truncated}{len(frame):,} row(s)**", width="stretch")
-        download("CSV", "query.csv", lambda: frame_csv(frame), "csv query")
-    st.dataframe(frame, hide_index=True, height=min(35 * len(frame) + 38, 318))
-    _chart(frame)
+    with results:
+        _answer(answer := st.session_state["answer"])
+    if not (isinstance(answer, str) or answer.plan):
+        _chart(_frame(answer))
+    with st.expander("The views and their columns"):
+        show_html_table([], ([view["view"], view["columns"]] for view in source.schema()))
