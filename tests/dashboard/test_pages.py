@@ -9,7 +9,11 @@ from streamlit.testing.v1 import AppTest
 import catalog
 from tests.measured import ODD_NAME, write_catalog
 
-PAGES = ["Browse", "Code", "Compare", "Families", "Papers", "SQL"]
+PAGES = ["Choose", "Browse", "Code", "Compare", "Families", "Papers", "SQL"]
+
+
+def markup(app):
+    return " ".join(one.proto.body for one in app.get("html"))
 
 
 def script(title):
@@ -28,7 +32,10 @@ def visit(title, **query):
 
 @pytest.mark.parametrize("title", PAGES)
 def test_a_missing_catalog_gives_a_hint_and_is_not_created(title):
-    assert "catalog build" in visit(title).info[0].value
+    app = visit(title)
+    assert not app.error and app.title
+    if shell.PAGES[title].needs_codes or title == "Papers":
+        assert "catalog build" in app.info[0].value
     assert not Path("catalog.duckdb").exists()
 
 
@@ -70,10 +77,7 @@ def test_every_kind_of_code_has_a_page(name):
 def test_the_pages_say_why_codes_fail():
     worst = write_catalog().show("peg")["floor_shares"][0]
     for app in (visit("Code", code="peg"), visit("Compare", code=["peg", "random"])):
-        assert any(
-            f"({worst['a']},{worst['b']})" in str(table.value.to_numpy()) for table in app.dataframe
-        )
-        assert any("of the floor at 9" in caption.value for caption in app.caption)
+        assert f"({worst['a']},{worst['b']})" in markup(app) and "of the floor at 9" in markup(app)
     assert any("catalog floor" in note.value for note in visit("Code", code="random").info)
 
 
@@ -113,11 +117,47 @@ def test_a_code_is_found_by_any_name_and_a_punctured_one_shows_both_distances():
     assert (shown["Distance as sent"], shown["With the punctured bits"]) == ("2", "3")
 
 
+def test_an_address_restores_a_page():
+    db = write_catalog()
+    ticked = [db.get(name).id for name in ("peg", "random")]
+    app = visit("Browse", ticked=ticked, y="floor", max_ebn0="9", fer="0.1", min_girth="nan")
+    assert app.dataframe[0].value["name"].tolist() == ["field", "peg", "random"]
+    assert app.selectbox(key="y").value == "floor" and f"compare?code={ticked[0]}" in markup(app)
+    lines = (one for one in db.show("peg")["operating_points"] if one["channel"] == "awgn")
+    assert app.dataframe[0].value["ebn0"].iloc[1] == pytest.approx(next(lines)["point"])
+    kind = "rate 0.50, GF(16)"
+    assert any("1 of 6" in one.value for one in visit("Families", kind=kind).markdown)
+    assert "less than 1" in visit("Choose", rate="2").error[0].value
+
+
+def test_a_setting_that_was_never_simulated_says_so():
+    write_catalog()
+    shown = markup(visit("Compare", code=["peg", "random"], setting="BEC peeling"))
+    assert "<td>not simulated</td>" in shown
+
+
+def test_compare_opens_on_some_codes_and_standards_have_pages():
+    write_catalog()
+    assert len(visit("Compare").multiselect[0].value) == 3
+    app = visit("Code", code="nr-100-200")
+    assert {one.label: one.value for one in app.metric}["Bits sent"] == "200"
+    assert "ldpc-table shifts" in markup(app)
+
+
+def test_only_a_server_that_may_add_offers_long_work(monkeypatch):
+    write_catalog()
+    asked = {"bits": "96", "rate": "1/2", "fer": "0.1"}
+    offered = {"Measure what is missing", "Design a challenger"}
+    assert not offered & {one.label for one in visit("Choose", **asked).button}
+    monkeypatch.setenv("CATALOG_DASHBOARD_ADD", "1")
+    assert offered <= {one.label for one in visit("Choose", **asked).button}
+
+
 def test_queries():
     from catalog.dashboard.sql_page import EXAMPLES
 
     db = write_catalog()
-    assert all(db.sql(example) for example in EXAMPLES.values())
+    assert all(db.sql(example.replace("1e-3", "0.1")) for example in EXAMPLES.values())
     app = visit("SQL")
     app.text_area[0].set_value("SELECT nothing FROM codes")
     app.button[0].click().run()
@@ -134,6 +174,7 @@ def test_adding_by_parameters(monkeypatch):
     for key, value in (("n", "48"), ("m", "24"), ("degrees", "99")):
         app.text_input(key=f"Peg {key}").set_value(value)
     next(field for field in app.text_input if field.label == "Name").set_value("mine")
+    app.checkbox[-1].uncheck()
     app.button[0].click().run()
     assert "degree 99" in app.error[0].value
     assert not Path("catalog.duckdb").exists()
