@@ -16,6 +16,7 @@ from catalog.link.fixed_point import FACTOR_PARTS
 from catalog.search import proposals
 from catalog.search.protographs import bases, breeding
 from catalog.search.protographs.bases import Aim, Room
+from catalog.search.protographs.polishing import NearWordBound
 from catalog.search.rates.commission import Commission
 from catalog.search.study import family_of
 
@@ -110,6 +111,13 @@ def cousin(commission: Commission, parent: Family, draw: Random) -> Family:
     room, aim = _room_for(commission, shifting), _aim(commission, draw)
     base = bases.annealed(base, punctured, room, aim, min(steps, MOST_STEPS), draw, HEAT / 2)[0]
     return _lifted(commission, base, punctured, draw)
+
+
+def with_fewer_near_words(parent: Lift, point: float, seconds: float, draw: Random) -> Family:
+    """Many shifts change at once, which a waterfall hardly feels."""
+    shifting = breeding.of_family(parent)
+    bound = NearWordBound.within(shifting, point, seconds)
+    return breeding.as_family(bound.polished(shifting, seconds, draw.getrandbits(63))[1])
 
 
 def child(

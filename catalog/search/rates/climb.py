@@ -18,7 +18,7 @@ from catalog.base.progress import report
 from catalog.core.code import Code
 from catalog.link.fixed_point import FACTOR_PARTS
 from catalog.search.protographs.breeding import as_family
-from catalog.search.rates import candidates
+from catalog.search.rates import candidates, sieve
 from catalog.search.rates.candidates import Candidate
 from catalog.search.rates.commission import FLOOR_MARGIN_DB, Commission
 from catalog.search.rates.gauge import Gauge
@@ -31,6 +31,9 @@ from catalog.search.study import Study
 # Shares of the search's time: fresh codes until the first, a second look at the best, rounds of
 # changes to LINES of them, and from when only one goes on.
 WIDE_LOOK, REVIEW, ROUND, ONE_LINE = 0.5, 0.04, 0.04, 0.7
+# For a floor: until when the sieve runs, each look at one of its finalists, and until when fresh
+# codes then come.
+SIEVE, FINAL_LOOK, AFTER_SIEVE = 0.6, 0.025, 0.85
 LINES, LEAST_ROUND_SECONDS = 3, 3
 # Of a round, for finding the hard frames.
 SWEEPING = 0.3
@@ -63,6 +66,15 @@ class Climb:
         least = max(FLOOR_SECONDS_PER_EDGE * self.edges, LEAST_FLOOR_SECONDS)
         seconds = max(FLOOR_LOOK * elapsed, min(least, self.seconds / 60))
         return Trial(self.commission, self.scale, patience * seconds, self.draw.getrandbits(62))
+
+    @property
+    def is_sieved(self) -> bool:
+        return self.commission.options.objective == "floor" and self.commission.room is not None
+
+    @property
+    def wide_look(self) -> float:
+        """When it ends."""
+        return (AFTER_SIEVE if self.is_sieved else WIDE_LOOK) * self.seconds
 
     def cost(self, standing: Standing) -> float:
         return standing.cost(self.scale)
@@ -136,6 +148,22 @@ class Climb:
         self.pool = [self.trial().with_floor(Standing(first, reading.fer), code)]
         self.save()
 
+    def sieve(self) -> None:
+        """Its finalists get long looks, which the later candidates then have to beat."""
+        until, point = SIEVE * self.seconds, self.scale.floor_point or 0
+        finalists = sieve.finalists(self.commission, self.study, point, until, self.draw)
+        seconds, factor, looks = FINAL_LOOK * self.seconds, self.pool[0].candidate.factor, []
+        for shifting in finalists:
+            if built := self.trial().built(partial(as_family, shifting)):
+                fer = self.gauge.read(built[1], factor, self.scale.point, seconds)[0].fer
+                trial = replace(self.trial(), floor_seconds=seconds * self.study.workers.count)
+                looks.append(partial(trial.with_floor, Standing(Candidate(built[0], factor), fer)))
+        with self.study.workers.in_order(looks) as found:
+            self.pool += found
+        self.count += len(looks)
+        self.pool.sort(key=self.cost)
+        self.save()
+
     def _newcomers(self, key: int) -> Iterator[Callable[[], Standing | None]]:
         while True:
             is_full = len(self.pool) >= max(POOL, self.commission.options.keep)
@@ -147,7 +175,7 @@ class Climb:
             yield partial(self.trial().newcomer, model.candidate, is_cousin, key, frames, bar)
 
     def look_widely(self) -> None:
-        until = WIDE_LOOK * self.seconds
+        until = self.wide_look
         with self.study.workers.as_they_end(self._newcomers(self.study.seed)) as results:
             for standing in results:
                 self.count += 1
@@ -219,7 +247,9 @@ class Climb:
     def run(self) -> list[Candidate]:
         if not self.pool:
             self.begin()
-        if not self.commission.start and self.goes_on(WIDE_LOOK * self.seconds):
+        if self.is_sieved and len(self.pool) == 1 and self.goes_on(SIEVE * self.seconds):
+            self.sieve()
+        if not self.commission.start and self.goes_on(self.wide_look):
             self.look_widely()
             self.review()
         while self.goes_on(self.seconds):

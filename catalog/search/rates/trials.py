@@ -13,6 +13,7 @@ import numpy as np
 from catalog.base.errors import ConstructionError, InputError
 from catalog.core.code import Code
 from catalog.families.base import Family
+from catalog.families.shifts import Lift
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.setting import Setting
@@ -21,6 +22,8 @@ from catalog.measures.floor.estimation import Estimation
 from catalog.measures.jobs import Task, run_here
 from catalog.measures.traps.sets import described
 from catalog.measures.traps.stored_sets import TrapSets
+from catalog.search.protographs.breeding import of_family
+from catalog.search.protographs.polishing import NearWordBound
 from catalog.search.rates import candidates
 from catalog.search.rates.candidates import Candidate
 from catalog.search.rates.commission import Commission
@@ -31,6 +34,8 @@ from catalog.search.study import family_of, key_of
 SWEEP_PARTS, WORST_SETS = 16, 4
 # The chances that a candidate's factor is not its parent's.
 NEW_FACTOR, ONLY_THE_FACTOR = 0.25, 0.02
+# The chance that a repair is by the bound over near-codewords, and how far others may raise it.
+POLISHING, BOUND_MARGIN = 0.1, 1.15
 
 
 class Standing(NamedTuple):
@@ -112,6 +117,12 @@ class Trial:
             return None
         if commission.tunes_factor and draw.random() < NEW_FACTOR:
             factor = candidates.nudged(factor, draw)
+        standing = Standing(Candidate(built[0], factor), 0)
+        # Where the floor decides, it is also the quicker to look at.
+        if self.scale.limit:
+            standing = self.with_floor(standing, built[1])
+            if standing.cost(self.scale) >= bar.cost(self.scale):
+                return None
         setting, sweeps = commission.setting(built[1], factor, quick=True), []
         worst = self.scale.worst_fer(bar.fer, bar.floor)
         for part in range(SWEEP_PARTS):
@@ -120,8 +131,16 @@ class Trial:
             reading = reading_of(self.scale.point, sweeps)
             if reading.fer * (1 - 1.5 / math.sqrt(reading.failures + 1)) > worst:
                 return None
-        standing = self.with_floor(Standing(Candidate(built[0], factor), reading.fer), built[1])
+        standing = self.with_floor(standing._replace(fer=reading.fer), built[1])
         return standing if standing.cost(self.scale) < bar.cost(self.scale) else None
+
+    def _raises_the_bound(self, parent: Family, child: Family) -> bool:
+        """Short looks at a low floor are so noisy that luck alone would undo a polished code."""
+        if not (self.scale.limit and isinstance(parent, Lift) and isinstance(child, Lift)):
+            return False
+        old, new = of_family(parent), of_family(child)
+        bound = NearWordBound.within(old, self.scale.floor_point or 0, 300 * self.floor_seconds)
+        return bound.of(new) > BOUND_MARGIN * bound.of(old)
 
     def challenger(
         self, holder: Standing, losses: np.ndarray, frames: HardFrames
@@ -133,6 +152,9 @@ class Trial:
         make: Callable[[], Family | None] = partial(
             candidates.child, commission, parent, holder.sets if is_repair else (), draw
         )
+        if is_repair and isinstance(parent, Lift) and draw.random() < POLISHING:
+            point, seconds = scale.floor_point or 0, 2 * self.floor_seconds
+            make = partial(candidates.with_fewer_near_words, parent, point, seconds, draw)
         if commission.tunes_factor and draw.random() < ONLY_THE_FACTOR:
             make, factor = (lambda: parent), candidates.nudged(factor, draw)
         if not (built := self.built(make)) or (built[0], factor) == holder.candidate:
@@ -140,6 +162,8 @@ class Trial:
         code, cost = built[1], holder.cost(scale)
         is_first = candidates.has_message_first
         if code.punctured and not is_first(code) and is_first(parent.build()):
+            return None
+        if self._raises_the_bound(parent, family_of(built[0])):
             return None
         room = scale.worst_fer(holder.fer, holder.floor) / holder.fer if is_repair else 1
         own = frames.losses_under(code, commission.setting(code, factor, quick=True), losses, room)
