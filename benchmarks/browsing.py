@@ -20,15 +20,18 @@ FILTERED = "FROM codes WHERE girth >= 6 AND rate > 0.4 ORDER BY dmin_upper DESC 
 
 
 def fill(path: Path, count: int) -> None:
-    """One measured code, copied under other ids and names: building so many would take hours."""
+    """One measured code, copied under other ids and names: building so many would take hours.
+
+    All are of one size, so a choice has to rank them all.
+    """
     db = catalog.open(path)
     db.add(catalog.peg(n=96, m=48, degrees=3), name="code")
     db.inefficiency("code", trials=100)
-    db.simulate("code", points="1,2,3,4", frames=100)
+    db.simulate("code", points="1,2,3,4,5", errors=30)
+    db.floor("code", points=7, seconds=0.5)
     with duckdb.connect(path) as connection:
         new_id, copies = "md5(range::VARCHAR)[:16]", f"range(1, {count})"
-        varied = """n + range % 977 AS n, k + range % 977 AS k, 4 + 2 * (range % 4) AS girth,
-                    5 + range % 37 AS dmin_upper"""
+        varied = "4 + 2 * (range % 4) AS girth, 5 + range % 37 AS dmin_upper"
         connection.execute(
             f"""INSERT INTO _store.code BY NAME SELECT code.* REPLACE (
                 {new_id} AS id, 'code-' || range AS name, {varied}) FROM _store.code, {copies}"""
@@ -57,6 +60,13 @@ def _filter(page: Page, girth: int) -> None:
     page.get_by_label("Girth at least").fill(str(girth))
     page.get_by_label("Girth at least").press("Enter")
     page.wait_for_function("text => !document.body.innerText.includes(text)", arg=before)
+
+
+def _choose(page: Page, rate: float) -> None:
+    """A new request, until its answer is on the page."""
+    page.get_by_label("Rate", exact=True).fill(f"{rate:.2f}")
+    page.get_by_label("Rate", exact=True).press("Enter")
+    page.get_by_role("link", name=f"nr-{round(100 * rate)}-100").wait_for()
 
 
 def _settle(page: Page) -> None:
@@ -88,12 +98,20 @@ def dashboard(folder: Path) -> None:
         time.sleep(8)
         with sync_playwright() as driver:
             page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            page.goto(f"http://127.0.0.1:{port}")
+            page.goto(f"http://127.0.0.1:{port}/?bits=100&rate=0.5")
+            expect(page.get_by_text("most promising of 10,000")).to_be_visible(timeout=60_000)
+            choosing = []
+            for rate in (0.48, 0.49, 0.51, 0.52, 0.53):
+                _settle(page)
+                choosing.append(timed(_choose, page, rate)[0])
+            page.get_by_role("link", name="Browse").click()
             expect(page.get_by_text("10,001 of 10,001")).to_be_visible(timeout=60_000)
+            page.get_by_role("button", name="Filters").click()
             filtering, opening = [], []
             for girth in (6, 8, 10, 6, 8):
                 _settle(page)
                 filtering.append(timed(_filter, page, girth)[0])
+            page.get_by_role("heading", name="Browse").click()
             for _ in range(REPEATS):
                 _settle(page)
                 opening.append(timed(_open_code, page)[0])
@@ -103,7 +121,11 @@ def dashboard(folder: Path) -> None:
         server.kill()
     rows = [
         [label, times[0], statistics.median(times)]
-        for label, times in (("filter", filtering), ("open n = 64,800", opening))
+        for label, times in (
+            ("choose", choosing),
+            ("filter", filtering),
+            ("open n = 64,800", opening),
+        )
     ]
     show("10,000 codes, in Chromium", ["", "first, s", "median, s"], rows)
 
