@@ -87,7 +87,8 @@ def compare(
     with showing_messages():
         stored, rows = described(path := database(db), find(path, codes))
     names, lines = [row["name"] for row in rows], comparison.table(rows)
-    sections = comparison.sections(lines if all_points else comparison.shared(lines))
+    shown = lines if all_points else comparison.shared(lines)
+    sections = comparison.sections(shown)
     if setting:
         wanted = comparison.settings_asked([label for label, _ in sections if label], setting)
         sections = [(label, own) for label, own in sections if not label or label in wanted]
@@ -98,6 +99,8 @@ def compare(
     else:
         for label, own in sections:
             print_table(["", *names], (line.marked("{} *") for line in own), label)
+    if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
+        say(f"--all-points adds {left_out} point(s) that only one code has")
     for warning in comparison.warnings(rows):
         say(warning)
 

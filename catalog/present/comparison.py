@@ -101,14 +101,17 @@ def settings_asked(measured: Sequence[str], wanted: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
-def shared(lines: Iterable[Line]) -> list[Line]:
-    """Without the points that only one code has, such as those of its search for a target."""
-    return [
-        line
-        for line in lines
-        if not line.measure.startswith("FER at")
-        or sum(cell != wording.MISSING for cell in line.cells) >= min(len(line.cells), 2)
-    ]
+def shared(lines: Sequence[Line]) -> list[Line]:
+    """Where codes share a setting, without the points that only one of them has."""
+
+    def measured(line: Line) -> set[int]:
+        return {at for at, cell in enumerate(line.cells) if cell != wording.MISSING}
+
+    points, codes = [line for line in lines if line.measure.startswith("FER at")], defaultdict(set)
+    for line in points:
+        codes[line.setting] |= measured(line)
+    lone = [line for line in points if len(measured(line)) < min(len(codes[line.setting]), 2)]
+    return [line for line in lines if line not in lone]
 
 
 def property_lines(codes: Sequence[Row]) -> list[Line]:

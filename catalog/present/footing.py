@@ -28,8 +28,7 @@ class Footing:
 
     def of(self, code_id: str) -> Row:
         terms = {"target_fer": self.target_fer, "floor_point": self.floor_point}
-        label = self.setting and wording.setting(self.setting)
-        return self.figures.get(code_id, BLANK) | terms | {"setting": label}
+        return self.figures.get(code_id, BLANK) | terms | {"setting": self.setting}
 
 
 def footing(

@@ -120,3 +120,12 @@ def test_the_shell_completes_commands_options_and_names(monkeypatch):
         monkeypatch.setenv("COMP_WORDS", f"catalog {typed}")
         monkeypatch.setenv("COMP_CWORD", str(len(shlex.split(typed))))
         assert subprocess.run([script], capture_output=True, text=True).stdout.split() == [expected]
+
+
+def test_compare_keeps_to_the_points_that_codes_share(cli):
+    cli("simulate ccsds-tc-128 nr-64-128 --points 1 --frames 20")
+    cli("simulate nr-64-128 --points 1.5 --frames 20")
+    cli("simulate nr-64-128 --points 2 --frames 20 --decoder oms")
+    line = "compare ccsds-tc-128 nr-64-128"
+    for options, points in (("", ["2", "1"]), ("--all-points --setting spa", ["1", "1.5"])):
+        assert re.findall(r"FER at (\S+)", cli(f"{line} {options}").out) == points
