@@ -87,11 +87,12 @@ def compare(
     with showing_messages():
         stored, rows = described(path := database(db), find(path, codes))
     names, lines = [row["name"] for row in rows], comparison.table(rows)
+    if setting:
+        measured = list(dict.fromkeys(line.setting for line in lines if line.setting))
+        wanted = ["", *comparison.settings_asked(measured, setting)]
+        lines = [line for line in lines if line.setting in wanted]
     shown = lines if all_points else comparison.shared(lines)
     sections = comparison.sections(shown)
-    if setting:
-        wanted = comparison.settings_asked([label for label, _ in sections if label], setting)
-        sections = [(label, own) for label, own in sections if not label or label in wanted]
     if output == CompareFormat.json:
         print(as_json(stored))
     elif output == CompareFormat.latex:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
 
 from catalog.base.errors import InputError
@@ -101,7 +102,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Choice:
-    """`near` counts the stored codes of this size, and `others` are their other settings."""
+    """`near` counts the stored codes of this size, and `others` their other decoders here."""
 
     request: ChoiceRequest
     terms: Terms
@@ -188,5 +189,6 @@ def choose(
         known = standings.floor_points(connection, setting, [one.code.id for one in entrants])
         floor_point = known[0] if known else _usual_floor_point(request)
     terms = Terms(setting, request.target_fer, floor_point)
-    others = [one for one, _ in measured if one != setting]
+    link = itemgetter("channel", "modulation")
+    others = [one for one, _ in measured if one != setting and link(one) == link(setting)]
     return Choice(request, terms, places_of(connection, entrants, terms), len(near), others)
