@@ -55,7 +55,7 @@ def commands(folder: Path) -> None:
 
 
 def _filter(page: Page, girth: int) -> None:
-    count = page.get_by_text("of 10,001 codes.")
+    count = page.get_by_text("of 10,001 codes")
     before = count.inner_text()
     page.get_by_label("Girth at least").fill(str(girth))
     page.get_by_label("Girth at least").press("Enter")
@@ -66,7 +66,8 @@ def _choose(page: Page, rate: float) -> None:
     """A new request, until its answer is on the page."""
     page.get_by_label("Rate", exact=True).fill(f"{rate:.2f}")
     page.get_by_label("Rate", exact=True).press("Enter")
-    page.get_by_role("link", name=f"nr-{round(100 * rate)}-100").wait_for()
+    block = f"nr-{round(100 * rate)}-100"
+    page.wait_for_function("text => document.body.innerText.includes(text)", arg=block)
 
 
 def _settle(page: Page) -> None:

@@ -11,13 +11,14 @@ from catalog.link.modulation import BITS_PER_SYMBOL, constellation, noise_for
 
 # The grid of signal-to-noise ratios that fading is averaged over, in dB.
 RATIOS = np.arange(-60, 50, 0.5)
+_quadrature = cache(special.roots_hermitenorm)
 
 
 def _unfaded(modulation: str, variance: float) -> tuple[float, float]:
     """The mean and the mean square, for a symbol."""
     points, axes = constellation(modulation)
     dimensions, count = points.shape
-    nodes, weights = special.roots_hermitenorm(80 if dimensions == 1 else 24)
+    nodes, weights = _quadrature(80 if dimensions == 1 else 24)
     noise = np.stack(np.meshgrid(*[nodes] * dimensions)).reshape(dimensions, -1)
     chances = np.prod(np.meshgrid(*[weights / weights.sum()] * dimensions), axis=0).ravel()
     gaps = (points[:, :, None] - points[:, None]).astype(float) / math.sqrt(variance)
