@@ -78,7 +78,9 @@ class _Filling:
         floor_point, is_countable = self.terms.floor_point, self.terms.target_fer >= COUNTABLE
         self.count(0, self.unknown(), FIRST_ERRORS, COUNTING if is_countable else COUNTING_TOO_LOW)
         if floor_point is not None:
-            self.estimate(1, [(one, floor_point) for one in self.places if one.lacks_floor])
+            # With none lacking, all get a longer look, since a short one can miss the worst set.
+            lacking = [one for one in self.places if one.lacks_floor] or self.places
+            self.estimate(1, [(one, floor_point) for one in lacking])
             for _ in range(FLOOR_ROUNDS):
                 self.estimate(2, self.below_the_counts())
         # Codes that end early leave their time to the others.
