@@ -107,7 +107,8 @@ def shared(lines: Sequence[Line]) -> list[Line]:
     def measured(line: Line) -> set[int]:
         return {at for at, cell in enumerate(line.cells) if cell != wording.MISSING}
 
-    points, codes = [line for line in lines if line.measure.startswith("FER at")], defaultdict(set)
+    points = [line for line in lines if line.measure.startswith("FER at")]
+    codes: dict[str, set[int]] = defaultdict(set)
     for line in points:
         codes[line.setting] |= measured(line)
     lone = [line for line in points if len(measured(line)) < min(len(codes[line.setting]), 2)]

@@ -69,7 +69,11 @@ class Climb:
 
     @property
     def is_sieved(self) -> bool:
-        return self.commission.options.objective == "floor" and self.commission.room is not None
+        """Polishing keeps a girth of 6, and no more."""
+        options = self.commission.options
+        return (
+            options.objective == "floor" and options.min_girth <= 6 and bool(self.commission.room)
+        )
 
     @property
     def wide_look(self) -> float:
