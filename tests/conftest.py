@@ -55,6 +55,7 @@ def instruction_set(request, monkeypatch):
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CATALOG_DB", "")
+    monkeypatch.delenv("COLUMNS", raising=False)
 
 
 class Printed(NamedTuple):

@@ -63,6 +63,8 @@ def print_table(
     optional: Sequence[str] = (),
 ) -> None:
     """In a terminal that is too narrow, the `optional` columns go first, in that order."""
+    # A program that reads the table may have inherited $COLUMNS, and must lose nothing by it.
+    optional = optional if sys.stdout.isatty() else ()
     lines, left_out = tables.laid_out(columns, rows, tables.width(), optional)
     if title:
         print_title(title)

@@ -80,6 +80,8 @@ def test_commands_fit_the_terminal(cli, monkeypatch):
     for line in ("compare peg random field", "list", "show peg", "standards wifi"):
         printed = [one for one in cli(line).out.splitlines() if not one.startswith("rebuild")]
         assert max(map(len, printed)) <= 80, line
+    assert "inefficiency" in cli("list").out
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
     assert "too narrow for id" in cli("list").err
 
 
