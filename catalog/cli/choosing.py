@@ -83,14 +83,14 @@ def choose(
     with showing_progress():
         named = find(path, include) if include else []
         choice = answer(path, request, named, jobs, scheduler)
+    if save and choice.winner:
+        best = choice.winner.entrant
+        _, row = described_again(path, Match.named(best.name, best.code.id))
+        formats.save(save, handover.archive(choice, row))
     if output == Format.json:
         print(as_json(choice.rows()))
     elif choice.places:
         _print(choice)
     _advise(choice)
-    if save:
-        if not choice.winner:
-            raise InputError("there is no winner to save yet; --seconds measures the codes")
-        best = choice.winner.entrant
-        _, row = described_again(path, Match.named(best.name, best.code.id))
-        formats.save(save, handover.archive(choice, row))
+    if save and not choice.winner:
+        raise InputError("there is no winner to save yet; --seconds measures the codes")
