@@ -7,6 +7,7 @@ import streamlit as st
 from catalog.base.options import OptionError
 from catalog.link.modulation import BITS_PER_SYMBOL
 from catalog.present import plain_words
+from catalog.present.choice import DESIGN_SECONDS
 from catalog.present.footing import USUAL_FER
 from catalog.search.choice.request import ChoiceRequest
 
@@ -66,7 +67,7 @@ def _controls() -> tuple[dict[str, Any], tuple[float, float]]:
                 values[name] = address.number(label, name, fields[name].default, step)
             times = (
                 ("Seconds to measure", "measure", ranking_panel.MEASURE_SECONDS),
-                ("Seconds to design", "design", ranking_panel.DESIGN_SECONDS),
+                ("Seconds to design", "design", DESIGN_SECONDS),
             )
             measure, design = (
                 address.number(*one, min_value=1, max_value=MOST_SECONDS)

@@ -8,6 +8,7 @@ from catalog.base.errors import CatalogError
 from catalog.present import comparison, plain_words, wording
 from catalog.present.charts import codewords, erasures, structure
 from catalog.present.charts.figure import Figure
+from catalog.present.footing import USUAL_FER
 from catalog.present.wording import Row
 from catalog.store.locks import LockedError
 
@@ -57,7 +58,7 @@ def _picker(chosen: list[str]) -> None:
 
 def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
     table, rows = st.container(), []
-    target = address.select("For a FER of", "fer", TARGETS, 1e-3, plain_words.power, width=160)
+    target = address.select("For a FER of", "fer", TARGETS, USUAL_FER, plain_words.power, width=160)
     for setting in settings:
         cells = []
         for code in codes:

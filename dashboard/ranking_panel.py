@@ -15,10 +15,10 @@ from catalog.search.choice.ranking import Choice
 from catalog.store import standings
 
 from . import address, jobs, source
-from .text import Html, code_link, escaped, link_button, literal, show_html_table
+from .text import Html, code_link, escaped, link_button, literal, show_caption, show_html_table
 from .widgets import MAX_COMPARED, download, show_figure
 
-MEASURE_SECONDS, DESIGN_SECONDS = 60, 300
+MEASURE_SECONDS = 60
 CHARTED = 5
 # On a narrow screen, the table scrolls sideways, so what decides comes first.
 ORDER = (0, 3, 4, 5, 6, 7, 1, 2)
@@ -48,7 +48,7 @@ def show_ranking(choice: Choice, rows: Sequence[Row]) -> None:
     heading, *ordered = ([row[at] for at in ORDER] for row in (columns, *cells))
     show_html_table(list(map(plain_words.capital, heading)), ordered, "ranking")
     terms = plain_words.capital(plain_words.setting(choice.terms.setting))
-    st.html(f'<p class="ldpc-caption">{escaped(" ".join([f"{terms}.", *words.notes(choice)]))}</p>')
+    show_caption(" ".join([f"{terms}.", *words.notes(choice)]))
 
 
 def measuring(choice: Choice, also: Sequence[str], seconds: float) -> list[str]:
@@ -85,7 +85,7 @@ def _downloads(choice: Choice) -> None:
 def show_actions(
     choice: Choice,
     also: Sequence[str] = (),
-    seconds: tuple[float, float] = (MEASURE_SECONDS, DESIGN_SECONDS),
+    seconds: tuple[float, float] = (MEASURE_SECONDS, words.DESIGN_SECONDS),
 ) -> None:
     """`seconds` are for measuring, and for a design."""
     names = [place.entrant.name for place in choice.places if not place.problem]

@@ -27,6 +27,10 @@ def code_link(name: str) -> Html:
     return Html(f'<a href="{escaped(address.of_code(name))}">{escaped(name)}</a>')
 
 
+def show_caption(text: str) -> None:
+    st.html(f'<p class="ldpc-caption">{escaped(text)}</p>')
+
+
 def link_button(label: str, href: str | None, is_main: bool = False) -> None:
     """A plain link, since Streamlit's own page switch leaves a wrong address for Back."""
     if href is None:

@@ -15,7 +15,7 @@ from catalog.present.charts.sketch import Sketch
 from catalog.present.wording import Row
 
 from . import address, jobs
-from .text import code_link, escaped, literal, show_html_table
+from .text import code_link, literal, show_caption, show_html_table
 
 MAX_COMPARED = 8
 TARGETS = [float(f"1e-{power}") for power in range(1, 13)]
@@ -64,7 +64,7 @@ def show_figure(
     st.vega_lite_chart(spec, width="stretch")
     if figure.caption:
         # It may name codes, so it is no Markdown.
-        st.html(f'<p class="ldpc-caption">{escaped(figure.caption)}</p>')
+        show_caption(figure.caption)
     formats = {"CSV": "csv", "PDF": "pdf"}
     formats |= {"pgfplots": "tex"} if isinstance(figure.drawing, Sketch) else {}
     with st.container(horizontal=True):

@@ -33,7 +33,6 @@ from catalog.search.choice.request import ChoiceRequest
 from catalog.store.lookup import Match
 
 app = new_app()
-CHALLENGE_SECONDS = 300
 
 
 def _print(choice: Choice) -> None:
@@ -56,7 +55,8 @@ def _advise(choice: Choice) -> None:
     if choice.others:
         say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
     if choice.winner and not choice.incomplete:
-        line = shlex.join(["catalog", *words.challenge(choice, "challenger", CHALLENGE_SECONDS)])
+        arguments = words.challenge(choice, "challenger", words.DESIGN_SECONDS)
+        line = shlex.join(["catalog", *arguments])
         say(f"to try for a better one: {line}")
 
 

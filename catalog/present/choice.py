@@ -11,6 +11,7 @@ from catalog.search.choice.ranking import Choice
 from catalog.search.choice.request import ChoiceRequest
 from catalog.search.rates.commission import Commission
 
+DESIGN_SECONDS = 300
 MEANINGS = {
     "Eb/N0": "Needed for the target FER, with its 95% interval. ~ marks an estimate from the "
     "waterfall and the floor, and > the last point at which the FER is still too high.",

@@ -1,6 +1,5 @@
 """Settings and powers of ten as a paper would put them."""
 
-import math
 from collections.abc import Sequence
 
 from catalog.present.wording import Row
@@ -27,14 +26,6 @@ def power(value: float) -> str:
     digits, _, exponent = f"{value:.1e}".partition("e")
     factor = "" if digits == "1.0" else f"{digits.removesuffix('.0')}×"
     return f"{factor}10{str(int(exponent)).translate(SUPERSCRIPTS)}"
-
-
-def fraction(rate: float) -> str:
-    """3/4 where that is exact, and else 0.752."""
-    for denominator in range(2, 17):
-        if math.isclose(numerator := round(rate * denominator), rate * denominator):
-            return f"{numerator}/{denominator}"
-    return f"{rate:.3g}"
 
 
 def capital(text: str) -> str:

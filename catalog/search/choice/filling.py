@@ -12,6 +12,7 @@ from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
 from catalog.search.choice import reach
 from catalog.search.choice.ranking import Choice, Place, places_of
+from catalog.search.rates.scale import COUNTABLE
 from catalog.store.connection import reading
 from catalog.store.ledger import Ledger
 from catalog.store.lookup import Match
@@ -19,8 +20,6 @@ from catalog.store.lookup import Match
 FIRST_ERRORS, ERRORS = 25, 100
 # Shares of the time that is left: for the first counts, and for a round of floors.
 COUNTING, COUNTING_TOO_LOW, FLOORS = 0.55, 0.35, 0.3
-# Under this FER, the counts are not expected to arrive.
-COUNTABLE = 5e-7
 FLOOR_ROUNDS, MOST_FLOOR_SECONDS, LEAST_SECONDS = 6, 10, 0.1
 STAGES = 4
 

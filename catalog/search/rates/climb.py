@@ -23,7 +23,7 @@ from catalog.search.rates.candidates import Candidate
 from catalog.search.rates.commission import FLOOR_MARGIN_DB, Commission
 from catalog.search.rates.gauge import Gauge
 from catalog.search.rates.hard_frames import HardFrames
-from catalog.search.rates.scale import Scale
+from catalog.search.rates.scale import COUNTABLE, Scale
 from catalog.search.rates.trials import Standing, Trial
 from catalog.search.rates.waterfall import Reading
 from catalog.search.study import Study
@@ -40,8 +40,6 @@ SWEEPING = 0.3
 POOL, COUSIN_CHANCE, FIRST_TRIES = 8, 0.6, 60
 # Newcomers are read at about this FER, on so many failures; changes at about the lower one.
 WIDE_FER, WIDE_FAILURES, CLOSE_FER, LEAST_FAILURES = 1.5e-3, 200, 2.5e-4, 300
-# Under this target, the floor is estimated too.
-COUNTABLE = 5e-7
 # A look at a floor takes this share of the cores' time, or more.
 FLOOR_LOOK, FLOOR_SECONDS_PER_EDGE, LEAST_FLOOR_SECONDS = 1 / 4000, 1.5e-4, 0.15
 

@@ -9,6 +9,8 @@ FLOOR_PENALTY, WATERFALL_PENALTY = 0.2, 20
 FELT = 0.2
 # The logarithm of a floor falls by about so much a dB.
 FLOOR_SLOPE = 4
+# Under this FER, counts are not expected to arrive, so the floor is estimated too.
+COUNTABLE = 5e-7
 
 
 @dataclass(frozen=True)
