@@ -1,6 +1,6 @@
 """What `catalog design` is asked for."""
 
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,8 @@ TO_BEAT = {"objective": "ebn0", "decoder": "nms", "schedule": "layered", "iterat
 class DesignOptions(FerOptions):
     """Options that came after the first release are None by default, so that a search that it
     stored is still found."""
+
+    search_kind: ClassVar[str] = "DesignOptions"
 
     beat: str | None = Field(
         None,

@@ -50,7 +50,8 @@ class Study:
         self.ledger, self.workers = ledger, workers
         values = options.as_dict()
         question = {key: values[key] for key in values if key not in _INCIDENTAL}
-        self.topic = f"search {stream_key(type(options).__name__, question):016x}"
+        kind = options.search_kind  # type: ignore[attr-defined]
+        self.topic = f"search {stream_key(kind, question):016x}"
         self.seed = stream_key(self.topic) >> 1
         self._winners_key = "winners " + json.dumps([self.names, values], sort_keys=True)
         self.memory: dict[str, Any] = {}

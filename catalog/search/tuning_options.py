@@ -1,7 +1,7 @@
 """What `optimize schedule` and `optimize degrees` are asked, and how they score a code."""
 
 from fractions import Fraction
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -56,6 +56,8 @@ class TuningOptions(Options):
 
 
 class ScheduleOptions(TuningOptions):
+    search_kind: ClassVar[str] = "ScheduleOptions"
+
     ties: Ties = "index"
     steps: int = Field(3, ge=2, le=50, description="Steps of the schedule.")
     start: MatrixText | None = Field(None, description="A schedule to start from.")
@@ -123,6 +125,8 @@ class ScheduleOptions(TuningOptions):
 
 
 class DegreeOptions(TuningOptions, FerOptions):
+    search_kind: ClassVar[str] = "DegreeOptions"
+
     objective: Literal["fer", "inefficiency"] = Field(
         "inefficiency", description="What to minimise."
     )

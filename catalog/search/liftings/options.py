@@ -2,7 +2,7 @@
 
 import re
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -32,6 +32,8 @@ def _corners(text: str) -> tuple[tuple[int, int], ...]:
 
 
 class LiftingOptions(Options):
+    search_kind: ClassVar[str] = "LiftingOptions"
+
     base: BaseText = Field(description="Edges in each cell, as in 1,2,0;0,1,1, or ones:3x8.")
     target_girth: Girth = Field(description="The least girth of the lifted graph.")
     bar_traps: MatrixText | None = Field(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count
 from random import Random
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -33,6 +33,8 @@ Side = Annotated[int, Field(ge=2, le=400)]
 
 
 class ProtographOptions(Options):
+    search_kind: ClassVar[str] = "ProtographOptions"
+
     rows: Side = Field(description="Of the base matrix.")
     columns: Side = Field(description="Of the base matrix, with the punctured ones.")
     edges: Count = Field(description="The most edges of the base matrix.")
