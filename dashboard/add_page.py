@@ -18,15 +18,15 @@ from catalog.measures import MEASURES
 from catalog.measures.base import Measure
 from catalog.present import comparison, wording
 from catalog.present.charts import error_rates
+from catalog.ranking.ranking import Choice
+from catalog.ranking.request import ChoiceRequest
 from catalog.runs.entries import entry_for
 from catalog.runs.measuring import measure
 from catalog.runs.naming import code_for, find
 from catalog.runs.workers import workers_for
-from catalog.search.choice.ranking import Choice
-from catalog.search.choice.request import ChoiceRequest
-from catalog.store.ledger import Ledger
 from catalog.store.location import check_writable
 from catalog.store.reads import Row
+from catalog.store.write_buffer import WriteBuffer
 
 from . import address, jobs, matrix_input, ranking_panel, source
 from .forms import family_fields, fields
@@ -93,9 +93,9 @@ def _measure_fields() -> dict[str, dict[str, Any]]:
 
 def _measure(code: Code, name: str, measures: list[Measure]) -> None:
     check_writable(source.path())
-    with workers_for() as workers, Ledger(source.path(), 10 * source.LOCK_PATIENCE) as ledger:
-        ledger.add_entry(entry_for(code, name))
-        (subject,) = ledger.subjects([code.id])
+    with workers_for() as workers, WriteBuffer(source.path(), 10 * source.LOCK_PATIENCE) as buffer:
+        buffer.add_entry(entry_for(code, name))
+        (subject,) = buffer.subjects([code.id])
         for options in measures:
             try:
                 measure([subject], options, workers)

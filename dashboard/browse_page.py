@@ -5,7 +5,7 @@ import streamlit as st
 
 from catalog.present.charts import overview
 from catalog.present.charts.figure import frame_csv
-from catalog.present.footing import Footing
+from catalog.present.ranking_columns import RankingColumns
 
 from . import address, filters, source
 from .text import link_button
@@ -93,7 +93,7 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
     return ticked
 
 
-def _trade_offs(shown: pd.DataFrame, terms: Footing) -> None:
+def _trade_offs(shown: pd.DataFrame, terms: RankingColumns) -> None:
     chart, controls = st.columns([5, 2], gap="medium")
     titles = {name: measure.title for name, measure in overview.MEASURES.items()}
     usual = "ebn0" if any(one["ebn0"] is not None for one in terms.figures.values()) else "girth"
@@ -112,8 +112,8 @@ def show() -> None:
             st.container(width="content"),
             st.popover("Filters"),
         )
-        terms = filters.footing()
-    codes = overview.with_footing(source.codes(), terms)
+        terms = filters.ranking_columns()
+    codes = overview.with_ranking_columns(source.codes(), terms)
     with name:
         masks = [filters.by_name(codes)]
     with more:

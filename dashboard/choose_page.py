@@ -7,9 +7,9 @@ import streamlit as st
 from catalog.base.options import OptionError
 from catalog.link.modulation import BITS_PER_SYMBOL
 from catalog.present import plain_words
-from catalog.present.choice import DESIGN_SECONDS
-from catalog.present.footing import USUAL_FER
-from catalog.search.choice.request import ChoiceRequest
+from catalog.present.ranking import DESIGN_SECONDS
+from catalog.present.ranking_columns import USUAL_FER
+from catalog.ranking.request import ChoiceRequest
 
 from . import address, ranking_panel, source
 from .text import literal

@@ -8,7 +8,7 @@ from catalog.base.errors import CatalogError
 from catalog.present import comparison, plain_words, wording
 from catalog.present.charts import codewords, erasures, structure
 from catalog.present.charts.figure import Figure
-from catalog.present.footing import USUAL_FER
+from catalog.present.ranking_columns import USUAL_FER
 from catalog.present.wording import Row
 from catalog.store.locks import LockedError
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from catalog.present import plain_words, wording
 from catalog.present.charts import error_rates
-from catalog.present.charts.yardsticks import USUAL, YARDSTICKS
+from catalog.present.charts.limit_curves import USUAL, YARDSTICKS
 from catalog.present.wording import Row
 
 from . import address

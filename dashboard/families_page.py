@@ -36,8 +36,8 @@ def show() -> None:
         )
         with st.popover("Families"):
             kept = filters.choice(codes, "family", "Family")
-        terms = filters.footing()
-        shown = overview.with_footing(codes, terms)[
+        terms = filters.ranking_columns()
+        shown = overview.with_ranking_columns(codes, terms)[
             kept & ((rates == kind) | (kinds == kind) | (kind == ANY))
         ]
         st.markdown(f"**{len(shown):,} of {len(codes):,} codes**")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from catalog.base.options import OptionError
 from catalog.present import plain_words, wording
-from catalog.present.footing import USUAL_FER, Footing
+from catalog.present.ranking_columns import USUAL_FER, RankingColumns
 
 from . import address, source
 from .widgets import TARGETS
@@ -58,13 +58,13 @@ def by_name(codes: pd.DataFrame) -> pd.Series:
     return names.str.contains(text.strip(), case=False, regex=False)
 
 
-def footing() -> Footing:
+def ranking_columns() -> RankingColumns:
     """With its controls, in a popover."""
     target, asked = address.chosen("fer", TARGETS, USUAL_FER), st.query_params.get("setting")
     try:
-        terms = source.on_footing(asked, target, None)
+        terms = source.columns_for(asked, target, None)
     except OptionError:
-        terms = source.on_footing(asked := None, target, None)
+        terms = source.columns_for(asked := None, target, None)
     with st.popover("Decoder and target", disabled=not terms.settings):
         words = {wording.setting(one): plain_words.setting(one) for one in terms.settings}
         if words:
@@ -73,5 +73,5 @@ def footing() -> Footing:
         if terms.floor_points:
             point = address.select("Floor at, dB", "floor_point", terms.floor_points)
             if point != terms.floor_point:
-                return source.on_footing(asked, target, point)
+                return source.columns_for(asked, target, point)
     return terms

@@ -7,12 +7,12 @@ import streamlit as st
 
 from catalog.base.json_text import as_json
 from catalog.formats import shift_matrix
-from catalog.present import choice as words
 from catalog.present import handover, plain_words, wording
+from catalog.present import ranking as words
 from catalog.present.charts import error_rates
 from catalog.present.wording import Row
-from catalog.search.choice.ranking import Choice
-from catalog.store import standings
+from catalog.ranking.ranking import Choice
+from catalog.store import ranking_queries
 
 from . import address, jobs, source
 from .text import Html, code_link, escaped, link_button, literal, show_caption, show_html_table
@@ -111,7 +111,9 @@ def show_curves(choice: Choice) -> None:
     measured = [place.entrant.code.id for place in choice.places if place.curve][:CHARTED]
     codes = source.described(measured) if measured else []
     lines = (line for code in codes for line in code["error_rates"])
-    own = {wording.setting(one) for one in lines if standings.plain(one) == choice.terms.setting}
+    own = {
+        wording.setting(one) for one in lines if ranking_queries.plain(one) == choice.terms.setting
+    }
     if all(place.needed.is_counted for place in choice.places if place.needed):
         # The floors, far below, would squeeze the waterfalls that decide.
         codes = [code | {"error_floors": []} for code in codes]

@@ -12,13 +12,13 @@ import streamlit as st
 
 from catalog.core.code import Code
 from catalog.present import papers
-from catalog.present.footing import Footing, footing
+from catalog.present.ranking_columns import RankingColumns, ranking_columns
+from catalog.ranking.ranking import Choice, choose, opened
+from catalog.ranking.request import ChoiceRequest
 from catalog.runs import naming
 from catalog.runs.naming import Named
-from catalog.search.choice.ranking import Choice, choose, opened
-from catalog.search.choice.request import ChoiceRequest
 from catalog.specifications.index import standards
-from catalog.store import dossier, location, lookup, reads
+from catalog.store import location, lookup, reads, stored_code
 
 LOCK_PATIENCE = 3.0
 
@@ -63,8 +63,8 @@ _READS: dict[str, Any] = {
     "named": _named,
     "free name": _free_name,
     "choice": _choice,
-    "footing": footing,
-    "matrix": dossier.code,
+    "ranking columns": ranking_columns,
+    "matrix": stored_code.code,
     "words": reads.lightest_words,
     "worst set": reads.worst_set,
     "schema": reads.schema,
@@ -112,8 +112,8 @@ def choice(request: ChoiceRequest, also: tuple[str, ...] = ()) -> Choice:
     return _read(stamp(), "choice", json.dumps(request.as_dict()), also)
 
 
-def on_footing(words: str | None, target_fer: float, floor_point: float | None) -> Footing:
-    return _read(stamp(), "footing", None, words, target_fer, floor_point)
+def columns_for(words: str | None, target_fer: float, floor_point: float | None) -> RankingColumns:
+    return _read(stamp(), "ranking columns", None, words, target_fer, floor_point)
 
 
 def matrix(code: Mapping[str, Any]) -> Code:

@@ -8,8 +8,8 @@ from pathlib import Path
 import catalog
 
 ROOT = Path(catalog.__file__).parent
-ORDER = """base _kernels core link theory specifications formats families measures store runs search
-           present api cli"""
+ORDER = """base _kernels core link theory specifications formats families measures store runs
+           search ranking present api cli"""
 SOURCES = [path for folder in ORDER.split() for path in (ROOT / folder).rglob("*.py")]
 
 

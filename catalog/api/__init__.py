@@ -21,11 +21,11 @@ from catalog.specifications.matrices import standard as standard
 from catalog.theory.density import awgn_threshold as awgn_threshold
 from catalog.theory.density import bsc_threshold as bsc_threshold
 from catalog.theory.exit_analysis import protograph_threshold as protograph_threshold
+from catalog.theory.finite_length_limits import capacity_limit as capacity_limit
+from catalog.theory.finite_length_limits import normal_approximation as normal_approximation
+from catalog.theory.finite_length_limits import sphere_packing_bound as sphere_packing_bound
 from catalog.theory.threshold import bec_threshold as bec_threshold
 from catalog.theory.union_bound import union_bound as union_bound
-from catalog.theory.yardsticks import capacity_limit as capacity_limit
-from catalog.theory.yardsticks import normal_approximation as normal_approximation
-from catalog.theory.yardsticks import sphere_packing_bound as sphere_packing_bound
 
 read = _shown(_formats.read)
 write = _formats.write

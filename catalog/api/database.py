@@ -158,8 +158,8 @@ class Catalog:
         """The codes near a size, best first. Options and columns are those of `catalog choose`."""
         import pandas as pd
 
-        from catalog.search.choice.answer import answer
-        from catalog.search.choice.request import ChoiceRequest
+        from catalog.ranking.answer import answer
+        from catalog.ranking.request import ChoiceRequest
 
         where, request = take_workers(options), ChoiceRequest.parse(options)
         listed = include if isinstance(include, list | tuple) else [include]

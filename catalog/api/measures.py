@@ -17,7 +17,7 @@ from catalog.runs.workers import workers_for
 from catalog.specifications.matrices import standard_name
 from catalog.store import reads, scratch
 from catalog.store.connection import Connection
-from catalog.store.dossier import Entry
+from catalog.store.stored_code import Entry
 from catalog.store.writes import bound_summary
 
 if TYPE_CHECKING:

@@ -23,7 +23,7 @@ from catalog.present.charts.by_name import ChartOptions
 from catalog.present.charts.figure import Figure
 from catalog.present.charts.look import Look
 from catalog.present.failures import harm
-from catalog.present.footing import Footing
+from catalog.present.ranking_columns import RankingColumns
 from catalog.runs.naming import standard_code
 from catalog.store import curves
 from catalog.store.lookup import is_standard
@@ -154,7 +154,7 @@ class _Gathered:
     def codes(self) -> pd.DataFrame:
         return pd.DataFrame(self.named_rows())
 
-    def footing(self, options: ChartOptions) -> Footing:
+    def ranking_columns(self, options: ChartOptions) -> RankingColumns:
         raise InputError("the measures ebn0 and floor are drawn by a catalog's own plot method")
 
     def matrix(self, code_id: str) -> Code:

@@ -25,11 +25,11 @@ from catalog.cli.terminal import (
     say,
     showing_progress,
 )
-from catalog.present import choice as words
 from catalog.present import handover, plain_words, wording
-from catalog.search.choice.answer import answer
-from catalog.search.choice.ranking import Choice
-from catalog.search.choice.request import ChoiceRequest
+from catalog.present import ranking as words
+from catalog.ranking.answer import answer
+from catalog.ranking.ranking import Choice
+from catalog.ranking.request import ChoiceRequest
 from catalog.store.lookup import Match
 
 app = new_app()

@@ -1,14 +1,14 @@
 """The outcome of a design for error rates, as a table."""
 
 from catalog.cli.terminal import print_table, say
-from catalog.measures.error_rate.crossing import Needed
+from catalog.measures.error_rate.crossing import RequiredEbN0
 from catalog.measures.floor.standing import CAUTIONS, doubts
 from catalog.present import failures, wording
-from catalog.search.rates.design import Contest
-from catalog.search.rates.settling import Entrant
+from catalog.search.design.error_rate.design import Contest
+from catalog.search.design.error_rate.settling import Entrant
 
 
-def _decibels(needed: Needed | None) -> str:
+def _decibels(needed: RequiredEbN0 | None) -> str:
     if not needed:
         return "out of reach in this time"
     figure = f"{needed.point:.2f} dB ({needed.low:.2f} to {needed.high:.2f})"

@@ -6,7 +6,7 @@ from catalog.cli.reports import print_facts
 from catalog.cli.terminal import Format, TableOrJson, new_app
 from catalog.theory.degree_design import DegreeRequest, best_degrees
 from catalog.theory.exit_analysis import ebn0_of
-from catalog.theory.yardsticks import capacity_limit
+from catalog.theory.finite_length_limits import capacity_limit
 
 app = new_app()
 

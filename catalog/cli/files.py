@@ -23,7 +23,7 @@ from catalog.runs.entries import entry_for
 from catalog.runs.naming import add_curve, code_for
 from catalog.store import reads
 from catalog.store.connection import check_usable, reading
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 from catalog.store.writes import name_taken
 
 app = new_app()
@@ -51,7 +51,7 @@ def import_files(
     names = (
         [check_name(name)] if name is not None else [formats.default_name(file) for file in files]
     )
-    with showing_progress(), Ledger(path) as ledger:
+    with showing_progress(), WriteBuffer(path) as buffer:
         owners = {}
         if check_usable(path):
             with reading(path) as connection:
@@ -61,7 +61,7 @@ def import_files(
                 found = _load(file, options)
                 if owners.get(its_name, found.code.id) != found.code.id:
                     raise InputError(f"{file}: {name_taken(its_name, owners[its_name])}")
-                ledger.add_entry(entry_for(found.code, its_name, notes))
+                buffer.add_entry(entry_for(found.code, its_name, notes))
             except InputError as error:
                 failures.append(
                     f"{file}: {error}" if isinstance(error, OptionError) else str(error)

@@ -18,7 +18,7 @@ from catalog.cli.terminal import (
     showing_messages,
 )
 from catalog.present import plain_words, wording
-from catalog.present.footing import USUAL_FER, Footing, footing
+from catalog.present.ranking_columns import USUAL_FER, RankingColumns, ranking_columns
 from catalog.store import curves, reads
 from catalog.store.connection import reading
 
@@ -30,7 +30,7 @@ def _number(text: str, **limits: Any) -> Any:
     return typer.Option(metavar="NUMBER", help=text, **limits)
 
 
-def _print(codes: Sequence[reads.Row], terms: Footing) -> None:
+def _print(codes: Sequence[reads.Row], terms: RankingColumns) -> None:
     figures, more = [terms.of(code["id"]) for code in codes], {}
     if terms.setting:
         more["Eb/N0"] = [wording.number(one["ebn0"], 2) for one in figures]
@@ -77,7 +77,7 @@ def list_codes(
     }
     with showing_messages(), reading(database(db)) as connection:
         if limits:
-            terms = footing(connection, reads.listed_ids(connection, scope), *asked)
+            terms = ranking_columns(connection, reads.listed_ids(connection, scope), *asked)
             passing = [
                 code_id
                 for code_id, own in terms.figures.items()
@@ -87,12 +87,12 @@ def list_codes(
             scope = scope._replace(ids=passing)
         if output == Format.json:
             lines = reads.listing_json(connection, scope, limit or 0)
-            terms = terms or footing(connection, list(lines), *asked)
+            terms = terms or ranking_columns(connection, list(lines), *asked)
             whole = (f"{lines[key][:-1]},{json.dumps(terms.of(key))[1:]}" for key in lines)
             print("[" + ",\n".join(whole) + "]")
             return
         codes, total = reads.listing(connection, scope, TABLE_ROWS if limit is None else limit)
-        terms = terms or footing(connection, [code["id"] for code in codes], *asked)
+        terms = terms or ranking_columns(connection, [code["id"] for code in codes], *asked)
         quoted = {} if family or name or limits else curves.by_name(connection)
     _print(codes, terms)
     reports.print_curves([point for points in quoted.values() for point in points])

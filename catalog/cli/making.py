@@ -28,9 +28,9 @@ from catalog.link.erasures import fails_without_noise
 from catalog.runs.entries import construct, entry_for
 from catalog.runs.naming import code_for
 from catalog.store.connection import check_usable
-from catalog.store.dossier import Entry
-from catalog.store.ledger import Ledger
 from catalog.store.lookup import Match
+from catalog.store.stored_code import Entry
+from catalog.store.write_buffer import WriteBuffer
 
 app = new_app()
 families = typer.Typer(no_args_is_help=True)
@@ -44,8 +44,8 @@ Notes = Annotated[str | None, typer.Option(help="Any text to keep with it.")]
 
 def _store(path: Path, entry: Entry, output: Format) -> None:
     with showing_progress():
-        with Ledger(path) as ledger:
-            ledger.add_entry(entry)
+        with WriteBuffer(path) as buffer:
+            buffer.add_entry(entry)
         stored, row = described_again(path, Match.named(entry.name, entry.code.id))
     if output == Format.json:
         print(as_json(stored))

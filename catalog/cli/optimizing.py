@@ -16,12 +16,12 @@ from catalog.core.code import Code
 from catalog.present import wording
 from catalog.present.wording import Row
 from catalog.runs.workers import workers_for
-from catalog.search import tuning
 from catalog.search.liftings.options import LiftingOptions
 from catalog.search.liftings.search import Smallest, optimize_lifting
 from catalog.search.protographs.optimizer import ProtographOptions, optimize_protograph
-from catalog.store.ledger import Ledger
+from catalog.search.schedules import optimizers as tuning
 from catalog.store.lookup import Match
+from catalog.store.write_buffer import WriteBuffer
 
 app = new_app()
 optimizers = typer.Typer(no_args_is_help=True)
@@ -44,8 +44,8 @@ def _register(
     ) -> None:
         path = database(db)
         with showing_progress():
-            with workers_for(jobs, scheduler) as workers, Ledger(path) as ledger:
-                found = run(options, name, ledger, workers)
+            with workers_for(jobs, scheduler) as workers, WriteBuffer(path) as buffer:
+                found = run(options, name, buffer, workers)
             code = found.code if isinstance(found, Smallest) else found[0]
             _, row = described_again(path, Match.named(name, code.id))
         show(options, row, found)

@@ -14,12 +14,12 @@ from catalog.cli.terminal import Db, Jobs, Scheduler, database, new_app, say, sh
 from catalog.present import wording
 from catalog.present.wording import Row
 from catalog.runs.workers import workers_for
-from catalog.search.brief import DesignOptions
-from catalog.search.design import design, shortfall
-from catalog.search.rates.design import Contest
-from catalog.search.rates.design import design as design_for_rates
-from catalog.store.ledger import Ledger
+from catalog.search.design.error_rate.design import Contest
+from catalog.search.design.error_rate.design import design as design_for_rates
+from catalog.search.design.options import DesignOptions
+from catalog.search.design.screening import design, shortfall
 from catalog.store.lookup import Match
+from catalog.store.write_buffer import WriteBuffer
 
 app = new_app()
 
@@ -51,9 +51,9 @@ def design_code(
 ) -> None:
     """Search for the best code of a size, or for one that beats another."""
     path = database(db)
-    with showing_progress(), workers_for(jobs, scheduler) as workers, Ledger(path) as ledger:
+    with showing_progress(), workers_for(jobs, scheduler) as workers, WriteBuffer(path) as buffer:
         outcome = (design_for_rates if options.is_for_rates else design)(
-            options, name, ledger, workers
+            options, name, buffer, workers
         )
     if isinstance(outcome, Contest):
         _, row = described_again(path, Match.named(name, outcome.winners[0].code.id))

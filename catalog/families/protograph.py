@@ -21,9 +21,15 @@ from catalog.base.progress import in_attempt
 from catalog.core.protograph import BaseText, parse_base, parse_counts, sent_columns
 from catalog.families import coupling
 from catalog.families.base import Attempts, Girth, MatrixText, Size
+from catalog.families.exponent_matrix import (
+    UNPLACED,
+    ExponentMatrix,
+    ShiftRules,
+    dual_diagonal,
+    dual_diagonal_shifts,
+)
 from catalog.families.lifted import lifting_steps
 from catalog.families.punctured import PuncturedBlocks
-from catalog.families.shifting import UNPLACED, Rules, Shifting, dual_diagonal, dual_diagonal_shifts
 from catalog.theory.bounds import check_girth_possible
 
 SWEEPS, MENDING_SWEEPS, KICKS = 3, 40, 2
@@ -114,17 +120,19 @@ class Protograph(PuncturedBlocks):
             )
 
     def _placed(
-        self, shifting: Shifting, fixed: np.ndarray, rules: Rules, key: int
-    ) -> tuple[Shifting, np.ndarray]:
+        self, exponents: ExponentMatrix, fixed: np.ndarray, rules: ShiftRules, key: int
+    ) -> tuple[ExponentMatrix, np.ndarray]:
         """With the edges that were free to choose, in their order."""
-        start = replace(shifting, shifts=np.where(fixed > 0, fixed % shifting.size, fixed))
+        start = replace(exponents, shifts=np.where(fixed > 0, fixed % exponents.size, fixed))
         free = start.in_turn(np.flatnonzero(fixed == UNPLACED), key)
         chooser = start.chooser(rules, key, "shifts")
         for _ in range(SWEEPS):
             chooser.place(free)
         return start.chosen_by(chooser), free
 
-    def _mended(self, start: Shifting, free: np.ndarray, rules: Rules, key: int) -> Shifting | None:
+    def _mended(
+        self, start: ExponentMatrix, free: np.ndarray, rules: ShiftRules, key: int
+    ) -> ExponentMatrix | None:
         """A few edges that break a rule are moved by force each time, to leave a local optimum."""
         chooser = start.chooser(rules, key, "mending")
         for sweep in range(MENDING_SWEEPS):
@@ -137,24 +145,24 @@ class Protograph(PuncturedBlocks):
             chooser.place(free)
         return None
 
-    def _attempt(self, number: int) -> Shifting | None:
+    def _attempt(self, number: int) -> ExponentMatrix | None:
         first, *later = lifting_steps(self.lifting)
-        shifting = Shifting.of_base(self.whole_base(), self.sent_blocks(), first)
-        fixed = dual_diagonal_shifts(shifting) if self.dual_diagonal else shifting.shifts
+        exponents = ExponentMatrix.of_base(self.whole_base(), self.sent_blocks(), first)
+        fixed = dual_diagonal_shifts(exponents) if self.dual_diagonal else exponents.shifts
         for step, size in enumerate(later):
-            early = self._placed(shifting, fixed, Rules(), self.key("early", number, step))[0]
-            shifting, fixed = early.as_base(size), np.repeat(fixed, shifting.size)
+            early = self._placed(exponents, fixed, ShiftRules(), self.key("early", number, step))[0]
+            exponents, fixed = early.as_base(size), np.repeat(fixed, exponents.size)
         if not (self.target_girth or self.eta_ace):
-            return self._placed(shifting, fixed, Rules(), self.key("shifts", number))[0]
-        rules = Rules(self.target_girth or 4, self.d_ace or 0, self.eta_ace or 0)
-        placed = self._placed(shifting, fixed, rules, self.key("shifts", number))
+            return self._placed(exponents, fixed, ShiftRules(), self.key("shifts", number))[0]
+        rules = ShiftRules(self.target_girth or 4, self.d_ace or 0, self.eta_ace or 0)
+        placed = self._placed(exponents, fixed, rules, self.key("shifts", number))
         return self._mended(*placed, rules, self.key("mending", number))
 
     def graph(self) -> sparse.csr_array:
         for number in range(self.attempts):
             with in_attempt(number, self.attempts):
-                if shifting := self._attempt(number):
-                    return shifting.matrix()
+                if exponents := self._attempt(number):
+                    return exponents.matrix()
         asked = [named(one) for one in ("target_girth", "eta_ace") if getattr(self, one)]
         raise ConstructionError(
             f"no shifts met the rules in {self.attempts} attempt(s). Lower {' or '.join(asked)}, "

@@ -12,9 +12,9 @@ from catalog.core.blocks import blocks_of
 from catalog.core.code import Code
 from catalog.core.sparse import from_entries, owners
 from catalog.link.algorithm import PROPAGATING, Algorithm, state_vectors
+from catalog.link.circulant_layout import across_circulants
+from catalog.link.edge_tables import EdgeTables, by_layers, row_by_row
 from catalog.link.fixed_point import factor_parts
-from catalog.link.rings import across_circulants
-from catalog.link.routes import Route, by_layers, row_by_row
 
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine, Lanes
@@ -59,7 +59,7 @@ def singly_below(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
 
 
 @lru_cache(CACHED_CODES)
-def _route(code: Code, layered: bool, fixed: bool, singly_in: int, vector_bytes: int) -> Route:
+def _route(code: Code, layered: bool, fixed: bool, singly_in: int, vector_bytes: int) -> EdgeTables:
     """`singly_in` is the bytes of a lane, or 0 for frames side by side."""
     if singly_in and (blocks := blocks_of(code)):
         return across_circulants(blocks, layered, fixed, singly_in, vector_bytes)
@@ -68,7 +68,7 @@ def _route(code: Code, layered: bool, fixed: bool, singly_in: int, vector_bytes:
     return row_by_row(code.rows, layered, vector_bytes)
 
 
-def _binary(kernels: Any, route: Route, algorithm: Algorithm, steps_per_llr: float) -> "Lanes":
+def _binary(kernels: Any, route: EdgeTables, algorithm: Algorithm, steps_per_llr: float) -> "Lanes":
     if fixed := algorithm.fixed:
         correction = factor_parts(algorithm.factor), fixed.steps(algorithm.offset or 0)
         limits = fixed.channel_limit, fixed.reach(*correction), fixed.posterior_limit

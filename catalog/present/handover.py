@@ -11,10 +11,10 @@ from catalog.base.json_text import as_json
 from catalog.core.code import DERIVED, Code
 from catalog.families.standard import Nr
 from catalog.formats import shift_matrix
-from catalog.present import choice as words
 from catalog.present import plain_words, wording
+from catalog.present import ranking as words
 from catalog.present.wording import Row
-from catalog.search.choice.ranking import Choice
+from catalog.ranking.ranking import Choice
 from catalog.specifications.index import standards
 from catalog.specifications.matrices import standard
 

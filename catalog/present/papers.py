@@ -15,7 +15,7 @@ from catalog.present.paper_contrasts import CONTRASTS, Reading, setting_of
 from catalog.store import reads
 from catalog.store.connection import Connection
 from catalog.store.reads import Row
-from catalog.theory.yardsticks import sphere_packing_bound
+from catalog.theory.finite_length_limits import sphere_packing_bound
 
 NOT_BUILT = "not built"
 Figure = dict[str, Any]

@@ -19,9 +19,9 @@ from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
 from catalog.store import reads
 from catalog.store.connection import reading
-from catalog.store.dossier import CODES_PER_READ, Entry, kinds
-from catalog.store.ledger import Ledger
 from catalog.store.location import check_writable
+from catalog.store.stored_code import CODES_PER_READ, Entry, kinds
+from catalog.store.write_buffer import WriteBuffer
 from catalog.store.writes import name_taken
 
 GROUP_SYMBOLS = 2000
@@ -87,8 +87,10 @@ def _already_stored(items: list[Item], path: Path) -> dict[str, str]:
 
 
 class _Build:
-    def __init__(self, items: list[Item], path: Path, workers: Workers, ledger: Ledger) -> None:
-        self.items, self.workers, self.ledger = items, workers, ledger
+    def __init__(
+        self, items: list[Item], path: Path, workers: Workers, buffer: WriteBuffer
+    ) -> None:
+        self.items, self.workers, self.buffer = items, workers, buffer
         self.ids = _already_stored(items, path)
         self.summary = Summary(len(items))
         self.heading = ""
@@ -112,7 +114,7 @@ class _Build:
                 if isinstance(entry := next(entries), str):
                     self.fail(item, entry)
                     continue
-                self.ledger.add_entry(entry)
+                self.buffer.add_entry(entry)
                 self.ids[item.name] = entry.code.id
                 self.summary.added += 1
 
@@ -132,7 +134,7 @@ class _Build:
         ids = list(by_id)
         for first in range(0, len(ids), CODES_PER_READ):
             batch = ids[first : first + CODES_PER_READ]
-            subjects = self.ledger.subjects(
+            subjects = self.buffer.subjects(
                 batch, True, [one for one in kinds() if not one.is_large]
             )
             for code_id in batch:
@@ -186,8 +188,8 @@ class _Build:
 def build(items: list[Item], path: Path, workers: Workers) -> Summary:
     # A finished build only reads, so the catalog need not be writable until there is work.
     workers.before_first_task = partial(check_writable, path)
-    with Ledger(path) as ledger:
-        run = _Build(items, path, workers, ledger)
+    with WriteBuffer(path) as buffer:
+        run = _Build(items, path, workers, buffer)
         run.construct()
         run.measure()
     return run.summary

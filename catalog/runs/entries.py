@@ -5,7 +5,7 @@ from catalog.core.code import UNBUILT, Code
 from catalog.families import family_named
 from catalog.families.base import Construction
 from catalog.measures.structure import structure
-from catalog.store.dossier import Entry
+from catalog.store.stored_code import Entry
 
 
 def entry_for(code: Code, name: str, notes: str | None = None, with_cycles: bool = True) -> Entry:

@@ -11,7 +11,7 @@ from catalog.runs.naming import Named, store_standards
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
 from catalog.store import location
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 
 
 def measure(subjects: Sequence[Subject], options: Measure, workers: Workers) -> None:
@@ -29,9 +29,9 @@ def measure_stored(
         if one.standard:
             options.jobs(Subject(one.standard))
     store_standards(path, named)
-    with Ledger(path) as ledger:
+    with WriteBuffer(path) as buffer:
         ids = list(dict.fromkeys(one.match.id for one in named))
-        subjects = ledger.subjects(ids, kinds=options.records)
+        subjects = buffer.subjects(ids, kinds=options.records)
         measure(subjects, options, workers)
     return [subject.code for subject in subjects]
 

@@ -12,7 +12,7 @@ from catalog.runs.verify import check, survey, whole_dossiers
 from catalog.runs.workers import Workers
 from catalog.store import curves, reads, writes
 from catalog.store.connection import Connection, check_usable, reading, writing
-from catalog.store.dossier import Dossier, Entry, kinds
+from catalog.store.stored_code import Entry, StoredCode, kinds
 
 CODES_PER_WRITE = 50
 CLASHES_LISTED = 10
@@ -47,9 +47,9 @@ def _joined(ours: str | None, theirs: str | None) -> str | None:
 
 
 def _named_entries(
-    connection: Connection, theirs: list[Dossier], prefix: str, merged: Merged
+    connection: Connection, theirs: list[StoredCode], prefix: str, merged: Merged
 ) -> Iterator[Entry]:
-    entries = [entry for dossier in theirs for entry in dossier.entries()]
+    entries = [entry for stored_code in theirs for entry in stored_code.entries()]
     names = [entry.name for entry in entries]
     ours = reads.names(connection, [*names, *(prefix + name for name in names)])
     owners = {entry.name: entry.code.id for entry in entries}
@@ -66,7 +66,7 @@ def _named_entries(
         yield replace(entry, name=name, notes=notes)
 
 
-def _add_results(connection: Connection, theirs: list[Dossier]) -> None:
+def _add_results(connection: Connection, theirs: list[StoredCode]) -> None:
     writes.add_bounds(connection, {one.code.id: one.bounds for one in theirs})
     writes.add_records(
         connection, [(one.code, one.record(kind)) for one in theirs for kind in kinds()]

@@ -76,12 +76,12 @@ def find(path: Path, typed: "Sequence[str | Code]", tell: bool = False) -> list[
 
 
 def code_for(path: Path, named: Named) -> "Code":
-    from catalog.store import dossier
+    from catalog.store import stored_code
 
     if named.standard:
         return named.standard
     with reading(path) as connection:
-        return dossier.code(connection, named.match.id)
+        return stored_code.code(connection, named.match.id)
 
 
 def describe(path: Path, named: Sequence[Named]) -> list[reads.Row]:

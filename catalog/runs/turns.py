@@ -12,7 +12,7 @@ from catalog.base.errors import CatalogError, StoreError
 from catalog.base.progress import Watcher, say, watched_by
 from catalog.measures.base import Measure, Record, Subject
 from catalog.measures.jobs import Job, Task, run_here
-from catalog.store.dossier import kinds
+from catalog.store.stored_code import kinds
 
 TURN_SECONDS = 2.0
 MAX_EDGES = 20_000

@@ -22,7 +22,7 @@ from catalog.measures.structure import Structure, structure
 from catalog.runs.workers import Workers
 from catalog.store import reads, tables
 from catalog.store.connection import reading
-from catalog.store.dossier import CODES_PER_READ, Dossier, all_tables, dossiers, kinds
+from catalog.store.stored_code import CODES_PER_READ, StoredCode, all_tables, kinds, stored_codes
 from catalog.store.tables import NAMES
 from catalog.store.writes import bound_summary
 from catalog.theory.bounds import Bound, tightest
@@ -75,8 +75,8 @@ def _column_faults(row: reads.Row, expected: Mapping[str, Any]) -> Iterator[str]
             yield f"the {column} is {value}, not the stored {row[column]}"
 
 
-def _origin_faults(dossier: Dossier) -> Iterator[str]:
-    row, names = dossier.row, dossier.rows[NAMES]
+def _origin_faults(stored_code: StoredCode) -> Iterator[str]:
+    row, names = stored_code.row, stored_code.rows[NAMES]
     if row["name"] not in [name for name, *_ in names]:
         yield "its name is not among its names"
     origins = {(row["family"], row["parameters"]), *(cells[1:3] for cells in names)}
@@ -84,16 +84,16 @@ def _origin_faults(dossier: Dossier) -> Iterator[str]:
         if family in UNBUILT:
             continue
         try:
-            if family_named(family).parse(json.loads(parameters)).build() != dossier.code:
+            if family_named(family).parse(json.loads(parameters)).build() != stored_code.code:
                 yield f"its {family} parameters rebuild a different matrix"
         except CatalogError as error:
             yield f"its {family} parameters do not rebuild: {error}"
 
 
-def _bound_faults(dossier: Dossier, shape: Structure, proved: list[Bound]) -> Iterator[str]:
+def _bound_faults(stored_code: StoredCode, shape: Structure, proved: list[Bound]) -> Iterator[str]:
     """A construction's bounds may outlive the name that brought them, so they are held against the
     code's own figures. None of them says more about the distance than the girth does."""
-    code, stored = dossier.code, dossier.bounds
+    code, stored = stored_code.code, stored_code.bounds
     methods = {(bound.quantity, bound.side, bound.method) for bound in stored}
     for one in set(proved) - set(stored):
         # An older catalog may lack a lower bound that today's release would draw.
@@ -120,7 +120,7 @@ def _bound_faults(dossier: Dossier, shape: Structure, proved: list[Bound]) -> It
     for quantity in ("dmin", "stopping"):
         if (best[f"{quantity}_lower"] or 0) > (best[f"{quantity}_upper"] or math.inf):
             yield f"its bounds on {quantity} are out of order"
-    yield from _column_faults(dossier.row, best)
+    yield from _column_faults(stored_code.row, best)
 
 
 def _matrix_faults(row: reads.Row, code: Code) -> Iterator[str]:
@@ -132,37 +132,37 @@ def _matrix_faults(row: reads.Row, code: Code) -> Iterator[str]:
         yield from _column_faults(row, {"repeated": code.repeated})
 
 
-def _faults(dossier: Dossier, replay_seconds: float) -> Iterator[str]:
-    code, row = dossier.code, dossier.row
+def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
+    code, row = stored_code.code, stored_code.row
     if faults := list(_matrix_faults(row, code)):
         yield from faults
         return
     shape, subject = structure(code), Subject(code)
-    faults += _origin_faults(dossier)
-    faults += _row_faults(dossier.rows, shape.rows())
+    faults += _origin_faults(stored_code)
+    faults += _row_faults(stored_code.rows, shape.rows())
     faults += _column_faults(row, shape.summary())
     proved = list(shape.bounds)
     for kind in kinds():
-        subject.add(record := dossier.record(kind))
+        subject.add(record := stored_code.record(kind))
         proved += record.bounds()
         faults += list(record.contradictions(code)) or [
-            *_row_faults(dossier.rows, record.rows(code)),
+            *_row_faults(stored_code.rows, record.rows(code)),
             *_column_faults(row, record.summary(code)),
             *record.faults(code),
         ]
-    faults += _bound_faults(dossier, shape, proved)
+    faults += _bound_faults(stored_code, shape, proved)
     yield from faults
     # The kernels trust their arguments, so only what has passed is replayed.
     for listing in MEASURES.values() if replay_seconds and not faults else ():
         yield from listing.load().replay(subject, replay_seconds)
 
 
-def faults_of(dossier: Dossier, replay_seconds: float = 0) -> list[str]:
+def faults_of(stored_code: StoredCode, replay_seconds: float = 0) -> list[str]:
     try:
-        faults = list(_faults(dossier, replay_seconds))
+        faults = list(_faults(stored_code, replay_seconds))
     except DAMAGE as error:
         faults = [str(error) if isinstance(error, CatalogError) else f"it is damaged ({error!r})"]
-    return [f"{dossier.row['name']}: {fault}" for fault in faults]
+    return [f"{stored_code.row['name']}: {fault}" for fault in faults]
 
 
 def survey(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
@@ -172,14 +172,16 @@ def survey(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
     return ids, [f"the table {table} has rows of {key}, which is no code" for table, key in strays]
 
 
-def whole_dossiers(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[Dossier]:
+def whole_dossiers(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[StoredCode]:
     for first in range(0, len(ids), CODES_PER_READ):
         with reading(path, upgrade=upgrade) as connection:
-            batch = dossiers(connection, ids[first : first + CODES_PER_READ], all_tables())
+            batch = stored_codes(connection, ids[first : first + CODES_PER_READ], all_tables())
         yield from batch
 
 
-def check(codes: Iterable[Dossier], count: int, workers: Workers, replay: float = 0) -> list[str]:
+def check(
+    codes: Iterable[StoredCode], count: int, workers: Workers, replay: float = 0
+) -> list[str]:
     faults: list[str] = []
     report("# verifying", 0, count or 1)
     with workers.in_order(partial(faults_of, one, replay) for one in codes) as results:

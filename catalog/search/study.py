@@ -21,7 +21,7 @@ from catalog.runs.measuring import measure
 from catalog.runs.workers import Workers
 from catalog.store import reads
 from catalog.store.connection import check_usable, reading
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 
 # Options that may change without starting the search afresh.
 _INCIDENTAL = ("seconds", "generations", "evaluations", "keep", "target")
@@ -44,10 +44,10 @@ class Study:
     """One search. Its time is a total over all runs, so an interrupted one resumes."""
 
     def __init__(
-        self, options: Options, names: Sequence[str], ledger: Ledger, workers: Workers
+        self, options: Options, names: Sequence[str], buffer: WriteBuffer, workers: Workers
     ) -> None:
         self.names = [check_name(name) for name in names]
-        self.ledger, self.workers = ledger, workers
+        self.buffer, self.workers = buffer, workers
         values = options.as_dict()
         question = {key: values[key] for key in values if key not in _INCIDENTAL}
         kind = options.search_kind  # type: ignore[attr-defined]
@@ -55,8 +55,8 @@ class Study:
         self.seed = stream_key(self.topic) >> 1
         self._winners_key = "winners " + json.dumps([self.names, values], sort_keys=True)
         self.memory: dict[str, Any] = {}
-        if check_usable(ledger.path):
-            with reading(ledger.path) as connection:
+        if check_usable(buffer.path):
+            with reading(buffer.path) as connection:
                 self.memory = reads.memos(connection, [self.topic])[self.topic]
                 taken = reads.ids_by_name(connection, self.names)
             for name in () if self.winners else taken:
@@ -84,7 +84,7 @@ class Study:
     def remember(self, key: str, value: Any) -> None:
         for name, content in (("spent", self.spent), (key, value)):
             self.memory[name] = content
-            self.ledger.add_memo(self.topic, name, content)
+            self.buffer.add_memo(self.topic, name, content)
 
     def store(
         self, winners: list[str], final: Measure | None, words: Sequence[list[list[int]]] = ()
@@ -95,8 +95,8 @@ class Study:
             construct(family_of(key), name) for key, name in zip(winners, self.names, strict=False)
         ]
         for entry in entries:
-            self.ledger.add_entry(entry)
-        subjects = self.ledger.subjects([entry.code.id for entry in entries], top_up=True)
+            self.buffer.add_entry(entry)
+        subjects = self.buffer.subjects([entry.code.id for entry in entries], top_up=True)
         for subject, met in zip(subjects, words, strict=False):
             # Hiding a light word that the search met would overstate the distance.
             if met:
@@ -104,5 +104,5 @@ class Study:
         for subject in subjects:
             if final:
                 measure([subject], final, self.workers)
-        self.ledger.commit()
+        self.buffer.commit()
         return [entry.code for entry in entries]

@@ -11,8 +11,8 @@ import duckdb
 from catalog.core.code import Code
 from catalog.measures.base import Record
 from catalog.store import migrate, writes
-from catalog.store.dossier import Entry
 from catalog.store.locks import CONFIG, Connection
+from catalog.store.stored_code import Entry
 
 _turn = threading.Lock()
 

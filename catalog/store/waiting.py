@@ -14,7 +14,7 @@ from catalog.core.code import Code
 from catalog.measures.base import Record
 from catalog.store import location, reads, writes
 from catalog.store.connection import Connection, create
-from catalog.store.dossier import Dossier, Entry
+from catalog.store.stored_code import Entry, StoredCode
 from catalog.store.writes import NameTakenError, name_taken
 
 
@@ -23,7 +23,7 @@ class Waiting:
     """Each record is a running total, so a newer one takes an older one's place."""
 
     entries: list[Entry] = field(default_factory=list)
-    records: dict[tuple[Dossier, type[Record]], Record] = field(default_factory=dict)
+    records: dict[tuple[StoredCode, type[Record]], Record] = field(default_factory=dict)
     memos: dict[tuple[str, str], Any] = field(default_factory=dict)
     # The codes whose memos these may be.
     measured: set[str] = field(default_factory=set)
@@ -52,12 +52,12 @@ class Waiting:
             else:
                 refusals.append(name_taken(entry.name, owners[entry.name]))
         writes.add_entries(connection, welcome)
-        ids = self.measured | {dossier.code.id for dossier, _ in self.records}
+        ids = self.measured | {stored_code.code.id for stored_code, _ in self.records}
         gone = ids - reads.stored_ids(connection, list(ids)) if ids else set()
         records: list[tuple[Code, Record]] = [
-            (dossier.code, record)
-            for (dossier, _), record in self.records.items()
-            if dossier.code.id not in gone
+            (stored_code.code, record)
+            for (stored_code, _), record in self.records.items()
+            if stored_code.code.id not in gone
         ]
         writes.add_records(connection, records)
         memos: dict[str, dict[str, Any]] = {}
@@ -69,8 +69,8 @@ class Waiting:
 
     def rescue(self, path: Path) -> Path | None:
         """Write a catalog of their own, beside `path` if possible. None if that fails too."""
-        dossiers = {dossier for dossier, _ in self.records}
-        entries = [entry for dossier in dossiers for entry in dossier.bare_entries()]
+        stored_codes = {stored_code for stored_code, _ in self.records}
+        entries = [entry for stored_code in stored_codes for entry in stored_code.bare_entries()]
         # Memos would claim time for results that stay behind in the catalog.
         alone = replace(self, entries=[*entries, *self.entries], memos={}, measured=set())
         with _undisturbed():

@@ -13,8 +13,8 @@ from catalog.core.code import IMPORTED, Code
 from catalog.measures.base import Record, Table
 from catalog.store import reads, tables
 from catalog.store.connection import Connection
-from catalog.store.dossier import Entry
 from catalog.store.packing import pack
+from catalog.store.stored_code import Entry
 from catalog.store.tables import BOUNDS, MATRIX, NAMES, Cells
 from catalog.theory.bounds import Bound, tightest
 

@@ -8,11 +8,11 @@ import pytest
 
 import catalog
 from catalog.core.protograph import parse_base
-from catalog.families.shifting import Rules
-from catalog.search.protographs import bases, breeding
-from catalog.search.protographs.bases import Aim, Room
+from catalog.families.exponent_matrix import ShiftRules
+from catalog.search.protographs import bases, mutations
+from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
 
-ROOM = Room(sent=8, message=4, edges=28, max_degree=8)
+ROOM = BaseConstraints(sent=8, message=4, edges=28, max_degree=8)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -24,37 +24,44 @@ def test_independent_rows_are_as_many_as_the_rank(seed):
 
 
 def test_annealing_finds_the_best_of_all_small_bases():
-    room, aim = Room(sent=4, message=2, edges=12, max_degree=6), Aim("bec", 100, False, 1e-6)
+    constraints, criterion = (
+        BaseConstraints(sent=4, message=2, edges=12, max_degree=6),
+        ThresholdCriterion("bec", 100, False, 1e-6),
+    )
     columns = [cells for cells in itertools.product(range(3), repeat=2) if any(cells)]
     every = (np.array(four).T for four in itertools.combinations_with_replacement(columns, 4))
-    start = bases.first_base(room, 0, Random(1))
+    start = bases.first_base(constraints, 0, Random(1))
     best = min(
-        bases.annealed(base, 0, room, aim, 0, Random())[1] for base in every if room.holds(base, 0)
+        bases.annealed(base, 0, constraints, criterion, 0, Random())[1]
+        for base in every
+        if constraints.holds(base, 0)
     )
-    found, strength = bases.annealed(start, 0, room, aim, 600, Random(1), heat=3)
-    assert room.holds(found, 0) and strength == pytest.approx(best, rel=2e-3)
+    found, strength = bases.annealed(start, 0, constraints, criterion, 600, Random(1), heat=3)
+    assert constraints.holds(found, 0) and strength == pytest.approx(best, rel=2e-3)
 
 
 @pytest.mark.parametrize("punctured", [0, 1])
 def test_changes_keep_a_lifting_within_its_room(punctured):
     draw = Random(punctured)
-    shifting = breeding.lifted(
-        bases.first_base(ROOM, punctured, draw), punctured, 16, Rules(), draw
+    exponents = mutations.lifted(
+        bases.first_base(ROOM, punctured, draw), punctured, 16, ShiftRules(), draw
     )
     for _ in range(10):
-        before = breeding.as_family(shifting).build().H
-        shifting = breeding.rewired(shifting, ROOM, Rules(), draw)
-        code = breeding.as_family(shifting).build()
+        before = mutations.as_family(exponents).build().H
+        exponents = mutations.rewired(exponents, ROOM, ShiftRules(), draw)
+        code = mutations.as_family(exponents).build()
         assert (code.bits, code.k) == (128, 64) and code.edges <= 28 * 16
         assert 16 <= (before != code.H).nnz <= 4 * 16
 
 
 def test_a_repair_moves_an_edge_between_the_symbols_given():
-    family = breeding.as_family(breeding.shifting_of(code := catalog.standard("wifi-648-r1_2"), 27))
+    family = mutations.as_family(
+        mutations.exponents_of(code := catalog.standard("wifi-648-r1_2"), 27)
+    )
     assert family.build() == code
     pair = code.H[[5]].indices[[0, -1]]
-    repaired = breeding.repaired(breeding.of_family(family), pair, Rules(), Random(0))
-    assert breeding.as_family(repaired).build().H[[5]][:, pair].sum() == 1
+    repaired = mutations.repaired(mutations.of_family(family), pair, ShiftRules(), Random(0))
+    assert mutations.as_family(repaired).build().H[[5]][:, pair].sum() == 1
 
 
 def test_the_optimised_base_beats_ar4ja_and_rebuilds(cli):

@@ -5,10 +5,10 @@ import catalog
 from catalog.base.options import OptionError
 from catalog.base.seeds import stream_key
 from catalog.measures.inefficiency import run_trials
-from catalog.search import joint
-from catalog.search.strategy import Strategy
+from catalog.search.schedules import joint
+from catalog.search.schedules.cma_es import CmaEs
+from catalog.search.schedules.optimizers import ScheduleOptions
 from catalog.search.study import key_of
-from catalog.search.tuning import ScheduleOptions
 
 SHAPE = {"n": 300, "m": 150, "degrees": "0.2x^2+0.4x^3+0.4x^8"}
 LINE = "optimize schedule " + " ".join(f"--{key} {value}" for key, value in SHAPE.items())
@@ -17,7 +17,7 @@ LINE = "optimize schedule " + " ".join(f"--{key} {value}" for key, value in SHAP
 def test_the_strategy_follows_a_narrow_valley_through_shared_noise():
     random = np.random.default_rng(0)
     axes = np.linalg.qr(random.normal(size=(6, 6)))[0] * np.logspace(0, 2, 6)
-    strategy = Strategy(np.zeros(6), np.ones(6), 12, 1)
+    strategy = CmaEs(np.zeros(6), np.ones(6), 12, 1)
     for _ in range(200):
         strategy.tell((((strategy.ask() - 3) @ axes) ** 2).sum(axis=1) + random.normal())
     np.testing.assert_allclose(strategy.mean, 3, atol=1e-3)

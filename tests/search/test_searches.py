@@ -5,7 +5,7 @@ import pytest
 
 import catalog
 from catalog.measures.inefficiency import run_trials
-from catalog.search import tuning
+from catalog.search.schedules import optimizers as tuning
 from tests.oracles import girth
 
 SHAPE = "--n 200 --m 100 --degrees 0.55x^2+0.3x^3+0.15x^8"

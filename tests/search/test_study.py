@@ -1,11 +1,11 @@
 import pytest
 
-from catalog.search.brief import DesignOptions
+from catalog.search.design.options import DesignOptions
 from catalog.search.liftings.options import LiftingOptions
 from catalog.search.protographs.optimizer import ProtographOptions
+from catalog.search.schedules.options import DegreeOptions, ScheduleOptions
 from catalog.search.study import Study
-from catalog.search.tuning_options import DegreeOptions, ScheduleOptions
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 
 SMALL = {"n": 48, "m": 24}
 SHAPE = {"n": 200, "m": 100, "degrees": "0.5x^2+0.5x^3"}
@@ -28,5 +28,5 @@ RELEASED_KEYS = [
 @pytest.mark.parametrize(("model", "values", "key"), RELEASED_KEYS)
 def test_a_released_search_keeps_its_key_whatever_its_class_is_called(model, values, key, tmp_path):
     renamed = type("Renamed", (model,), {})
-    study = Study(renamed.parse(values), ["x"], Ledger(tmp_path / "c.duckdb"), None)
+    study = Study(renamed.parse(values), ["x"], WriteBuffer(tmp_path / "c.duckdb"), None)
     assert study.topic == f"search {key}"

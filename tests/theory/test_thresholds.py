@@ -5,7 +5,7 @@ import pytest
 
 import catalog
 from catalog.core.blocks import blocks_of
-from catalog.theory.yardsticks import capacity_limit
+from catalog.theory.finite_length_limits import capacity_limit
 
 AR4JA = [[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 1, 2]]
 

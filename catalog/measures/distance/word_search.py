@@ -9,7 +9,7 @@ from scipy import sparse
 from catalog import _kernels
 from catalog._kernels import erasures
 from catalog.base.progress import ticker
-from catalog.link.routes import row_by_row
+from catalog.link.edge_tables import row_by_row
 from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word
 
 IMPULSE = 1000.0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 Count = Sequence[float]
 
 
-class Needed(NamedTuple):
+class RequiredEbN0(NamedTuple):
     """An Eb/N0 with its 95% interval."""
 
     point: float
@@ -17,11 +17,11 @@ class Needed(NamedTuple):
     high: float
     is_counted: bool = True
 
-    def gain_over(self, rival: "Needed") -> "Needed":
+    def gain_over(self, rival: "RequiredEbN0") -> "RequiredEbN0":
         gain = rival.point - self.point
         below = math.hypot(rival.point - rival.low, self.high - self.point)
         above = math.hypot(rival.high - rival.point, self.point - self.low)
-        return Needed(gain, gain - below, gain + above, self.is_counted and rival.is_counted)
+        return RequiredEbN0(gain, gain - below, gain + above, self.is_counted and rival.is_counted)
 
 
 def _first_fall(curve: Sequence[Count], side: int, fer: float) -> tuple[float, Count, Count] | None:
@@ -32,7 +32,7 @@ def _first_fall(curve: Sequence[Count], side: int, fer: float) -> tuple[float, C
     return None
 
 
-def crossing(curve: Sequence[Count], fer: float) -> Needed | None:
+def crossing(curve: Sequence[Count], fer: float) -> RequiredEbN0 | None:
     """`curve` is in the order of its points. An end of the interval that never gets there goes on
     at the slope of the FER."""
     if not (found := _first_fall(curve, 1, fer)):
@@ -45,4 +45,4 @@ def crossing(curve: Sequence[Count], fer: float) -> Needed | None:
         else:
             level = worse[side] * (better[side] / worse[side]) ** ((point - worse[0]) / step)
             ends.append(point + step * math.log(fer / level) / math.log(better[1] / worse[1]))
-    return Needed(point, min(ends), max(ends))
+    return RequiredEbN0(point, min(ends), max(ends))

@@ -73,7 +73,7 @@ class TargetSearch(Job):
             yield from wishes
             return
         # SciPy's solvers load only where a curve has nothing to start from.
-        from catalog.theory.yardsticks import capacity_limit
+        from catalog.theory.finite_length_limits import capacity_limit
 
         rate = min(max(self.subject.code.rate, 1e-3), 0.99)
         limit = capacity_limit(self.setting.channel, rate, self.setting.modulation)

@@ -17,7 +17,7 @@ from catalog.core.code import Code
 from catalog.core.sparse import owners
 from catalog.formats.writing import save
 from catalog.link.batches import Batches
-from catalog.link.routes import delivery_order
+from catalog.link.edge_tables import delivery_order
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.frames import channel_for, key_of
 from catalog.measures.error_rate.receiver import Receiver

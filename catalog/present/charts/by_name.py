@@ -24,10 +24,10 @@ from catalog.present.charts import (
     traps,
 )
 from catalog.present.charts.figure import Figure
+from catalog.present.charts.limit_curves import USUAL, YARDSTICKS
 from catalog.present.charts.look import Look
-from catalog.present.charts.yardsticks import USUAL, YARDSTICKS
 from catalog.present.comparison import settings_asked
-from catalog.present.footing import USUAL_FER, Footing, footing
+from catalog.present.ranking_columns import USUAL_FER, RankingColumns, ranking_columns
 from catalog.present.wording import Row
 from catalog.runs.naming import Named, code_for, describe
 from catalog.store import reads
@@ -84,7 +84,7 @@ class Source(Protocol):
 
     def codes(self) -> pd.DataFrame: ...
 
-    def footing(self, options: ChartOptions) -> Footing: ...
+    def ranking_columns(self, options: ChartOptions) -> RankingColumns: ...
 
     def matrix(self, code_id: str) -> Code: ...
 
@@ -106,10 +106,10 @@ class Stored:
         with reading(self.path) as connection:
             return reads.codes_frame(connection)
 
-    def footing(self, options: ChartOptions) -> Footing:
+    def ranking_columns(self, options: ChartOptions) -> RankingColumns:
         ids, words = [one.match.id for one in self.named] or None, " ".join(options.setting)
         with reading(self.path) as connection:
-            return footing(connection, ids, words, options.target_fer, options.floor_point)
+            return ranking_columns(connection, ids, words, options.target_fer, options.floor_point)
 
     def matrix(self, code_id: str) -> Code:
         return code_for(self.path, next(one for one in self.named if one.match.id == code_id))
@@ -140,9 +140,9 @@ def _of_all(
         if measure not in overview.MEASURES:
             raise OptionError(option, f"unknown measure; {suggestion(measure, overview.MEASURES)}")
     codes, terms, measures = source.codes(), "", [options.y, *[options.x] * (chart == "scatter")]
-    if overview.ON_A_FOOTING.intersection(measures):
-        own = source.footing(options)
-        codes, terms = overview.with_footing(codes, own), overview.terms_of(own, *measures)
+    if overview.RANKING_COLUMNS.intersection(measures):
+        own = source.ranking_columns(options)
+        codes, terms = overview.with_ranking_columns(codes, own), overview.terms_of(own, *measures)
     if names := {row["id"]: row["name"] for row in rows}:
         codes = codes.assign(name=codes["id"].map(names)).dropna(subset="name")
     codes = codes.assign(name=codes["name"].map(printable))

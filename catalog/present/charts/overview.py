@@ -11,7 +11,7 @@ from catalog.present import plain_words
 from catalog.present.charts.figure import Figure
 from catalog.present.charts.sketch import Axis, Key, Pen, Scale, Series, Sketch
 from catalog.present.charts.style import PALETTE, RING, as_points, keys_of, pens_for, quiet
-from catalog.present.footing import BLANK, Footing
+from catalog.present.ranking_columns import BLANK, RankingColumns
 
 MAX_POINTS = 1500
 # The room of a name, in shares of the two axes.
@@ -39,17 +39,17 @@ MEASURES = {
     "awgn_threshold": Measure("AWGN threshold (Eb/N0, dB)", False),
     "edges": Measure("Edges", False, "log"),
 }
-DISTANCES, ON_A_FOOTING = {"dmin_upper", "dmin_lower"}, {"ebn0", "floor"}
+DISTANCES, RANKING_COLUMNS = {"dmin_upper", "dmin_lower"}, {"ebn0", "floor"}
 
 
-def with_footing(codes: pd.DataFrame, terms: Footing) -> pd.DataFrame:
+def with_ranking_columns(codes: pd.DataFrame, terms: RankingColumns) -> pd.DataFrame:
     figures = pd.DataFrame.from_dict(terms.figures, "index", columns=list(BLANK)).astype(float)
     return codes.join(figures, on="id")
 
 
-def terms_of(terms: Footing, *measures: str) -> str:
+def terms_of(terms: RankingColumns, *measures: str) -> str:
     """For a caption."""
-    if not (terms.setting and ON_A_FOOTING.intersection(measures)):
+    if not (terms.setting and RANKING_COLUMNS.intersection(measures)):
         return ""
     parts = [f"Eb/N0 for a FER of {plain_words.power(terms.target_fer)}"] * ("ebn0" in measures)
     if "floor" in measures and terms.floor_point is not None:

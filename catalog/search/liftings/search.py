@@ -14,7 +14,7 @@ from catalog.base.phrasing import named
 from catalog.base.progress import report
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
-from catalog.families.shifting import Shifting
+from catalog.families.exponent_matrix import ExponentMatrix
 from catalog.families.shifts import Lift
 from catalog.measures.base import Subject
 from catalog.measures.jobs import run_here
@@ -27,9 +27,9 @@ from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import MAX_LIFTING, LiftingOptions
 from catalog.search.liftings.portfolio import Portfolio, Turn
 from catalog.search.liftings.walks import BaseGraph
-from catalog.search.protographs.breeding import as_family
+from catalog.search.protographs.mutations import as_family
 from catalog.search.study import Study, family_of, key_of
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 
 SAVING_SECONDS = 2.0
 
@@ -70,8 +70,10 @@ def proved_least(options: LiftingOptions) -> int:
 
 
 def lifted(graph: BaseGraph, shifts: np.ndarray, size: int) -> Lift:
-    shifting = Shifting(graph.rows, graph.columns, shifts, np.ones(graph.base.shape[1], int), size)
-    return as_family(shifting)
+    exponents = ExponentMatrix(
+        graph.rows, graph.columns, shifts, np.ones(graph.base.shape[1], int), size
+    )
+    return as_family(exponents)
 
 
 def checked(code: Code, options: LiftingOptions) -> Subject:
@@ -186,10 +188,10 @@ class _Search:
 
 
 def optimize_lifting(
-    options: LiftingOptions, name: str, ledger: Ledger, workers: Workers
+    options: LiftingOptions, name: str, buffer: WriteBuffer, workers: Workers
 ) -> Smallest:
     least = proved_least(options)
-    study = Study(options, [name], ledger, workers)
+    study = Study(options, [name], buffer, workers)
     search = _Search(options, study, least)
     if not study.winners:
         search.run()
@@ -201,10 +203,10 @@ def optimize_lifting(
     study.remember(f"found {key}", found)
     evidence = checked(family_of(key).build(), options)
     (code,) = study.store([key], None)
-    for subject in ledger.subjects([code.id]):
+    for subject in buffer.subjects([code.id]):
         for record in evidence.records.values():
             subject.add(record)
-    ledger.commit()
+    buffer.commit()
     portfolio = search.portfolio
     return Smallest(
         code,

@@ -17,7 +17,7 @@ STARTS = 60
 
 
 @dataclass(frozen=True)
-class Room:
+class BaseConstraints:
     """What a base must fit, in blocks. Each punctured column brings a row of its own.
 
     With `degrees`, its columns have just those.
@@ -78,26 +78,33 @@ def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
     )
 
 
-def _first_degrees(room: Room, punctured: int, draw: Random) -> list[int]:
-    if room.degrees:
-        return sorted(room.degrees, reverse=True)
-    rows, columns = room.shape(punctured)
-    most = min(room.max_degree, rows * room.max_parallel)
-    light = draw.randint(min(max(3 * columns - room.edges, 0), rows), rows) * (room.min_degree < 3)
-    degrees = [max(3, room.min_degree)] * (columns - light) + [2] * light
-    if room.min_degree < 2:
-        ones = min(max(sum(degrees) - room.edges, light == rows), light)
+def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -> list[int]:
+    if constraints.degrees:
+        return sorted(constraints.degrees, reverse=True)
+    rows, columns = constraints.shape(punctured)
+    most = min(constraints.max_degree, rows * constraints.max_parallel)
+    light = draw.randint(min(max(3 * columns - constraints.edges, 0), rows), rows) * (
+        constraints.min_degree < 3
+    )
+    degrees = [max(3, constraints.min_degree)] * (columns - light) + [2] * light
+    if constraints.min_degree < 2:
+        ones = min(max(sum(degrees) - constraints.edges, light == rows), light)
         degrees[columns - ones :] = [1] * ones
     for column in range(columns - light):
-        degrees[column] += min(max(room.edges - sum(degrees), 0), max(most - degrees[column], 0))
+        degrees[column] += min(
+            max(constraints.edges - sum(degrees), 0), max(most - degrees[column], 0)
+        )
     return degrees
 
 
-def first_base(room: Room, punctured: int, draw: Random) -> np.ndarray | None:
+def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
     """Light columns form a staircase, and the others fill the emptiest rows."""
     for _ in range(STARTS):
-        base, degrees = np.zeros(room.shape(punctured), int), _first_degrees(room, punctured, draw)
-        if sum(degrees) > room.edges:
+        base, degrees = (
+            np.zeros(constraints.shape(punctured), int),
+            _first_degrees(constraints, punctured, draw),
+        )
+        if sum(degrees) > constraints.edges:
             continue
         for step, column in enumerate(reversed(range(len(degrees)))):
             if degrees[column] <= 2:
@@ -105,7 +112,7 @@ def first_base(room: Room, punctured: int, draw: Random) -> np.ndarray | None:
                 continue
             loads = base.sum(axis=1) + [3 * draw.random() for _ in base]
             np.add.at(base[:, column], np.resize(np.argsort(loads), degrees[column]), 1)
-        if room.holds(base, punctured):
+        if constraints.holds(base, punctured):
             return base
     return None
 
@@ -124,7 +131,7 @@ class Change(NamedTuple):
         return base
 
 
-def small_change(base: np.ndarray, room: Room, draw: Random) -> Change:
+def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -> Change:
     """Two edges trade rows, or one moves, comes or goes. The result may not fit the room."""
     rows, columns = np.nonzero(base)
     (row, column), other = ((rows[at], columns[at]) for at in draw.sample(range(len(rows)), 2))
@@ -137,7 +144,9 @@ def small_change(base: np.ndarray, room: Room, draw: Random) -> Change:
         Change([], [(any_row, any_column)]),
         Change([(row, column)], []),
     ]
-    weights = [3, 3] if room.degrees else [3, 3, 2, 2, 2 * (base.sum() < room.edges), 0.5]
+    weights = (
+        [3, 3] if constraints.degrees else [3, 3, 2, 2, 2 * (base.sum() < constraints.edges), 0.5]
+    )
     return draw.choices(changes[: len(weights)], weights)[0]
 
 
@@ -148,7 +157,7 @@ def moved_row(rows: int, draw: Random) -> list[int]:
     return order
 
 
-class Aim(NamedTuple):
+class ThresholdCriterion(NamedTuple):
     """After so many iterations, no symbol may lack more than `residue` bits."""
 
     channel: str
@@ -174,8 +183,8 @@ def _least(succeeds: Callable[[float], bool], high: float, step: float) -> float
 def annealed(
     base: np.ndarray,
     punctured: int,
-    room: Room,
-    aim: Aim,
+    constraints: BaseConstraints,
+    criterion: ThresholdCriterion,
     steps: int,
     draw: Random,
     heat: float = 1,
@@ -184,20 +193,22 @@ def annealed(
 
     Each step first draws how much worse it may be, so that one analysis rejects most changes.
     """
-    succeeds, tick, strength = aim.test(base, punctured), ticker(), math.inf
+    succeeds, tick, strength = criterion.test(base, punctured), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):
         strength = _least(succeeds, exit_analysis.STRONGEST, 1)
     best = base, strength
     for step in range(steps):
         tick(step)
-        if aim.layered and draw.random() < 0.1:
+        if criterion.layered and draw.random() < 0.1:
             changed = base[moved_row(len(base), draw)]
-        elif not room.holds(changed := small_change(base, room, draw).applied(base), punctured):
+        elif not constraints.holds(
+            changed := small_change(base, constraints, draw).applied(base), punctured
+        ):
             continue
         # One edge matters less in a larger base.
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)
-        if (succeeds := aim.test(changed, punctured))(limit):
+        if (succeeds := criterion.test(changed, punctured))(limit):
             base, strength = changed, _least(succeeds, limit, max(temperature, 2 * PRECISION))
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:

@@ -21,9 +21,15 @@ from catalog.families.lifted import lifting_steps
 from catalog.families.protograph import Protograph
 from catalog.link.algorithm import Schedule
 from catalog.runs.workers import Workers
-from catalog.search.protographs.bases import Aim, Room, annealed, first_base, message_first_order
+from catalog.search.protographs.bases import (
+    BaseConstraints,
+    ThresholdCriterion,
+    annealed,
+    first_base,
+    message_first_order,
+)
 from catalog.search.study import Study, key_of
-from catalog.store.ledger import Ledger
+from catalog.store.write_buffer import WriteBuffer
 from catalog.theory import exit_analysis
 
 # Without a limit, decoding that takes longer than this is of no use.
@@ -56,15 +62,15 @@ class ProtographOptions(Options):
     evaluations: Count | None = Field(None, description="Or stop after so many annealing runs.")
     seed: Seed = DEFAULT_SEED
 
-    def room(self) -> Room:
+    def constraints(self) -> BaseConstraints:
         parallel = min(self.max_parallel, lifting_steps(self.lifting)[0])
         sizes = self.columns - self.punctured, self.columns - self.rows, self.edges
-        return Room(*sizes, self.max_degree, parallel, self.min_degree)
+        return BaseConstraints(*sizes, self.max_degree, parallel, self.min_degree)
 
-    def aim(self) -> Aim:
+    def criterion(self) -> ThresholdCriterion:
         residue = exit_analysis.EARLY_RESIDUE if self.iterations else exit_analysis.RESIDUE
         iterations = self.iterations or AMPLE_ITERATIONS
-        return Aim(self.channel, iterations, self.schedule == "layered", residue)
+        return ThresholdCriterion(self.channel, iterations, self.schedule == "layered", residue)
 
     def threshold(self, base: str) -> float:
         decoder = self.model_dump(include={"channel", "iterations", "schedule"})
@@ -78,14 +84,14 @@ class ProtographOptions(Options):
             raise OptionError("punctured", "fewer columns than there are rows can go unsent")
         if self.start and (
             (base := parse_base(self.start)).shape != (self.rows, self.columns)
-            or not self.room().holds(base, self.punctured)
+            or not self.constraints().holds(base, self.punctured)
         ):
             raise OptionError(
                 "start",
                 "it must have this shape and keep to the limits, and its rows, and its columns of "
                 "degree 1 and 2, must be independent modulo 2",
             )
-        if not self.start and first_base(self.room(), self.punctured, Random(0)) is None:
+        if not self.start and first_base(self.constraints(), self.punctured, Random(0)) is None:
             limits = ", ".join(map(named, ("edges", "max_degree", "max_parallel")))
             raise OptionError("edges", f"no sound base matrix was found; raise one of {limits}")
         return self
@@ -97,13 +103,19 @@ class Best(NamedTuple):
 
 
 def _anneal(options: ProtographOptions, seed: int, number: int) -> Best:
-    draw, room = Random(f"{seed} {number}"), options.room()
-    base = parse_base(options.start) if options.start else first_base(room, options.punctured, draw)
+    draw, constraints = Random(f"{seed} {number}"), options.constraints()
+    base = (
+        parse_base(options.start)
+        if options.start
+        else first_base(constraints, options.punctured, draw)
+    )
     if base is None:
         return Best(math.inf, "")
     # The first runs are short, so that a small budget has something to show.
     steps = min(STEPS_PER_EDGE * options.edges, MOST_STEPS) * min(number + 1, 8) // 8
-    base, strength = annealed(base, options.punctured, room, options.aim(), steps, draw)
+    base, strength = annealed(
+        base, options.punctured, constraints, options.criterion(), steps, draw
+    )
     return Best(strength, base_text(base[:, message_first_order(base, options.punctured)]))
 
 
@@ -128,10 +140,10 @@ def _search(options: ProtographOptions, study: Study) -> Best:
 
 
 def optimize_protograph(
-    options: ProtographOptions, name: str, ledger: Ledger, workers: Workers
+    options: ProtographOptions, name: str, buffer: WriteBuffer, workers: Workers
 ) -> tuple[Code, int]:
     """With the number of annealing runs."""
-    study = Study(options, [name], ledger, workers)
+    study = Study(options, [name], buffer, workers)
     if not (winners := study.winners):
         if not (base := _search(options, study).base):
             raise CatalogError(

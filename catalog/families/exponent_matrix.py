@@ -1,0 +1,133 @@
+"""A base graph with its shifts, and the rules that choose them."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from catalog._kernels import shuffles
+from catalog._kernels.walks import Shifts
+from catalog.base.limits import check_memory
+from catalog.base.progress import ticker
+from catalog.core.circulants import lift
+
+UNPLACED = -1
+# Cycles of up to DEPTH symbols are weighed. A symbol multiplies the weight by SENT unless it is
+# punctured, and by ESCAPE for each edge that leads out, up to MOST_ACE of them.
+DEPTH, SENT, ESCAPE, MOST_ACE = 10, 0.25, 0.25, 6
+
+
+class ShiftRules(NamedTuple):
+    """No cycle is under `girth`, and none of up to `ace_depth` symbols is under `least_ace`."""
+
+    girth: int = 6
+    ace_depth: int = 0
+    least_ace: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentMatrix:
+    """The first three are by edge, and `copies` is 0 for a punctured block column, else 1.
+
+    Shift s puts row r's one in column (r + s) mod Z.
+    """
+
+    rows: np.ndarray
+    columns: np.ndarray
+    shifts: np.ndarray
+    copies: np.ndarray
+    size: int
+
+    @classmethod
+    def of_base(cls, base: np.ndarray, copies: np.ndarray, size: int) -> Self:
+        rows, columns = (np.repeat(line, base[base > 0]) for line in np.nonzero(base))
+        return cls(rows, columns, np.full(len(rows), UNPLACED), copies, size)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return int(self.rows.max()) + 1, len(self.copies)
+
+    @property
+    def degrees(self) -> np.ndarray:
+        return np.bincount(self.columns, minlength=len(self.copies))
+
+    @property
+    def base(self) -> np.ndarray:
+        base = np.zeros(self.shape, int)
+        np.add.at(base, (self.rows, self.columns), 1)
+        return base
+
+    @property
+    def unsent_blocks(self) -> int:
+        return int(np.count_nonzero(self.copies == 0))
+
+    def matrix(self) -> sparse.csr_array:
+        return lift(self.shape, np.column_stack([self.rows, self.columns, self.shifts]), self.size)
+
+    def text(self) -> str:
+        """As the family `lift` takes it."""
+        cells = defaultdict(list)
+        for row, column, shift in sorted(zip(self.rows, self.columns, self.shifts, strict=True)):
+            cells[row, column].append(str(shift))
+        rows, columns = map(range, self.shape)
+        return ";".join(
+            ",".join("&".join(cells[row, column]) or "-1" for column in columns) for row in rows
+        )
+
+    def as_base(self, size: int) -> Self:
+        """The lifted graph, to be lifted again."""
+        level = np.arange(self.size)
+        rows = self.rows[:, None] * self.size + level
+        columns = self.columns[:, None] * self.size + (level + self.shifts[:, None]) % self.size
+        unplaced, copies = np.full(rows.size, UNPLACED), np.repeat(self.copies, self.size)
+        return type(self)(rows.ravel(), columns.ravel(), unplaced, copies, size)
+
+    def _weights(self) -> np.ndarray:
+        """Scaled down where long walks would otherwise outweigh short ones."""
+        degrees, checks, edges = self.degrees, np.bincount(self.rows), len(self.rows)
+        escapes = np.cumprod([1, *[ESCAPE] * MOST_ACE])[np.clip(degrees - 2, 0, MOST_ACE)]
+        weights = escapes * np.where(self.copies, SENT, 1)
+        onward = math.fsum(weights * (degrees * (degrees - 1))) * int(checks @ (checks - 1))
+        return weights / max(onward / edges**2, 1)
+
+    def chooser(self, rules: ShiftRules, key: int, label: str = "") -> Shifts:
+        check_memory(20 * self.size * (len(self.rows) + sum(self.shape)), "choosing the shifts")
+        return Shifts(
+            self.rows,
+            self.columns,
+            self.shifts,
+            self._weights(),
+            self.size,
+            key,
+            ticker(label, len(self.rows)),
+            depth=DEPTH,
+            girth=rules.girth,
+            ace_depth=rules.ace_depth,
+            least_ace=rules.least_ace,
+        )
+
+    def in_turn(self, edges: np.ndarray, key: int) -> np.ndarray:
+        """Column by column from the lowest degree, whose cycles matter most."""
+        rank = np.argsort(shuffles.permutation(key, len(self.copies)))
+        columns = self.columns[edges]
+        return edges[np.lexsort((rank[columns], self.degrees[columns]))].astype(np.intc)
+
+    def chosen_by(self, chooser: Shifts) -> Self:
+        return replace(self, shifts=np.array(chooser.shift))
+
+
+def dual_diagonal(rows: int, middle: int) -> np.ndarray:
+    """Wi-Fi's parity part: a column of weight three, and then a staircase."""
+    part = np.eye(rows, dtype=int) + np.eye(rows, k=1, dtype=int)
+    part[[0, middle, -1], 0] = 1
+    return part
+
+
+def dual_diagonal_shifts(exponents: ExponentMatrix) -> np.ndarray:
+    """The rows then add up to the first parity block, and the others follow one by one."""
+    rows, columns = exponents.shape
+    is_end = (exponents.columns == columns - rows) & np.isin(exponents.rows, (0, rows - 1))
+    return np.where(exponents.columns >= columns - rows, is_end, UNPLACED)

@@ -1,0 +1,128 @@
+"""The lines that error-rate curves are held against."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from catalog.link.channels import POINT_RANGES
+from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.present import plain_words, wording
+from catalog.present.charts.sketch import Axis, Pen, Series
+from catalog.present.charts.style import NEUTRAL, as_points, quiet
+from catalog.present.wording import Row
+from catalog.theory.finite_length_limits import (
+    capacity_limit,
+    normal_approximation,
+    sphere_packing_bound,
+)
+from catalog.theory.union_bound import union_bound
+
+# Each with its words in a legend, and its dashes.
+YARDSTICKS: dict[str, tuple[str, tuple[float, ...]]] = {
+    "capacity": ("Capacity", (3, 3)),
+    "sphere packing": ("Sphere-packing bound", (14, 4)),
+    "normal approximation": ("Finite-length limit", ()),
+    "union bound": ("Union bound", (7, 4)),
+}
+USUAL = ("normal approximation",)
+COLUMNS = ["code", "line", "modulation", "point", "value"]
+# Codes share their lines if their lengths, and their rates, are so near.
+LIKE_LENGTH, LIKE_RATE = 1.1, 0.015
+# One for each size and modulation. With more than these, none is drawn.
+OPACITIES = (0.35, 0.16)
+
+
+def _lines(
+    code: Row, channel: str, modulation: str, grid: list[float], name: str, floor: float
+) -> Iterator[tuple[float, Any]]:
+    """The two bounds know only what treats each bit as BPSK does."""
+    sizes = (channel, code["bits"], round(code["bits"] * code["rate"]), grid)
+    is_binary = modulation == "bpsk" or (modulation, channel) == ("qpsk", "awgn")
+    if name == "capacity":
+        limit = capacity_limit(channel, code["rate"], modulation)
+        yield from ((limit, floor), (limit, 1))
+    elif name == "normal approximation":
+        yield from zip(grid, normal_approximation(*sizes, modulation), strict=True)
+    elif name == "sphere packing" and is_binary and channel != "rayleigh":
+        yield from zip(grid, sphere_packing_bound(*sizes), strict=True)
+    elif name == "union bound" and is_binary and (profile := wording.sent_profile(code)):
+        yield from ((point, union_bound(channel, profile, code["rate"], point)) for point in grid)
+
+
+def _sizes(codes: Sequence[Row]) -> list[Row]:
+    """A code for each group of like ones: the longest of the lowest rate, whose limit is lowest."""
+    found: list[Row] = []
+    for code in sorted(codes, key=lambda code: (round(code["rate"], 2), -code["bits"])):
+        if not any(
+            1 / LIKE_LENGTH <= code["bits"] / one["bits"] <= LIKE_LENGTH
+            and abs(code["rate"] - one["rate"]) <= LIKE_RATE
+            for one in found
+        ):
+            found.append(code)
+    return found
+
+
+@dataclass(frozen=True)
+class Yardsticks:
+    """For the codes that have curves."""
+
+    codes: Sequence[Row]
+    channel: str
+    modulations: Sequence[str]
+
+    @classmethod
+    def of(cls, codes: Sequence[Row], data: pd.DataFrame, channel: str) -> Self:
+        drawn = [one for one in codes if one["name"] in set(data["code"]) and 0 < one["rate"] < 1]
+        # A quoted curve may have a modulation that is unknown here.
+        return cls(
+            drawn, channel, [one for one in data["modulation"].unique() if one in BITS_PER_SYMBOL]
+        )
+
+    @property
+    def are_too_many(self) -> bool:
+        return len(_sizes(self.codes)) * len(self.modulations) > len(OPACITIES)
+
+    def capacities(self) -> list[float]:
+        kinds = product(_sizes(self.codes), self.modulations)
+        return [capacity_limit(self.channel, code["rate"], own) for code, own in kinds]
+
+    def table(self, wanted: Collection[str], reach: Sequence[float], floor: float) -> pd.DataFrame:
+        sizes, rows = _sizes(self.codes), []
+        low, high = POINT_RANGES[self.channel]
+        grid = np.linspace(max(min(reach), low), min(max(reach), high), 60).tolist()
+        for name in wanted:
+            for code, own in product(
+                self.codes if name == "union bound" else sizes, self.modulations
+            ):
+                owner = code["name"] if name == "union bound" or len(sizes) > 1 else ""
+                points = _lines(code, self.channel, own, grid, name, floor)
+                rows += [(owner, name, own, *point) for point in points]
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+    def _label(self, name: str, code: Row, modulation: str) -> str:
+        size = f" ({code['bits']}, {round(code['bits'] * code['rate'])})"
+        link = f", {plain_words.modulation(modulation)}" * (len(self.modulations) > 1)
+        return YARDSTICKS[name][0] + size * (len(_sizes(self.codes)) > 1) + link
+
+    def series(
+        self, wanted: Collection[str], x: Axis, y: Axis, pens: dict[str, Pen]
+    ) -> Iterator[Series]:
+        """Only those that pass through the axes."""
+        wanted = [name for name in wanted if name == "union bound" or not self.are_too_many]
+        table, sizes = self.table(wanted, x.limits, y.limits[0]), _sizes(self.codes)
+        kinds = [(code["name"], own) for code, own in product(sizes, self.modulations)]
+        for (name, owner, own), line in table.groupby(["line", "code", "modulation"], sort=False):
+            points = as_points(line[line["value"] > y.limits[0] / 1e6], "point", "value")
+            if not (points["y"].between(*y.limits) & points["x"].between(*x.limits)).any():
+                continue
+            label, dash = YARDSTICKS[str(name)]
+            if name == "union bound":
+                yield Series(label, points, quiet(pens[str(owner)].colour, dash, 0.25))
+            else:
+                code = next(one for one in sizes if owner in ("", one["name"]))
+                pen = quiet(NEUTRAL, dash, OPACITIES[kinds.index((code["name"], str(own)))])
+                yield Series(self._label(str(name), code, str(own)), points, pen)

@@ -1,0 +1,81 @@
+"""The codes that a choice is among: stored ones near the size, and the nearest standards."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from catalog.core.code import Code
+from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.ranking.request import ChoiceRequest
+from catalog.runs.naming import standard_code
+from catalog.specifications import nr
+from catalog.specifications.index import standards
+from catalog.store import ranking_queries, reads, stored_code
+from catalog.store.connection import Connection
+
+# Of the places, for codes that have no figure yet.
+UNTRIED_SHARE = 0.25
+# Where too few codes reach the target, these rank the rest.
+EASIER_FERS = (1e-3, 1e-2)
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    code: Code
+    is_stored: bool
+
+
+def _nearest_of_each_table(request: ChoiceRequest) -> Iterator[str]:
+    """WiMAX has 19 lengths of each matrix. 5G's whole graphs are never sent as they are."""
+    (shortest, longest), (lowest, highest), seen = request.bit_range, request.rate_range, set()
+    sized = [(one, one.as_row()) for one in standards().values() if one.name[:3] != "nr-"]
+    for one, row in sorted(sized, key=lambda pair: abs(math.log(pair[1]["bits"] / request.bits))):
+        kind = id(one.table), round(row["rate"], 3)
+        if shortest <= row["bits"] <= longest and lowest <= row["rate"] <= highest:
+            if kind not in seen:
+                yield one.name
+            seen.add(kind)
+
+
+def standard_names(request: ChoiceRequest) -> list[str]:
+    """5G has a code block of the very size, in whole symbols."""
+    width = BITS_PER_SYMBOL[request.modulation]
+    bits = -(-request.bits // width) * width
+    k = round(bits * request.rate)
+    block = nr.block_name(k, bits, width if width in (4, 6, 8) else 1)
+    return [*_nearest_of_each_table(request), *[block] * (k <= nr.most_bits(1))]
+
+
+_cached_standard = lru_cache(64)(standard_code)
+
+
+def most_promising(
+    connection: Connection, ids: Sequence[str], setting: reads.Row, target: float, limit: int
+) -> list[str]:
+    """`ids` come in the order of their thresholds, which stays among those without a figure."""
+    if len(ids) <= limit:
+        return list(ids)
+    curves, measured = ranking_queries.curves(connection, setting, ids), dict[str, None]()
+    for fer in (target, *(one for one in EASIER_FERS if one > target)):
+        if len(measured) < limit:
+            needs = ranking_queries.needs(curves, fer)
+            measured |= dict.fromkeys(sorted(needs, key=needs.__getitem__))
+    untried = [one for one in ids if one not in measured]
+    places = max(limit - len(measured), min(len(untried), int(UNTRIED_SHARE * limit)))
+    return [*measured][: limit - places] + untried[:places]
+
+
+def entrants(connection: Connection, ids: Sequence[str], names: Sequence[str]) -> list[Entrant]:
+    """These stored codes and these standards, each matrix once."""
+    codes = zip(names, map(_cached_standard, names), strict=True)
+    named = {code.id: Entrant(name, code, False) for name, code in codes}
+    taken = reads.ids_by_name(connection, names)
+    stored = stored_code.stored_codes(
+        connection, list(dict.fromkeys([*ids, *named])), [stored_code.MATRIX]
+    )
+    found = {one.row["id"]: Entrant(one.row["name"], one.code, True) for one in stored}
+    # A stored code that has a standard's name keeps it.
+    loose = (one for key, one in named.items() if key not in found and one.name not in taken)
+    return [*found.values(), *loose]

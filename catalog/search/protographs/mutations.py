@@ -1,0 +1,105 @@
+"""Lift a base for a search, and change a lifted one a little."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+
+from catalog.core.blocks import blocks_of
+from catalog.core.code import Code
+from catalog.families.exponent_matrix import UNPLACED, ExponentMatrix, ShiftRules
+from catalog.families.shift_text import parse_shifts
+from catalog.families.shifts import Lift
+from catalog.search.protographs.bases import (
+    BaseConstraints,
+    Change,
+    message_first_order,
+    moved_row,
+    small_change,
+)
+
+SWEEPS = 2
+
+
+def exponents_of(code: Code, size: int) -> ExponentMatrix | None:
+    """If it has blocks of this size, each sent once or not at all. The punctured ones lead."""
+    if not (blocks := blocks_of(code)) or blocks.size != size:
+        return None
+    sent = np.bincount(blocks.column_places // size, code.copies)
+    if not np.isin(sent, (0, size)).all():
+        return None
+    rows, columns, shifts = blocks.diagonals
+    order = np.argsort(sent > 0, kind="stable")
+    return ExponentMatrix(
+        rows, np.argsort(order)[columns], shifts, (sent[order] > 0).astype(int), size
+    )
+
+
+def as_family(exponents: ExponentMatrix) -> Lift:
+    punctured = ",".join(map(str, np.flatnonzero(exponents.copies == 0))) or None
+    return Lift(shifts=exponents.text(), lifting=exponents.size, punctured_base=punctured)
+
+
+def of_family(family: Lift) -> ExponentMatrix:
+    rows, columns, shifts = np.array(parse_shifts(family.shifts, family.lifting)[1]).T
+    return ExponentMatrix(rows, columns, shifts, family.sent_blocks(), family.lifting)
+
+
+def _placed(
+    exponents: ExponentMatrix, rules: ShiftRules, draw: Random, sweeps: int
+) -> ExponentMatrix:
+    key = draw.getrandbits(63)
+    free = exponents.in_turn(np.flatnonzero(exponents.shifts == UNPLACED), key)
+    chooser = exponents.chooser(rules, key)
+    for _ in range(sweeps):
+        chooser.place(free)
+    return exponents.chosen_by(chooser)
+
+
+def lifted(
+    base: np.ndarray, punctured: int, size: int, rules: ShiftRules, draw: Random
+) -> ExponentMatrix:
+    ordered = base[:, message_first_order(base, punctured)]
+    copies = (np.arange(base.shape[1]) >= punctured).astype(int)
+    return _placed(ExponentMatrix.of_base(ordered, copies, size), rules, draw, SWEEPS)
+
+
+def _with(exponents: ExponentMatrix, change: Change, draw: Random) -> ExponentMatrix:
+    edges = np.column_stack([exponents.rows, exponents.columns, exponents.shifts]).tolist()
+    for cell in change.taken:
+        edges.remove(draw.choice([edge for edge in edges if tuple(edge[:2]) == cell]))
+    rows, columns, shifts = np.array(edges + [[*cell, UNPLACED] for cell in change.added]).T
+    return replace(exponents, rows=rows, columns=columns, shifts=shifts)
+
+
+def rewired(
+    exponents: ExponentMatrix, constraints: BaseConstraints, rules: ShiftRules, draw: Random
+) -> ExponentMatrix | None:
+    """Only the edges that move get new shifts."""
+    base, punctured = exponents.base, exponents.unsent_blocks
+    for _ in range(100):
+        change = small_change(base, constraints, draw)
+        if (changed := change.applied(base)).tolist() != base.tolist() and constraints.holds(
+            changed, punctured
+        ):
+            return _placed(_with(exponents, change, draw), rules, draw, 1)
+    return None
+
+
+def reordered(exponents: ExponentMatrix, draw: Random) -> ExponentMatrix:
+    return replace(exponents, rows=np.argsort(moved_row(exponents.shape[0], draw))[exponents.rows])
+
+
+def repaired(
+    exponents: ExponentMatrix, symbols: Sequence[int], rules: ShiftRules, draw: Random
+) -> ExponentMatrix:
+    """One edge that joins two of these symbols takes another of its best shifts."""
+    blocks, levels = np.divmod(symbols, exponents.size)
+    owner, edges = np.nonzero(blocks[:, None] == exponents.columns)
+    checks = exponents.rows[edges] * exponents.size
+    checks += (levels[owner] - exponents.shifts[edges]) % exponents.size
+    inner = edges[np.bincount(checks)[checks] > 1]
+    chooser = exponents.chooser(rules, draw.getrandbits(63))
+    chooser.place(np.array([draw.choice(inner if len(inner) else edges)], np.intc), anew=True)
+    return exponents.chosen_by(chooser)

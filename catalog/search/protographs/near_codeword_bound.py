@@ -1,0 +1,94 @@
+"""Choose shifts against a union bound over near-codewords, which takes no decoding.
+
+The bound only ranks liftings of one size and make. It is no estimate of a floor.
+"""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from catalog._kernels.near_words import NearWords
+from catalog.base.limits import check_memory
+from catalog.base.progress import ticker
+from catalog.families.exponent_matrix import ExponentMatrix
+
+# Costs, fitted to the classes that make up sum-product's floors: of a symbol that is sent and of
+# one that is not, and of an odd check. The last two steer the growth.
+SENT, UNSENT, ODD, BRANCH, FAR = 2, 1, 9, 5, 10
+LEAST_LIMIT, MOST_LIMIT = 16, 110
+# The steps that one whole bound may take, for each second of a search; and their range.
+STEPS_A_SECOND, STEP_RANGE = 1e4, (1e5, 6e6)
+SHIFTS_TRIED = 12
+# At first, a change may add about this share of the bound.
+HEAT = 0.03
+
+
+@dataclass(frozen=True)
+class NearCodewordBound:
+    """`energy` is Es/N0. Sets of up to the cost `limit` count, as found within so many `steps`."""
+
+    energy: float
+    limit: int
+    steps: int
+
+    @classmethod
+    def within(cls, exponents: ExponentMatrix, point: float, seconds: float) -> Self:
+        """As deep as suits a search of so many seconds, at this Eb/N0."""
+        rows, columns = exponents.shape
+        rate = max(columns - rows, 1) / exponents.copies.sum()
+        steps = int(np.clip(STEPS_A_SECOND * seconds, *STEP_RANGE))
+        bound = cls(rate * 10 ** (point / 10), LEAST_LIMIT, steps)
+        while bound.limit < MOST_LIMIT:
+            deeper = replace(bound, limit=bound.limit + SENT)
+            deeper._by_column(kernel := deeper._kernel(exponents), columns)
+            if kernel.steps > steps:
+                break
+            bound = deeper
+        return bound
+
+    def _kernel(self, exponents: ExponentMatrix) -> NearWords:
+        check_memory(exponents.shape[0] ** 2 * exponents.size, "bounding the floor")
+        # Past an Es/N0 of 8, the lightest sets alone decide anyway.
+        weights = np.exp(-min(self.energy, 8) * np.arange(self.limit + 1) / SENT)
+        return NearWords(
+            exponents.rows,
+            exponents.columns,
+            exponents.shifts,
+            np.where(exponents.copies, SENT, UNSENT),
+            weights,
+            exponents.size,
+            ticker(),
+            odd=ODD,
+            branch=BRANCH,
+            far=FAR,
+        )
+
+    def _by_column(self, kernel: NearWords, columns: int) -> np.ndarray:
+        """Infinite for those that the steps do not reach."""
+        last = kernel.steps + 4 * self.steps
+        return np.array([kernel.through(one, last - kernel.steps) for one in range(columns)])
+
+    def of(self, exponents: ExponentMatrix) -> float:
+        return float(self._by_column(self._kernel(exponents), exponents.shape[1]).sum())
+
+    def polished(
+        self, exponents: ExponentMatrix, seconds: float, seed: int
+    ) -> tuple[float, ExponentMatrix]:
+        """By annealing, one edge at a time: the lowest bound met, and its shifts."""
+        kernel, draws = self._kernel(exponents), np.random.default_rng(seed)
+        end, best = time.thread_time() + seconds, (math.inf, exponents)
+        while True:
+            weights = self._by_column(kernel, exponents.shape[1])
+            if (total := float(weights.sum())) < best[0]:
+                best = total, replace(exponents, shifts=np.array(kernel.shift))
+            if time.thread_time() >= end or not 0 < total < math.inf:
+                return best
+            for edge in draws.permutation(np.flatnonzero(weights[exponents.columns])):
+                if (left := (end - time.thread_time()) / seconds) <= 0:
+                    break
+                slack = HEAT * total * max(left - 0.25, 0) * draws.exponential()
+                shifts = draws.permutation(exponents.size)[:SHIFTS_TRIED].astype(np.intc)
+                kernel.improve(int(edge), shifts, slack, self.steps)

@@ -1,0 +1,1 @@
+"""`optimize schedule` and `optimize degrees`: the inputs of PEG that suit a given length."""

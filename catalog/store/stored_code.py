@@ -1,0 +1,101 @@
+"""What is stored of a code, read back as the objects that were written."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from catalog.base.errors import StoreError
+from catalog.core.code import Code, Origin
+from catalog.core.cycles import CycleGraph
+from catalog.measures import MEASURES
+from catalog.measures.base import Kind, Record, Rows, Table
+from catalog.measures.structure import SUMMARIES, TALLIES, Structure
+from catalog.store import reads, tables
+from catalog.store.connection import Connection
+from catalog.store.packing import DAMAGE, unpack
+from catalog.store.tables import BOUNDS, MATRIX, NAMES
+from catalog.theory.bounds import Bound, graph_bounds
+
+CODES_PER_READ = 50
+# What a code has from the moment that it is stored.
+ENTRY_TABLES = (MATRIX, NAMES, BOUNDS, *TALLIES.values())
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A code ready to be stored under a name, with its chart colour if it already has one."""
+
+    name: str
+    code: Code
+    structure: Structure
+    bounds: list[Bound]
+    notes: str | None = None
+    colour: int | None = None
+
+
+def kinds() -> list[type[Record]]:
+    return [kind for listing in MEASURES.values() for kind in listing.load().records]
+
+
+def all_tables() -> list[Table]:
+    return [*ENTRY_TABLES, *(table for kind in kinds() for table in kind.tables)]
+
+
+@dataclass(frozen=True, eq=False)
+class StoredCode:
+    """A code's row of `_store.code`, and its rows of the tables that were asked for."""
+
+    row: reads.Row
+    rows: Rows
+    memo: dict[str, float]
+
+    @cached_property
+    def code(self) -> Code:
+        row = self.row
+        try:
+            ((packed,),) = self.rows[MATRIX]
+            origin = Origin(row["family"], json.loads(row["parameters"]))
+            return unpack(row, packed).with_origin(origin)
+        except DAMAGE as error:
+            raise StoreError(f"the matrix of {row['id']} is missing or damaged: {error}") from None
+
+    @property
+    def bounds(self) -> list[Bound]:
+        return [Bound(*cells) for cells in self.rows[BOUNDS]]
+
+    def record(self, kind: type[Kind]) -> Kind:
+        return kind.from_rows(self.code, self.rows)
+
+    def entries(self) -> Iterator[Entry]:
+        """One for each name, the code's own first."""
+        figures = {name: self.row[name] for name in SUMMARIES}
+        figures |= {name: dict(self.rows[table]) for name, table in TALLIES.items()}
+        structure = Structure(**figures, bounds=self.bounds)
+        names = sorted(self.rows[NAMES], key=lambda cells: cells[0] != self.row["name"])
+        for name, family, parameters, notes in names:
+            code = self.code.with_origin(Origin(family, json.loads(parameters)))
+            yield Entry(name, code, structure, structure.bounds, notes, self.row["colour"])
+
+    def bare_entries(self) -> Iterator[Entry]:
+        """Without the bounds that rest on measurements, for a catalog that lacks those."""
+        bounds = graph_bounds(self.code, self.row["girth"], CycleGraph(self.code).size)
+        for entry in self.entries():
+            yield replace(entry, structure=replace(entry.structure, bounds=bounds), bounds=[])
+
+
+def stored_codes(
+    connection: Connection, ids: Sequence[str], wanted: Iterable[Table]
+) -> list[StoredCode]:
+    """Of those codes that are stored, in the order given."""
+    condition, values = reads.among("id", ids)
+    found = reads.rows(connection, f"FROM _store.code WHERE {condition}", values)
+    own = {row["id"]: row for row in found}
+    rows, memos = tables.load(connection, wanted, list(own)), reads.memos(connection, list(own))
+    return [StoredCode(own[key], rows[key], memos[key]) for key in ids if key in own]
+
+
+def code(connection: Connection, code_id: str) -> Code:
+    for stored_code in stored_codes(connection, [code_id], [MATRIX]):
+        return stored_code.code
+    raise reads.not_stored(code_id)

@@ -1,0 +1,181 @@
+"""Results on their way to the catalog: held briefly, then committed together.
+
+A thread of its own commits, so that neither writing nor another program's lock holds up the work.
+"""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+from weakref import WeakValueDictionary
+
+from catalog.base.errors import Interrupted, StoreError
+from catalog.base.phrasing import either
+from catalog.base.progress import say
+from catalog.measures.base import Kind, Record, Subject
+from catalog.store import reads, tables
+from catalog.store.connection import Connection, reading, writing
+from catalog.store.location import merge_command
+from catalog.store.locks import LockedError
+from catalog.store.stored_code import ENTRY_TABLES, Entry, StoredCode, stored_codes
+from catalog.store.waiting import Waiting
+
+# A longer wait would make for commits so long that readers, and a build, stall behind them.
+MIN_INTERVAL, MAX_INTERVAL = 1.0, 4.0
+# Commits are spaced to take at most about this share of the time.
+COMMIT_SHARE = 0.08
+BACKGROUND_PATIENCE = 1.0
+
+
+class StoredSubject(Subject):
+    """Its records are read when first asked for, and what it is told gets committed."""
+
+    def __init__(self, buffer: "WriteBuffer", stored_code: StoredCode, top_up: bool) -> None:
+        super().__init__(stored_code.code, stored_code.row["dmin_lower"] or 1, top_up)
+        self.buffer, self.stored_code, self.memo = buffer, stored_code, dict(stored_code.memo)
+        self.loaded: set[type[Record]] = set()
+
+    def known(self, kind: type[Kind]) -> Kind:
+        if kind not in self.loaded:
+            self.buffer.load(kind)
+        return super().known(kind)
+
+    def add(self, news: Record) -> None:
+        super().add(news)
+        with self.buffer.adding() as waiting:
+            waiting.records[self.stored_code, type(news)] = self.records[type(news)]
+
+    def remember(self, key: str, spent: float) -> None:
+        super().remember(key, spent)
+        with self.buffer.adding() as waiting:
+            waiting.memos[self.code.id, key] = spent
+            waiting.measured.add(self.code.id)
+
+
+class WriteBuffer:
+    """Leaving its `with` block commits what is waiting, after an error or Ctrl-C too. What cannot
+    be committed then goes to a catalog of its own, which the error names."""
+
+    def __init__(self, path: Path, patience: float | None = None) -> None:
+        self.path, self.patience = path, patience
+        self._waiting = Waiting()
+        self._subjects: WeakValueDictionary[str, StoredSubject] = WeakValueDictionary()
+        self._changing, self._committing = threading.Lock(), threading.Lock()
+        self._closed = threading.Event()
+        # For the thread that does the work: messages to show, and errors to raise.
+        self._news: deque[str | Exception] = deque()
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._commit_now_and_then, daemon=True).start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._closed.set()
+        try:
+            self._write(self.patience)
+        except (StoreError, KeyboardInterrupt) as error:
+            if not (self._waiting.entries or self._waiting.records):
+                raise
+            if isinstance(error, StoreError):
+                raise type(error)(f"{error}; {self._rescue()}") from None
+            raise Interrupted(self._rescue()) from None
+        if not any(exception):
+            self._pass_on_news()
+
+    def _rescue(self) -> str:
+        with self._changing:
+            waiting = self._waiting.copy()
+        if (kept := waiting.rescue(self.path)) is None:
+            return "the results since the last commit are lost"
+        merge = either(f"`{merge_command(kept, self.path)}`", "the catalog's merge method")
+        return f"the latest results are in {kept}, and {merge} brings them in"
+
+    @contextmanager
+    def adding(self) -> Iterator[Waiting]:
+        with self._changing:
+            yield self._waiting
+        self._pass_on_news()
+
+    def add_entry(self, entry: Entry) -> None:
+        with self.adding() as waiting:
+            waiting.entries.append(entry)
+
+    def add_memo(self, topic: str, key: str, value: Any) -> None:
+        with self.adding() as waiting:
+            waiting.memos[topic, key] = value
+
+    def subjects(
+        self, ids: Sequence[str], top_up: bool = False, kinds: Sequence[type[Record]] = ()
+    ) -> list[Subject]:
+        """The stored codes, to be measured. `kinds` are read at once, which spares a connection."""
+        held = {key: subject for key in ids if (subject := self._subjects.get(key))}
+        waiting = {stored_code.code.id for stored_code, _ in list(self._waiting.records)}
+        if self._waiting.entries or waiting.intersection(ids) - held.keys():
+            self.commit()
+        with reading(self.path, self.patience) as connection:
+            for stored_code in stored_codes(connection, list(set(ids) - held.keys()), ENTRY_TABLES):
+                key = stored_code.row["id"]
+                held[key] = self._subjects[key] = StoredSubject(self, stored_code, top_up)
+            for kind in kinds:
+                self._load(connection, kind)
+        for key in set(ids) - held.keys():
+            raise reads.not_stored(key)
+        return [held[key] for key in ids]
+
+    def load(self, kind: type[Record]) -> None:
+        """For every subject in use, since opening the file costs more than reading it."""
+        with reading(self.path, self.patience) as connection:
+            self._load(connection, kind)
+
+    def _load(self, connection: Connection, kind: type[Record]) -> None:
+        lacking = {key: one for key, one in self._subjects.items() if kind not in one.loaded}
+        for key, rows in tables.load(connection, kind.tables, list(lacking)).items():
+            subject = lacking[key]
+            stored, news = kind.from_rows(subject.code, rows), subject.records.get(kind)
+            subject.records[kind] = stored.combined(news) if news else stored
+            subject.loaded.add(kind)
+
+    def commit(self) -> None:
+        self._write(self.patience)
+        self._pass_on_news()
+
+    def _write(self, patience: float | None) -> float:
+        """Returns the time that the file was held."""
+        with self._committing:
+            if not self._waiting:
+                return 0
+            with writing(self.path, patience) as connection:
+                began = time.monotonic()
+                with self._changing:
+                    written = self._waiting.copy()
+                refusals, gone = written.write(connection)
+            with self._changing:
+                self._waiting.forget(written)
+            self._news += [f"{key} was removed while it was being measured" for key in gone]
+            self._news += refusals
+            return time.monotonic() - began
+
+    def _commit_now_and_then(self) -> None:
+        interval, locked_out = MIN_INTERVAL, False
+        while not self._closed.wait(interval):
+            try:
+                seconds = self._write(BACKGROUND_PATIENCE)
+            except LockedError as error:
+                if not locked_out:
+                    self._news.append(f"{error.cause}; the work goes on, and its results wait")
+                interval, locked_out = MIN_INTERVAL, True
+            except Exception as error:
+                self._news.append(error)
+                return
+            else:
+                interval = min(max(MIN_INTERVAL, seconds / COMMIT_SHARE), MAX_INTERVAL)
+                locked_out = False
+
+    def _pass_on_news(self) -> None:
+        while self._news:
+            if isinstance(item := self._news.popleft(), Exception):
+                raise item
+            say(item)

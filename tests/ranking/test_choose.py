@@ -1,0 +1,185 @@
+import io
+import json
+import math
+import shlex
+import zipfile
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+import catalog
+from catalog.measures.error_rate.crossing import crossing
+from catalog.ranking import reach
+from catalog.ranking.request import ChoiceRequest
+from catalog.ranking.shortlist import standard_names
+from catalog.store import ranking_queries
+from catalog.store.connection import reading
+
+SMALL = "choose --bits 128 --rate 1/2 --target-fer 1e-2"
+USUAL = {"decoder": "nms", "factor": 0.8125, "schedule": "layered", "iterations": 20}
+USUAL |= {"count": "message"}
+
+
+def by_name(printed):
+    return {row["name"]: row for row in printed.json}
+
+
+@pytest.mark.parametrize(
+    ("asked", "names"),
+    [
+        (
+            {"bits": 2000, "rate": "3/4"},
+            {"wifi-1944-r3_4", "wimax-2016-r3_4a", "wimax-2016-r3_4b", "nr-1500-2000"},
+        ),
+        ({"bits": 3001, "rate": 0.6, "modulation": "64qam"}, {"nr-1804-3006-q6"}),
+        ({"bits": 30000, "rate": 0.3}, {"dvbs2x-32400-r1_3"}),
+    ],
+)
+def test_the_standards_near_a_size(asked, names):
+    assert set(standard_names(ChoiceRequest.parse(asked))) == names
+
+
+def test_without_a_catalog_the_standards_are_listed_and_nothing_is_stored(cli):
+    printed = cli(f"{SMALL} --format json")
+    assert {name: row["ebn0"] for name, row in by_name(printed).items()} == {
+        "ccsds-tc-128": None,
+        "nr-64-128": None,
+    }
+    assert "--seconds" in printed.err and not Path("catalog.duckdb").exists()
+    cli("export nr-64-128 block.mtx")
+    assert catalog.read("block.mtx") == catalog.nr(k=64, bits=128)
+    assert "no 5G code block" in cli("show nr-200-100", ok=False).err
+    assert "no winner" in cli(f"{SMALL} --save w.zip", ok=False).err
+
+
+def test_a_measured_choice_agrees_with_fresh_counts_and_hands_over_its_winner(cli):
+    cli("make random --name poor --n 128 --rate 1/2 --degrees 2")
+    cli("make peg --name far --n 128 --rate 3/4 --degrees 3")
+    cli("make peg --name field --n 32 --rate 1/2 --degrees 2 --q 16")
+    rows = cli(f"{SMALL} --seconds 8 --format json --save w.zip").json
+    assert [row["name"] for row in rows] == ["nr-64-128", "ccsds-tc-128", "poor", "field"]
+    best, db = rows[0], catalog.open()
+    assert "binary codes" in rows[-1]["problem"] and rows[-1]["ebn0"] is None
+
+    code = db.get(best["name"])
+    fresh = catalog.simulate(code, points=best["ebn0"], errors=400, seed=9, **USUAL).iloc[0]
+    assert fresh.fer == pytest.approx(1e-2, rel=0.35)
+    assert best["work"] == pytest.approx(fresh.mean_iterations * code.edges / code.k, rel=0.25)
+    limit = best["ebn0"] - best["gap"]
+    assert catalog.normal_approximation("awgn", 128, 64, [limit])[0] == pytest.approx(1e-2, 1e-3)
+    assert 0 < best["floor"] < 1e-2 and best["floor_point"] > best["ebn0"]
+    assert db.choose(bits=128, rate=0.5, target_fer=1e-2)["ebn0"][0] == best["ebn0"]
+
+    packed = zipfile.ZipFile(io.BytesIO(Path("w.zip").read_bytes()))
+    packed.extractall()
+    assert catalog.read("nr-64-128.qc") == catalog.standard("nr-bg2-z11")
+    assert json.loads(packed.read("evidence.json"))["error_rates"]
+    (line,) = (one for one in Path("README.txt").read_text().splitlines() if "catalog make" in one)
+    cli(shlex.join([*shlex.split(line)[1:], "--db", "again.duckdb"]))
+    assert catalog.open("again.duckdb").get("nr-64-128") == code == catalog.read("nr-64-128.mtx")
+    assert "far" in by_name(cli(f"{SMALL} --include far --format json"))
+
+
+def test_the_setting_is_the_one_that_most_codes_have_unless_one_is_given(cli):
+    db = catalog.open()
+    db.simulate(["ccsds-tc-128", "nr-64-128"], points="2,3,4", errors=30)
+    db.simulate("ccsds-tc-128", points="2,3,4,5", errors=30, decoder="oms", iterations=9)
+    for options, known, iterations in (
+        ("", 2, 50),
+        ("--decoder oms", 1, 9),
+        ("--decoder nms", 0, 20),
+    ):
+        rows = cli(f"{SMALL} {options} --format json").json
+        assert [row["ebn0"] is not None for row in rows] == [known > 0, known > 1]
+        assert rows[0]["setting"]["iterations"] == iterations
+    rows = cli("choose --bits 128 --rate 1/2 --target-fer 1e-9 --format json").json
+    assert [(row["ebn0"], row["ebn0_low"]) for row in rows] == [(None, 4), (None, 4)]
+
+
+def test_among_many_codes_the_best_are_kept_and_the_untried_get_a_place(cli):
+    db = catalog.open()
+    for seed in range(7):
+        db.add(catalog.mackay(n=40, m=20, degrees=3, seed=seed), name=f"c{seed}")
+    db.simulate([f"c{seed}" for seed in range(6)], points="2,3,4,5,6", frames=2000)
+    query = "SELECT name FROM operating_points JOIN codes ON id = code_id WHERE target_fer = 0.01"
+    best = [row["name"] for row in db.sql(f"{query} ORDER BY point LIMIT 3")]
+    ranked = db.choose(bits=40, rate=0.5, target_fer=0.01, limit=4)
+    assert ranked["name"].tolist() == [*best, "c6", "nr-20-40"]
+
+
+def test_crossings_are_those_of_the_view():
+    db = catalog.open()
+    db.simulate("ccsds-tc-128", points="0:0.25:5.5", frames=700)
+    with reading(db.path) as connection:
+        ((setting, _),) = ranking_queries.settings(connection)
+        ((curve,),) = ranking_queries.curves(connection, setting).values()
+    lines = db.sql("FROM operating_points")
+    assert len(lines) >= 2 and crossing(curve, 1e-6) is None
+    for line in lines:
+        ends = line["point"], line["point_low"], line["point_high"]
+        assert crossing(curve, line["target_fer"])[:3] == pytest.approx(ends)
+
+
+def test_below_the_counts_the_later_of_waterfall_and_floor_decides():
+    def law(point):
+        return stats.norm.sf(12 * (10 ** (point / 20) - 1))
+
+    def floors(*pairs):
+        return [{"point": at, "fer": x, "fer_low": x / 2, "fer_high": 2 * x} for at, x in pairs]
+
+    curve = [(point, law(point), law(point) / 1.2, law(point) * 1.2) for point in (1, 1.5, 2)]
+    waterfall = 20 * math.log10(1 + stats.norm.isf(1e-8) / 12)
+    assert reach.estimated(curve, [], 1e-8) is None
+    assert reach.estimated(curve, floors((6, 1e-12)), 1e-8) is None
+    assert reach.next_floor_point(curve, [], 1e-8) == pytest.approx(waterfall, abs=0.06)
+    low = reach.estimated(curve, floors((3.3, 1e-10)), 1e-8)
+    assert low.point == pytest.approx(waterfall, abs=1e-6) and not low.is_counted
+    assert low.low < waterfall < low.high
+    assert reach.next_floor_point(curve, floors((3.3, 1e-6)), 1e-8) > 4
+    high = reach.estimated(curve, floors((3.3, 1e-6), (4.8, 1e-9)), 1e-8)
+    assert high.point == pytest.approx(4.3) and high.low < 4.3 < high.high
+
+
+def test_a_target_below_the_counts_is_estimated(cli):
+    rows = by_name(cli("choose --bits 128 --rate 1/2 --target-fer 1e-10 --seconds 6 --format json"))
+    row = rows["ccsds-tc-128"]
+    assert row["estimated"] and row["ebn0_low"] < row["ebn0"] < row["ebn0_high"]
+    floor = catalog.floor("ccsds-tc-128", points=row["ebn0"], seconds=1, seed=5, **USUAL).fer[0]
+    assert 1e-12 < floor < 1e-9
+
+
+def test_the_list_has_the_ebn0_and_the_floor(cli):
+    db = catalog.open()
+    db.add(catalog.tanner(), name="unmeasured")
+    db.add(catalog.random(n=128, m=64, degrees=2), name="poor")
+    db.simulate(["ccsds-tc-128", "poor"], target_fer=0.02, errors=20)
+    (floor,) = db.floor("poor", points=9, seconds=0.2)["error_floors"]
+    (line,) = (one for one in db.show("poor")["operating_points"] if one["target_fer"] == 0.02)
+    rows = by_name(cli("list --target-fer 0.02 --format json"))
+    assert (rows["poor"]["ebn0"], rows["poor"]["floor"]) == (
+        pytest.approx(line["point"]),
+        floor["fer"],
+    )
+    assert rows["unmeasured"]["ebn0"] is None
+    assert f"{line['point']:.2f}" in cli("list --target-fer 0.02").out
+    assert list(by_name(cli("list --target-fer 0.02 --max-ebn0 4 --format json"))) == [
+        "ccsds-tc-128"
+    ]
+    is_sure = not rows["poor"]["floor_in_doubt"]
+    assert list(by_name(cli("list --max-floor 1 --format json"))) == ["poor"] * is_sure
+    assert "nothing matches" in cli("list --setting oms", ok=False).err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--bits 100 --rate 3/2", "--rate"),
+        ("--bits 100 --rate 1/0", "--rate"),
+        ("--bits 1 --rate 0.5", "--bits"),
+        ("--bits 100 --rate 0.5 --decoder spa --factor 0.8", "--factor"),
+        ("--bits 100 --rate 0.5 --include nothing", "catalog"),
+    ],
+)
+def test_bad_requests(cli, options, message):
+    assert message in cli(f"choose {options}", ok=False).err
