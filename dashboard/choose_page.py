@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from catalog.base.options import OptionError
-from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.present import plain_words
 from catalog.present.ranking import DESIGN_SECONDS
 from catalog.present.ranking_columns import USUAL_FER

@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,7 @@ from catalog._kernels import shuffles
 from catalog.base.options import OptionError, suggestion
 from catalog.base.phrasing import either, named
 from catalog.base.seeds import stream_key
-
-Modulation = Literal["bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam"]
-BITS_PER_SYMBOL = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6, "256qam": 8}
+from catalog.link.channels import BITS_PER_SYMBOL
 
 
 class Constellation(NamedTuple):

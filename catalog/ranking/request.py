@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from catalog.base.options import Count, OptionError, Options, Rate, Seconds
 from catalog.families.base import Size
 from catalog.link.algorithm import MIN_SUM, Schedule
-from catalog.link.modulation import BITS_PER_SYMBOL, Modulation
+from catalog.link.channels import BITS_PER_SYMBOL, Modulation
 from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.store import ranking_queries
 from catalog.store.reads import Row

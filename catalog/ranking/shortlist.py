@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from catalog.core.code import Code
-from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.ranking.request import ChoiceRequest
 from catalog.runs.naming import standard_code
 from catalog.specifications import nr

@@ -11,8 +11,8 @@ import scipy
 from scipy import special
 
 from catalog.base.errors import InputError
-from catalog.link.channels import GAUSSIAN, check_points
-from catalog.link.modulation import BITS_PER_SYMBOL, constellation
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, check_points
+from catalog.link.modulation import constellation
 from catalog.theory.information import information
 
 

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from catalog.link.modulation import BITS_PER_SYMBOL, constellation, noise_for
+from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.link.modulation import constellation, noise_for
 
 # The grid of signal-to-noise ratios that fading is averaged over, in dB.
 RATIOS = np.arange(-60, 50, 0.5)

@@ -3,7 +3,8 @@ import pytest
 from scipy import integrate, special, stats
 
 import catalog
-from catalog.link.modulation import BITS_PER_SYMBOL, constellation
+from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.link.modulation import constellation
 from catalog.measures.error_rate.receiver import Receiver
 from catalog.measures.error_rate.setting import LinkOptions
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from catalog.link.channels import GAUSSIAN, POINT_RANGES
+from catalog.link.channels import GAUSSIAN, LEAST_PROBABILITY, POINT_RANGES
 
 # A probe stops at so many errors, or at the frames that should bring so many at the target.
 PROBE_ERRORS = 16
@@ -18,7 +18,6 @@ CONVINCING = 3
 AIM, WIDEST = 1.6, 6
 # One step goes down by at most this factor, and so many dB.
 LARGEST_FALL, LONGEST_STEP = 40, 4
-LEAST_PROBABILITY = 1e-15
 
 
 class Tally(NamedTuple):

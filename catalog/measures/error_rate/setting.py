@@ -10,10 +10,10 @@ from catalog.base.errors import InputError
 from catalog.base.options import OptionError, Options
 from catalog.core.code import Code
 from catalog.link.algorithm import Algorithm, Arithmetic, DecoderOptions, SoftDecoder
-from catalog.link.channels import GAUSSIAN, check_points
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, Modulation, check_points
 from catalog.link.erasures import ERASURE_DECODERS, check_erasure_decodable
 from catalog.link.fixed_point import FixedPoint
-from catalog.link.modulation import BITS_PER_SYMBOL, Modulation, check_carries
+from catalog.link.modulation import check_carries
 from catalog.measures import SETTING
 from catalog.measures.base import Measure
 from catalog.measures.error_rate.points import parse_points

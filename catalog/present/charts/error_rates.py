@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.measures.error_rate.intervals import interval
 from catalog.present import plain_words, wording
 from catalog.present.charts import floors, quotes

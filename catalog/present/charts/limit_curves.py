@@ -8,8 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from catalog.link.channels import POINT_RANGES
-from catalog.link.modulation import BITS_PER_SYMBOL
+from catalog.link.channels import BITS_PER_SYMBOL, POINT_RANGES
 from catalog.present import plain_words, wording
 from catalog.present.charts.sketch import Axis, Pen, Series
 from catalog.present.charts.style import NEUTRAL, as_points, quiet

@@ -1,0 +1,117 @@
+"""The pure function from counts and estimates to an Eb/N0, on curves whose answer is known."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+from catalog.link.channels import point_at, quality, snr_of
+from catalog.measures.error_rate.operating_point import (
+    CurvePoint,
+    OperatingPoint,
+    last_failing_point,
+    next_floor_point,
+    operating_point,
+)
+
+TARGETS = [10 ** (-tenths / 10) for tenths in range(1, 121, 3)]
+
+
+def waterfall(snr):
+    return stats.norm.sf(12 * (10 ** (snr / 20) - 1))
+
+
+def at(point, fer, ratio=1.2, **more):
+    return CurvePoint(point, fer, fer / ratio, fer * ratio, **more)
+
+
+COUNTS = [at(snr, waterfall(snr)) for snr in (1, 1.5, 2)]
+
+
+@st.composite
+def evidence(draw):
+    """Counts and estimates that fall on the whole, with noise enough to rise here and there."""
+    channel = draw(st.sampled_from(["awgn", "bsc", "bec"]))
+
+    def curve(snr, exponent, steps, may_doubt):
+        for _ in range(draw(st.integers(*steps))):
+            snr += draw(st.integers(1, 20)) / 10 * (0.4 + 0.6 * may_doubt)
+            exponent = min(exponent - draw(st.integers(-8, 30)) / 10 * (0.5 + 0.5 * may_doubt), 0)
+            ratio, in_doubt = (
+                draw(st.sampled_from([1.1, 1.5, 4])),
+                may_doubt and draw(st.booleans()),
+            )
+            yield at(point_at(channel, snr), 10**exponent, ratio, in_doubt=in_doubt)
+
+    counts = list(curve(-2, 0, (2, 7), False))
+    return counts, list(curve(draw(st.integers(-2, 1)), -3, (0, 6), True)), channel
+
+
+@settings(max_examples=400)
+@given(evidence())
+def test_a_lower_fer_never_needs_a_worse_channel(case):
+    counts, floors, channel = case
+    found = [one for fer in TARGETS if (one := operating_point(counts, floors, fer, channel))]
+    qualities = [quality(channel, one.point) for one in found]
+    assert qualities == pytest.approx(sorted(qualities), abs=1e-9)
+    assert all(one.low <= one.point <= one.high for one in found)
+
+
+@settings(max_examples=300)
+@given(evidence())
+def test_an_estimate_in_doubt_can_refute_an_answer_but_never_give_or_move_one(case):
+    counts, floors, channel = case
+    sound = [one for one in floors if not one.in_doubt]
+    for fer in TARGETS:
+        found = operating_point(counts, floors, fer, channel)
+        assert found in (None, operating_point(counts, sound, fer, channel))
+        if found and found.estimated:
+            assert any(one.fer <= fer for one in sound)
+
+
+def test_two_floors_over_the_target_give_no_answer():
+    # Their line would reach 1e-10 past 12 dB.
+    assert operating_point(COUNTS, [at(6, 3e-8), at(6.5, 2e-8)], 1e-10) is None
+
+
+def test_below_the_counts_the_higher_of_waterfall_and_floor_decides():
+    exact = 20 * math.log10(1 + stats.norm.isf(1e-8) / 12)
+    assert operating_point(COUNTS, [], 1e-8) is None
+    assert operating_point(COUNTS, [at(6, 1e-12)], 1e-8) is None
+    low = operating_point(COUNTS, [at(3.3, 1e-10)], 1e-8)
+    assert low.point == pytest.approx(exact, abs=1e-6) and low.estimated
+    assert low.low < exact < low.high
+    high = operating_point(COUNTS, [at(3.3, 1e-6), at(4.8, 1e-9)], 1e-8)
+    assert high.point == pytest.approx(4.3) and high.low < 4.3 < high.high
+    refuted = [at(3.3, 1e-10), at(5, 1e-6, in_doubt=True)]
+    assert operating_point(COUNTS, refuted, 1e-8) is None
+
+
+@pytest.mark.parametrize("channel", ["awgn", "bsc", "bec"])
+@pytest.mark.parametrize("weight", [4, 8, 14, 30])
+@pytest.mark.parametrize("fer", [1e-6, 1e-9, 1e-12])
+def test_following_the_suggested_points_finds_the_true_answer(channel, weight, fer):
+    def floor(snr):
+        return 20 * stats.norm.sf(math.sqrt(weight * 10 ** (snr / 10)) + 1)
+
+    counts, floors = [at(point_at(channel, one.point), one.fer) for one in COUNTS], []
+    while not (found := operating_point(counts, floors, fer, channel)):
+        point = next_floor_point(counts, floors, fer, channel)
+        floors.append(at(point, floor(snr_of(channel, point))))
+        assert len(floors) <= 6
+    truth = optimize.brentq(lambda snr: math.log((waterfall(snr) + floor(snr)) / fer), 0, 12)
+    assert snr_of(channel, found.point) == pytest.approx(truth, abs=0.16)
+
+
+def test_on_the_bsc_a_lower_probability_is_the_better_channel():
+    counts = [at(0.05, 1e-1), at(0.03, 1e-3), at(0.02, 1e-5)]
+    assert operating_point(counts, [], 1e-2, "bsc").point == pytest.approx(0.04)
+    assert last_failing_point(counts, 1e-4, "bsc") == 0.03
+    assert snr_of("bsc", stats.norm.sf(math.sqrt(2))) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_gain_has_both_intervals_in_it():
+    gain = OperatingPoint(2.5, 2.42, 2.54, True).minus(OperatingPoint(2.0, 1.97, 2.06))
+    assert gain == pytest.approx((0.5, 0.4, 0.55, True))
