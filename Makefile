@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := setup.py $(wildcard cext/*/*)
+CYTHON := $(shell find cext -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi')
+KERNELS := setup.py $(CYTHON) $(wildcard cext/shared/*.h)
 COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
 # Most of the libraries' modules are never imported, and compiling them all takes a minute.
 PIP := $(BIN)/pip install --quiet --no-compile
@@ -24,7 +25,7 @@ test: .venv/installed-test .venv/compiled-all
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint cext/*/*.pyx cext/*/*.pxd cext/*/*.pxi
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(CYTHON)
 	$(BIN)/mypy
 
 # The tests on other builds of the kernels. The next `make install` brings back the usual ones.
