@@ -10,7 +10,7 @@ cimport cython
 from draws cimport draw_below
 from libc.limits cimport INT_MAX
 from libc.stdint cimport uint64_t
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef enum:
     BLIND_DRAWS = 24

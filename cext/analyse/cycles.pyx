@@ -9,7 +9,7 @@ import numpy as np
 cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t, uint8_t
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 
 def core(const int[::1] start, const int[::1] neighbours):

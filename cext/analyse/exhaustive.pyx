@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport scramble
 from libc.stdint cimport int64_t, uint64_t
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)

@@ -11,7 +11,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 from vector cimport VECTOR_BYTES, aligned_zeros, count_bits, lowest_bit, vi
 
 cdef enum:

@@ -19,7 +19,7 @@ cimport cython
 from draws cimport scramble
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
@@ -31,9 +31,9 @@ cdef enum:
 LARGEST = MAX_SIZE
 UNIT = 2 ** int(FRACTION_BITS)
 
-include "trap_room.pxi"
+include "trap_bounds.pxi"
 include "trap_set.pxi"
-include "trap_census.pxi"
+include "trap_counts.pxi"
 
 
 # A closing walk under way. It ends when the set has `end` symbols, by a hit on its home: the

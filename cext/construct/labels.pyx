@@ -11,7 +11,7 @@ cimport cython
 from draws cimport draw_below, draw_into_place
 from libc.stdint cimport int16_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef extern from * nogil:
     int ones "__builtin_popcount"(unsigned int bits)
@@ -24,7 +24,7 @@ cdef enum:
     HARMLESS = FIRST_WORD + 8 * MAX_SYMBOLS + 1
 
 include "label_rows.pxi"
-include "label_loops.pxi"
+include "label_subgraphs.pxi"
 
 
 @cython.final

@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport draw_below, draw_into_place, substream
 from libc.stdint cimport int64_t, uint64_t
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef enum:
     FAR = 1 << 28

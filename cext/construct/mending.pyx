@@ -10,7 +10,7 @@ cimport cython
 from draws cimport draw_below
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef enum:
     # Weights fade once they have grown so often for each edge.

@@ -16,7 +16,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef enum:
     MOST_OPEN = 24

@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport draw_into_place
 from libc.stdint cimport uint8_t, uint64_t
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 MOST_BLOCKS = 254
 

@@ -11,7 +11,7 @@ cimport cython
 from draws cimport draw_below, draw_into_place, substream
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 from vector cimport (
     LANES, aligned_zeros, append_lanes, choose_int, counting_from, largest_lane,
     less_int, marked_lanes, max_int, min_int, prefetch, splat_int, vi,

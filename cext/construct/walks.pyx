@@ -12,7 +12,7 @@ cimport cython
 from draws cimport draw_below, draw_into_place
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef enum:
     FAR = 1 << 28

@@ -8,7 +8,7 @@ from draws cimport draw, substream
 from libc.math cimport exp, floor, log, log1p
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 from vector cimport (
     LANES, VECTOR_BYTES, add, aligned_zeros, as_signed, bit_and, bit_or, bit_xor, bits_of, choose,
     constant, count_bits, flush_denormals, from_bits, lane_value, less, lowest_bit, magnitude,

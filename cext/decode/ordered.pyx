@@ -12,7 +12,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memcpy, memset
-from pulse cimport Pulse, beat, start_pulse
+from progress cimport Pulse, beat, start_pulse
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
