@@ -4,7 +4,7 @@ from catalog.base.progress import Tick
 
 def core(start: np.ndarray, neighbours: np.ndarray) -> np.ndarray: ...
 def local_girths(
-    start: np.ndarray, neighbours: np.ndarray, symbols: np.ndarray, tick: Tick
+    start: np.ndarray, neighbours: np.ndarray, variables: np.ndarray, tick: Tick
 ) -> np.ndarray: ...
 def left_hand_girths(
     start: np.ndarray, neighbours: np.ndarray, n: int, girth: int, tick: Tick

@@ -10,7 +10,7 @@ class Transfer:
     def __init__(
         self,
         tables: np.ndarray,
-        symbols: Sequence[np.ndarray],
+        variables: Sequence[np.ndarray],
         checks: Sequence[np.ndarray],
         copies: np.ndarray,
     ) -> None: ...

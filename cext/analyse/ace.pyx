@@ -10,14 +10,14 @@ cimport cython
 from draws cimport draw_below
 from libc.limits cimport INT_MAX
 from libc.stdint cimport uint64_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
-    BLIND_DRAWS = 24
+    REJECTION_DRAWS = 24
 
 
 @cython.final
-cdef class _Paths:
+cdef class _AcePaths:
     cdef const int[::1] start
     cdef int[::1] checks, owner
     # Each check's edges, as linked lists.
@@ -37,16 +37,16 @@ cdef class _Paths:
             (5, m), np.intc
         )
 
-    cdef inline int ace_of(self, int symbol) noexcept nogil:
-        return self.start[symbol + 1] - self.start[symbol] - 2
+    cdef inline int ace_of(self, int variable) noexcept nogil:
+        return self.start[variable + 1] - self.start[variable] - 2
 
-    cdef void attach(self, int symbol) noexcept nogil:
+    cdef void attach(self, int variable) noexcept nogil:
         cdef int edge
-        for edge in range(self.start[symbol], self.start[symbol + 1]):
+        for edge in range(self.start[variable], self.start[variable + 1]):
             self.earlier_edge[edge] = self.last_edge[self.checks[edge]]
             self.last_edge[self.checks[edge]] = edge
 
-    cdef inline void reach(self, int check, int cost) noexcept nogil:
+    cdef inline void relax(self, int check, int cost) noexcept nogil:
         if self.cost[check] == INT_MAX:
             self.reached[self.reached_count] = check
             self.reached_count += 1
@@ -64,11 +64,11 @@ cdef class _Paths:
         self.reached_count = self.upcoming_count = 0
         self.step = 1
         for i in range(count):
-            self.reach(sources[i], cost)
+            self.relax(sources[i], cost)
 
     cdef void extend(self, int below) noexcept nogil:
         """Lengthen the paths by one symbol, keeping those that cost less than `below`."""
-        cdef int count = self.upcoming_count, i, edge, symbol, cost, other
+        cdef int count = self.upcoming_count, i, edge, variable, cost, other
         for i in range(count):
             self.frontier[i] = self.upcoming[i]
             self.frontier_cost[i] = self.cost[self.upcoming[i]]
@@ -77,34 +77,34 @@ cdef class _Paths:
         for i in range(count):
             edge = self.last_edge[self.frontier[i]]
             while edge >= 0:
-                symbol = self.owner[edge]
-                cost = self.frontier_cost[i] + self.ace_of(symbol)
-                if cost < below and self.ace_of(symbol) >= 0:
-                    for other in range(self.start[symbol], self.start[symbol + 1]):
+                variable = self.owner[edge]
+                cost = self.frontier_cost[i] + self.ace_of(variable)
+                if cost < below and self.ace_of(variable) >= 0:
+                    for other in range(self.start[variable], self.start[variable + 1]):
                         if cost < self.cost[self.checks[other]]:
-                            self.reach(self.checks[other], cost)
+                            self.relax(self.checks[other], cost)
                 edge = self.earlier_edge[edge]
 
 
 def spectrum(const int[::1] start, const int[::1] checks, int m, int depth, tick):
     """Entry d: the least ACE of a cycle with at most d symbols, or -1 if there is none."""
-    cdef _Paths paths = _Paths(start, m)
+    cdef _AcePaths paths = _AcePaths(start, m)
     cdef int[::1] least = np.full(depth + 1, INT_MAX, np.intc)
-    cdef Pulse pulse = start_pulse(tick)
-    cdef int symbol, edge, other, size
+    cdef Progress progress = start_progress(tick)
+    cdef int variable, edge, other, size
     paths.checks[:] = checks
     with nogil:
         # Each cycle is met at its last symbol, before that symbol joins the graph.
-        for symbol in range(start.shape[0] - 1):
-            for edge in range(start[symbol], start[symbol + 1] - 1):
-                beat(&pulse, symbol)
-                paths.begin(&checks[edge], 1, paths.ace_of(symbol))
+        for variable in range(start.shape[0] - 1):
+            for edge in range(start[variable], start[variable + 1] - 1):
+                poll_progress(&progress, variable)
+                paths.begin(&checks[edge], 1, paths.ace_of(variable))
                 for size in range(2, depth + 1):
                     paths.extend(least[size])
                     least[size] = min(least[size], least[size - 1])
-                    for other in range(edge + 1, start[symbol + 1]):
+                    for other in range(edge + 1, start[variable + 1]):
                         least[size] = min(least[size], paths.cost[checks[other]])
-            paths.attach(symbol)
+            paths.attach(variable)
     return np.where(np.asarray(least) == INT_MAX, -1, least)
 
 
@@ -121,7 +121,7 @@ cdef class _Sockets:
         """A random check that no path has reached, or -1."""
         cdef int _, place, check, count = 0, lowest = INT_MAX
         if self.count:
-            for _ in range(BLIND_DRAWS):
+            for _ in range(REJECTION_DRAWS):
                 place = draw_below(&self.state, self.count)
                 if cost[self.free[place]] == INT_MAX:
                     return self.fill(place)
@@ -152,7 +152,7 @@ cdef class _Sockets:
         self.degree[check] += 1
         return check
 
-    cdef void give_back(self, int check) noexcept nogil:
+    cdef void release(self, int check) noexcept nogil:
         self.degree[check] -= 1
         if self.level and self.count < self.free.shape[0]:
             self.free[self.count] = check
@@ -169,7 +169,7 @@ def grow(
     Returns the checks of the symbols completed: not all, if one failed `tries` times.
     """
     cdef int n = start.shape[0] - 1
-    cdef _Paths paths = _Paths(start, m)
+    cdef _AcePaths paths = _AcePaths(start, m)
     cdef _Sockets sockets = _Sockets()
     sockets.count = start[n] if level else m
     sockets.free = np.arange(sockets.count, dtype=np.intc) % m
@@ -177,12 +177,12 @@ def grow(
     sockets.degree = np.zeros(m, np.intc)
     sockets.level = level
     sockets.state = key
-    cdef Pulse pulse = start_pulse(tick)
-    cdef int symbol = 0, placed = 0, failures = 0, check, _
+    cdef Progress progress = start_progress(tick)
+    cdef int variable = 0, placed = 0, failures = 0, check, _
     with nogil:
-        while symbol < n and failures < tries:
-            beat(&pulse, start[symbol])
-            paths.begin(&paths.checks[start[symbol]], placed, paths.ace_of(symbol))
+        while variable < n and failures < tries:
+            poll_progress(&progress, start[variable])
+            paths.begin(&paths.checks[start[variable]], placed, paths.ace_of(variable))
             for _ in range(depth - 1):
                 paths.extend(least_ace)
             # Further out, only the paths of degree-2 symbols alone go on.
@@ -195,11 +195,11 @@ def grow(
                 failures += 1
                 while placed:
                     placed -= 1
-                    sockets.give_back(paths.checks[start[symbol] + placed])
+                    sockets.release(paths.checks[start[variable] + placed])
                 continue
-            paths.checks[start[symbol] + placed] = check
+            paths.checks[start[variable] + placed] = check
             placed += 1
-            if start[symbol] + placed == start[symbol + 1]:
-                paths.attach(symbol)
-                symbol, placed, failures = symbol + 1, 0, 0
-    return np.asarray(paths.checks)[:start[symbol]]
+            if start[variable] + placed == start[variable + 1]:
+                paths.attach(variable)
+                variable, placed, failures = variable + 1, 0, 0
+    return np.asarray(paths.checks)[:start[variable]]

@@ -9,7 +9,7 @@ import numpy as np
 cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t, uint8_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 
 def core(const int[::1] start, const int[::1] neighbours):
@@ -34,7 +34,7 @@ def core(const int[::1] start, const int[::1] neighbours):
 
 
 @cython.final
-cdef class _Search:
+cdef class _CycleSearch:
     cdef const int[::1] start, neighbours
     cdef int[::1] branch, queue
     cdef uint8_t[::1] absent
@@ -77,20 +77,20 @@ cdef class _Search:
         return length
 
 
-def local_girths(start, neighbours, const int[::1] symbols, tick):
+def local_girths(start, neighbours, const int[::1] variables, tick):
     """The shortest cycle through each listed symbol; 0 where there is none."""
-    cdef _Search search = _Search(start, neighbours)
-    cdef int[::1] lengths = np.zeros(symbols.shape[0], np.intc)
-    cdef Pulse pulse = start_pulse(tick)
+    cdef _CycleSearch search = _CycleSearch(start, neighbours)
+    cdef int[::1] lengths = np.zeros(variables.shape[0], np.intc)
+    cdef Progress progress = start_progress(tick)
     cdef int i
     with nogil:
-        for i in range(symbols.shape[0]):
-            beat(&pulse, i)
-            lengths[i] = search.shortest_cycle(symbols[i], INT_MAX)
+        for i in range(variables.shape[0]):
+            poll_progress(&progress, i)
+            lengths[i] = search.shortest_cycle(variables[i], INT_MAX)
     return np.asarray(lengths)
 
 
-cdef inline int _find(int[::1] parent, int node) noexcept nogil:
+cdef inline int _find_component(int[::1] parent, int node) noexcept nogil:
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]
@@ -99,27 +99,27 @@ cdef inline int _find(int[::1] parent, int node) noexcept nogil:
 
 def left_hand_girths(const int[::1] start, const int[::1] neighbours, int n, int girth, tick):
     """(j, girth of the first j symbols) at each j where that girth falls."""
-    cdef _Search search = _Search(start, neighbours)
+    cdef _CycleSearch search = _CycleSearch(start, neighbours)
     cdef int[::1] parent = np.arange(start.shape[0], dtype=np.intc)
-    cdef Pulse pulse = start_pulse(tick)
-    cdef int symbol, edge, component, length, shortest = INT_MAX
+    cdef Progress progress = start_progress(tick)
+    cdef int variable, edge, component, length, shortest = INT_MAX
     cdef bint closes_cycle
     steps = []
     search.absent[:n] = 1
     with nogil:
-        for symbol in range(n):
-            beat(&pulse, symbol)
-            search.absent[symbol] = 0
+        for variable in range(n):
+            poll_progress(&progress, variable)
+            search.absent[variable] = 0
             closes_cycle = False
-            for edge in range(start[symbol], start[symbol + 1]):
-                component = _find(parent, neighbours[edge])
-                closes_cycle |= component == symbol
-                parent[component] = symbol
-            length = search.shortest_cycle(symbol, shortest) if closes_cycle else 0
+            for edge in range(start[variable], start[variable + 1]):
+                component = _find_component(parent, neighbours[edge])
+                closes_cycle |= component == variable
+                parent[component] = variable
+            length = search.shortest_cycle(variable, shortest) if closes_cycle else 0
             if length:
                 shortest = length
                 with gil:
-                    steps.append((symbol + 1, length))
+                    steps.append((variable + 1, length))
                 if length == girth:
                     break
     return steps
@@ -131,7 +131,7 @@ cdef struct _Arrivals:
     int64_t from_root, from_first_edge
 
 
-cdef inline int64_t _arrive(_Arrivals* place, int root, int first_edge) noexcept nogil:
+cdef inline int64_t _record_arrival(_Arrivals* place, int root, int first_edge) noexcept nogil:
     """Record a walk, and return how many earlier ones left the root by another edge."""
     if place.first_edge != first_edge:
         if place.root != root:
@@ -158,14 +158,14 @@ def count_cycles(
     # Each walk in progress: the node reached, the node before it, and the edges walked.
     cdef int[:, ::1] walks = np.zeros((neighbours.shape[0] + 1, 3), np.intc)
     cdef int64_t[::1] counts = np.zeros(roots.shape[0], np.int64)
-    cdef Pulse pulse = start_pulse(tick)
+    cdef Progress progress = start_progress(tick)
     cdef int i, root, first, size, node, previous, walked, edge, other
     cdef int64_t steps = 0
     with nogil:
         for i in range(roots.shape[0]):
             root = roots[i]
             for first in range(start[root], start[root + 1]):
-                beat(&pulse, i)
+                poll_progress(&progress, i)
                 walks[0, 0], walks[0, 1], walks[0, 2] = neighbours[first], root, 1
                 size = 1
                 while size and steps <= max_steps:
@@ -177,8 +177,8 @@ def count_cycles(
                         if other == previous or other <= root:
                             continue
                         if 2 * walked == length:
-                            counts[i] += _arrive(&at_node[other], root, first)
-                            counts[i] -= _arrive(&by_edge[edge], root, first)
+                            counts[i] += _record_arrival(&at_node[other], root, first)
+                            counts[i] -= _record_arrival(&by_edge[edge], root, first)
                         else:
                             walks[size, 0], walks[size, 1], walks[size, 2] = other, node, walked
                             size += 1

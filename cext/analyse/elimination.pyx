@@ -10,11 +10,11 @@ import numpy as np
 cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 
 @cython.final
-cdef class _Buckets:
+cdef class _DegreeBuckets:
     """Columns filed by their number of remaining rows. Stale entries are skipped on the way out."""
 
     cdef int[::1] remaining, top, below, column
@@ -26,7 +26,7 @@ cdef class _Buckets:
         self.below, self.column = np.zeros((2, remaining.sum() + 1), np.intc)
         self.lowest = 1
 
-    cdef void file(self, int column) noexcept nogil:
+    cdef void insert(self, int column) noexcept nogil:
         cdef int bucket = self.remaining[column]
         if bucket:
             self.column[self.entries] = column
@@ -78,13 +78,13 @@ cdef class Elimination:
     cdef int triangulate(
         self, const int[::1] start, const int[::1] rows, const uint8_t[::1] preferred
     ) except -1:
-        cdef _Buckets buckets = _Buckets(np.diff(start))
+        cdef _DegreeBuckets buckets = _DegreeBuckets(np.diff(start))
         cdef uint8_t[::1] used = (np.diff(self.row_start) == 0).view(np.uint8)
         cdef int column, entry, edge, row, other
         with nogil:
             for column in range(self.n):
                 if preferred[column]:
-                    buckets.file(column)
+                    buckets.insert(column)
             column = buckets.take_lowest()
             while column >= 0:
                 for entry in range(start[column], start[column + 1]):
@@ -93,21 +93,21 @@ cdef class Elimination:
                         continue
                     used[row] = True
                     if buckets.remaining[column] > 1:
-                        self.set_aside(row)
+                        self.add_gap_row(row)
                     else:
                         self.add_pivot(row, column)
                     for edge in range(self.row_start[row], self.row_start[row + 1]):
                         other = self.row_columns[edge]
                         buckets.remaining[other] -= 1
                         if preferred[other]:
-                            buckets.file(other)
+                            buckets.insert(other)
                 column = buckets.take_lowest()
             for row in range(used.shape[0]):
                 if not used[row]:
-                    self.set_aside(row)
+                    self.add_gap_row(row)
         return 0
 
-    cdef inline void set_aside(self, int row) noexcept nogil:
+    cdef inline void add_gap_row(self, int row) noexcept nogil:
         self.gap_rows[self.gap] = row
         self.gap += 1
 
@@ -161,16 +161,16 @@ cdef class Elimination:
     def solve_gap(self, const int[::1] column_order, bint for_encoding, tick):
         """Complete the rank with the earliest columns of `column_order` that raise it."""
         cdef int width = self.words * (2 if for_encoding else 1), column, place, i
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef uint64_t[:, ::1] syndromes = np.zeros((self.n, self.words), np.uint64)
         cdef uint64_t[::1] vector = np.zeros(2 * self.words, np.uint64)
         self.basis = np.zeros((self.gap, width), np.uint64)
         with nogil:
-            self.fill_syndromes(syndromes, &pulse)
+            self.fill_syndromes(syndromes, &progress)
             for i in range(self.n):
                 if self.gap_rank == self.gap:
                     break
-                beat(&pulse, self.gap_rank)
+                poll_progress(&progress, self.gap_rank)
                 column = column_order[i]
                 vector[:] = 0
                 memcpy(&vector[0], &syndromes[column, 0], 8 * self.words)
@@ -204,7 +204,7 @@ cdef class Elimination:
                 return place
         return -1
 
-    cdef int fill_syndromes(self, uint64_t[:, ::1] syndromes, Pulse* pulse) except -1 nogil:
+    cdef int fill_syndromes(self, uint64_t[:, ::1] syndromes, Progress* progress) except -1 nogil:
         """What each column does to the gap rows, once the pivots have answered it."""
         cdef int i, edge, row, column
         for i in range(self.gap):
@@ -213,7 +213,7 @@ cdef class Elimination:
                 self.add_entry(&syndromes[self.row_columns[edge], 0], i, self.labels[edge])
         for i in range(self.pivots):
             if i % 64 == 0:
-                beat(pulse, 0)
+                poll_progress(progress, 0)
             row, column = self.pivot_row[i], self.pivot_column[i]
             for edge in range(self.row_start[row], self.row_start[row + 1]):
                 if self.row_columns[edge] != column:
@@ -235,7 +235,7 @@ cdef class Elimination:
                 total ^= self.product[self.labels[edge], word[self.row_columns[edge]]]
         return total
 
-    cdef void substitute(self, uint8_t* word) noexcept nogil:
+    cdef void back_substitute(self, uint8_t* word) noexcept nogil:
         cdef int i
         for i in range(self.pivots - 1, -1, -1):
             word[self.pivot_column[i]] ^= self.product[
@@ -245,12 +245,12 @@ cdef class Elimination:
     def complete(self, uint8_t[:, ::1] words, tick):
         """Fill in the parity columns of each word. Needs `solve_gap(..., for_encoding=True)`."""
         cdef uint64_t[::1] vector = np.zeros(2 * self.words, np.uint64)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int frame, i
         with nogil:
             for frame in range(words.shape[0]):
-                beat(&pulse, frame)
-                self.substitute(&words[frame, 0])
+                poll_progress(&progress, frame)
+                self.back_substitute(&words[frame, 0])
                 if not self.gap_rank:
                     continue
                 vector[:] = 0
@@ -259,4 +259,4 @@ cdef class Elimination:
                 self.reduce(&vector[0], 2 * self.words)
                 for i in range(self.gap_rank):
                     words[frame, self.gap_columns[i]] ^= self.entry(&vector[self.words], i)
-                self.substitute(&words[frame, 0])
+                self.back_substitute(&words[frame, 0])

@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport scramble
 from libc.stdint cimport int64_t, uint64_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
@@ -38,10 +38,10 @@ cdef class BranchAndBound:
     cdef int taken
     cdef int[::1] state, members, free_count, open_checks, place, chosen, path, branches
     cdef uint64_t[::1] share, gain
-    cdef int open_count, max_weight, shard, shards, path_length, room, widest
+    cdef int open_count, max_weight, shard, shards, path_length, room, max_row_weight
     cdef readonly int64_t nodes
     cdef list found
-    cdef Pulse pulse
+    cdef Progress progress
 
     def __init__(self, rows, columns, group_start, grouped, bint stopping_sets):
         self.row_start, self.row_columns = rows.indptr, rows.indices
@@ -49,7 +49,7 @@ cdef class BranchAndBound:
         self.group_start, self.grouped = group_start, grouped
         self.stopping_sets = stopping_sets
         self.taken = np.diff(columns.indptr).max() + 1
-        self.widest = np.diff(rows.indptr).max()
+        self.max_row_weight = np.diff(rows.indptr).max()
         share = np.zeros(2 * self.taken + 1, np.uint64)
         for field in range(4):
             share[field + 2:self.taken] += np.uint64(1) << np.uint64(FIELD * field)
@@ -87,7 +87,7 @@ cdef class BranchAndBound:
     cdef inline bint is_open(self, int members) noexcept nogil:
         return members == 1 if self.stopping_sets else members & 1
 
-    cdef inline uint64_t change(self, int bit, int step, uint64_t tally) noexcept nogil:
+    cdef inline uint64_t add_or_remove(self, int bit, int step, uint64_t tally) noexcept nogil:
         """Add a bit to the set (step 1) or remove it (step -1)."""
         cdef int edge, check, before
         for edge in range(self.column_start[bit], self.column_start[bit + 1]):
@@ -106,7 +106,7 @@ cdef class BranchAndBound:
         for edge in range(self.column_start[bit], self.column_start[bit + 1]):
             self.free_count[self.column_rows[edge]] += step
 
-    cdef inline int reach(self, uint64_t tally, int bits) noexcept nogil:
+    cdef inline int max_hits(self, uint64_t tally, int bits) noexcept nogil:
         """The most hits that this many free bits can have together."""
         if bits == 0:
             return 0
@@ -118,7 +118,7 @@ cdef class BranchAndBound:
             + min(bits, <int>(tally >> 3 * FIELD)) * (self.taken - 5)
         )
 
-    cdef inline int tightest_check(self) noexcept nogil:
+    cdef inline int most_constrained_check(self) noexcept nogil:
         # Ties go to the lowest index, so the tree does not depend on the order of the open list.
         cdef int i, check
         cdef int64_t best = <int64_t>1 << 62
@@ -127,29 +127,32 @@ cdef class BranchAndBound:
             best = min(best, (<int64_t>self.free_count[check] << 32) + check)
         return <int>best
 
-    cdef int visit(self, int bit, int size, uint64_t tally, uint64_t trail) except -1 nogil:
+    cdef int visit(self, int bit, int size, uint64_t tally, uint64_t path_hash) except -1 nogil:
         """Search the sets that extend the current `size` bits by `bit`, already marked as taken."""
         self.nodes += 1
         self.chosen[size] = bit
         size += 1
-        tally = self.change(bit, 1, tally)
+        tally = self.add_or_remove(bit, 1, tally)
         if self.open_count == 0:
             with gil:
                 self.found.append(tuple(sorted(self.chosen[:size])))
                 if len(self.found) >= self.room:
-                    self.pulse.winding_down = True
-        elif self.reach(tally, self.max_weight - size) >= self.open_count:
-            self.branch(size, tally, trail)
-        self.change(bit, -1, 0)
+                    self.progress.stop_requested = True
+        elif self.max_hits(tally, self.max_weight - size) >= self.open_count:
+            self.branch(size, tally, path_hash)
+        self.add_or_remove(bit, -1, 0)
         return 0
 
-    cdef int branch(self, int size, uint64_t tally, uint64_t trail) except -1 nogil:
-        cdef int check = self.tightest_check(), count = 0, done = 0, edge, bit
-        cdef int* branches = &self.branches[size * self.widest]
+    cdef int branch(self, int size, uint64_t tally, uint64_t path_hash) except -1 nogil:
+        cdef int check = self.most_constrained_check(), count = 0, done = 0, edge, bit
+        cdef int* branches = &self.branches[size * self.max_row_weight]
         cdef int first = self.path[size] if self.resuming else 0
         if self.resuming:
             self.resuming = size + 1 < self.path_length
-        elif self.pulse.winding_down or (self.nodes & 0xFF < 8 and beat(&self.pulse, self.nodes)):
+        elif (
+            self.progress.stop_requested
+            or (self.nodes & 0xFF < 8 and poll_progress(&self.progress, self.nodes))
+        ):
             self.paused = True
             self.path[size], self.path_length = 0, size + 1
             return 0
@@ -161,10 +164,11 @@ cdef class BranchAndBound:
             tally -= self.share[self.state[bit]]
             self.set_free(bit, -1)
             if done >= first and (
-                size != SHARD_DEPTH or scramble(trail + bit) % self.shards == <uint64_t>self.shard
+                size != SHARD_DEPTH
+                or scramble(path_hash + bit) % self.shards == <uint64_t>self.shard
             ):
                 self.path[size] = done
-                self.visit(bit, size, tally, trail * 0x100000001B3ULL + bit)
+                self.visit(bit, size, tally, path_hash * 0x100000001B3ULL + bit)
             done += 1
         while done:
             done -= 1
@@ -182,12 +186,12 @@ cdef class BranchAndBound:
         self.state = np.zeros(self.column_start.shape[0] - 1, np.intc)
         self.free_count = np.diff(self.row_start)
         self.members, self.open_checks, self.place = np.zeros((3, m), np.intc)
-        self.branches = np.zeros((max_weight + 1) * self.widest + 1, np.intc)
+        self.branches = np.zeros((max_weight + 1) * self.max_row_weight + 1, np.intc)
         self.chosen = np.zeros(max_weight + 1, np.intc)
         self.path = np.array([*cursor, *[0] * (max_weight + 1)], np.intc)
         self.path_length, self.resuming, self.paused = len(cursor), len(cursor) > 0, False
         self.open_count, self.nodes, self.found = 0, 0, []
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         with nogil:
             for group in range(self.group_start.shape[0] - 1):
                 i = self.group_start[group]
@@ -213,12 +217,12 @@ def weights_of_all_words(const uint64_t[:, ::1] generator, tick):
     """The weight of every codeword. Entry i is for the message i ^ (i >> 1), a Gray code."""
     cdef int[::1] weights = np.zeros(1 << generator.shape[0], np.intc)
     cdef uint64_t[::1] word = np.zeros(generator.shape[1], np.uint64)
-    cdef Pulse pulse = start_pulse(tick)
+    cdef Progress progress = start_progress(tick)
     cdef int index, row, i, weight
     with nogil:
         for index in range(1, weights.shape[0]):
             if index % 256 == 0:
-                beat(&pulse, index)
+                poll_progress(&progress, index)
             row, weight = lowest_bit(index), 0
             for i in range(word.shape[0]):
                 word[i] ^= generator[row, i]

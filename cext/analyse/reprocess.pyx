@@ -11,7 +11,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 from vector cimport VECTOR_BYTES, aligned_zeros, count_bits, lowest_bit, vi
 
 cdef enum:
@@ -29,7 +29,7 @@ cdef class Reprocessor:
     cdef const int[::1] start, rows
     cdef int m, words, max_pivots, pivots, free_count, max_free, room
     cdef readonly int max_weight
-    cdef uint64_t* effect  # by pivot: the image of its row's unit vector
+    cdef uint64_t* transform  # by pivot: the image of its row's unit vector
     cdef uint64_t* free  # by non-pivot column: its image
     cdef uint64_t* unpivoted
     cdef uint64_t* vector
@@ -44,7 +44,7 @@ cdef class Reprocessor:
         self.m = columns.shape[0]
         self.words = -(-columns.shape[0] // (8 * VECTOR_BYTES)) * (VECTOR_BYTES // 8)
         self.max_pivots, self.max_free = max_pivots, max_free
-        self.effect = self.new_vectors(max_pivots)
+        self.transform = self.new_vectors(max_pivots)
         self.free = self.new_vectors(max_free + 1)
         self.unpivoted = self.new_vectors(1)
         self.vector = self.new_vectors(1)
@@ -76,7 +76,7 @@ cdef class Reprocessor:
             if self.pivot_of_row[row] < 0:
                 image[row >> 6] ^= <uint64_t>1 << (row & 63)
             else:
-                self.add_to(image, self.effect + <Py_ssize_t>self.pivot_of_row[row] * self.words)
+                self.add_to(image, self.transform + <Py_ssize_t>self.pivot_of_row[row] * self.words)
         for word in range(self.words):
             if image[word] & self.unpivoted[word]:
                 return 64 * word + lowest_bit(image[word] & self.unpivoted[word])
@@ -84,29 +84,32 @@ cdef class Reprocessor:
 
     cdef void add_pivot(self, int column, int row, uint64_t* image) noexcept nogil:
         cdef Py_ssize_t words = self.words, pivot, count = 0
-        cdef const uint64_t* word = self.effect + (row >> 6)
+        cdef const uint64_t* word = self.transform + (row >> 6)
         cdef int* affected = &self.affected[0]
         cdef int shift = row & 63
-        memcpy(self.effect + self.pivots * words, image, 8 * words)
+        memcpy(self.transform + self.pivots * words, image, 8 * words)
         image[row >> 6] ^= <uint64_t>1 << shift
         for pivot in range(self.pivots):
             affected[count] = pivot
             count += (word[pivot * words] >> shift) & 1
         for pivot in range(count):
-            self.add_to(self.effect + affected[pivot] * words, image)
+            self.add_to(self.transform + affected[pivot] * words, image)
         self.unpivoted[row >> 6] ^= <uint64_t>1 << shift
         self.pivot_of_row[row] = self.pivots
         self.pivot_row[self.pivots], self.pivot_column[self.pivots] = row, column
         self.pivots += 1
 
-    cdef int eliminate(self, const int[::1] order, Pulse* pulse, int done) except -1 nogil:
+    cdef int eliminate(self, const int[::1] order, Progress* progress, int done) except -1 nogil:
         cdef int place, row
         cdef uint64_t* image
         self.pivot_of_row[:] = -1
         memset(self.unpivoted, 0xFF, 8 * self.words)
         self.pivots = self.free_count = 0
         for place in range(order.shape[0]):
-            if self.free_count == self.max_free or (place % 256 == 255 and beat(pulse, done)):
+            if (
+                self.free_count == self.max_free
+                or (place % 256 == 255 and poll_progress(progress, done))
+            ):
                 break
             image = self.free_vector(self.free_count)
             row = self.image_of(order[place], image)
@@ -135,10 +138,12 @@ cdef class Reprocessor:
             if weight > self.max_weight:
                 return 0
         with gil:
-            self.keep([self.free_column[index] for index in (a, b, c, d) if index != none])
+            self.record_codeword(
+                [self.free_column[index] for index in (a, b, c, d) if index != none]
+            )
         return 0
 
-    cdef keep(self, list support):
+    cdef record_codeword(self, list support):
         cdef int word
         cdef uint64_t bits
         for word in range(self.words):
@@ -189,14 +194,14 @@ cdef class Reprocessor:
         int window_above_lightest, int room, tick,
     ):
         """The supports found within `max_weight`, and how many orders were tried."""
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int trial = 0, a, b, none
         self.found = {}
         self.max_weight, self.room = max_weight, room
         self.window_above_lightest = window_above_lightest
         with nogil:
-            while trial < orders.shape[0] and not beat(&pulse, trial):
-                self.eliminate(orders[trial], &pulse, trial)
+            while trial < orders.shape[0] and not poll_progress(&progress, trial):
+                self.eliminate(orders[trial], &progress, trial)
                 none = self.free_count
                 for a in range(none):
                     self.try_sum(a, none, none, none)

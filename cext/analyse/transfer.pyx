@@ -20,7 +20,7 @@ cpdef enum:
 cdef double STALLED = 1e-7, LEAST = 2.0 ** LOWEST, MOST = 2.0 ** HIGHEST - 1
 
 
-cdef struct Side:
+cdef struct NodeTypes:
     int nodes
     const int* start
     const int* edge
@@ -48,43 +48,43 @@ cdef class Transfer:
 
     cdef const double[:, ::1] tables
     cdef const double[::1] copies
-    cdef double[::1] to_symbols, to_checks, lacking, posterior
-    cdef int[::1] symbol_of
-    cdef Side symbols, checks
+    cdef double[::1] to_variables, to_checks, equivocations, posterior
+    cdef int[::1] variable_of
+    cdef NodeTypes variables, checks
     cdef object kept
 
-    def __init__(self, tables, symbols, checks, copies):
+    def __init__(self, tables, variables, checks, copies):
         self.tables, self.copies = tables, np.array(copies, float)
         self.kept = []
-        self.symbols, self.checks = self.side(symbols), self.side(checks)
-        classes = np.max(symbols[1]) + 1
-        self.to_symbols, self.to_checks, self.lacking = np.zeros((3, classes))
+        self.variables, self.checks = self.node_types(variables), self.node_types(checks)
+        classes = np.max(variables[1]) + 1
+        self.to_variables, self.to_checks, self.equivocations = np.zeros((3, classes))
         self.posterior, owner = np.zeros(len(copies)), np.zeros(classes, np.intc)
-        owner[symbols[1]] = np.repeat(np.arange(len(copies)), np.diff(symbols[0]))
-        self.symbol_of = owner
+        owner[variables[1]] = np.repeat(np.arange(len(copies)), np.diff(variables[0]))
+        self.variable_of = owner
 
-    cdef Side side(self, slots) except *:
+    cdef NodeTypes node_types(self, slots) except *:
         cdef const int[::1] start = np.array(slots[0], np.intc), edge = np.array(slots[1], np.intc)
-        cdef const double[:, ::1] figures = np.array(slots[2:], float)
-        self.kept += [start, edge, figures]
-        return Side(start.shape[0] - 1, &start[0], &edge[0], &figures[0, 0], &figures[1, 0])
+        cdef const double[:, ::1] numbers = np.array(slots[2:], float)
+        self.kept += [start, edge, numbers]
+        return NodeTypes(start.shape[0] - 1, &start[0], &edge[0], &numbers[0, 0], &numbers[1, 0])
 
     def succeeds(self, double strength, int iterations, bint layered, double residue):
         """Whether no symbol lacks more than `residue` after at most so many iterations."""
         cdef double before = -1, after, weakest = 0
         cdef double needed = look_up(&self.tables[2, 0], residue)
-        cdef int symbol, _
+        cdef int variable, _
         with nogil:
             self.begin(strength)
             for _ in range(iterations):
                 if layered:
-                    self.by_layers()
+                    self.layered_iteration()
                 else:
-                    self.flood(strength)
+                    self.flooding_iteration(strength)
                 weakest, after = needed, 0
-                for symbol in range(self.symbols.nodes):
-                    weakest = min(weakest, self.posterior[symbol])
-                    after += min(self.posterior[symbol], needed)
+                for variable in range(self.variables.nodes):
+                    weakest = min(weakest, self.posterior[variable])
+                    after += min(self.posterior[variable], needed)
                 if weakest >= needed or after - before < STALLED:
                     break
                 before = after
@@ -92,74 +92,79 @@ cdef class Transfer:
 
     def trajectory(self, double strength, int iterations):
         """What the messages to the checks lack, and those back, by iteration and class."""
-        cdef double[:, :, ::1] lacks = np.zeros((2, iterations, self.lacking.shape[0]))
+        cdef double[:, :, ::1] history = np.zeros((2, iterations, self.equivocations.shape[0]))
         cdef int iteration, edge
         self.begin(strength)
         for iteration in range(iterations):
-            self.flood(strength)
-            for edge in range(self.lacking.shape[0]):
-                lacks[0, iteration, edge] = 1 - self.lack(self.to_checks[edge])
-                lacks[1, iteration, edge] = self.lack(self.to_symbols[edge])
-        return np.asarray(lacks)
+            self.flooding_iteration(strength)
+            for edge in range(self.equivocations.shape[0]):
+                history[0, iteration, edge] = 1 - self.equivocation(self.to_checks[edge])
+                history[1, iteration, edge] = self.equivocation(self.to_variables[edge])
+        return np.asarray(history)
 
-    cdef inline double lack(self, double strength) noexcept nogil:
+    cdef inline double equivocation(self, double strength) noexcept nogil:
         return look_up(&self.tables[0, 0], strength)
 
-    cdef inline double having(self, double information) noexcept nogil:
+    cdef inline double strength_of(self, double information) noexcept nogil:
         if information > 0.5:
             return look_up(&self.tables[2, 0], 1 - information)
         return look_up(&self.tables[1, 0], information)
 
     cdef void begin(self, double strength) noexcept nogil:
-        cdef int symbol
-        self.to_symbols[:] = 0
-        for symbol in range(self.symbols.nodes):
-            self.posterior[symbol] = strength * self.copies[symbol]
+        cdef int variable
+        self.to_variables[:] = 0
+        for variable in range(self.variables.nodes):
+            self.posterior[variable] = strength * self.copies[variable]
 
-    cdef void pass_on(self, Side* side, double* given, double* sent, bint own) noexcept nogil:
-        """With `own`, the nodes' sums are the posteriors."""
+    cdef void update_nodes(
+        self, NodeTypes* types, double* given, double* sent, bint are_variables
+    ) noexcept nogil:
+        """With `are_variables`, the nodes' sums are the posteriors."""
         cdef int node, slot, edge
         cdef double total
-        self.lacking[:] = 0
-        for node in range(side.nodes):
-            total = self.posterior[node] if own else sum_at(side, node, given)
-            for slot in range(side.start[node], side.start[node + 1]):
-                edge = side.edge[slot]
-                self.lacking[edge] += side.share[slot] * self.lack(total - given[edge])
-        for edge in range(self.lacking.shape[0]):
-            sent[edge] = self.having(self.lacking[edge])
+        self.equivocations[:] = 0
+        for node in range(types.nodes):
+            total = self.posterior[node] if are_variables else sum_at(types, node, given)
+            for slot in range(types.start[node], types.start[node + 1]):
+                edge = types.edge[slot]
+                self.equivocations[edge] += (
+                    types.share[slot] * self.equivocation(total - given[edge])
+                )
+        for edge in range(self.equivocations.shape[0]):
+            sent[edge] = self.strength_of(self.equivocations[edge])
 
-    cdef void flood(self, double strength) noexcept nogil:
-        cdef int symbol
-        self.pass_on(&self.symbols, &self.to_symbols[0], &self.to_checks[0], True)
-        self.pass_on(&self.checks, &self.to_checks[0], &self.to_symbols[0], False)
-        for symbol in range(self.symbols.nodes):
-            self.posterior[symbol] = (
-                strength * self.copies[symbol] + sum_at(&self.symbols, symbol, &self.to_symbols[0])
+    cdef void flooding_iteration(self, double strength) noexcept nogil:
+        cdef int variable
+        self.update_nodes(&self.variables, &self.to_variables[0], &self.to_checks[0], True)
+        self.update_nodes(&self.checks, &self.to_checks[0], &self.to_variables[0], False)
+        for variable in range(self.variables.nodes):
+            self.posterior[variable] = (
+                strength * self.copies[variable]
+                + sum_at(&self.variables, variable, &self.to_variables[0])
             )
 
-    cdef void by_layers(self) noexcept nogil:
-        cdef Side* side = &self.checks
+    cdef void layered_iteration(self) noexcept nogil:
+        cdef NodeTypes* types = &self.checks
         cdef int check, slot, edge
         cdef double total, sent
-        for check in range(side.nodes):
-            for slot in range(side.start[check], side.start[check + 1]):
-                edge = side.edge[slot]
-                sent = self.posterior[self.symbol_of[edge]] - self.to_symbols[edge]
-                self.to_checks[edge] = self.having(self.lack(sent))
-            total = sum_at(side, check, &self.to_checks[0])
-            for slot in range(side.start[check], side.start[check + 1]):
-                edge = side.edge[slot]
-                sent = self.having(self.lack(total - self.to_checks[edge]))
-                self.posterior[self.symbol_of[edge]] += (
-                    side.count[slot] * (sent - self.to_symbols[edge])
+        for check in range(types.nodes):
+            for slot in range(types.start[check], types.start[check + 1]):
+                edge = types.edge[slot]
+                sent = self.posterior[self.variable_of[edge]] - self.to_variables[edge]
+                self.to_checks[edge] = self.strength_of(self.equivocation(sent))
+            total = sum_at(types, check, &self.to_checks[0])
+            for slot in range(types.start[check], types.start[check + 1]):
+                edge = types.edge[slot]
+                sent = self.strength_of(self.equivocation(total - self.to_checks[edge]))
+                self.posterior[self.variable_of[edge]] += (
+                    types.count[slot] * (sent - self.to_variables[edge])
                 )
-                self.to_symbols[edge] = sent
+                self.to_variables[edge] = sent
 
 
-cdef inline double sum_at(Side* side, int node, const double* given) noexcept nogil:
+cdef inline double sum_at(NodeTypes* types, int node, const double* given) noexcept nogil:
     cdef int slot
     cdef double total = 0
-    for slot in range(side.start[node], side.start[node + 1]):
-        total += side.count[slot] * given[side.edge[slot]]
+    for slot in range(types.start[node], types.start[node + 1]):
+        total += types.count[slot] * given[types.edge[slot]]
     return total

@@ -3,7 +3,7 @@
 # A set is seen as a graph: its symbols are the vertices, and the checks that it meets twice are the
 # edges. The checks that it meets once are open. Links are the edges between the part and the rest.
 
-cdef struct Outlook:
+cdef struct RestBounds:
     bint known
     int fewest_links
     # The shortest closing walk into the rest is at most this long; 0 if no rest can exist.
@@ -20,7 +20,7 @@ cdef double moore_bound(double degree, int girth) noexcept nogil:
 
 
 @cython.final
-cdef class Room:
+cdef class SizeBounds:
     """Sought are leafless sets of s symbols with at most `limits[s]` open checks, whose shortest
     cycle has `girth` symbols. Two symbols share at most `overlap` checks."""
 
@@ -29,7 +29,7 @@ cdef class Room:
     # By size, and the length that the next walk has at least.
     cdef int[MAX_SIZE + 1][MAX_SIZE + 1] open_after_walk
     cdef int open_after_cycle, most_excess, closing_change
-    cdef Outlook[:, ::1] outlooks
+    cdef RestBounds[:, ::1] rest_bounds_cache
 
     def __init__(self, limits, degrees, int overlap):
         degrees = degrees[degrees >= 2] if degrees.max() >= 2 else np.array([2])
@@ -39,13 +39,16 @@ cdef class Room:
         for size, limit in enumerate(limits):
             self.limits[size] = limit - same_parity * ((limit + size * int(degrees[0])) & 1)
         shape = (self.largest + 1, self.largest * self.most_degree + 1)
-        self.outlooks = np.zeros(shape, "intc, intc, intc")
+        self.rest_bounds_cache = np.zeros(shape, "intc, intc, intc")
 
     cdef bint begin(self, int girth) noexcept nogil:
         """False if no set sought can have this girth."""
         cdef int size, edges, walk, shared = self.overlap if girth == 2 else 1
         self.girth, self.most_excess = girth, -1
-        memset(&self.outlooks[0, 0], 0, self.outlooks.shape[0] * self.outlooks.strides[0])
+        memset(
+            &self.rest_bounds_cache[0, 0], 0,
+            self.rest_bounds_cache.shape[0] * self.rest_bounds_cache.strides[0],
+        )
         for size in range(1, self.largest + 1):
             edges = shared * size * (size - 1) // 2
             while girth > 3 and edges >= size:
@@ -90,30 +93,32 @@ cdef class Room:
             if limit >= 0:
                 limit += min(links, 2 * (links + self.most_edges[rest]) - self.least_degree * rest)
                 most = max(most, min(limit, size * self.most_degree))
-        while most >= 0 and self.outlook(size, most).longest_walk < shortest_walk:
+        while most >= 0 and self.rest_bounds(size, most).longest_walk < shortest_walk:
             most -= 1
         return max(most, self.limits[size])
 
-    cdef inline const Outlook* outlook(self, int size, int opened) noexcept nogil:
-        cdef Outlook* found = &self.outlooks[size, opened]
+    cdef inline const RestBounds* rest_bounds(self, int size, int open_count) noexcept nogil:
+        cdef RestBounds* found = &self.rest_bounds_cache[size, open_count]
         if not found.known:
-            found[0] = self.work_out(size, opened)
+            found[0] = self.compute_rest_bounds(size, open_count)
         return found
 
-    cdef Outlook work_out(self, int size, int opened) noexcept nogil:
-        cdef Outlook found = Outlook(True, opened + 1, 0)
+    cdef RestBounds compute_rest_bounds(self, int size, int open_count) noexcept nogil:
+        cdef RestBounds found = RestBounds(True, open_count + 1, 0)
         cdef int rest, links, spare, ends
         for rest in range(1, self.largest - size + 1):
-            for links in range(1, min(opened, rest * self.most_degree) + 1):
+            for links in range(1, min(open_count, rest * self.most_degree) + 1):
                 # The open checks that the rest may add.
-                spare = self.limits[size + rest] - (opened - links)
+                spare = self.limits[size + rest] - (open_count - links)
                 ends = links + 2 * self.most_edges[rest]
                 if spare >= 0 and ends >= max(2 * rest, self.least_degree * rest - spare):
                     found.fewest_links = min(found.fewest_links, links)
-                    found.longest_walk = max(found.longest_walk, self.reach(rest, links, spare))
+                    found.longest_walk = max(
+                        found.longest_walk, self.longest_closing_walk(rest, links, spare)
+                    )
         return found
 
-    cdef int reach(self, int rest, int links, int spare) noexcept nogil:
+    cdef int longest_closing_walk(self, int rest, int links, int spare) noexcept nogil:
         """Until a walk closes, the rest spreads from its links as a tree, which has to fit."""
         cdef int walk = 2, layer = links, used = links, saved
         if links > rest:

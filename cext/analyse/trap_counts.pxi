@@ -1,6 +1,6 @@
 # The bookkeeping of a search: its shard, its place, its counts and some of its sets.
 
-cdef class Census(GrowingSet):
+cdef class SetCounter(GrowingSet):
     cdef const int[::1] orbit_of, roots, orbit_sizes
     # By symbol, a bit for each shift of its orbit. A set does not stand for those of its members.
     cdef const uint64_t[:, ::1] left_out
@@ -11,11 +11,11 @@ cdef class Census(GrowingSet):
     cdef uint64_t[:, :, ::1] counts
     # By size: the number of the choice being tried, and a hash of the choices so far.
     cdef int64_t[MAX_SIZE + 1] tried, cursor
-    cdef uint64_t[MAX_SIZE + 1] trail
+    cdef uint64_t[MAX_SIZE + 1] path_hash
     cdef int cursor_length, shard, shards, shard_size
     cdef bint keeps_trees, resuming, paused
     cdef uint64_t steps
-    cdef Pulse pulse
+    cdef Progress progress
 
     def __init__(self, rows, columns, orbit_of, int target, int most_open, int keep):
         GrowingSet.__init__(self, rows, columns)
@@ -27,14 +27,14 @@ cdef class Census(GrowingSet):
         self.kept = np.zeros(most_open + 1, np.intc)
         self.examples = np.zeros((most_open + 1, keep, target), np.intc)
 
-    cdef int starts(self) noexcept:
+    cdef int start_count(self) noexcept:
         return self.roots.shape[0]
 
     cdef int explore(self) except -1 nogil:
         return 0
 
     @cython.final
-    cdef inline int enter(self, int symbol) except -1 nogil:
+    cdef inline int try_push(self, int variable) except -1 nogil:
         """Add the symbol, unless this choice is done, is another shard's, or must wait."""
         cdef int size = self.size
         self.tried[size] += 1
@@ -45,16 +45,19 @@ cdef class Census(GrowingSet):
             self.resuming = size + 1 < self.cursor_length
         elif self.paused:
             return False
-        elif self.steps % 64 == 0 and beat(&self.pulse, self.steps):
+        elif self.steps % 64 == 0 and poll_progress(&self.progress, self.steps):
             memcpy(self.cursor, self.tried, sizeof(self.cursor))
             self.paused, self.cursor_length = True, size + 1
             return False
         if size < self.shard_size:
-            self.trail[size + 1] = scramble(self.trail[size] + self.tried[size])
-        if size + 1 == self.shard_size and <int>(self.trail[size + 1] % self.shards) != self.shard:
+            self.path_hash[size + 1] = scramble(self.path_hash[size] + self.tried[size])
+        if (
+            size + 1 == self.shard_size
+            and <int>(self.path_hash[size + 1] % self.shards) != self.shard
+        ):
             return False
         self.tried[size + 1] = 0
-        self.push(symbol)
+        self.push(variable)
         return True
 
     @cython.final
@@ -78,24 +81,24 @@ cdef class Census(GrowingSet):
         return count
 
     @cython.final
-    cdef void count(self, int orbit, int64_t shares, bint leafless) noexcept nogil:
+    cdef void count_set(self, int orbit, int64_t shares, bint leafless) noexcept nogil:
         """The set stands for one of so many shares of the root's orbit."""
         cdef bint absorbing = self.is_absorbing()
         cdef bint[4] belongs = [
-            True, leafless, absorbing, absorbing and self.absorbs_fully(&self.scratch[0])
+            True, leafless, absorbing, absorbing and self.is_fully_absorbing(&self.scratch[0])
         ]
         cdef int kind, size = self.orbit_sizes[orbit] - self.shifts_left_out()
-        cdef int slot = self.kept[self.opened]
+        cdef int slot = self.kept[self.open_count]
         cdef uint64_t* total
         for kind in range(4):
             if belongs[kind]:
-                total = &self.counts[kind, self.opened, 0]
-                total[1] += <uint64_t>(<double>(size % shares) / shares * only(FRACTION_BITS))
+                total = &self.counts[kind, self.open_count, 0]
+                total[1] += <uint64_t>(<double>(size % shares) / shares * place_bit(FRACTION_BITS))
                 total[0] += size // shares + (total[1] >> FRACTION_BITS)
-                total[1] &= only(FRACTION_BITS) - 1
+                total[1] &= place_bit(FRACTION_BITS) - 1
         if (leafless or absorbing or self.keeps_trees) and slot < self.examples.shape[1]:
-            memcpy(&self.examples[self.opened, slot, 0], self.members, self.size * sizeof(int))
-            self.kept[self.opened] += 1
+            memcpy(&self.examples[self.open_count, slot, 0], self.members, self.size * sizeof(int))
+            self.kept[self.open_count] += 1
 
     def run(self, int shard, int shards, cursor, bint keeps_trees, tick):
         """One shard from `cursor` ([] at first) until its end or a wind-down. Call it only once.
@@ -106,16 +109,16 @@ cdef class Census(GrowingSet):
         """
         self.shard, self.shards, self.keeps_trees = shard, shards, keeps_trees
         # Shards that share a root all repeat the work of starting from it.
-        self.shard_size = 1 if self.starts() >= 32 * shards else min(4, self.target)
+        self.shard_size = 1 if self.start_count() >= 32 * shards else min(4, self.target)
         self.cursor_length, self.resuming = len(cursor), len(cursor) > 0
         for size, choice in enumerate(cursor):
             self.cursor[size] = choice
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         with nogil:
             self.explore()
         counts, examples = np.asarray(self.counts).astype(object), np.asarray(self.examples)
         return (
             (counts[..., 0] * UNIT + counts[..., 1]).tolist(),
-            [examples[opened, :kept] for opened, kept in enumerate(self.kept)],
+            [examples[open_count, :kept] for open_count, kept in enumerate(self.kept)],
             list(self.cursor)[:self.cursor_length] if self.paused else None,
         )

@@ -6,7 +6,7 @@ by closing walks: symbols in a row, of which only the last has two hits or more 
 That is a dot, a path or a lollipop. Any other elementary set is such a core with trees, or a tree.
 
 A set has one way to grow, always by its first closing walk, and other ways are dropped. As that
-walk is also the shortest, `Room` can tell from the degrees how long it may be.
+walk is also the shortest, `SizeBounds` can tell from the degrees how long it may be.
 
 Cycles start only at the first symbol of each orbit of a symmetry, so a set stands for a share of
 its orbit, and the shares add up to the count. With `anchors`, it instead grows the sets that hold
@@ -19,7 +19,7 @@ cimport cython
 from draws cimport scramble
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
@@ -45,22 +45,22 @@ cdef struct Walk:
     int64_t* marks
 
 
-cdef inline bint may_reach_home(const Walk* walk, int check, int left) noexcept nogil:
+cdef inline bint may_close_within(const Walk* walk, int check, int left) noexcept nogil:
     return (left > walk.radius) | (walk.marks[check] <= walk.base + left)
 
 
 @cython.final
-cdef class Search(Census):
+cdef class Search(SetCounter):
     """`limits[s]` is the most open checks that a part of s symbols can have if trees complete it,
     and negative where trees are not wanted. `orbit_of` numbers the orbits in the search's order."""
 
-    cdef Room room
+    cdef SizeBounds bounds
     cdef const int[::1] limits
     cdef int64_t base
     cdef int[::1] queue, tally, pending
     cdef int64_t[:, ::1] dots, marks
     cdef int walks
-    cdef Taken[MAX_SIZE] taken
+    cdef TakenWalk[MAX_SIZE] taken
     cdef uint64_t cycle_key
     cdef int root_orbit, roots_on_cycle
     cdef const int[::1] anchors
@@ -71,15 +71,15 @@ cdef class Search(Census):
     ):
         self.anchors, self.left_out = anchors, left_out
         size, degrees, m = limits.shape[0] - 1, np.diff(columns.indptr), rows.shape[0]
-        Census.__init__(self, rows, columns, orbit_of, size, limits[size], keep)
-        self.limits, self.room = limits, Room(list(limits), degrees, overlap)
+        SetCounter.__init__(self, rows, columns, orbit_of, size, limits[size], keep)
+        self.limits, self.bounds = limits, SizeBounds(list(limits), degrees, overlap)
         self.marks = np.zeros((size, m), np.int64)
         self.queue = np.zeros(m + 1, np.intc)
         self.tally = np.zeros(rows.shape[1], np.intc)
         self.dots = np.zeros((size, rows.shape[1]), np.int64)
         self.pending = np.zeros_like(self.scratch)
 
-    cdef int starts(self) noexcept:
+    cdef int start_count(self) noexcept:
         return self.roots.shape[0] if self.anchors is None else self.anchors.shape[0]
 
     cdef int explore(self) except -1 nogil:
@@ -88,65 +88,68 @@ cdef class Search(Census):
         if self.anchors is not None:
             return self.explore_anchors()
         for girth in range(2, self.target + 1):
-            if not self.room.begin(girth):
+            if not self.bounds.begin(girth):
                 continue
             for orbit in range(self.roots.shape[0]):
-                if self.fits(self.roots[orbit], 0) and self.enter(self.roots[orbit]):
+                if self.fits(self.roots[orbit], 0) and self.try_push(self.roots[orbit]):
                     self.root_orbit = orbit
-                    walk = Walk(girth, 0, self.room.open_after_cycle, orbit, 0, 0, 0, NULL)
-                    self.loop(&walk)
+                    walk = Walk(girth, 0, self.bounds.open_after_cycle, orbit, 0, 0, 0, NULL)
+                    self.close_walk(&walk)
                     self.pop()
                 if self.paused:
                     return 0
         for orbit in range(self.roots.shape[0]):
-            if self.degree(self.roots[orbit]) <= self.limits[1] and self.enter(self.roots[orbit]):
+            if (
+                self.degree(self.roots[orbit]) <= self.limits[1]
+                and self.try_push(self.roots[orbit])
+            ):
                 self.root_orbit = orbit
                 self.add_trees(0)
                 self.pop()
         return 0
 
     cdef int explore_anchors(self) except -1 nogil:
-        """Each set from its first anchor. `room.girth` is then only a bound on its cycles."""
-        cdef bint may_close = self.room.begin(2 if self.room.overlap > 1 else 3)
+        """Each set from its first anchor. `bounds.girth` is then only a bound on its cycles."""
+        cdef bint may_close = self.bounds.begin(2 if self.bounds.overlap > 1 else 3)
         cdef int i
         self.roots_on_cycle = 1
         for i in range(self.anchors.shape[0]):
-            if self.enter(self.anchors[i]):
+            if self.try_push(self.anchors[i]):
                 if may_close:
                     self.extend(1)
-                elif self.opened <= self.limits[1]:
+                elif self.open_count <= self.limits[1]:
                     self.add_trees(1)
                 self.pop()
-            self.barred[self.anchors[i]] += 1
+            self.excluded[self.anchors[i]] += 1
         return 0
 
-    cdef inline bint fits(self, int symbol, int least_orbit) noexcept nogil:
+    cdef inline bint fits(self, int variable, int least_orbit) noexcept nogil:
         return (
-            not self.barred[symbol]
-            and self.orbit_of[symbol] >= least_orbit
-            and self.degree_sum + self.degree(symbol) - (self.size + 1) * self.room.least_degree
-            <= self.room.most_excess
+            not self.excluded[variable]
+            and self.orbit_of[variable] >= least_orbit
+            and self.degree_sum + self.degree(variable) - (self.size + 1) * self.bounds.least_degree
+            <= self.bounds.most_excess
         )
 
     cdef inline int least_open(self, const Walk* walk, int next_degree) noexcept nogil:
         """At the end of the walk."""
-        cdef int later = (walk.end - self.size - 2) * (self.room.least_degree - 2)
-        return self.opened + next_degree - 2 + later + self.room.closing_change
+        cdef int later = (walk.end - self.size - 2) * (self.bounds.least_degree - 2)
+        return self.open_count + next_degree - 2 + later + self.bounds.closing_change
 
-    cdef inline bint can_pass(self, const Walk* walk, int symbol) noexcept nogil:
+    cdef inline bint can_pass(self, const Walk* walk, int variable) noexcept nogil:
         """Whether the walk can go on through this symbol, which is not its last."""
-        cdef int degree = self.degree(symbol)
-        return self.least_open(walk, degree) <= walk.most_open and self.hits(symbol) == 1
+        cdef int degree = self.degree(variable)
+        return self.least_open(walk, degree) <= walk.most_open and self.hits(variable) == 1
 
     cdef int extend(self, int ties) except -1 nogil:
         """From a leafless set, which has `ties` cycles that could each have been its first."""
-        cdef const Outlook* outlook
+        cdef const RestBounds* rest_bound
         cdef int64_t* dots
-        cdef int count, i, j, links, symbol, rest = self.target - self.size
-        if self.opened <= self.limits[self.size]:
+        cdef int count, i, j, links, variable, rest = self.target - self.size
+        if self.open_count <= self.limits[self.size]:
             self.add_trees(ties)
-        outlook = self.room.outlook(self.size, self.opened)
-        if not outlook.longest_walk:
+        rest_bound = self.bounds.rest_bounds(self.size, self.open_count)
+        if not rest_bound.longest_walk:
             return 0
         dots = &self.dots[self.size, 0]
         count = self.list_dots(dots)
@@ -154,40 +157,45 @@ cdef class Search(Census):
             links = max(i + rest - count, 0)
             for j in range(i, min(i + rest, count)):
                 links -= dots[j] >> 32
-            symbol = <int>dots[i]
-            if links >= outlook.fewest_links and self.fits(symbol, 0):
-                if self.may_go_on(symbol, -(dots[i] >> 32)) and self.enter(symbol):
-                    self.closed(ties)
+            variable = <int>dots[i]
+            if links >= rest_bound.fewest_links and self.fits(variable, 0):
+                if self.may_complete(variable, -(dots[i] >> 32)) and self.try_push(variable):
+                    self.on_walk_closed(ties)
                     self.pop()
-            self.barred[symbol] += 1
-        for i in range(2, outlook.longest_walk + 1):
+            self.excluded[variable] += 1
+        for i in range(2, rest_bound.longest_walk + 1):
             self.add_walks(i, ties)
         for i in range(count):
-            self.barred[<int>dots[i]] -= 1
+            self.excluded[<int>dots[i]] -= 1
         return 0
 
-    cdef inline bint may_go_on(self, int symbol, int hits) noexcept nogil:
-        cdef int size = self.size + 1, opened = self.opened + self.degree(symbol) - 2 * hits
-        return opened <= self.limits[size] or self.room.outlook(size, opened).longest_walk > 0
+    cdef inline bint may_complete(self, int variable, int hits) noexcept nogil:
+        cdef int size = self.size + 1
+        cdef int open_count = self.open_count + self.degree(variable) - 2 * hits
+        return (
+            open_count <= self.limits[size]
+            or self.bounds.rest_bounds(size, open_count).longest_walk > 0
+        )
 
     cdef int list_dots(self, int64_t* dots) noexcept nogil:
         """The symbols with two hits or more, most first, each as -hits << 32 | symbol."""
         cdef int* checks = &self.scratch[0]
         cdef int* tally = &self.tally[0]
         cdef const int* columns = &self.row_columns[0]
-        cdef int opened = self.list_open_checks(0, checks), count = 0, kept = 0, i, j, edge, hits
+        cdef int open_count = self.list_open_checks(0, checks), count = 0, kept = 0, i, j, edge
+        cdef int hits
         cdef int64_t dot
-        for i in range(opened):
+        for i in range(open_count):
             for edge in range(self.row_start[checks[i]], self.row_start[checks[i] + 1]):
                 tally[columns[edge]] += 1
                 if tally[columns[edge]] == 2:
                     dots[count] = columns[edge]
                     count += 1
-        for i in range(opened):
+        for i in range(open_count):
             for edge in range(self.row_start[checks[i]], self.row_start[checks[i] + 1]):
                 tally[columns[edge]] = 0
         for i in range(count):
-            hits = -1 if self.barred[dots[i]] else self.hits(dots[i])
+            hits = -1 if self.excluded[dots[i]] else self.hits(dots[i])
             if hits > 0:
                 dot, j = dots[i] - (<int64_t>hits << 32), kept
                 while j and dots[j - 1] > dot:
@@ -200,22 +208,22 @@ cdef class Search(Census):
     cdef int add_walks(self, int length, int ties) except -1 nogil:
         cdef int end = self.size + length
         cdef Walk walk = Walk(end, 0, 0, 0, ties, 0, 0, NULL)
-        self.taken[self.walks] = Taken(self.size, end, 0)
+        self.taken[self.walks] = TakenWalk(self.size, end, 0)
         self.walks += 1
-        walk.most_open = self.room.open_after_path(end, length)
-        self.loop(&walk)
+        walk.most_open = self.bounds.open_after_path(end, length)
+        self.close_walk(&walk)
         self.add_stems(walk, 0)
         self.walks -= 1
         return 0
 
     cdef int add_stems(self, Walk walk, int first_place) except -1 nogil:
         """Lollipops: a stem, and then a loop back to its last symbol."""
-        cdef int place, edge, check, other, symbol
-        if walk.end - self.size < self.room.girth or self.paused:
+        cdef int place, edge, check, other, variable
+        if walk.end - self.size < self.bounds.girth or self.paused:
             return 0
         # A longer stem leaves a shorter cycle, and the shortest allows the most.
-        walk.most_open = self.room.open_after_lollipop(walk.end, self.room.girth)
-        if self.least_open(&walk, self.room.least_degree) > walk.most_open:
+        walk.most_open = self.bounds.open_after_lollipop(walk.end, self.bounds.girth)
+        if self.least_open(&walk, self.bounds.least_degree) > walk.most_open:
             return 0
         walk.home = self.size
         for place in range(first_place, self.size):
@@ -223,25 +231,29 @@ cdef class Search(Census):
                 self.column_start[self.members[place]], self.column_start[self.members[place] + 1]
             ):
                 check = self.column_rows[edge]
-                if self.met[check] != 1:
+                if self.induced_degree[check] != 1:
                     continue
                 for other in range(self.row_start[check], self.row_start[check + 1]):
-                    symbol = self.row_columns[other]
-                    if self.fits(symbol, 0) and self.can_pass(&walk, symbol) and self.enter(symbol):
+                    variable = self.row_columns[other]
+                    if (
+                        self.fits(variable, 0)
+                        and self.can_pass(&walk, variable)
+                        and self.try_push(variable)
+                    ):
                         self.add_stems(walk, self.size - 1)
                         self.add_loops(walk)
                         self.pop()
         return 0
 
     cdef int add_loops(self, Walk walk) except -1 nogil:
-        walk.most_open = self.room.open_after_lollipop(walk.end, walk.end - walk.home)
+        walk.most_open = self.bounds.open_after_lollipop(walk.end, walk.end - walk.home)
         self.taken[self.walks - 1].stem = self.size - self.taken[self.walks - 1].first
-        return self.loop(&walk)
+        return self.close_walk(&walk)
 
-    cdef int loop(self, Walk* walk) except -1 nogil:
+    cdef int close_walk(self, Walk* walk) except -1 nogil:
         """Every way to end the walk that leaves home by one check and returns by an earlier one."""
         cdef int place, edge, check, previous = -1
-        if self.paused or self.least_open(walk, self.room.least_degree) > walk.most_open:
+        if self.paused or self.least_open(walk, self.bounds.least_degree) > walk.most_open:
             return 0
         self.base -= MAX_SIZE
         walk.base, walk.marks = self.base, &self.marks[self.size, 0]
@@ -251,89 +263,91 @@ cdef class Search(Census):
                 self.column_start[self.members[place]], self.column_start[self.members[place] + 1]
             ):
                 check = self.column_rows[edge]
-                if self.met[check] == 1:
+                if self.induced_degree[check] == 1:
                     if previous >= 0:
-                        self.mark_ways_to(walk, previous)
-                        self.step(walk, check)
+                        self.mark_distances_to(walk, previous)
+                        self.continue_walk(walk, check)
                     previous = check
         return 0
 
-    cdef void mark_ways_to(self, const Walk* walk, int check) noexcept nogil:
+    cdef void mark_distances_to(self, const Walk* walk, int check) noexcept nogil:
         cdef int* queue = &self.queue[0]
         cdef int64_t* marks = walk.marks
         cdef int64_t mark
-        cdef int head = 0, tail = 1, edge, symbol, other, reached
+        cdef int head = 0, tail = 1, edge, variable, other, reached
         queue[0], marks[check] = check, walk.base
         while head < tail and marks[queue[head]] < walk.base + walk.radius:
             check, mark = queue[head], marks[queue[head]] + 1
             head += 1
             for edge in range(self.row_start[check], self.row_start[check + 1]):
-                symbol = self.row_columns[edge]
-                if self.fits(symbol, walk.least_orbit):
-                    for other in range(self.column_start[symbol], self.column_start[symbol + 1]):
+                variable = self.row_columns[edge]
+                if self.fits(variable, walk.least_orbit):
+                    for other in range(
+                        self.column_start[variable], self.column_start[variable + 1]
+                    ):
                         reached = queue[tail] = self.column_rows[other]
-                        if not self.met[reached]:
+                        if not self.induced_degree[reached]:
                             tail += mark < marks[reached]
                             marks[reached] = min(marks[reached], mark)
 
-    cdef int step(self, const Walk* walk, int check) except -1 nogil:
+    cdef int continue_walk(self, const Walk* walk, int check) except -1 nogil:
         """Go on with each symbol of an open check."""
-        cdef int left = walk.end - self.size - 1, edge, symbol, other, onward
+        cdef int left = walk.end - self.size - 1, edge, variable, other, onward
         cdef bint hopeful
         for edge in range(self.row_start[check], self.row_start[check + 1]):
-            symbol, hopeful = self.row_columns[edge], False
-            for other in range(self.column_start[symbol], self.column_start[symbol + 1]):
-                hopeful |= may_reach_home(walk, self.column_rows[other], left)
-            if not (hopeful and self.fits(symbol, walk.least_orbit)):
+            variable, hopeful = self.row_columns[edge], False
+            for other in range(self.column_start[variable], self.column_start[variable + 1]):
+                hopeful |= may_close_within(walk, self.column_rows[other], left)
+            if not (hopeful and self.fits(variable, walk.least_orbit)):
                 continue
             if not left:
-                if self.closes(walk, symbol, check) and self.enter(symbol):
-                    self.closed(walk.ties)
+                if self.closes(walk, variable, check) and self.try_push(variable):
+                    self.on_walk_closed(walk.ties)
                     self.pop()
-            elif self.can_pass(walk, symbol) and self.enter(symbol):
-                for other in range(self.column_start[symbol], self.column_start[symbol + 1]):
+            elif self.can_pass(walk, variable) and self.try_push(variable):
+                for other in range(self.column_start[variable], self.column_start[variable + 1]):
                     onward = self.column_rows[other]
-                    if onward != check and may_reach_home(walk, onward, left):
-                        self.step(walk, onward)
+                    if onward != check and may_close_within(walk, onward, left):
+                        self.continue_walk(walk, onward)
                 self.pop()
         return 0
 
-    cdef inline bint closes(self, const Walk* walk, int symbol, int arrival) noexcept nogil:
+    cdef inline bint closes(self, const Walk* walk, int variable, int arrival) noexcept nogil:
         """A symbol closes a walk by one check only, and for the first member that it hits."""
-        cdef int hits = self.hits(symbol), earliest = self.size, edge, check
+        cdef int hits = self.hits(variable), earliest = self.size, edge, check
         if hits < 2:
             return False
-        for edge in range(self.column_start[symbol], self.column_start[symbol + 1]):
+        for edge in range(self.column_start[variable], self.column_start[variable + 1]):
             check = self.column_rows[edge]
-            if self.met[check]:
+            if self.induced_degree[check]:
                 earliest = min(earliest, self.owner[check])
                 if self.owner[check] == self.size - 1 and check > arrival:
                     return False
         return (
             earliest >= walk.home
-            and self.opened + self.degree(symbol) - 2 * hits <= walk.most_open
-            and self.may_go_on(symbol, hits)
+            and self.open_count + self.degree(variable) - 2 * hits <= walk.most_open
+            and self.may_complete(variable, hits)
         )
 
-    cdef int closed(self, int ties) except -1 nogil:
+    cdef int on_walk_closed(self, int ties) except -1 nogil:
         """The last symbol has made the set leafless. Go on if this is the set's own way to grow."""
-        cdef int i, last = self.size - 1, girth = self.room.girth, more
+        cdef int i, last = self.size - 1, girth = self.bounds.girth, more
         if self.walks and self.taken[self.walks - 1].end == self.size and self.lacks_dots():
             return 0
         if self.anchors is not None:
-            return 0 if self.has_other_way() else self.extend(1)
+            return 0 if self.has_earlier_expansion() else self.extend(1)
         if self.size == girth:
             self.cycle_key, self.roots_on_cycle = 0, self.members_in(self.root_orbit)
             for i in range(girth):
                 self.cycle_key += self.key_of(i)
         if self.doubled[last] and girth > 2:
             return 0
-        more = self.equal_cycles(last, only(last), 1, self.key_of(last))
-        if more < 0 or self.has_other_way():
+        more = self.equal_cycles(last, place_bit(last), 1, self.key_of(last))
+        if more < 0 or self.has_earlier_expansion():
             return 0
         return self.extend(ties + (more if girth == 2 else more // 2))
 
-    cdef inline bint has_other_way(self) noexcept nogil:
+    cdef inline bint has_earlier_expansion(self) noexcept nogil:
         cdef int i
         for i in range(self.walks):
             if self.has_earlier_walk(self.taken + i):
@@ -344,8 +358,8 @@ cdef class Search(Census):
         """After a walk, a dot that hits neither of its last two symbols would close it sooner."""
         cdef int* checks = &self.scratch[0]
         cdef int links = self.target - self.size, i, edge
-        cdef int needed = self.room.outlook(self.size, self.opened).fewest_links
-        if links >= needed or self.opened <= self.limits[self.size]:
+        cdef int needed = self.bounds.rest_bounds(self.size, self.open_count).fewest_links
+        if links >= needed or self.open_count <= self.limits[self.size]:
             return False
         for i in range(self.list_open_checks(self.size - 2, checks)):
             for edge in range(self.row_start[checks[i]], self.row_start[checks[i] + 1]):
@@ -358,14 +372,16 @@ cdef class Search(Census):
     cdef int equal_cycles(self, int place, uint64_t used, int length, uint64_t key) noexcept nogil:
         """Cycles through the last member that rank with the first one, by length and then by a key
         that the symmetry keeps. Each direction counts. -1 if one ranks before it."""
-        cdef int last = self.size - 1, girth = self.room.girth, count = 0, step, more
+        cdef int last = self.size - 1, girth = self.bounds.girth, count = 0, step, more
         cdef uint64_t choices = (self.adjacent[place] if girth > 2 else self.doubled[place]) & ~used
-        if length >= min(girth, 3) and self.adjacent[place] & only(last):
+        if length >= min(girth, 3) and self.adjacent[place] & place_bit(last):
             return -1 if length < girth or key < self.cycle_key else key == self.cycle_key
         while choices and length < girth:
             step = lowest_bit(choices)
             choices &= choices - 1
-            more = self.equal_cycles(step, used | only(step), length + 1, key + self.key_of(step))
+            more = self.equal_cycles(
+                step, used | place_bit(step), length + 1, key + self.key_of(step)
+            )
             if more < 0:
                 return -1
             count += more
@@ -377,27 +393,29 @@ cdef class Search(Census):
 
     cdef int add_trees(self, int ties) except -1 nogil:
         """To a leafless core with so many ties, or with 0 to a single symbol."""
-        return self.branch_out(0, self.list_open_checks(0, &self.pending[0]), 0, self.size, ties)
+        return self.grow_trees(0, self.list_open_checks(0, &self.pending[0]), 0, self.size, ties)
 
-    cdef int branch_out(self, int first, int end, int skipped, int core, int ties) except -1 nogil:
+    cdef int grow_trees(self, int first, int end, int skipped, int core, int ties) except -1 nogil:
         """Each pending check in turn either gets a symbol with no other hit, or stays open."""
         cdef int* pending = &self.pending[0]
-        cdef int i, edge, symbol, more, shares, least_orbit = 0 if ties else self.root_orbit
+        cdef int i, edge, variable, more, shares, least_orbit = 0 if ties else self.root_orbit
         if self.size == self.target:
             shares = self.roots_on_cycle * ties if ties else self.members_in(self.root_orbit)
-            self.count(self.root_orbit, shares, ties > 0 and core == self.size and self.is_linked())
+            self.count_set(
+                self.root_orbit, shares, ties > 0 and core == self.size and self.is_linked()
+            )
             return 0
         for i in range(first, min(end, first + self.limits[self.target] - skipped + 1)):
             for edge in range(self.row_start[pending[i]], self.row_start[pending[i] + 1]):
-                symbol = self.row_columns[edge]
+                variable = self.row_columns[edge]
                 if (
-                    self.opened + self.degree(symbol) - 2 <= self.limits[self.size + 1]
-                    and not self.barred[symbol]
-                    and self.orbit_of[symbol] >= least_orbit
-                    and self.hits(symbol) == 1
-                    and self.enter(symbol)
+                    self.open_count + self.degree(variable) - 2 <= self.limits[self.size + 1]
+                    and not self.excluded[variable]
+                    and self.orbit_of[variable] >= least_orbit
+                    and self.hits(variable) == 1
+                    and self.try_push(variable)
                 ):
                     more = self.list_open_checks(self.size - 1, pending + end)
-                    self.branch_out(i + 1, end + more, skipped + i - first, core, ties)
+                    self.grow_trees(i + 1, end + more, skipped + i - first, core, ties)
                     self.pop()
         return 0

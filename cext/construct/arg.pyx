@@ -11,11 +11,11 @@ cimport cython
 from draws cimport draw_below
 from libc.limits cimport INT_MAX
 from libc.stdint cimport uint64_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 
 @cython.final
-cdef class _Graph:
+cdef class _GrowingGraph:
     cdef int[:, ::1] neighbours
     cdef int[::1] degree, distance, queue, ties
     cdef uint64_t state
@@ -71,7 +71,7 @@ cdef class _Graph:
 
 def grow(int n, int m, int edges, bint random_ties, uint64_t key, tick):
     """The (check, symbol) pairs placed: fewer than `edges` if a source had no target."""
-    cdef _Graph graph = _Graph()
+    cdef _GrowingGraph graph = _GrowingGraph()
     graph.neighbours = np.zeros((n + m, edges // min(n, m) + 3), np.intc)
     graph.degree = np.zeros(n + m, np.intc)
     graph.distance = np.zeros(n + m, np.intc)
@@ -80,24 +80,24 @@ def grow(int n, int m, int edges, bint random_ties, uint64_t key, tick):
     graph.state = key
     graph.random_ties = random_ties
     cdef int[:, ::1] pairs = np.zeros((edges, 2), np.intc)
-    cdef Pulse pulse = start_pulse(tick)
-    cdef int edge = 0, symbol, check
+    cdef Progress progress = start_progress(tick)
+    cdef int edge = 0, variable, check
     with nogil:
         while edge < edges:
-            beat(&pulse, edge)
+            poll_progress(&progress, edge)
             if edge % 2 == 0:
-                symbol = graph.least_connected(0, n)
-                graph.measure_distances(symbol)
+                variable = graph.least_connected(0, n)
+                graph.measure_distances(variable)
                 check = graph.farthest(n, n + m, edge // m + 1)
             else:
                 check = graph.least_connected(n, n + m)
                 graph.measure_distances(check)
-                symbol = graph.farthest(0, n, edge // n + 1)
-            if symbol < 0 or check < 0:
+                variable = graph.farthest(0, n, edge // n + 1)
+            if variable < 0 or check < 0:
                 break
-            graph.attach(symbol, check)
-            graph.attach(check, symbol)
+            graph.attach(variable, check)
+            graph.attach(check, variable)
             pairs[edge, 0] = check - n
-            pairs[edge, 1] = symbol
+            pairs[edge, 1] = variable
             edge += 1
     return np.asarray(pairs)[:edge]

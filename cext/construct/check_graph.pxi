@@ -99,7 +99,7 @@ cdef class CheckGraph:
         self.link_count[check] = last
         self.total_links -= 1
 
-    cdef void forget_distances(self) noexcept nogil:
+    cdef void reset_distances(self) noexcept nogil:
         cdef vi* distance = <vi*>self.distance
         cdef int i
         for i in range(self.vectors):
@@ -113,7 +113,7 @@ cdef class CheckGraph:
     cdef void restore_distances(self) noexcept nogil:
         memcpy(self.distance, self.saved_distance, self.m * sizeof(int))
 
-    cdef void approach_from(self, const int* sources, int count, int limit) noexcept nogil:
+    cdef void add_sources(self, const int* sources, int count, int limit) noexcept nogil:
         """Lower the distances, as far as they are under `limit`, for some new sources.
 
         Only checks that come nearer are expanded, so each further edge of a symbol costs less.
@@ -127,7 +127,7 @@ cdef class CheckGraph:
             frontier = tail - head
             head = tail
             if frontier * links * 6 < self.m:
-                tail = self.push(head - frontier, tail, level)
+                tail = self.expand_top_down(head - frontier, tail, level)
             else:
                 tail = self.expand_wide(head - frontier, tail, level, links)
             level += 1
@@ -140,11 +140,11 @@ cdef class CheckGraph:
             return tail
         if waiting * probes < (tail - head) * links:
             if self.short_links:
-                return pull(self, <uint16_t*>self.links, tail, level)
-            return pull(self, <int*>self.links, tail, level)
+                return expand_bottom_up(self, <uint16_t*>self.links, tail, level)
+            return expand_bottom_up(self, <int*>self.links, tail, level)
         if self.short_links:
-            return push_by_marks(self, <uint16_t*>self.links, head, tail, level)
-        return push_by_marks(self, <int*>self.links, head, tail, level)
+            return expand_by_marks(self, <uint16_t*>self.links, head, tail, level)
+        return expand_by_marks(self, <int*>self.links, head, tail, level)
 
     cdef int count_farther_than(self, int level) noexcept nogil:
         cdef const int* distance = self.distance
@@ -153,7 +153,7 @@ cdef class CheckGraph:
             count += distance[i] > level
         return count
 
-    cdef int push(self, int head, int tail, int level) noexcept nogil:
+    cdef int expand_top_down(self, int head, int tail, int level) noexcept nogil:
         """Expand a small frontier outwards."""
         cdef int* distance = self.distance
         cdef int* queue = self.queue
@@ -192,7 +192,7 @@ cdef class CheckGraph:
 # These two keep their scattered accesses apart from their list building. Where a store's
 # address waits on a scattered load, many processors stall all the loads behind it.
 
-cdef int push_by_marks(
+cdef int expand_by_marks(
     CheckGraph graph, const link_t* links, int head, int tail, int level
 ) noexcept nogil:
     """Expand a larger frontier: mark all its neighbours, then sweep up those that are new."""
@@ -224,7 +224,9 @@ cdef int push_by_marks(
     return tail
 
 
-cdef int pull(CheckGraph graph, const link_t* links, int tail, int level) noexcept nogil:
+cdef int expand_bottom_up(
+    CheckGraph graph, const link_t* links, int tail, int level
+) noexcept nogil:
     """With a large frontier, let each farther check look for a neighbour in it.
 
     Each sweep tries one more group of links on the checks that are still waiting.

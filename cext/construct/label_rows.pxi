@@ -6,7 +6,7 @@ cdef enum:
 
 
 @cython.final
-cdef class _Row:
+cdef class _RowImage:
     # The powers twice over, and their exponents by weight.
     cdef const uint8_t[::1] powers
     cdef const int[::1] by_weight, weight_start
@@ -21,17 +21,17 @@ cdef class _Row:
         self.weight_start = np.searchsorted(np.sort(weights), range(WEIGHTS + 1)).astype(np.intc)
 
     cdef void leave_out(self, const int[::1] labels, int place) noexcept nogil:
-        cdef int symbol, bit, column, weight, syndrome
+        cdef int variable, bit, column, weight, syndrome
         memset(self.others, 0, sizeof(self.others))
         self.others[0][0] = 1
-        for symbol in range(labels.shape[0]):
-            for bit in range(self.bits if symbol != place else 0):
-                column = self.powers[labels[symbol] + bit]
+        for variable in range(labels.shape[0]):
+            for bit in range(self.bits if variable != place else 0):
+                column = self.powers[labels[variable] + bit]
                 for weight in range(WEIGHTS - 1, 0, -1):
                     for syndrome in range(self.order + 1):
                         self.others[weight][syndrome] += self.others[weight - 1][syndrome ^ column]
 
-    cdef int64_t words(self, int label, int weight) noexcept nogil:
+    cdef int64_t count_words(self, int label, int weight) noexcept nogil:
         """How many there are of a weight, if the symbol left out takes this label."""
         cdef int64_t count = self.others[weight][0]
         cdef int own, i
@@ -45,35 +45,35 @@ cdef class _Row:
         cdef int before = labels[place], label, weight
         cdef int64_t surplus = 0
         self.leave_out(labels, place)
-        self.count(before, spectrum)
+        self.fill_spectrum(before, spectrum)
         for label in range(self.order):
             for weight in range(2, WEIGHTS):
-                surplus = self.words(label, weight) - spectrum[weight]
+                surplus = self.count_words(label, weight) - spectrum[weight]
                 if surplus:
                     break
             if surplus < 0:
                 labels[place] = label
-                self.count(label, spectrum)
+                self.fill_spectrum(label, spectrum)
         return labels[place] != before
 
-    cdef void count(self, int label, int64_t[::1] spectrum) noexcept nogil:
+    cdef void fill_spectrum(self, int label, int64_t[::1] spectrum) noexcept nogil:
         cdef int weight
         for weight in range(WEIGHTS):
-            spectrum[weight] = self.words(label, weight)
+            spectrum[weight] = self.count_words(label, weight)
 
 
 def descend(int[:, ::1] sets, powers, tick):
     """Improve each set of labels in place, until no change of one label gives its image fewer
     light words. Returns each image's number of words of weight 0 to 6."""
-    cdef _Row row = _Row(powers)
+    cdef _RowImage row = _RowImage(powers)
     cdef int64_t[:, ::1] spectra = np.zeros((sets.shape[0], WEIGHTS), np.int64)
-    cdef Pulse pulse = start_pulse(tick)
+    cdef Progress progress = start_progress(tick)
     cdef int degree = sets.shape[1], i, place, settled
     with nogil:
         for i in range(sets.shape[0]):
             place = settled = 0
             while settled < degree:
-                beat(&pulse, i)
+                poll_progress(&progress, i)
                 settled = 1 if row.improve(sets[i], place, spectra[i]) else settled + 1
                 place = (place + 1) % degree
     return np.asarray(spectra)

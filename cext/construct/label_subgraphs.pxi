@@ -16,13 +16,13 @@ cdef class Subgraphs:
     cdef readonly int count
     cdef const int[::1] row_start, column_start, column_edges, row_of, column_of
     cdef int[::1] place, distance, queue
-    cdef uint8_t[::1] barred
-    cdef int path[2 * MAX_SYMBOLS]
+    cdef uint8_t[::1] excluded
+    cdef int path[2 * MAX_VARIABLES]
     # The cycle that a third path is sought for, if any.
     cdef const int* cycle
     cdef int cycle_length, length, source, horizon
     cdef int64_t work
-    cdef Pulse pulse
+    cdef Progress progress
     cdef object tick
 
     def __init__(self, rows, int max_degree, int capacity, int64_t work, tick):
@@ -32,12 +32,12 @@ cdef class Subgraphs:
         self.row_of = np.repeat(np.arange(m, dtype=np.intc), np.diff(rows.indptr))
         self.column_start = np.append(0, np.cumsum(degrees)).astype(np.intc)
         self.column_edges = np.argsort(rows.indices, kind="stable").astype(np.intc)
-        self.barred = (degrees > max_degree).astype(np.uint8)
+        self.excluded = (degrees > max_degree).astype(np.uint8)
         self.place, self.distance = np.full((2, m), OFF_PATH, np.intc)
         self.queue = np.zeros(m, np.intc)
-        self.edges = np.zeros((capacity, 2 * MAX_SYMBOLS), np.intc)
+        self.edges = np.zeros((capacity, 2 * MAX_VARIABLES), np.intc)
         self.lengths = np.zeros((capacity, 3), np.intc)
-        self.work, self.tick, self.pulse = work, tick, start_pulse(tick)
+        self.work, self.tick, self.progress = work, tick, start_progress(tick)
 
     def add_cycles(self, int length):
         """List those through so many symbols. False if the room or the work ran out."""
@@ -45,7 +45,7 @@ cdef class Subgraphs:
         self.cycle, self.length, self.horizon = NULL, length, length // 2
         with nogil:
             for source in range(self.place.shape[0]):
-                beat(&self.pulse, self.count)
+                poll_progress(&self.progress, self.count)
                 self.source = source
                 reached = self.measure_distances()
                 self.place[source] = 0
@@ -53,14 +53,14 @@ cdef class Subgraphs:
                 self.place[source] = OFF_PATH
                 for i in range(reached):
                     self.distance[self.queue[i]] = OFF_PATH
-        return not self.is_spent()
+        return not self.is_exhausted()
 
     def add_thetas(self, int size, Subgraphs cycles):
         """List those of so many symbols whose two shorter paths form one of the cycles."""
         cdef int cycle, i
         with nogil:
             for cycle in range(cycles.count):
-                beat(&self.pulse, self.count)
+                poll_progress(&self.progress, self.count)
                 self.cycle, self.cycle_length = &cycles.edges[cycle, 0], cycles.lengths[cycle, 0]
                 self.length = size - self.cycle_length
                 if 2 * self.length < self.cycle_length:
@@ -70,32 +70,32 @@ cdef class Subgraphs:
                     self.source = self.row_of[self.cycle[2 * i]]
                     self.walk(self.source, 0)
                 self.mark_cycle(False)
-        return not self.is_spent()
+        return not self.is_exhausted()
 
-    cdef inline bint is_spent(self) noexcept nogil:
+    cdef inline bint is_exhausted(self) noexcept nogil:
         return self.work < 0 or self.count == self.edges.shape[0]
 
     cdef void mark_cycle(self, bint taken) noexcept nogil:
         cdef int i
         for i in range(self.cycle_length):
             self.place[self.row_of[self.cycle[2 * i]]] = i if taken else OFF_PATH
-            self.barred[self.column_of[self.cycle[2 * i]]] = taken
+            self.excluded[self.column_of[self.cycle[2 * i]]] = taken
 
     cdef int measure_distances(self) noexcept nogil:
         """From the source up to the horizon, over later checks. Returns how many are queued."""
-        cdef int head = 0, tail = 1, check, edge, symbol, i, other
+        cdef int head = 0, tail = 1, check, edge, variable, i, other
         self.queue[0], self.distance[self.source] = self.source, 0
-        while head < tail and not self.is_spent():
+        while head < tail and not self.is_exhausted():
             check = self.queue[head]
             head += 1
             if self.distance[check] == self.horizon:
                 break
             for edge in range(self.row_start[check], self.row_start[check + 1]):
-                symbol = self.column_of[edge]
+                variable = self.column_of[edge]
                 self.work -= 1
-                if self.barred[symbol]:
+                if self.excluded[variable]:
                     continue
-                for i in range(self.column_start[symbol], self.column_start[symbol + 1]):
+                for i in range(self.column_start[variable], self.column_start[variable + 1]):
                     other = self.row_of[self.column_edges[i]]
                     self.work -= 1
                     if other > self.source and self.distance[other] == OFF_PATH:
@@ -105,17 +105,17 @@ cdef class Subgraphs:
         return tail
 
     cdef void walk(self, int check, int depth) noexcept nogil:
-        cdef int left = self.length - depth - 1, edge, symbol, i, other
+        cdef int left = self.length - depth - 1, edge, variable, i, other
         for edge in range(self.row_start[check], self.row_start[check + 1]):
-            symbol = self.column_of[edge]
+            variable = self.column_of[edge]
             self.work -= 1
-            if self.is_spent():
+            if self.is_exhausted():
                 return
-            if self.barred[symbol]:
+            if self.excluded[variable]:
                 continue
-            self.barred[symbol] = True
+            self.excluded[variable] = True
             self.path[2 * depth] = edge
-            for i in range(self.column_start[symbol], self.column_start[symbol + 1]):
+            for i in range(self.column_start[variable], self.column_start[variable + 1]):
                 self.path[2 * depth + 1] = self.column_edges[i]
                 other = self.row_of[self.column_edges[i]]
                 self.work -= 1
@@ -127,7 +127,7 @@ cdef class Subgraphs:
                     self.place[other] = 0
                     self.walk(other, depth + 1)
                     self.place[other] = OFF_PATH
-            self.barred[symbol] = False
+            self.excluded[variable] = False
 
     cdef void close(self, int end) noexcept nogil:
         if self.count == self.edges.shape[0]:
@@ -152,14 +152,14 @@ cdef class Subgraphs:
             edges[2 * ahead + i] = self.cycle[(2 * first - 1 - i + entries) % entries]
         memcpy(edges + entries, self.path, 2 * self.length * sizeof(int))
         # A theta holds three cycles, and is kept from the one without its last path.
-        if self.standing(self.path, self.length) > max(
-            self.standing(edges, ahead), self.standing(edges + 2 * ahead, behind)
+        if self.path_rank(self.path, self.length) > max(
+            self.path_rank(edges, ahead), self.path_rank(edges + 2 * ahead, behind)
         ):
             self.lengths[self.count, 0] = ahead
             self.lengths[self.count, 1] = behind
             self.lengths[self.count, 2] = self.length
             self.count += 1
 
-    cdef inline int64_t standing(self, const int* path, int length) noexcept nogil:
+    cdef inline int64_t path_rank(self, const int* path, int length) noexcept nogil:
         """Orders the paths between two checks, whichever way they are walked."""
         return (<int64_t>length << 32) + min(path[0], path[2 * length - 1])

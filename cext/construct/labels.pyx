@@ -11,17 +11,17 @@ cimport cython
 from draws cimport draw_below, draw_into_place
 from libc.stdint cimport int16_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef extern from * nogil:
-    int ones "__builtin_popcount"(unsigned int bits)
+    int count_bits "__builtin_popcount"(unsigned int bits)
 
 cdef enum:
     MAX_Q = 256
-    MAX_SYMBOLS = 32
+    MAX_VARIABLES = 32
     # Faults, the worst first: singular short cycles by length, then codewords by weight.
-    FIRST_WORD = MAX_SYMBOLS + 1
-    HARMLESS = FIRST_WORD + 8 * MAX_SYMBOLS + 1
+    FIRST_CODEWORD_FAULT = MAX_VARIABLES + 1
+    NO_FAULT = FIRST_CODEWORD_FAULT + 8 * MAX_VARIABLES + 1
 
 include "label_rows.pxi"
 include "label_subgraphs.pxi"
@@ -40,8 +40,8 @@ cdef class Labelling:
     cdef int logs[MAX_Q]
     # By exponent, twice over, so that all the multiples of a symbol lie side by side.
     cdef int16_t weights[2 * MAX_Q]
-    cdef int faults[HARMLESS + 1]
-    cdef int least_faults[HARMLESS + 1]
+    cdef int faults[NO_FAULT + 1]
+    cdef int least_faults[NO_FAULT + 1]
     cdef int order, short
     cdef uint64_t state
 
@@ -56,7 +56,7 @@ cdef class Labelling:
         cdef int power
         for power in range(self.order):
             self.logs[powers[power]] = power
-            self.weights[power] = self.weights[power + self.order] = ones(powers[power])
+            self.weights[power] = self.weights[power + self.order] = count_bits(powers[power])
 
     def draw(self, const int[::1] rows, const int[:, ::1] sets):
         """Give each of these rows one of the sets, in a random order."""
@@ -74,9 +74,9 @@ cdef class Labelling:
         cdef bint improved = False
         with nogil:
             self.count_faults(subgraphs, 0)
-            worst = self.keep(labels, degree)
+            worst = self.keep_as_best(labels, degree)
             for attempt in range(tries):
-                if worst == HARMLESS:
+                if worst == NO_FAULT:
                     break
                 if attempt % 2:
                     one = draw_below(&self.state, degree)
@@ -85,7 +85,7 @@ cdef class Labelling:
                 else:
                     self.draw_row(labels, sets)
                 if self.count_faults(subgraphs, worst) and self.has_fewer_faults():
-                    worst, improved = self.keep(labels, degree), True
+                    worst, improved = self.keep_as_best(labels, degree), True
                 memcpy(labels, &self.kept[0], degree * sizeof(int))
         return improved
 
@@ -95,12 +95,12 @@ cdef class Labelling:
         for place in range(degree):
             draw_into_place(&self.state, labels, place, degree)
 
-    cdef int keep(self, const int* labels, int degree) noexcept nogil:
+    cdef int keep_as_best(self, const int* labels, int degree) noexcept nogil:
         """Make these labels the ones to beat. Returns their worst fault."""
         cdef int worst = 0
         memcpy(&self.kept[0], labels, degree * sizeof(int))
         memcpy(self.least_faults, self.faults, sizeof(self.faults))
-        while worst < HARMLESS and not self.faults[worst]:
+        while worst < NO_FAULT and not self.faults[worst]:
             worst += 1
         return worst
 
@@ -117,7 +117,7 @@ cdef class Labelling:
 
     cdef bint has_fewer_faults(self) noexcept nogil:
         cdef int fault
-        for fault in range(HARMLESS):
+        for fault in range(NO_FAULT):
             if self.faults[fault] != self.least_faults[fault]:
                 return self.faults[fault] < self.least_faults[fault]
         return False
@@ -130,11 +130,11 @@ cdef class Labelling:
         cdef int path, done = 0
         if not lengths[1]:
             if self.gain(edges, lengths[0]) != 1:
-                return HARMLESS
+                return NO_FAULT
             if subgraph < self.short:
                 return lengths[0]
             flows[0], flows[1], flows[2] = 1, 0, 0
-            return FIRST_WORD + self.lightest(edges, lengths, flows)
+            return FIRST_CODEWORD_FAULT + self.least_binary_weight(edges, lengths, flows)
         for path in range(3):
             gains[path] = self.gain(edges + 2 * done, lengths[path])
             done += lengths[path]
@@ -142,8 +142,8 @@ cdef class Labelling:
         flows[0], flows[1], flows[2] = gains[1] ^ gains[2], gains[0] ^ gains[2], gains[0] ^ gains[1]
         if not (flows[0] and flows[1] and flows[2]):
             # Two of them form a singular cycle, which counts on its own.
-            return HARMLESS
-        return FIRST_WORD + self.lightest(edges, lengths, flows)
+            return NO_FAULT
+        return FIRST_CODEWORD_FAULT + self.least_binary_weight(edges, lengths, flows)
 
     cdef inline int gain(self, const int* edges, int length) noexcept nogil:
         """What a path's last symbol adds to its last check, if the first adds 1 to the first."""
@@ -152,10 +152,12 @@ cdef class Labelling:
             total += self.exponents[edges[2 * i + 1]] - self.exponents[edges[2 * i]]
         return self.powers[total % self.order]
 
-    cdef int lightest(self, const int* edges, const int* lengths, const int* flows) noexcept nogil:
+    cdef int least_binary_weight(
+        self, const int* edges, const int* lengths, const int* flows
+    ) noexcept nogil:
         """The least weight in bits among the multiples of the word that has these flows."""
         cdef int16_t totals[MAX_Q]
-        cdef int16_t least = 8 * MAX_SYMBOLS
+        cdef int16_t least = 8 * MAX_VARIABLES
         cdef const int16_t* weights
         # Whole vectors, with no loop for a remainder.
         cdef int order = self.order, padded = (order + 7) & ~7, path, power, i, _

@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport draw_below, draw_into_place, substream
 from libc.stdint cimport int64_t, uint64_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
     FAR = 1 << 28
@@ -31,7 +31,7 @@ cdef class Lifting:
     cdef int groups, checks, size, loop, d1, d2, d3, girth, visit
     cdef bint movable, random_ties
     cdef uint64_t state
-    cdef Pulse pulse
+    cdef Progress progress
     cdef object tick
 
     def __init__(
@@ -44,7 +44,7 @@ cdef class Lifting:
         self.movable, self.random_ties = movable, random_ties
         self.state = key
         self.tick = tick
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         self.owner = np.repeat(np.arange(self.groups, dtype=np.intc), np.diff(start))
         self.offset, self.kept, self.check_edges = np.zeros((3, len(base)), np.intc)
         self.check_start = np.zeros(checks + 2, np.intc)
@@ -131,7 +131,7 @@ cdef class Lifting:
         for i in range(self.size):
             self.offsets[i] = i
         for i in range(self.size):
-            beat(&self.pulse, edge)
+            poll_progress(&self.progress, edge)
             if random_ties:
                 draw_into_place(&self.state, &self.offsets[0], i, self.size)
             self.offset[edge] = self.offsets[i]
@@ -142,12 +142,12 @@ cdef class Lifting:
         return False
 
     cdef int broken_rule(self, int group, int edge) noexcept nogil:
-        cdef int other, broken, apart
+        cdef int other, broken, distance
         for other in range(self.start[group], edge):
-            apart = self.apart(edge, other, 0)
-            if apart == 0:
+            distance = self.loop_distance(edge, other, 0)
+            if distance == 0:
                 return DISTINCT
-            if apart < self.d1:
+            if distance < self.d1:
                 return D1
         if self.degree(group) == 3 and self.placed[group] > 1 and (self.d2 or self.d3):
             for other in range(self.loop, self.groups):
@@ -157,7 +157,7 @@ cdef class Lifting:
                         return broken
         return GIRTH if self.girth > 4 and self.has_short_cycle(group) else -1
 
-    cdef inline int apart(self, int edge, int other, int shift) noexcept nogil:
+    cdef inline int loop_distance(self, int edge, int other, int shift) noexcept nogil:
         """Degree-2 symbols on the loop between two edges' checks, the second `shift` levels on."""
         cdef int levels = (self.offset[other] + shift - self.offset[edge]) % self.size
         cdef int around = self.loop * self.size, steps
@@ -175,7 +175,7 @@ cdef class Lifting:
                 shift = self.offset[newest] - self.offset[edge] + level
                 shift = (shift + 2 * self.size) % self.size
                 if (shift or other != group) and (
-                    self.apart(newest, edge, shift) < max(self.d2, self.d3)
+                    self.loop_distance(newest, edge, shift) < max(self.d2, self.d3)
                 ):
                     broken = self.broken_at_shift(group, other, shift)
                     if broken >= 0:
@@ -183,16 +183,18 @@ cdef class Lifting:
         return -1
 
     cdef int broken_at_shift(self, int group, int other, int shift) noexcept nogil:
-        cdef int[3][3] gaps
+        cdef int[3][3] distances
         cdef int i, j, a, b, c
         for i in range(3):
             for j in range(3):
-                gaps[i][j] = FAR
+                distances[i][j] = FAR
                 if i < self.placed[group] and j < self.placed[other]:
-                    gaps[i][j] = self.apart(self.start[group] + i, self.start[other] + j, shift)
+                    distances[i][j] = self.loop_distance(
+                        self.start[group] + i, self.start[other] + j, shift
+                    )
         for i in range(3):
             for j in range(1, 3):
-                a, b, c = gaps[0][i], gaps[1][(i + j) % 3], gaps[2][(i + 2 * j) % 3]
+                a, b, c = distances[0][i], distances[1][(i + j) % 3], distances[2][(i + 2 * j) % 3]
                 if a + b + c - max(a, b, c) < self.d2:
                     return D2
                 if a + b + c < self.d3:
@@ -210,14 +212,14 @@ cdef class Lifting:
 
     cdef bint has_short_cycle(self, int group) noexcept nogil:
         """Whether a cycle under the girth passes through the group's symbol 0."""
-        cdef int size = self.size, symbols = self.groups * size, root = group * size
+        cdef int size = self.size, variables = self.groups * size, root = group * size
         cdef int head = 0, tail = 0, depth, level_end, node, block, level, entry, edge, other
         if self.visit == FAR:
             self.visited[:] = 0
             self.visit = 0
         self.visit += 1
         for edge in range(self.start[group], self.start[group] + self.placed[group]):
-            self.meet(symbols + self.base[edge] * size + self.offset[edge], edge, &tail)
+            self.meet(variables + self.base[edge] * size + self.offset[edge], edge, &tail)
         for depth in range(2, self.girth // 2):
             level_end = tail
             while head < level_end:
@@ -227,7 +229,7 @@ cdef class Lifting:
                 if depth % 2:
                     for edge in range(self.start[block], self.start[block] + self.placed[block]):
                         other = self.base[edge] * size + wrap(level + self.offset[edge], size)
-                        if self.meet(symbols + other, self.branch[node], &tail):
+                        if self.meet(variables + other, self.branch[node], &tail):
                             return True
                     continue
                 block -= self.groups

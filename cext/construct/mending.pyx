@@ -10,11 +10,11 @@ cimport cython
 from draws cimport draw_below
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
     # Weights fade once they have grown so often for each edge.
-    PATIENCE = 40
+    RAISES_BEFORE_DECAY = 40
 
 
 @cython.final
@@ -50,27 +50,27 @@ cdef class Mending:
 
     def kick(self, int edge):
         """Give it the best shift but the one that it has."""
-        self.weigh(edge)
+        self.cost_steps(edge)
         self.move(edge, self.best_step())
 
     def run(self, int64_t work, tick):
         """Whether all walks are open, within about so many looks at one."""
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         self.fewest = self.closed_count
         with nogil:
             while self.closed_count and work > 0:
-                beat(&pulse, 0)
-                work -= self.mend(self.closed[draw_below(&self.state, self.closed_count)])
+                poll_progress(&progress, 0)
+                work -= self.repair_walk(self.closed[draw_below(&self.state, self.closed_count)])
                 self.fewest = min(self.fewest, self.closed_count)
         return not self.closed_count
 
-    cdef int64_t mend(self, int walk) noexcept nogil:
+    cdef int64_t repair_walk(self, int walk) noexcept nogil:
         cdef int place, edge, step, best_edge = 0, best_step = 0, ties = 0
         cdef int64_t loss, least = 0, work = 0
         for place in range(self.walk_start[walk], self.walk_start[walk + 1]):
             edge = self.walk_edges[place]
             work += self.edge_start[edge + 1] - self.edge_start[edge] + self.size
-            self.weigh(edge)
+            self.cost_steps(edge)
             step = self.best_step()
             loss = self.costs[step] - self.costs[0]
             if loss < least:
@@ -84,28 +84,28 @@ cdef class Mending:
         if not least:
             self.weights[walk] += 1
             self.raised += 1
-        if self.raised >= PATIENCE * self.shifts.shape[0]:
+        if self.raised >= RAISES_BEFORE_DECAY * self.shifts.shape[0]:
             self.raised = 0
             for walk in range(self.weights.shape[0]):
                 self.weights[walk] = (self.weights[walk] + 1) // 2
         return work
 
-    cdef void weigh(self, int edge) noexcept nogil:
+    cdef void cost_steps(self, int edge) noexcept nogil:
         """By the step added to its shift: the weight of the edge's walks that would be closed."""
         cdef int64_t* costs = &self.costs[0]
-        cdef int size = self.size, place, walk, times, gap, lap
+        cdef int size = self.size, place, walk, times, remainder, lap
         memset(costs, 0, size * sizeof(int64_t))
         for place in range(self.edge_start[edge], self.edge_start[edge + 1]):
             walk, times = self.edge_walks[place], self.edge_times[place]
-            gap = self.sums[walk]
-            gap += (size - 2 * gap) * ((times > 0) & (gap > 0))
+            remainder = self.sums[walk]
+            remainder += (size - 2 * remainder) * ((times > 0) & (remainder > 0))
             times = abs(times)
             if times == 1:
-                costs[gap] += self.weights[walk]
+                costs[remainder] += self.weights[walk]
                 continue
             for lap in range(times):
-                if (gap + lap * size) % times == 0:
-                    costs[(gap + lap * size) // times] += self.weights[walk]
+                if (remainder + lap * size) % times == 0:
+                    costs[(remainder + lap * size) // times] += self.weights[walk]
 
     cdef int best_step(self) noexcept nogil:
         """Other than 0, if the size has another."""

@@ -16,18 +16,18 @@ import numpy as np
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
-    MOST_OPEN = 24
-    MOST_SYMBOLS = 120
+    MAX_OPEN = 24
+    MAX_VARIABLES = 120
     # A check's states, after 0 for one that the set does not meet.
     OPEN = 1
     DONE = 2
 
 
 # A check that one symbol of the set meets: its row, its level, and that symbol's place in the set.
-cdef struct End:
+cdef struct OpenCheck:
     int row, level, owner
 
 
@@ -42,15 +42,15 @@ cdef class NearWords:
     cdef const double[::1] weights
     cdef readonly int[::1] shift
     cdef readonly int64_t steps
-    cdef uint8_t[:, :, ::1] apart
+    cdef uint8_t[:, :, ::1] distances
     cdef uint8_t[:, ::1] state
-    cdef int[MOST_SYMBOLS] members, spare
+    cdef int[MAX_VARIABLES] members, spare
     cdef int size, odd, branch, far, limit, root
     # Of the set so far. `surplus` sums its symbols' degrees over 2.
     cdef int surplus, odd_checks
     cdef int64_t last_step
     cdef double total, most
-    cdef Pulse pulse
+    cdef Progress progress
     cdef object tick
 
     def __init__(self, row, column, shift, costs, weights, int size, tick, *, odd, branch, far):
@@ -61,18 +61,18 @@ cdef class NearWords:
         self.row_start = np.append(0, np.bincount(row).cumsum()).astype(np.intc)
         self.column_start = np.append(0, np.bincount(column).cumsum()).astype(np.intc)
         self.size, self.odd, self.branch, self.far = size, odd, branch, far
-        self.tick, self.pulse = tick, start_pulse(tick)
+        self.tick, self.progress = tick, start_progress(tick)
         rows = np.max(row) + 1
-        self.apart = np.zeros((rows, rows, size), np.uint8)
+        self.distances = np.zeros((rows, rows, size), np.uint8)
         self.state = np.zeros((rows, size), np.uint8)
         self.weights, self.limit = np.array(weights, float), len(weights) - 1
-        self.measure_ways()
+        self.measure_distances()
 
     def through(self, int column, int64_t most_steps=2 ** 62):
         """The weight of the orbits that meet this block column; infinite if it takes more steps."""
         cdef double weight
         with nogil:
-            weight = self.weigh(column, 1e300, most_steps)
+            weight = self.sum_weights(column, 1e300, most_steps)
         return weight if self.steps < self.last_step else np.inf
 
     def improve(self, int edge, const int[::1] shifts, double slack, int64_t most_steps):
@@ -81,20 +81,20 @@ cdef class NearWords:
         cdef int column = self.column[edge], old = self.shift[edge], best = old, at
         cdef double own, least, weight
         with nogil:
-            own = self.weigh(column, 1e300, most_steps)
+            own = self.sum_weights(column, 1e300, most_steps)
             least = own + slack
             for at in range(shifts.shape[0]):
                 self.shift[edge] = shifts[at]
-                if shifts[at] == old or self.is_on_square(edge):
+                if shifts[at] == old or self.is_on_four_cycle(edge):
                     continue
-                if self.weigh(column, least, most_steps) < least:
+                if self.sum_weights(column, least, most_steps) < least:
                     # The ways of another shift hide some of this one's sets.
-                    self.measure_ways()
-                    weight = self.weigh(column, least, most_steps)
+                    self.measure_distances()
+                    weight = self.sum_weights(column, least, most_steps)
                     if weight < least and self.steps < self.last_step:
                         best, least = shifts[at], weight
             self.shift[edge] = best
-            self.measure_ways()
+            self.measure_distances()
         return least - own if best != old else 0
 
     cdef inline int wrap(self, int level) noexcept nogil:
@@ -108,7 +108,7 @@ cdef class NearWords:
         """The level of the check that `other` leads to, after coming to their symbol by `edge`."""
         return self.wrap(self.wrap(level + self.shift[edge]) - self.shift[other])
 
-    cdef bint is_on_square(self, int edge) noexcept nogil:
+    cdef bint is_on_four_cycle(self, int edge) noexcept nogil:
         """Or doubles another edge."""
         cdef int column = self.column[edge], second, third, fourth, level, i, j, k
         for i in range(self.column_start[column], self.column_start[column + 1]):
@@ -128,55 +128,58 @@ cdef class NearWords:
                                 return True
         return False
 
-    cdef void measure_ways(self) noexcept nogil:
+    cdef void measure_distances(self) noexcept nogil:
         cdef int row
-        memset(&self.apart[0, 0, 0], 2 * self.far, self.apart.shape[0] ** 2 * self.size)
-        for row in range(self.apart.shape[0]):
-            self.spread(row, row, 0, 0)
+        memset(&self.distances[0, 0, 0], 2 * self.far, self.distances.shape[0] ** 2 * self.size)
+        for row in range(self.distances.shape[0]):
+            self.relax(row, row, 0, 0)
 
-    cdef void spread(self, int home, int row, int level, int way) noexcept nogil:
+    cdef void relax(self, int home, int row, int level, int distance) noexcept nogil:
         cdef int edge, column, further, other, onward, i, j
-        self.apart[home, row, level] = way
+        self.distances[home, row, level] = distance
         for i in range(self.row_start[row], self.row_start[row + 1]):
             edge = self.row_edges[i]
             column = self.column[edge]
-            further = way + self.costs[column] + self.branch * max(self.degree(column) - 2, 0)
+            further = distance + self.costs[column] + self.branch * max(self.degree(column) - 2, 0)
             if further < 2 * self.far:
                 for j in range(self.column_start[column], self.column_start[column + 1]):
                     other = self.column_edges[j]
                     onward = self.across(level, edge, other)
-                    if further < self.apart[home, self.row[other], onward]:
-                        self.spread(home, self.row[other], onward, further)
+                    if further < self.distances[home, self.row[other], onward]:
+                        self.relax(home, self.row[other], onward, further)
 
-    cdef double weigh(self, int column, double most, int64_t most_steps) except -1 nogil:
+    cdef double sum_weights(self, int column, double most, int64_t most_steps) except -1 nogil:
         """It ends early once the weight is over `most`."""
         self.root, self.total, self.most = column, 0, most
         self.last_step = self.steps + most_steps
-        self.add(column, 0, NULL, 0, 0, 0, 0)
+        self.add_variable(column, 0, NULL, 0, 0, 0, 0)
         return self.total
 
-    cdef inline int to_close(self, const End* ends, int count) noexcept nogil:
+    cdef inline int closing_cost(self, const OpenCheck* ends, int count) noexcept nogil:
         """Twice the guess."""
-        cdef int[MOST_OPEN] nearest
-        cdef int total = 0, way, i, j
+        cdef int[MAX_OPEN] nearest
+        cdef int total = 0, distance, i, j
         for i in range(count):
             nearest[i] = 2 * (min(self.far, self.odd) if self.spare[ends[i].owner] else self.far)
             for j in range(i):
-                way = self.apart[ends[j].row, ends[i].row, self.wrap(ends[i].level - ends[j].level)]
-                nearest[i], nearest[j] = min(nearest[i], way), min(nearest[j], way)
+                distance = self.distances[
+                    ends[j].row, ends[i].row, self.wrap(ends[i].level - ends[j].level)
+                ]
+                nearest[i], nearest[j] = min(nearest[i], distance), min(nearest[j], distance)
         for i in range(count):
             total += nearest[i]
         return total
 
-    cdef int add(
-        self, int column, int level, const End* ends, int count, int symbols, int cost, int roots
+    cdef int add_variable(
+        self, int column, int level, const OpenCheck* ends, int count, int variables, int cost,
+        int roots,
     ) except -1 nogil:
         """`roots` counts the set's symbols in the first one's block column."""
-        cdef End[MOST_OPEN] now
-        cdef End end
+        cdef OpenCheck[MAX_OPEN] now
+        cdef OpenCheck end
         cdef int first = self.column_start[column], degree = self.degree(column), kept = 0, edge, i
         cost += self.costs[column]
-        if cost > self.limit or count + degree > MOST_OPEN or symbols == MOST_SYMBOLS:
+        if cost > self.limit or count + degree > MAX_OPEN or variables == MAX_VARIABLES:
             return 0
         # A quick form of the guess, which spares most symbols of high degree.
         if cost + self.branch * (degree + count - 4) > self.limit and degree > 3:
@@ -187,7 +190,7 @@ cdef class NearWords:
                 return 0
         self.steps += 1
         if not self.steps % 4096:
-            beat(&self.pulse, 0)
+            poll_progress(&self.progress, 0)
         for i in range(first, first + degree):
             edge = self.column_edges[i]
             self.state[self.row[edge], self.wrap(level - self.shift[edge])] += 1
@@ -197,13 +200,14 @@ cdef class NearWords:
                 kept += 1
         for i in range(first, first + degree):
             edge = self.column_edges[i]
-            end = End(self.row[edge], self.wrap(level - self.shift[edge]), symbols)
+            end = OpenCheck(self.row[edge], self.wrap(level - self.shift[edge]), variables)
             if self.state[end.row, end.level] == OPEN:
                 now[kept] = end
                 kept += 1
-        self.members[symbols], self.spare[symbols] = column * self.size + level, (degree - 1) // 2
+        self.members[variables] = column * self.size + level
+        self.spare[variables] = (degree - 1) // 2
         self.surplus += degree - 2
-        self.grow(now, kept, symbols + 1, cost, roots + (column == self.root))
+        self.grow(now, kept, variables + 1, cost, roots + (column == self.root))
         self.surplus -= degree - 2
         for i in range(first, first + degree):
             edge = self.column_edges[i]
@@ -211,13 +215,13 @@ cdef class NearWords:
         return 0
 
     cdef int grow(
-        self, const End* ends, int count, int symbols, int cost, int roots
+        self, const OpenCheck* ends, int count, int variables, int cost, int roots
     ) except -1 nogil:
-        cdef End end
+        cdef OpenCheck end
         cdef int edge, level, i
         if self.total > self.most or self.steps >= self.last_step:
             return 0
-        if 2 * cost + self.to_close(ends, count) > 2 * self.limit:
+        if 2 * cost + self.closing_cost(ends, count) > 2 * self.limit:
             return 0
         if count == 0:
             cost += self.odd * self.odd_checks * (self.surplus - self.odd_checks < 2)
@@ -229,7 +233,7 @@ cdef class NearWords:
             self.spare[end.owner] -= 1
             self.state[end.row, end.level] = DONE
             self.odd_checks += 1
-            self.grow(ends, count - 1, symbols, cost + self.odd, roots)
+            self.grow(ends, count - 1, variables, cost + self.odd, roots)
             self.odd_checks -= 1
             self.state[end.row, end.level] = OPEN
             self.spare[end.owner] += 1
@@ -237,5 +241,5 @@ cdef class NearWords:
             edge = self.row_edges[i]
             level = self.wrap(end.level + self.shift[edge])
             if self.column[edge] * self.size + level != self.members[end.owner]:
-                self.add(self.column[edge], level, ends, count, symbols, cost, roots)
+                self.add_variable(self.column[edge], level, ends, count, variables, cost, roots)
         return 0

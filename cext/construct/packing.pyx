@@ -10,7 +10,7 @@ import numpy as np
 cimport cython
 from draws cimport draw_into_place
 from libc.stdint cimport uint8_t, uint64_t
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 MOST_BLOCKS = 254
 
@@ -22,22 +22,22 @@ cdef class Packing:
 
     cdef const int[:, ::1] values, pairs, rules
     # By pair and sum, up to twice the size: one more than the members that it took to bar it.
-    cdef uint8_t[:, ::1] barred
+    cdef uint8_t[:, ::1] forbidden
     # By number of members: the blocks that fit them.
     cdef int[:, ::1] fitting
     cdef int[::1] counts, members, scratch
     cdef int size, most, depth
     cdef uint64_t state
-    cdef Pulse pulse
+    cdef Progress progress
     # Whether the last call passed over any block that fitted.
     cdef readonly bint sampled
 
     def __init__(self, values, pairs, rules, int size, int most, uint64_t key):
         self.values, self.pairs, self.rules = values, pairs, rules
         self.size, self.most, self.state = size, most, key
-        blocks, barred = values.shape[1], np.zeros((len(pairs), 2 * size), np.uint8)
-        barred[rules[rules[:, 1] < 0, 0], ::size] = 1
-        self.barred = barred
+        blocks, forbidden = values.shape[1], np.zeros((len(pairs), 2 * size), np.uint8)
+        forbidden[rules[rules[:, 1] < 0, 0], ::size] = 1
+        self.forbidden = forbidden
         self.fitting = np.tile(np.arange(blocks + 1, dtype=np.intc), (most + 1, 1))
         self.counts = np.full(most + 1, blocks, np.intc)
         self.members, self.scratch = np.zeros(most, np.intc), np.zeros(blocks + 1, np.intc)
@@ -51,10 +51,10 @@ cdef class Packing:
         cdef int[:, ::1] blocks = np.zeros((sets.shape[0], looks), np.intc)
         cdef int[:, ::1] left = np.full((sets.shape[0], looks), -1, np.intc)
         cdef int row
-        self.pulse, self.sampled = start_pulse(tick), False
+        self.progress, self.sampled = start_progress(tick), False
         with nogil:
             for row in range(sets.shape[0]):
-                beat(&self.pulse, row)
+                poll_progress(&self.progress, row)
                 self.move_to(&sets[row, 0], sets.shape[1])
                 self.score(looks, &blocks[row, 0], &left[row, 0])
         return np.asarray(blocks), np.asarray(left)
@@ -64,28 +64,28 @@ cdef class Packing:
         while shared < min(self.depth, count) and self.members[shared] == members[shared]:
             shared += 1
         while self.depth > shared:
-            self.relabel(self.depth + 1, 0)
+            self.mark_sums(self.depth + 1, 0)
             self.depth -= 1
         for shared in range(shared, count):
             self.members[shared], self.depth = members[shared], shared + 1
-            self.counts[shared + 1] = self.sieve(
+            self.counts[shared + 1] = self.filter_compatible(
                 members[shared], &self.fitting[shared, 0], self.counts[shared],
                 &self.fitting[shared + 1, 0],
             )
-            self.relabel(0, self.depth + 1)
+            self.mark_sums(0, self.depth + 1)
 
-    cdef void relabel(self, uint8_t old, uint8_t new) noexcept nogil:
+    cdef void mark_sums(self, uint8_t old, uint8_t new) noexcept nogil:
         """The sums that the last member bars, with any of the others."""
         cdef int rule, last = self.depth - 1
         for rule in range(self.rules.shape[0]):
             if self.rules[rule, 1] >= 0:
                 self.add_terms(
-                    &self.barred[self.rules[rule, 0], 0], &self.rules[rule, 1], last, last + 1, 0,
-                    old, new,
+                    &self.forbidden[self.rules[rule, 0], 0], &self.rules[rule, 1], last, last + 1,
+                    0, old, new,
                 )
 
     cdef void add_terms(
-        self, uint8_t* barred, const int* terms, int first, int end, int total,
+        self, uint8_t* forbidden, const int* terms, int first, int end, int total,
         uint8_t old, uint8_t new,
     ) noexcept nogil:
         cdef const int* values = &self.values[terms[0], 0]
@@ -94,21 +94,25 @@ cdef class Packing:
             rest = total - values[self.members[place]]
             rest += size * (rest < 0)
             if terms[1] >= 0:
-                self.add_terms(barred, terms + 1, 0, place, rest, old, new)
+                self.add_terms(forbidden, terms + 1, 0, place, rest, old, new)
             else:
-                barred[rest] = barred[rest + size] = new if barred[rest] == old else barred[rest]
+                forbidden[rest] = forbidden[rest + size] = (
+                    new if forbidden[rest] == old else forbidden[rest]
+                )
 
-    cdef int sieve(self, int block, const int* others, int count, int* kept) noexcept nogil:
+    cdef int filter_compatible(
+        self, int block, const int* others, int count, int* kept
+    ) noexcept nogil:
         """Keep those that fit with the block. No block fits with itself, as that is a 4-cycle."""
-        cdef const uint8_t* barred
+        cdef const uint8_t* forbidden
         cdef const int* values
         cdef int pair, place, other, passed
         for pair in range(self.pairs.shape[0]):
-            barred = &self.barred[pair, self.values[self.pairs[pair, 0], block]]
+            forbidden = &self.forbidden[pair, self.values[self.pairs[pair, 0], block]]
             values, passed = &self.values[self.pairs[pair, 1], 0], 0
             for place in range(count):
                 other = kept[passed] = others[place]
-                passed += barred[values[other]] == 0
+                passed += forbidden[values[other]] == 0
             others, count = kept, passed
             if not count:
                 break
@@ -126,12 +130,12 @@ cdef class Packing:
             blocks[place], left[place] = fitting[place], 0
         for place in range(min(count, looks) if self.depth + 1 < self.most else 0):
             if place % 16 == 15:
-                beat(&self.pulse, place)
+                poll_progress(&self.progress, place)
             if sampled:
-                left[place] = self.sieve(fitting[place], fitting, count, kept)
+                left[place] = self.filter_compatible(fitting[place], fitting, count, kept)
                 continue
             # Each two are tried once, and count for both.
-            passed, other = self.sieve(fitting[place], fitting, place, kept), 0
+            passed, other = self.filter_compatible(fitting[place], fitting, place, kept), 0
             left[place] += passed
             for found in range(passed):
                 while fitting[other] != kept[found]:

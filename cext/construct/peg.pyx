@@ -11,17 +11,17 @@ cimport cython
 from draws cimport draw_below, draw_into_place, substream
 from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 from vector cimport (
-    LANES, aligned_zeros, append_lanes, choose_int, counting_from, largest_lane,
-    less_int, marked_lanes, max_int, min_int, prefetch, splat_int, vi,
+    LANES, aligned_zeros, append_lanes, choose_int, counting_from, largest_lane, less_int,
+    marked_lanes, max_int, min_int, prefetch, splat_int, vi,
 )
 
 include "check_graph.pxi"
 
 cdef enum:
     CLOSED = 1 << 30
-    STUCK = 0
+    NO_CANDIDATE = 0
 
 
 @cython.final
@@ -35,11 +35,11 @@ cdef class Growth:
     cdef int[::1] placed, degree, best_checks
     cdef int* load  # a check's degree, or CLOSED if it may not take the next edge
     cdef int* candidates
-    cdef int n, m, unfinished, measured_symbol, measured_edges
+    cdef int n, m, unfinished, measured_variable, measured_edges
     cdef int depth_limit, least_depth, max_degree, spare_edges, retries
     cdef bint random_ties, look_ahead, ace, triangular, strict
     cdef uint64_t state
-    cdef Pulse pulse
+    cdef Progress progress
     cdef object tick
 
     def __init__(
@@ -52,7 +52,7 @@ cdef class Growth:
         self.m = m
         self.state = key
         self.tick = tick
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         self.random_ties = random_ties
         self.depth_limit = target_girth // 2 - 1 if target_girth else UNREACHED
         self.least_depth = least_girth // 2 - 1
@@ -63,7 +63,7 @@ cdef class Growth:
         self.retries = retries
         self.max_degree = start[self.n] // m if strict else (max_check_degree or CLOSED)
         self.spare_edges = start[self.n] % m if strict else 0
-        self.measured_symbol = -1
+        self.measured_variable = -1
         self.graph = CheckGraph(m, ace)
         self.checks = np.zeros(start[self.n], np.intc)
         self.placed = np.zeros(self.n, np.intc)
@@ -75,96 +75,96 @@ cdef class Growth:
         for check in range(m, self.graph.vectors * LANES):
             self.load[check] = CLOSED
 
-    def grow_by_edge(self, const int[::1] symbols):
+    def grow_by_edge(self, const int[::1] variables):
         """Add one edge to each listed symbol in turn. False if some edge has no candidate."""
         cdef int i, depth = UNREACHED
         with nogil:
-            for i in range(symbols.shape[0]):
-                depth = self.add_edge(symbols[i], self.random_ties)
-                if depth == STUCK:
+            for i in range(variables.shape[0]):
+                depth = self.add_edge(variables[i], self.random_ties)
+                if depth == NO_CANDIDATE:
                     break
-        return depth != STUCK
+        return depth != NO_CANDIDATE
 
     def grow_by_symbol(self):
         """Complete one symbol after another. False if some edge has no candidate."""
-        cdef int symbol, depth = UNREACHED
+        cdef int variable, depth = UNREACHED
         with nogil:
-            for symbol in range(self.n):
-                depth = min(depth, self.complete_with_retries(symbol, depth))
-                if depth == STUCK:
+            for variable in range(self.n):
+                depth = min(depth, self.complete_with_retries(variable, depth))
+                if depth == NO_CANDIDATE:
                     break
-        return depth != STUCK
+        return depth != NO_CANDIDATE
 
-    def redraw(self, int symbol, uint64_t key):
+    def redraw(self, int variable, uint64_t key):
         """Replace a finished symbol's edges; the old ones stay if no others fit."""
-        self.state = substream(key, symbol)
+        self.state = substream(key, variable)
         with nogil:
-            self.remember(symbol)
-            self.clear(symbol)
-            if self.complete(symbol, True) == STUCK:
-                self.recall(symbol)
+            self.save_edges(variable)
+            self.remove_edges(variable)
+            if self.complete(variable, True) == NO_CANDIDATE:
+                self.restore_edges(variable)
 
-    cdef int complete_with_retries(self, int symbol, int left_hand_depth) except -1 nogil:
-        cdef int best = self.complete(symbol, self.random_ties), depth, _
+    cdef int complete_with_retries(self, int variable, int left_hand_depth) except -1 nogil:
+        cdef int best = self.complete(variable, self.random_ties), depth, _
         for _ in range(self.retries):
             if best >= min(left_hand_depth, self.depth_limit):
                 break
-            self.remember(symbol)
-            self.clear(symbol)
-            depth = self.complete(symbol, True)
+            self.save_edges(variable)
+            self.remove_edges(variable)
+            depth = self.complete(variable, True)
             if depth > best:
                 best = depth
-            elif best != STUCK:
-                self.recall(symbol)
+            elif best != NO_CANDIDATE:
+                self.restore_edges(variable)
         return best
 
-    cdef int complete(self, int symbol, bint random_ties) except -1 nogil:
+    cdef int complete(self, int variable, bint random_ties) except -1 nogil:
         cdef int depth = UNREACHED
-        while self.missing_edges(symbol) and depth != STUCK:
-            depth = min(depth, self.add_edge(symbol, random_ties))
+        while self.missing_edges(variable) and depth != NO_CANDIDATE:
+            depth = min(depth, self.add_edge(variable, random_ties))
         return depth
 
-    cdef inline int missing_edges(self, int symbol) noexcept nogil:
-        return self.start[symbol + 1] - self.start[symbol] - self.placed[symbol]
+    cdef inline int missing_edges(self, int variable) noexcept nogil:
+        return self.start[variable + 1] - self.start[variable] - self.placed[variable]
 
-    cdef inline int ace_of(self, int symbol) noexcept nogil:
-        return self.start[symbol + 1] - self.start[symbol] - 2
+    cdef inline int ace_of(self, int variable) noexcept nogil:
+        return self.start[variable + 1] - self.start[variable] - 2
 
-    cdef int add_edge(self, int symbol, bint random_ties) except -1 nogil:
+    cdef int add_edge(self, int variable, bint random_ties) except -1 nogil:
         """Returns the distance of the check chosen, or STUCK."""
-        cdef bint on_diagonal = self.triangular and symbol < self.m
+        cdef bint on_diagonal = self.triangular and variable < self.m
         cdef bint restricted = on_diagonal or (self.strict and self.unfinished <= self.max_degree)
         cdef int depth, check = 0
-        beat(&self.pulse, self.placed_edges)
-        if on_diagonal and self.placed[symbol] == 0:
-            self.connect(symbol, symbol)
+        poll_progress(&self.progress, self.placed_edges)
+        if on_diagonal and self.placed[variable] == 0:
+            self.connect(variable, variable)
             return UNREACHED
-        self.measure_distances(symbol)
+        self.measure_distances(variable)
         if restricted:
-            self.restrict_candidates(symbol, symbol if on_diagonal else self.m)
+            self.restrict_candidates(variable, variable if on_diagonal else self.m)
         depth = self.farthest_open()
         if depth >= self.least_depth:
-            check = self.choose_check(symbol, depth, random_ties)
+            check = self.choose_check(variable, depth, random_ties)
         if restricted:
             self.refresh_loads()
         if depth < self.least_depth:
-            return STUCK
-        self.connect(symbol, check)
+            return NO_CANDIDATE
+        self.connect(variable, check)
         return depth
 
-    cdef void measure_distances(self, int symbol) noexcept nogil:
-        if symbol != self.measured_symbol:
-            self.graph.forget_distances()
-            self.measured_symbol = symbol
+    cdef void measure_distances(self, int variable) noexcept nogil:
+        if variable != self.measured_variable:
+            self.graph.reset_distances()
+            self.measured_variable = variable
             self.measured_edges = 0
-        self.graph.approach_from(
-            &self.checks[self.start[symbol] + self.measured_edges],
-            self.placed[symbol] - self.measured_edges,
+        self.graph.add_sources(
+            &self.checks[self.start[variable] + self.measured_edges],
+            self.placed[variable] - self.measured_edges,
             self.depth_limit,
         )
-        self.measured_edges = self.placed[symbol]
+        self.measured_edges = self.placed[variable]
 
-    cdef void restrict_candidates(self, int symbol, int first_closed) noexcept nogil:
+    cdef void restrict_candidates(self, int variable, int first_closed) noexcept nogil:
         """Close the checks below the diagonal, and all but those that cannot wait any longer."""
         cdef int check, urgent = 0, urgent_degree = self.max_degree - self.unfinished
         for check in range(first_closed, self.m):
@@ -172,7 +172,7 @@ cdef class Growth:
         if self.strict:
             for check in range(self.m):
                 urgent += self.load[check] <= urgent_degree and self.graph.distance[check] > 0
-            if urgent >= self.missing_edges(symbol):
+            if urgent >= self.missing_edges(variable):
                 for check in range(self.m):
                     if self.load[check] > urgent_degree:
                         self.load[check] = CLOSED
@@ -206,12 +206,14 @@ cdef class Growth:
             count += append_lanes(self.candidates + count, wanted, counting_from(i * LANES))
         return count
 
-    cdef int choose_check(self, int symbol, int depth, bint random_ties) except -1 nogil:
+    cdef int choose_check(self, int variable, int depth, bint random_ties) except -1 nogil:
         cdef int count
         cdef bint by_ace = self.ace and depth < self.depth_limit
         if by_ace:
-            self.graph.cost_shortest_paths(&self.checks[self.start[symbol]], self.placed[symbol])
-        if self.look_ahead and self.missing_edges(symbol) > 1:
+            self.graph.cost_shortest_paths(
+                &self.checks[self.start[variable]], self.placed[variable]
+            )
+        if self.look_ahead and self.missing_edges(variable) > 1:
             return self.choose_looking_ahead(depth, random_ties, by_ace)
         count = self.list_candidates(depth, -1)
         if by_ace:
@@ -239,11 +241,11 @@ cdef class Growth:
         self.graph.save_distances()
         while count and best_depth < depth:
             for i in range(count):
-                beat(&self.pulse, self.placed_edges)
+                poll_progress(&self.progress, self.placed_edges)
                 if random_ties:
                     draw_into_place(&self.state, self.candidates, i, count)
                 check = self.candidates[i]
-                self.graph.approach_from(&check, 1, depth)
+                self.graph.add_sources(&check, 1, depth)
                 next_depth = self.farthest_open()
                 self.graph.restore_distances()
                 if next_depth > best_depth or (
@@ -258,40 +260,40 @@ cdef class Growth:
             count = self.list_candidates(depth, self.load[self.candidates[0]])
         return best
 
-    cdef int connect(self, int symbol, int check) except -1 nogil:
-        cdef int edge, first = self.start[symbol]
-        for edge in range(first, first + self.placed[symbol]):
-            self.graph.link(check, self.checks[edge], self.ace_of(symbol))
-            self.graph.link(self.checks[edge], check, self.ace_of(symbol))
-        self.checks[first + self.placed[symbol]] = check
-        self.placed[symbol] += 1
+    cdef int connect(self, int variable, int check) except -1 nogil:
+        cdef int edge, first = self.start[variable]
+        for edge in range(first, first + self.placed[variable]):
+            self.graph.link(check, self.checks[edge], self.ace_of(variable))
+            self.graph.link(self.checks[edge], check, self.ace_of(variable))
+        self.checks[first + self.placed[variable]] = check
+        self.placed[variable] += 1
         self.placed_edges += 1
-        self.unfinished -= self.missing_edges(symbol) == 0
+        self.unfinished -= self.missing_edges(variable) == 0
         self.change_degree(check, 1)
         return 0
 
-    cdef void clear(self, int symbol) noexcept nogil:
-        cdef int edge, check, first = self.start[symbol]
-        self.unfinished += self.missing_edges(symbol) == 0
-        self.measured_symbol = -1
-        while self.placed[symbol]:
-            self.placed[symbol] -= 1
+    cdef void remove_edges(self, int variable) noexcept nogil:
+        cdef int edge, check, first = self.start[variable]
+        self.unfinished += self.missing_edges(variable) == 0
+        self.measured_variable = -1
+        while self.placed[variable]:
+            self.placed[variable] -= 1
             self.placed_edges -= 1
-            check = self.checks[first + self.placed[symbol]]
-            for edge in range(first, first + self.placed[symbol]):
-                self.graph.unlink(check, self.checks[edge], self.ace_of(symbol))
-                self.graph.unlink(self.checks[edge], check, self.ace_of(symbol))
+            check = self.checks[first + self.placed[variable]]
+            for edge in range(first, first + self.placed[variable]):
+                self.graph.unlink(check, self.checks[edge], self.ace_of(variable))
+                self.graph.unlink(self.checks[edge], check, self.ace_of(variable))
             self.change_degree(check, -1)
 
-    cdef void remember(self, int symbol) noexcept nogil:
+    cdef void save_edges(self, int variable) noexcept nogil:
         cdef int i
-        for i in range(self.placed[symbol]):
-            self.best_checks[i] = self.checks[self.start[symbol] + i]
+        for i in range(self.placed[variable]):
+            self.best_checks[i] = self.checks[self.start[variable] + i]
 
-    cdef int recall(self, int symbol) except -1 nogil:
-        self.clear(symbol)
-        while self.missing_edges(symbol):
-            self.connect(symbol, self.best_checks[self.placed[symbol]])
+    cdef int restore_edges(self, int variable) except -1 nogil:
+        self.remove_edges(variable)
+        while self.missing_edges(variable):
+            self.connect(variable, self.best_checks[self.placed[variable]])
         return 0
 
     cdef void change_degree(self, int check, int change) noexcept nogil:

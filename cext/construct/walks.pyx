@@ -12,15 +12,15 @@ cimport cython
 from draws cimport draw_below, draw_into_place
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
     FAR = 1 << 28
     # Shifts looked at closely for one edge.
-    MOST_TRIED = 12
+    MAX_TRIED = 12
 
 # Broken rules outweigh any cycles.
-cdef double BROKEN = 2.0 ** 24
+cdef double VIOLATION_COST = 2.0 ** 24
 
 
 @cython.final
@@ -35,13 +35,13 @@ cdef class Shifts:
     cdef const double[::1] weight
     cdef readonly int[::1] shift
     cdef int[::1] order
-    cdef int[:, ::1] symbol_ace, check_ace
-    cdef double[:, ::1] along, at_checks, at_symbols
+    cdef int[:, ::1] variable_ace, check_ace
+    cdef double[:, ::1] along, at_checks, at_variables
     cdef double[::1] bound, closed, ones
-    cdef unsigned char[::1] check_reached, symbol_reached
+    cdef unsigned char[::1] check_reached, variable_reached
     cdef int size, depth, girth, ace_depth, least_ace
     cdef uint64_t state
-    cdef Pulse pulse
+    cdef Progress progress
     cdef object tick
 
     def __init__(
@@ -53,14 +53,14 @@ cdef class Shifts:
         self.ace = np.maximum(np.bincount(column, minlength=len(weight)) - 2, 0).astype(np.intc)
         self.size, self.depth, self.girth = size, depth, girth
         self.ace_depth, self.least_ace = ace_depth, least_ace
-        self.state, self.tick, self.pulse = key, tick, start_pulse(tick)
+        self.state, self.tick, self.progress = key, tick, start_progress(tick)
         rows, columns = np.max(row) + 1, len(weight)
         self.along = np.zeros((len(row), size))
-        self.at_checks, self.at_symbols = np.zeros((rows, size)), np.zeros((columns, size))
+        self.at_checks, self.at_variables = np.zeros((rows, size)), np.zeros((columns, size))
         self.check_ace = np.zeros((rows, size), np.intc)
-        self.symbol_ace = np.zeros((columns, size), np.intc)
+        self.variable_ace = np.zeros((columns, size), np.intc)
         self.check_reached = np.zeros(rows, np.uint8)
-        self.symbol_reached = np.zeros(columns, np.uint8)
+        self.variable_reached = np.zeros(columns, np.uint8)
         self.bound, self.closed = np.zeros((2, size))
         self.ones, self.order = np.ones(columns), np.arange(size, dtype=np.intc)
 
@@ -71,11 +71,11 @@ cdef class Shifts:
         cdef double cost = 0
         with nogil:
             for at in range(edges.shape[0]):
-                beat(&self.pulse, at)
-                cost = self.choose(edges[at], anew)
+                poll_progress(&self.progress, at)
+                cost = self.choose_shift(edges[at], anew)
                 if cost < 0:
                     break
-                broken += cost >= BROKEN
+                broken += cost >= VIOLATION_COST
         return -1 if cost < 0 else broken
 
     def costs(self):
@@ -85,19 +85,19 @@ cdef class Shifts:
         cdef int edge
         with nogil:
             for edge in range(self.row.shape[0]):
-                beat(&self.pulse, edge)
-                self.score(edge, self.closed)
-                weights[edge] = self.closed[self.shift[edge]] % BROKEN
-                broken[edge] = self.closed[self.shift[edge]] >= BROKEN
+                poll_progress(&self.progress, edge)
+                self.cost_shifts(edge, self.closed)
+                weights[edge] = self.closed[self.shift[edge]] % VIOLATION_COST
+                broken[edge] = self.closed[self.shift[edge]] >= VIOLATION_COST
         return np.asarray(weights), np.asarray(broken).astype(bool)
 
-    cdef double choose(self, int edge, bint anew) noexcept nogil:
+    cdef double choose_shift(self, int edge, bint anew) noexcept nogil:
         """Without the edge, walks miss the cycles that use it twice, so they give lower bounds."""
         cdef int size = self.size, old = self.shift[edge], best = -1, other, at, pick, tried
         cdef int skipped = draw_below(&self.state, 4) if anew else 0
         cdef double least = -1
         self.shift[edge] = -1
-        self.score(edge, self.bound)
+        self.cost_shifts(edge, self.bound)
         for other in range(self.row.shape[0]):
             if self.row[other] == self.row[edge] and self.column[other] == self.column[edge]:
                 if self.shift[other] >= 0:
@@ -106,7 +106,7 @@ cdef class Shifts:
             draw_into_place(&self.state, &self.order[0], at, size)
         if anew and old >= 0:
             self.bound[old] = -1
-        for tried in range(MOST_TRIED + skipped):
+        for tried in range(MAX_TRIED + skipped):
             pick = -1
             for at in range(size):
                 other = self.order[at]
@@ -117,32 +117,34 @@ cdef class Shifts:
             self.bound[pick] = -1
             if tried >= skipped:
                 self.shift[edge] = pick
-                self.score(edge, self.closed)
+                self.cost_shifts(edge, self.closed)
                 if best < 0 or self.closed[pick] < least:
                     best, least = pick, self.closed[pick]
         self.shift[edge] = best if best >= 0 else old
         return 0 if best < 0 and old >= 0 else least
 
-    cdef void score(self, int edge, double[::1] costs) noexcept nogil:
+    cdef void cost_shifts(self, int edge, double[::1] costs) noexcept nogil:
         """By shift, of the walks from the edge's check at level 0 to its symbol."""
         cdef int level, column = self.column[edge]
         memset(&costs[0], 0, self.size * sizeof(double))
-        self.walk(edge, &self.weight[0], self.depth, 1, &costs[0])
+        self.sum_walks(edge, &self.weight[0], self.depth, 1, &costs[0])
         for level in range(self.size):
-            costs[level] = min(max(costs[level], 0), BROKEN / 2)
-        self.walk(edge, &self.ones[0], self.girth // 2 - 1, BROKEN, &costs[0])
+            costs[level] = min(max(costs[level], 0), VIOLATION_COST / 2)
+        self.sum_walks(edge, &self.ones[0], self.girth // 2 - 1, VIOLATION_COST, &costs[0])
         if self.least_ace:
-            self.spread_ace(edge)
+            self.find_least_ace(edge)
             for level in range(self.size):
-                costs[level] += BROKEN * max(self.least_ace - self.symbol_ace[column, level], 0)
+                costs[level] += VIOLATION_COST * max(
+                    self.least_ace - self.variable_ace[column, level], 0
+                )
 
-    cdef void walk(
-        self, int barred, const double* weight, int depth, double scale, double* total
+    cdef void sum_walks(
+        self, int excluded, const double* weight, int depth, double scale, double* total
     ) noexcept nogil:
         """Add the weights of the walks that never turn back and neither start nor end on the
         barred edge. `along` is by the level of the edge's check."""
-        cdef int size = self.size, edges = self.row.shape[0], end = self.column[barred]
-        cdef int step, edge, level, shift, symbol, check
+        cdef int size = self.size, edges = self.row.shape[0], end = self.column[excluded]
+        cdef int step, edge, level, shift, variable, check
         cdef double own
         cdef double* along
         cdef double* node
@@ -152,32 +154,32 @@ cdef class Shifts:
         memset(&self.along[0, 0], 0, edges * size * sizeof(double))
         memset(&self.at_checks[0, 0], 0, self.at_checks.shape[0] * size * sizeof(double))
         self.check_reached[:] = 0
-        self.symbol_reached[:] = 0
-        self.at_checks[self.row[barred], 0] = self.along[barred, 0] = 1
-        self.check_reached[self.row[barred]] = True
+        self.variable_reached[:] = 0
+        self.at_checks[self.row[excluded], 0] = self.along[excluded, 0] = 1
+        self.check_reached[self.row[excluded]] = True
         for step in range(depth):
-            memset(&self.at_symbols[0, 0], 0, self.at_symbols.shape[0] * size * sizeof(double))
+            memset(&self.at_variables[0, 0], 0, self.at_variables.shape[0] * size * sizeof(double))
             for edge in range(edges):
-                shift, symbol, check = self.shift[edge], self.column[edge], self.row[edge]
+                shift, variable, check = self.shift[edge], self.column[edge], self.row[edge]
                 if shift < 0 or not self.check_reached[check]:
                     continue
-                self.symbol_reached[symbol] = True
+                self.variable_reached[variable] = True
                 along, node = &self.along[edge, 0], &self.at_checks[check, 0]
-                far, own = &self.at_symbols[symbol, 0], weight[symbol]
+                far, own = &self.at_variables[variable, 0], weight[variable]
                 for level in range(size):
                     along[level] = own * (node[level] - along[level])
                 add(far + shift, along, size - shift)
                 add(far, along + size - shift, shift)
             for level in range(size):
-                own = self.along[barred, 0] if level == self.shift[barred] else 0
-                total[level] += scale * (self.at_symbols[end, level] - own)
+                own = self.along[excluded, 0] if level == self.shift[excluded] else 0
+                total[level] += scale * (self.at_variables[end, level] - own)
             memset(&self.at_checks[0, 0], 0, self.at_checks.shape[0] * size * sizeof(double))
             for edge in range(edges if step + 1 < depth else 0):
-                shift, symbol, check = self.shift[edge], self.column[edge], self.row[edge]
-                if shift < 0 or not self.symbol_reached[symbol]:
+                shift, variable, check = self.shift[edge], self.column[edge], self.row[edge]
+                if shift < 0 or not self.variable_reached[variable]:
                     continue
                 self.check_reached[check] = True
-                along, node = &self.along[edge, 0], &self.at_symbols[symbol, 0]
+                along, node = &self.along[edge, 0], &self.at_variables[variable, 0]
                 far = &self.at_checks[check, 0]
                 for level in range(size - shift):
                     along[level] = node[level + shift] - along[level]
@@ -185,24 +187,24 @@ cdef class Shifts:
                     along[level] = node[level + shift - size] - along[level]
                 add(far, along, size)
 
-    cdef void spread_ace(self, int barred) noexcept nogil:
+    cdef void find_least_ace(self, int excluded) noexcept nogil:
         """The least ACE of a short path to each symbol, avoiding the barred edge at level 0."""
-        cdef int size = self.size, edge, level, other, symbol, check, side
+        cdef int size = self.size, edge, level, other, variable, check, side
         self.check_ace[:, :] = FAR
-        self.symbol_ace[:, :] = FAR
-        self.check_ace[self.row[barred], 0] = 0
+        self.variable_ace[:, :] = FAR
+        self.check_ace[self.row[excluded], 0] = 0
         for side in range(2 * self.ace_depth - 1):
             for edge in range(self.row.shape[0]):
-                symbol, check = self.column[edge], self.row[edge]
-                for level in range(edge == barred, size if self.shift[edge] >= 0 else 0):
+                variable, check = self.column[edge], self.row[edge]
+                for level in range(edge == excluded, size if self.shift[edge] >= 0 else 0):
                     other = level + self.shift[edge]
                     other -= size * (other >= size)
                     if side % 2:
-                        lower(&self.check_ace[check, level], self.symbol_ace[symbol, other])
+                        lower(&self.check_ace[check, level], self.variable_ace[variable, other])
                     else:
                         lower(
-                            &self.symbol_ace[symbol, other],
-                            self.check_ace[check, level] + self.ace[symbol],
+                            &self.variable_ace[variable, other],
+                            self.check_ace[check, level] + self.ace[variable],
                         )
 
 

@@ -8,7 +8,7 @@ from draws cimport draw, substream
 from libc.math cimport exp, floor, log, log1p
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 from vector cimport (
     LANES, VECTOR_BYTES, add, aligned_zeros, as_signed, bit_and, bit_or, bit_xor, bits_of, choose,
     constant, count_bits, flush_denormals, from_bits, lane_value, less, lowest_bit, magnitude,
@@ -17,10 +17,10 @@ from vector cimport (
     with_sign,
 )
 from widths cimport (
-    Sixteenths, fraction_of, greater, interleaved, lanes_named, lesser, lesser_size, load_at,
-    load_pieces, minus, minus_saturated, negated_where, negative_lanes, plus, plus_saturated,
-    repeated, rounded, shuffled, sixteenths, size_minus, size_of, size_plus, store_at,
-    store_narrowed, where_same,
+    Sixteenths, absolute, fraction_of, interleaved, lane_mask, load_at, load_pieces, minus,
+    minus_saturated, negated_where, negative_lanes, plus, plus_saturated, repeated, rounded,
+    shuffled, signed_max, signed_min, sixteenths, store_at, store_narrowed, unsigned_min,
+    unsigned_minus, unsigned_plus, where_same,
 )
 
 vector_bytes = VECTOR_BYTES

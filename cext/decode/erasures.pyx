@@ -11,7 +11,7 @@ cimport cython
 from draws cimport draw, draw_into_place, substream
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
@@ -46,11 +46,11 @@ cdef class _Erasures:
         """For each random order, the bits received when decoding completes; -1 if it never does."""
         cdef int total = self.transmitted.shape[0], trial, received
         cdef int[::1] order = np.zeros(total, np.intc), needed = np.zeros(trials, np.intc)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef uint64_t state
         with nogil:
             for trial in range(trials):
-                beat(&pulse, trial)
+                poll_progress(&progress, trial)
                 state = substream(key, start + trial)
                 order[:] = self.transmitted
                 self.erase_all()
@@ -67,11 +67,11 @@ cdef class _Erasures:
     def residues(self, const uint8_t[:, ::1] erased, tick):
         """Of each row of erasures, the bits that stay unresolved."""
         cdef uint8_t[:, ::1] left = np.zeros_like(erased)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int frame, i
         with nogil:
             for frame in range(erased.shape[0]):
-                beat(&pulse, frame)
+                poll_progress(&progress, frame)
                 self.erase_all()
                 for i in range(self.transmitted.shape[0]):
                     if not erased[frame, self.transmitted[i]]:
@@ -105,10 +105,10 @@ cdef class _Erasures:
         With `counted`, only those that it marks.
         """
         cdef int[::1] unresolved = np.zeros(frames, np.intc)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int frame = 0, bit
         with nogil:
-            while frame < frames and not pulse.winding_down:
+            while frame < frames and not progress.stop_requested:
                 self.decode(erasure_rate, substream(key, start + frame))
                 if counted is None:
                     unresolved[frame] = self.unresolved_bits()
@@ -116,7 +116,7 @@ cdef class _Erasures:
                     for bit in range(counted.shape[0]):
                         unresolved[frame] += counted[bit] and self.is_unresolved(bit)
                 frame += 1
-                beat(&pulse, frame)
+                poll_progress(&progress, frame)
         return np.asarray(unresolved)[:frame]
 
 
@@ -128,7 +128,7 @@ cdef class Peeling(_Erasures):
     cdef int64_t[::1] state, initial_state
     cdef uint8_t[::1] known
     # Bits in the reverse of the order in which they became known.
-    cdef int[::1] lone_checks, trail
+    cdef int[::1] degree_one_checks, known_order
 
     def __init__(self, columns, transmitted):
         _Erasures.__init__(self, columns, transmitted)
@@ -137,15 +137,15 @@ cdef class Peeling(_Erasures):
         owners = np.repeat(np.arange(n, dtype=np.int64), np.diff(columns.indptr))
         np.add.at(initial, columns.indices, owners + (1 << 32))
         self.initial_state, self.state = initial, initial.copy()
-        self.lone_checks = np.flatnonzero(initial >> 32 == 1).astype(np.intc)
-        self.known, self.trail = np.zeros(n, np.uint8), np.zeros(n, np.intc)
+        self.degree_one_checks = np.flatnonzero(initial >> 32 == 1).astype(np.intc)
+        self.known, self.known_order = np.zeros(n, np.uint8), np.zeros(n, np.intc)
 
     cdef void erase_all(self) noexcept nogil:
         self.state[:] = self.initial_state
         self.known[:] = 0
         self.unknown = self.known.shape[0]
-        self.stacked = self.lone_checks.shape[0]
-        self.stack[:self.stacked] = self.lone_checks
+        self.stacked = self.degree_one_checks.shape[0]
+        self.stack[:self.stacked] = self.degree_one_checks
 
     cdef bint is_unresolved(self, int bit) noexcept nogil:
         return not self.known[bit]
@@ -157,7 +157,7 @@ cdef class Peeling(_Erasures):
             return
         self.known[bit] = True
         self.unknown -= 1
-        self.trail[self.unknown] = bit
+        self.known_order[self.unknown] = bit
         for edge in range(self.column_start[bit], self.column_start[bit + 1]):
             check = self.column_rows[edge]
             left = self.state[check] - share
@@ -174,11 +174,11 @@ cdef class Peeling(_Erasures):
             if left:
                 self.receive(<int>left)
 
-    cdef void forget(self, int unknown) noexcept nogil:
+    cdef void undo_to(self, int unknown) noexcept nogil:
         """Go back to when so many bits were unknown."""
         cdef int edge, bit
         while self.unknown < unknown:
-            bit = self.trail[self.unknown]
+            bit = self.known_order[self.unknown]
             self.known[bit] = False
             self.unknown += 1
             for edge in range(self.column_start[bit], self.column_start[bit + 1]):
@@ -188,11 +188,11 @@ cdef class Peeling(_Erasures):
         """For each order, the minimal stopping set that is left when its bits arrive from the last
         to the first, and each is lost that would complete the decoding."""
         cdef uint8_t[:, ::1] left = np.zeros((orders.shape[0], self.known.shape[0]), np.uint8)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int row, i, before
         with nogil:
             for row in range(orders.shape[0]):
-                beat(&pulse, row)
+                poll_progress(&progress, row)
                 self.erase_all()
                 self.propagate()
                 for i in range(orders.shape[1] - 1, -1, -1):
@@ -200,7 +200,7 @@ cdef class Peeling(_Erasures):
                     self.receive(orders[row, i])
                     self.propagate()
                     if not self.unknown:
-                        self.forget(before)
+                        self.undo_to(before)
                 for i in range(left.shape[1]):
                     left[row, i] = not self.known[i]
         return np.asarray(left)
@@ -260,21 +260,21 @@ cdef inline uint64_t preimage_within(
 cdef class EligibleSets(_Erasures):
     """GF(q): a symbol keeps only the values that its checks' other symbols can cancel."""
 
-    cdef const int[::1] row_start, row_symbols
+    cdef const int[::1] row_start, row_variables
     cdef const uint8_t[::1] labels
     cdef const uint8_t[:, ::1] product
     cdef uint8_t[:, ::1] bit_of
     cdef uint8_t[::1] waiting
     cdef uint64_t[::1] eligible, sum_before
-    cdef uint64_t everything
+    cdef uint64_t whole_space
     cdef int p, head
 
     def __init__(self, rows, columns, product, transmitted):
         _Erasures.__init__(self, columns, transmitted)
-        self.row_start, self.row_symbols, self.labels = rows.indptr, rows.indices, rows.data
+        self.row_start, self.row_variables, self.labels = rows.indptr, rows.indices, rows.data
         self.product = product
         self.p = len(product).bit_length() - 1
-        self.everything = 0x8040201008040201ULL & (~0ULL >> (64 - 8 * self.p))
+        self.whole_space = 0x8040201008040201ULL & (~0ULL >> (64 - 8 * self.p))
         self.bit_of = (np.arange(len(product)) >> np.arange(self.p)[:, None] & 1).astype(np.uint8)
         self.waiting = np.zeros(rows.shape[0], np.uint8)
         self.eligible = np.zeros(rows.shape[1], np.uint64)
@@ -282,66 +282,66 @@ cdef class EligibleSets(_Erasures):
 
     cdef void erase_all(self) noexcept nogil:
         cdef int check
-        self.eligible[:] = self.everything
+        self.eligible[:] = self.whole_space
         self.unknown = self.eligible.shape[0]
         self.waiting[:] = True
         self.head, self.stacked = 0, self.waiting.shape[0]
         for check in range(self.stacked):
             self.stack[check] = check
 
-    cdef inline int following(self, int place) noexcept nogil:
+    cdef inline int next_in_ring(self, int place) noexcept nogil:
         # The waiting checks form a ring: first in, first out needs far fewer visits.
         return 0 if place + 1 == self.stack.shape[0] else place + 1
 
-    cdef void narrow(self, int symbol, uint64_t target, const uint8_t* times) noexcept nogil:
-        cdef uint64_t before = self.eligible[symbol]
+    cdef void restrict(self, int variable, uint64_t target, const uint8_t* times) noexcept nogil:
+        cdef uint64_t before = self.eligible[variable]
         cdef uint64_t after = preimage_within(before, target, times)
         cdef int edge, check
         if after == before:
             return
-        self.eligible[symbol] = after
+        self.eligible[variable] = after
         self.unknown -= after == 0
-        for edge in range(self.column_start[symbol], self.column_start[symbol + 1]):
+        for edge in range(self.column_start[variable], self.column_start[variable + 1]):
             check = self.column_rows[edge]
             if not self.waiting[check]:
                 self.waiting[check] = True
                 self.stack[self.stacked] = check
-                self.stacked = self.following(self.stacked)
+                self.stacked = self.next_in_ring(self.stacked)
 
     cdef void receive(self, int bit) noexcept nogil:
-        self.narrow(bit // self.p, 0, &self.bit_of[bit % self.p, 0])
+        self.restrict(bit // self.p, 0, &self.bit_of[bit % self.p, 0])
 
     cdef void propagate(self) noexcept nogil:
         cdef int check
         while self.head != self.stacked:
             check = self.stack[self.head]
-            self.head = self.following(self.head)
-            self.update_check(self.row_start[check], self.row_start[check + 1])
+            self.head = self.next_in_ring(self.head)
+            self.update_check_node(self.row_start[check], self.row_start[check + 1])
             self.waiting[check] = False
 
-    cdef void update_check(self, int first, int end) noexcept nogil:
+    cdef void update_check_node(self, int first, int end) noexcept nogil:
         cdef uint64_t total = 0, own
         cdef const uint8_t* times
         cdef int edge
         for edge in range(first, end):
             self.sum_before[edge - first] = total
-            if (total & self.everything) != self.everything:
+            if (total & self.whole_space) != self.whole_space:
                 times = &self.product[self.labels[edge], 0]
-                total = with_image(total, self.eligible[self.row_symbols[edge]], times)
+                total = with_image(total, self.eligible[self.row_variables[edge]], times)
         total = 0
         for edge in range(end - 1, first - 1, -1):
-            own = self.eligible[self.row_symbols[edge]]
+            own = self.eligible[self.row_variables[edge]]
             if not own:
                 continue
             times = &self.product[self.labels[edge], 0]
-            if (self.sum_before[edge - first] & self.everything) != self.everything:
-                self.narrow(
-                    self.row_symbols[edge],
+            if (self.sum_before[edge - first] & self.whole_space) != self.whole_space:
+                self.restrict(
+                    self.row_variables[edge],
                     with_image(self.sum_before[edge - first], total, &self.product[1, 0]),
                     times,
                 )
             total = with_image(total, own, times)
-            if (total & self.everything) == self.everything:
+            if (total & self.whole_space) == self.whole_space:
                 break
 
     cdef bint is_unresolved(self, int bit) noexcept nogil:

@@ -63,7 +63,7 @@ cdef class Inactivation(_Erasures):
                 self.sum_check(&self.vector[0], check, -1)
                 self.add_equation()
 
-    cdef inline void settle(self, int bit, int by) noexcept nogil:
+    cdef inline void add_to_triangle(self, int bit, int by) noexcept nogil:
         """`stack` has the checks that are down to two unknown bits."""
         cdef int edge
         self.bits[self.count], self.checks[self.count], self.place[bit] = bit, by, self.count
@@ -76,7 +76,7 @@ cdef class Inactivation(_Erasures):
     cdef inline int degree(self, int bit) noexcept nogil:
         return self.column_start[bit + 1] - self.column_start[bit]
 
-    cdef int one_of_a_pair(self) noexcept nogil:
+    cdef int bit_to_inactivate(self) noexcept nogil:
         """Setting it aside lets peeling go on at once. -1 if there is none."""
         cdef int check, edge, bit, other
         while self.stacked:
@@ -104,14 +104,14 @@ cdef class Inactivation(_Erasures):
                 check = self.peeling.stack[self.peeling.stacked]
                 if self.peeling.state[check]:
                     self.is_used[check] = True
-                    self.settle(<int>self.peeling.state[check], check)
+                    self.add_to_triangle(<int>self.peeling.state[check], check)
                 continue
-            bit = self.one_of_a_pair()
+            bit = self.bit_to_inactivate()
             while bit < 0 or self.peeling.known[bit]:
                 bit = self.by_degree[heaviest]
                 heaviest += 1
             self.inactive += 1
-            self.settle(bit, -1)
+            self.add_to_triangle(bit, -1)
 
     cdef inline void sum_check(self, uint64_t* total, int check, int without) noexcept nogil:
         cdef const uint64_t* term

@@ -12,7 +12,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int8_t, uint64_t
 from libc.string cimport memcpy, memset
-from progress cimport Pulse, beat, start_pulse
+from progress cimport Progress, poll_progress, start_progress
 
 cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
@@ -33,18 +33,18 @@ cdef class OrderedStatistics:
     # By place in the basis, the parity bits that a flip changes. Those that differ from the
     # channel's decisions: before any flip, and after the flips being tried.
     cdef uint64_t[:, ::1] effects, wrong
-    cdef uint64_t[::1] taken, best_wrong
+    cdef uint64_t[::1] has_pivot, best_wrong
     cdef int[::1] parity, basis
     # What a flip costs, ascending, and the sum of that and all later costs.
     cdef double[::1] weights, costs, totals
     cdef int[MAX_ORDER] flips, best_flips
     # The rows in the order taken; by place, a flip's effect on the key; and what each key costs.
-    cdef int[::1] taken_rows, keys
+    cdef int[::1] pivot_rows, keys
     cdef float[1 << KEY_BITS] key_costs
     cdef int key_bits
     cdef double best
     cdef uint64_t tried
-    cdef Pulse pulse
+    cdef Progress progress
 
     def __init__(self, columns, int order):
         self.column_start, self.column_rows, self.order = columns.indptr, columns.indices, order
@@ -53,9 +53,9 @@ cdef class OrderedStatistics:
         self.transform = np.zeros((self.words + 1, self.m), np.uint64)
         self.effects = np.zeros((self.n, self.words), np.uint64)
         self.wrong = np.zeros((2, self.words), np.uint64)
-        self.taken, self.best_wrong = np.zeros((2, self.words), np.uint64)
+        self.has_pivot, self.best_wrong = np.zeros((2, self.words), np.uint64)
         self.parity, self.weights = np.zeros(self.m, np.intc), np.zeros(self.m)
-        self.basis, self.keys, self.taken_rows = np.zeros((3, self.n), np.intc)
+        self.basis, self.keys, self.pivot_rows = np.zeros((3, self.n), np.intc)
         self.costs, self.totals = np.zeros((2, self.n + 1))
 
     cdef inline void add_column(self, uint64_t* vector, int column) noexcept nogil:
@@ -64,7 +64,7 @@ cdef class OrderedStatistics:
             for word in range(self.words):
                 vector[word] ^= self.transform[word, self.column_rows[edge]]
 
-    cdef int take_row(self, int column) noexcept nogil:
+    cdef int add_pivot(self, int column) noexcept nogil:
         """The row that it becomes the parity of, or -1 if it depends on the earlier columns."""
         cdef uint64_t* vector = &self.best_wrong[0]
         cdef uint64_t* holds = &self.transform[self.words, 0]
@@ -73,12 +73,12 @@ cdef class OrderedStatistics:
         cdef int word = 0, bit, other, row, m = self.m
         memset(vector, 0, 8 * self.words)
         self.add_column(vector, column)
-        while not vector[word] & ~self.taken[word]:
+        while not vector[word] & ~self.has_pivot[word]:
             word += 1
             if word == self.words:
                 return -1
-        bit = lowest_bit(vector[word] & ~self.taken[word])
-        self.taken[word] |= <uint64_t>1 << bit
+        bit = lowest_bit(vector[word] & ~self.has_pivot[word])
+        self.has_pivot[word] |= <uint64_t>1 << bit
         vector[word] ^= <uint64_t>1 << bit
         line = &self.transform[word, 0]
         for row in range(m):
@@ -95,19 +95,19 @@ cdef class OrderedStatistics:
         cdef int i, row, place, column
         cdef double cost
         memset(&self.transform[0, 0], 0, 8 * self.words * self.m)
-        self.taken[:] = 0
+        self.has_pivot[:] = 0
         for row in range(self.m):
             self.transform[row >> 6, row] = <uint64_t>1 << (row & 63)
         self.size = 0
         for i in range(self.n):
             if i % 512 == 511:
-                beat(&self.pulse, 0)
+                poll_progress(&self.progress, 0)
             column = order[i]
-            row = self.take_row(column) if i - self.size < self.m else -1
+            row = self.add_pivot(column) if i - self.size < self.m else -1
             cost = fabs(channel[column])
             if row >= 0:
                 self.parity[row], self.weights[row] = column, cost
-                self.taken_rows[i - self.size] = row
+                self.pivot_rows[i - self.size] = row
                 continue
             cost, place = -cost if (guide[column] < 0) != (channel[column] < 0) else cost, self.size
             while place and self.costs[place - 1] > cost:
@@ -124,7 +124,7 @@ cdef class OrderedStatistics:
         return 0
 
     cdef inline int key_row(self, int bit) noexcept nogil:
-        return self.taken_rows[self.n - self.size - 1 - bit]
+        return self.pivot_rows[self.n - self.size - 1 - bit]
 
     cdef int key_of(self, const uint64_t* vector) noexcept nogil:
         cdef int bit, key = 0
@@ -145,7 +145,7 @@ cdef class OrderedStatistics:
         for place in range(self.size):
             self.keys[place] = self.key_of(&self.effects[place, 0])
 
-    cdef inline void consider(self, int depth, double cost) noexcept nogil:
+    cdef inline void keep_if_best(self, int depth, double cost) noexcept nogil:
         cdef const uint64_t* wrong = &self.wrong[<int>(depth > 0), 0]
         cdef uint64_t bits
         cdef int word
@@ -165,18 +165,18 @@ cdef class OrderedStatistics:
             self.wrong[1, word] = self.wrong[0, word]
             for depth in range(count):
                 self.wrong[1, word] ^= self.effects[self.flips[depth], word]
-        self.consider(count, cost)
+        self.keep_if_best(count, cost)
 
     cdef inline void flip_last(self, int depth, int first, double cost, int key) noexcept nogil:
         cdef const double* costs = &self.costs[0]
         cdef const int* keys = &self.keys[0]
-        cdef double room = self.best - cost
+        cdef double budget = self.best - cost
         cdef int place = first, size = self.size
-        while place < size and costs[place] < room:
-            if costs[place] + self.key_costs[key ^ keys[place]] < room:
+        while place < size and costs[place] < budget:
+            if costs[place] + self.key_costs[key ^ keys[place]] < budget:
                 self.flips[depth] = place
                 self.try_flips(depth + 1, cost + costs[place])
-                room = self.best - cost
+                budget = self.best - cost
             place += 1
 
     cdef int flip_more(self, int depth, int left, int first, double cost, int key) except -1 nogil:
@@ -187,7 +187,7 @@ cdef class OrderedStatistics:
             return 0
         self.tried += 1
         if self.tried % 256 == 0:
-            beat(&self.pulse, 0)
+            poll_progress(&self.progress, 0)
         for place in range(first, self.size - left + 1):
             if cost + self.totals[place] - self.totals[place + left] >= self.best:
                 break
@@ -203,7 +203,9 @@ cdef class OrderedStatistics:
             if vector[row >> 6] >> (row & 63) & 1:
                 signs[self.parity[row]] *= by
 
-    cdef int solve(self, const float* channel, const float* guide, int8_t* signs) except -1 nogil:
+    cdef int reprocess(
+        self, const float* channel, const float* guide, int8_t* signs
+    ) except -1 nogil:
         cdef int place, column, count
         cdef double cost = 0
         for column in range(self.n):
@@ -216,7 +218,7 @@ cdef class OrderedStatistics:
             if signs[column] < 0:
                 self.add_column(&self.wrong[0, 0], column)
         self.best = 1e300
-        self.consider(0, cost)
+        self.keep_if_best(0, cost)
         for count in range(1, self.order + 1):
             self.flip_more(0, count, 0, cost, self.key_of(&self.wrong[0, 0]))
         for place in range(self.best_count):
@@ -239,12 +241,12 @@ cdef class OrderedStatistics:
         cdef int8_t[:, ::1] signs = np.empty((channel.shape[0], self.n), np.int8)
         cdef double[::1] sums = np.empty(channel.shape[0])
         cdef int frame = 0
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         with nogil:
-            while frame < channel.shape[0] and not self.pulse.winding_down:
+            while frame < channel.shape[0] and not self.progress.stop_requested:
                 self.eliminate(&channel[frame, 0], &guide[frame, 0], &orders[frame, 0])
-                self.solve(&channel[frame, 0], &guide[frame, 0], &signs[frame, 0])
+                self.reprocess(&channel[frame, 0], &guide[frame, 0], &signs[frame, 0])
                 sums[frame] = self.best
                 frame += 1
-                beat(&self.pulse, frame)
+                poll_progress(&self.progress, frame)
         return np.asarray(signs)[:frame], np.asarray(sums)[:frame]

@@ -6,14 +6,14 @@ cdef class Outcome:
     cdef int* iterations
     cdef uint8_t* converged
     # It is told of every iteration, not only the last; or need not be told of the all-zero word.
-    cdef bint follows, expects_zero
+    cdef bint every_iteration, expects_zero
 
-    cdef hold(self, tuple arrays):
+    cdef attach_arrays(self, tuple arrays):
         """The first two are by frame: whether it converged, and its iterations."""
         self.arrays, self.converged = arrays, <uint8_t*>address_of(arrays[0])
         self.iterations = <int*>address_of(arrays[1])
 
-    cdef int note(self, int64_t frame, const char* row, int width) except -1 nogil:
+    cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
         return 0
 
 
@@ -32,11 +32,11 @@ cdef class Decisions(Outcome):
     cdef char* posteriors
 
     def __init__(self, words, converged, iterations, posteriors):
-        self.hold((converged, iterations, words, posteriors))
+        self.attach_arrays((converged, iterations, words, posteriors))
         self.words, self.bits = <uint8_t*>address_of(words), words.shape[1]
         self.posteriors = NULL if posteriors is None else address_of(posteriors)
 
-    cdef int note(self, int64_t frame, const char* row, int width) except -1 nogil:
+    cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
         if width == 1:
             decide_bits(self.words + frame * self.bits, <int8_t*>row, self.bits)
         elif width == 2:
@@ -55,10 +55,10 @@ cdef class History(Outcome):
     cdef uint8_t[:, :, ::1] posteriors
 
     def __init__(self, converged, iterations, posteriors):
-        self.hold((converged, iterations))
-        self.posteriors, self.follows = posteriors.view(np.uint8), True
+        self.attach_arrays((converged, iterations))
+        self.posteriors, self.every_iteration = posteriors.view(np.uint8), True
 
-    cdef int note(self, int64_t frame, const char* row, int width) except -1 nogil:
+    cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
         cdef int done = self.iterations[frame] - 1
         memcpy(&self.posteriors[frame, done, 0], row, self.posteriors.shape[2])
         return 0
@@ -77,7 +77,7 @@ cdef int mark_wrong(
 
 
 @cython.final
-cdef class Errors(Outcome):
+cdef class ErrorCounts(Outcome):
     cdef const uint8_t[:, ::1] sent
     cdef const uint8_t[::1] counted
     cdef uint8_t[::1] marks
@@ -90,9 +90,9 @@ cdef class Errors(Outcome):
         self.counted = np.ones(source.bits, np.uint8) if counted is None else counted
         self.marks, self.undetected = np.zeros(source.bits, np.uint8), []
         self.wrong_bits = np.zeros(source.frames, np.intc)
-        self.hold((np.zeros(source.frames, np.uint8), np.zeros(source.frames, np.intc)))
+        self.attach_arrays((np.zeros(source.frames, np.uint8), np.zeros(source.frames, np.intc)))
 
-    cdef int note(self, int64_t frame, const char* row, int width) except -1 nogil:
+    cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
         cdef const uint8_t* sent = &self.sent[0 if self.expects_zero else frame, 0]
         cdef uint8_t* marks = &self.marks[0]
         cdef int wrong, bits = self.marks.shape[0]

@@ -12,7 +12,7 @@ ctypedef fused value_t:
     float
 
 
-cdef struct Form:
+cdef struct LlrFormat:
     # Of a channel value: its bytes, and for an integer its greatest size.
     int width
     int limit
@@ -56,7 +56,7 @@ cdef void insert_tile(
     cdef vf[PIECE] tile, spare
     cdef const char* columns
     cdef int8_t[VECTOR_BYTES] places
-    cdef vf index, others = lanes_named(~lanes, width), value
+    cdef vf index, others = lane_mask(~lanes, width), value
     memset(places, -1, VECTOR_BYTES)
     for row in range(last + 1):
         lane = lowest_bit(lanes)
@@ -96,13 +96,13 @@ cdef void extract_tile(
 ) noexcept nogil:
     cdef Py_ssize_t side = PIECE // sizeof(value_t), first = 0, i
     cdef vf[PIECE] tile, spare
-    cdef const vf* turned
+    cdef const vf* tile_rows
     while first < count:
         for i in range(side):
             tile[i] = load_pieces(pieces + (first + i) * step, side * step)
-        turned = transposed(tile, spare, arithmetic)
+        tile_rows = transposed(tile, spare, arithmetic)
         for i in range(side):
-            store_at(rows + i * stride + first * sizeof(value_t), turned[i])
+            store_at(rows + i * stride + first * sizeof(value_t), tile_rows[i])
         first += side * PIECES
 
 

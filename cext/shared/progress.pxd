@@ -4,10 +4,10 @@
 from cpython.ref cimport PyObject
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
-cdef struct Pulse:
+cdef struct Progress:
     PyObject* callback
     double due
-    bint winding_down
+    bint stop_requested
 
 
 cdef inline double now() noexcept nogil:
@@ -16,15 +16,15 @@ cdef inline double now() noexcept nogil:
     return time.tv_sec + 1e-9 * time.tv_nsec
 
 
-cdef inline Pulse start_pulse(object callback) noexcept:
+cdef inline Progress start_progress(object callback) noexcept:
     # The caller keeps the callback alive.
-    return Pulse(<PyObject*>callback, now() + 0.02, False)
+    return Progress(<PyObject*>callback, now() + 0.02, False)
 
 
-cdef inline int beat(Pulse* pulse, long long done) except -1 nogil:
-    if now() >= pulse.due:
+cdef inline int poll_progress(Progress* progress, long long done) except -1 nogil:
+    if now() >= progress.due:
         with gil:
-            if (<object>pulse.callback)(done):
-                pulse.winding_down = True
-        pulse.due = now() + 0.02
-    return pulse.winding_down
+            if (<object>progress.callback)(done):
+                progress.stop_requested = True
+        progress.due = now() + 0.02
+    return progress.stop_requested

@@ -32,8 +32,8 @@ PRIMITIVE vf below_zero(vf a, int width) { return SIGNED(a, <, splat(0)); }
 PRIMITIVE vf plus_saturated(vf a, vf b, int width) { return BY_WIDTH(adds_epi, a, b); }
 PRIMITIVE vf minus_saturated(vf a, vf b, int width) { return BY_WIDTH(subs_epi, a, b); }
 /* Sizes are unsigned. */
-PRIMITIVE vf size_plus(vf a, vf b, int width) { return BY_WIDTH(adds_epu, a, b); }
-PRIMITIVE vf size_minus(vf a, vf b, int width) { return BY_WIDTH(subs_epu, a, b); }
+PRIMITIVE vf unsigned_plus(vf a, vf b, int width) { return BY_WIDTH(adds_epu, a, b); }
+PRIMITIVE vf unsigned_minus(vf a, vf b, int width) { return BY_WIDTH(subs_epu, a, b); }
 #else
 PRIMITIVE vf unless_overflow(vf result, vf overflow, vf a, int width) {
     vf end = bit_xor(below_zero(a, width), repeated(width == 1 ? INT8_MAX : INT16_MAX, width));
@@ -47,38 +47,38 @@ PRIMITIVE vf minus_saturated(vf a, vf b, int width) {
     vf rest = minus(a, b, width);
     return unless_overflow(rest, bit_and(bit_xor(rest, a), bit_xor(a, b)), a, width);
 }
-PRIMITIVE vf size_plus(vf a, vf b, int width) {
+PRIMITIVE vf unsigned_plus(vf a, vf b, int width) {
     return bit_or(plus(a, b, width), UNSIGNED(plus(a, b, width), <, a));
 }
-PRIMITIVE vf size_minus(vf a, vf b, int width) {
+PRIMITIVE vf unsigned_minus(vf a, vf b, int width) {
     return bit_and(minus(a, b, width), UNSIGNED(a, >, b));
 }
 #endif
 
 #if VECTOR_BYTES > 16
-PRIMITIVE vf lesser(vf a, vf b, int width) { return BY_WIDTH(min_epi, a, b); }
-PRIMITIVE vf greater(vf a, vf b, int width) { return BY_WIDTH(max_epi, a, b); }
-PRIMITIVE vf lesser_size(vf a, vf b, int width) { return BY_WIDTH(min_epu, a, b); }
-PRIMITIVE vf size_of(vf a, int width) {
+PRIMITIVE vf signed_min(vf a, vf b, int width) { return BY_WIDTH(min_epi, a, b); }
+PRIMITIVE vf signed_max(vf a, vf b, int width) { return BY_WIDTH(max_epi, a, b); }
+PRIMITIVE vf unsigned_min(vf a, vf b, int width) { return BY_WIDTH(min_epu, a, b); }
+PRIMITIVE vf absolute(vf a, int width) {
     return width == 1 ? (vf)X86(abs_epi8)((X86_INTEGERS)a) : (vf)X86(abs_epi16)((X86_INTEGERS)a);
 }
 #else
-PRIMITIVE vf lesser(vf a, vf b, int width) {
+PRIMITIVE vf signed_min(vf a, vf b, int width) {
     return width == 1 ? choose((vi)SIGNED(a, <, b), a, b) : minimum(a, b, 1);
 }
-PRIMITIVE vf greater(vf a, vf b, int width) {
+PRIMITIVE vf signed_max(vf a, vf b, int width) {
     return width == 1 ? choose((vi)SIGNED(a, >, b), a, b) : maximum(a, b, 1);
 }
-PRIMITIVE vf lesser_size(vf a, vf b, int width) {
+PRIMITIVE vf unsigned_min(vf a, vf b, int width) {
 #ifdef X86
-    return width == 1 ? CALL(min_epu8, a, b) : minus(a, size_minus(a, b, 2), 2);
+    return width == 1 ? CALL(min_epu8, a, b) : minus(a, unsigned_minus(a, b, 2), 2);
 #else
     return choose((vi)UNSIGNED(a, <, b), a, b);
 #endif
 }
-PRIMITIVE vf size_of(vf a, int width) {
+PRIMITIVE vf absolute(vf a, int width) {
     vf negated = minus(splat(0), a, width);
-    return width == 1 ? lesser_size(a, negated, 1) : maximum(a, negated, 1);
+    return width == 1 ? unsigned_min(a, negated, 1) : maximum(a, negated, 1);
 }
 #endif
 
@@ -150,7 +150,7 @@ PRIMITIVE uint64_t negative_lanes(vf a, int width) {
 }
 
 /* All ones in the lanes named by `bits`. Also for floats. */
-PRIMITIVE vf lanes_named(uint64_t bits, int width) {
+PRIMITIVE vf lane_mask(uint64_t bits, int width) {
 #if VECTOR_BYTES == 64
     if (width == 4) return (vf)_mm512_movm_epi32(bits);
     return width == 1 ? (vf)_mm512_movm_epi8(bits) : (vf)_mm512_movm_epi16(bits);

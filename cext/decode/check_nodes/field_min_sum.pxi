@@ -6,7 +6,7 @@
 
 cdef enum:
     # Two costs must add up within a byte.
-    MOST_COST = 127
+    MAX_COST = 127
     # So many values fit the registers. Loops step by a literal 8, since Cython needs one.
     # GF(4) gets a third bit that is known to be 0.
     BLOCK = 8
@@ -51,7 +51,7 @@ cdef void shift_values(vf* costs, Py_ssize_t size, vf shift) noexcept nogil:
 cdef inline void combine_value(vf* best, const vf* own, const vf* others, int value) noexcept nogil:
     cdef int i
     for i in range(BLOCK):
-        best[i ^ value] = lesser_size(best[i ^ value], plus(own[value], others[i], 1), 1)
+        best[i ^ value] = unsigned_min(best[i ^ value], plus(own[value], others[i], 1), 1)
 
 
 cdef inline void combine_blocks(
@@ -72,85 +72,89 @@ cdef inline void combine_blocks(
 
 
 @cython.final
-cdef class FieldMinSum(_Field):
+cdef class FieldMinSum(_FieldDecoder):
     """Lists reach `flips` bits, 2 or 3. A check's costs are scaled by `factor`, in sixteenths."""
 
     cdef int flips, degree
     cdef Sixteenths* factor
     # The checks' messages that symbols hear: in flooding, those of the iteration before.
-    cdef vf* heard
+    cdef vf* incoming
     # By edge of a check.
     cdef vf* inputs
     cdef vf* likeliest
     cdef vf* work
     cdef vf* partial
     # The lines to fetch next, while the arithmetic is busy.
-    cdef const vf* wanted
+    cdef const vf* upcoming
 
     def __init__(self, graph, bint layered, int factor, int flips):
-        _Field.__init__(self, graph, layered, 1, MOST_COST)
+        _FieldDecoder.__init__(self, graph, layered, 1, MAX_COST)
         self.factor, self.flips = <Sixteenths*>self.new_vectors(3), flips
         self.factor[0] = sixteenths(factor)
         self.messages = self.new_vectors(len(self.labels) * self.q)
-        self.heard = self.messages if layered else self.new_vectors(len(self.labels) * self.q)
-        self.inputs = self.new_vectors(self.widest * (self.q + 1))
-        self.likeliest, self.work = self.new_vectors(self.widest), self.new_vectors(self.q)
-        self.partial = self.new_vectors((int(self.widest).bit_length() + 1) * self.q)
+        self.incoming = self.messages if layered else self.new_vectors(len(self.labels) * self.q)
+        self.inputs = self.new_vectors(self.max_degree * (self.q + 1))
+        self.likeliest, self.work = self.new_vectors(self.max_degree), self.new_vectors(self.q)
+        self.partial = self.new_vectors((int(self.max_degree).bit_length() + 1) * self.q)
 
-    cdef void iterate(self, vf keep) noexcept nogil:
-        self.heard, self.messages = self.messages, self.heard
-        _Field.iterate(self, keep)
+    cdef void iterate(self, vf continuing) noexcept nogil:
+        self.incoming, self.messages = self.messages, self.incoming
+        _FieldDecoder.iterate(self, continuing)
 
-    cdef inline void costs_of_bits(self, vf* costs, int symbol, int first, int end) noexcept nogil:
+    cdef inline void costs_of_bits(
+        self, vf* costs, int variable, int first, int end
+    ) noexcept nogil:
         cdef vf llr, if_zero, if_one
         cdef Py_ssize_t bit, i
         costs[0] = splat(0)
         for bit in range(end - first):
-            llr = repeated(MOST_COST, 1)
+            llr = repeated(MAX_COST, 1)
             if first + bit < self.p:
-                llr = self.channel[symbol * self.p + first + bit]
-            if_one = greater(llr, splat(0), 1)
+                llr = self.channel[variable * self.p + first + bit]
+            if_one = signed_max(llr, splat(0), 1)
             if_zero = minus(if_one, llr, 1)
             for i in range(1 << bit):
-                costs[(1 << bit) + i] = size_plus(costs[i], if_one, 1)
-                costs[i] = size_plus(costs[i], if_zero, 1)
+                costs[(1 << bit) + i] = unsigned_plus(costs[i], if_one, 1)
+                costs[i] = unsigned_plus(costs[i], if_zero, 1)
 
-    cdef vf add_up(
-        self, vf* belief, int symbol, int but, const vf* messages, vf keep
+    cdef vf sum_costs(
+        self, vf* belief, int variable, int excluded, const vf* messages, vf continuing
     ) noexcept nogil:
         """The channel's costs and the messages on all edges but one. Returns the least."""
         cdef const int* edges = &self.column_edges[0]
         cdef vf[BLOCK] low, total
         cdef vf[32] high
         cdef vf valid, least = repeated(-1, 1)
-        cdef Py_ssize_t first = self.column_start[symbol], end = self.column_start[symbol + 1]
+        cdef Py_ssize_t first = self.column_start[variable], end = self.column_start[variable + 1]
         cdef Py_ssize_t block, entry, i, q = self.q
         cdef const vf* message
-        cdef int newest = but if self.layered else 0
-        self.costs_of_bits(low, symbol, 0, 3)
-        self.costs_of_bits(high, symbol, 3, self.p)
+        cdef int newest = excluded if self.layered else 0
+        self.costs_of_bits(low, variable, 0, 3)
+        self.costs_of_bits(high, variable, 3, self.p)
         for block in range(q // BLOCK):
             for i in range(BLOCK):
-                total[i] = size_plus(low[i], high[block], 1)
+                total[i] = unsigned_plus(low[i], high[block], 1)
             for entry in range(first, end):
-                if edges[entry] != but:
-                    valid = repeated(-1, 1) if edges[entry] < newest else keep
+                if edges[entry] != excluded:
+                    valid = repeated(-1, 1) if edges[entry] < newest else continuing
                     message = messages + edges[entry] * q + block * BLOCK
                     for i in range(BLOCK):
-                        total[i] = size_plus(total[i], bit_and(message[i], valid), 1)
+                        total[i] = unsigned_plus(total[i], bit_and(message[i], valid), 1)
             for i in range(BLOCK):
-                belief[block * BLOCK + i], least = total[i], lesser_size(least, total[i], 1)
+                belief[block * BLOCK + i], least = total[i], unsigned_min(least, total[i], 1)
         return least
 
-    cdef vf towards_check(self, int edge, vf* costs, vf keep) noexcept nogil:
+    cdef vf variable_to_check(self, int edge, vf* costs, vf continuing) noexcept nogil:
         """Returns the likeliest value times the label. Of several it is the last, so that ties
         never favour the all-zero word."""
-        cdef vf least = self.add_up(costs, self.row_symbols[edge], edge, self.heard, keep)
+        cdef vf least = self.sum_costs(
+            costs, self.row_variables[edge], edge, self.incoming, continuing
+        )
         cdef vf value = splat(0), likeliest = splat(0), labelled = splat(0), cost, term
         cdef Py_ssize_t block, i
         for block in range(0, self.q, 8):
             for i in range(BLOCK):
-                cost = lesser_size(minus(costs[block + i], least, 1), repeated(MOST_COST, 1), 1)
+                cost = unsigned_min(minus(costs[block + i], least, 1), repeated(MAX_COST, 1), 1)
                 likeliest = where_same(cost, splat(0), value, likeliest, 1)
                 costs[block + i], value = cost, plus(value, repeated(1, 1), 1)
         likeliest = bit_and(likeliest, repeated((1 << self.p) - 1, 1))
@@ -161,10 +165,12 @@ cdef class FieldMinSum(_Field):
             labelled = where_same(value, splat(0), labelled, bit_xor(labelled, term), 1)
         return labelled
 
-    cdef void take_in(self, vf* out, const vf* before, const vf* own, int label) noexcept nogil:
+    cdef void elementary_step(
+        self, vf* out, const vf* before, const vf* own, int label
+    ) noexcept nogil:
         """`out` and `before`, which may be the same or NULL, are by value times label."""
         cdef const uint8_t* times = &self.product[label, 0]
-        cdef const vf* wanted = self.wanted
+        cdef const vf* upcoming = self.upcoming
         cdef vf* others = self.work
         cdef vf[BLOCK] best
         cdef Py_ssize_t q = self.q, block, one, i
@@ -180,7 +186,7 @@ cdef class FieldMinSum(_Field):
         for block in range(0, q, 8):
             for i in range(BLOCK):
                 best[i] = own[block + i]
-                prefetch(wanted + block + i)
+                prefetch(upcoming + block + i)
             for one in range(0, q, 8):
                 left = flips - count_bits(one)
                 if left >= 0:
@@ -188,7 +194,7 @@ cdef class FieldMinSum(_Field):
             for i in range(BLOCK):
                 out[times[block + i]] = best[i]
 
-    cdef void send(self, int edge, vf* costs, vf shift) noexcept nogil:
+    cdef void check_to_variable(self, int edge, vf* costs, vf shift) noexcept nogil:
         cdef const uint8_t* times = &self.product[self.labels[edge], 0]
         cdef vf* message = self.messages + edge * self.q
         cdef Sixteenths factor = self.factor[0]
@@ -198,8 +204,9 @@ cdef class FieldMinSum(_Field):
             for i in range(BLOCK):
                 message[block + i] = fraction_of(costs[times[block + i]], &factor, 1)
 
-    cdef void leave_each_out(
-        self, int check_first, int first, int end, const vf* outside, vf* room, const vf* syndrome
+    cdef void combine_all_but_one(
+        self, int check_first, int first, int end, const vf* outside, vf* scratch,
+        const vf* syndrome,
     ) noexcept nogil:
         """Of a check's edges from `first` to `end`, where `outside` has taken in the rest. Each
         half takes in the other, so d edges need d log d steps."""
@@ -210,46 +217,50 @@ cdef class FieldMinSum(_Field):
             before = outside
             for j in range(ends[1 - half], ends[2 - half]):
                 coming = check_first + j + self.degree
-                self.wanted = self.messages + coming * self.q
+                self.upcoming = self.messages + coming * self.q
                 if ends[2 - half] - ends[1 - half] == 1:
-                    self.wanted = self.heard + self.heard_by(coming) * self.q
+                    self.upcoming = self.incoming + self.sibling_edge(coming) * self.q
                 label = self.labels[check_first + j]
-                self.take_in(room, before, self.inputs + j * (self.q + 1), label)
-                before = room
+                self.elementary_step(scratch, before, self.inputs + j * (self.q + 1), label)
+                before = scratch
             j = ends[half]
             if ends[half + 1] - j > 1:
-                self.leave_each_out(check_first, j, ends[half + 1], room, room + self.q, syndrome)
+                self.combine_all_but_one(
+                    check_first, j, ends[half + 1], scratch, scratch + self.q, syndrome
+                )
             else:
-                self.send(check_first + j, room, bit_xor(syndrome[0], self.likeliest[j]))
+                self.check_to_variable(
+                    check_first + j, scratch, bit_xor(syndrome[0], self.likeliest[j])
+                )
 
-    cdef void update_check(self, int first, int end, vi keep) noexcept nogil:
+    cdef void update_check_node(self, int first, int end, vi continuing) noexcept nogil:
         cdef vf syndrome = splat(0)
         cdef int j
         self.degree = end - first
         for j in range(self.degree):
-            self.likeliest[j] = self.towards_check(
-                first + j, self.inputs + j * (self.q + 1), from_bits(keep)
+            self.likeliest[j] = self.variable_to_check(
+                first + j, self.inputs + j * (self.q + 1), from_bits(continuing)
             )
             syndrome = bit_xor(syndrome, self.likeliest[j])
         if self.degree > 1:
-            self.leave_each_out(first, 0, self.degree, NULL, self.partial, &syndrome)
+            self.combine_all_but_one(first, 0, self.degree, NULL, self.partial, &syndrome)
         for j in range(self.q if self.degree == 1 else 0):
-            self.messages[first * self.q + j] = repeated(MOST_COST if j else 0, 1)
+            self.messages[first * self.q + j] = repeated(MAX_COST if j else 0, 1)
 
-    cdef void update_symbol(self, int symbol) noexcept nogil:
+    cdef void update_variable_node(self, int variable) noexcept nogil:
         """Each bit's LLR between the likeliest symbols with that bit 0 and 1."""
         cdef vf* belief = self.work
-        cdef vf if_zero, if_one, top = repeated(MOST_COST, 1)
+        cdef vf if_zero, if_one, top = repeated(MAX_COST, 1)
         cdef Py_ssize_t bit, i
-        self.add_up(belief, symbol, -1, self.messages, repeated(-1, 1))
+        self.sum_costs(belief, variable, -1, self.messages, repeated(-1, 1))
         for bit in range(self.p - 1, -1, -1):
             if_zero = if_one = repeated(-1, 1)
             for i in range(1 << bit):
-                if_zero = lesser_size(if_zero, belief[i], 1)
-                if_one = lesser_size(if_one, belief[i + (1 << bit)], 1)
-                belief[i] = lesser_size(belief[i], belief[i + (1 << bit)], 1)
-            self.posterior[symbol * self.p + bit] = minus(
-                lesser_size(size_minus(if_one, if_zero, 1), top, 1),
-                lesser_size(size_minus(if_zero, if_one, 1), top, 1),
+                if_zero = unsigned_min(if_zero, belief[i], 1)
+                if_one = unsigned_min(if_one, belief[i + (1 << bit)], 1)
+                belief[i] = unsigned_min(belief[i], belief[i + (1 << bit)], 1)
+            self.posterior[variable * self.p + bit] = minus(
+                unsigned_min(unsigned_minus(if_one, if_zero, 1), top, 1),
+                unsigned_min(unsigned_minus(if_zero, if_one, 1), top, 1),
                 1,
             )

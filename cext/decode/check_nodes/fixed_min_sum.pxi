@@ -3,104 +3,110 @@
 # the messages remembered, and taking one away again cannot corrupt it.
 
 # More state than this is fetched ahead.
-cdef Py_ssize_t NEAR_BYTES = 800_000
+cdef Py_ssize_t PREFETCH_ABOVE_BYTES = 800_000
 
 ctypedef fused integer_t:
     int8_t
     short
 
 
-cdef struct Rule:
+cdef struct UpdateRule:
     Sixteenths factor
-    vf top, bottom, offset, keep
+    vf top, bottom, offset, continuing
     # The greatest input that still matters.
     vf reach
-    bint has_fresh, fetches
+    bint has_fresh, prefetches
 
 
-cdef struct Input:
+cdef struct EdgeInput:
     vf posterior, old, value, size
     # The least size among the edges before this one.
     vf before
 
 
-cdef inline void absorb(
-    Way way, Py_ssize_t edge, vf posterior, vf old, vf message, const Rule* rule, int width,
-    bint is_full,
+cdef inline void replace_message(
+    EdgeCursor cursor, Py_ssize_t edge, vf posterior, vf old, vf message, const UpdateRule* rule,
+    int width, bint is_full,
 ) noexcept nogil:
     """If the posteriors fill their lanes, the addition itself stops at the top."""
     cdef vf after = plus_saturated(posterior, minus(message, old, width), width)
-    after = greater(after if is_full else lesser(after, rule.top, width), rule.bottom, width)
-    way.messages[edge] = plus(old, minus(after, posterior, width), width)
-    store_at(way.posterior + way.targets[edge], after)
+    after = signed_max(after if is_full else signed_min(after, rule.top, width), rule.bottom, width)
+    cursor.messages[edge] = plus(old, minus(after, posterior, width), width)
+    store_at(cursor.posterior + cursor.targets[edge], after)
 
 
-cdef inline vf corrected(vf size, const Rule* rule, int width, bint scales) noexcept nogil:
+cdef inline vf corrected(vf size, const UpdateRule* rule, int width, bint scales) noexcept nogil:
     if scales:
         return fraction_of(size, &rule.factor, width)
-    return size_minus(size, rule.offset, width)
+    return unsigned_minus(size, rule.offset, width)
 
 
-cdef inline void prepare(Way way, Py_ssize_t degree, const Rule* rule) noexcept nogil:
+cdef inline void prepare_messages(
+    EdgeCursor cursor, Py_ssize_t degree, const UpdateRule* rule
+) noexcept nogil:
     cdef Py_ssize_t i
     if rule.has_fresh:
         for i in range(degree):
-            way.messages[i] = bit_and(way.messages[i], rule.keep)
-    if rule.fetches:
+            cursor.messages[i] = bit_and(cursor.messages[i], rule.continuing)
+    if rule.prefetches:
         for i in range(degree):
-            prefetch(way.posterior + way.reads[i + FETCH_AHEAD])
-            prefetch(way.messages + i + 2 * FETCH_AHEAD)
+            prefetch(cursor.posterior + cursor.reads[i + FETCH_AHEAD])
+            prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
 
 
-cdef inline void update_step(
-    Way way, Py_ssize_t degree, Py_ssize_t deferred, const uint64_t* present, Input* held,
-    vf* proposals, const Rule* rule, int width, bint scales, bint is_full,
+cdef inline void update_check_node(
+    EdgeCursor cursor, Py_ssize_t degree, Py_ssize_t deferred, const uint64_t* present,
+    EdgeInput* inputs, vf* pending, const UpdateRule* rule, int width, bint scales, bint is_full,
 ) noexcept nogil:
     """The last edges' messages are only proposed. A lane that lacks an edge sends it none."""
     cdef vf signs = splat(0), least = rule.reach, value
     cdef Py_ssize_t i
     for i in range(degree):
-        held[i].posterior, held[i].old = load_at(way.posterior + way.reads[i]), way.messages[i]
-        value = minus_saturated(held[i].posterior, held[i].old, width)
+        inputs[i].posterior, inputs[i].old = (
+            load_at(cursor.posterior + cursor.reads[i]), cursor.messages[i]
+        )
+        value = minus_saturated(inputs[i].posterior, inputs[i].old, width)
         if present:
-            value = choose(bits_of(lanes_named(present[i], width)), value, rule.top)
-        held[i].value, held[i].size, held[i].before = value, size_of(value, width), least
-        signs, least = bit_xor(signs, value), lesser_size(least, held[i].size, width)
+            value = choose(bits_of(lane_mask(present[i], width)), value, rule.top)
+        inputs[i].value, inputs[i].size, inputs[i].before = value, absolute(value, width), least
+        signs, least = bit_xor(signs, value), unsigned_min(least, inputs[i].size, width)
     for i in range(degree - 1, -1, -1):
         if i == degree - 1:
-            value, least = held[i].before, held[i].size
+            value, least = inputs[i].before, inputs[i].size
         else:
-            value = lesser_size(held[i].before, least, width)
-            least = lesser_size(least, held[i].size, width)
+            value = unsigned_min(inputs[i].before, least, width)
+            least = unsigned_min(least, inputs[i].size, width)
         value = corrected(value, rule, width, scales)
-        value = negated_where(value, bit_xor(signs, held[i].value), width)
+        value = negated_where(value, bit_xor(signs, inputs[i].value), width)
         if present:
-            value = bit_and(value, lanes_named(present[i], width))
+            value = bit_and(value, lane_mask(present[i], width))
         if i >= degree - deferred:
-            proposals[i] = value
+            pending[i] = value
         else:
-            absorb(way, i, held[i].posterior, held[i].old, value, rule, width, is_full)
+            replace_message(
+                cursor, i, inputs[i].posterior, inputs[i].old, value, rule, width, is_full
+            )
 
 
-cdef void update_any(
-    FixedMinSum decoder, int first, int end, int deferred, Rule rule, integer_t _arithmetic
+cdef void update_any_degree(
+    FixedMinSum decoder, int first, int end, int deferred, UpdateRule rule, integer_t _arithmetic
 ) noexcept nogil:
     cdef const int* start = &decoder.step_start[0]
-    cdef Way way = decoder.way_from(start[first])
+    cdef EdgeCursor cursor = decoder.cursor_at(start[first])
     cdef const uint64_t* present = NULL
-    cdef Input* held = decoder.held
-    cdef vf* proposals = decoder.proposals - decoder.proposed_from
+    cdef EdgeInput* inputs = decoder.inputs
+    cdef vf* pending = decoder.pending - decoder.pending_from
     cdef Py_ssize_t step, degree
-    cdef bint scales = decoder.scales, has_holes = decoder.has_holes
+    cdef bint scales = decoder.scales, lacks_edges = decoder.lacks_edges
     for step in range(first, end):
         degree = start[step + 1] - start[step]
-        present = &decoder.present[start[step]] if has_holes and degree else NULL
-        prepare(way, degree, &rule)
-        update_step(
-            way, degree, deferred, present, held, proposals + start[step], &rule,
+        present = &decoder.present[start[step]] if lacks_edges and degree else NULL
+        prepare_messages(cursor, degree, &rule)
+        update_check_node(
+            cursor, degree, deferred, present, inputs, pending + start[step], &rule,
             sizeof(integer_t), scales, False,
         )
-        advance(&way, degree)
+        advance(&cursor, degree)
 
 
 # With a constant degree, the loops unroll and the inputs stay in registers. Each of these types
@@ -131,71 +137,74 @@ ctypedef fused correction_t:
     int
 
 
-cdef int update_alike(
-    FixedMinSum decoder, int step, int end, int deferred, Rule rule, const degree_t* _degree,
+cdef int update_unrolled(
+    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, const degree_t* _degree,
     correction_t _factor_or_offset,
 ) noexcept nogil:
     """In full bytes with up to 3 edges deferred, while the degree lasts. Returns the next step."""
     cdef const int* start = &decoder.step_start[0]
-    cdef Way way = decoder.way_from(start[step])
-    cdef vf* proposals = decoder.proposals - decoder.proposed_from
-    cdef Input[8] held
+    cdef EdgeCursor cursor = decoder.cursor_at(start[step])
+    cdef vf* pending = decoder.pending - decoder.pending_from
+    cdef EdgeInput[8] inputs
     cdef int degree = sizeof(degree_t)
     while step < end and start[step + 1] - start[step] == degree:
-        prepare(way, degree, &rule)
-        update_step(
-            way, degree, deferred & 3, NULL, held, proposals + start[step], &rule, 1,
+        prepare_messages(cursor, degree, &rule)
+        update_check_node(
+            cursor, degree, deferred & 3, NULL, inputs, pending + start[step], &rule, 1,
             correction_t is float, True,
         )
-        advance(&way, degree)
+        advance(&cursor, degree)
         step += 1
     return step
 
 
 cdef void update_bytes(
-    FixedMinSum decoder, int step, int end, int deferred, Rule rule, correction_t correction
+    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, correction_t correction
 ) noexcept nogil:
     cdef int degree
     while step < end:
         degree = decoder.step_start[step + 1] - decoder.step_start[step]
         if degree == 3:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree3*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree3*>NULL, correction)
         elif degree == 4:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree4*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree4*>NULL, correction)
         elif degree == 5:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree5*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree5*>NULL, correction)
         elif degree == 6:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree6*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree6*>NULL, correction)
         elif degree == 7:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree7*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree7*>NULL, correction)
         elif degree == 8:
-            step = update_alike(decoder, step, end, deferred, rule, <Degree8*>NULL, correction)
+            step = update_unrolled(decoder, step, end, deferred, rule, <Degree8*>NULL, correction)
         else:
-            update_any(decoder, step, step + 1, deferred, rule, <int8_t>0)
+            update_any_degree(decoder, step, step + 1, deferred, rule, <int8_t>0)
             step += 1
 
 
-cdef void fixed_stage(
-    FixedMinSum decoder, const int* stage, vf keep, integer_t arithmetic
+cdef void run_fixed_stage(
+    FixedMinSum decoder, const int* stage, vf continuing, integer_t arithmetic
 ) noexcept nogil:
     cdef int width = sizeof(integer_t), first = stage[1], end = stage[2], deferred = stage[3]
-    cdef Rule rule = decoder.rule[0]
-    cdef Way way = decoder.way_from(0)
-    cdef const vf* proposals = decoder.proposals - decoder.proposed_from
+    cdef UpdateRule rule = decoder.rule[0]
+    cdef EdgeCursor cursor = decoder.cursor_at(0)
+    cdef const vf* pending = decoder.pending - decoder.pending_from
     cdef const int* order = &decoder.order[0]
     cdef Py_ssize_t i, edge
     cdef vf before
     if stage[0] == APPLY:
         for i in range(first, end):
             edge = order[i]
-            prefetch(way.posterior + way.sources[edge + FETCH_AHEAD])
-            before = load_at(way.posterior + way.sources[edge])
-            absorb(way, edge, before, way.messages[edge], proposals[edge], &rule, width, False)
+            prefetch(cursor.posterior + cursor.sources[edge + FETCH_AHEAD])
+            before = load_at(cursor.posterior + cursor.sources[edge])
+            replace_message(
+                cursor, edge, before, cursor.messages[edge], pending[edge], &rule, width, False
+            )
         return
-    rule.keep, rule.has_fresh = keep, negative_lanes(keep, 1) != first_lanes(VECTOR_BYTES)
-    decoder.proposed_from, decoder.has_holes = decoder.step_start[first], stage[0] == PATCHY
-    if integer_t is short or decoder.top < 127 or deferred > 3 or decoder.has_holes:
-        update_any(decoder, first, end, deferred, rule, arithmetic)
+    rule.continuing = continuing
+    rule.has_fresh = negative_lanes(continuing, 1) != first_lanes(VECTOR_BYTES)
+    decoder.pending_from, decoder.lacks_edges = decoder.step_start[first], stage[0] == PATCHY
+    if integer_t is short or decoder.top < 127 or deferred > 3 or decoder.lacks_edges:
+        update_any_degree(decoder, first, end, deferred, rule, arithmetic)
     elif decoder.scales:
         update_bytes(decoder, first, end, deferred, rule, <float>0)
     else:
@@ -203,7 +212,7 @@ cdef void fixed_stage(
 
 
 @cython.final
-cdef class FixedMinSum(_Binary):
+cdef class FixedMinSum(_BinaryDecoder):
     """`top` is the greatest posterior, and `reach` the greatest input that a check takes as it is.
     Two messages' difference must fit in `width` bytes.
 
@@ -212,29 +221,29 @@ cdef class FixedMinSum(_Binary):
 
     cdef int top
     cdef bint scales
-    cdef Rule* rule
+    cdef UpdateRule* rule
     cdef const int[::1] order
     cdef const uint64_t[::1] present
-    cdef Input* held
-    cdef vf* proposals
+    cdef EdgeInput* inputs
+    cdef vf* pending
     # Of the latest stage of steps: its first edge, and whether lanes lack edges.
-    cdef int proposed_from
-    cdef bint has_holes
+    cdef int pending_from
+    cdef bint lacks_edges
 
-    def __init__(self, route, width, channel_limit, reach, top, factor, offset):
-        _Binary.__init__(self, route, width, channel_limit, False)
+    def __init__(self, tables, width, channel_limit, reach, top, factor, offset):
+        _BinaryDecoder.__init__(self, tables, width, channel_limit, False)
         self.top, self.scales = top, factor < 16
-        self.order, self.present = route.order, route.present
-        self.held = <Input*>aligned_zeros(self.memory, self.widest * sizeof(Input))
-        self.proposals = self.new_vectors(route.most_proposed)
-        self.rule = <Rule*>aligned_zeros(self.memory, sizeof(Rule))
+        self.order, self.present = tables.order, tables.present
+        self.inputs = <EdgeInput*>aligned_zeros(self.memory, self.max_degree * sizeof(EdgeInput))
+        self.pending = self.new_vectors(tables.most_proposed)
+        self.rule = <UpdateRule*>aligned_zeros(self.memory, sizeof(UpdateRule))
         self.rule.top, self.rule.bottom = repeated(top, width), repeated(-top, width)
         self.rule.factor, self.rule.offset = sixteenths(factor), repeated(min(offset, top), width)
         self.rule.reach = repeated(reach, width)
-        self.rule.fetches = (route.vectors + route.edges) * VECTOR_BYTES > NEAR_BYTES
+        self.rule.prefetches = (tables.vectors + tables.edges) * VECTOR_BYTES > PREFETCH_ABOVE_BYTES
 
-    cdef void update(self, const int* stage, vf keep) noexcept nogil:
+    cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:
         if self.width == 1:
-            fixed_stage(self, stage, keep, <int8_t>0)
+            run_fixed_stage(self, stage, continuing, <int8_t>0)
         else:
-            fixed_stage(self, stage, keep, <short>0)
+            run_fixed_stage(self, stage, continuing, <short>0)

@@ -5,11 +5,11 @@ cdef class GallagerB(MinSum):
     """A symbol tells each check the majority of its channel's bit and its other checks', and the
     channel's on a tie. That is min-sum with messages of 1, where the channel counts for 1.5."""
 
-    def __init__(self, route):
-        MinSum.__init__(self, route, False, 2, 0, 1)
+    def __init__(self, tables):
+        MinSum.__init__(self, tables, False, 2, 0, 1)
 
-    cdef void welcome(self, uint64_t lanes) noexcept nogil:
-        cdef vi fresh = bits_of(lanes_named(lanes, 4))
+    cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
+        cdef vi fresh = bits_of(lane_mask(lanes, 4))
         cdef vf llr, vote
         cdef int bit
         for bit in range(self.bits):
@@ -41,10 +41,10 @@ cdef class BitFlipping(Lanes):
         self.scores = self.new_vectors(self.bits)
         self.objective, self.threshold = self.new_vectors(1), self.new_vectors(1)
 
-    cdef void welcome(self, uint64_t lanes) noexcept nogil:
+    cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
         """Received values are LLRs over their mean size, in which certain bits do not count."""
         cdef vf total = splat(1e-30), count = splat(1e-30), size, guess
-        cdef vi counts, fresh = bits_of(lanes_named(lanes, 4))
+        cdef vi counts, fresh = bits_of(lane_mask(lanes, 4))
         cdef int bit
         for bit in range(self.bits):
             size = magnitude(self.channel[bit], False)
@@ -58,10 +58,10 @@ cdef class BitFlipping(Lanes):
             size = where_equal(size, splat(0), guess, size, False)
             self.channel[bit] = choose(fresh, size, self.channel[bit])
 
-    cdef void iterate(self, vf keep) noexcept nogil:
+    cdef void iterate(self, vf continuing) noexcept nogil:
         cdef vf* decided = self.posterior
-        cdef vf objective = splat(0), lowest = splat(3e38), worst = splat(1), parity, bar
-        cdef vi going = bits_of(keep)
+        cdef vf objective = splat(0), lowest = splat(3e38), worst = splat(1), parity, flip_below
+        cdef vi going = bits_of(continuing)
         cdef int bit, check, edge
         for bit in range(self.bits):
             parity = with_sign(splat(1), self.channel[bit], False)
@@ -78,9 +78,9 @@ cdef class BitFlipping(Lanes):
             worst = minimum(worst, parity, False)
         for bit in range(self.bits):
             lowest = minimum(lowest, self.scores[bit], False)
-        bar = choose(less(self.objective[0], objective), self.threshold[0], splat(-3e38))
-        self.threshold[0] = bar = choose(going, bar, splat(FLIP_THRESHOLD))
+        flip_below = choose(less(self.objective[0], objective), self.threshold[0], splat(-3e38))
+        self.threshold[0] = flip_below = choose(going, flip_below, splat(FLIP_THRESHOLD))
         self.objective[0] = objective
-        bar = choose(less(worst, splat(0)), maximum(bar, lowest, False), splat(-3e38))
+        flip_below = choose(less(worst, splat(0)), maximum(flip_below, lowest, False), splat(-3e38))
         for bit in range(self.bits):
-            decided[bit] = choose(less(bar, self.scores[bit]), decided[bit], -decided[bit])
+            decided[bit] = choose(less(flip_below, self.scores[bit]), decided[bit], -decided[bit])

@@ -13,7 +13,7 @@ cdef enum:
 
 
 @cython.final
-cdef class SumProduct(_Floating):
+cdef class SumProduct(_NonSaturatingDecoder):
     """The exact check rule, on e = exp(-|LLR|), where two inputs give (e1 + e2) / (1 + e1 e2).
 
     Numerator and denominator are kept apart, so nothing cancels and nothing saturates as tanh does.
@@ -21,11 +21,11 @@ cdef class SumProduct(_Floating):
 
     # Checks are updated in runs, stage by stage, so that the long chains of exp and log overlap.
     cdef int[::1] run_end
-    cdef Edge* edges
+    cdef EdgeState* edges
 
-    def __init__(self, route, float clip=0):
-        _Floating.__init__(self, route, 4, clip)
-        self.edges = <Edge*>self.new_vectors(4 * (RUN_EDGES + self.widest))
+    def __init__(self, tables, float clip=0):
+        _NonSaturatingDecoder.__init__(self, tables, 4, clip)
+        self.edges = <EdgeState*>self.new_vectors(4 * (RUN_EDGES + self.max_degree))
         cdef int[::1] last_check = np.full(self.vectors, -1, np.intc)
         cdef int stage, check, edge, first, vector
         cdef bint depends
@@ -42,121 +42,130 @@ cdef class SumProduct(_Floating):
                     first = check
                 self.run_end[first] = check + 1
 
-    cdef void update(self, const int* stage, vf keep) noexcept nogil:
+    cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:
         cdef int check = stage[1]
         while check < stage[2]:
             if self.step_start[check] < self.step_start[self.run_end[check]]:
-                self.update_run(check, self.run_end[check], keep)
+                self.update_run(check, self.run_end[check], continuing)
             check = self.run_end[check]
 
-    cdef inline void update_run(self, int first_check, int end_check, vf keep) noexcept nogil:
+    cdef inline void update_run(self, int first_check, int end_check, vf continuing) noexcept nogil:
         cdef const int* start = &self.step_start[0]
         cdef Py_ssize_t first = start[first_check], edges = start[end_check] - first, check, i
-        cdef Way way = self.way_from(first)
+        cdef EdgeCursor cursor = self.cursor_at(first)
         cdef Py_ssize_t left = self.reads.shape[0] - 1 - first
-        cdef Edge* work = self.edges
+        cdef EdgeState* work = self.edges
         cdef vf value
         cdef bint layered = self.layered
         for i in range(edges):
-            prefetch(way.posterior + way.targets[i])
-            value = load_at(way.previous + way.reads[i]) - bit_and(way.messages[i], keep)
+            prefetch(cursor.posterior + cursor.targets[i])
+            value = (
+                load_at(cursor.previous + cursor.reads[i]) - bit_and(cursor.messages[i], continuing)
+            )
             work[i].incoming = value
             work[i].odds = minimum(magnitude(value, False), splat(SUM_PRODUCT_LIMIT), False)
         # The next run's inputs arrive while the arithmetic is busy.
         for i in range(edges):
-            prefetch(way.previous + way.reads[min(edges + i, left)])
-            prefetch(way.messages + edges + i)
+            prefetch(cursor.previous + cursor.reads[min(edges + i, left)])
+            prefetch(cursor.messages + edges + i)
             work[i].odds = exp_negative(work[i].odds)
         for check in range(first_check, end_check):
-            combine_unrolled(work + start[check] - first, start[check + 1] - start[check])
+            box_plus_others_unrolled(work + start[check] - first, start[check + 1] - start[check])
         if self.clip:
             for i in range(edges):
-                work[i].top = log_ratio(work[i].bottom, work[i].top)
+                work[i].numerator = log_ratio(work[i].denominator, work[i].numerator)
             if self.clip > SUM_PRODUCT_LIMIT:
                 for check in range(first_check, end_check):
-                    redo_large(work + start[check] - first, start[check + 1] - start[check])
+                    recompute_large_llrs(
+                        work + start[check] - first, start[check + 1] - start[check]
+                    )
             for i in range(edges):
-                value = minimum(work[i].top, splat(self.clip), False)
+                value = minimum(work[i].numerator, splat(self.clip), False)
                 value = with_sign(value, work[i].odds, False)
-                deliver(way, i, work[i].incoming, value, layered, False)
+                update_posterior(cursor, i, work[i].incoming, value, layered, False)
             return
         for i in range(edges):
-            value = with_sign(log_ratio(work[i].bottom, work[i].top), work[i].odds, False)
-            deliver(way, i, work[i].incoming, value, layered, False)
+            value = with_sign(
+                log_ratio(work[i].denominator, work[i].numerator), work[i].odds, False
+            )
+            update_posterior(cursor, i, work[i].incoming, value, layered, False)
 
 
-cdef struct Edge:
-    vf incoming, odds, top, bottom
+cdef struct EdgeState:
+    vf incoming, odds, numerator, denominator
 
 
-cdef inline void combine_others(Edge* edges, Py_ssize_t degree) noexcept nogil:
+cdef inline void box_plus_others(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
     """Leave in each edge the fraction of all the others, and in `odds` their sign."""
-    cdef vf signs = splat(0), top = splat(0), bottom = splat(1), above, below
+    cdef vf signs = splat(0), numerator = splat(0), denominator = splat(1), above, below
     cdef Py_ssize_t i
     # At either end, one side is 0 / 1, and multiplying by that is left out.
     for i in range(degree):
         signs = bit_xor(signs, edges[i].incoming)
-        edges[i].top = top
-        edges[i].bottom = bottom
+        edges[i].numerator = numerator
+        edges[i].denominator = denominator
         if i == 0:
-            top = edges[i].odds
+            numerator = edges[i].odds
         elif i < degree - 1:
-            combine(&top, &bottom, edges[i].odds, i)
+            box_plus(&numerator, &denominator, edges[i].odds, i)
     for i in range(degree - 1, -1, -1):
         if i == degree - 1:
-            above, below, top, bottom = edges[i].top, edges[i].bottom, edges[i].odds, splat(1)
+            above, below = edges[i].numerator, edges[i].denominator
+            numerator, denominator = edges[i].odds, splat(1)
         elif i == 0:
-            above, below = top, bottom
+            above, below = numerator, denominator
         else:
-            above = edges[i].top * bottom + edges[i].bottom * top
-            below = edges[i].bottom * bottom + edges[i].top * top
-            combine(&top, &bottom, edges[i].odds, i)
-        edges[i].top = maximum(above, below * splat(SUM_PRODUCT_FLOOR), False)
-        edges[i].bottom = below
+            above = edges[i].numerator * denominator + edges[i].denominator * numerator
+            below = edges[i].denominator * denominator + edges[i].numerator * numerator
+            box_plus(&numerator, &denominator, edges[i].odds, i)
+        edges[i].numerator = maximum(above, below * splat(SUM_PRODUCT_FLOOR), False)
+        edges[i].denominator = below
         edges[i].odds = bit_xor(signs, edges[i].incoming)
 
 
-cdef inline void combine_unrolled(Edge* edges, Py_ssize_t degree) noexcept nogil:
+cdef inline void box_plus_others_unrolled(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
     if degree == 6:
-        combine_others(edges, 6)
+        box_plus_others(edges, 6)
     elif degree == 7:
-        combine_others(edges, 7)
+        box_plus_others(edges, 7)
     else:
-        combine_others(edges, degree)
+        box_plus_others(edges, degree)
 
 
-cdef inline void redo_large(Edge* edges, Py_ssize_t degree) noexcept nogil:
-    """Replace the size in `top` where all the other inputs are large, with no upper limit.
+cdef inline void recompute_large_llrs(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
+    """Replace the size in `numerator` where all the other inputs are large, with no upper limit.
 
     Exponentials are taken relative to the second smallest input, so that none underflows.
     """
-    cdef vf least = splat(1e30), second = splat(1e30), others = splat(0), size, gap, total, exact
+    cdef vf min1 = splat(1e30), min2 = splat(1e30), others = splat(0), size, gap, total, exact
     cdef Py_ssize_t i
     for i in range(degree):
         size = magnitude(edges[i].incoming, False)
-        second = minimum(second, maximum(least, size, False), False)
-        least = minimum(least, size, False)
-    if not positive_bits(second - splat(LARGE_LLR), False):
+        min2 = minimum(min2, maximum(min1, size, False), False)
+        min1 = minimum(min1, size, False)
+    if not positive_bits(min2 - splat(LARGE_LLR), False):
         return
     for i in range(degree):
-        size = maximum(magnitude(edges[i].incoming, False) - second, splat(0), False)
-        edges[i].bottom = exp_negative(minimum(size, splat(60), False))
-        others += edges[i].bottom
+        size = maximum(magnitude(edges[i].incoming, False) - min2, splat(0), False)
+        edges[i].denominator = exp_negative(minimum(size, splat(60), False))
+        others += edges[i].denominator
     # The least input's term came out as 1.
     others = maximum(others - splat(1), splat(1), False)
-    gap = exp_negative(minimum(second - least, splat(60), False))
+    gap = exp_negative(minimum(min2 - min1, splat(60), False))
     for i in range(degree):
         size = magnitude(edges[i].incoming, False)
-        total = where_equal(size, least, others, splat(1) + gap * (others - edges[i].bottom), False)
-        size = where_equal(size, least, second, least, False)
+        total = where_equal(
+            size, min1, others, splat(1) + gap * (others - edges[i].denominator), False
+        )
+        size = where_equal(size, min1, min2, min1, False)
         exact = size - log_ratio(total, splat(1))
-        edges[i].top = choose(less(splat(LARGE_LLR), size), exact, edges[i].top)
+        edges[i].numerator = choose(less(splat(LARGE_LLR), size), exact, edges[i].numerator)
 
 
-cdef inline void combine(vf* top, vf* bottom, vf odds, size_t step) noexcept nogil:
-    cdef vf old_top = top[0]
-    top[0] = old_top + odds * bottom[0]
-    bottom[0] = bottom[0] + odds * old_top
+cdef inline void box_plus(vf* numerator, vf* denominator, vf odds, size_t step) noexcept nogil:
+    cdef vf old_numerator = numerator[0]
+    numerator[0] = old_numerator + odds * denominator[0]
+    denominator[0] = denominator[0] + odds * old_numerator
     if step % RESCALE_EVERY == RESCALE_EVERY - 1:
-        top[0] = top[0] / bottom[0]
-        bottom[0] = splat(1)
+        numerator[0] = numerator[0] / denominator[0]
+        denominator[0] = splat(1)

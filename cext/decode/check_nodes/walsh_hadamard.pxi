@@ -66,7 +66,7 @@ cdef void transform_from(
 
 
 cdef void transform_into(
-    vf* values, vf* spectrum, const uint8_t* places, vf least, Py_ssize_t q, const vf* wanted
+    vf* values, vf* spectrum, const uint8_t* places, vf least, Py_ssize_t q, const vf* upcoming
 ) noexcept nogil:
     """Into `places`, with at least `least`. Spoils `spectrum`, and fetches q vectors meanwhile."""
     cdef vf[8] held
@@ -77,7 +77,7 @@ cdef void transform_into(
     for i in range(span):
         for j in range(8):
             held[j] = spectrum[i + j * span]
-            prefetch(wanted + 8 * i + j)
+            prefetch(upcoming + 8 * i + j)
         butterflies(held, 8)
         for j in range(8):
             values[places[i + j * span]] = maximum(held[j], least, False)

@@ -9,7 +9,7 @@ cdef enum:
     FETCH_AHEAD = 16
 
 
-cdef struct Way:
+cdef struct EdgeCursor:
     # By edge. A check reads from `previous`. Its message goes from a source to a target.
     const int* reads
     const int* sources
@@ -19,73 +19,75 @@ cdef struct Way:
     char* posterior
 
 
-cdef inline void advance(Way* way, Py_ssize_t edges) noexcept nogil:
-    way.reads, way.sources = way.reads + edges, way.sources + edges
-    way.targets, way.messages = way.targets + edges, way.messages + edges
+cdef inline void advance(EdgeCursor* cursor, Py_ssize_t edges) noexcept nogil:
+    cursor.reads, cursor.sources = cursor.reads + edges, cursor.sources + edges
+    cursor.targets, cursor.messages = cursor.targets + edges, cursor.messages + edges
 
 
-cdef class _Binary(Lanes):
+cdef class _BinaryDecoder(Lanes):
     cdef const int[:, ::1] stages
     cdef const int[::1] step_start, reads, sources, targets, mirrors
-    cdef int widest, ring_bytes
+    cdef int max_degree, ring_bytes
     cdef vf* messages
     cdef vf* previous
 
-    def __init__(self, route, int width, int limit, bint keeps_channel):
-        Lanes.__init__(self, route.checks, width, limit, keeps_channel, route.vectors)
-        self.stages, self.step_start, self.mirrors = route.stages, route.step_start, route.mirrors
-        self.reads, self.sources, self.targets = route.reads, route.sources, route.targets
-        self.widest, self.ring_bytes = route.widest, route.ring_bytes
-        self.messages = self.new_vectors(route.edges)
+    def __init__(self, tables, int width, int limit, bint keeps_channel):
+        Lanes.__init__(self, tables.checks, width, limit, keeps_channel, tables.vectors)
+        self.stages = tables.stages
+        self.step_start = tables.step_start
+        self.mirrors = tables.mirrors
+        self.reads, self.sources, self.targets = tables.reads, tables.sources, tables.targets
+        self.max_degree, self.ring_bytes = tables.widest, tables.ring_bytes
+        self.messages = self.new_vectors(tables.edges)
         self.previous = self.new_vectors(self.vectors) if keeps_channel else self.posterior
 
     @cython.final
-    cdef inline Way way_from(self, Py_ssize_t edge) noexcept nogil:
-        return Way(
+    cdef inline EdgeCursor cursor_at(self, Py_ssize_t edge) noexcept nogil:
+        return EdgeCursor(
             &self.reads[edge], &self.sources[edge], &self.targets[edge], self.messages + edge,
             <char*>self.previous, <char*>self.posterior,
         )
 
-    cdef void update(self, const int* stage, vf keep) noexcept nogil:
+    cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:
         pass
 
-    cdef void iterate(self, vf keep) noexcept nogil:
+    cdef void iterate(self, vf continuing) noexcept nogil:
         cdef Py_ssize_t stage, i, ring_bytes = self.ring_bytes
         cdef char* posterior = <char*>self.posterior
         cdef const int* mirrors = &self.mirrors[0]
         if self.previous != self.posterior:
-            self.begin_flooding(keep)
+            self.begin_flooding(continuing)
         for stage in range(self.stages.shape[0]):
             if self.stages[stage, 0] != MIRROR:
-                self.update(&self.stages[stage, 0], keep)
+                self.update_check_nodes(&self.stages[stage, 0], continuing)
                 continue
             for i in range(self.stages[stage, 1], self.stages[stage, 2]):
                 store_at(posterior + mirrors[i] + ring_bytes, load_at(posterior + mirrors[i]))
 
     @cython.final
-    cdef void begin_flooding(self, vf keep) noexcept nogil:
+    cdef void begin_flooding(self, vf continuing) noexcept nogil:
         cdef int bit
         for bit in range(self.vectors):
-            self.previous[bit] = choose(bits_of(keep), self.posterior[bit], self.channel[bit])
+            self.previous[bit] = choose(bits_of(continuing), self.posterior[bit], self.channel[bit])
             self.posterior[bit] = self.channel[bit]
 
 
-cdef inline void deliver(
-    Way way, Py_ssize_t edge, vf incoming, vf message, bint layered, bint narrow
+cdef inline void update_posterior(
+    EdgeCursor cursor, Py_ssize_t edge, vf incoming, vf message, bint layered, bint narrow
 ) noexcept nogil:
     if not layered:
-        incoming = load_at(way.posterior + way.sources[edge])
-    way.messages[edge] = message
-    store_at(way.posterior + way.targets[edge], add(incoming, message, narrow))
+        incoming = load_at(cursor.posterior + cursor.sources[edge])
+    cursor.messages[edge] = message
+    store_at(cursor.posterior + cursor.targets[edge], add(incoming, message, narrow))
 
 
-cdef class _Floating(_Binary):
+cdef class _NonSaturatingDecoder(_BinaryDecoder):
     """Flooding sums the posteriors anew in each iteration."""
 
     cdef bint layered
     # Checks' messages saturate here, if it is not 0.
     cdef float clip
 
-    def __init__(self, route, int width, float clip):
-        _Binary.__init__(self, route, width, 0, not route.layered)
-        self.layered, self.clip = route.layered, clip
+    def __init__(self, tables, int width, float clip):
+        _BinaryDecoder.__init__(self, tables, width, 0, not tables.layered)
+        self.layered, self.clip = tables.layered, clip

@@ -1,12 +1,13 @@
 # Runs one frame at a time, with a circulant's rows in the lanes. A block of columns is a ring of
 # posteriors, whose first vector is mirrored past its end so that any rotation of it can be loaded.
 
-cdef bint satisfies(Circulant engine, value_t _arithmetic) noexcept nogil:
+cdef bint satisfies_checks(Circulant engine, value_t _arithmetic) noexcept nogil:
     cdef const int* start = &engine.decoder.step_start[0]
     cdef const int* homes = &engine.homes[0]
     cdef const uint64_t* present = &engine.present[0]
     cdef const char* rings = <char*>engine.decoder.posterior
-    cdef Py_ssize_t steps = engine.decoder.step_start.shape[0] - 1, step = engine.suspect, edge
+    cdef Py_ssize_t steps = engine.decoder.step_start.shape[0] - 1, step = engine.last_unsatisfied
+    cdef Py_ssize_t edge
     cdef Py_ssize_t _tried
     cdef uint64_t parity
     for _tried in range(steps):
@@ -14,7 +15,7 @@ cdef bint satisfies(Circulant engine, value_t _arithmetic) noexcept nogil:
         for edge in range(start[step], start[step + 1]):
             parity ^= negative_lanes(load_at(rings + homes[edge]), sizeof(value_t)) & present[edge]
         if parity:
-            engine.suspect = step
+            engine.last_unsatisfied = step
             return False
         step = step + 1 if step + 1 < steps else 0
     return True
@@ -35,17 +36,17 @@ cdef int decode_frame(
     cdef bint solved
     for done in range(1, max_iterations + 1):
         engine.decoder.iterate(repeated(-1 if done > 1 else 0, 1))
-        solved = satisfies(engine, arithmetic)
-        if solved or done == max_iterations or outcome.follows:
+        solved = satisfies_checks(engine, arithmetic)
+        if solved or done == max_iterations or outcome.every_iteration:
             engine.unload()
             solved = solved and is_decided(<value_t*>engine.row, engine.bits)
             outcome.iterations[frame], outcome.converged[frame] = done, solved
-        if solved or done == max_iterations or outcome.follows:
-            outcome.note(frame, engine.row, sizeof(value_t))
+        if solved or done == max_iterations or outcome.every_iteration:
+            outcome.record(frame, engine.row, sizeof(value_t))
         if solved:
             break
         if done % 16 == 0:
-            beat(&engine.pulse, frame)
+            poll_progress(&engine.progress, frame)
     return 0
 
 
@@ -53,7 +54,7 @@ cdef int decode_frame(
 cdef class Circulant(Engine):
     """`decoder` was made on the same route."""
 
-    cdef _Binary decoder
+    cdef _BinaryDecoder decoder
     cdef const int[::1] homes, rests
     cdef const uint64_t[::1] present
     cdef const int[:, ::1] runs
@@ -61,13 +62,15 @@ cdef class Circulant(Engine):
     cdef char* row
     cdef char* tile
     # The step that was last unsatisfied, and so is likeliest to be still.
-    cdef Py_ssize_t suspect
+    cdef Py_ssize_t last_unsatisfied
 
-    def __init__(self, _Binary decoder, route):
+    def __init__(self, _BinaryDecoder decoder, tables):
         self.decoder, self.bits, self.width = decoder, decoder.bits, decoder.width
-        self.homes, self.rests, self.present = route.homes, route.rests, route.present
-        self.runs, self.spaced, self.size = route.runs, route.spaced, route.ring_bytes // self.width
-        self.memory, self.queue = [], Queue(self.bits, self.width, decoder.queue.form.limit, 1)
+        self.homes, self.rests, self.present = tables.homes, tables.rests, tables.present
+        self.runs = tables.runs
+        self.spaced = tables.spaced
+        self.size = tables.ring_bytes // self.width
+        self.memory, self.queue = [], RowQueue(self.bits, self.width, decoder.queue.form.limit, 1)
         sorted_out = padded(self.spaced) * padded(self.size) if self.spaced else 0
         self.row = <char*>aligned_zeros(self.memory, (self.bits + sorted_out) * self.width)
         longest = padded(max(self.spaced, self.size)) * self.width
@@ -111,7 +114,9 @@ cdef class Circulant(Engine):
         if self.spaced:
             self.transpose(end - self.spaced * self.size * width, end, self.spaced, self.size)
 
-    cdef int64_t work(self, Source source, Outcome outcome, int max_iterations) except -1 nogil:
+    cdef int64_t decode_frames(
+        self, Source source, Outcome outcome, int max_iterations
+    ) except -1 nogil:
         cdef int64_t frame
         for frame in range(source.frames):
             self.load(self.queue.row(source, frame))
@@ -121,6 +126,6 @@ cdef class Circulant(Engine):
                 decode_frame(self, outcome, frame, max_iterations, <short>0)
             else:
                 decode_frame(self, outcome, frame, max_iterations, <float>0)
-            if beat(&self.pulse, frame + 1):
+            if poll_progress(&self.progress, frame + 1):
                 return frame + 1
         return source.frames

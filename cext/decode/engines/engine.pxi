@@ -3,21 +3,23 @@ cdef class Engine:
 
     cdef list memory
     cdef int bits, width
-    cdef Queue queue
-    cdef Pulse pulse
+    cdef RowQueue queue
+    cdef Progress progress
 
-    cdef int64_t work(self, Source source, Outcome outcome, int max_iterations) except -1 nogil:
+    cdef int64_t decode_frames(
+        self, Source source, Outcome outcome, int max_iterations
+    ) except -1 nogil:
         return 0
 
     cpdef int64_t run(self, Source source, Outcome outcome, int max_iterations, tick) except -1:
         """Returns the frames done: at a wind-down, those started until `tick` asked for it."""
         cdef int64_t finished
         self.start(source)
-        self.pulse = start_pulse(tick)
+        self.progress = start_progress(tick)
         cdef unsigned mode = flush_denormals()
         try:
             with nogil:
-                finished = self.work(source, outcome, max_iterations)
+                finished = self.decode_frames(source, outcome, max_iterations)
         finally:
             restore_denormals(mode)
         return finished
@@ -30,7 +32,7 @@ cdef class Engine:
 
         Only the bits marked in `counted` count.
         """
-        cdef Errors errors = Errors(channel, counted)
+        cdef ErrorCounts errors = ErrorCounts(channel, counted)
         frames = self.run(channel, errors, max_iterations, tick)
         by_frame = [errors.wrong_bits, *errors.arrays]
         return (*[np.asarray(values)[:frames] for values in by_frame], errors.undetected)

@@ -3,7 +3,7 @@
 
 cdef enum:
     # Most iterations solve no frame, and so many checks usually show it.
-    FIRST_CHECKS = 48
+    EARLY_EXIT_CHECKS = 48
 
 
 cdef inline uint64_t positive_lanes(vf value, int width) noexcept nogil:
@@ -12,7 +12,7 @@ cdef inline uint64_t positive_lanes(vf value, int width) noexcept nogil:
     return negative_lanes(minus(splat(0), value, width), width)
 
 
-cdef uint64_t solved_among(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
+cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
     cdef int width = sizeof(value_t)
     cdef const int* start = &decoder.check_start[0]
     cdef const int* bits = &decoder.check_bits[0]
@@ -20,8 +20,8 @@ cdef uint64_t solved_among(Lanes decoder, uint64_t active, value_t _arithmetic) 
     cdef uint64_t* signs = decoder.signs
     cdef uint64_t unproven, negative = 0, parity
     cdef Py_ssize_t checks = decoder.check_start.shape[0] - 1, check, edge, bit
-    cdef vf weakest = splat(1) if width == 4 else repeated(1, width), product
-    for check in range(min(checks, <Py_ssize_t>FIRST_CHECKS)):
+    cdef vf least_reliable = splat(1) if width == 4 else repeated(1, width), product
+    for check in range(min(checks, <Py_ssize_t>EARLY_EXIT_CHECKS)):
         product = splat(0)
         for edge in range(start[check], start[check + 1]):
             product = bit_xor(product, posterior[bits[edge]])
@@ -32,12 +32,12 @@ cdef uint64_t solved_among(Lanes decoder, uint64_t active, value_t _arithmetic) 
         signs[bit] = negative_lanes(posterior[bit], width)
         negative |= signs[bit]
         if width == 4:
-            weakest = minimum(weakest, magnitude(posterior[bit], False), False)
+            least_reliable = minimum(least_reliable, magnitude(posterior[bit], False), False)
         else:
-            weakest = lesser_size(weakest, posterior[bit], width)
-    active &= positive_lanes(weakest, width)
+            least_reliable = unsigned_min(least_reliable, posterior[bit], width)
+    active &= positive_lanes(least_reliable, width)
     decoder.all_zero, unproven = ~negative, active & negative
-    for check in range(FIRST_CHECKS, checks):
+    for check in range(EARLY_EXIT_CHECKS, checks):
         if not unproven:
             break
         parity = 0
@@ -69,7 +69,7 @@ cdef class Lanes(Engine):
         self.check_start, self.check_bits = checks.indptr, checks.indices
         self.bits = checks.shape[1]
         self.vectors, self.takes_rows = vectors or self.bits, limit > 0
-        self.queue = Queue(self.bits, width, limit or NARROW_CHANNEL_LIMIT, PIECE // width)
+        self.queue = RowQueue(self.bits, width, limit or NARROW_CHANNEL_LIMIT, PIECE // width)
         self.posterior = self.new_vectors(padded(self.vectors))
         self.channel = self.new_vectors(padded(self.vectors)) if keeps_channel else self.posterior
 
@@ -85,10 +85,10 @@ cdef class Lanes(Engine):
         elif not self.staged:
             self.staged = self.new_vectors(self.bits)
 
-    cdef void iterate(self, vf keep) noexcept nogil:
-        """One iteration. Lanes where `keep` is zero hold a new frame: their messages are void."""
+    cdef void iterate(self, vf continuing) noexcept nogil:
+        """One iteration. Where `continuing` is zero a frame is new: its messages are void."""
 
-    cdef void take(self, Source source, int64_t frame, uint64_t lanes) noexcept nogil:
+    cdef void load_frames(self, Source source, int64_t frame, uint64_t lanes) noexcept nogil:
         """The frames from this one on go into these lanes. Frames are taken in order."""
         cdef bint by_row = self.takes_rows or source.by_row, narrow = self.width == 2
         cdef (const char*)[PIECE] rows
@@ -112,17 +112,19 @@ cdef class Lanes(Engine):
                 move_lanes(self.channel, self.staged, self.bits, some ^ lanes, first, False)
             frame += count
 
-    cdef void welcome(self, uint64_t lanes) noexcept nogil:
+    cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
         """These lanes of `channel` have new frames."""
 
     cdef uint64_t solved_lanes(self, uint64_t active) noexcept nogil:
         if self.width == 1:
-            return solved_among(self, active, <int8_t>0)
+            return find_solved_lanes(self, active, <int8_t>0)
         if self.width == 2:
-            return solved_among(self, active, <short>0)
-        return solved_among(self, active, <float>0)
+            return find_solved_lanes(self, active, <short>0)
+        return find_solved_lanes(self, active, <float>0)
 
-    cdef int report(self, Outcome outcome, uint64_t lanes, const int64_t* frame_in) except -1 nogil:
+    cdef int report_frames(
+        self, Outcome outcome, uint64_t lanes, const int64_t* frame_in
+    ) except -1 nogil:
         cdef Py_ssize_t side = self.queue.held, stride = self.queue.stride, lane, piece = -1
         while lanes:
             lane = lowest_bit(lanes)
@@ -133,10 +135,12 @@ cdef class Lanes(Engine):
                     self.finished, stride, <char*>self.posterior + piece * PIECE, VECTOR_BYTES,
                     self.bits, self.width,
                 )
-            outcome.note(frame_in[lane], self.finished + lane % side * stride, self.width)
+            outcome.record(frame_in[lane], self.finished + lane % side * stride, self.width)
         return 0
 
-    cdef int64_t work(self, Source source, Outcome outcome, int max_iterations) except -1 nogil:
+    cdef int64_t decode_frames(
+        self, Source source, Outcome outcome, int max_iterations
+    ) except -1 nogil:
         cdef int64_t[VECTOR_BYTES] frame_in
         cdef int64_t started = 0, frames = source.frames, frame, count
         cdef uint64_t active = 0, fresh, solved, ended, left
@@ -151,10 +155,10 @@ cdef class Lanes(Engine):
                 fresh |= <uint64_t>1 << lane
                 frame_in[lane], outcome.iterations[frame] = frame, 0
             if fresh:
-                self.take(source, started, fresh)
-                self.welcome(fresh)
+                self.load_frames(source, started, fresh)
+                self.prepare_new_frames(fresh)
             started, active = started + count_bits(fresh), active | fresh
-            self.iterate(lanes_named(~fresh, self.width))
+            self.iterate(lane_mask(~fresh, self.width))
             ended = solved = self.solved_lanes(active)
             left = active
             while left:
@@ -165,8 +169,8 @@ cdef class Lanes(Engine):
                 outcome.converged[frame] = solved >> lane & 1
                 ended |= <uint64_t>(outcome.iterations[frame] == max_iterations) << lane
             left = ended & ~(solved & self.all_zero if outcome.expects_zero else 0)
-            self.report(outcome, active if outcome.follows else left, frame_in)
+            self.report_frames(outcome, active if outcome.every_iteration else left, frame_in)
             active ^= ended
-            if beat(&self.pulse, started - count_bits(active)):
+            if poll_progress(&self.progress, started - count_bits(active)):
                 frames = started
         return started

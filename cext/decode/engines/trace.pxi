@@ -19,7 +19,7 @@ cdef class Trace:
 
     def run(self, Source source, int iterations, tick):
         """Returns `stuck`, `early` and `late`."""
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int64_t first = 0
         self.stuck = np.zeros((source.frames, self.decoder.bits), np.uint8)
         self.tallies = np.zeros((2, source.frames, self.decoder.bits), np.intc)
@@ -28,29 +28,29 @@ cdef class Trace:
         try:
             with nogil:
                 while first < source.frames:
-                    self.follow(source, first, iterations, &pulse)
+                    self.trace_frames(source, first, iterations, &progress)
                     first += self.decoder.lanes
         finally:
             restore_denormals(mode)
         return np.asarray(self.stuck), *np.asarray(self.tallies)
 
-    cdef int follow(
-        self, Source source, int64_t first, int iterations, Pulse* pulse
+    cdef int trace_frames(
+        self, Source source, int64_t first, int iterations, Progress* progress
     ) except -1 nogil:
         cdef int count = min(<int64_t>self.decoder.lanes, source.frames - first), done, bit, lane
         cdef uint64_t active = first_lanes(count), solved, better
         cdef bint late
-        self.decoder.take(source, first, active)
-        self.decoder.welcome(active)
+        self.decoder.load_frames(source, first, active)
+        self.decoder.prepare_new_frames(active)
         for lane in range(count):
             self.fewest[lane] = self.decoder.check_start.shape[0]
         for done in range(iterations):
             if not active:
                 break
-            beat(pulse, first)
+            poll_progress(progress, first)
             self.decoder.iterate(repeated(-1 if done else 0, 1))
             solved, late = self.decoder.solved_lanes(active), done >= iterations // 2
-            self.note_wrong_bits(source, first, active, late)
+            self.record_wrong_bits(source, first, active, late)
             better = solved | (self.improved_lanes() & active if late else 0)
             for bit in range(self.decoder.bits):
                 self.best[bit] ^= (self.best[bit] ^ self.wrong[bit]) & better
@@ -60,7 +60,7 @@ cdef class Trace:
                 self.stuck[first + lane, bit] = self.best[bit] >> lane & 1
         return 0
 
-    cdef void note_wrong_bits(
+    cdef void record_wrong_bits(
         self, Source source, int64_t first, uint64_t active, bint late
     ) noexcept nogil:
         cdef const vf* posterior = self.decoder.posterior
@@ -77,7 +77,7 @@ cdef class Trace:
                 left &= left - 1
                 ones |= <uint64_t>source.sent[first + lane, bit] << lane
             if ones:
-                size = magnitude(value, False) if width == 4 else size_of(value, width)
+                size = magnitude(value, False) if width == 4 else absolute(value, width)
                 lanes ^= ones & positive_lanes(size, width)
             self.wrong[bit] = lanes
             while lanes:
@@ -86,19 +86,19 @@ cdef class Trace:
 
     cdef uint64_t improved_lanes(self) noexcept nogil:
         cdef const int* start = &self.decoder.check_start[0]
-        cdef int[VECTOR_BYTES] odd
+        cdef int[VECTOR_BYTES] unsatisfied
         cdef uint64_t lanes, improved = 0
         cdef int check, edge, lane
-        memset(odd, 0, sizeof(odd))
+        memset(unsatisfied, 0, sizeof(unsatisfied))
         for check in range(self.decoder.check_start.shape[0] - 1):
             lanes = 0
             for edge in range(start[check], start[check + 1]):
                 lanes ^= self.wrong[self.decoder.check_bits[edge]]
             while lanes:
-                odd[lowest_bit(lanes)] += 1
+                unsatisfied[lowest_bit(lanes)] += 1
                 lanes &= lanes - 1
         for lane in range(self.decoder.lanes):
-            if odd[lane] <= self.fewest[lane]:
-                self.fewest[lane] = odd[lane]
+            if unsatisfied[lane] <= self.fewest[lane]:
+                self.fewest[lane] = unsatisfied[lane]
                 improved |= <uint64_t>1 << lane
         return improved

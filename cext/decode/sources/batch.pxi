@@ -1,7 +1,7 @@
 # The caller's own frames.
 
 cdef inline void convert(
-    char* to, const char* values, vf scale, Form form, bint is_float
+    char* to, const char* values, vf scale, LlrFormat form, bint is_float
 ) noexcept nogil:
     """One vector of `values`."""
     cdef vf value = load_at(values), top = repeated(form.limit, form.width)
@@ -10,15 +10,15 @@ cdef inline void convert(
     elif is_float:
         store_narrowed(to, rounded(clamped(value * scale, form.limit)), form.width)
     else:
-        value = greater(value, repeated(-form.limit, form.width), form.width)
-        store_at(to, lesser(value, top, form.width))
+        value = signed_max(value, repeated(-form.limit, form.width), form.width)
+        store_at(to, signed_min(value, top, form.width))
 
 
 cdef void convert_row(
     char* to, const char* values, Py_ssize_t size, float scale, int limit, bint is_float,
     value_t _arithmetic,
 ) noexcept nogil:
-    cdef Form form = Form(sizeof(value_t), limit)
+    cdef LlrFormat form = LlrFormat(sizeof(value_t), limit)
     cdef Py_ssize_t step = LANES * sizeof(value_t) if is_float else VECTOR_BYTES, _vector
     cdef vf tail = splat(0)
     for _vector in range(size // VECTOR_BYTES):
@@ -45,7 +45,7 @@ cdef class Batch(Source):
         self.frames, self.bits = llrs.shape
         self.by_row, self.sent = True, None
 
-    cdef void fill_row(self, char* row, int64_t frame, Form form) noexcept nogil:
+    cdef void fill_row(self, char* row, int64_t frame, LlrFormat form) noexcept nogil:
         cdef Py_ssize_t size = <Py_ssize_t>self.bits * (4 if self.is_float else form.width)
         cdef const char* values = self.values + frame * size
         if form.width == 1:

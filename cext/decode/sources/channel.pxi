@@ -4,7 +4,7 @@ cdef enum:
 CHANNELS = {"awgn": AWGN, "bsc": BSC, "bec": BEC}
 
 
-cdef class _Numbered(Source):
+cdef class _SeededSource(Source):
     """Frames of a stream, by their numbers. A frame's noise depends only on the key and that."""
 
     cdef uint64_t key
@@ -22,14 +22,14 @@ cdef class _Numbered(Source):
         return seeded(seeds)
 
     @cython.final
-    cdef inline void modulate(self, vf* signal, int64_t first, int bit) noexcept nogil:
+    cdef inline void put_sent_signs(self, vf* signal, int64_t first, int bit) noexcept nogil:
         cdef int lane
         for lane in range(max(0, min(<int64_t>LANES, self.frames - first))):
             (<float*>signal)[lane] = 1 - 2 * self.sent[first + lane, bit]
 
 
 @cython.final
-cdef class Channel(_Numbered):
+cdef class Channel(_SeededSource):
     """`noise` is a standard deviation or a probability. Bit b's LLR is its received value times
     `gain[b]`, which is 0 if it is punctured."""
 
@@ -38,7 +38,7 @@ cdef class Channel(_Numbered):
     cdef const float[::1] gain
 
     def __init__(self, kind, noise, gain, key, numbers, sent=None):
-        _Numbered.__init__(self, len(gain), key, numbers, sent)
+        _SeededSource.__init__(self, len(gain), key, numbers, sent)
         self.kind, self.noise, self.gain = CHANNELS[kind], noise, gain
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
@@ -50,7 +50,7 @@ cdef class Channel(_Numbered):
         cdef bint all_zero = self.sent is None
         for bit in range(self.gain.shape[0]):
             if not all_zero:
-                self.modulate(&signal, first, bit)
+                self.put_sent_signs(&signal, first, bit)
             if kind == AWGN:
                 gaussian = spare
                 if bit % 2 == 0:

@@ -47,7 +47,7 @@ cdef class Tilted(Source):
         self.x = <vf*>aligned_zeros(self.memory, (len(gain) + 1) * sizeof(vf))
         self.tilted = np.zeros(len(gain), np.float32)
 
-    cdef int disturb(self, int64_t first) noexcept nogil:
+    cdef int draw_noise(self, int64_t first) noexcept nogil:
         """Draw x for the frames from `first` on, and return how many there are."""
         cdef int count = max(0, min(<int64_t>LANES, self.frames - first)), lane, bit
         cdef uint64_t[LANES] seeds
@@ -65,7 +65,7 @@ cdef class Tilted(Source):
             self.apply_tilt(first + lane, <float*>self.x + lane, seeds + lane)
         return count
 
-    cdef inline float hit(self, float x) noexcept nogil:
+    cdef inline float after_hit(self, float x) noexcept nogil:
         return 1 if self.chance else x + 1 / self.reach
 
     cdef inline void apply_tilt(self, int64_t frame, float* x, uint64_t* seed) noexcept nogil:
@@ -86,20 +86,20 @@ cdef class Tilted(Source):
             else:
                 value += self.widths[entry] * self.tilted[entry - first] + self.axis[entry] * along
             if miss and uniform(seed) <= self.hits[variant, entry]:
-                value = self.hit(value)
+                value = self.after_hit(value)
             self.tilted[entry - first] = value
         while miss:
             bit += 1 + floor(log(uniform(seed)) / miss)
             if bit >= self.gain.shape[0]:
                 break
-            x[LANES * <int>bit] = self.hit(x[LANES * <int>bit])
+            x[LANES * <int>bit] = self.after_hit(x[LANES * <int>bit])
         for entry in range(first, end):
             x[LANES * self.images[self.tilt_bits[entry], element]] = self.tilted[entry - first]
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         cdef vf value
         cdef int bit
-        self.disturb(first)
+        self.draw_noise(first)
         for bit in range(self.gain.shape[0]):
             value = splat(1) - splat(self.reach * self.spread[bit]) * self.x[bit]
             put_llr(out + bit, value * splat(self.gain[bit]), narrow, half)
@@ -113,7 +113,7 @@ cdef class Tilted(Source):
         with nogil:
             for frame in range(self.frames):
                 if frame % LANES == 0:
-                    self.disturb(frame)
+                    self.draw_noise(frame)
                 for bit in range(moved.shape[0]):
                     moved[bit] = self.images[bit, self.element[frame]]
                 for bit in range(moved.shape[0]):
@@ -128,7 +128,7 @@ cdef class Tilted(Source):
         cdef int bit
         with nogil:
             while first < self.frames:
-                active = (1U << self.disturb(first)) - 1
+                active = (1U << self.draw_noise(first)) - 1
                 for bit in range(self.gain.shape[0]):
                     lanes = positive_bits(self.x[bit], False) & active
                     while lanes:
@@ -137,7 +137,7 @@ cdef class Tilted(Source):
                 first += LANES
         return np.asarray(rows)
 
-    cdef inline vf shaping(self, int tilt, int element) noexcept nogil:
+    cdef inline vf shape_term(self, int tilt, int element) noexcept nogil:
         """What the shape's squares add to the log of the density."""
         cdef vf y, squares = splat(0), along = splat(0)
         cdef int entry
@@ -166,12 +166,12 @@ cdef class Tilted(Source):
         cdef const vf* x = self.x
         cdef const int* moved
         cdef vf slope, term, fringe, needed, least, total, largest = splat(0)
-        cdef Pulse pulse = start_pulse(tick)
+        cdef Progress progress = start_progress(tick)
         cdef int64_t first = 0
         with nogil:
             while first < self.frames:
-                beat(&pulse, first)
-                count, total = self.disturb(first), splat(0)
+                poll_progress(&progress, first)
+                count, total = self.draw_noise(first), splat(0)
                 for lane in range(LANES):
                     (<float*>&largest)[lane] = at_least[first + lane] if lane < count else 1e30
                     for variant in range(depths.shape[0] if lane < count else 0):
@@ -203,7 +203,7 @@ cdef class Tilted(Source):
                                 least = largest - splat(self.shape_slack[tilt] + NEGLIGIBLE)
                                 if not sign_bits(least - term, False):
                                     continue
-                                term += self.shaping(tilt, element)
+                                term += self.shape_term(tilt, element)
                             add_exponential(&total, &largest, term)
                 for lane in range(count):
                     logs[first + lane] = lane_value(&largest, lane, False)

@@ -5,7 +5,7 @@ cdef enum:
     MAX_POINTS = 16
 
 # Past this LLR, the far points add nothing to the nearest, and their exponentials might underflow.
-cdef float EXACT_REACH = 60
+cdef float MAX_LOG_ABOVE = 60
 
 
 cdef inline vf coordinate(const float* values, const vf* signs, int width) noexcept nogil:
@@ -22,7 +22,7 @@ cdef inline vf coordinate(const float* values, const vf* signs, int width) noexc
     return left[0]
 
 
-cdef inline void demap(vf* llrs, vf* scores, int width, bint exact) noexcept nogil:
+cdef inline void demap(vf* llrs, vf* metrics, int width, bint exact) noexcept nogil:
     """From each point's log-likelihood, which is overwritten."""
     cdef vf[2] sides
     cdef vf top = splat(0)
@@ -32,23 +32,23 @@ cdef inline void demap(vf* llrs, vf* scores, int width, bint exact) noexcept nog
         sides[0] = sides[1] = splat(-3e38)
         for label in range(1 << width):
             side = label >> (width - 1 - bit) & 1
-            sides[side] = maximum(sides[side], scores[label], False)
+            sides[side] = maximum(sides[side], metrics[label], False)
         llrs[bit], top = sides[0] - sides[1], maximum(sides[0], sides[1], False)
     if not exact:
         return
     for label in range(1 << width):
-        scores[label] = exp_negative(minimum(top - scores[label], splat(80), False))
+        metrics[label] = exp_negative(minimum(top - metrics[label], splat(80), False))
     for bit in range(width):
         sides[0] = sides[1] = splat(0)
         for label in range(1 << width):
             side = label >> (width - 1 - bit) & 1
-            sides[side] = sides[side] + scores[label]
-        is_near = less(magnitude(llrs[bit], False), splat(EXACT_REACH))
+            sides[side] = sides[side] + metrics[label]
+        is_near = less(magnitude(llrs[bit], False), splat(MAX_LOG_ABOVE))
         llrs[bit] = choose(is_near, log_ratio(sides[0], sides[1]), llrs[bit])
 
 
 @cython.final
-cdef class Modulated(_Numbered):
+cdef class Modulated(_SeededSource):
     """Float LLRs of the bits as sent, on Gaussian noise of deviation `noise` in each dimension.
 
     `points` has a row for each dimension and a column for each label. A symbol has so many `axes`
@@ -63,7 +63,7 @@ cdef class Modulated(_Numbered):
     cdef bint fading, exact
 
     def __init__(self, points, axes, noise, fading, exact, bits, key, numbers, sent=None):
-        _Numbered.__init__(self, bits, key, numbers, sent)
+        _SeededSource.__init__(self, bits, key, numbers, sent)
         self.points, self.axes, self.width = points, axes, points.shape[1].bit_length() - 1
         self.energies = (points**2).sum(axis=0) / 2
         self.noise, self.fading, self.exact = noise, fading, exact and self.width > 1
@@ -71,18 +71,18 @@ cdef class Modulated(_Numbered):
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         # With a constant width, the loops over the labels unroll.
         if self.width == 1:
-            self.fill_at(out, first, 1)
+            self.fill_for_width(out, first, 1)
         elif self.width == 2:
-            self.fill_at(out, first, 2)
+            self.fill_for_width(out, first, 2)
         elif self.width == 3:
-            self.fill_at(out, first, 3)
+            self.fill_for_width(out, first, 3)
         else:
-            self.fill_at(out, first, 4)
+            self.fill_for_width(out, first, 4)
 
-    cdef inline void fill_at(self, vf* out, int64_t first, int width) noexcept nogil:
+    cdef inline void fill_for_width(self, vf* out, int64_t first, int width) noexcept nogil:
         cdef Xoshiro state = self.start_frames(first)
         cdef vf[MAX_LABEL_BITS] signs, llrs
-        cdef vf[MAX_POINTS] scores
+        cdef vf[MAX_POINTS] metrics
         cdef vf[2] gaussians
         cdef vf amplitude = splat(1 / self.noise), power = amplitude * amplitude, received, llr
         cdef const float* values
@@ -94,23 +94,23 @@ cdef class Modulated(_Numbered):
                 power = log_ratio(splat(1), next_uniform(&state)) / splat(self.noise * self.noise)
                 amplitude = square_root(power)
             next_gaussians(&state, &gaussians[0], &gaussians[1])
-            scrambler = next_bits(&state)
+            scrambler = random_bits(&state)
             for axis in range(axes):
                 place = symbol * axes * width + axis
                 for bit in range(width):
                     signs[bit] = from_bits(as_signed(scrambler))
                     scrambler = scrambler << 1
                     if not scrambled:
-                        self.modulate(&signs[bit], first, place + bit * axes)
+                        self.put_sent_signs(&signs[bit], first, place + bit * axes)
                 for label in range(1 << width):
-                    scores[label] = power * splat(-self.energies[label])
+                    metrics[label] = power * splat(-self.energies[label])
                 for dimension in range(self.points.shape[0]):
                     values = &self.points[dimension, 0]
                     received = power * coordinate(values, signs, width)
                     received += amplitude * gaussians[axis + dimension]
                     for label in range(1 << width):
-                        scores[label] = scores[label] + received * splat(values[label])
-                demap(llrs, scores, width, self.exact)
+                        metrics[label] = metrics[label] + received * splat(values[label])
+                demap(llrs, metrics, width, self.exact)
                 for bit in range(width):
                     llr = with_sign(llrs[bit], signs[bit], False) if scrambled else llrs[bit]
                     out[place + bit * axes] = llr

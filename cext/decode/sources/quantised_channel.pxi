@@ -4,15 +4,15 @@
 
 cdef enum:
     # Level l is symbol l + MIDDLE. Symbol 0 stands for what is left.
-    SYMBOLS = 128
-    MIDDLE = 64
+    ALIAS_ENTRIES = 128
+    ZERO_ENTRY = 64
     # A frame has 16 streams of 4 bytes, whatever the vectors' width.
     STREAM_BYTES = 64
 
-cdef uint64_t GOLDEN = 0x9E3779B97F4A7C15ULL
+cdef uint64_t SPLITMIX_STEP = 0x9E3779B97F4A7C15ULL
 
 
-cdef inline vf looked_up(const uint8_t* table, const uint8_t* changes, vf index) noexcept nogil:
+cdef inline vf look_up(const uint8_t* table, const uint8_t* changes, vf index) noexcept nogil:
     """`changes` has each piece of `table` xor the piece before."""
     cdef uint8_t[VECTOR_BYTES] entries
     cdef vf found = splat(0)
@@ -22,14 +22,14 @@ cdef inline vf looked_up(const uint8_t* table, const uint8_t* changes, vf index)
         for i in range(VECTOR_BYTES):
             entries[i] = table[entries[i]]
         return load_at(<char*>entries)
-    for i in range(SYMBOLS // PIECE):
+    for i in range(ALIAS_ENTRIES // PIECE):
         found = bit_xor(found, shuffled(load_pieces(<const char*>changes + i * PIECE, 0), index))
         index = minus(index, repeated(PIECE, 1), 1)
     return found
 
 
 @cython.final
-cdef class Levels(_Numbered):
+cdef class Levels(_SeededSource):
     """A symbol stays if a random byte is under its `threshold`, and else becomes its `alias`.
     What is left takes the first symbol whose `bound` is over a random word. Bits that are not
     `heard` get 0."""
@@ -39,19 +39,19 @@ cdef class Levels(_Numbered):
     cdef const uint8_t[::1] heard
 
     def __init__(self, thresholds, aliases, bounds, heard, key, numbers, sent=None):
-        _Numbered.__init__(self, len(heard), key, numbers, sent)
+        _SeededSource.__init__(self, len(heard), key, numbers, sent)
         tables = np.array([thresholds, aliases], np.uint8)
         self.tables, self.bounds, self.by_row = tables, bounds, True
         self.changes = tables ^ np.pad(tables[:, :-PIECE], ((0, 0), (PIECE, 0)))
         self.heard = np.pad(heard * np.uint8(255), (0, STREAM_BYTES))
 
-    cdef int8_t left_over(self, uint64_t seed) noexcept nogil:
+    cdef int8_t draw_residual(self, uint64_t seed) noexcept nogil:
         cdef uint64_t value = draw(&seed)
-        cdef int symbol = 0, half = SYMBOLS // 2
+        cdef int entry = 0, half = ALIAS_ENTRIES // 2
         while half:
-            symbol += half * (self.bounds[symbol + half - 1] <= value)
+            entry += half * (self.bounds[entry + half - 1] <= value)
             half //= 2
-        return symbol - MIDDLE
+        return entry - ZERO_ENTRY
 
     cdef void draw_part(self, char* row, uint64_t seed, int part) noexcept nogil:
         cdef const uint8_t* tables = &self.tables[0, 0]
@@ -60,26 +60,28 @@ cdef class Levels(_Numbered):
         cdef uint64_t[LANES] seeds
         cdef uint64_t rare
         cdef Py_ssize_t lane, bit = part * VECTOR_BYTES, bits = self.bits, place
-        cdef vf symbol, margin, level
+        cdef vf entry, margin, level
         for lane in range(LANES):
-            seeds[lane] = seed + 2 * (part * LANES + lane) * GOLDEN
+            seeds[lane] = seed + 2 * (part * LANES + lane) * SPLITMIX_STEP
         cdef Xoshiro state = seeded(seeds)
         while bit < bits:
-            symbol = bit_and(from_bits(as_signed(next_bits(&state))), repeated(SYMBOLS - 1, 1))
-            margin = from_bits(as_signed(next_bits(&state)))
-            margin = size_minus(looked_up(tables, changes, symbol), margin, 1)
-            level = looked_up(tables + SYMBOLS, changes + SYMBOLS, symbol)
-            symbol = where_same(margin, splat(0), level, symbol, 1)
-            level = minus(symbol, repeated(MIDDLE, 1), 1)
+            entry = bit_and(
+                from_bits(as_signed(random_bits(&state))), repeated(ALIAS_ENTRIES - 1, 1)
+            )
+            margin = from_bits(as_signed(random_bits(&state)))
+            margin = unsigned_minus(look_up(tables, changes, entry), margin, 1)
+            level = look_up(tables + ALIAS_ENTRIES, changes + ALIAS_ENTRIES, entry)
+            entry = where_same(margin, splat(0), level, entry, 1)
+            level = minus(entry, repeated(ZERO_ENTRY, 1), 1)
             store_at(row + bit, bit_and(level, load_at(heard + bit)))
-            rare = negative_lanes(minus(symbol, repeated(1, 1), 1), 1)
+            rare = negative_lanes(minus(entry, repeated(1, 1), 1), 1)
             while rare:
                 place = bit + lowest_bit(rare)
-                row[place] = self.left_over(seed + (32 + place) * GOLDEN) & heard[place]
+                row[place] = self.draw_residual(seed + (32 + place) * SPLITMIX_STEP) & heard[place]
                 rare &= rare - 1
             bit += STREAM_BYTES
 
-    cdef void fill_row(self, char* row, int64_t frame, Form form) noexcept nogil:
+    cdef void fill_row(self, char* row, int64_t frame, LlrFormat form) noexcept nogil:
         cdef int8_t* levels = <int8_t*>row
         cdef const uint8_t* sent
         cdef Py_ssize_t part, bit, bits = self.bits

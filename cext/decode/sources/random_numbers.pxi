@@ -16,7 +16,7 @@ cdef inline Xoshiro seeded(uint64_t* seeds) noexcept nogil:
     return state
 
 
-cdef inline vu next_bits(Xoshiro* state) noexcept nogil:
+cdef inline vu random_bits(Xoshiro* state) noexcept nogil:
     """xoshiro128++ (Blackman and Vigna), a stream in each lane."""
     cdef vu total = state.a + state.d, shifted = state.b << 9
     cdef vu result = ((total << 7) | (total >> 25)) + state.a
@@ -31,15 +31,15 @@ cdef inline vu next_bits(Xoshiro* state) noexcept nogil:
 
 cdef inline vf next_uniform(Xoshiro* state) noexcept nogil:
     """In (0, 1], from 62 bits, so that Gaussian tails are true out to 9 standard deviations."""
-    cdef vf coarse = to_float(as_signed(next_bits(state) >> 1))
-    cdef vf fine = to_float(as_signed(next_bits(state) >> 1)) + splat(0.5)
+    cdef vf coarse = to_float(as_signed(random_bits(state) >> 1))
+    cdef vf fine = to_float(as_signed(random_bits(state) >> 1)) + splat(0.5)
     return (coarse + fine * splat(1.0 / 2147483648.0)) * splat(1.0 / 2147483648.0)
 
 
 cdef inline void next_gaussians(Xoshiro* state, vf* first, vf* second) noexcept nogil:
     """The Box-Muller transform, with sine and cosine taken from a half angle within pi / 4."""
     cdef vf radius = square_root(splat(2.0) * log_ratio(splat(1.0), next_uniform(state)))
-    cdef vi bits = as_signed(next_bits(state))
+    cdef vi bits = as_signed(random_bits(state))
     cdef vf angle = to_float(bits | 1) * splat(0.78539816 / 2147483648.0)
     cdef vf square = angle * angle
     cdef vf sine = splat(-1.9515296e-4) * square + splat(8.3321609e-3)

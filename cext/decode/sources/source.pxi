@@ -19,14 +19,14 @@ cdef class Source:
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         pass
 
-    cdef void fill_row(self, char* row, int64_t frame, Form form) noexcept nogil:
+    cdef void fill_row(self, char* row, int64_t frame, LlrFormat form) noexcept nogil:
         pass
 
     def llrs(self, dtype=np.float32, int limit=0):
         """The frames as a decoder would receive them, a row each. Integers stop at `limit`."""
         rows = np.empty((self.frames, self.bits), dtype)
         cdef uint8_t[:, ::1] raw = rows.view(np.uint8)
-        cdef Queue queue = Queue(self.bits, rows.itemsize, limit, 1)
+        cdef RowQueue queue = RowQueue(self.bits, rows.itemsize, limit, 1)
         cdef int64_t frame
         queue.start(self)
         with nogil:
@@ -40,10 +40,10 @@ cdef inline vf clamped(vf value, float limit) noexcept nogil:
 
 
 @cython.final
-cdef class Queue:
+cdef class RowQueue:
     """Any source's frames as rows, in order. The last `held` that were asked for stay valid."""
 
-    cdef Form form
+    cdef LlrFormat form
     cdef Py_ssize_t bits, held, slots, stride
     cdef int64_t filled
     cdef list memory
@@ -51,7 +51,7 @@ cdef class Queue:
     cdef vf* block
 
     def __init__(self, int bits, int width, int limit, int held):
-        self.bits, self.form, self.held = bits, Form(width, limit), held
+        self.bits, self.form, self.held = bits, LlrFormat(width, limit), held
         self.stride, self.memory = padded(bits * width), []
 
     cdef start(self, Source source):
@@ -74,11 +74,11 @@ cdef class Queue:
             self.filled += 1
         elif frame >= self.filled:
             source.fill(self.block, frame, False, 0)
-            self.turn_block(frame)
+            self.transpose_block(frame)
             self.filled += LANES
         return self.slot(frame)
 
-    cdef void turn_block(self, int64_t first) noexcept nogil:
+    cdef void transpose_block(self, int64_t first) noexcept nogil:
         """Integers are packed into words of 4 bytes, which then move as floats do."""
         cdef int width = self.form.width, packed = 4 // self.form.width, i, piece
         cdef Py_ssize_t words = (self.bits + packed - 1) // packed, word
