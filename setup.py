@@ -38,7 +38,10 @@ COMMON_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno"]
 
 
 def wanted_sets() -> list[str]:
-    """A set that was compiled in place before stays, or it would go stale."""
+    """Return the instruction sets to compile.
+
+    A set that was compiled in place before stays, or it would go stale.
+    """
     if SCOPE != "native":
         return list(INSTRUCTION_SETS)
     ask = [
@@ -70,7 +73,7 @@ def extension(name: str, source: str) -> Extension:
 
 
 def variant(kernel: Extension, instruction_set: str) -> Extension:
-    """The same C under another name."""
+    """Return a vector kernel for one instruction set: the same C under another module name."""
     name, source = kernel.name.rpartition(".")[2], Path(kernel.sources[0])
     wrapper = source.with_stem(f"{name}_{instruction_set}")
     if not wrapper.exists():
@@ -84,6 +87,10 @@ def variant(kernel: Extension, instruction_set: str) -> Extension:
 
 
 def kernels() -> list[Extension]:
+    """Translate each cext/*/*.pyx to C, and return the extensions to compile.
+
+    Cython follows `include` and `cimport` into any folder, and translates again what has changed.
+    """
     sources = sorted(Path("cext").glob("*/*.pyx"))
     print("Translating the kernels to C", file=sys.stderr, flush=True)
     translated = cythonize(
@@ -111,6 +118,8 @@ def kernels() -> list[Extension]:
 
 
 class BuildWithProgress(build_ext):
+    """A `build_ext` that prints each kernel as it is done."""
+
     done = itertools.count(1)
 
     def copy_extensions_to_source(self) -> None:

@@ -15,13 +15,13 @@ VECTOR_BYTES = {"avx512": 64, "avx2": 32, "baseline": 16}
 
 @cache
 def instruction_sets() -> list[str]:
-    """Those that this processor has and that were compiled, widest first."""
+    """Return the instruction sets that this processor has and that were compiled, widest first."""
     usable = usable_sets()
     return [name for name in usable if importlib.util.find_spec(f"{__name__}.decoders_{name}")]
 
 
 def _within(vector_bytes: int) -> str:
-    """The widest that fits, or else the narrowest."""
+    """Return the widest instruction set whose vectors fit so many bytes, or else the narrowest."""
     offered = instruction_sets()
     if not offered:
         raise CatalogError(
@@ -31,7 +31,7 @@ def _within(vector_bytes: int) -> str:
 
 
 def instruction_set() -> str:
-    """The widest, unless $CATALOG_ISA names another."""
+    """Return the instruction set to use: the widest, unless $CATALOG_ISA names another."""
     usable = usable_sets()
     asked = os.environ.get("CATALOG_ISA")
     if asked and asked not in usable:
@@ -45,9 +45,11 @@ def instruction_set() -> str:
 
 
 def narrowest_bytes() -> int:
+    """Return the size of a vector in the narrowest instruction set that can be used."""
     return VECTOR_BYTES[_within(0)]
 
 
 def vector_module(name: str, max_vector_bytes: int = 64) -> Any:
+    """Import a vector kernel in the widest allowed instruction set within `max_vector_bytes`."""
     chosen = _within(min(VECTOR_BYTES[instruction_set()], max_vector_bytes))
     return importlib.import_module(f"{__name__}.{name}_{chosen}")

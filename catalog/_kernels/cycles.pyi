@@ -1,14 +1,27 @@
+"""The shortest cycles of a Tanner graph, and their number.
+
+The full contracts are with the source, in cext/analyse/cycles.pyx.
+"""
+
 import numpy as np
 
 from catalog.base.progress import Tick
 
-def core(start: np.ndarray, neighbours: np.ndarray) -> np.ndarray: ...
+def core(start: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Return a mask of the 2-core: the nodes that remain after leaves are removed again and
+    again."""
+
 def local_girths(
     start: np.ndarray, neighbours: np.ndarray, variables: np.ndarray, tick: Tick
-) -> np.ndarray: ...
+) -> np.ndarray:
+    """Return the length of the shortest cycle through each listed variable node; 0 if there is
+    none."""
+
 def left_hand_girths(
     start: np.ndarray, neighbours: np.ndarray, n: int, girth: int, tick: Tick
-) -> list[tuple[int, int]]: ...
+) -> list[tuple[int, int]]:
+    """Return (j, girth of the first j variable nodes) at each j where that girth falls."""
+
 def count_cycles(
     start: np.ndarray,
     neighbours: np.ndarray,
@@ -16,4 +29,6 @@ def count_cycles(
     length: int,
     max_steps: int,
     tick: Tick,
-) -> np.ndarray | None: ...
+) -> np.ndarray | None:
+    """Count, for each root, the cycles of `length` through it and through no earlier variable
+    node."""

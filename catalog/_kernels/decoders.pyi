@@ -1,3 +1,8 @@
+"""Iterative decoders and their channels, vectorised across frames or across a circulant.
+
+The full contracts are with the source, in cext/decode/decoders.pyx and its includes.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -8,14 +13,19 @@ from catalog.base.progress import Tick
 vector_bytes: int
 
 class Source:
+    """A sequence of `frames` frames, each of `bits` channel LLRs."""
+
     frames: int
     sent: np.ndarray | None
-    def llrs(self, dtype: Any = np.float32, limit: int = 0) -> np.ndarray: ...
+    def llrs(self, dtype: Any = np.float32, limit: int = 0) -> np.ndarray:
+        """Return the frames as a decoder would receive them, a row each."""
 
 class Batch(Source):
+    """The caller's own frames, from an array with a contiguous row for each."""
     def __init__(self, llrs: np.ndarray, scale: float = 1) -> None: ...
 
 class Levels(Source):
+    """Frames of quantised LLRs, drawn by the alias method."""
     def __init__(
         self,
         thresholds: np.ndarray,
@@ -28,6 +38,7 @@ class Levels(Source):
     ) -> None: ...
 
 class Channel(Source):
+    """Frames received over the channel of this `kind`: "awgn", "bsc" or "bec"."""
     def __init__(
         self,
         kind: str,
@@ -39,6 +50,8 @@ class Channel(Source):
     ) -> None: ...
 
 class Modulated(Source):
+    """Float LLRs of bits sent by a modulation, on Gaussian noise of deviation `noise` in each
+    dimension."""
     def __init__(
         self,
         points: np.ndarray,
@@ -53,6 +66,7 @@ class Modulated(Source):
     ) -> None: ...
 
 class Combined(Source):
+    """Frames after rate recovery, which combines the copies of a bit that were sent."""
     def __init__(
         self,
         channel: Source,
@@ -62,6 +76,8 @@ class Combined(Source):
     ) -> None: ...
 
 class Tilted(Source):
+    """Frames of the all-zero word, each under one tilt that is moved by an element of the code's
+    symmetry group."""
     def __init__(
         self,
         chance: float,
@@ -76,21 +92,28 @@ class Tilted(Source):
         key: int,
         frames: np.ndarray,
     ) -> None: ...
-    def disturbances(self) -> np.ndarray: ...
-    def erasures(self) -> np.ndarray: ...
+    def disturbances(self) -> np.ndarray:
+        """Return x, a row for each frame, with the frame's element undone."""
+    def erasures(self) -> np.ndarray:
+        """Return where x is 1, a row for each frame."""
     def log_densities(
         self, terms: Any, sprinkled: np.ndarray, at_least: np.ndarray, tick: Tick
-    ) -> np.ndarray: ...
+    ) -> np.ndarray:
+        """Return the log of the mixture's density at each frame, relative to the channel's."""
 
 class Trace:
+    """A record of the bits that are wrong while a decoder fails."""
     def __init__(self, decoder: Lanes) -> None: ...
     def run(
         self, source: Source, iterations: int, tick: Tick
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Decode the source's frames, and return `stuck`, `early` and `late`."""
 
-class Outcome: ...
+class Outcome:
+    """The base class of what an engine records about the frames that it decodes."""
 
 class Decisions(Outcome):
+    """An outcome that writes hard decisions into the caller's arrays, a row for each frame."""
     def __init__(
         self,
         words: np.ndarray,
@@ -100,31 +123,43 @@ class Decisions(Outcome):
     ) -> None: ...
 
 class History(Outcome):
+    """An outcome that keeps the posteriors of every iteration."""
     def __init__(
         self, converged: np.ndarray, iterations: np.ndarray, posteriors: np.ndarray
     ) -> None: ...
 
 class Engine:
-    def run(self, source: Source, outcome: Outcome, max_iterations: int, tick: Tick) -> int: ...
+    """A decoder in one of two layouts, `Lanes` or `Circulant`."""
+    def run(self, source: Source, outcome: Outcome, max_iterations: int, tick: Tick) -> int:
+        """Decode the source's frames into `outcome`, and return how many were done."""
     def simulate(
         self, channel: Source, max_iterations: int, tick: Tick, counted: np.ndarray | None = None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[tuple[int, tuple[int, ...]]]]: ...
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[tuple[int, tuple[int, ...]]]]:
+        """Decode the channel's frames, and count the errors in the bits that `counted` marks."""
 
-class Lanes(Engine): ...
+class Lanes(Engine):
+    """The base class of the decoders with a frame in each lane."""
 
 class Circulant(Engine):
+    """The engine that runs `decoder` on one frame at a time, across the circulants."""
     def __init__(self, decoder: Lanes, tables: Any) -> None: ...
 
 class SumProduct(Lanes):
+    """The sum-product decoder, with the exact check node update."""
     def __init__(self, tables: Any, clip: float = 0) -> None: ...
 
 class MinSum(Lanes):
+    """The min-sum decoder, whose messages have magnitude max(factor * smallest other input -
+    offset, 0)."""
     def __init__(
         self, tables: Any, narrow: bool, factor: float, offset: float, clip: float = 0
     ) -> None: ...
-    def accumulate(self, batch: Batch, iterations: int, decay: float, tick: Tick) -> np.ndarray: ...
+    def accumulate(self, batch: Batch, iterations: int, decay: float, tick: Tick) -> np.ndarray:
+        """Return each frame's posteriors summed over the iterations, older ones weighted by
+        `decay`."""
 
 class FixedMinSum(Lanes):
+    """The bit-true fixed-point min-sum decoder."""
     def __init__(
         self,
         tables: Any,
@@ -137,13 +172,19 @@ class FixedMinSum(Lanes):
     ) -> None: ...
 
 class GallagerB(MinSum):
+    """Gallager's hard-decision algorithm B. A variable node tells each check node the majority of
+    its channel bit and its other check nodes' bits, and the channel bit on a tie."""
     def __init__(self, tables: Any) -> None: ...
 
 class BitFlipping(Lanes):
+    """Gradient-descent bit flipping (Wadayama and others, 2010)."""
     def __init__(self, checks: sparse.csr_array) -> None: ...
 
 class FieldSumProduct(Lanes):
+    """The sum-product decoder over GF(2^p), with check node updates by the Walsh-Hadamard
+    transform."""
     def __init__(self, graph: Any, layered: bool, clip: float = 0) -> None: ...
 
 class FieldMinSum(Lanes):
+    """The extended min-sum decoder over GF(2^p)."""
     def __init__(self, graph: Any, layered: bool, factor: int, flips: int) -> None: ...

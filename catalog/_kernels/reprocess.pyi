@@ -1,9 +1,16 @@
+"""The search for low-weight codewords from an ordering of the columns.
+
+The full contracts are with the source, in cext/analyse/reprocess.pyx.
+"""
+
 import numpy as np
 from scipy import sparse
 
 from catalog.base.progress import Tick
 
 class Reprocessor:
+    """A search for low-weight codewords among sums of a few free columns."""
+
     max_weight: int
     def __init__(self, columns: sparse.csc_array, max_pivots: int, max_free: int) -> None: ...
     def search(
@@ -15,4 +22,6 @@ class Reprocessor:
         window_above_lightest: int,
         room: int,
         tick: Tick,
-    ) -> tuple[list[tuple[int, ...]], int]: ...
+    ) -> tuple[list[tuple[int, ...]], int]:
+        """Return the supports of the codewords found within `max_weight`, and how many orders were
+        tried."""

@@ -1,6 +1,6 @@
-"""Cycles judged by ACE, the sum of (degree - 2) over their symbols (Tian et al., 2004).
+"""Cycles judged by ACE, the sum of (degree - 2) over their variable nodes (Tian et al., 2004).
 
-One search, for cheap short paths between checks, both measures a graph and vets each edge of a
+One search, for cheap short paths between check nodes, both measures a graph and vets each edge of a
 random one. A graph without 4-cycles is the case of depth 2 with an unreachable ACE.
 """
 
@@ -13,14 +13,17 @@ from libc.stdint cimport uint64_t
 from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
+    # After this many random sockets have failed, those that fit are listed.
     REJECTION_DRAWS = 24
 
 
 @cython.final
 cdef class _AcePaths:
+    """A growing graph, with a search for the least ACE of the short paths to each check node."""
+
     cdef const int[::1] start
     cdef int[::1] checks, owner
-    # Each check's edges, as linked lists.
+    # Each check node's edges, as linked lists.
     cdef int[::1] last_edge, earlier_edge
     cdef int[::1] cost, listed_at, reached, frontier, frontier_cost, upcoming
     cdef int reached_count, upcoming_count, step
@@ -41,12 +44,14 @@ cdef class _AcePaths:
         return self.start[variable + 1] - self.start[variable] - 2
 
     cdef void attach(self, int variable) noexcept nogil:
+        """Add a variable node, whose `checks` are filled in, to the graph."""
         cdef int edge
         for edge in range(self.start[variable], self.start[variable + 1]):
             self.earlier_edge[edge] = self.last_edge[self.checks[edge]]
             self.last_edge[self.checks[edge]] = edge
 
     cdef inline void relax(self, int check, int cost) noexcept nogil:
+        """Give a check node a lower cost, and list it for the next step."""
         if self.cost[check] == INT_MAX:
             self.reached[self.reached_count] = check
             self.reached_count += 1
@@ -57,6 +62,7 @@ cdef class _AcePaths:
             self.upcoming_count += 1
 
     cdef void begin(self, const int* sources, int count, int cost) noexcept nogil:
+        """Start a search from these check nodes, each at `cost`."""
         cdef int i
         for i in range(self.reached_count):
             self.cost[self.reached[i]] = INT_MAX
@@ -67,7 +73,7 @@ cdef class _AcePaths:
             self.relax(sources[i], cost)
 
     cdef void extend(self, int below) noexcept nogil:
-        """Lengthen the paths by one symbol, keeping those that cost less than `below`."""
+        """Lengthen the paths by one variable node, keeping those that cost less than `below`."""
         cdef int count = self.upcoming_count, i, edge, variable, cost, other
         for i in range(count):
             self.frontier[i] = self.upcoming[i]
@@ -87,14 +93,17 @@ cdef class _AcePaths:
 
 
 def spectrum(const int[::1] start, const int[::1] checks, int m, int depth, tick):
-    """Entry d: the least ACE of a cycle with at most d symbols, or -1 if there is none."""
+    """Return the ACE spectrum.
+
+    Entry d is the least ACE of a cycle with at most d variable nodes, or -1 if there is none.
+    """
     cdef _AcePaths paths = _AcePaths(start, m)
     cdef int[::1] least = np.full(depth + 1, INT_MAX, np.intc)
     cdef Progress progress = start_progress(tick)
     cdef int variable, edge, other, size
     paths.checks[:] = checks
     with nogil:
-        # Each cycle is met at its last symbol, before that symbol joins the graph.
+        # Each cycle is met at its last variable node, before that variable node joins the graph.
         for variable in range(start.shape[0] - 1):
             for edge in range(start[variable], start[variable + 1] - 1):
                 poll_progress(&progress, variable)
@@ -110,7 +119,10 @@ def spectrum(const int[::1] start, const int[::1] checks, int m, int depth, tick
 
 @cython.final
 cdef class _Sockets:
-    """The free places of the checks. Drawing from them keeps the check degrees level."""
+    """The free sockets of the check nodes.
+
+    With `level`, each is used once, which keeps the check node degrees even.
+    """
 
     cdef int[::1] free, degree, allowed
     cdef int count
@@ -118,7 +130,10 @@ cdef class _Sockets:
     cdef uint64_t state
 
     cdef int take(self, const int[::1] cost) noexcept nogil:
-        """A random check that no path has reached, or -1."""
+        """Take a socket of a random check node that no path has reached.
+
+        Return that node, or -1.
+        """
         cdef int _, place, check, count = 0, lowest = INT_MAX
         if self.count:
             for _ in range(REJECTION_DRAWS):
@@ -131,7 +146,7 @@ cdef class _Sockets:
                     count += 1
             if count:
                 return self.fill(self.allowed[draw_below(&self.state, count)])
-        # Nothing free fits: overfill one of the emptiest checks that does.
+        # Nothing free fits: overfill one of the emptiest check nodes that does.
         for check in range(cost.shape[0]):
             if cost[check] == INT_MAX and self.degree[check] <= lowest:
                 if self.degree[check] < lowest:
@@ -145,6 +160,7 @@ cdef class _Sockets:
         return check
 
     cdef int fill(self, int place) noexcept nogil:
+        """Take the socket at this place of `free`, and return its check node."""
         cdef int check = self.free[place]
         if self.level:
             self.count -= 1
@@ -163,10 +179,11 @@ def grow(
     const int[::1] start, int m, int depth, int least_ace, bint level, int tries, uint64_t key,
     tick, int min_loop=0,
 ):
-    """Random columns that close no cycle of at most `depth` symbols with an ACE under `least_ace`,
-    and none of fewer than `min_loop` with an ACE of 0.
+    """Draw random columns that close no cycle of at most `depth` variable nodes with an ACE under
+    `least_ace`.
 
-    Returns the checks of the symbols completed: not all, if one failed `tries` times.
+    Nor do they close one of fewer than `min_loop` with an ACE of 0. Return the check nodes of the
+    variable nodes completed: not all, if one failed `tries` times.
     """
     cdef int n = start.shape[0] - 1
     cdef _AcePaths paths = _AcePaths(start, m)
@@ -185,7 +202,7 @@ def grow(
             paths.begin(&paths.checks[start[variable]], placed, paths.ace_of(variable))
             for _ in range(depth - 1):
                 paths.extend(least_ace)
-            # Further out, only the paths of degree-2 symbols alone go on.
+            # Further out, only the paths of degree-2 variable nodes alone go on.
             for _ in range(depth, min_loop - 1):
                 if not paths.upcoming_count:
                     break

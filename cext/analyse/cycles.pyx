@@ -1,7 +1,7 @@
-"""Shortest cycles and their number.
+"""The shortest cycles of a Tanner graph, and their number.
 
-The graph is one adjacency list, `neighbours[start[v]:start[v + 1]]`, over the n symbols and then
-the checks.
+The graph is one adjacency list, `neighbours[start[v]:start[v + 1]]`, over the n variable nodes and
+then the check nodes.
 """
 
 import numpy as np
@@ -13,7 +13,8 @@ from progress cimport Progress, poll_progress, start_progress
 
 
 def core(const int[::1] start, const int[::1] neighbours):
-    """Which nodes remain after leaves are removed again and again."""
+    """Return a mask of the 2-core: the nodes that remain after leaves are removed again and
+    again."""
     cdef int[::1] degree = np.diff(start)
     cdef int[::1] leaves = np.zeros(degree.shape[0], np.intc)
     cdef int node, edge, count = 0
@@ -35,6 +36,8 @@ def core(const int[::1] start, const int[::1] neighbours):
 
 @cython.final
 cdef class _CycleSearch:
+    """A breadth-first search for the shortest cycle through a node, without the `absent` nodes."""
+
     cdef const int[::1] start, neighbours
     cdef int[::1] branch, queue
     cdef uint8_t[::1] absent
@@ -47,7 +50,7 @@ cdef class _CycleSearch:
         self.absent = np.zeros(len(start), np.uint8)
 
     cdef int shortest_cycle(self, int root, int below) noexcept nogil:
-        """The shortest cycle through `root` if shorter than `below`, else 0.
+        """Return the length of the shortest cycle through `root` if it is under `below`, else 0.
 
         Nodes remember the root's edge they were reached by; two branches meet halfway round.
         """
@@ -78,7 +81,8 @@ cdef class _CycleSearch:
 
 
 def local_girths(start, neighbours, const int[::1] variables, tick):
-    """The shortest cycle through each listed symbol; 0 where there is none."""
+    """Return the length of the shortest cycle through each listed variable node; 0 if there is
+    none."""
     cdef _CycleSearch search = _CycleSearch(start, neighbours)
     cdef int[::1] lengths = np.zeros(variables.shape[0], np.intc)
     cdef Progress progress = start_progress(tick)
@@ -91,6 +95,7 @@ def local_girths(start, neighbours, const int[::1] variables, tick):
 
 
 cdef inline int _find_component(int[::1] parent, int node) noexcept nogil:
+    """Return a node's root in a union-find forest, and halve the path to it."""
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]
@@ -98,7 +103,7 @@ cdef inline int _find_component(int[::1] parent, int node) noexcept nogil:
 
 
 def left_hand_girths(const int[::1] start, const int[::1] neighbours, int n, int girth, tick):
-    """(j, girth of the first j symbols) at each j where that girth falls."""
+    """Return (j, girth of the first j variable nodes) at each j where that girth falls."""
     cdef _CycleSearch search = _CycleSearch(start, neighbours)
     cdef int[::1] parent = np.arange(start.shape[0], dtype=np.intc)
     cdef Progress progress = start_progress(tick)
@@ -146,11 +151,11 @@ def count_cycles(
     const int[::1] start, const int[::1] neighbours, const int[::1] roots, int length,
     int64_t max_steps, tick,
 ):
-    """For each root symbol, the cycles of `length` through it and through no earlier symbol.
+    """Count, for each root, the cycles of `length` through it and through no earlier variable node.
 
     `length` is at most the girth plus 2. Two walks of half that length that never turn back, and
-    share their ends but neither their first nor their last edge, then always form a cycle.
-    Returns None after `max_steps` steps.
+    share their ends but neither their first nor their last edge, then always form a cycle. Returns
+    None after `max_steps` steps.
     """
     record = np.dtype("i4,i4,i8,i8")
     cdef _Arrivals[::1] at_node = np.full(start.shape[0], -1, record)

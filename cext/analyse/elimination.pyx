@@ -15,7 +15,10 @@ from progress cimport Progress, poll_progress, start_progress
 
 @cython.final
 cdef class _DegreeBuckets:
-    """Columns filed by their number of remaining rows. Stale entries are skipped on the way out."""
+    """A bucket queue of columns, by their number of remaining rows.
+
+    Stale entries are skipped on the way out.
+    """
 
     cdef int[::1] remaining, top, below, column
     cdef int entries, lowest
@@ -36,6 +39,7 @@ cdef class _DegreeBuckets:
             self.lowest = min(self.lowest, bucket)
 
     cdef int take_lowest(self) noexcept nogil:
+        """Remove and return a column with the fewest remaining rows, or -1 if none has any."""
         cdef int entry
         while self.lowest < self.top.shape[0]:
             entry = self.top[self.lowest]
@@ -50,7 +54,11 @@ cdef class _DegreeBuckets:
 
 @cython.final
 cdef class Elimination:
-    """Triangulates H on construction, with pivots among the `preferred` columns alone."""
+    """H in approximate triangular form, for its rank and for encoding.
+
+    It is triangulated on construction, with pivots among the `preferred` columns alone. `gap` is
+    the number of rows set aside.
+    """
 
     cdef const int[::1] row_start, row_columns
     cdef const uint8_t[::1] labels, inverse
@@ -78,6 +86,8 @@ cdef class Elimination:
     cdef int triangulate(
         self, const int[::1] start, const int[::1] rows, const uint8_t[::1] preferred
     ) except -1:
+        """Take columns with the fewest remaining rows: one row becomes a pivot's, and the others
+        join the gap."""
         cdef _DegreeBuckets buckets = _DegreeBuckets(np.diff(start))
         cdef uint8_t[::1] used = (np.diff(self.row_start) == 0).view(np.uint8)
         cdef int column, entry, edge, row, other
@@ -127,10 +137,11 @@ cdef class Elimination:
 
     @property
     def parity_columns(self):
-        """After `solve_gap`: as many columns as the rank, which the others determine."""
+        """The parity columns after `solve_gap`: as many as the rank, which the others determine."""
         return np.concatenate([self.pivot_column[:self.pivots], self.gap_columns[:self.gap_rank]])
 
     cdef inline uint8_t entry(self, const uint64_t* vector, int place) noexcept nogil:
+        """Return an entry of a dense vector, which has a bit for each, or over GF(q) a byte."""
         if self.binary:
             return (vector[place >> 6] >> (place & 63)) & 1
         return (<const uint8_t*>vector)[place]
@@ -154,6 +165,7 @@ cdef class Elimination:
                 (<uint8_t*>target)[i] ^= times[(<const uint8_t*>source)[i]]
 
     cdef void reduce(self, uint64_t* vector, int words) noexcept nogil:
+        """Eliminate the leading entries of the gap's basis from a vector."""
         cdef int i
         for i in range(self.gap_rank):
             self.add_multiple(vector, &self.basis[i, 0], self.entry(vector, self.leading[i]), words)
@@ -195,6 +207,7 @@ cdef class Elimination:
         self.gap_rows = np.arange(self.pivots, len(order), dtype=np.intc)
 
     cdef int first_entry(self, const uint64_t* vector) noexcept nogil:
+        """Return the place of the first non-zero entry of a vector's syndrome, or -1."""
         cdef int word, place
         for word in range(self.words):
             if vector[word]:
@@ -205,7 +218,8 @@ cdef class Elimination:
         return -1
 
     cdef int fill_syndromes(self, uint64_t[:, ::1] syndromes, Progress* progress) except -1 nogil:
-        """What each column does to the gap rows, once the pivots have answered it."""
+        """Write each column's syndrome on the gap rows, once the pivot columns have satisfied the
+        other rows."""
         cdef int i, edge, row, column
         for i in range(self.gap):
             row = self.gap_rows[i]
@@ -225,6 +239,7 @@ cdef class Elimination:
         return 0
 
     cdef inline uint8_t row_sum(self, const uint8_t* word, int row) noexcept nogil:
+        """Return one row's entry of a word's syndrome."""
         cdef uint8_t total = 0
         cdef int edge
         if self.binary:
@@ -236,6 +251,7 @@ cdef class Elimination:
         return total
 
     cdef void back_substitute(self, uint8_t* word) noexcept nogil:
+        """Set the pivot columns of a word, so that it satisfies every row outside the gap."""
         cdef int i
         for i in range(self.pivots - 1, -1, -1):
             word[self.pivot_column[i]] ^= self.product[

@@ -1,8 +1,8 @@
 """Exact search for light codewords and small stopping sets.
 
-Branch and bound grows a set of bits from a root. Some free bit of every unsatisfied check must
-join, so the search branches on the check with the fewest. A bit's hits are its unsatisfied checks:
-a branch ends when the bits still allowed cannot have enough hits to reach them all.
+Branch and bound grows a set of bits from a root. Some free bit of every unsatisfied check node must
+join, so the search branches on the check node with the fewest. A bit's hits are its unsatisfied
+check nodes: a branch ends when the bits still allowed cannot have enough hits to reach them all.
 """
 
 import numpy as np
@@ -29,8 +29,11 @@ MAX_TALLY = FIELD_MASK
 
 @cython.final
 cdef class BranchAndBound:
-    """Columns are searched in groups: a root is the first of its group, and once it is done the
-    whole group is ruled out. Groups must therefore be orbits of a symmetry of the code."""
+    """The branch-and-bound search for codewords or, with `stopping_sets`, for stopping sets.
+
+    Columns are searched in groups: a root is the first of its group, and once it is done the whole
+    group is ruled out. Groups must therefore be orbits of a symmetry of the code.
+    """
 
     cdef const int[::1] column_start, column_rows, row_start, row_columns, group_start, grouped
     cdef bint stopping_sets, resuming, paused
@@ -56,6 +59,7 @@ cdef class BranchAndBound:
         self.share, self.gain = share, np.diff(share)
 
     cdef inline uint64_t open_check(self, int check, uint64_t tally) noexcept nogil:
+        """List a check node as unsatisfied, give its bits a hit each, and return the new tally."""
         cdef int* state = &self.state[0]
         cdef const uint64_t* gain = &self.gain[0]
         cdef const int* columns = &self.row_columns[0]
@@ -70,6 +74,7 @@ cdef class BranchAndBound:
         return tally
 
     cdef inline uint64_t close_check(self, int check, uint64_t tally) noexcept nogil:
+        """Undo `open_check`, and return the new tally."""
         cdef int* state = &self.state[0]
         cdef const uint64_t* gain = &self.gain[0]
         cdef const int* columns = &self.row_columns[0]
@@ -85,10 +90,11 @@ cdef class BranchAndBound:
         return tally
 
     cdef inline bint is_open(self, int members) noexcept nogil:
+        """Return whether a check node with so many neighbours in the set is unsatisfied."""
         return members == 1 if self.stopping_sets else members & 1
 
     cdef inline uint64_t add_or_remove(self, int bit, int step, uint64_t tally) noexcept nogil:
-        """Add a bit to the set (step 1) or remove it (step -1)."""
+        """Add a bit to the set (step 1) or remove it (step -1), and return the new tally."""
         cdef int edge, check, before
         for edge in range(self.column_start[bit], self.column_start[bit + 1]):
             check = self.column_rows[edge]
@@ -101,13 +107,14 @@ cdef class BranchAndBound:
         return tally
 
     cdef inline void set_free(self, int bit, int step) noexcept nogil:
+        """Mark a bit as free (step 1) or as taken (step -1)."""
         cdef int edge
         self.state[bit] -= step * self.taken
         for edge in range(self.column_start[bit], self.column_start[bit + 1]):
             self.free_count[self.column_rows[edge]] += step
 
     cdef inline int max_hits(self, uint64_t tally, int bits) noexcept nogil:
-        """The most hits that this many free bits can have together."""
+        """Return the most hits that this many free bits can have together."""
         if bits == 0:
             return 0
         return (
@@ -119,6 +126,7 @@ cdef class BranchAndBound:
         )
 
     cdef inline int most_constrained_check(self) noexcept nogil:
+        """Return the unsatisfied check node with the fewest free bits."""
         # Ties go to the lowest index, so the tree does not depend on the order of the open list.
         cdef int i, check
         cdef int64_t best = <int64_t>1 << 62
@@ -144,6 +152,8 @@ cdef class BranchAndBound:
         return 0
 
     cdef int branch(self, int size, uint64_t tally, uint64_t path_hash) except -1 nogil:
+        """Try each free bit of the most constrained check node, and rule it out for the later
+        ones."""
         cdef int check = self.most_constrained_check(), count = 0, done = 0, edge, bit
         cdef int* branches = &self.branches[size * self.max_row_weight]
         cdef int first = self.path[size] if self.resuming else 0
@@ -176,10 +186,10 @@ cdef class BranchAndBound:
         return 0
 
     def search(self, int max_weight, int shard, int shards, cursor, int room, tick):
-        """This shard's sets of at most `max_weight` bits, from `cursor` ([] at first) onwards.
+        """Find this shard's sets of at most `max_weight` bits, from `cursor` ([] at first) onwards.
 
-        Returns them with the cursor to go on from, or None at the end. The search pauses on a
-        wind-down, or with about `room` sets. A set that holds a smaller one may be missed.
+        Returns them with the cursor to go on from, or None at the end. The search pauses on a stop
+        request, or with about `room` sets. A set that holds a smaller one may be missed.
         """
         cdef int m = self.row_start.shape[0] - 1, group, i
         self.max_weight, self.shard, self.shards, self.room = max_weight, shard, shards, room
@@ -214,7 +224,7 @@ cdef inline int count_bits(uint64_t bits) noexcept nogil:
 
 
 def weights_of_all_words(const uint64_t[:, ::1] generator, tick):
-    """The weight of every codeword. Entry i is for the message i ^ (i >> 1), a Gray code."""
+    """Return the weight of every codeword. Entry i is for the message i ^ (i >> 1), a Gray code."""
     cdef int[::1] weights = np.zeros(1 << generator.shape[0], np.intc)
     cdef uint64_t[::1] word = np.zeros(generator.shape[1], np.uint64)
     cdef Progress progress = start_progress(tick)

@@ -1,9 +1,9 @@
-"""Light codewords from an ordering of the columns.
+"""The search for low-weight codewords from an ordering of the columns.
 
-Elimination in that order makes the earliest independent columns pivots. Every other column, with
-the pivots that cancel it, is then a codeword. The impulse method (Hu, Fossorier and Eleftheriou,
-2004) puts the least reliable bits first and also tries sums of two. Information-set search orders
-at random and looks for sums that vanish on a window of pivots (Stern, 1989).
+Elimination in that order makes the earliest independent columns pivots. Every other column, a free
+one, with the pivots that cancel it, is then a codeword. The impulse method (Hu, Fossorier and
+Eleftheriou, 2004) puts the least reliable bits first and also tries sums of two. Information-set
+search orders at random and looks for sums that vanish on a window of pivots (Stern, 1989).
 """
 
 import numpy as np
@@ -15,15 +15,20 @@ from progress cimport Progress, poll_progress, start_progress
 from vector cimport VECTOR_BYTES, aligned_zeros, count_bits, lowest_bit, vi
 
 cdef enum:
+    # The most pivots in Stern's window, whose values index a table.
     MAX_WINDOW = 16
     # Stern's lists hold every single column, and the pairs among this many in each half.
     PAIRED_COLUMNS = 40
+    # The most entries of one bucket of that table that a sum is tried with.
     MAX_BUCKET = 8
 
 
 @cython.final
 cdef class Reprocessor:
-    """Holds the row operations as their effect on unit vectors, so sparse columns stay cheap."""
+    """A search for low-weight codewords among sums of a few free columns.
+
+    It holds the row operations as their effect on unit vectors, so sparse columns stay cheap.
+    """
 
     cdef list memory
     cdef const int[::1] start, rows
@@ -68,7 +73,10 @@ cdef class Reprocessor:
             (<vi*>target)[i] ^= (<const vi*>source)[i]
 
     cdef inline int image_of(self, int column, uint64_t* image) noexcept nogil:
-        """Returns a row of the image that has no pivot yet, or -1."""
+        """Write a column's image under the row operations.
+
+        Return a row of it that has no pivot yet, or -1.
+        """
         cdef int edge, row, word
         memset(image, 0, 8 * self.words)
         for edge in range(self.start[column], self.start[column + 1]):
@@ -83,6 +91,7 @@ cdef class Reprocessor:
         return -1
 
     cdef void add_pivot(self, int column, int row, uint64_t* image) noexcept nogil:
+        """Make the column the pivot of this row, and update the row operations."""
         cdef Py_ssize_t words = self.words, pivot, count = 0
         cdef const uint64_t* word = self.transform + (row >> 6)
         cdef int* affected = &self.affected[0]
@@ -100,6 +109,8 @@ cdef class Reprocessor:
         self.pivots += 1
 
     cdef int eliminate(self, const int[::1] order, Progress* progress, int done) except -1 nogil:
+        """Sort the columns into pivots and free ones in the given order, until `max_free` are
+        free."""
         cdef int place, row
         cdef uint64_t* image
         self.pivot_of_row[:] = -1
@@ -123,6 +134,10 @@ cdef class Reprocessor:
         return 0
 
     cdef inline int try_sum(self, int a, int b, int c, int d) except -1 nogil:
+        """Record the codeword of up to four free columns, if it is within `max_weight`.
+
+        An index of `free_count` stands for no column.
+        """
         cdef const uint64_t* first = self.free_vector(a)
         cdef const uint64_t* second = self.free_vector(b)
         cdef const uint64_t* third = self.free_vector(c)
@@ -144,6 +159,8 @@ cdef class Reprocessor:
         return 0
 
     cdef record_codeword(self, list support):
+        """Keep the codeword of these free columns and the pivots in `vector`, and tighten
+        `max_weight`."""
         cdef int word
         cdef uint64_t bits
         for word in range(self.words):
@@ -159,6 +176,8 @@ cdef class Reprocessor:
             self.max_weight = min(self.max_weight, max(map(len, self.found))) - 1
 
     cdef int try_collisions(self) except -1 nogil:
+        """Try the sums that vanish on the window, with up to two columns from each half (Stern's
+        step)."""
         cdef int none = self.free_count, half = none // 2, size = 0, a, b, bit, row, entry, tried
         cdef int paired = min(half, <int>PAIRED_COLUMNS), bits = 1
         while 1 << bits < half + paired * paired // 2 and bits < MAX_WINDOW:
@@ -193,7 +212,13 @@ cdef class Reprocessor:
         self, const int[:, ::1] orders, int paired, bint collisions, int max_weight,
         int window_above_lightest, int room, tick,
     ):
-        """The supports found within `max_weight`, and how many orders were tried."""
+        """Return the supports of the codewords found within `max_weight`, and how many orders were
+        tried.
+
+        Every free column is tried, then the pairs among the first `paired`, and with `collisions`
+        Stern's step. `max_weight` falls to `window_above_lightest` over the lightest word found,
+        and further each time that `room` words have been found.
+        """
         cdef Progress progress = start_progress(tick)
         cdef int trial = 0, a, b, none
         self.found = {}

@@ -1,8 +1,10 @@
 """EXIT analysis of a graph whose nodes come in types (Liva and Chiani, 2007).
 
-A message is one number, its strength, which adds at a symbol. The check's is the reciprocal: the
-strength that carries as much information as this one lacks. A node has a slot for each class of its
-edges, and the slots of one class pool what they lack.
+A message is one number, its strength, which adds at a variable node: the variance of the LLR on
+AWGN, or -log of the erasure probability on the BEC. Its equivocation is 1 minus its mutual
+information. What adds at a check node is the reciprocal strength, whose information is the
+message's equivocation. A node has a slot for each class of its edges, and the slots of one class
+average their equivocations.
 """
 
 import numpy as np
@@ -17,6 +19,7 @@ cpdef enum:
     HIGHEST = 10
     FINENESS = 7
 
+# An iteration that adds less than STALLED to the posteriors' strengths ends the analysis.
 cdef double STALLED = 1e-7, LEAST = 2.0 ** LOWEST, MOST = 2.0 ** HIGHEST - 1
 
 
@@ -29,6 +32,10 @@ cdef struct NodeTypes:
 
 
 cdef inline double look_up(const double* table, double value) noexcept nogil:
+    """Return a table's value at `value`, by linear interpolation.
+
+    The float's own bits give the index.
+    """
     cdef int64_t bits, rest = 52 - FINENESS, at
     value = min(max(value, LEAST), MOST)
     memcpy(&bits, &value, 8)
@@ -39,9 +46,12 @@ cdef inline double look_up(const double* table, double value) noexcept nogil:
 
 @cython.final
 cdef class Transfer:
-    """`tables` has three rows: the information that a strength lacks, the strength that has some
-    information, and the strength that lacks it. Each side is its slots' starts by node, and their
-    classes, numbers of edges and shares of the class.
+    """The EXIT recursion of one protograph or ensemble.
+
+    `tables` has three rows: the equivocation of a strength, the strength of a mutual information,
+    and the strength of an equivocation. `variables` and `checks` each hold their slots' starts by
+    node, and the slots' classes, numbers of edges and shares of the class. `copies` has how often
+    each variable node is sent.
 
     A layered schedule needs one slot for each class on either side.
     """
@@ -64,13 +74,17 @@ cdef class Transfer:
         self.variable_of = owner
 
     cdef NodeTypes node_types(self, slots) except *:
+        """Copy one side's arrays, keep them alive, and return pointers to them."""
         cdef const int[::1] start = np.array(slots[0], np.intc), edge = np.array(slots[1], np.intc)
         cdef const double[:, ::1] numbers = np.array(slots[2:], float)
         self.kept += [start, edge, numbers]
         return NodeTypes(start.shape[0] - 1, &start[0], &edge[0], &numbers[0, 0], &numbers[1, 0])
 
     def succeeds(self, double strength, int iterations, bint layered, double residue):
-        """Whether no symbol lacks more than `residue` after at most so many iterations."""
+        """Return whether every variable node's equivocation falls to `residue` within `iterations`.
+
+        `strength` is the channel's.
+        """
         cdef double before = -1, after, weakest = 0
         cdef double needed = look_up(&self.tables[2, 0], residue)
         cdef int variable, _
@@ -91,7 +105,8 @@ cdef class Transfer:
         return weakest >= needed
 
     def trajectory(self, double strength, int iterations):
-        """What the messages to the checks lack, and those back, by iteration and class."""
+        """Return the equivocations of the messages to the check nodes and back, by iteration and
+        class."""
         cdef double[:, :, ::1] history = np.zeros((2, iterations, self.equivocations.shape[0]))
         cdef int iteration, edge
         self.begin(strength)
@@ -106,11 +121,13 @@ cdef class Transfer:
         return look_up(&self.tables[0, 0], strength)
 
     cdef inline double strength_of(self, double information) noexcept nogil:
+        """Return the strength that has this mutual information."""
         if information > 0.5:
             return look_up(&self.tables[2, 0], 1 - information)
         return look_up(&self.tables[1, 0], information)
 
     cdef void begin(self, double strength) noexcept nogil:
+        """Reset the messages, for a channel of this strength."""
         cdef int variable
         self.to_variables[:] = 0
         for variable in range(self.variables.nodes):
@@ -119,7 +136,8 @@ cdef class Transfer:
     cdef void update_nodes(
         self, NodeTypes* types, double* given, double* sent, bint are_variables
     ) noexcept nogil:
-        """With `are_variables`, the nodes' sums are the posteriors."""
+        """Update all the nodes of one side, from the strengths `given` to the reciprocal ones
+        `sent`. With `are_variables`, the nodes' sums are the posteriors."""
         cdef int node, slot, edge
         cdef double total
         self.equivocations[:] = 0
@@ -163,6 +181,7 @@ cdef class Transfer:
 
 
 cdef inline double sum_at(NodeTypes* types, int node, const double* given) noexcept nogil:
+    """Return the sum of the strengths on all of a node's edges."""
     cdef int slot
     cdef double total = 0
     for slot in range(types.start[node], types.start[node + 1]):

@@ -1,7 +1,8 @@
 # What counting alone says about the rest of a set, given a part of it.
 #
-# A set is seen as a graph: its symbols are the vertices, and the checks that it meets twice are the
-# edges. The checks that it meets once are open. Links are the edges between the part and the rest.
+# A set is seen as a graph: its variable nodes are the vertices, and the check nodes that it meets
+# twice are the edges. The check nodes that it meets once are open. Links are the edges between the
+# part and the rest.
 
 cdef struct RestBounds:
     bint known
@@ -11,7 +12,8 @@ cdef struct RestBounds:
 
 
 cdef double moore_bound(double degree, int girth) noexcept nogil:
-    """The fewest vertices for this mean degree, from 2 up (Alon, Hoory and Linial)."""
+    """Return the fewest vertices for this girth and mean degree, from 2 up (Alon, Hoory and
+    Linial)."""
     cdef double total = 0, layer = 1
     for _ in range(girth // 2):
         total += layer
@@ -21,8 +23,13 @@ cdef double moore_bound(double degree, int girth) noexcept nogil:
 
 @cython.final
 cdef class SizeBounds:
-    """Sought are leafless sets of s symbols with at most `limits[s]` open checks, whose shortest
-    cycle has `girth` symbols. Two symbols share at most `overlap` checks."""
+    """Bounds from the degrees and the girth, which prune parts that cannot grow into a set sought.
+
+    Sought are leafless sets of s variable nodes with at most `limits[s]` open check nodes, whose
+    shortest cycle has `girth` variable nodes.
+
+    Two variable nodes share at most `overlap` check nodes.
+    """
 
     cdef int largest, least_degree, most_degree, overlap, girth
     cdef int[MAX_SIZE + 1] limits, most_edges
@@ -42,7 +49,7 @@ cdef class SizeBounds:
         self.rest_bounds_cache = np.zeros(shape, "intc, intc, intc")
 
     cdef bint begin(self, int girth) noexcept nogil:
-        """False if no set sought can have this girth."""
+        """Compute the bounds for this girth. Return False if no set sought can have it."""
         cdef int size, edges, walk, shared = self.overlap if girth == 2 else 1
         self.girth, self.most_excess = girth, -1
         memset(
@@ -74,19 +81,24 @@ cdef class SizeBounds:
         )
         return True
 
-    # A later walk that joins two symbols of this one splits it in three. If it were short, it would
-    # make a short cycle, or a walk that comes before this one, with one of the three left out.
+    # A later walk that joins two variable nodes of this one splits it in three. If it were short,
+    # it would make a short cycle, or a walk that comes before this one, with one of the three left
+    # out.
 
     cdef inline int open_after_path(self, int size, int length) noexcept nogil:
+        """Return the most open check nodes of a part of `size` that ends in a path of `length`."""
         cdef int following = min(length // 2, max((length + 2) // 3, (self.girth - 1) // 2))
         return self.open_after_walk[size][max(following, 1)]
 
     cdef inline int open_after_lollipop(self, int size, int cycle) noexcept nogil:
+        """Return the most open check nodes of a part of `size` that ends in a lollipop with this
+        cycle."""
         cdef int following = min((cycle - 1) // 2, max((cycle + 1) // 3, (self.girth - 1) // 2))
         return self.open_after_walk[size][max(following, 1)]
 
     cdef int most_open(self, int size, int hits, int shortest_walk) noexcept nogil:
-        """Of a part on which each further symbol has at most so many hits."""
+        """Return the most open check nodes of a part on which each further variable node has at
+        most `hits` hits."""
         cdef int rest, links, limit, most = -1
         for rest in range(1, self.largest - size + 1):
             links, limit = rest * min(hits, self.most_degree), self.limits[size + rest]
@@ -98,6 +110,7 @@ cdef class SizeBounds:
         return max(most, self.limits[size])
 
     cdef inline const RestBounds* rest_bounds(self, int size, int open_count) noexcept nogil:
+        """Return the bounds on the rest of a set, given a part's size and open check nodes."""
         cdef RestBounds* found = &self.rest_bounds_cache[size, open_count]
         if not found.known:
             found[0] = self.compute_rest_bounds(size, open_count)
@@ -108,7 +121,7 @@ cdef class SizeBounds:
         cdef int rest, links, spare, ends
         for rest in range(1, self.largest - size + 1):
             for links in range(1, min(open_count, rest * self.most_degree) + 1):
-                # The open checks that the rest may add.
+                # The open check nodes that the rest may add.
                 spare = self.limits[size + rest] - (open_count - links)
                 ends = links + 2 * self.most_edges[rest]
                 if spare >= 0 and ends >= max(2 * rest, self.least_degree * rest - spare):
@@ -119,7 +132,10 @@ cdef class SizeBounds:
         return found
 
     cdef int longest_closing_walk(self, int rest, int links, int spare) noexcept nogil:
-        """Until a walk closes, the rest spreads from its links as a tree, which has to fit."""
+        """Return how long the shortest closing walk into a rest of `rest` variable nodes can be.
+
+        Until a walk closes, the rest spreads from its links as a tree, which has to fit.
+        """
         cdef int walk = 2, layer = links, used = links, saved
         if links > rest:
             return 1

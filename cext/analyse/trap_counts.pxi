@@ -1,13 +1,17 @@
-# The bookkeeping of a search: its shard, its place, its counts and some of its sets.
+# The bookkeeping of a search: its shard, its position, its counts and some of its sets.
 
 cdef class SetCounter(GrowingSet):
+    """A growing set that counts the sets found, in a search that can be sharded, paused and
+    resumed. The kinds of set are elementary, leafless, absorbing and fully absorbing."""
+
     cdef const int[::1] orbit_of, roots, orbit_sizes
-    # By symbol, a bit for each shift of its orbit. A set does not stand for those of its members.
+    # By variable node, a bit for each shift of its orbit. A set does not stand for those of its
+    # members.
     cdef const uint64_t[:, ::1] left_out
     cdef int target
     cdef int[::1] scratch, kept
     cdef int[:, :, ::1] examples
-    # By kind and open checks: the whole sets, and a fraction of one in units of 1 / UNIT.
+    # By kind and open check nodes: the whole sets, and a fraction of one in units of 1 / UNIT.
     cdef uint64_t[:, :, ::1] counts
     # By size: the number of the choice being tried, and a hash of the choices so far.
     cdef int64_t[MAX_SIZE + 1] tried, cursor
@@ -28,6 +32,7 @@ cdef class SetCounter(GrowingSet):
         self.examples = np.zeros((most_open + 1, keep, target), np.intc)
 
     cdef int start_count(self) noexcept:
+        """Return the number of variable nodes that the search starts from."""
         return self.roots.shape[0]
 
     cdef int explore(self) except -1 nogil:
@@ -35,7 +40,10 @@ cdef class SetCounter(GrowingSet):
 
     @cython.final
     cdef inline int try_push(self, int variable) except -1 nogil:
-        """Add the symbol, unless this choice is done, is another shard's, or must wait."""
+        """Add the variable node, unless this choice is done, is another shard's, or must wait.
+
+        Return whether it was added.
+        """
         cdef int size = self.size
         self.tried[size] += 1
         self.steps += 1
@@ -62,6 +70,7 @@ cdef class SetCounter(GrowingSet):
 
     @cython.final
     cdef inline int members_in(self, int orbit) noexcept nogil:
+        """Return the number of members in an orbit."""
         cdef int place, count = 0
         for place in range(self.size):
             count += self.orbit_of[self.members[place]] == orbit
@@ -69,6 +78,7 @@ cdef class SetCounter(GrowingSet):
 
     @cython.final
     cdef inline int shifts_left_out(self) noexcept nogil:
+        """Return the number of the set's shifts that it does not stand for."""
         cdef int word, place, count = 0
         cdef uint64_t shifts
         for word in range(0 if self.left_out is None else self.left_out.shape[1]):
@@ -82,7 +92,8 @@ cdef class SetCounter(GrowingSet):
 
     @cython.final
     cdef void count_set(self, int orbit, int64_t shares, bint leafless) noexcept nogil:
-        """The set stands for one of so many shares of the root's orbit."""
+        """Count the set as one of `shares` shares of the root's orbit, and keep it if there is
+        space."""
         cdef bint absorbing = self.is_absorbing()
         cdef bint[4] belongs = [
             True, leafless, absorbing, absorbing and self.is_fully_absorbing(&self.scratch[0])
@@ -101,11 +112,13 @@ cdef class SetCounter(GrowingSet):
             self.kept[self.open_count] += 1
 
     def run(self, int shard, int shards, cursor, bint keeps_trees, tick):
-        """One shard from `cursor` ([] at first) until its end or a wind-down. Call it only once.
+        """Search one shard from `cursor` ([] at first) until its end or a stop request.
 
-        Returns the counts by kind and open checks in units of 1 / UNIT, the first sets by open
-        checks, and the cursor to go on from, or None at the end. Without `keeps_trees`, those sets
-        are leafless or absorbing.
+        Call it only once.
+
+        Returns the counts by kind and open check nodes in units of 1 / UNIT, the first sets by open
+        check nodes, and the cursor to go on from, or None at the end. Without `keeps_trees`, those
+        sets are leafless or absorbing.
         """
         self.shard, self.shards, self.keeps_trees = shard, shards, keeps_trees
         # Shards that share a root all repeat the work of starting from it.

@@ -1,23 +1,26 @@
-# An elementary set that grows and shrinks a symbol at a time. Members are known by their places.
+# An elementary set that grows and shrinks a variable node at a time. Members are known by their
+# places.
 
 cdef inline uint64_t place_bit(int place) noexcept nogil:
     return <uint64_t>1 << place
 
 
-# A walk that filled the places from `first` up to `end`. A path has a stem of 0 symbols.
+# A walk that filled the places from `first` up to `end`. A path has a stem of 0 variable nodes.
 cdef struct TakenWalk:
     int first, end, stem
 
 
 cdef class GrowingSet:
+    """A set of variable nodes, kept as a stack, with the subgraph that it induces."""
+
     cdef const int[::1] column_start, column_rows, row_start, row_columns
-    # By check: the members that it meets, and the place of the first.
+    # By check node: its number of neighbours in the set, and the place of the first.
     cdef uint8_t[::1] induced_degree, owner
-    # By symbol: it is a member, or ruled out.
+    # By variable node: it is a member, or ruled out.
     cdef uint8_t[::1] excluded
     cdef int size, open_count, degree_sum
     cdef int[MAX_SIZE] members
-    # By place: the members that share a check with it, and those that share several.
+    # By place: the members that share a check node with it, and those that share several.
     cdef uint64_t[MAX_SIZE] adjacent, doubled
     # By step of a walk among the members: the places that it has used.
     cdef uint64_t[MAX_SIZE] walked
@@ -36,7 +39,8 @@ cdef class GrowingSet:
 
     @cython.final
     cdef inline int hits(self, int variable) noexcept nogil:
-        """Its open checks, or -1 if it would be the third on a check."""
+        """Return a variable node's open check nodes, or -1 if it would be the third member on
+        one."""
         cdef int edge, total = 0, any_two = 0
         for edge in range(self.column_start[variable], self.column_start[variable + 1]):
             total += self.induced_degree[self.column_rows[edge]]
@@ -82,6 +86,7 @@ cdef class GrowingSet:
 
     @cython.final
     cdef inline int list_open_checks(self, int first_place, int* checks) noexcept nogil:
+        """List the open check nodes of the members from `first_place` on, and return how many."""
         cdef int place, edge, variable, count = 0
         for place in range(first_place, self.size):
             variable = self.members[place]
@@ -92,6 +97,7 @@ cdef class GrowingSet:
 
     @cython.final
     cdef inline bint has_even_majority(self, int variable) noexcept nogil:
+        """Return whether most of a variable node's check nodes have an even degree in the set."""
         cdef int edge, odd = 0
         for edge in range(self.column_start[variable], self.column_start[variable + 1]):
             odd += self.induced_degree[self.column_rows[edge]] & 1
@@ -107,6 +113,7 @@ cdef class GrowingSet:
 
     @cython.final
     cdef bint is_fully_absorbing(self, int* scratch) noexcept nogil:
+        """Return whether every variable node outside an absorbing set also has an even majority."""
         cdef int i, edge
         for i in range(self.list_open_checks(0, scratch)):
             for edge in range(self.row_start[scratch[i]], self.row_start[scratch[i] + 1]):
@@ -116,8 +123,11 @@ cdef class GrowingSet:
 
     @cython.final
     cdef bint has_earlier_walk(self, const TakenWalk* taken) noexcept nogil:
-        """Whether the set holds a closing walk that comes before the one taken: a shorter one, or
-        else one with a longer stem, or else one with a lower symbol."""
+        """Return whether the set holds a closing walk that comes before the one taken.
+
+        That is a shorter one, or else one with a longer stem, or else one with a lower variable
+        node.
+        """
         cdef uint64_t starts = 0
         cdef int place
         for place in range(taken.first):
@@ -129,6 +139,8 @@ cdef class GrowingSet:
     cdef bint closes_earlier(
         self, const TakenWalk* taken, uint64_t choices, int steps
     ) noexcept nogil:
+        """Continue the search of `has_earlier_walk` by one of the places in `choices`, after
+        `steps` steps."""
         cdef uint64_t used = self.walked[steps], own = place_bit(taken.end) - 1, touched, longer
         cdef bint is_last = taken.first + steps + 1 == taken.end
         cdef int step

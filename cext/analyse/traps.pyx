@@ -1,16 +1,20 @@
-"""Every elementary trapping set of one size, each counted once and none remembered.
+"""The exhaustive search for elementary trapping sets of one size, each counted once and none
+remembered.
 
 After Hashemi and Banihashemi, "On characterization and efficient exhaustive search of elementary
-trapping sets of variable-regular LDPC codes". A leafless set grows from a shortest cycle of its own
-by closing walks: symbols in a row, of which only the last has two hits or more on the set so far.
-That is a dot, a path or a lollipop. Any other elementary set is such a core with trees, or a tree.
+trapping sets of variable-regular LDPC codes". A check node is open (unsatisfied) if it has one
+neighbour in the set, and a variable node's hits are its edges to open check nodes.
+
+A leafless set grows from a shortest cycle of its own by closing walks: variable nodes in a row, of
+which only the last has two hits or more on the set so far. That is a dot, a path or a lollipop. Any
+other elementary set is such a core with trees, or a tree.
 
 A set has one way to grow, always by its first closing walk, and other ways are dropped. As that
 walk is also the shortest, `SizeBounds` can tell from the degrees how long it may be.
 
-Cycles start only at the first symbol of each orbit of a symmetry, so a set stands for a share of
-its orbit, and the shares add up to the count. With `anchors`, it instead grows the sets that hold
-one of those, which then stands in for the first cycle.
+Cycles start only at the first variable node of each orbit of a symmetry, so a set stands for a
+share of its orbit, and the shares add up to the count. With `anchors`, the search instead grows the
+sets that hold one of those, which then stands in for the first cycle.
 """
 
 import numpy as np
@@ -25,7 +29,9 @@ cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
 
 cdef enum:
+    # A set's members are the bits of one 64-bit mask.
     MAX_SIZE = 63
+    # Shares of an orbit are summed in fixed point, with this many bits after the point.
     FRACTION_BITS = 52
 
 LARGEST = MAX_SIZE
@@ -36,9 +42,10 @@ include "trap_set.pxi"
 include "trap_counts.pxi"
 
 
-# A closing walk under way. It ends when the set has `end` symbols, by a hit on its home: the
-# members that it left from, at the places from `home` on. A check's mark is `base` plus the fewest
-# symbols that lead home from it. Marks go out to `radius`; each walk's are below all earlier ones.
+# A closing walk under way. It ends when the set has `end` variable nodes, by a hit on its home: the
+# members that it left from, at the places from `home` on. A check node's mark is `base` plus the
+# fewest variable nodes that lead home from it. Marks go out to `radius`; each walk's are below all
+# earlier ones.
 cdef struct Walk:
     int end, home, most_open, least_orbit, ties, radius
     int64_t base
@@ -46,13 +53,19 @@ cdef struct Walk:
 
 
 cdef inline bint may_close_within(const Walk* walk, int check, int left) noexcept nogil:
+    """Return whether `left` more variable nodes might lead home from a check node."""
     return (left > walk.radius) | (walk.marks[check] <= walk.base + left)
 
 
 @cython.final
 cdef class Search(SetCounter):
-    """`limits[s]` is the most open checks that a part of s symbols can have if trees complete it,
-    and negative where trees are not wanted. `orbit_of` numbers the orbits in the search's order."""
+    """The search for the elementary trapping sets of `len(limits) - 1` variable nodes.
+
+    `limits[s]` is the most open check nodes that a part of s variable nodes can have if trees
+    complete it, and negative where trees are not wanted. `orbit_of` numbers the orbits in the
+    search's order. Two variable nodes share at most `overlap` check nodes. Up to `keep` sets are
+    kept for each number of open check nodes.
+    """
 
     cdef SizeBounds bounds
     cdef const int[::1] limits
@@ -83,6 +96,7 @@ cdef class Search(SetCounter):
         return self.roots.shape[0] if self.anchors is None else self.anchors.shape[0]
 
     cdef int explore(self) except -1 nogil:
+        """Grow every set from its shortest cycle, girth by girth, and then the trees."""
         cdef int girth, orbit
         cdef Walk walk
         if self.anchors is not None:
@@ -109,7 +123,10 @@ cdef class Search(SetCounter):
         return 0
 
     cdef int explore_anchors(self) except -1 nogil:
-        """Each set from its first anchor. `bounds.girth` is then only a bound on its cycles."""
+        """Grow each set from its first anchor.
+
+        `bounds.girth` is then only a bound on its cycles.
+        """
         cdef bint may_close = self.bounds.begin(2 if self.bounds.overlap > 1 else 3)
         cdef int i
         self.roots_on_cycle = 1
@@ -124,6 +141,8 @@ cdef class Search(SetCounter):
         return 0
 
     cdef inline bint fits(self, int variable, int least_orbit) noexcept nogil:
+        """Return whether a variable node may join: not excluded, in a late enough orbit, and of a
+        low enough degree."""
         return (
             not self.excluded[variable]
             and self.orbit_of[variable] >= least_orbit
@@ -132,17 +151,19 @@ cdef class Search(SetCounter):
         )
 
     cdef inline int least_open(self, const Walk* walk, int next_degree) noexcept nogil:
-        """At the end of the walk."""
+        """Return the fewest open check nodes at the walk's end, if its next node has this
+        degree."""
         cdef int later = (walk.end - self.size - 2) * (self.bounds.least_degree - 2)
         return self.open_count + next_degree - 2 + later + self.bounds.closing_change
 
     cdef inline bint can_pass(self, const Walk* walk, int variable) noexcept nogil:
-        """Whether the walk can go on through this symbol, which is not its last."""
+        """Return whether the walk can go on through this variable node, which is not its last."""
         cdef int degree = self.degree(variable)
         return self.least_open(walk, degree) <= walk.most_open and self.hits(variable) == 1
 
     cdef int extend(self, int ties) except -1 nogil:
-        """From a leafless set, which has `ties` cycles that could each have been its first."""
+        """Try every expansion of a leafless set, which has `ties` cycles that could each have been
+        its first."""
         cdef const RestBounds* rest_bound
         cdef int64_t* dots
         cdef int count, i, j, links, variable, rest = self.target - self.size
@@ -170,6 +191,8 @@ cdef class Search(SetCounter):
         return 0
 
     cdef inline bint may_complete(self, int variable, int hits) noexcept nogil:
+        """Return whether the set, with this variable node added, could still become one that is
+        sought."""
         cdef int size = self.size + 1
         cdef int open_count = self.open_count + self.degree(variable) - 2 * hits
         return (
@@ -178,7 +201,10 @@ cdef class Search(SetCounter):
         )
 
     cdef int list_dots(self, int64_t* dots) noexcept nogil:
-        """The symbols with two hits or more, most first, each as -hits << 32 | symbol."""
+        """List the variable nodes with two hits or more, most first, and return how many.
+
+        Each is written as -hits << 32 | variable.
+        """
         cdef int* checks = &self.scratch[0]
         cdef int* tally = &self.tally[0]
         cdef const int* columns = &self.row_columns[0]
@@ -206,6 +232,7 @@ cdef class Search(SetCounter):
         return kept
 
     cdef int add_walks(self, int length, int ties) except -1 nogil:
+        """Try every path and lollipop of `length` variable nodes."""
         cdef int end = self.size + length
         cdef Walk walk = Walk(end, 0, 0, 0, ties, 0, 0, NULL)
         self.taken[self.walks] = TakenWalk(self.size, end, 0)
@@ -217,7 +244,7 @@ cdef class Search(SetCounter):
         return 0
 
     cdef int add_stems(self, Walk walk, int first_place) except -1 nogil:
-        """Lollipops: a stem, and then a loop back to its last symbol."""
+        """Try the lollipops: a stem, and then a loop back to its last variable node."""
         cdef int place, edge, check, other, variable
         if walk.end - self.size < self.bounds.girth or self.paused:
             return 0
@@ -246,12 +273,14 @@ cdef class Search(SetCounter):
         return 0
 
     cdef int add_loops(self, Walk walk) except -1 nogil:
+        """Try every loop that completes the lollipop on the present stem."""
         walk.most_open = self.bounds.open_after_lollipop(walk.end, walk.end - walk.home)
         self.taken[self.walks - 1].stem = self.size - self.taken[self.walks - 1].first
         return self.close_walk(&walk)
 
     cdef int close_walk(self, Walk* walk) except -1 nogil:
-        """Every way to end the walk that leaves home by one check and returns by an earlier one."""
+        """Try every way to end the walk that leaves home by one check node and returns by an
+        earlier one."""
         cdef int place, edge, check, previous = -1
         if self.paused or self.least_open(walk, self.bounds.least_degree) > walk.most_open:
             return 0
@@ -271,6 +300,8 @@ cdef class Search(SetCounter):
         return 0
 
     cdef void mark_distances_to(self, const Walk* walk, int check) noexcept nogil:
+        """Mark the check nodes within the walk's radius with their distance to this one, breadth
+        first."""
         cdef int* queue = &self.queue[0]
         cdef int64_t* marks = walk.marks
         cdef int64_t mark
@@ -291,7 +322,7 @@ cdef class Search(SetCounter):
                             marks[reached] = min(marks[reached], mark)
 
     cdef int continue_walk(self, const Walk* walk, int check) except -1 nogil:
-        """Go on with each symbol of an open check."""
+        """Continue the walk with each neighbour of an open check node."""
         cdef int left = walk.end - self.size - 1, edge, variable, other, onward
         cdef bint hopeful
         for edge in range(self.row_start[check], self.row_start[check + 1]):
@@ -313,7 +344,10 @@ cdef class Search(SetCounter):
         return 0
 
     cdef inline bint closes(self, const Walk* walk, int variable, int arrival) noexcept nogil:
-        """A symbol closes a walk by one check only, and for the first member that it hits."""
+        """Return whether a variable node, reached from the check node `arrival`, ends the walk.
+
+        It closes a walk by one check node only, and for the first member that it hits.
+        """
         cdef int hits = self.hits(variable), earliest = self.size, edge, check
         if hits < 2:
             return False
@@ -330,7 +364,8 @@ cdef class Search(SetCounter):
         )
 
     cdef int on_walk_closed(self, int ties) except -1 nogil:
-        """The last symbol has made the set leafless. Go on if this is the set's own way to grow."""
+        """Extend a set that its last variable node has made leafless, if this is the set's own way
+        to grow."""
         cdef int i, last = self.size - 1, girth = self.bounds.girth, more
         if self.walks and self.taken[self.walks - 1].end == self.size and self.lacks_dots():
             return 0
@@ -348,6 +383,7 @@ cdef class Search(SetCounter):
         return self.extend(ties + (more if girth == 2 else more // 2))
 
     cdef inline bint has_earlier_expansion(self) noexcept nogil:
+        """Return whether the set holds a closing walk that comes before one of those taken."""
         cdef int i
         for i in range(self.walks):
             if self.has_earlier_walk(self.taken + i):
@@ -355,7 +391,10 @@ cdef class Search(SetCounter):
         return False
 
     cdef inline bint lacks_dots(self) noexcept nogil:
-        """After a walk, a dot that hits neither of its last two symbols would close it sooner."""
+        """Return whether the set, after a walk, has too few dots to be completed.
+
+        A dot that hits neither of the walk's last two variable nodes would have closed it sooner.
+        """
         cdef int* checks = &self.scratch[0]
         cdef int links = self.target - self.size, i, edge
         cdef int needed = self.bounds.rest_bounds(self.size, self.open_count).fewest_links
@@ -367,11 +406,15 @@ cdef class Search(SetCounter):
         return links < needed
 
     cdef inline uint64_t key_of(self, int place) noexcept nogil:
+        """Return a hash of a member's orbit."""
         return scramble(self.orbit_of[self.members[place]] + 1)
 
     cdef int equal_cycles(self, int place, uint64_t used, int length, uint64_t key) noexcept nogil:
-        """Cycles through the last member that rank with the first one, by length and then by a key
-        that the symmetry keeps. Each direction counts. -1 if one ranks before it."""
+        """Count the cycles through the last member that rank with the first cycle; -1 if one ranks
+        before it.
+
+        Cycles rank by length, and then by a key that the symmetry keeps. Each direction counts.
+        """
         cdef int last = self.size - 1, girth = self.bounds.girth, count = 0, step, more
         cdef uint64_t choices = (self.adjacent[place] if girth > 2 else self.doubled[place]) & ~used
         if length >= min(girth, 3) and self.adjacent[place] & place_bit(last):
@@ -388,15 +431,19 @@ cdef class Search(SetCounter):
         return count
 
     cdef inline bint is_linked(self) noexcept nogil:
-        """Whether the first member is no leaf, as an anchor may be."""
+        """Return whether the first member is no leaf, as an anchor may be."""
         return self.doubled[0] or self.adjacent[0] & (self.adjacent[0] - 1)
 
     cdef int add_trees(self, int ties) except -1 nogil:
-        """To a leafless core with so many ties, or with 0 to a single symbol."""
+        """Complete the set with trees: a leafless core with so many `ties`, or with 0 a single
+        variable node."""
         return self.grow_trees(0, self.list_open_checks(0, &self.pending[0]), 0, self.size, ties)
 
     cdef int grow_trees(self, int first, int end, int skipped, int core, int ties) except -1 nogil:
-        """Each pending check in turn either gets a symbol with no other hit, or stays open."""
+        """Give each pending check node in turn a variable node with no other hit, or leave it open.
+
+        Sets that reach the target size are counted.
+        """
         cdef int* pending = &self.pending[0]
         cdef int i, edge, variable, more, shares, least_orbit = 0 if ties else self.root_orbit
         if self.size == self.target:

@@ -1,8 +1,8 @@
 """Almost regular high-girth graphs (Krishnan, Singh, Chandran and Shankar).
 
-Edges start in turn from a symbol and from a check of least degree, and go to the farthest node on
-the other side whose degree is not ahead of its side's average. Nodes are the n symbols, then the
-m checks.
+Edges start in turn from a variable node and from a check node of least degree, and go to the
+farthest node on the other side whose degree is not ahead of its side's average. Nodes are the n
+variable nodes, then the m check nodes.
 """
 
 import numpy as np
@@ -16,15 +16,19 @@ from progress cimport Progress, poll_progress, start_progress
 
 @cython.final
 cdef class _GrowingGraph:
+    """The adjacency lists of the graph so far, with the distances from the latest source."""
+
     cdef int[:, ::1] neighbours
     cdef int[::1] degree, distance, queue, ties
     cdef uint64_t state
     cdef bint random_ties
 
     cdef int break_tie(self, int count) noexcept nogil:
+        """Return one of the first `count` of `ties`: at random, or else the first."""
         return self.ties[draw_below(&self.state, count) if self.random_ties else 0]
 
     cdef int least_connected(self, int first, int end) noexcept nogil:
+        """Return a node of least degree, from `first` to `end`."""
         cdef int node, count = 0, least = INT_MAX
         for node in range(first, end):
             least = min(least, self.degree[node])
@@ -52,7 +56,8 @@ cdef class _GrowingGraph:
                 distance[other] = min(before, level)
 
     cdef int farthest(self, int first, int end, int max_degree) noexcept nogil:
-        """The farthest non-neighbour within the degree, then the least connected; or -1."""
+        """Return the farthest non-neighbour within `max_degree`, then the least connected; or
+        -1."""
         cdef int node, count = 0
         cdef long long rank, best = 0
         for node in range(first, end):
@@ -70,7 +75,8 @@ cdef class _GrowingGraph:
 
 
 def grow(int n, int m, int edges, bint random_ties, uint64_t key, tick):
-    """The (check, symbol) pairs placed: fewer than `edges` if a source had no target."""
+    """Return the (check node, variable node) pairs placed: fewer than `edges` if a source had no
+    target."""
     cdef _GrowingGraph graph = _GrowingGraph()
     graph.neighbours = np.zeros((n + m, edges // min(n, m) + 3), np.intc)
     graph.degree = np.zeros(n + m, np.intc)

@@ -1,13 +1,15 @@
-# The growing graph as PEG searches it: checks only, linked where they share a symbol.
-# A check at distance d from a symbol's own checks would close a cycle of length 2d + 2.
+# The growing graph as PEG searches it: check nodes only, linked where they share a variable node. A
+# check node at distance d from a variable node's own check nodes would close a cycle of length 2d +
+# 2.
 
 cdef enum:
     UNREACHED = 1 << 29
-    # Rows of links are read in groups, padded with the check itself, to spare the branches.
+    # Rows of links are read in groups, padded with the check node itself, to spare the branches.
     GROUP = 4
+    # Rows of links are prefetched this many check nodes early.
     FETCH_AHEAD = 12
 
-# The search is bound by memory, so links take 16 bits wherever that can number the checks.
+# The search is bound by memory, so links take 16 bits wherever that can number the check nodes.
 ctypedef fused link_t:
     uint16_t
     int
@@ -15,6 +17,9 @@ ctypedef fused link_t:
 
 @cython.final
 cdef class CheckGraph:
+    """The links between check nodes, with their distances from some sources by breadth-first
+    search. With `costed`, a link also holds the ACE of its variable node."""
+
     cdef list memory
     cdef int m, vectors, most_links
     cdef Py_ssize_t width, total_links
@@ -48,9 +53,11 @@ cdef class CheckGraph:
         self.widen()
 
     cdef int* new_array(self) except NULL:
+        """Return an int for each check node, padded for whole vectors and for prefetching."""
         return <int*>aligned_zeros(self.memory, 4 * (self.m + 2 * LANES + FETCH_AHEAD))
 
     cdef int widen(self) except -1:
+        """Make space for more links in every row."""
         cdef int added = GROUP * (1 + self.width // (4 * GROUP))
         padding = np.repeat(np.arange(self.m, dtype=np.intc)[:, None], added, axis=1)
         table = np.hstack([self.link_table, padding]) if self.width else padding
@@ -114,9 +121,10 @@ cdef class CheckGraph:
         memcpy(self.distance, self.saved_distance, self.m * sizeof(int))
 
     cdef void add_sources(self, const int* sources, int count, int limit) noexcept nogil:
-        """Lower the distances, as far as they are under `limit`, for some new sources.
+        """Add sources to the search, and lower the distances as far as they are under `limit`.
 
-        Only checks that come nearer are expanded, so each further edge of a symbol costs less.
+        Only check nodes that come nearer are expanded, so each further edge of a variable node
+        costs less.
         """
         cdef int head = 0, tail = count, level = 1, frontier, i
         cdef double links = <double>self.total_links / self.m + GROUP
@@ -133,7 +141,10 @@ cdef class CheckGraph:
             level += 1
 
     cdef int expand_wide(self, int head, int tail, int level, double links) noexcept nogil:
-        """Search from the frontier or towards it, whichever reads fewer links."""
+        """Expand a large frontier, top-down or bottom-up, whichever reads fewer links.
+
+        Return the queue's new end, as each way to expand does.
+        """
         cdef int waiting = self.count_farther_than(level)
         cdef double probes = min(links, GROUP + <double>self.m / (self.m - waiting))
         if not waiting:
@@ -168,7 +179,8 @@ cdef class CheckGraph:
         return end
 
     cdef void cost_shortest_paths(self, const int* sources, int count) noexcept nogil:
-        """The least total link cost over each check's shortest paths from the sources."""
+        """Set `path_cost` to the least total link cost over each check node's shortest paths from
+        the sources."""
         cdef int head = 0, tail = count, i, check, other
         for i in range(self.m):
             self.path_cost[i] = UNREACHED
@@ -227,9 +239,9 @@ cdef int expand_by_marks(
 cdef int expand_bottom_up(
     CheckGraph graph, const link_t* links, int tail, int level
 ) noexcept nogil:
-    """With a large frontier, let each farther check look for a neighbour in it.
+    """Expand a large frontier: let each farther check node look for a neighbour in it.
 
-    Each sweep tries one more group of links on the checks that are still waiting.
+    Each sweep tries one more group of links on the check nodes that are still waiting.
     """
     cdef int* distance = graph.distance
     cdef int* pending = graph.pending

@@ -2,11 +2,14 @@
 # primitive element, for each label e. Its light words are counted by their syndromes.
 
 cdef enum:
+    # Words of weight 0 to 6 are counted.
     WEIGHTS = 7
 
 
 @cython.final
 cdef class _RowImage:
+    """The low weights of one row's binary image, as one of its labels varies."""
+
     # The powers twice over, and their exponents by weight.
     cdef const uint8_t[::1] powers
     cdef const int[::1] by_weight, weight_start
@@ -21,6 +24,7 @@ cdef class _RowImage:
         self.weight_start = np.searchsorted(np.sort(weights), range(WEIGHTS + 1)).astype(np.intc)
 
     cdef void leave_out(self, const int[::1] labels, int place) noexcept nogil:
+        """Fill `others` for all the symbols but the one at `place`."""
         cdef int variable, bit, column, weight, syndrome
         memset(self.others, 0, sizeof(self.others))
         self.others[0][0] = 1
@@ -32,7 +36,7 @@ cdef class _RowImage:
                         self.others[weight][syndrome] += self.others[weight - 1][syndrome ^ column]
 
     cdef int64_t count_words(self, int label, int weight) noexcept nogil:
-        """How many there are of a weight, if the symbol left out takes this label."""
+        """Return the number of words of a weight, if the symbol left out takes this label."""
         cdef int64_t count = self.others[weight][0]
         cdef int own, i
         for own in range(1, weight + 1):
@@ -41,7 +45,10 @@ cdef class _RowImage:
         return count
 
     cdef bint improve(self, int[::1] labels, int place, int64_t[::1] spectrum) noexcept nogil:
-        """Give one symbol its best label, and the row its spectrum. False if the label stays."""
+        """Give one symbol its best label, and the row its spectrum.
+
+        Return whether the label changed.
+        """
         cdef int before = labels[place], label, weight
         cdef int64_t surplus = 0
         self.leave_out(labels, place)

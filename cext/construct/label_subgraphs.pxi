@@ -1,5 +1,6 @@
 # The small subgraphs whose labels matter: cycles, and thetas, which are three paths between two
-# checks. A path is listed as the two entries of H by which it enters and leaves each symbol.
+# check nodes. A path is listed as the two entries of H by which it enters and leaves each variable
+# node.
 
 cdef enum:
     OFF_PATH = -1
@@ -7,9 +8,11 @@ cdef enum:
 
 @cython.final
 cdef class Subgraphs:
-    """Up to `capacity` of them, on the symbols of degree `max_degree` or less, within `work` steps.
+    """A list of up to `capacity` cycles and thetas, found within `work` steps.
 
-    A row of `lengths` has the symbols on each of a subgraph's paths. A cycle is one closed path.
+    They use only the variable nodes of degree `max_degree` or less. A row of `edges` has a
+    subgraph's paths, and a row of `lengths` the number of variable nodes on each. A cycle is one
+    closed path.
     """
 
     cdef readonly int[:, ::1] edges, lengths
@@ -40,7 +43,10 @@ cdef class Subgraphs:
         self.work, self.tick, self.progress = work, tick, start_progress(tick)
 
     def add_cycles(self, int length):
-        """List those through so many symbols. False if the room or the work ran out."""
+        """List the cycles through `length` variable nodes.
+
+        Return False if the capacity or the work ran out.
+        """
         cdef int source, reached, i
         self.cycle, self.length, self.horizon = NULL, length, length // 2
         with nogil:
@@ -56,7 +62,8 @@ cdef class Subgraphs:
         return not self.is_exhausted()
 
     def add_thetas(self, int size, Subgraphs cycles):
-        """List those of so many symbols whose two shorter paths form one of the cycles."""
+        """List the thetas of `size` variable nodes whose two shorter paths form one of the
+        `cycles`. Return False if the capacity or the work ran out."""
         cdef int cycle, i
         with nogil:
             for cycle in range(cycles.count):
@@ -76,13 +83,17 @@ cdef class Subgraphs:
         return self.work < 0 or self.count == self.edges.shape[0]
 
     cdef void mark_cycle(self, bint taken) noexcept nogil:
+        """Mark the nodes of `cycle` as on the path, or clear them."""
         cdef int i
         for i in range(self.cycle_length):
             self.place[self.row_of[self.cycle[2 * i]]] = i if taken else OFF_PATH
             self.excluded[self.column_of[self.cycle[2 * i]]] = taken
 
     cdef int measure_distances(self) noexcept nogil:
-        """From the source up to the horizon, over later checks. Returns how many are queued."""
+        """Measure distances from the source up to `horizon`, over later check nodes.
+
+        Return how many are queued.
+        """
         cdef int head = 0, tail = 1, check, edge, variable, i, other
         self.queue[0], self.distance[self.source] = self.source, 0
         while head < tail and not self.is_exhausted():
@@ -105,6 +116,7 @@ cdef class Subgraphs:
         return tail
 
     cdef void walk(self, int check, int depth) noexcept nogil:
+        """Extend the path, which has `depth` variable nodes, from a check node in every way."""
         cdef int left = self.length - depth - 1, edge, variable, i, other
         for edge in range(self.row_start[check], self.row_start[check + 1]):
             variable = self.column_of[edge]
@@ -130,6 +142,7 @@ cdef class Subgraphs:
             self.excluded[variable] = False
 
     cdef void close(self, int end) noexcept nogil:
+        """List the finished path, if at the check node `end` it closes a cycle or a theta."""
         if self.count == self.edges.shape[0]:
             return
         if self.cycle != NULL:
@@ -142,6 +155,7 @@ cdef class Subgraphs:
             self.count += 1
 
     cdef void close_theta(self, int first, int last) noexcept nogil:
+        """List the theta whose third path joins the cycle's places `first` and `last`."""
         cdef int* edges = &self.edges[self.count, 0]
         cdef int ahead = last - first, behind = self.cycle_length - ahead, i
         cdef int entries = 2 * self.cycle_length
@@ -161,5 +175,6 @@ cdef class Subgraphs:
             self.count += 1
 
     cdef inline int64_t path_rank(self, const int* path, int length) noexcept nogil:
-        """Orders the paths between two checks, whichever way they are walked."""
+        """Return a key that orders the paths between two check nodes, whichever way they are
+        walked."""
         return (<int64_t>length << 32) + min(path[0], path[2 * length - 1])

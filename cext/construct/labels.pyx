@@ -1,8 +1,8 @@
-"""Labels over GF(q) (Poulliat, Fossorier and Declercq, 2008).
+"""The choice of labels over GF(q) (Poulliat, Fossorier and Declercq, 2008).
 
 Each row takes a set of labels whose binary image is a good code. The order of the set is still
-free, and is used to leave short cycles of full rank and to make light codewords heavier.
-Labels are exponents of the primitive element. Stored codes depend on every draw made here.
+free, and is used to leave short cycles of full rank and to make light codewords heavier. Labels are
+exponents of the primitive element. Stored codes depend on every draw made here.
 """
 
 import numpy as np
@@ -29,8 +29,11 @@ include "label_subgraphs.pxi"
 
 @cython.final
 cdef class Labelling:
-    """`exponents` follow the entries of H. The first `short` of the subgraphs must have full rank,
-    and the others should carry no light codeword."""
+    """The labels of H, improved a row at a time against a list of subgraphs.
+
+    `exponents` follow the entries of H. The first `short` of the subgraphs must have full rank, and
+    the others should carry no light codeword.
+    """
 
     cdef readonly int[::1] exponents
     cdef const int[::1] row_start
@@ -96,7 +99,7 @@ cdef class Labelling:
             draw_into_place(&self.state, labels, place, degree)
 
     cdef int keep_as_best(self, const int* labels, int degree) noexcept nogil:
-        """Make these labels the ones to beat. Returns their worst fault."""
+        """Make these labels the ones to beat, and return their worst fault."""
         cdef int worst = 0
         memcpy(&self.kept[0], labels, degree * sizeof(int))
         memcpy(self.least_faults, self.faults, sizeof(self.faults))
@@ -105,7 +108,10 @@ cdef class Labelling:
         return worst
 
     cdef bint count_faults(self, const int[::1] subgraphs, int worst) noexcept nogil:
-        """False as soon as they are sure to lose to labels whose worst fault is this."""
+        """Count the subgraphs' faults by kind.
+
+        Return False as soon as they are sure to lose to labels whose worst fault is `worst`.
+        """
         cdef int i, fault
         memset(self.faults, 0, sizeof(self.faults))
         for i in range(subgraphs.shape[0]):
@@ -116,6 +122,8 @@ cdef class Labelling:
         return True
 
     cdef bint has_fewer_faults(self) noexcept nogil:
+        """Return whether the faults are fewer than the best labels', at the worst kind where they
+        differ."""
         cdef int fault
         for fault in range(NO_FAULT):
             if self.faults[fault] != self.least_faults[fault]:
@@ -123,6 +131,7 @@ cdef class Labelling:
         return False
 
     cdef int fault_of(self, int subgraph) noexcept nogil:
+        """Return a subgraph's kind of fault under the present labels, or NO_FAULT."""
         cdef const int* edges = &self.edges[subgraph, 0]
         cdef const int* lengths = &self.lengths[subgraph, 0]
         cdef int gains[3]
@@ -146,7 +155,8 @@ cdef class Labelling:
         return FIRST_CODEWORD_FAULT + self.least_binary_weight(edges, lengths, flows)
 
     cdef inline int gain(self, const int* edges, int length) noexcept nogil:
-        """What a path's last symbol adds to its last check, if the first adds 1 to the first."""
+        """Return what a path's last symbol adds to its last check node, if the first adds 1 to the
+        first."""
         cdef int i, total = length * self.order
         for i in range(length):
             total += self.exponents[edges[2 * i + 1]] - self.exponents[edges[2 * i]]
@@ -155,7 +165,10 @@ cdef class Labelling:
     cdef int least_binary_weight(
         self, const int* edges, const int* lengths, const int* flows
     ) noexcept nogil:
-        """The least weight in bits among the multiples of the word that has these flows."""
+        """Return the least weight in bits among the multiples of the word that has these flows.
+
+        A path's flow is what it adds to its first check node.
+        """
         cdef int16_t totals[MAX_Q]
         cdef int16_t least = 8 * MAX_VARIABLES
         cdef const int16_t* weights

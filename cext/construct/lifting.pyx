@@ -1,7 +1,9 @@
-"""Choose the offsets of a quasi-cyclic graph, one group of symbols at a time.
+"""The choice of a quasi-cyclic graph's offsets (circulant shifts), one group of variable nodes at a
+time.
 
-An edge of a group is a base check b and an offset f: the group's symbol z joins check b of level
-(z + f) mod Z. By symmetry only symbol 0 needs testing. The rules are a least girth, and the three
+A group is a block column, and a level is an index within a circulant. An edge of a group is a base
+check node b and an offset f: the group's variable node z joins check node b of level (z + f) mod Z.
+By symmetry only variable node 0 needs testing. The rules are a least girth, and the three
 constraints of Chen, Tanner, Zhang and Fossorier (2007) around a tail-biting loop.
 """
 
@@ -21,7 +23,12 @@ cpdef enum Rule:
 
 @cython.final
 cdef class Lifting:
-    """The first `loop` groups are the tail-biting loop, on the first `loop` base checks."""
+    """A lifting by circulants of `size`, whose offsets are drawn until they break no rule.
+
+    The first `loop` groups are the tail-biting loop, on the first `loop` base check nodes. With
+    `movable`, a group that fails may trade base check nodes with a later one. `rejections` counts
+    the offsets refused, by `Rule`.
+    """
 
     cdef const int[::1] start
     cdef readonly int[::1] base, offset
@@ -61,7 +68,7 @@ cdef class Lifting:
         self.index_checks()
 
     def place_all(self, int tries):
-        """False if some group found no offsets in `tries` tries."""
+        """Place the remaining groups. Return False if one found no offsets in `tries` tries."""
         cdef bint placed = True
         with nogil:
             while placed and self.groups_done < self.groups:
@@ -83,6 +90,7 @@ cdef class Lifting:
         return self.start[group + 1] - self.start[group]
 
     cdef void index_checks(self) noexcept nogil:
+        """List the edges of each base check node, by a counting sort."""
         cdef int edge, check
         self.check_start[:] = 0
         for edge in range(self.base.shape[0]):
@@ -94,6 +102,7 @@ cdef class Lifting:
             self.check_start[self.base[edge] + 1] += 1
 
     cdef int place(self, int group, int tries) except -1 nogil:
+        """Give a group all its offsets. Return False if `tries` tries fail."""
         cdef int attempt
         for attempt in range(tries):
             self.placed[group] = 0
@@ -112,7 +121,8 @@ cdef class Lifting:
         return False
 
     cdef void swap_base_edge(self, int group) noexcept nogil:
-        """Trade a base check with a group still to come, which keeps every check's degree."""
+        """Trade a base check node with a group still to come, which keeps every check node's
+        degree."""
         cdef int later = self.start[group + 1], edges = self.base.shape[0], own, other, _
         for _ in range(8 if later < edges else 0):
             own = self.start[group] + draw_below(&self.state, self.degree(group))
@@ -126,6 +136,10 @@ cdef class Lifting:
                 return
 
     cdef int add_edge(self, int group, bint random_ties) except -1 nogil:
+        """Give a group's next edge the first offset tried that breaks no rule.
+
+        Return False if all do.
+        """
         cdef int edge = self.start[group] + self.placed[group], i, broken
         self.placed[group] += 1
         for i in range(self.size):
@@ -142,6 +156,7 @@ cdef class Lifting:
         return False
 
     cdef int broken_rule(self, int group, int edge) noexcept nogil:
+        """Return the first `Rule` that a group's newest edge breaks, or -1."""
         cdef int other, broken, distance
         for other in range(self.start[group], edge):
             distance = self.loop_distance(edge, other, 0)
@@ -158,7 +173,10 @@ cdef class Lifting:
         return GIRTH if self.girth > 4 and self.has_short_cycle(group) else -1
 
     cdef inline int loop_distance(self, int edge, int other, int shift) noexcept nogil:
-        """Degree-2 symbols on the loop between two edges' checks, the second `shift` levels on."""
+        """Return the number of degree-2 variable nodes on the loop between two edges' check nodes.
+
+        The second is taken `shift` levels on. Off the loop, the distance is 0 or FAR.
+        """
         cdef int levels = (self.offset[other] + shift - self.offset[edge]) % self.size
         cdef int around = self.loop * self.size, steps
         if self.base[edge] >= self.loop or self.base[other] >= self.loop:
@@ -167,7 +185,8 @@ cdef class Lifting:
         return min(steps, around - steps)
 
     cdef int broken_between(self, int group, int other) noexcept nogil:
-        """Constraints 2 and 3 against each symbol of `other` that comes near the newest edge."""
+        """Test constraints 2 and 3 against each variable node of `other` that comes near the newest
+        edge. Return the `Rule` broken, or -1."""
         cdef int newest = self.start[group] + self.placed[group] - 1, edge, level, shift, broken
         cdef int levels = min(max(self.d2, self.d3) // self.loop + 1, self.size // 2)
         for edge in range(self.start[other], self.start[other] + self.placed[other]):
@@ -183,6 +202,8 @@ cdef class Lifting:
         return -1
 
     cdef int broken_at_shift(self, int group, int other, int shift) noexcept nogil:
+        """Return D2 or D3 if the group breaks it with the variable node of `other` at `shift`; else
+        -1."""
         cdef int[3][3] distances
         cdef int i, j, a, b, c
         for i in range(3):
@@ -202,7 +223,7 @@ cdef class Lifting:
         return -1
 
     cdef inline int meet(self, int node, int branch, int* tail) noexcept nogil:
-        """Reach a node by a branch; true if another branch was there first."""
+        """Reach a node by a branch, and return whether another branch was there first."""
         if self.visited[node] == self.visit:
             return self.branch[node] != branch
         self.visited[node], self.branch[node] = self.visit, branch
@@ -211,7 +232,7 @@ cdef class Lifting:
         return False
 
     cdef bint has_short_cycle(self, int group) noexcept nogil:
-        """Whether a cycle under the girth passes through the group's symbol 0."""
+        """Return whether a cycle under the girth passes through the group's variable node 0."""
         cdef int size = self.size, variables = self.groups * size, root = group * size
         cdef int head = 0, tail = 0, depth, level_end, node, block, level, entry, edge, other
         if self.visit == FAR:

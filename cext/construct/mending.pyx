@@ -19,7 +19,11 @@ cdef enum:
 
 @cython.final
 cdef class Mending:
-    """`walks` says how often each runs along each edge, on balance. No row may be empty."""
+    """The state of the local search: the shifts, and each walk's sum and weight.
+
+    `walks` says how often each walk runs along each edge, on balance, and `by_edge` is the same
+    matrix by columns. No row may be empty.
+    """
 
     cdef const int[::1] walk_start, walk_edges, edge_start, edge_walks, edge_times
     cdef readonly int[::1] shifts
@@ -42,6 +46,7 @@ cdef class Mending:
         self.closed, self.places = np.tile(np.arange(count, dtype=np.intc), (2, 1))
 
     def start(self, const int[::1] shifts):
+        """Move to these shifts. The walks keep their weights."""
         cdef int edge
         with nogil:
             for edge in range(shifts.shape[0]):
@@ -49,12 +54,12 @@ cdef class Mending:
                     self.move(edge, (shifts[edge] - self.shifts[edge] + self.size) % self.size)
 
     def kick(self, int edge):
-        """Give it the best shift but the one that it has."""
+        """Give an edge the best shift but the one that it has."""
         self.cost_steps(edge)
         self.move(edge, self.best_step())
 
     def run(self, int64_t work, tick):
-        """Whether all walks are open, within about so many looks at one."""
+        """Search for about `work` looks at a walk, and return whether all walks are open."""
         cdef Progress progress = start_progress(tick)
         self.fewest = self.closed_count
         with nogil:
@@ -65,6 +70,10 @@ cdef class Mending:
         return not self.closed_count
 
     cdef int64_t repair_walk(self, int walk) noexcept nogil:
+        """Make the best change to one edge of a closed walk, unless all are losses.
+
+        Without a gain, the walk's weight rises. Return the work done.
+        """
         cdef int place, edge, step, best_edge = 0, best_step = 0, ties = 0
         cdef int64_t loss, least = 0, work = 0
         for place in range(self.walk_start[walk], self.walk_start[walk + 1]):
@@ -91,7 +100,8 @@ cdef class Mending:
         return work
 
     cdef void cost_steps(self, int edge) noexcept nogil:
-        """By the step added to its shift: the weight of the edge's walks that would be closed."""
+        """Fill `costs`: by the step added to an edge's shift, the weight of its walks that would be
+        closed."""
         cdef int64_t* costs = &self.costs[0]
         cdef int size = self.size, place, walk, times, remainder, lap
         memset(costs, 0, size * sizeof(int64_t))
@@ -108,7 +118,7 @@ cdef class Mending:
                     costs[(remainder + lap * size) // times] += self.weights[walk]
 
     cdef int best_step(self) noexcept nogil:
-        """Other than 0, if the size has another."""
+        """Return a random one of the cheapest steps other than 0, or 0 if the size has no other."""
         cdef int step, ties = 0
         cdef int64_t least = self.costs[self.size - 1]
         for step in range(1, self.size):
@@ -123,6 +133,7 @@ cdef class Mending:
         return 0
 
     cdef void move(self, int edge, int step) noexcept nogil:
+        """Add `step` to an edge's shift, and update the sums and the list of closed walks."""
         cdef int size = self.size, place, walk, total, last
         self.shifts[edge] = (self.shifts[edge] + step) % size
         for place in range(self.edge_start[edge], self.edge_start[edge + 1]):

@@ -1,14 +1,14 @@
-"""Shifts that leave few near-codewords, by a union bound over them.
+"""The search for shifts that leave few near-codewords, by a union bound over them.
 
-A near-codeword here is a codeword or an absorbing set. Its weight falls with its cost, which is
-that of its symbols and its odd checks. One cycle alone holds a decoder far less than several, so
-there the odd checks cost double.
+A near-codeword here is a codeword or an absorbing set. Its weight, or term in the bound, falls with
+its cost, which is that of its variable nodes and its odd check nodes. One cycle alone traps a
+decoder far less than several, so there the odd check nodes cost double.
 
-The elementary sets through a symbol grow check by check: an open check stays odd, or takes one more
-symbol. Growth ends where the open checks seem too far apart to close within the limit. That is a
-guess, so some sets are missed.
+The elementary sets through a variable node grow one check node at a time: an open check node stays
+odd, or takes one more variable node. Growth ends where the open check nodes seem too far apart to
+close within the limit. That is a guess, so some sets are missed.
 
-An edge with shift s joins its check's level z to its symbol's level (z + s) mod Z.
+An edge with shift s joins its check node's level z to its variable node's level (z + s) mod Z.
 """
 
 import numpy as np
@@ -19,23 +19,28 @@ from libc.string cimport memset
 from progress cimport Progress, poll_progress, start_progress
 
 cdef enum:
+    # The most open check nodes and variable nodes of a set, which size the arrays.
     MAX_OPEN = 24
     MAX_VARIABLES = 120
-    # A check's states, after 0 for one that the set does not meet.
+    # A check node's states, after 0 for one that the set does not meet.
     OPEN = 1
     DONE = 2
 
 
-# A check that one symbol of the set meets: its row, its level, and that symbol's place in the set.
+# A check node that one variable node of the set meets: its row, its level, and that variable node's
+# place in the set.
 cdef struct OpenCheck:
     int row, level, owner
 
 
 @cython.final
 cdef class NearWords:
-    """A symbol costs `costs` by its column, which are positive, and an odd check `odd`. `weights`
-    is by cost, and its length sets the limit. Closing an open check is guessed to cost half the
-    way to the nearest other, where each edge that leads off the way adds `branch`; at most `far`.
+    """The union bound over a lifting's near-codewords, and its improvement by one shift at a time.
+
+    A variable node costs `costs` by its column, which are positive, and an odd check node `odd`.
+    `weights` is by cost, and its length sets the limit. Closing an open check node is guessed to
+    cost half the distance to the nearest other, where each edge that leads off the path adds
+    `branch`; at most `far`.
     """
 
     cdef const int[::1] row, column, costs, row_start, row_edges, column_start, column_edges
@@ -46,7 +51,8 @@ cdef class NearWords:
     cdef uint8_t[:, ::1] state
     cdef int[MAX_VARIABLES] members, spare
     cdef int size, odd, branch, far, limit, root
-    # Of the set so far. `surplus` sums its symbols' degrees over 2.
+    # For the set so far: the sum of its variable nodes' degrees less 2 each, and its odd check
+    # nodes.
     cdef int surplus, odd_checks
     cdef int64_t last_step
     cdef double total, most
@@ -69,15 +75,16 @@ cdef class NearWords:
         self.measure_distances()
 
     def through(self, int column, int64_t most_steps=2 ** 62):
-        """The weight of the orbits that meet this block column; infinite if it takes more steps."""
+        """Return the weight of the orbits that meet this block column; infinite if it takes over
+        `most_steps`."""
         cdef double weight
         with nogil:
             weight = self.sum_weights(column, 1e300, most_steps)
         return weight if self.steps < self.last_step else np.inf
 
     def improve(self, int edge, const int[::1] shifts, double slack, int64_t most_steps):
-        """The edge takes the lightest of these shifts that closes no 4-cycle, if that is under
-        `slack` more than its own. Returns the change in weight."""
+        """Give the edge the lightest of these shifts that closes no 4-cycle, and return the change
+        in weight. The shift must weigh under `slack` more than the edge's own."""
         cdef int column = self.column[edge], old = self.shift[edge], best = old, at
         cdef double own, least, weight
         with nogil:
@@ -88,7 +95,7 @@ cdef class NearWords:
                 if shifts[at] == old or self.is_on_four_cycle(edge):
                     continue
                 if self.sum_weights(column, least, most_steps) < least:
-                    # The ways of another shift hide some of this one's sets.
+                    # The distances of another shift hide some of this one's sets.
                     self.measure_distances()
                     weight = self.sum_weights(column, least, most_steps)
                     if weight < least and self.steps < self.last_step:
@@ -105,11 +112,12 @@ cdef class NearWords:
         return self.column_start[column + 1] - self.column_start[column]
 
     cdef inline int across(self, int level, int edge, int other) noexcept nogil:
-        """The level of the check that `other` leads to, after coming to their symbol by `edge`."""
+        """Return the level of the check node that `other` leads to, after coming to their variable
+        node by `edge`."""
         return self.wrap(self.wrap(level + self.shift[edge]) - self.shift[other])
 
     cdef bint is_on_four_cycle(self, int edge) noexcept nogil:
-        """Or doubles another edge."""
+        """Return whether the edge lies on a 4-cycle, or doubles another edge."""
         cdef int column = self.column[edge], second, third, fourth, level, i, j, k
         for i in range(self.column_start[column], self.column_start[column + 1]):
             second = self.column_edges[i]
@@ -129,12 +137,15 @@ cdef class NearWords:
         return False
 
     cdef void measure_distances(self) noexcept nogil:
+        """Tabulate the distances between check nodes, by their rows and relative level, up to 2 *
+        `far`."""
         cdef int row
         memset(&self.distances[0, 0, 0], 2 * self.far, self.distances.shape[0] ** 2 * self.size)
         for row in range(self.distances.shape[0]):
             self.relax(row, row, 0, 0)
 
     cdef void relax(self, int home, int row, int level, int distance) noexcept nogil:
+        """Set a check node's distance from level 0 of row `home`, and lower those beyond it."""
         cdef int edge, column, further, other, onward, i, j
         self.distances[home, row, level] = distance
         for i in range(self.row_start[row], self.row_start[row + 1]):
@@ -149,14 +160,17 @@ cdef class NearWords:
                         self.relax(home, self.row[other], onward, further)
 
     cdef double sum_weights(self, int column, double most, int64_t most_steps) except -1 nogil:
-        """It ends early once the weight is over `most`."""
+        """Return the weight of the sets through a block column.
+
+        It ends early once the weight is over `most`.
+        """
         self.root, self.total, self.most = column, 0, most
         self.last_step = self.steps + most_steps
         self.add_variable(column, 0, NULL, 0, 0, 0, 0)
         return self.total
 
     cdef inline int closing_cost(self, const OpenCheck* ends, int count) noexcept nogil:
-        """Twice the guess."""
+        """Return twice the guess at what it costs to close these open check nodes."""
         cdef int[MAX_OPEN] nearest
         cdef int total = 0, distance, i, j
         for i in range(count):
@@ -174,14 +188,17 @@ cdef class NearWords:
         self, int column, int level, const OpenCheck* ends, int count, int variables, int cost,
         int roots,
     ) except -1 nogil:
-        """`roots` counts the set's symbols in the first one's block column."""
+        """Add a variable node to the set, grow the set from there, and remove it again.
+
+        `roots` counts the set's variable nodes in the first one's block column.
+        """
         cdef OpenCheck[MAX_OPEN] now
         cdef OpenCheck end
         cdef int first = self.column_start[column], degree = self.degree(column), kept = 0, edge, i
         cost += self.costs[column]
         if cost > self.limit or count + degree > MAX_OPEN or variables == MAX_VARIABLES:
             return 0
-        # A quick form of the guess, which spares most symbols of high degree.
+        # A quick form of the guess, which spares most variable nodes of high degree.
         if cost + self.branch * (degree + count - 4) > self.limit and degree > 3:
             return 0
         for i in range(first, first + degree):
@@ -217,6 +234,10 @@ cdef class NearWords:
     cdef int grow(
         self, const OpenCheck* ends, int count, int variables, int cost, int roots
     ) except -1 nogil:
+        """Leave the last open check node odd, or close it by each neighbour.
+
+        A set with none open is counted.
+        """
         cdef OpenCheck end
         cdef int edge, level, i
         if self.total > self.most or self.steps >= self.last_step:

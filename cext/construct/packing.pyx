@@ -1,7 +1,7 @@
-"""Which blocks of columns can join a set of them without closing a short walk.
+"""The test of which blocks of columns can join a set of them without closing a short walk.
 
 A rule is a list of terms, one for each block that a walk visits. It is broken if their values at
-some distinct blocks sum to zero. With the first two terms left open, the others bar some sums of
+some distinct blocks sum to zero. With the first two terms left open, the others forbid some sums of
 those two. A table of these then tells by look-ups alone whether two more blocks fit together.
 """
 
@@ -12,16 +12,20 @@ from draws cimport draw_into_place
 from libc.stdint cimport uint8_t, uint64_t
 from progress cimport Progress, poll_progress, start_progress
 
+# The table of forbidden sums holds one more than a number of members, in a byte.
 MOST_BLOCKS = 254
 
 
 @cython.final
 cdef class Packing:
-    """`values` is by term and block. A rule is its row of `pairs`, its other terms, and then -1.
-    Every order of a rule's terms must be there, or a multiple of it by a unit."""
+    """A set of up to `most` blocks, with the other blocks that are compatible with it.
+
+    `values` is by term and block. A rule is its row of `pairs`, its other terms, and then -1. Every
+    order of a rule's terms must be there, or a multiple of it by a unit.
+    """
 
     cdef const int[:, ::1] values, pairs, rules
-    # By pair and sum, up to twice the size: one more than the members that it took to bar it.
+    # By pair and sum, up to twice the size: one more than the members that it took to forbid it.
     cdef uint8_t[:, ::1] forbidden
     # By number of members: the blocks that fit them.
     cdef int[:, ::1] fitting
@@ -43,7 +47,8 @@ cdef class Packing:
         self.members, self.scratch = np.zeros(most, np.intc), np.zeros(blocks + 1, np.intc)
 
     def extend(self, const int[:, ::1] sets, int looks, tick):
-        """For each set, up to `looks` blocks that fit it, and how many others fit with each.
+        """Return, for each set, up to `looks` blocks that fit it, and how many others fit with
+        each.
 
         The counts are -1 where there is no block, and 0 for a set's last. It is quickest if sets
         that start alike are neighbours.
@@ -60,6 +65,8 @@ cdef class Packing:
         return np.asarray(blocks), np.asarray(left)
 
     cdef void move_to(self, const int* members, int count) noexcept nogil:
+        """Make these blocks the members, and reuse the work for those that start the present set
+        too."""
         cdef int shared = 0
         while shared < min(self.depth, count) and self.members[shared] == members[shared]:
             shared += 1
@@ -75,7 +82,8 @@ cdef class Packing:
             self.mark_sums(0, self.depth + 1)
 
     cdef void mark_sums(self, uint8_t old, uint8_t new) noexcept nogil:
-        """The sums that the last member bars, with any of the others."""
+        """Change from `old` to `new` the marks of the sums that the last member forbids, with any
+        others."""
         cdef int rule, last = self.depth - 1
         for rule in range(self.rules.shape[0]):
             if self.rules[rule, 1] >= 0:
@@ -88,6 +96,8 @@ cdef class Packing:
         self, uint8_t* forbidden, const int* terms, int first, int end, int total,
         uint8_t old, uint8_t new,
     ) noexcept nogil:
+        """Give a rule's next term each member from `first` to `end`, and its later terms earlier
+        ones. Mark the sums that would complete `total` to zero."""
         cdef const int* values = &self.values[terms[0], 0]
         cdef int place, rest, size = self.size
         for place in range(first, end):
@@ -103,7 +113,10 @@ cdef class Packing:
     cdef int filter_compatible(
         self, int block, const int* others, int count, int* kept
     ) noexcept nogil:
-        """Keep those that fit with the block. No block fits with itself, as that is a 4-cycle."""
+        """Keep those of `others` that fit with the block, and return how many.
+
+        No block fits with itself, as that is a 4-cycle.
+        """
         cdef const uint8_t* forbidden
         cdef const int* values
         cdef int pair, place, other, passed
@@ -119,6 +132,7 @@ cdef class Packing:
         return count
 
     cdef int score(self, int looks, int* blocks, int* left) except -1 nogil:
+        """Write one set's row of the results of `extend`."""
         cdef int* fitting = &self.fitting[self.depth, 0]
         cdef int* kept = &self.scratch[0]
         cdef int count = self.counts[self.depth], place, other, passed, found

@@ -1,8 +1,9 @@
 """Progressive edge growth (Hu, Eleftheriou and Arnold, 2005).
 
-Each new edge joins its symbol to the farthest check, and among those to one of lowest degree.
-The variants, ModPEG and Scheduled PEG differ only in the order of edges and in which checks count
-as candidates. Ties are drawn in index order, so the matrix does not depend on how the search runs.
+Each new edge joins its variable node to the farthest check node, and among those to one of lowest
+degree. The variants, ModPEG and Scheduled PEG differ only in the order of edges and in which check
+nodes count as candidates. Ties are drawn in index order, so the matrix does not depend on how the
+search runs.
 """
 
 import numpy as np
@@ -20,13 +21,23 @@ from vector cimport (
 include "check_graph.pxi"
 
 cdef enum:
+    # The load of a check node that may not take the next edge: above any degree.
     CLOSED = 1 << 30
+    # Stands in for a distance where an edge cannot be placed.
     NO_CANDIDATE = 0
 
 
 @cython.final
 cdef class Growth:
-    """Places edges; `checks[start[s]:start[s + 1]]` become the checks of symbol s."""
+    """A Tanner graph that PEG builds; `checks[start[v]:start[v + 1]]` become the check nodes of
+    variable node v.
+
+    Check nodes that keep `target_girth` count as equally far, and none is taken that closes a cycle
+    under `least_girth`. `look_ahead` prefers the candidate that leaves the next edge farthest to
+    go, and `ace` breaks ties by the highest ACE. `triangular` makes the first m columns triangular,
+    and `strict` keeps the check node degrees within 1 of each other. A variable node that lowers
+    the girth is drawn again, up to `retries` times.
+    """
 
     cdef CheckGraph graph
     cdef const int[::1] start
@@ -76,7 +87,10 @@ cdef class Growth:
             self.load[check] = CLOSED
 
     def grow_by_edge(self, const int[::1] variables):
-        """Add one edge to each listed symbol in turn. False if some edge has no candidate."""
+        """Add one edge to each listed variable node in turn.
+
+        Return False if some edge has no candidate.
+        """
         cdef int i, depth = UNREACHED
         with nogil:
             for i in range(variables.shape[0]):
@@ -86,7 +100,7 @@ cdef class Growth:
         return depth != NO_CANDIDATE
 
     def grow_by_symbol(self):
-        """Complete one symbol after another. False if some edge has no candidate."""
+        """Complete one variable node after another. Return False if some edge has no candidate."""
         cdef int variable, depth = UNREACHED
         with nogil:
             for variable in range(self.n):
@@ -96,7 +110,7 @@ cdef class Growth:
         return depth != NO_CANDIDATE
 
     def redraw(self, int variable, uint64_t key):
-        """Replace a finished symbol's edges; the old ones stay if no others fit."""
+        """Replace a finished variable node's edges; the old ones stay if no others fit."""
         self.state = substream(key, variable)
         with nogil:
             self.save_edges(variable)
@@ -105,6 +119,10 @@ cdef class Growth:
                 self.restore_edges(variable)
 
     cdef int complete_with_retries(self, int variable, int left_hand_depth) except -1 nogil:
+        """Complete a variable node, again while it falls short of the depth so far.
+
+        Keep the best attempt, and return its depth.
+        """
         cdef int best = self.complete(variable, self.random_ties), depth, _
         for _ in range(self.retries):
             if best >= min(left_hand_depth, self.depth_limit):
@@ -119,6 +137,7 @@ cdef class Growth:
         return best
 
     cdef int complete(self, int variable, bint random_ties) except -1 nogil:
+        """Add a variable node's missing edges. Return their least distance, or NO_CANDIDATE."""
         cdef int depth = UNREACHED
         while self.missing_edges(variable) and depth != NO_CANDIDATE:
             depth = min(depth, self.add_edge(variable, random_ties))
@@ -131,7 +150,10 @@ cdef class Growth:
         return self.start[variable + 1] - self.start[variable] - 2
 
     cdef int add_edge(self, int variable, bint random_ties) except -1 nogil:
-        """Returns the distance of the check chosen, or STUCK."""
+        """Add one edge to a variable node.
+
+        Return the distance of the check node chosen, or NO_CANDIDATE.
+        """
         cdef bint on_diagonal = self.triangular and variable < self.m
         cdef bint restricted = on_diagonal or (self.strict and self.unfinished <= self.max_degree)
         cdef int depth, check = 0
@@ -153,6 +175,7 @@ cdef class Growth:
         return depth
 
     cdef void measure_distances(self, int variable) noexcept nogil:
+        """Bring the distances from a variable node's check nodes up to date."""
         if variable != self.measured_variable:
             self.graph.reset_distances()
             self.measured_variable = variable
@@ -165,7 +188,8 @@ cdef class Growth:
         self.measured_edges = self.placed[variable]
 
     cdef void restrict_candidates(self, int variable, int first_closed) noexcept nogil:
-        """Close the checks below the diagonal, and all but those that cannot wait any longer."""
+        """Close the check nodes below the diagonal, and all but those that cannot wait any
+        longer."""
         cdef int check, urgent = 0, urgent_degree = self.max_degree - self.unfinished
         for check in range(first_closed, self.m):
             self.load[check] = CLOSED
@@ -178,6 +202,8 @@ cdef class Growth:
                         self.load[check] = CLOSED
 
     cdef int farthest_open(self) noexcept nogil:
+        """Return the greatest distance of a check node that may take an edge, up to
+        `depth_limit`."""
         cdef vi* distance = <vi*>self.graph.distance
         cdef vi* load = <vi*>self.load
         cdef vi farthest = splat_int(0)
@@ -187,7 +213,8 @@ cdef class Growth:
         return min(largest_lane(farthest), self.depth_limit)
 
     cdef int list_candidates(self, int depth, int above_degree) noexcept nogil:
-        """List the checks at `depth` or beyond that have the lowest degree over `above_degree`."""
+        """List the check nodes at `depth` or beyond that have the lowest degree over
+        `above_degree`."""
         cdef vi* distance = <vi*>self.graph.distance
         cdef vi* load = <vi*>self.load
         cdef vi nearer = splat_int(depth - 1), floor = splat_int(above_degree)
@@ -207,6 +234,7 @@ cdef class Growth:
         return count
 
     cdef int choose_check(self, int variable, int depth, bint random_ties) except -1 nogil:
+        """Return the check node that the next edge goes to, among those at `depth` or beyond."""
         cdef int count
         cdef bint by_ace = self.ace and depth < self.depth_limit
         if by_ace:
@@ -221,6 +249,8 @@ cdef class Growth:
         return self.candidates[draw_below(&self.state, count) if random_ties else 0]
 
     cdef int keep_highest_ace(self, int count) noexcept nogil:
+        """Keep the candidates whose shortest paths have the highest least ACE, and return how
+        many."""
         cdef int i, kept = 0, highest = -1, ace
         for i in range(count):
             ace = self.graph.path_cost[self.candidates[i]]
@@ -232,7 +262,8 @@ cdef class Growth:
         return kept
 
     cdef int choose_looking_ahead(self, int depth, bint random_ties, bint by_ace) except -1 nogil:
-        """The candidate that leaves the next edge farthest to go, then the lowest degree.
+        """Return the candidate that leaves the next edge farthest to go, then that of lowest
+        degree.
 
         No candidate can leave more than `depth`, so the first that does ends the search.
         """
@@ -297,7 +328,7 @@ cdef class Growth:
         return 0
 
     cdef void change_degree(self, int check, int change) noexcept nogil:
-        # Where m does not divide the edges, a few checks may take one edge over the maximum.
+        # Where m does not divide the edges, a few check nodes may take one edge over the maximum.
         cdef bint had_spare = self.spare_edges > 0
         if max(self.degree[check], self.degree[check] + change) > self.max_degree:
             self.spare_edges -= change

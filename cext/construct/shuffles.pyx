@@ -7,7 +7,7 @@ from libc.stdint cimport uint64_t
 
 
 def integers(uint64_t key, int bound, int count):
-    """`count` uniform integers in [0, bound)."""
+    """Return `count` uniform integers in [0, bound)."""
     cdef int[::1] values = np.empty(count, np.intc)
     cdef int place
     for place in range(count):
@@ -16,7 +16,7 @@ def integers(uint64_t key, int bound, int count):
 
 
 def permutation(uint64_t key, int count):
-    """A uniform permutation of range(count)."""
+    """Return a uniform permutation of range(count)."""
     cdef int[::1] values = np.arange(count, dtype=np.intc)
     cdef int place
     for place in range(count):

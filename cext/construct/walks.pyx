@@ -1,9 +1,10 @@
 """Quasi-cyclic progressive edge growth on a fixed base graph, and repairs of it.
 
-An edge with shift s joins its check's level z to its symbol's level (z + s) mod Z. Walks from one
-end of an edge show what every shift would close at once. An edge takes the shift that breaks the
-rules least, and then the one whose cycles weigh least: a cycle weighs the product of its symbols'
-weights. Only sums and products in a fixed order are used, so every machine chooses alike.
+An edge with shift s joins its check node's level z to its variable node's level (z + s) mod Z.
+Walks from one end of an edge show what every shift would close at once. An edge takes the shift
+that breaks the rules least, and then the one whose cycles weigh least: a cycle weighs the product
+of its variable nodes' weights. Only sums and products in a fixed order are used, so every machine
+chooses alike.
 """
 
 import numpy as np
@@ -25,10 +26,14 @@ cdef double VIOLATION_COST = 2.0 ** 24
 
 @cython.final
 cdef class Shifts:
-    """A shift of -1 is not placed yet. Cycles of up to `depth` symbols are weighed.
+    """The shifts of a base graph's edges, with the costs of the cycles that they close.
 
-    The rules: no cycle under `girth`, and none of up to `ace_depth` symbols with an ACE under
-    `least_ace`.
+    A shift of -1 is not placed yet.
+
+    Cycles of up to `depth` variable nodes are weighed.
+
+    The rules: no cycle under `girth`, and none of up to `ace_depth` variable nodes with an ACE
+    under `least_ace`.
     """
 
     cdef const int[::1] row, column, ace
@@ -65,8 +70,11 @@ cdef class Shifts:
         self.ones, self.order = np.ones(columns), np.arange(size, dtype=np.intc)
 
     def place(self, const int[::1] edges, bint anew=False):
-        """Give each its best shift, in turn. `anew` bars the one that it has and draws among the
-        best few. Returns how many break a rule, or -1 if one has no shift left."""
+        """Give each of these edges its best shift, in turn.
+
+        `anew` rules out the shift that it has, and draws among the best few. Return how many break
+        a rule, or -1 if one has no shift left.
+        """
         cdef int at, broken = 0
         cdef double cost = 0
         with nogil:
@@ -79,7 +87,8 @@ cdef class Shifts:
         return -1 if cost < 0 else broken
 
     def costs(self):
-        """By edge: the weight of the closed walks through it, and whether it breaks a rule."""
+        """Return, by edge, the weight of the closed walks through it, and whether it breaks a
+        rule."""
         cdef double[::1] weights = np.zeros(self.row.shape[0])
         cdef unsigned char[::1] broken = np.zeros(self.row.shape[0], np.uint8)
         cdef int edge
@@ -92,7 +101,10 @@ cdef class Shifts:
         return np.asarray(weights), np.asarray(broken).astype(bool)
 
     cdef double choose_shift(self, int edge, bint anew) noexcept nogil:
-        """Without the edge, walks miss the cycles that use it twice, so they give lower bounds."""
+        """Give an edge its cheapest shift, and return the cost; -1 if it has no shift left.
+
+        Without the edge, walks miss the cycles that use it twice, so they give lower bounds.
+        """
         cdef int size = self.size, old = self.shift[edge], best = -1, other, at, pick, tried
         cdef int skipped = draw_below(&self.state, 4) if anew else 0
         cdef double least = -1
@@ -124,7 +136,8 @@ cdef class Shifts:
         return 0 if best < 0 and old >= 0 else least
 
     cdef void cost_shifts(self, int edge, double[::1] costs) noexcept nogil:
-        """By shift, of the walks from the edge's check at level 0 to its symbol."""
+        """Write the cost of each shift, from the walks from the edge's check node at level 0 to its
+        variable node."""
         cdef int level, column = self.column[edge]
         memset(&costs[0], 0, self.size * sizeof(double))
         self.sum_walks(edge, &self.weight[0], self.depth, 1, &costs[0])
@@ -142,7 +155,7 @@ cdef class Shifts:
         self, int excluded, const double* weight, int depth, double scale, double* total
     ) noexcept nogil:
         """Add the weights of the walks that never turn back and neither start nor end on the
-        barred edge. `along` is by the level of the edge's check."""
+        `excluded` edge. `along` is by the level of the edge's check node."""
         cdef int size = self.size, edges = self.row.shape[0], end = self.column[excluded]
         cdef int step, edge, level, shift, variable, check
         cdef double own
@@ -188,7 +201,8 @@ cdef class Shifts:
                 add(far, along, size)
 
     cdef void find_least_ace(self, int excluded) noexcept nogil:
-        """The least ACE of a short path to each symbol, avoiding the barred edge at level 0."""
+        """Find the least ACE of a short path to each variable node, avoiding the `excluded` edge at
+        level 0."""
         cdef int size = self.size, edge, level, other, variable, check, side
         self.check_ace[:, :] = FAR
         self.variable_ace[:, :] = FAR

@@ -1,4 +1,9 @@
-"""Belief-propagation decoders and their channels, vectorised across frames or a circulant."""
+"""Iterative decoders and their channels, vectorised across frames or across a circulant.
+
+A `Source` (sources/) supplies frames of LLRs. An `Engine` (engines/) lays them out in vectors and
+runs the iterations, with one of the update rules in check_nodes/. An `Outcome` records the result
+of each frame. A lane is one element of a vector, and a positive LLR favours 0.
+"""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
 # Elementary functions over a vector, to about float precision.
 
 cdef inline vf exp_negative(vf x) noexcept nogil:
-    """exp(-x) for 0 <= x < 87; exactly 1 at 0."""
+    """Return exp(-x) for 0 <= x < 87; exactly 1 at 0."""
     cdef vf power = x * splat(-1.44269504)
     # Adding 1.5 * 2^23 rounds to an integer and leaves it in the low bits.
     cdef vf whole = power + splat(12582912.0)
@@ -15,7 +15,7 @@ cdef inline vf exp_negative(vf x) noexcept nogil:
 
 
 cdef inline vf log_ratio(vf above, vf below) noexcept nogil:
-    """log(above / below) for positive normal numbers; exactly 0 where they are equal."""
+    """Return log(above / below) for positive normal numbers; exactly 0 where they are equal."""
     cdef vi exponent = (bits_of(above) - bits_of(below) + 0x400000) >> 23
     below = from_bits(bits_of(below) + (exponent << 23))
     cdef vf ratio = (above - below) / (above + below)

@@ -2,7 +2,7 @@
 
 Bits arrive one at a time and the decoder goes as far as it can. Success depends only on which bits
 are missing, so the word sent is taken to be zero. A GF(q) symbol's eligible values then form a
-subspace of GF(2)^p, which its checks narrow down.
+subspace of GF(2)^p, which its check nodes narrow down.
 """
 
 import numpy as np
@@ -18,6 +18,11 @@ cdef extern from * nogil:
 
 
 cdef class _Erasures:
+    """The base class of the erasure decoders, with the experiments that run on any of them.
+
+    `transmitted` lists the bits that are sent. `unknown` is 0 once decoding is complete.
+    """
+
     cdef const int[::1] column_start, column_rows, transmitted
     cdef int[::1] stack
     cdef int stacked, unknown
@@ -28,12 +33,15 @@ cdef class _Erasures:
         self.stack = np.zeros(columns.shape[0] + 1, np.intc)
 
     cdef void erase_all(self) noexcept nogil:
+        """Start a frame, with every bit unknown."""
         pass
 
     cdef void receive(self, int bit) noexcept nogil:
+        """Make one bit known. Its consequences may wait for `propagate`."""
         pass
 
     cdef void propagate(self) noexcept nogil:
+        """Decode as far as the bits received allow."""
         pass
 
     cdef int unresolved_bits(self) noexcept nogil:
@@ -43,7 +51,10 @@ cdef class _Erasures:
         return False
 
     def bits_needed(self, int at_least, uint64_t key, int64_t start, int trials, tick):
-        """For each random order, the bits received when decoding completes; -1 if it never does."""
+        """Return, for each random order of arrival, the bits received when decoding completes.
+
+        It is -1 if decoding never does. No decoding is tried before `at_least` bits have arrived.
+        """
         cdef int total = self.transmitted.shape[0], trial, received
         cdef int[::1] order = np.zeros(total, np.intc), needed = np.zeros(trials, np.intc)
         cdef Progress progress = start_progress(tick)
@@ -65,7 +76,7 @@ cdef class _Erasures:
         return np.asarray(needed)
 
     def residues(self, const uint8_t[:, ::1] erased, tick):
-        """Of each row of erasures, the bits that stay unresolved."""
+        """Return, for each row of erasures, a mask of the bits that stay unresolved."""
         cdef uint8_t[:, ::1] left = np.zeros_like(erased)
         cdef Progress progress = start_progress(tick)
         cdef int frame, i
@@ -82,6 +93,7 @@ cdef class _Erasures:
         return np.asarray(left)
 
     cdef void decode(self, double erasure_rate, uint64_t state) noexcept nogil:
+        """Decode one frame of the BEC, whose erasures are drawn from `state`."""
         cdef uint64_t threshold = <uint64_t>(erasure_rate * 9007199254740992.0)
         cdef int i
         self.erase_all()
@@ -91,7 +103,7 @@ cdef class _Erasures:
         self.propagate()
 
     def residue(self, double erasure_rate, uint64_t key, int64_t frame, int bits):
-        """The bits that one frame of `simulate` leaves unresolved."""
+        """Return the bits that one frame of `simulate` leaves unresolved."""
         cdef int bit
         self.decode(erasure_rate, substream(key, frame))
         return [bit for bit in range(bits) if self.is_unresolved(bit)]
@@ -100,9 +112,11 @@ cdef class _Erasures:
         self, double erasure_rate, uint64_t key, int64_t start, int frames, tick,
         const uint8_t[::1] counted=None,
     ):
-        """The bits left unresolved in each frame, for the frames done before any wind-down.
+        """Return the number of bits left unresolved in each frame of the BEC, until any stop
+        request.
 
-        With `counted`, only those that it marks.
+        The frames are those of the stream `key` from `start` on. With `counted`, only the bits that
+        it marks count.
         """
         cdef int[::1] unresolved = np.zeros(frames, np.intc)
         cdef Progress progress = start_progress(tick)
@@ -122,9 +136,10 @@ cdef class _Erasures:
 
 @cython.final
 cdef class Peeling(_Erasures):
-    """Binary: a check with one unknown bit resolves it."""
+    """The binary peeling decoder: a check node with one unknown bit resolves it."""
 
-    # By check: the number of unknown bits in the high half, the sum of their indices in the low.
+    # By check node: the number of unknown bits in the high half, the sum of their indices in the
+    # low.
     cdef int64_t[::1] state, initial_state
     cdef uint8_t[::1] known
     # Bits in the reverse of the order in which they became known.
@@ -175,7 +190,7 @@ cdef class Peeling(_Erasures):
                 self.receive(<int>left)
 
     cdef void undo_to(self, int unknown) noexcept nogil:
-        """Go back to when so many bits were unknown."""
+        """Go back to when `unknown` bits were unknown."""
         cdef int edge, bit
         while self.unknown < unknown:
             bit = self.known_order[self.unknown]
@@ -185,8 +200,11 @@ cdef class Peeling(_Erasures):
                 self.state[self.column_rows[edge]] += (<int64_t>1 << 32) + bit
 
     def stopping_sets(self, const int[:, ::1] orders, tick):
-        """For each order, the minimal stopping set that is left when its bits arrive from the last
-        to the first, and each is lost that would complete the decoding."""
+        """Return a minimal stopping set for each order, as a mask of bits.
+
+        It is what is left when the order's bits arrive from the last to the first, and each is lost
+        that would complete the decoding.
+        """
         cdef uint8_t[:, ::1] left = np.zeros((orders.shape[0], self.known.shape[0]), np.uint8)
         cdef Progress progress = start_progress(tick)
         cdef int row, i, before
@@ -209,6 +227,10 @@ cdef class Peeling(_Erasures):
 # A subspace is a uint64: byte b is the basis vector whose lowest set bit is b, or 0.
 
 cdef inline uint8_t reduced(uint64_t space, uint8_t vector) noexcept nogil:
+    """Reduce a vector by the subspace's basis.
+
+    The result is 0 exactly if it lies in the subspace.
+    """
     cdef uint8_t pivot
     while vector:
         pivot = <uint8_t>(space >> 8 * lowest_bit(vector))
@@ -219,6 +241,7 @@ cdef inline uint8_t reduced(uint64_t space, uint8_t vector) noexcept nogil:
 
 
 cdef inline uint64_t with_vector(uint64_t space, uint8_t vector) noexcept nogil:
+    """Return the span of a subspace and a vector."""
     vector = reduced(space, vector)
     return space | <uint64_t>vector << 8 * lowest_bit(vector) if vector else space
 
@@ -226,6 +249,7 @@ cdef inline uint64_t with_vector(uint64_t space, uint8_t vector) noexcept nogil:
 cdef inline uint64_t with_image(
     uint64_t space, uint64_t other, const uint8_t* times
 ) noexcept nogil:
+    """Return the sum of `space` and the image of `other` under the linear map `times`."""
     while other:
         space = with_vector(space, times[<uint8_t>other])
         other >>= 8
@@ -235,7 +259,7 @@ cdef inline uint64_t with_image(
 cdef inline uint64_t preimage_within(
     uint64_t space, uint64_t target, const uint8_t* times
 ) noexcept nogil:
-    """The vectors v of `space` with times[v] in `target`."""
+    """Return the subspace of the vectors v of `space` with times[v] in `target`."""
     cdef uint64_t kept = 0, origins = 0
     cdef uint8_t vector, image
     cdef int shift
@@ -258,7 +282,10 @@ cdef inline uint64_t preimage_within(
 
 @cython.final
 cdef class EligibleSets(_Erasures):
-    """GF(q): a symbol keeps only the values that its checks' other symbols can cancel."""
+    """The erasure decoder over GF(q), which tracks each variable node's eligible values.
+
+    A variable node keeps only the values that its check nodes' other neighbours can cancel.
+    """
 
     cdef const int[::1] row_start, row_variables
     cdef const uint8_t[::1] labels
@@ -290,10 +317,12 @@ cdef class EligibleSets(_Erasures):
             self.stack[check] = check
 
     cdef inline int next_in_ring(self, int place) noexcept nogil:
-        # The waiting checks form a ring: first in, first out needs far fewer visits.
+        # The waiting check nodes form a ring: first in, first out needs far fewer visits.
         return 0 if place + 1 == self.stack.shape[0] else place + 1
 
     cdef void restrict(self, int variable, uint64_t target, const uint8_t* times) noexcept nogil:
+        """Keep a variable node's values v with times[v] in `target`, and queue its check nodes if
+        any are lost."""
         cdef uint64_t before = self.eligible[variable]
         cdef uint64_t after = preimage_within(before, target, times)
         cdef int edge, check
@@ -320,6 +349,7 @@ cdef class EligibleSets(_Erasures):
             self.waiting[check] = False
 
     cdef void update_check_node(self, int first, int end) noexcept nogil:
+        """Restrict each neighbour of the check node whose edges run from `first` to `end`."""
         cdef uint64_t total = 0, own
         cdef const uint8_t* times
         cdef int edge

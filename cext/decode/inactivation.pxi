@@ -1,14 +1,17 @@
-# Maximum-likelihood erasure decoding by inactivation. Where peeling is stuck, a bit is set aside
-# as an unknown and peeling goes on, so each later bit is a sum of these few. The checks that it did
-# not use are then equations in them, and so is each bit that arrives afterwards.
+# Maximum-likelihood erasure decoding by inactivation. Where peeling is stuck, a bit is set aside as
+# an unknown and peeling goes on, so each later bit is a sum of these few. The check nodes that it
+# did not use are then equations in them, and so is each bit that arrives afterwards.
 
 @cython.final
 cdef class Inactivation(_Erasures):
-    """Binary. `unknown` is the number of equations that are lacking."""
+    """The binary maximum-likelihood erasure decoder.
+
+    `unknown` is the number of equations that are lacking.
+    """
 
     cdef Peeling peeling
     cdef const int[::1] row_start, row_columns, by_degree
-    # The bits that peeling alone left, in turn: each with the check that gave it, or -1.
+    # The bits that peeling alone left, in turn: each with the check node that gave it, or -1.
     cdef int[::1] bits, checks, place
     cdef uint8_t[::1] is_used
     # Vectors of `words` words. An equation stands at its lowest unknown.
@@ -37,6 +40,7 @@ cdef class Inactivation(_Erasures):
         self.is_solved = self.is_reduced = False
 
     cdef inline uint64_t* sum_of(self, int turn) noexcept nogil:
+        """Return the inactive bits that sum to the bit of this turn, as a vector."""
         return &self.sums[<Py_ssize_t>turn * self.words]
 
     cdef void receive(self, int bit) noexcept nogil:
@@ -64,7 +68,10 @@ cdef class Inactivation(_Erasures):
                 self.add_equation()
 
     cdef inline void add_to_triangle(self, int bit, int by) noexcept nogil:
-        """`stack` has the checks that are down to two unknown bits."""
+        """Make a bit known: solved by the check node `by`, or inactivated if that is -1.
+
+        `stack` collects the check nodes that are down to two unknown bits.
+        """
         cdef int edge
         self.bits[self.count], self.checks[self.count], self.place[bit] = bit, by, self.count
         self.count += 1
@@ -77,7 +84,10 @@ cdef class Inactivation(_Erasures):
         return self.column_start[bit + 1] - self.column_start[bit]
 
     cdef int bit_to_inactivate(self) noexcept nogil:
-        """Setting it aside lets peeling go on at once. -1 if there is none."""
+        """Return one of the two unknown bits of some check node, or -1 if there is none.
+
+        Inactivating it lets peeling go on at once.
+        """
         cdef int check, edge, bit, other
         while self.stacked:
             self.stacked -= 1
@@ -92,6 +102,7 @@ cdef class Inactivation(_Erasures):
         return -1
 
     cdef void triangulate(self) noexcept nogil:
+        """Peel to the end, and inactivate a bit wherever peeling is stuck."""
         cdef int check, bit, heaviest = 0
         self.stacked = 0
         for check in range(self.is_used.shape[0]):
@@ -114,6 +125,7 @@ cdef class Inactivation(_Erasures):
             self.add_to_triangle(bit, -1)
 
     cdef inline void sum_check(self, uint64_t* total, int check, int without) noexcept nogil:
+        """Add up the sums of a check node's bits, apart from that of the turn `without`."""
         cdef const uint64_t* term
         cdef int edge, word, turn, words = self.words
         memset(total, 0, 8 * words)
@@ -125,7 +137,10 @@ cdef class Inactivation(_Erasures):
                     total[word] ^= term[word]
 
     cdef void substitute(self) noexcept nogil:
-        """Once `is_reduced`, a sum is 0 exactly if the equations decide its bit."""
+        """Express each bit as a sum of the inactive ones.
+
+        Once `is_reduced`, a sum is 0 exactly if the equations decide its bit.
+        """
         cdef int turn, unknown = 0
         for turn in range(self.count):
             if self.checks[turn] >= 0:
@@ -152,6 +167,7 @@ cdef class Inactivation(_Erasures):
             vector[word] = head
 
     cdef void add_equation(self) noexcept nogil:
+        """Reduce `vector`, and keep it as an equation if it is independent of the others."""
         cdef Py_ssize_t word, bit
         self.reduce(&self.vector[0])
         for word in range(self.words):

@@ -24,7 +24,10 @@ cdef enum:
 
 @cython.final
 cdef class OrderedStatistics:
-    """A vector has a bit for each row of H, which stands for the parity column that took it."""
+    """The ordered-statistics decoder of a given `order`.
+
+    A vector has a bit for each row of H, which stands for the parity column that took it.
+    """
 
     cdef const int[::1] column_start, column_rows
     cdef int m, n, words, order, size, best_count
@@ -59,13 +62,14 @@ cdef class OrderedStatistics:
         self.costs, self.totals = np.zeros((2, self.n + 1))
 
     cdef inline void add_column(self, uint64_t* vector, int column) noexcept nogil:
+        """Add a column of H, after the row operations so far, to `vector`."""
         cdef int edge, word
         for edge in range(self.column_start[column], self.column_start[column + 1]):
             for word in range(self.words):
                 vector[word] ^= self.transform[word, self.column_rows[edge]]
 
     cdef int add_pivot(self, int column) noexcept nogil:
-        """The row that it becomes the parity of, or -1 if it depends on the earlier columns."""
+        """Make a column a pivot, and return its row; or -1 if it depends on the earlier columns."""
         cdef uint64_t* vector = &self.best_wrong[0]
         cdef uint64_t* holds = &self.transform[self.words, 0]
         cdef uint64_t* line
@@ -92,6 +96,8 @@ cdef class OrderedStatistics:
     cdef int eliminate(
         self, const float* channel, const float* guide, const int* order
     ) except -1 nogil:
+        """Take pivots in the given order, and sort the other columns, the basis, by the cost of a
+        flip."""
         cdef int i, row, place, column
         cdef double cost
         memset(&self.transform[0, 0], 0, 8 * self.words * self.m)
@@ -124,6 +130,10 @@ cdef class OrderedStatistics:
         return 0
 
     cdef inline int key_row(self, int bit) noexcept nogil:
+        """Return the row that a bit of the key stands for.
+
+        The last pivots are the most reliable.
+        """
         return self.pivot_rows[self.n - self.size - 1 - bit]
 
     cdef int key_of(self, const uint64_t* vector) noexcept nogil:
@@ -133,6 +143,7 @@ cdef class OrderedStatistics:
         return key
 
     cdef void prepare_keys(self) noexcept nogil:
+        """Tabulate the cost of every key, and each flip's effect on the key."""
         cdef int bit, key, place
         cdef float weight
         self.key_bits = min(self.n - self.size, 4 * self.order, <int>KEY_BITS)
@@ -146,6 +157,8 @@ cdef class OrderedStatistics:
             self.keys[place] = self.key_of(&self.effects[place, 0])
 
     cdef inline void keep_if_best(self, int depth, double cost) noexcept nogil:
+        """Add the parity bits' cost to that of `depth` flips, and keep the word if it is the best
+        yet."""
         cdef const uint64_t* wrong = &self.wrong[<int>(depth > 0), 0]
         cdef uint64_t bits
         cdef int word
@@ -160,6 +173,7 @@ cdef class OrderedStatistics:
             memcpy(&self.best_wrong[0], wrong, 8 * self.words)
 
     cdef void try_flips(self, int count, double cost) noexcept nogil:
+        """Evaluate the word that the first `count` of `flips` give."""
         cdef int word, depth
         for word in range(self.words):
             self.wrong[1, word] = self.wrong[0, word]
@@ -168,6 +182,7 @@ cdef class OrderedStatistics:
         self.keep_if_best(count, cost)
 
     cdef inline void flip_last(self, int depth, int first, double cost, int key) noexcept nogil:
+        """Try each place from `first` on as the last flip, unless its key rules it out."""
         cdef const double* costs = &self.costs[0]
         cdef const int* keys = &self.keys[0]
         cdef double budget = self.best - cost
@@ -180,7 +195,10 @@ cdef class OrderedStatistics:
             place += 1
 
     cdef int flip_more(self, int depth, int left, int first, double cost, int key) except -1 nogil:
-        """Exactly `left` more flips. `cost` is the basis's, with `depth` flips before `first`."""
+        """Try every way to add exactly `left` more flips.
+
+        `cost` is the basis's, with `depth` flips before `first`.
+        """
         cdef int place
         if left == 1:
             self.flip_last(depth, first, cost, key)
@@ -198,6 +216,7 @@ cdef class OrderedStatistics:
         return 0
 
     cdef void scale_parity(self, int8_t* signs, const uint64_t* vector, int by) noexcept nogil:
+        """Multiply the signs of the parity bits that `vector` marks by `by`."""
         cdef int row
         for row in range(self.m):
             if vector[row >> 6] >> (row & 63) & 1:
@@ -206,6 +225,7 @@ cdef class OrderedStatistics:
     cdef int reprocess(
         self, const float* channel, const float* guide, int8_t* signs
     ) except -1 nogil:
+        """Search the flips of up to `order` basis bits, and write the best word to `signs`."""
         cdef int place, column, count
         cdef double cost = 0
         for column in range(self.n):
@@ -233,10 +253,12 @@ cdef class OrderedStatistics:
     def decode(
         self, const float[:, ::1] channel, const float[:, ::1] guide, const int[:, ::1] orders, tick
     ):
-        """By frame until a wind-down: the bits as 1 or -1, and the sum of the channel's LLRs that
-        they contradict. `orders` rise in the size of `guide`, which gives the basis its decisions.
+        """Return each frame's bits as 1 or -1, and the sum of the channel's LLRs that they
+        contradict.
 
-        If a codeword lies where the guide is 0, its bits are 0 and the sum is huge.
+        `orders` rise in the magnitude of `guide`, the LLRs that give the basis its decisions. If a
+        codeword lies where the guide is 0, its bits are 0 and the sum is huge. Frames after a stop
+        request are left out.
         """
         cdef int8_t[:, ::1] signs = np.empty((channel.shape[0], self.n), np.int8)
         cdef double[::1] sums = np.empty(channel.shape[0])

@@ -2,18 +2,25 @@
 # A posterior of exactly zero is undecided and counts as wrong: ties never favour the word sent.
 
 cdef class Outcome:
+    """The base class of what an engine records about the frames that it decodes."""
+
     cdef tuple arrays
     cdef int* iterations
     cdef uint8_t* converged
-    # It is told of every iteration, not only the last; or need not be told of the all-zero word.
+    # Whether `record` is called after every iteration, not only the last; and whether it may be
+    # skipped for a frame that decodes to the all-zero word.
     cdef bint every_iteration, expects_zero
 
     cdef attach_arrays(self, tuple arrays):
-        """The first two are by frame: whether it converged, and its iterations."""
+        """Keep the result arrays alive.
+
+        The first two, which the engine fills, have each frame's convergence and its iterations.
+        """
         self.arrays, self.converged = arrays, <uint8_t*>address_of(arrays[0])
         self.iterations = <int*>address_of(arrays[1])
 
     cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
+        """Take note of a frame's posteriors, a row of LLRs of `width` bytes."""
         return 0
 
 
@@ -25,7 +32,10 @@ cdef void decide_bits(uint8_t* word, const value_t* row, Py_ssize_t bits) noexce
 
 @cython.final
 cdef class Decisions(Outcome):
-    """Into the caller's arrays, with a row for each frame. `posteriors` may be None."""
+    """An outcome that writes hard decisions into the caller's arrays, a row for each frame.
+
+    `posteriors` may be None.
+    """
 
     cdef Py_ssize_t bits
     cdef uint8_t* words
@@ -50,7 +60,10 @@ cdef class Decisions(Outcome):
 
 @cython.final
 cdef class History(Outcome):
-    """`posteriors` is by frame, iteration and bit."""
+    """An outcome that keeps the posteriors of every iteration.
+
+    `posteriors` is by frame, iteration and bit.
+    """
 
     cdef uint8_t[:, :, ::1] posteriors
 
@@ -67,6 +80,7 @@ cdef class History(Outcome):
 cdef int mark_wrong(
     uint8_t* marks, const value_t* row, const uint8_t* sent, const uint8_t* counted, Py_ssize_t bits
 ) noexcept nogil:
+    """Mark the wrong bits of a frame, and return how many of them are `counted`."""
     cdef Py_ssize_t bit
     cdef int wrong = 0
     for bit in range(bits):
@@ -78,6 +92,8 @@ cdef int mark_wrong(
 
 @cython.final
 cdef class ErrorCounts(Outcome):
+    """An outcome that counts each frame's wrong bits, and lists the undetected errors."""
+
     cdef const uint8_t[:, ::1] sent
     cdef const uint8_t[::1] counted
     cdef uint8_t[::1] marks

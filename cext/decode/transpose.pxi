@@ -1,11 +1,12 @@
-# Between rows, a frame in each, and vectors, a frame in each lane. A tile is as many rows as a
-# piece of 16 bytes has lanes. Rows and vectors are padded, so tiles may run past their ends.
+# Transposition between rows, a frame in each, and vectors, a frame in each lane. A piece is 16
+# bytes of a vector, and a tile is as many rows as a piece has lanes. Rows and vectors are padded,
+# so tiles may run past their ends.
 
 cdef enum:
     PIECE = 16
     PIECES = VECTOR_BYTES // PIECE
 
-# Stands for the arithmetic: each use is compiled once for each.
+# The type of an LLR. A function with an argument of it is compiled once for each type.
 ctypedef fused value_t:
     int8_t
     short
@@ -13,19 +14,21 @@ ctypedef fused value_t:
 
 
 cdef struct LlrFormat:
-    # Of a channel value: its bytes, and for an integer its greatest size.
+    # The bytes of a channel LLR and, for an integer, its greatest magnitude.
     int width
     int limit
 
 
 cdef inline Py_ssize_t padded(Py_ssize_t count) noexcept nogil:
-    """An odd multiple of 64, so that rows do not share cache sets."""
+    """Round up to an odd multiple of 64, so that rows do not share cache sets."""
     return (count + 63) // 64 * 64 | 64
 
 
 cdef char* address_of(array) except? NULL:
-    """Of a contiguous array that the caller keeps alive. A memoryview would take as long to make
-    as a short frame takes to decode."""
+    """Return the address of a contiguous array that the caller keeps alive.
+
+    A memoryview would take as long to make as a short frame takes to decode.
+    """
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
     cdef char* address = <char*>view.buf
@@ -34,11 +37,15 @@ cdef char* address_of(array) except? NULL:
 
 
 cdef inline uint64_t first_lanes(int count) noexcept nogil:
+    """Return a bit mask of the first `count` lanes."""
     return (<uint64_t>1 << count) - 1 if count < 64 else ~<uint64_t>0
 
 
 cdef inline vf* transposed(vf* tile, vf* spare, value_t _arithmetic) noexcept nogil:
-    """Each piece by itself. The result is in `tile` or `spare`."""
+    """Transpose each piece of a tile by itself.
+
+    Return `tile` or `spare`, whichever has the result.
+    """
     cdef int width = sizeof(value_t), half = PIECE // 2 // sizeof(value_t), i, _stage
     for _stage in range(4 - width // 2):
         for i in range(half):
@@ -51,6 +58,7 @@ cdef inline vf* transposed(vf* tile, vf* spare, value_t _arithmetic) noexcept no
 cdef void insert_tile(
     vf* to, Py_ssize_t count, const char** rows, uint64_t lanes, value_t arithmetic
 ) noexcept nogil:
+    """Do the work of `insert_rows` for one type of LLR."""
     cdef Py_ssize_t width = sizeof(value_t), side = PIECE // sizeof(value_t), first = 0, i, piece
     cdef Py_ssize_t lane, row, last = count_bits(lanes) - 1
     cdef vf[PIECE] tile, spare
@@ -81,7 +89,7 @@ cdef void insert_tile(
 cdef void insert_rows(
     vf* to, Py_ssize_t count, const char** rows, uint64_t lanes, int width
 ) noexcept nogil:
-    """Up to a tile of rows go into these lanes of so many vectors."""
+    """Copy up to a tile of rows into the given lanes of `count` vectors."""
     if width == 1:
         insert_tile(to, count, rows, lanes, <int8_t>0)
     elif width == 2:
@@ -94,6 +102,7 @@ cdef void extract_tile(
     char* rows, Py_ssize_t stride, const char* pieces, Py_ssize_t step, Py_ssize_t count,
     value_t arithmetic,
 ) noexcept nogil:
+    """Do the work of `extract_rows` for one type of LLR."""
     cdef Py_ssize_t side = PIECE // sizeof(value_t), first = 0, i
     cdef vf[PIECE] tile, spare
     cdef const vf* tile_rows
@@ -109,7 +118,7 @@ cdef void extract_tile(
 cdef void extract_rows(
     char* rows, Py_ssize_t stride, const char* pieces, Py_ssize_t step, Py_ssize_t count, int width
 ) noexcept nogil:
-    """A tile of rows, from so many pieces that lie `step` bytes apart."""
+    """Write a tile of rows, `stride` bytes apart, from `count` pieces `step` bytes apart."""
     if width == 1:
         extract_tile(rows, stride, pieces, step, count, <int8_t>0)
     elif width == 2:

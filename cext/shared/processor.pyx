@@ -1,4 +1,4 @@
-"""Which vector instructions this processor and operating system support."""
+"""Detection of the vector instructions that this processor and operating system support."""
 
 cdef extern from *:
     """
@@ -15,6 +15,6 @@ cdef extern from *:
 
 
 def instruction_sets():
-    """The usable instruction sets, widest first."""
+    """Return the usable instruction sets, widest first."""
     usable = {"avx512": HAS_AVX2 and HAS_AVX512, "avx2": HAS_AVX2, "baseline": True}
     return [name for name in usable if usable[name]]

@@ -1,5 +1,6 @@
-# Lets a kernel report progress and be interrupted while it runs without the GIL.
-# The callback receives the work done. It raises to abort, or returns true to ask for a wind-down.
+# Lets a kernel report progress and be interrupted while it runs without the GIL. The callback,
+# which the kernels take as `tick`, receives the work done. It raises to abort, or returns true as a
+# stop request: the kernel may then finish what it has started, and return what it has.
 
 from cpython.ref cimport PyObject
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
@@ -22,6 +23,7 @@ cdef inline Progress start_progress(object callback) noexcept:
 
 
 cdef inline int poll_progress(Progress* progress, long long done) except -1 nogil:
+    """Call the callback, at most once in 20 ms. Return whether it has ever requested a stop."""
     if now() >= progress.due:
         with gil:
             if (<object>progress.callback)(done):

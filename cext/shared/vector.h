@@ -39,12 +39,14 @@ VECTOR_OF(uint32_t, vu, VECTOR_BYTES);
 VECTOR_OF(int16_t, vs, VECTOR_BYTES);
 VECTOR_OF(int16_t, half_vs, VECTOR_BYTES / 2);
 
+/* A vector with this value in every lane. */
 PRIMITIVE vf splat(float value) { return value - (vf){0}; }
 PRIMITIVE vi splat_int(int32_t value) { return value + (vi){0}; }
 PRIMITIVE vi bits_of(vf a) { return (vi)a; }
 PRIMITIVE vf from_bits(vi a) { return (vf)a; }
 PRIMITIVE vi as_signed(vu a) { return (vi)a; }
 PRIMITIVE vf to_float(vi a) { return __builtin_convertvector(a, vf); }
+/* `yes` where the mask, such as a comparison gives, is all ones, and `no` where it is zero. */
 PRIMITIVE vi choose_int(vi mask, vi yes, vi no) { return (mask & yes) | (~mask & no); }
 PRIMITIVE vf choose(vi mask, vf yes, vf no) { return (vf)choose_int(mask, (vi)yes, (vi)no); }
 PRIMITIVE vi less(vf a, vf b) { return a < b; }
@@ -108,14 +110,14 @@ PRIMITIVE vf magnitude(vf a, int narrow) {
 #endif
 }
 
-/* `size`, negated in the lanes where `sign` has its top bit set. */
+/* The magnitude `size`, negated in the lanes where `sign` has its top bit set. */
 PRIMITIVE vf with_sign(vf size, vf sign, int narrow) {
     if (!narrow) return (vf)((vi)size ^ ((vi)sign & INT32_MIN));
     vs negative = (vs)sign >> 15;
     return (vf)(((vs)size ^ negative) - negative);
 }
 
-/* A size times a factor; a narrow factor is in units of 2^-15, and the product is rounded. */
+/* A magnitude times a factor. A narrow factor is in units of 2^-15, and the product is rounded. */
 PRIMITIVE vf scaled(vf size, vf factor, int narrow) {
     if (!narrow) return size * factor;
 #if VECTOR_BYTES > 16
@@ -127,6 +129,7 @@ PRIMITIVE vf scaled(vf size, vf factor, int narrow) {
 #endif
 }
 
+/* `yes` in the lanes where a equals b, and `no` in the others. */
 PRIMITIVE vf where_equal(vf a, vf b, vf yes, vf no, int narrow) {
 #if VECTOR_BYTES == 64
     if (narrow)
@@ -138,7 +141,7 @@ PRIMITIVE vf where_equal(vf a, vf b, vf yes, vf no, int narrow) {
 #endif
 }
 
-/* One bit per lane: its top bit. */
+/* A mask with one bit for each lane: its top bit. */
 PRIMITIVE uint32_t sign_bits(vf a, int narrow) {
 #if VECTOR_BYTES == 64
     return narrow ? _mm512_movepi16_mask((__m512i)a) : _mm512_movepi32_mask((__m512i)a);
@@ -153,6 +156,7 @@ PRIMITIVE uint32_t sign_bits(vf a, int narrow) {
 #endif
 }
 
+/* A mask with one bit for each lane: whether it is above zero. */
 PRIMITIVE uint32_t positive_bits(vf a, int narrow) {
     return sign_bits(narrow ? (vf)((vs)a > 0) : (vf)(a > 0), narrow);
 }
@@ -191,6 +195,7 @@ PRIMITIVE void move_lanes(vf *to, const vf *from, int count, uint32_t lanes, int
 #endif
 }
 
+/* The vector first, first + 1, and so on. */
 PRIMITIVE vi counting_from(int first) {
     vi lanes;
     for (int lane = 0; lane < LANES; lane++) lanes[lane] = lane;

@@ -1,4 +1,5 @@
-# Declared as scalars so that Cython passes operators through to the C vector types.
+# The primitives of vector.h. The vector types are declared as scalars, so that Cython passes
+# operators through to C.
 
 from libc.stdint cimport uint8_t, uint32_t
 
@@ -54,7 +55,7 @@ cdef extern from "vector.h" nogil:
 
 
 cdef inline void* aligned_zeros(list owner, size_t size) except NULL:
-    # Memory on a cache-line boundary that lives as long as `owner`.
+    # The memory is on a cache-line boundary, and lives as long as `owner`.
     cdef bytearray block = bytearray(size + 64)
     owner.append(block)
     return <void*>((<size_t><char*>block + 63) & ~<size_t>63)

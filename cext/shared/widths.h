@@ -20,6 +20,7 @@ typedef float unaligned_vf __attribute__((vector_size(VECTOR_BYTES), may_alias, 
 
 PRIMITIVE vf load_at(const char *from) { return *(const unaligned_vf *)from; }
 PRIMITIVE void store_at(char *to, vf a) { *(unaligned_vf *)to = a; }
+/* A vector with this value in every lane. */
 PRIMITIVE vf repeated(int value, int width) {
     return width == 1 ? (vf)((int8_t)value + (vb){0}) : (vf)((int16_t)value + (vs){0});
 }
@@ -31,7 +32,7 @@ PRIMITIVE vf below_zero(vf a, int width) { return SIGNED(a, <, splat(0)); }
 #ifdef X86
 PRIMITIVE vf plus_saturated(vf a, vf b, int width) { return BY_WIDTH(adds_epi, a, b); }
 PRIMITIVE vf minus_saturated(vf a, vf b, int width) { return BY_WIDTH(subs_epi, a, b); }
-/* Sizes are unsigned. */
+/* The unsigned sum and difference saturate too. */
 PRIMITIVE vf unsigned_plus(vf a, vf b, int width) { return BY_WIDTH(adds_epu, a, b); }
 PRIMITIVE vf unsigned_minus(vf a, vf b, int width) { return BY_WIDTH(subs_epu, a, b); }
 #else
@@ -82,6 +83,7 @@ PRIMITIVE vf absolute(vf a, int width) {
 }
 #endif
 
+/* `yes` in the lanes where a equals b, and `no` in the others. */
 PRIMITIVE vf where_same(vf a, vf b, vf yes, vf no, int width) {
 #if VECTOR_BYTES == 64
     if (width == 1)
@@ -91,6 +93,7 @@ PRIMITIVE vf where_same(vf a, vf b, vf yes, vf no, int width) {
     return width == 1 ? choose((vi)((vb)a == (vb)b), yes, no) : where_equal(a, b, yes, no, 1);
 }
 
+/* a, negated in the lanes where `sign` is negative. */
 PRIMITIVE vf negated_where(vf a, vf sign, int width) {
 #if VECTOR_BYTES == 64
     __m512i zero = _mm512_setzero_si512(), value = (__m512i)a;
@@ -104,8 +107,9 @@ PRIMITIVE vf negated_where(vf a, vf sign, int width) {
 #endif
 }
 
-/* A size times k sixteenths, for k up to 16. Only its last four bits' product needs rounding, and
- * a tie there goes to the odd side. Bytes, which must be under 128, look both parts up. */
+/* A factor of k sixteenths, for k up to 16, by which `fraction_of` multiplies a magnitude. Only
+ * the product of the last four bits needs rounding, and a tie there goes to the odd side. Bytes,
+ * which must be under 128, look both parts up. */
 typedef struct {
     vf k, low, high;
 } Sixteenths;
@@ -133,7 +137,7 @@ PRIMITIVE vf fraction_of(vf size, const Sixteenths *factor, int width) {
 #endif
 }
 
-/* One bit per lane: its top bit. Also for floats. */
+/* A mask with one bit for each lane: its top bit. Also for floats. */
 PRIMITIVE uint64_t negative_lanes(vf a, int width) {
     if (width == 4) return sign_bits(a, 0);
 #if VECTOR_BYTES == 64
@@ -164,8 +168,9 @@ PRIMITIVE vf lane_mask(uint64_t bits, int width) {
 #endif
 }
 
-/* The nearest integers, ties to even, of floats under 2^22 in size. */
+/* The nearest integers, ties to even, of floats under 2^22 in magnitude. */
 PRIMITIVE vi rounded(vf a) { return (vi)(a + 12582912.0f) - 0x4B400000; }
+/* Store LANES integers, which must fit, in `width` bytes each. */
 PRIMITIVE void store_narrowed(char *to, vi values, int width) {
     half_vs shorts = __builtin_convertvector(values, half_vs);
 #if VECTOR_BYTES == 64

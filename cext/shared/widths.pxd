@@ -1,3 +1,5 @@
+# The primitives of widths.h, on lanes of 8-bit or 16-bit integers.
+
 from libc.stdint cimport uint64_t
 from vector cimport vf, vi
 

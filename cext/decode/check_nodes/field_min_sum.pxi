@@ -1,8 +1,9 @@
 # Extended min-sum over GF(2^p) (Declercq and Fossorier, 2007), in bytes. A message is q costs, the
-# least of them 0. A check first shifts each input so that its likeliest value is 0, and then takes
-# the inputs in one by one. Only a short list of an input's values may combine with those before.
-# The list is not sorted by cost, which would differ from lane to lane: it has the values within a
-# few bits of the likeliest. Any other value counts only where all the inputs before are likeliest.
+# least of them 0. A check node first shifts each input so that its likeliest value is 0, and then
+# takes the inputs in one by one. Only a short list of an input's values may combine with those
+# before. The list is not sorted by cost, which would differ from lane to lane: it has the values
+# within a few bits of the likeliest. Any other value counts only where all the inputs before are
+# likeliest.
 
 cdef enum:
     # Two costs must add up within a byte.
@@ -15,6 +16,7 @@ cdef enum:
 cdef inline void swap_stages(
     vf* costs, Py_ssize_t size, Py_ssize_t span, vf shift, int stages
 ) noexcept nogil:
+    """Do the part of `shift_values` for `stages` bits of the shift, from that of `span` upwards."""
     cdef vf[BLOCK] held
     cdef vf[3] bit
     cdef vf low
@@ -38,7 +40,8 @@ cdef inline void swap_stages(
 
 
 cdef void shift_values(vf* costs, Py_ssize_t size, vf shift) noexcept nogil:
-    """In each lane, value x takes the cost of x plus that lane's `shift`."""
+    """Permute the costs, so that in each lane value x takes the cost of x plus that lane's
+    `shift`."""
     cdef Py_ssize_t span = 64 if size >= 64 else 8
     swap_stages(costs, size, 1, shift, 3)
     if size >= 64:
@@ -49,6 +52,7 @@ cdef void shift_values(vf* costs, Py_ssize_t size, vf shift) noexcept nogil:
 
 
 cdef inline void combine_value(vf* best, const vf* own, const vf* others, int value) noexcept nogil:
+    """Lower `best` by the sums of one of `own`'s values with each of `others`."""
     cdef int i
     for i in range(BLOCK):
         best[i ^ value] = unsigned_min(best[i ^ value], plus(own[value], others[i], 1), 1)
@@ -57,7 +61,10 @@ cdef inline void combine_value(vf* best, const vf* own, const vf* others, int va
 cdef inline void combine_blocks(
     vf* best, const vf* own, const vf* others, int flips
 ) noexcept nogil:
-    """Of its own values, those of up to so many bits. Constants keep `best` in registers."""
+    """Combine a block of `others` with those values of `own` that have up to `flips` bits set.
+
+    Constants keep `best` in registers.
+    """
     combine_value(best, own, others, 0)
     if flips >= 1:
         combine_value(best, own, others, 1)
@@ -73,13 +80,19 @@ cdef inline void combine_blocks(
 
 @cython.final
 cdef class FieldMinSum(_FieldDecoder):
-    """Lists reach `flips` bits, 2 or 3. A check's costs are scaled by `factor`, in sixteenths."""
+    """The extended min-sum decoder over GF(2^p).
+
+    Lists reach `flips` bits, 2 or 3.
+
+    A check node's costs are scaled by `factor`, in sixteenths.
+    """
 
     cdef int flips, degree
     cdef Sixteenths* factor
-    # The checks' messages that symbols hear: in flooding, those of the iteration before.
+    # The check-to-variable messages that variable nodes read: in flooding, those of the iteration
+    # before.
     cdef vf* incoming
-    # By edge of a check.
+    # By edge of a check node.
     cdef vf* inputs
     cdef vf* likeliest
     cdef vf* work
@@ -104,6 +117,8 @@ cdef class FieldMinSum(_FieldDecoder):
     cdef inline void costs_of_bits(
         self, vf* costs, int variable, int first, int end
     ) noexcept nogil:
+        """Write the channel's cost of each value of a variable node's bits from `first` to
+        `end`."""
         cdef vf llr, if_zero, if_one
         cdef Py_ssize_t bit, i
         costs[0] = splat(0)
@@ -120,7 +135,10 @@ cdef class FieldMinSum(_FieldDecoder):
     cdef vf sum_costs(
         self, vf* belief, int variable, int excluded, const vf* messages, vf continuing
     ) noexcept nogil:
-        """The channel's costs and the messages on all edges but one. Returns the least."""
+        """Write to `belief` the channel's costs plus the messages on all edges but `excluded`.
+
+        Return the least.
+        """
         cdef const int* edges = &self.column_edges[0]
         cdef vf[BLOCK] low, total
         cdef vf[32] high
@@ -145,8 +163,11 @@ cdef class FieldMinSum(_FieldDecoder):
         return least
 
     cdef vf variable_to_check(self, int edge, vf* costs, vf continuing) noexcept nogil:
-        """Returns the likeliest value times the label. Of several it is the last, so that ties
-        never favour the all-zero word."""
+        """Write an edge's variable-to-check costs, shifted so that the likeliest value is 0.
+
+        Return that value times the label. Of several it is the last, so that ties never favour the
+        all-zero word.
+        """
         cdef vf least = self.sum_costs(
             costs, self.row_variables[edge], edge, self.incoming, continuing
         )
@@ -168,7 +189,10 @@ cdef class FieldMinSum(_FieldDecoder):
     cdef void elementary_step(
         self, vf* out, const vf* before, const vf* own, int label
     ) noexcept nogil:
-        """`out` and `before`, which may be the same or NULL, are by value times label."""
+        """Combine one more input, `own`, with the partial result `before` into `out`.
+
+        `out` and `before`, which may be the same or NULL, are by value times label.
+        """
         cdef const uint8_t* times = &self.product[label, 0]
         cdef const vf* upcoming = self.upcoming
         cdef vf* others = self.work
@@ -195,6 +219,8 @@ cdef class FieldMinSum(_FieldDecoder):
                 out[times[block + i]] = best[i]
 
     cdef void check_to_variable(self, int edge, vf* costs, vf shift) noexcept nogil:
+        """Store an edge's check-to-variable message: `costs`, shifted, divided by the label and
+        scaled."""
         cdef const uint8_t* times = &self.product[self.labels[edge], 0]
         cdef vf* message = self.messages + edge * self.q
         cdef Sixteenths factor = self.factor[0]
@@ -208,8 +234,12 @@ cdef class FieldMinSum(_FieldDecoder):
         self, int check_first, int first, int end, const vf* outside, vf* scratch,
         const vf* syndrome,
     ) noexcept nogil:
-        """Of a check's edges from `first` to `end`, where `outside` has taken in the rest. Each
-        half takes in the other, so d edges need d log d steps."""
+        """Send each of a check node's edges from `first` to `end` the combination of all the other
+        inputs.
+
+        `outside` has combined the edges outside that range. Each half takes in the other, so d
+        edges need d log d steps.
+        """
         cdef int[3] ends = [first, (first + end) // 2, end]
         cdef const vf* before
         cdef int half, j, label, coming
@@ -248,7 +278,7 @@ cdef class FieldMinSum(_FieldDecoder):
             self.messages[first * self.q + j] = repeated(MAX_COST if j else 0, 1)
 
     cdef void update_variable_node(self, int variable) noexcept nogil:
-        """Each bit's LLR between the likeliest symbols with that bit 0 and 1."""
+        """Write each bit's LLR between the likeliest symbols with that bit 0 and 1."""
         cdef vf* belief = self.work
         cdef vf if_zero, if_one, top = repeated(MAX_COST, 1)
         cdef Py_ssize_t bit, i

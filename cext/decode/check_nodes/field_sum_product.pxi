@@ -1,5 +1,5 @@
-# Sum-product over GF(2^p). A message is q probabilities, and a check convolves its messages, which
-# the Walsh-Hadamard transform turns into a product.
+# Sum-product over GF(2^p). A message is q probabilities, and a check node convolves its messages,
+# which the Walsh-Hadamard transform turns into a product.
 
 # The transform leaves rounding errors near 1e-7 of the total; smaller probabilities mean nothing.
 cdef float MESSAGE_FLOOR = 1e-8
@@ -31,7 +31,7 @@ cdef inline void rescale(vf* values, Py_ssize_t q) noexcept nogil:
 cdef inline vf multiply_message(
     vf* belief, const vf* message, vi has_message, Py_ssize_t q
 ) noexcept nogil:
-    """Multiply by the message in the lanes that have one. Returns 1 over the peak."""
+    """Multiply `belief` by the message, in the lanes that have one. Return 1 over the peak."""
     cdef vf[4] peaks
     cdef Py_ssize_t i, j
     for j in range(4):
@@ -45,7 +45,7 @@ cdef inline vf multiply_message(
 
 
 cdef inline void extend_prior(vf* eight, vf value, const vf* likelihoods) noexcept nogil:
-    """By three more bits."""
+    """Write `value` times the likelihood of each of the eight values of three more bits."""
     cdef int bit, j
     eight[0] = value
     for bit in range(3):
@@ -56,7 +56,7 @@ cdef inline void extend_prior(vf* eight, vf value, const vf* likelihoods) noexce
 
 
 cdef inline vf peak_of(const vf* eight, int bit, int side) noexcept nogil:
-    """Of the four values that have this bit on this side."""
+    """Return the greatest of the four values among eight whose index has `bit` equal to `side`."""
     cdef int low = 1 if bit else 2, high = 2 if bit == 2 else 4
     eight += side << bit
     cdef vf peak = maximum(eight[0], eight[low], False)
@@ -66,7 +66,7 @@ cdef inline vf peak_of(const vf* eight, int bit, int side) noexcept nogil:
 cdef inline void multiply_all_but_one(
     vf* spectra, const vf* scales, vf* before, Py_ssize_t degree, Py_ssize_t q, const vf* upcoming
 ) noexcept nogil:
-    """Each spectrum becomes the product of the others. Meanwhile, messages are fetched."""
+    """Replace each spectrum by the product of the others, and prefetch messages meanwhile."""
     cdef Py_ssize_t stride = q + 1, i, j
     cdef vf running, value, mean = splat(1.0 / q)
     for i in range(q):
@@ -86,11 +86,14 @@ cdef inline void multiply_all_but_one(
 
 @cython.final
 cdef class FieldSumProduct(_FieldDecoder):
+    """The sum-product decoder over GF(2^p), with check node updates by the Walsh-Hadamard
+    transform."""
+
     # With a clip, a message's least probability as a share of its greatest.
     cdef float clip_ratio
     cdef const uint8_t[:, ::1] quotient
-    # By edge, where its message is. In layers, the two checks of a symbol of degree 2 each need
-    # only the other's latest, so they share a slot, and a usual code stays in the cache.
+    # By edge, where its message is. In layers, the two check nodes of a variable node of degree 2
+    # each need only the other's latest, so they share a slot, and a usual code stays in the cache.
     cdef bint shares_slots
     cdef const int[::1] slots
     cdef vf* likelihoods  # by bit: the relative likelihoods of 0 and of 1
@@ -119,6 +122,7 @@ cdef class FieldSumProduct(_FieldDecoder):
         return self.messages + self.slots[edge] * self.q
 
     cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
+        """Turn the channel's LLRs into `likelihoods`."""
         cdef vf llr, unlikely
         cdef Py_ssize_t bit
         for bit in range(self.bits):
@@ -128,7 +132,7 @@ cdef class FieldSumProduct(_FieldDecoder):
             self.likelihoods[2 * bit + 1] = choose(less(llr, splat(0)), splat(1), unlikely)
 
     cdef void fill_prior(self, vf* prior, Py_ssize_t variable, int bits) noexcept nogil:
-        """Of its lowest bits."""
+        """Write the channel's likelihood of each value of a variable node's lowest `bits` bits."""
         cdef const vf* likelihoods = self.likelihoods + 2 * self.p * variable
         cdef Py_ssize_t bit, i
         cdef vf value
@@ -144,8 +148,10 @@ cdef class FieldSumProduct(_FieldDecoder):
     cdef inline vf multiply_prior(
         self, int variable, const vf* message, vi has_message, bint layered
     ) noexcept nogil:
-        """Into `belief`: the prior times a layered message, or a flooding one in its place. The
-        top three bits' part of the prior is never stored. Returns 1 over the peak."""
+        """Write to `belief` the prior times a layered message, or a flooding message in its place.
+
+        The top three bits' part of the prior is never stored. Return 1 over the peak.
+        """
         cdef Py_ssize_t span = self.q // 8, i, j
         cdef const vf* likelihoods = self.likelihoods + 2 * (self.p * variable + self.p - 3)
         cdef vf* belief = self.belief
@@ -162,9 +168,10 @@ cdef class FieldSumProduct(_FieldDecoder):
         return splat(1) / peak
 
     cdef void variable_to_check(self, int edge, vf* spectrum, vi continuing) noexcept nogil:
-        """The transform of the symbol's message, for the symbol times its label.
+        """Write the transform of an edge's variable-to-check message, for the symbol times its
+        label.
 
-        Between iterations, a flooding edge holds this message and a layered one the check's.
+        Between iterations, a flooding edge holds this message and a layered one the check node's.
         """
         cdef int entry, other, variable = self.row_variables[edge], taken = 0
         cdef vf* belief = self.belief
@@ -235,6 +242,7 @@ cdef class FieldSumProduct(_FieldDecoder):
     cdef void transform_clipped(
         self, vf* values, vf* spectrum, const uint8_t* places
     ) noexcept nogil:
+        """Do as `transform_into`, but raise each probability to `clip_ratio` times the greatest."""
         cdef vf least = splat(MESSAGE_FLOOR)
         cdef Py_ssize_t i
         transform_stages(spectrum, self.q, 1, self.q)
@@ -246,8 +254,10 @@ cdef class FieldSumProduct(_FieldDecoder):
     cdef inline void update_degree_two(
         self, int variable, vf* left, vf* right, bint floods
     ) noexcept nogil:
-        """A symbol of degree 2, the common case over wide fields, in one pass. In layers, the
-        later message then takes the place of the earlier."""
+        """Update a variable node of degree 2, the common case over large fields, in one pass.
+
+        In layers, the later message then takes the place of the earlier.
+        """
         cdef Py_ssize_t span = self.q // 8, i, j, place
         cdef const vf* likelihoods = self.likelihoods + 2 * (self.p * variable + self.p - 3)
         cdef vf* belief = self.belief
@@ -276,6 +286,10 @@ cdef class FieldSumProduct(_FieldDecoder):
         self.write_bit_llrs(belief, variable, self.p - 3)
 
     cdef void update_variable_node(self, int variable) noexcept nogil:
+        """Write a variable node's posterior LLRs and, in flooding, its outgoing messages.
+
+        If its edges share a slot, `update_check_node` has done that already.
+        """
         cdef Py_ssize_t q = self.q, first = self.column_start[variable], j, i
         cdef Py_ssize_t degree = self.column_start[variable + 1] - first
         cdef vf* after = self.belief
@@ -313,7 +327,10 @@ cdef class FieldSumProduct(_FieldDecoder):
                 rescale(message, q)
 
     cdef void write_bit_llrs(self, vf* belief, int variable, int bits) noexcept nogil:
-        """Each bit's LLR between the likeliest symbols with that bit 0 and 1. Spoils `belief`."""
+        """Write each bit's LLR between the likeliest symbols with that bit 0 and 1.
+
+        It overwrites `belief`.
+        """
         cdef vf if_zero, if_one
         cdef Py_ssize_t bit, i
         for bit in range(bits - 1, -1, -1):

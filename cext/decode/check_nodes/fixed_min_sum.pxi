@@ -1,8 +1,8 @@
-# Bit-true min-sum, as docs/fixed-point.md specifies it. A check remembers only the part of its
+# Bit-true min-sum, as docs/fixed-point.md specifies it. A check node remembers only the part of its
 # message that the posterior had room for, so a posterior is always exactly its channel value plus
 # the messages remembered, and taking one away again cannot corrupt it.
 
-# More state than this is fetched ahead.
+# A decoder with more state than this prefetches it.
 cdef Py_ssize_t PREFETCH_ABOVE_BYTES = 800_000
 
 ctypedef fused integer_t:
@@ -20,7 +20,7 @@ cdef struct UpdateRule:
 
 cdef struct EdgeInput:
     vf posterior, old, value, size
-    # The least size among the edges before this one.
+    # The least magnitude among the edges before this one.
     vf before
 
 
@@ -28,7 +28,12 @@ cdef inline void replace_message(
     EdgeCursor cursor, Py_ssize_t edge, vf posterior, vf old, vf message, const UpdateRule* rule,
     int width, bint is_full,
 ) noexcept nogil:
-    """If the posteriors fill their lanes, the addition itself stops at the top."""
+    """Replace an edge's `old` message by the new one in its variable node's posterior, with
+    saturation.
+
+    `is_full` says that the posteriors use their lanes' whole range, so that the addition itself
+    saturates at the top.
+    """
     cdef vf after = plus_saturated(posterior, minus(message, old, width), width)
     after = signed_max(after if is_full else signed_min(after, rule.top, width), rule.bottom, width)
     cursor.messages[edge] = plus(old, minus(after, posterior, width), width)
@@ -36,6 +41,7 @@ cdef inline void replace_message(
 
 
 cdef inline vf corrected(vf size, const UpdateRule* rule, int width, bint scales) noexcept nogil:
+    """Return a magnitude after normalisation if `scales`, or else after the offset."""
     if scales:
         return fraction_of(size, &rule.factor, width)
     return unsigned_minus(size, rule.offset, width)
@@ -44,6 +50,7 @@ cdef inline vf corrected(vf size, const UpdateRule* rule, int width, bint scales
 cdef inline void prepare_messages(
     EdgeCursor cursor, Py_ssize_t degree, const UpdateRule* rule
 ) noexcept nogil:
+    """Zero a step's old messages in the lanes of new frames, and prefetch later edges."""
     cdef Py_ssize_t i
     if rule.has_fresh:
         for i in range(degree):
@@ -58,7 +65,11 @@ cdef inline void update_check_node(
     EdgeCursor cursor, Py_ssize_t degree, Py_ssize_t deferred, const uint64_t* present,
     EdgeInput* inputs, vf* pending, const UpdateRule* rule, int width, bint scales, bint is_full,
 ) noexcept nogil:
-    """The last edges' messages are only proposed. A lane that lacks an edge sends it none."""
+    """Run the min-sum check node update of one step.
+
+    The messages of the last `deferred` edges go to `pending`, for a later APPLY stage; the others
+    update their posteriors at once. A lane that lacks an edge, by `present`, sends it no message.
+    """
     cdef vf signs = splat(0), least = rule.reach, value
     cdef Py_ssize_t i
     for i in range(degree):
@@ -91,6 +102,7 @@ cdef inline void update_check_node(
 cdef void update_any_degree(
     FixedMinSum decoder, int first, int end, int deferred, UpdateRule rule, integer_t _arithmetic
 ) noexcept nogil:
+    """Run the steps from `first` to `end`, whatever their degrees."""
     cdef const int* start = &decoder.step_start[0]
     cdef EdgeCursor cursor = decoder.cursor_at(start[first])
     cdef const uint64_t* present = NULL
@@ -132,6 +144,7 @@ ctypedef fused degree_t:
     Degree7
     Degree8
 
+# Selects the correction at compile time: float for a factor, and int for an offset.
 ctypedef fused correction_t:
     float
     int
@@ -141,7 +154,10 @@ cdef int update_unrolled(
     FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, const degree_t* _degree,
     correction_t _factor_or_offset,
 ) noexcept nogil:
-    """In full bytes with up to 3 edges deferred, while the degree lasts. Returns the next step."""
+    """Run steps for as long as their degree is that of `degree_t`, and return the next step.
+
+    The posteriors must use a byte's whole range, and at most 3 edges may be deferred.
+    """
     cdef const int* start = &decoder.step_start[0]
     cdef EdgeCursor cursor = decoder.cursor_at(start[step])
     cdef vf* pending = decoder.pending - decoder.pending_from
@@ -161,6 +177,7 @@ cdef int update_unrolled(
 cdef void update_bytes(
     FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, correction_t correction
 ) noexcept nogil:
+    """Run the steps from `step` to `end` in bytes, unrolled where the degree is 3 to 8."""
     cdef int degree
     while step < end:
         degree = decoder.step_start[step + 1] - decoder.step_start[step]
@@ -184,6 +201,8 @@ cdef void update_bytes(
 cdef void run_fixed_stage(
     FixedMinSum decoder, const int* stage, vf continuing, integer_t arithmetic
 ) noexcept nogil:
+    """Run one stage: apply pending messages, or update check nodes by the fastest code that
+    fits."""
     cdef int width = sizeof(integer_t), first = stage[1], end = stage[2], deferred = stage[3]
     cdef UpdateRule rule = decoder.rule[0]
     cdef EdgeCursor cursor = decoder.cursor_at(0)
@@ -213,7 +232,11 @@ cdef void run_fixed_stage(
 
 @cython.final
 cdef class FixedMinSum(_BinaryDecoder):
-    """`top` is the greatest posterior, and `reach` the greatest input that a check takes as it is.
+    """The bit-true fixed-point min-sum decoder.
+
+    `top` is the greatest posterior, and `reach` the greatest input that a check node takes as it
+    is.
+
     Two messages' difference must fit in `width` bytes.
 
     `factor` is in sixteenths; where it is 16, `offset` applies.
@@ -226,7 +249,7 @@ cdef class FixedMinSum(_BinaryDecoder):
     cdef const uint64_t[::1] present
     cdef EdgeInput* inputs
     cdef vf* pending
-    # Of the latest stage of steps: its first edge, and whether lanes lack edges.
+    # The first edge of the latest stage of steps, and whether some of its lanes lack edges.
     cdef int pending_from
     cdef bint lacks_edges
 

@@ -2,13 +2,17 @@
 
 @cython.final
 cdef class GallagerB(MinSum):
-    """A symbol tells each check the majority of its channel's bit and its other checks', and the
-    channel's on a tie. That is min-sum with messages of 1, where the channel counts for 1.5."""
+    """Gallager's hard-decision algorithm B. A variable node tells each check node the majority of
+    its channel bit and its other check nodes' bits, and the channel bit on a tie.
+
+    That is min-sum with messages of 1, where the channel counts for 1.5.
+    """
 
     def __init__(self, tables):
         MinSum.__init__(self, tables, False, 2, 0, 1)
 
     cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
+        """Replace each LLR by 1.5 with its sign. An LLR of 0 stays."""
         cdef vi fresh = bits_of(lane_mask(lanes, 4))
         cdef vf llr, vote
         cdef int bit
@@ -27,8 +31,8 @@ cdef class BitFlipping(Lanes):
     """Gradient-descent bit flipping (Wadayama and others, 2010).
 
     The objective is the decisions' correlation with the received values, plus 1 for each satisfied
-    check and less 1 for each other. A bit's score is its own part of that. Many bits flip at once
-    for as long as the objective rises, and then only those with the lowest score.
+    check node and less 1 for each other. A bit's score is its own part of that. Many bits flip at
+    once for as long as the objective rises, and then only those with the lowest score.
     """
 
     cdef vf* scores
@@ -42,7 +46,10 @@ cdef class BitFlipping(Lanes):
         self.objective, self.threshold = self.new_vectors(1), self.new_vectors(1)
 
     cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
-        """Received values are LLRs over their mean size, in which certain bits do not count."""
+        """Turn LLRs into received values, by dividing by their mean magnitude.
+
+        Bits that are erased or known for certain do not count in the mean.
+        """
         cdef vf total = splat(1e-30), count = splat(1e-30), size, guess
         cdef vi counts, fresh = bits_of(lane_mask(lanes, 4))
         cdef int bit

@@ -1,3 +1,6 @@
+# Normalised and offset min-sum, in floats or in 16 bits that never saturate.
+
+# Without a clip, messages saturate here, since they would otherwise grow without bound.
 cdef float MIN_SUM_LIMIT = 3e4
 
 ctypedef fused lane_t:
@@ -6,9 +9,11 @@ ctypedef fused lane_t:
 
 
 cdef class MinSum(_NonSaturatingDecoder):
-    """Messages are max(factor * smallest other input - offset, 0).
+    """The min-sum decoder, whose messages have magnitude max(factor * smallest other input -
+    offset, 0).
 
-    In 16 bits they are capped so that no posterior can overflow, which would corrupt it for good.
+    With `narrow` it works in 16 bits. Messages are then capped so that no posterior can overflow,
+    which would corrupt it for good.
     """
 
     cdef float factor, offset, limit
@@ -32,7 +37,8 @@ cdef class MinSum(_NonSaturatingDecoder):
             min_sum_update(self, stage[1], stage[2], continuing, <float>0)
 
     def accumulate(self, Batch batch, int iterations, float decay, tick):
-        """Each frame's posteriors summed over the iterations, older ones weighted by `decay`."""
+        """Return each frame's posteriors summed over the iterations, older ones weighted by
+        `decay`."""
         cdef float[:, ::1] sums = np.empty((batch.frames, self.bits), np.float32)
         cdef vf* total = self.new_vectors(self.bits)
         cdef Progress progress = start_progress(tick)
@@ -59,6 +65,11 @@ cdef class MinSum(_NonSaturatingDecoder):
 cdef void min_sum_update(
     MinSum decoder, int first, int end, vf continuing, lane_t _arithmetic
 ) noexcept nogil:
+    """Update the check nodes of the steps from `first` to `end`, and their variable nodes'
+    posteriors.
+
+    `min1` and `min2` are the two smallest magnitudes among a check node's inputs.
+    """
     cdef bint narrow = lane_t is short, layered = decoder.layered
     cdef vf factor = constant(decoder.factor, narrow), offset = constant(decoder.offset, narrow)
     cdef vf limit = constant(decoder.limit, narrow), clip = constant(decoder.clip, narrow)

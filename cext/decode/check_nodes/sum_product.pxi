@@ -3,23 +3,27 @@
 # Messages stop here, where the square of exp(-LLR) is still a normal float.
 cdef float SUM_PRODUCT_LIMIT = 43
 cdef float SUM_PRODUCT_FLOOR = exp(-43)
-# Past this LLR, a check's rule is the log of a sum of exp(-LLR) to within rounding.
+# Past this LLR, a check node's rule is the log of a sum of exp(-LLR) to within rounding.
 cdef float LARGE_LLR = 25
 
 cdef enum:
     # The fractions at most double with each edge; they are rescaled this often.
     RESCALE_EVERY = 32
+    # A run of check nodes ends once it has this many edges.
     RUN_EDGES = 48
 
 
 @cython.final
 cdef class SumProduct(_NonSaturatingDecoder):
-    """The exact check rule, on e = exp(-|LLR|), where two inputs give (e1 + e2) / (1 + e1 e2).
+    """The sum-product decoder, with the exact check node update.
 
-    Numerator and denominator are kept apart, so nothing cancels and nothing saturates as tanh does.
+    It works on the odds e = exp(-|LLR|), where the box-plus of two inputs is
+    (e1 + e2) / (1 + e1 e2). Numerator and denominator are kept apart, so nothing cancels and
+    nothing saturates as tanh does.
     """
 
-    # Checks are updated in runs, stage by stage, so that the long chains of exp and log overlap.
+    # Check nodes are updated in runs, stage by stage, so that the long chains of exp and log
+    # overlap.
     cdef int[::1] run_end
     cdef EdgeState* edges
 
@@ -50,6 +54,7 @@ cdef class SumProduct(_NonSaturatingDecoder):
             check = self.run_end[check]
 
     cdef inline void update_run(self, int first_check, int end_check, vf continuing) noexcept nogil:
+        """Update a run of check nodes, none of which reads what another writes."""
         cdef const int* start = &self.step_start[0]
         cdef Py_ssize_t first = start[first_check], edges = start[end_check] - first, check, i
         cdef EdgeCursor cursor = self.cursor_at(first)
@@ -96,7 +101,10 @@ cdef struct EdgeState:
 
 
 cdef inline void box_plus_others(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
-    """Leave in each edge the fraction of all the others, and in `odds` their sign."""
+    """Leave in each edge the box-plus of all the other inputs, as a fraction.
+
+    Its sign goes into `odds`. This is the forward-backward algorithm.
+    """
     cdef vf signs = splat(0), numerator = splat(0), denominator = splat(1), above, below
     cdef Py_ssize_t i
     # At either end, one side is 0 / 1, and multiplying by that is left out.
@@ -124,6 +132,7 @@ cdef inline void box_plus_others(EdgeState* edges, Py_ssize_t degree) noexcept n
 
 
 cdef inline void box_plus_others_unrolled(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
+    """Call `box_plus_others`, with a constant for degrees 6 and 7 so that its loops unroll."""
     if degree == 6:
         box_plus_others(edges, 6)
     elif degree == 7:
@@ -133,9 +142,10 @@ cdef inline void box_plus_others_unrolled(EdgeState* edges, Py_ssize_t degree) n
 
 
 cdef inline void recompute_large_llrs(EdgeState* edges, Py_ssize_t degree) noexcept nogil:
-    """Replace the size in `numerator` where all the other inputs are large, with no upper limit.
+    """Recompute, with no upper limit, the messages whose other inputs are all large.
 
-    Exponentials are taken relative to the second smallest input, so that none underflows.
+    `numerator` holds a message's magnitude by now. Exponentials are taken relative to the second
+    smallest input, so that none underflows.
     """
     cdef vf min1 = splat(1e30), min2 = splat(1e30), others = splat(0), size, gap, total, exact
     cdef Py_ssize_t i
@@ -163,6 +173,7 @@ cdef inline void recompute_large_llrs(EdgeState* edges, Py_ssize_t degree) noexc
 
 
 cdef inline void box_plus(vf* numerator, vf* denominator, vf odds, size_t step) noexcept nogil:
+    """Combine one more input's odds into the fraction."""
     cdef vf old_numerator = numerator[0]
     numerator[0] = old_numerator + odds * denominator[0]
     denominator[0] = denominator[0] + odds * old_numerator

@@ -2,7 +2,7 @@
 # the input and its last scatters the output, since passes over memory cost more than arithmetic.
 
 cdef inline void butterflies(vf* held, int radix) noexcept nogil:
-    """`radix` is a constant: 2, 4 or 8."""
+    """Transform `radix` vectors in place. `radix` is a constant: 2, 4 or 8."""
     cdef vf low
     cdef int half, j
     for half in range(3):
@@ -16,6 +16,7 @@ cdef inline void butterflies(vf* held, int radix) noexcept nogil:
 cdef inline void transform_pass(
     vf* values, Py_ssize_t q, Py_ssize_t span, int radix
 ) noexcept nogil:
+    """Run the stages of one radix over all q values, on values that lie `span` apart."""
     cdef vf[8] held
     cdef Py_ssize_t block = 0, i, j
     while block < q:
@@ -31,7 +32,7 @@ cdef inline void transform_pass(
 cdef void transform_stages(
     vf* values, Py_ssize_t q, Py_ssize_t span, Py_ssize_t end
 ) noexcept nogil:
-    """Those whose spans are from `span` to under `end`."""
+    """Run, in place, the stages whose spans are from `span` to under `end`."""
     while span < end:
         # Constant spans make constant addresses.
         if span == 8 and end >= 64:
@@ -51,7 +52,8 @@ cdef void transform_stages(
 cdef void transform_from(
     vf* spectrum, const vf* values, const uint8_t* places, vf scale, vf least, Py_ssize_t q
 ) noexcept nogil:
-    """Of max(`scale` times the value at each of `places`, `least`)."""
+    """Write to `spectrum` the transform of max(`scale` * the value at each of `places`,
+    `least`)."""
     cdef vf[8] held
     cdef Py_ssize_t block, j
     for j in range(4 if q == 4 else 0):
@@ -68,7 +70,10 @@ cdef void transform_from(
 cdef void transform_into(
     vf* values, vf* spectrum, const uint8_t* places, vf least, Py_ssize_t q, const vf* upcoming
 ) noexcept nogil:
-    """Into `places`, with at least `least`. Spoils `spectrum`, and fetches q vectors meanwhile."""
+    """Write the transform of `spectrum` to `places` in `values`, raised to at least `least`.
+
+    It overwrites `spectrum`, and meanwhile prefetches q vectors at `upcoming`.
+    """
     cdef vf[8] held
     cdef Py_ssize_t span = q // 8, i, j
     transform_stages(spectrum, q, 1, span or q)

@@ -1,7 +1,9 @@
-# Binary message passing along a route, which catalog/link/routes.py lays out, and min-sum in
-# floats or in 16 bits that never saturate. A step is a check of many frames, or many checks of one.
+# The schedule of binary message passing, from the tables that catalog/link/edge_tables.py lays out.
+# A step updates one check node of many frames, or many check nodes of one frame. A stage runs a
+# range of steps, or finishes what they began.
 
 cdef enum:
+    # The kinds of stage, as edge_tables.py numbers and describes them.
     UPDATE, PATCHY, APPLY, MIRROR
 
 cdef enum:
@@ -10,7 +12,8 @@ cdef enum:
 
 
 cdef struct EdgeCursor:
-    # By edge. A check reads from `previous`. Its message goes from a source to a target.
+    # By edge, offsets in bytes. A check node takes its input from `previous` at `reads`. Its
+    # message is added to the posterior at `sources`, and the sum is stored at `targets`.
     const int* reads
     const int* sources
     const int* targets
@@ -25,6 +28,8 @@ cdef inline void advance(EdgeCursor* cursor, Py_ssize_t edges) noexcept nogil:
 
 
 cdef class _BinaryDecoder(Lanes):
+    """A binary decoder that follows edge tables. Subclasses supply `update_check_nodes`."""
+
     cdef const int[:, ::1] stages
     cdef const int[::1] step_start, reads, sources, targets, mirrors
     cdef int max_degree, ring_bytes
@@ -49,6 +54,8 @@ cdef class _BinaryDecoder(Lanes):
         )
 
     cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:
+        """Run one stage: its kind, first, end, and how many of each step's last edges are
+        deferred."""
         pass
 
     cdef void iterate(self, vf continuing) noexcept nogil:
@@ -66,6 +73,7 @@ cdef class _BinaryDecoder(Lanes):
 
     @cython.final
     cdef void begin_flooding(self, vf continuing) noexcept nogil:
+        """Move the posteriors to `previous`, and start the new ones from the channel's LLRs."""
         cdef int bit
         for bit in range(self.vectors):
             self.previous[bit] = choose(bits_of(continuing), self.posterior[bit], self.channel[bit])
@@ -75,6 +83,10 @@ cdef class _BinaryDecoder(Lanes):
 cdef inline void update_posterior(
     EdgeCursor cursor, Py_ssize_t edge, vf incoming, vf message, bint layered, bint narrow
 ) noexcept nogil:
+    """Store a check-to-variable message, and add it to its variable node's posterior.
+
+    `incoming` is the variable-to-check message of the same edge.
+    """
     if not layered:
         incoming = load_at(cursor.posterior + cursor.sources[edge])
     cursor.messages[edge] = message
@@ -82,10 +94,13 @@ cdef inline void update_posterior(
 
 
 cdef class _NonSaturatingDecoder(_BinaryDecoder):
-    """Flooding sums the posteriors anew in each iteration."""
+    """A binary decoder that is not bit-true fixed point: its posteriors never saturate.
+
+    Flooding sums the posteriors anew in each iteration.
+    """
 
     cdef bint layered
-    # Checks' messages saturate here, if it is not 0.
+    # Check-to-variable messages saturate here, if it is not 0.
     cdef float clip
 
     def __init__(self, tables, int width, float clip):

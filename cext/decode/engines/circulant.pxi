@@ -1,7 +1,9 @@
-# Runs one frame at a time, with a circulant's rows in the lanes. A block of columns is a ring of
-# posteriors, whose first vector is mirrored past its end so that any rotation of it can be loaded.
+# The engine that decodes one frame at a time, with a circulant's rows in the lanes. A block of
+# columns is a ring (a circular buffer) of posteriors, whose first vector is mirrored past its end
+# so that any rotation of it can be loaded. catalog/link/circulant_layout.py lays out the tables.
 
 cdef bint satisfies_checks(Circulant engine, value_t _arithmetic) noexcept nogil:
+    """Return whether the signs of the posteriors satisfy every check node."""
     cdef const int* start = &engine.decoder.step_start[0]
     cdef const int* homes = &engine.homes[0]
     cdef const uint64_t* present = &engine.present[0]
@@ -22,6 +24,7 @@ cdef bint satisfies_checks(Circulant engine, value_t _arithmetic) noexcept nogil
 
 
 cdef bint is_decided(const value_t* row, Py_ssize_t bits) noexcept nogil:
+    """Return whether no posterior is zero."""
     cdef Py_ssize_t bit
     cdef uint8_t zeros = 0
     for bit in range(bits):
@@ -32,6 +35,7 @@ cdef bint is_decided(const value_t* row, Py_ssize_t bits) noexcept nogil:
 cdef int decode_frame(
     Circulant engine, Outcome outcome, int64_t frame, int max_iterations, value_t arithmetic
 ) except -1 nogil:
+    """Iterate on the frame that is loaded until it is solved or the iterations run out."""
     cdef int done
     cdef bint solved
     for done in range(1, max_iterations + 1):
@@ -52,7 +56,10 @@ cdef int decode_frame(
 
 @cython.final
 cdef class Circulant(Engine):
-    """`decoder` was made on the same route."""
+    """The engine that runs `decoder` on one frame at a time, across the circulants.
+
+    The decoder must have been made with the same tables.
+    """
 
     cdef _BinaryDecoder decoder
     cdef const int[::1] homes, rests
@@ -79,6 +86,7 @@ cdef class Circulant(Engine):
     cdef void transpose(
         self, char* to, const char* table, Py_ssize_t rows, Py_ssize_t columns
     ) noexcept nogil:
+        """Write the transpose of a table of LLRs, of `rows` by `columns`."""
         cdef Py_ssize_t width = self.width, side = PIECE // width, column
         cdef Py_ssize_t stride = padded(rows) * width, step = columns * width, place
         for column in range(columns):
@@ -88,6 +96,7 @@ cdef class Circulant(Engine):
             memcpy(to + column * rows * width, self.tile + place * stride, rows * width)
 
     cdef void load(self, const char* llrs) noexcept nogil:
+        """Copy a frame's LLRs into the rings."""
         cdef Py_ssize_t width = self.width, run, i
         cdef char* rings = <char*>self.decoder.channel
         cdef char* end = self.row + self.bits * width
@@ -103,6 +112,7 @@ cdef class Circulant(Engine):
             store_at(rings + self.rests[i] + self.size * width, load_at(rings + self.rests[i]))
 
     cdef void unload(self) noexcept nogil:
+        """Copy the posteriors from the rings to `row`, in the order of the bits."""
         cdef Py_ssize_t width = self.width, run
         cdef const char* rings = <char*>self.decoder.posterior
         cdef char* end = self.row + self.bits * width

@@ -1,5 +1,7 @@
+# What the two layouts of a decoder have in common.
+
 cdef class Engine:
-    """Decodes frames in one of the two layouts. One thread may use it at a time."""
+    """A decoder in one of two layouts, `Lanes` or `Circulant`. One thread may use it at a time."""
 
     cdef list memory
     cdef int bits, width
@@ -9,10 +11,14 @@ cdef class Engine:
     cdef int64_t decode_frames(
         self, Source source, Outcome outcome, int max_iterations
     ) except -1 nogil:
+        """Do the work of `run`, without the GIL."""
         return 0
 
     cpdef int64_t run(self, Source source, Outcome outcome, int max_iterations, tick) except -1:
-        """Returns the frames done: at a wind-down, those started until `tick` asked for it."""
+        """Decode the source's frames into `outcome`, and return how many were done.
+
+        After a stop request, those are the frames that had been started.
+        """
         cdef int64_t finished
         self.start(source)
         self.progress = start_progress(tick)
@@ -25,12 +31,14 @@ cdef class Engine:
         return finished
 
     cdef start(self, Source source):
+        """Prepare the buffers for a source."""
         self.queue.start(source)
 
     def simulate(self, Source channel, int max_iterations, tick, counted=None):
-        """Wrong bits, convergence and iterations by frame, and (frame, bits) of undetected errors.
+        """Decode the channel's frames, and count the errors in the bits that `counted` marks.
 
-        Only the bits marked in `counted` count.
+        Return each frame's wrong bits, convergence and iterations, and then the (frame, bits) of
+        the undetected errors.
         """
         cdef ErrorCounts errors = ErrorCounts(channel, counted)
         frames = self.run(channel, errors, max_iterations, tick)

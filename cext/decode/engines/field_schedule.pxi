@@ -1,8 +1,11 @@
-# Message passing over GF(2^p). With a frame in each lane, multiplying by a label only reorders
-# whole vectors.
+# The schedule of message passing over GF(2^p). With a frame in each lane, multiplying by a label
+# only reorders whole vectors.
 
 cdef class _FieldDecoder(Lanes):
-    """`graph` is a FieldGraph of catalog/link/engines.py. A message is q vectors."""
+    """The base class of the decoders over GF(2^p), which supply the two node updates.
+
+    `graph` is a FieldGraph of catalog/link/engines.py. A message is q vectors.
+    """
 
     cdef Py_ssize_t p, q, max_degree
     cdef bint layered
@@ -22,13 +25,19 @@ cdef class _FieldDecoder(Lanes):
         self.max_degree = max(np.diff(rows.indptr).max(), np.diff(columns.indptr).max())
 
     cdef void update_check_node(self, int first, int end, vi continuing) noexcept nogil:
+        """Update the check node whose edges run from `first` to `end`."""
         pass
 
     cdef void update_variable_node(self, int variable) noexcept nogil:
+        """Write the posterior LLRs of a variable node's bits."""
         pass
 
     cdef void iterate(self, vf continuing) noexcept nogil:
-        """A symbol is updated right after its last check, while its messages are in the cache."""
+        """Run one iteration.
+
+        A variable node is updated right after its last check node, while its messages are in the
+        cache.
+        """
         cdef int check, entry
         for check in range(self.row_start.shape[0] - 1):
             self.update_check_node(
@@ -39,7 +48,7 @@ cdef class _FieldDecoder(Lanes):
 
     @cython.final
     cdef inline Py_ssize_t sibling_edge(self, Py_ssize_t edge) noexcept nogil:
-        """Another edge of this one's symbol, whose message is worth fetching ahead."""
+        """Return another edge of this edge's variable node, whose message is worth prefetching."""
         edge = min(edge, self.row_variables.shape[0] - 1)
         cdef int variable = self.row_variables[edge]
         cdef Py_ssize_t other = self.column_edges[self.column_start[variable]]

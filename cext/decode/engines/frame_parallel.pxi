@@ -1,18 +1,24 @@
-# Runs frames side by side, one in each lane, and gives a lane the next frame as soon as it is free.
-# Every frame that starts also finishes, so stopping cannot favour the frames that decode quickly.
+# The engine that decodes frames side by side, one in each lane, and gives a lane the next frame as
+# soon as it is free. Every frame that starts also finishes, so stopping cannot favour the frames
+# that decode quickly.
 
 cdef enum:
-    # Most iterations solve no frame, and so many checks usually show it.
+    # Most iterations solve no frame, and this many check nodes usually show it.
     EARLY_EXIT_CHECKS = 48
 
 
 cdef inline uint64_t positive_lanes(vf value, int width) noexcept nogil:
+    """Return a bit mask of the lanes that are above zero."""
     if width == 4:
         return positive_bits(value, False)
     return negative_lanes(minus(splat(0), value, width), width)
 
 
 cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
+    """Return the `active` lanes whose decisions satisfy every check node, with no posterior of 0.
+
+    If any do, `decoder.all_zero` marks the lanes without a negative posterior.
+    """
     cdef int width = sizeof(value_t)
     cdef const int* start = &decoder.check_start[0]
     cdef const int* bits = &decoder.check_bits[0]
@@ -48,10 +54,13 @@ cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithme
 
 
 cdef class Lanes(Engine):
-    """Subclasses supply `iterate`. `checks` is the binary form of H.
+    """The base class of the decoders with a frame in each lane.
 
-    Channel values have `width` bytes, and integers stop at `limit`. Those of 16 bits without a
-    limit come straight from the source's lanes. `vectors` hold the posteriors.
+    Subclasses supply `iterate`.
+
+    `checks` is the binary form of H. Channel LLRs have `width` bytes, and integers saturate at
+    `limit`. Those of 16 bits without a limit come straight from the source's lanes. The posteriors
+    take `vectors` vectors, by default one for each bit.
     """
 
     cdef int lanes, vectors
@@ -86,10 +95,13 @@ cdef class Lanes(Engine):
             self.staged = self.new_vectors(self.bits)
 
     cdef void iterate(self, vf continuing) noexcept nogil:
-        """One iteration. Where `continuing` is zero a frame is new: its messages are void."""
+        """Run one iteration.
+
+        Lanes where `continuing` is zero hold a new frame, whose old messages must count as zero.
+        """
 
     cdef void load_frames(self, Source source, int64_t frame, uint64_t lanes) noexcept nogil:
-        """The frames from this one on go into these lanes. Frames are taken in order."""
+        """Load the frames from `frame` on into the given lanes. Frames must be loaded in order."""
         cdef bint by_row = self.takes_rows or source.by_row, narrow = self.width == 2
         cdef (const char*)[PIECE] rows
         cdef uint64_t some
@@ -113,7 +125,7 @@ cdef class Lanes(Engine):
             frame += count
 
     cdef void prepare_new_frames(self, uint64_t lanes) noexcept nogil:
-        """These lanes of `channel` have new frames."""
+        """Let a subclass prepare the lanes of `channel` that have just received frames."""
 
     cdef uint64_t solved_lanes(self, uint64_t active) noexcept nogil:
         if self.width == 1:
@@ -125,6 +137,10 @@ cdef class Lanes(Engine):
     cdef int report_frames(
         self, Outcome outcome, uint64_t lanes, const int64_t* frame_in
     ) except -1 nogil:
+        """Pass the posteriors of the given lanes to the outcome.
+
+        `frame_in` has each lane's frame.
+        """
         cdef Py_ssize_t side = self.queue.held, stride = self.queue.stride, lane, piece = -1
         while lanes:
             lane = lowest_bit(lanes)

@@ -2,9 +2,12 @@
 
 @cython.final
 cdef class Trace:
-    """By frame and bit: `stuck` marks the wrong bits of the iteration that leaves the fewest checks
-    unsatisfied, among the later half; `early` and `late` count the iterations of each half at which
-    the bit is wrong. A frame that reaches a codeword stays there."""
+    """A record of the bits that are wrong while a decoder fails.
+
+    By frame and bit, `stuck` marks the wrong bits of the iteration that leaves the fewest check
+    nodes unsatisfied, among the later half. `early` and `late` count the iterations of each half at
+    which the bit is wrong. A frame that reaches a codeword stays there.
+    """
 
     cdef Lanes decoder
     # By bit, a mask of lanes.
@@ -18,7 +21,7 @@ cdef class Trace:
         self.wrong, self.best = np.zeros((2, decoder.bits), np.uint64)
 
     def run(self, Source source, int iterations, tick):
-        """Returns `stuck`, `early` and `late`."""
+        """Decode the source's frames, and return `stuck`, `early` and `late`."""
         cdef Progress progress = start_progress(tick)
         cdef int64_t first = 0
         self.stuck = np.zeros((source.frames, self.decoder.bits), np.uint8)
@@ -37,6 +40,7 @@ cdef class Trace:
     cdef int trace_frames(
         self, Source source, int64_t first, int iterations, Progress* progress
     ) except -1 nogil:
+        """Trace one vector of frames, from `first` on."""
         cdef int count = min(<int64_t>self.decoder.lanes, source.frames - first), done, bit, lane
         cdef uint64_t active = first_lanes(count), solved, better
         cdef bint late
@@ -63,6 +67,7 @@ cdef class Trace:
     cdef void record_wrong_bits(
         self, Source source, int64_t first, uint64_t active, bint late
     ) noexcept nogil:
+        """Set `wrong` from the posteriors, and add it to the early or the late counts."""
         cdef const vf* posterior = self.decoder.posterior
         cdef bint all_zero = source.sent is None
         cdef uint64_t lanes, left, ones
@@ -85,6 +90,7 @@ cdef class Trace:
                 lanes &= lanes - 1
 
     cdef uint64_t improved_lanes(self) noexcept nogil:
+        """Return the lanes that have no more unsatisfied check nodes than their fewest so far."""
         cdef const int* start = &self.decoder.check_start[0]
         cdef int[VECTOR_BYTES] unsatisfied
         cdef uint64_t lanes, improved = 0

@@ -1,9 +1,9 @@
-# The caller's own frames.
+# Frames of LLRs that the caller supplies.
 
 cdef inline void convert(
     char* to, const char* values, vf scale, LlrFormat form, bint is_float
 ) noexcept nogil:
-    """One vector of `values`."""
+    """Convert one vector of `values` to the decoder's format, with saturation."""
     cdef vf value = load_at(values), top = repeated(form.limit, form.width)
     if form.width == 4:
         store_at(to, clamped(value, CHANNEL_LIMIT))
@@ -18,6 +18,7 @@ cdef void convert_row(
     char* to, const char* values, Py_ssize_t size, float scale, int limit, bint is_float,
     value_t _arithmetic,
 ) noexcept nogil:
+    """Convert `size` bytes of `values`. The last store may run past the row's end."""
     cdef LlrFormat form = LlrFormat(sizeof(value_t), limit)
     cdef Py_ssize_t step = LANES * sizeof(value_t) if is_float else VECTOR_BYTES, _vector
     cdef vf tail = splat(0)
@@ -31,8 +32,11 @@ cdef void convert_row(
 
 @cython.final
 cdef class Batch(Source):
-    """A contiguous row for each frame: of floats, which an integer decoder takes times `scale`, or
-    of the decoder's own integers."""
+    """The caller's own frames, from an array with a contiguous row for each.
+
+    The array holds floats, which an integer decoder takes times `scale`, or the decoder's own
+    integers.
+    """
 
     cdef object rows
     cdef const char* values

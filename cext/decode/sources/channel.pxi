@@ -1,3 +1,5 @@
+# The binary-input channels: BPSK on AWGN, the BSC and the BEC.
+
 cdef enum:
     AWGN, BSC, BEC
 
@@ -5,7 +7,10 @@ CHANNELS = {"awgn": AWGN, "bsc": BSC, "bec": BEC}
 
 
 cdef class _SeededSource(Source):
-    """Frames of a stream, by their numbers. A frame's noise depends only on the key and that."""
+    """The frames of a random stream that have the given `numbers`.
+
+    A frame's noise depends only on the key and its number.
+    """
 
     cdef uint64_t key
     cdef const int64_t[::1] numbers
@@ -15,6 +20,7 @@ cdef class _SeededSource(Source):
         self.frames = len(numbers)
 
     cdef Xoshiro start_frames(self, int64_t first) noexcept nogil:
+        """Return the generator of the LANES frames from `first` on."""
         cdef uint64_t[LANES] seeds
         cdef int lane
         for lane in range(LANES):
@@ -23,6 +29,7 @@ cdef class _SeededSource(Source):
 
     @cython.final
     cdef inline void put_sent_signs(self, vf* signal, int64_t first, int bit) noexcept nogil:
+        """Write one bit of each frame as it was sent: 1 for a 0, and -1 for a 1."""
         cdef int lane
         for lane in range(max(0, min(<int64_t>LANES, self.frames - first))):
             (<float*>signal)[lane] = 1 - 2 * self.sent[first + lane, bit]
@@ -30,8 +37,11 @@ cdef class _SeededSource(Source):
 
 @cython.final
 cdef class Channel(_SeededSource):
-    """`noise` is a standard deviation or a probability. Bit b's LLR is its received value times
-    `gain[b]`, which is 0 if it is punctured."""
+    """Frames received over the channel of this `kind`: "awgn", "bsc" or "bec".
+
+    `noise` is a standard deviation or a probability. Bit b's LLR is its received value times
+    `gain[b]`, which is 0 if it is punctured.
+    """
 
     cdef int kind
     cdef float noise

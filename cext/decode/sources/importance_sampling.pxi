@@ -1,25 +1,31 @@
 # Frames for importance sampling. A bit's disturbance x is standard Gaussian noise towards the wrong
 # sign, or 1 for a flip or an erasure. A tilt changes the mean of x on a few bits, which multiplies
-# the density of a frame by exp(sum of slope * x - offset). A sprinkle hits any bit by chance, and
-# pushes it to the threshold, or flips or erases it.
+# the density of a frame by exp(sum of slope * x - offset). A variant is one way to scale the tilts.
+# Background noise, which the caller names `sprinkle`, hits any bit at random, and pushes it to the
+# decision threshold, or flips or erases it.
 
 # A term of the mixture's density that is this far under the largest, in nats, changes nothing.
 cdef float NEGLIGIBLE = 15
 
 
 cdef inline double uniform(uint64_t* state) noexcept nogil:
+    """Return a uniform number in (0, 1]."""
     return ((draw(state) >> 11) + 1) / 9007199254740992.0
 
 
 @cython.final
 cdef class Tilted(Source):
-    """The all-zero word under one tilt for each frame, moved by an element of a symmetry.
+    """Frames of the all-zero word, each under one tilt that is moved by an element of the code's
+    symmetry group.
 
-    `tilts` has a row of bits for each. By variant and then by those bits, `means` has their means
-    and `hits` their own chances of a hit. `frames` has, by frame, its `number` in the stream, its
-    `tilt`, `variant`, `element` and `sprinkle`. `chance` is the channel's own, or 0 for Gaussian
-    noise. Bit b's LLR is (1 - `reach` * `spread[b]` * x) * `gain[b]`. Gaussian noise has the
-    tilt's `shape` in variant 0.
+    `tilts` has a row of bits for each tilt. By variant and then by those bits, `means` has their
+    means and `hits` their own probabilities of a background hit. `images` has each bit's image
+    under each element. `frames` has, by frame, its `number` in the stream, its `tilt`, `variant`
+    and `element`, and in `sprinkle` its probability of a background hit.
+
+    `chance` is the channel's probability of a flip or an erasure, or 0 for Gaussian noise. Bit b's
+    LLR is (1 - `reach` * `spread[b]` * x) * `gain[b]`. In variant 0, Gaussian noise has the
+    covariance that `shape` gives the tilt.
     """
 
     cdef float chance, reach
@@ -66,9 +72,11 @@ cdef class Tilted(Source):
         return count
 
     cdef inline float after_hit(self, float x) noexcept nogil:
+        """Return a bit's x once background noise has hit it."""
         return 1 if self.chance else x + 1 / self.reach
 
     cdef inline void apply_tilt(self, int64_t frame, float* x, uint64_t* seed) noexcept nogil:
+        """Apply one frame's tilt and background noise to its lane of x."""
         cdef int first = self.tilt_start[self.tilt[frame]], variant = self.variant[frame], entry
         cdef int end = self.tilt_start[self.tilt[frame] + 1], element = self.element[frame]
         cdef double bit = -1, miss = log1p(-self.sprinkle[frame])
@@ -105,7 +113,7 @@ cdef class Tilted(Source):
             put_llr(out + bit, value * splat(self.gain[bit]), narrow, half)
 
     def disturbances(self):
-        """x, a row for each frame, with the frame's element undone."""
+        """Return x, a row for each frame, with the frame's element undone."""
         cdef float[:, ::1] rows = np.empty((self.frames, self.gain.shape[0]), np.float32)
         cdef int[::1] moved = np.empty(self.gain.shape[0], np.intc)
         cdef int64_t frame
@@ -121,7 +129,7 @@ cdef class Tilted(Source):
         return np.asarray(rows)
 
     def erasures(self):
-        """Where x is 1, a row for each frame."""
+        """Return where x is 1, a row for each frame."""
         cdef uint8_t[:, ::1] rows = np.zeros((self.frames, self.gain.shape[0]), np.uint8)
         cdef int64_t first = 0
         cdef uint32_t active, lanes
@@ -138,7 +146,7 @@ cdef class Tilted(Source):
         return np.asarray(rows)
 
     cdef inline vf shape_term(self, int tilt, int element) noexcept nogil:
-        """What the shape's squares add to the log of the density."""
+        """Return what the quadratic terms of the tilt's `shape` add to the log of the density."""
         cdef vf y, squares = splat(0), along = splat(0)
         cdef int entry
         for entry in range(self.tilt_start[tilt], self.tilt_start[tilt + 1]):
@@ -148,12 +156,15 @@ cdef class Tilted(Source):
         return squares + splat(self.bend[tilt]) * along * along
 
     def log_densities(self, terms, const float[:, ::1] sprinkled, const float[::1] at_least, tick):
-        """By frame, the log of the sum over all tilts, variants and elements of
-        exp(sum of slope * x - offset + sprinkled). It is known to be `at_least` so much.
+        """Return the log of the mixture's density at each frame, relative to the channel's.
 
-        A variant scales a tilt's slopes up to its `core_end` by its depth, and the others by its
-        fringe. Those others add at most the tilt's `slack`, so they are looked at only where the
-        term could matter. `sprinkled` is by frame and variant.
+        It is the log of the sum over all tilts, variants and elements of exp(sum of slope * x -
+        offset + sprinkled), and is known to be `at_least` so much. `sprinkled` is the background
+        noise's term, by frame and variant.
+
+        A variant scales a tilt's slopes up to its `core_end` by its entry of `depths`, and the
+        others, which shift the core's neighbours, by its entry of `fringes`. Those others add at
+        most the tilt's `slack`, so they are looked at only where the term could matter.
         """
         cdef const float[::1] slopes = terms.slopes, slack = terms.slack
         cdef const float[::1] depths = terms.depths, fringes = terms.fringes
@@ -213,7 +224,10 @@ cdef class Tilted(Source):
 
 
 cdef inline void add_exponential(vf* total, vf* largest, vf term) noexcept nogil:
-    """The sum is kept relative to its largest term, so it cannot overflow."""
+    """Add exp(term) to a sum.
+
+    The sum is kept relative to its largest term, so it cannot overflow.
+    """
     cdef vf top = maximum(largest[0], term, False)
     total[0] = total[0] * exp_negative(minimum(top - largest[0], splat(80), False))
     total[0] = total[0] + exp_negative(minimum(top - term, splat(80), False))

@@ -4,12 +4,14 @@ cdef enum:
     MAX_LABEL_BITS = 4
     MAX_POINTS = 16
 
-# Past this LLR, the far points add nothing to the nearest, and their exponentials might underflow.
+# Past this LLR the max-log value is kept: the far points add nothing to the nearest, and their
+# exponentials might underflow.
 cdef float MAX_LOG_ABOVE = 60
 
 
 cdef inline vf coordinate(const float* values, const vf* signs, int width) noexcept nogil:
-    """Of the point whose label is in the top bits of `signs`, highest first."""
+    """Return the coordinate of the point whose label is in the top bits of `signs`, highest
+    first."""
     cdef vf[MAX_POINTS] left
     cdef vi is_set
     cdef int label, bit
@@ -23,7 +25,10 @@ cdef inline vf coordinate(const float* values, const vf* signs, int width) noexc
 
 
 cdef inline void demap(vf* llrs, vf* metrics, int width, bint exact) noexcept nogil:
-    """From each point's log-likelihood, which is overwritten."""
+    """Compute a label's bit LLRs from the log-likelihood of each point, exactly or by max-log.
+
+    `metrics` may be overwritten.
+    """
     cdef vf[2] sides
     cdef vf top = splat(0)
     cdef vi is_near
@@ -49,11 +54,12 @@ cdef inline void demap(vf* llrs, vf* metrics, int width, bint exact) noexcept no
 
 @cython.final
 cdef class Modulated(_SeededSource):
-    """Float LLRs of the bits as sent, on Gaussian noise of deviation `noise` in each dimension.
+    """Float LLRs of bits sent by a modulation, on Gaussian noise of deviation `noise` in each
+    dimension.
 
     `points` has a row for each dimension and a column for each label. A symbol has so many `axes`
-    of them, which take its bits in turn. With `fading`, its amplitude is Rayleigh's and known.
-    Such a channel treats 0 and 1 differently, so the all-zero word is scrambled.
+    of them, which take its bits in turn. With `fading`, its amplitude is Rayleigh's and known. Such
+    a channel treats 0 and 1 differently, so the all-zero word is scrambled.
     """
 
     cdef const float[:, ::1] points
@@ -80,6 +86,7 @@ cdef class Modulated(_SeededSource):
             self.fill_for_width(out, first, 4)
 
     cdef inline void fill_for_width(self, vf* out, int64_t first, int width) noexcept nogil:
+        """Modulate, add noise and demap, for labels of `width` bits."""
         cdef Xoshiro state = self.start_frames(first)
         cdef vf[MAX_LABEL_BITS] signs, llrs
         cdef vf[MAX_POINTS] metrics
@@ -118,7 +125,10 @@ cdef class Modulated(_SeededSource):
 
 @cython.final
 cdef class Combined(Source):
-    """Each bit's LLR is `scale` times the sum of those that `channel` gives at its `places`."""
+    """Frames after rate recovery, which combines the copies of a bit that were sent.
+
+    Each bit's LLR is `scale` times the sum of those that `channel` gives at its `places`.
+    """
 
     cdef Source channel
     cdef const int[::1] start, places

@@ -1,19 +1,24 @@
-# Noise for a fixed-point decoder, drawn as the integers that it receives. Walker's alias method
-# takes two random bytes for each. It can only give chances in units of 2^-15, so what is left of
-# each, the far tails above all, is drawn from 64 more bits, about once in 500 values.
+# Quantised channel LLRs for a fixed-point decoder, drawn directly as the integers (levels) that it
+# receives. Walker's alias method takes two random bytes for each. It can only give probabilities in
+# units of 2^-15, so the residual of each, the far tails above all, is drawn from 64 more bits,
+# about once in 500 values.
 
 cdef enum:
-    # Level l is symbol l + MIDDLE. Symbol 0 stands for what is left.
+    # Level l is entry l + ZERO_ENTRY of the tables. Entry 0 stands for the residual.
     ALIAS_ENTRIES = 128
     ZERO_ENTRY = 64
     # A frame has 16 streams of 4 bytes, whatever the vectors' width.
     STREAM_BYTES = 64
 
+# What SplitMix64 adds to its state at each draw, so that a stream can be entered anywhere.
 cdef uint64_t SPLITMIX_STEP = 0x9E3779B97F4A7C15ULL
 
 
 cdef inline vf look_up(const uint8_t* table, const uint8_t* changes, vf index) noexcept nogil:
-    """`changes` has each piece of `table` xor the piece before."""
+    """Return `table[index]` in each byte.
+
+    `changes` has each piece of `table` xor the piece before.
+    """
     cdef uint8_t[VECTOR_BYTES] entries
     cdef vf found = splat(0)
     cdef int i
@@ -30,9 +35,12 @@ cdef inline vf look_up(const uint8_t* table, const uint8_t* changes, vf index) n
 
 @cython.final
 cdef class Levels(_SeededSource):
-    """A symbol stays if a random byte is under its `threshold`, and else becomes its `alias`.
-    What is left takes the first symbol whose `bound` is over a random word. Bits that are not
-    `heard` get 0."""
+    """Frames of quantised LLRs, drawn by the alias method.
+
+    A uniform entry stays if a random byte is under its threshold, and else becomes its alias. The
+    residual takes the first entry whose bound is over a random word. Bits that `heard` does not
+    mark get 0.
+    """
 
     cdef const uint8_t[:, ::1] tables, changes
     cdef const uint64_t[::1] bounds
@@ -46,6 +54,7 @@ cdef class Levels(_SeededSource):
         self.heard = np.pad(heard * np.uint8(255), (0, STREAM_BYTES))
 
     cdef int8_t draw_residual(self, uint64_t seed) noexcept nogil:
+        """Return a level drawn from the residual distribution."""
         cdef uint64_t value = draw(&seed)
         cdef int entry = 0, half = ALIAS_ENTRIES // 2
         while half:
@@ -54,6 +63,7 @@ cdef class Levels(_SeededSource):
         return entry - ZERO_ENTRY
 
     cdef void draw_part(self, char* row, uint64_t seed, int part) noexcept nogil:
+        """Draw the all-zero word's levels for vector number `part` of every STREAM_BYTES bits."""
         cdef const uint8_t* tables = &self.tables[0, 0]
         cdef const uint8_t* changes = &self.changes[0, 0]
         cdef const char* heard = <const char*>&self.heard[0]

@@ -1,9 +1,11 @@
+# Uniform and Gaussian random numbers, with an independent stream in each lane.
+
 cdef struct Xoshiro:
     vu a, b, c, d
 
 
 cdef inline Xoshiro seeded(uint64_t* seeds) noexcept nogil:
-    """From a SplitMix64 state for each lane, which moves on."""
+    """Return a generator seeded from a SplitMix64 state for each lane. Those states advance."""
     cdef Xoshiro state
     cdef uint32_t[4][LANES] words
     cdef uint64_t value
@@ -17,7 +19,7 @@ cdef inline Xoshiro seeded(uint64_t* seeds) noexcept nogil:
 
 
 cdef inline vu random_bits(Xoshiro* state) noexcept nogil:
-    """xoshiro128++ (Blackman and Vigna), a stream in each lane."""
+    """Return 32 bits in each lane, by xoshiro128++ (Blackman and Vigna)."""
     cdef vu total = state.a + state.d, shifted = state.b << 9
     cdef vu result = ((total << 7) | (total >> 25)) + state.a
     state.c ^= state.a
@@ -30,14 +32,20 @@ cdef inline vu random_bits(Xoshiro* state) noexcept nogil:
 
 
 cdef inline vf next_uniform(Xoshiro* state) noexcept nogil:
-    """In (0, 1], from 62 bits, so that Gaussian tails are true out to 9 standard deviations."""
+    """Return uniform numbers in (0, 1].
+
+    They use 62 bits, so that Gaussian tails are true out to 9 standard deviations.
+    """
     cdef vf coarse = to_float(as_signed(random_bits(state) >> 1))
     cdef vf fine = to_float(as_signed(random_bits(state) >> 1)) + splat(0.5)
     return (coarse + fine * splat(1.0 / 2147483648.0)) * splat(1.0 / 2147483648.0)
 
 
 cdef inline void next_gaussians(Xoshiro* state, vf* first, vf* second) noexcept nogil:
-    """The Box-Muller transform, with sine and cosine taken from a half angle within pi / 4."""
+    """Draw two vectors of standard Gaussian numbers by the Box-Muller transform.
+
+    Sine and cosine are taken from a half angle within pi / 4.
+    """
     cdef vf radius = square_root(splat(2.0) * log_ratio(splat(1.0), next_uniform(state)))
     cdef vi bits = as_signed(random_bits(state))
     cdef vf angle = to_float(bits | 1) * splat(0.78539816 / 2147483648.0)
