@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 DELAY = 1.0
 
 
-class _Messages(Watcher):
+class _MessagePrinter(Watcher):
     def message(self, text: str) -> None:
         print(printable(text), file=sys.stderr, flush=True)
 
@@ -29,7 +29,7 @@ class _Messages(Watcher):
         pass
 
 
-class _Display(_Messages):
+class _ProgressDisplay(_MessagePrinter):
     """Keeps the job's and the step's label and share done, and draws them now and then."""
 
     INTERVAL = 0.2
@@ -54,7 +54,7 @@ class _Display(_Messages):
         raise NotImplementedError
 
 
-class _Log(_Display):
+class _LogDisplay(_ProgressDisplay):
     INTERVAL = 5.0
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -62,7 +62,7 @@ class _Log(_Display):
         self.message(" ".join(text for text, _ in lines) + (f" {share:.0%}" if share else ""))
 
 
-class _Bars(_Display):
+class _TerminalDisplay(_ProgressDisplay):
     _bars: Any = None
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -101,7 +101,7 @@ class _Bars(_Display):
             self._bars.stop()
 
 
-class _Notebook(_Display):
+class _NotebookDisplay(_ProgressDisplay):
     _handle: Any = None
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -122,11 +122,11 @@ class _Notebook(_Display):
             self._handle.update({"text/html": ""}, raw=True)
 
 
-def _fitting_display() -> _Display:
+def _suitable_display() -> _ProgressDisplay:
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
     if hasattr(shell, "kernel"):
-        return _Notebook()
-    return _Bars() if sys.stderr and sys.stderr.isatty() else _Log()
+        return _NotebookDisplay()
+    return _TerminalDisplay() if sys.stderr and sys.stderr.isatty() else _LogDisplay()
 
 
 @contextmanager
@@ -136,7 +136,7 @@ def showing(progress: bool = True) -> Iterator[None]:
         yield
         return
     wanted = progress and os.environ.get("CATALOG_PROGRESS") != "0"
-    watcher = _fitting_display() if wanted else _Messages()
+    watcher = _suitable_display() if wanted else _MessagePrinter()
     try:
         with watched_by(watcher):
             yield

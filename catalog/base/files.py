@@ -8,7 +8,7 @@ from typing import BinaryIO
 from catalog.base import limits
 from catalog.base.errors import InputError
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -49,7 +49,7 @@ def is_legacy(data: bytes) -> bool:
 
 def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, else Windows-1252; with \\n for every kind of line end."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:200]
     if encoding is None and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -9,11 +9,11 @@ from typing import Any
 from catalog.base.errors import InputError
 
 
-def _plain(value: Any) -> Any:
+def _json_safe(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_safe(item) for item in value]
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else None
     return value
@@ -21,6 +21,6 @@ def _plain(value: Any) -> Any:
 
 def as_json(value: Any) -> str:
     try:
-        return json.dumps(_plain(value), indent=2, default=str)
+        return json.dumps(_json_safe(value), indent=2, default=str)
     except RecursionError:
         raise InputError("a value is nested too deeply to be written as JSON") from None

@@ -13,7 +13,7 @@ from catalog.core.seam import Seam, seam_of
 from catalog.core.sparse import owners
 
 # Blocks that are guessed must be at least this full.
-LEAST_FILL = 0.6
+MIN_FILL = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +67,11 @@ class Blocks:
         return self.diagonals.shape[1] * self.size > self.matrix.nnz
 
 
-def _round_the_seam(matrix: sparse.csr_array, seam: Seam) -> Blocks | None:
+def _staircase_blocks(matrix: sparse.csr_array, seam: Seam) -> Blocks | None:
     """Block rows are the rows' cycles, in the order of their first rows."""
     (m, n), size = matrix.shape, seam.orbits.shape[1]
-    marks = np.random.default_rng(0).integers(0, 2**63, n, dtype=np.uint64)
-    before, after = seam.closed @ marks, seam.closed @ marks[seam.successors()]
+    hashes = np.random.default_rng(0).integers(0, 2**63, n, dtype=np.uint64)
+    before, after = seam.closed @ hashes, seam.closed @ hashes[seam.successors()]
     successor = np.empty(m, int)
     successor[np.argsort(after, kind="stable")] = np.argsort(before, kind="stable")
     lowest, position, row = np.arange(m), np.zeros(m, int), np.arange(m)
@@ -94,7 +94,7 @@ def _places(follows: np.ndarray, size: int) -> np.ndarray:
     return (np.cumsum(position == 0) - 1) * size + position
 
 
-def _shortened(matrix: sparse.csr_array) -> Blocks | None:
+def _truncated_blocks(matrix: sparse.csr_array) -> Blocks | None:
     """What is left of circulant blocks when rows and columns go, as in a 5G code block."""
     (m, n), rows, columns = matrix.shape, owners(matrix), matrix.indices
     cells = rows.astype(np.int64) * (n + 1) + columns
@@ -108,7 +108,7 @@ def _shortened(matrix: sparse.csr_array) -> Blocks | None:
     if size < 2:
         return None
     blocks = Blocks(matrix, size, _places(row_follows, size), _places(column_follows, size))
-    is_full = matrix.nnz >= LEAST_FILL * size * blocks.diagonals.shape[1]
+    is_full = matrix.nnz >= MIN_FILL * size * blocks.diagonals.shape[1]
     return blocks if is_full and not blocks.crowded.any() else None
 
 
@@ -125,7 +125,7 @@ def blocks_of(code: Code) -> Blocks | None:
     if size := find_circulant(matrix):
         blocks = Blocks(matrix, size, np.arange(code.m), np.arange(code.n))
     elif seam := seam_of(code):
-        blocks = _round_the_seam(matrix, seam)
+        blocks = _staircase_blocks(matrix, seam)
     else:
-        blocks = _shortened(matrix)
+        blocks = _truncated_blocks(matrix)
     return blocks if blocks and (blocks.layers > 1 or not blocks.crowded.any()) else None

@@ -52,8 +52,8 @@ def find_circulant(matrix: sparse.csr_array) -> int | None:
 
 def is_symmetry(matrix: sparse.csr_array, moved: np.ndarray) -> bool:
     """Whether moving each column j of a binary matrix to `moved[j]` only reorders the rows."""
-    marks = np.random.default_rng(0).integers(0, 2**63, len(moved), dtype=np.uint64)
-    before, after = matrix @ marks, matrix @ marks[moved]
+    hashes = np.random.default_rng(0).integers(0, 2**63, len(moved), dtype=np.uint64)
+    before, after = matrix @ hashes, matrix @ hashes[moved]
     if not np.array_equal(np.sort(before), np.sort(after)):
         return False
     # Equal fingerprints only suggest a symmetry; proofs rest on the rows themselves.

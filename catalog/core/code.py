@@ -35,7 +35,7 @@ class Origin:
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
 
-def _columns(given: Iterable[int], name: str, n: int) -> np.ndarray:
+def _checked_columns(given: Iterable[int], name: str, n: int) -> np.ndarray:
     columns = np.array(given if isinstance(given, np.ndarray) else list(given))
     if columns.size and (columns.dtype.kind not in "iu" or columns.ndim != 1):
         raise InputError(f"{name} must list column numbers")
@@ -44,12 +44,12 @@ def _columns(given: Iterable[int], name: str, n: int) -> np.ndarray:
     return columns.astype(np.int32).ravel()
 
 
-def _transmission(
+def _punctured_and_order(
     n: int, punctured: Iterable[int], sent: Iterable[int] | None
 ) -> tuple[tuple[int, ...], np.ndarray | None]:
-    unsent, order = np.unique(_columns(punctured, "punctured", n)), None
+    unsent, order = np.unique(_checked_columns(punctured, "punctured", n)), None
     if sent is not None:
-        order = _columns(sent, "sent", n)
+        order = _checked_columns(sent, "sent", n)
         check_size(1, max(len(order), 1))
         listed, unsent = unsent, np.flatnonzero(np.bincount(order, minlength=n) == 0)
         if len(listed) and not np.array_equal(listed, unsent):
@@ -94,7 +94,7 @@ class Code:
         """
         finite_field = field_of(q, polynomial)
         rows = validated(H, q)
-        unsent, order = _transmission(rows.shape[1], punctured, sent)
+        unsent, order = _punctured_and_order(rows.shape[1], punctured, sent)
         if circulant is not None and not is_circulant(rows, circulant):
             raise InputError(f"H is not made of circulant blocks of size {circulant}")
         return cls(rows, finite_field, unsent, circulant, order=order)

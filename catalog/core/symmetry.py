@@ -22,7 +22,7 @@ MAX_ENTRIES = 1 << 25
 MAX_ORDER = 20_000
 # In edges visited. A round of refinement on a small graph costs as much as ROUND_EDGES.
 MAX_WORK, ROUND_EDGES = 12_000_000, 6_000
-MAX_PINS = 8
+MAX_PINNED_NODES = 8
 MAX_SEARCHED_EDGES = 60_000
 
 
@@ -64,7 +64,7 @@ class Symmetry:
         return tuple(best), orbit, int(elements[candidates.index(best)])
 
 
-def _scrambled(values: np.ndarray) -> np.ndarray:
+def _hashed(values: np.ndarray) -> np.ndarray:
     values = (values ^ values >> np.uint64(31)) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(1)
     return (values ^ values >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
 
@@ -73,13 +73,13 @@ class _OutOfWorkError(Exception):
     pass
 
 
-class _Colourings:
+class _ColourRefinement:
     """A colour is a hash of a symbol's surroundings, so symmetric pins give equal colours."""
 
     def __init__(self, matrix: sparse.csr_array, start: np.ndarray) -> None:
         self.matrix, self.rows = matrix, matrix.astype(np.uint64)
         self.columns, self.work = self.rows.T.tocsr(), 0
-        self.path = [self.refined(_scrambled(start.astype(np.uint64)))]
+        self.path = [self.refined(_hashed(start.astype(np.uint64)))]
 
     def refined(self, colours: np.ndarray) -> np.ndarray:
         count = 0
@@ -87,7 +87,7 @@ class _Colourings:
             self.work += max(self.rows.nnz, ROUND_EDGES)
             if self.work > MAX_WORK:
                 raise _OutOfWorkError
-            colours = _scrambled(colours + self.columns @ _scrambled(self.rows @ colours))
+            colours = _hashed(colours + self.columns @ _hashed(self.rows @ colours))
         return colours
 
     def pinned(self, colours: np.ndarray, symbol: int) -> np.ndarray:
@@ -114,25 +114,25 @@ class _Colourings:
 
 def _closure(elements: np.ndarray, generators: list[np.ndarray], most: int) -> np.ndarray | None:
     """The group of `generators`, as cosets of a subgroup's `elements`; None if it is too large."""
-    marks = np.random.default_rng(0).integers(0, 2**63, elements.shape[1])
-    cosets, seen = [elements], set((elements @ marks).tolist())
+    hashes = np.random.default_rng(0).integers(0, 2**63, elements.shape[1])
+    cosets, seen = [elements], set((elements @ hashes).tolist())
     for coset in cosets:
         for generator in generators:
-            if int(generator[coset[0]] @ marks) not in seen:
+            if int(generator[coset[0]] @ hashes) not in seen:
                 if len(seen) + len(elements) > most:
                     return None
                 cosets.append(generator[coset])
-                seen.update((cosets[-1] @ marks).tolist())
+                seen.update((cosets[-1] @ hashes).tolist())
     return np.concatenate(cosets)
 
 
 def _larger_groups(
     matrix: sparse.csr_array, start: np.ndarray, elements: np.ndarray, most: int
 ) -> Iterator[np.ndarray]:
-    generators, graph = list(elements[1:2]), _Colourings(matrix, start)
+    generators, graph = list(elements[1:2]), _ColourRefinement(matrix, start)
     pins: list[int] = []
     while len(cell := graph.cell(graph.path[-1])) > 1:
-        if len(pins) == MAX_PINS:
+        if len(pins) == MAX_PINNED_NODES:
             return
         pins.append(cell[0])
         graph.path.append(graph.pinned(graph.path[-1], cell[0]))
@@ -155,7 +155,7 @@ def _larger_groups(
                 yield elements
 
 
-def _shifts(matrix: sparse.csr_array, sent: np.ndarray, most: int) -> np.ndarray:
+def _cyclic_group(matrix: sparse.csr_array, sent: np.ndarray, most: int) -> np.ndarray:
     """The powers of the longest cyclic symmetry that keeps the puncturing and fits the table."""
     orbits = column_orbits(matrix)
     length = orbits.shape[1]
@@ -175,7 +175,7 @@ def symmetry_of(code: Code) -> Symmetry:
     """Of its binary image. A column goes to one that is sent as often."""
     matrix, sent = code.image, code.copies
     most = max(min(MAX_ENTRIES // len(sent), MAX_ORDER), 1)
-    elements = _shifts(matrix, sent, most)
+    elements = _cyclic_group(matrix, sent, most)
     cyclic = len(elements)
     if code.q == 2 and 2 * cyclic <= most and code.edges <= MAX_SEARCHED_EDGES:
         # Local girths tell apart most symbols of a regular graph, which refinement alone cannot.

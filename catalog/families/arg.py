@@ -16,7 +16,7 @@ from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.core.sparse import from_entries
 from catalog.families.base import Family, Size, Ties
-from catalog.families.degrees import check_shape, sides_for
+from catalog.families.degrees import check_shape, sizes_for_rate
 from catalog.theory.bounds import Bound, arg_bounds
 
 
@@ -32,7 +32,7 @@ class Arg(Family):
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
-        return sides_for(rate, given)
+        return sizes_for_rate(rate, given)
 
     def check(self) -> None:
         check_shape({self.degrees: self.n}, self.m)

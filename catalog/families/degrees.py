@@ -23,7 +23,7 @@ from catalog.families.base import Family, Size
 ROUNDING = Fraction(2, 100)
 
 
-def _as_written(value: Any) -> int | str | None:
+def _as_int_or_text(value: Any) -> int | str | None:
     if isinstance(value, Mapping):
         return ",".join(f"{degree}:{count}" for degree, count in value.items())
     if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d{1,9}(\.\d+)?\s*", value):
@@ -37,7 +37,7 @@ def _as_written(value: Any) -> int | str | None:
 
 Degrees = Annotated[
     int | str | None,
-    BeforeValidator(_as_written),
+    BeforeValidator(_as_int_or_text),
     Field(description="Symbol degrees: 3, a node polynomial 0.5x^2+0.5x^3, or counts 2:24,3:17."),
 ]
 EdgeDegrees = Annotated[
@@ -55,7 +55,7 @@ def apportion(shares: Sequence[Fraction], total: int) -> list[int]:
     return counts
 
 
-def _pairs(text: str) -> dict[int, Fraction]:
+def _parse_pairs(text: str) -> dict[int, Fraction]:
     counts: dict[int, Fraction] = {}
     plain = re.sub(r"\s*:\s*", ":", unicodedata.normalize("NFKC", text)).strip(" ,;{}")
     for pair in re.split(r"[,;\s]+", plain):
@@ -74,7 +74,7 @@ def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int
         if isinstance(degrees, int):
             shares = {degrees: Fraction(1)}
         elif degrees is not None and ":" in degrees:
-            shares = _pairs(degrees)
+            shares = _parse_pairs(degrees)
         else:
             shares = parse_polynomial(degrees or edge_degrees or "")
             if abs(sum(shares.values(), Fraction(-1))) > ROUNDING:
@@ -117,7 +117,7 @@ def check_shape(counts: Mapping[int, int], m: int) -> None:
         raise OptionError("degrees", f"degree {highest} needs that many checks, but m is {m}")
 
 
-def sides_for(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[str, int]:
+def sizes_for_rate(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[str, int]:
     """m from n, or else n from m, in whole blocks. Counts in the degrees are of blocks."""
     if "n" in given:
         blocks = int(given["n"]) / lifting
@@ -128,7 +128,7 @@ def sides_for(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[s
     return {"m": max(round(blocks * (1 - rate)), 1) * lifting}
 
 
-class ByDegrees(Family):
+class FamilyByDegrees(Family):
     """A family given by its size and symbol degrees. Columns come in order of rising degree."""
 
     n: Size | None = Field(None, description="Symbols (columns).")
@@ -138,7 +138,7 @@ class ByDegrees(Family):
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
-        return sides_for(rate, given)
+        return sizes_for_rate(rate, given)
 
     def counts(self) -> dict[int, int]:
         return degree_counts(self.degrees, self.edge_degrees, self.n)

@@ -11,12 +11,12 @@ from catalog.base.phrasing import named
 from catalog.core.code import DERIVED, Code, Origin
 from catalog.families.base import Size
 from catalog.formats.reading import Columns, as_ranges, parse_ranges
-from catalog.link.column_choice import Choice, best_choice
+from catalog.link.column_choice import ColumnChoice, best_choice
 from catalog.link.encoder import message_columns
-from catalog.link.rate_matching import matched
+from catalog.link.rate_matching import rate_matched
 from catalog.specifications.matrices import standard_name
 
-NONE = np.zeros(0, int)
+NO_COLUMNS = np.zeros(0, int)
 
 
 class Derivation(Options):
@@ -37,8 +37,8 @@ class Derivation(Options):
             raise OptionError("repeat", f"{named('bits')} chooses the repeats itself")
         return self
 
-    def _given(self, source: Code) -> Choice:
-        taken, listed = NONE, []
+    def _given(self, source: Code) -> ColumnChoice:
+        taken, listed = NO_COLUMNS, []
         for option in ("shorten", "puncture", "repeat"):
             columns = np.array(parse_ranges(getattr(self, option) or ""), int)
             if columns.max(initial=0) >= source.n:
@@ -48,7 +48,7 @@ class Derivation(Options):
             taken = np.union1d(taken, columns) if option != "repeat" else taken
             listed.append(columns)
         sent = source.sent[~np.isin(source.sent, taken)]
-        return Choice(np.unique(listed[0]), np.concatenate([sent, listed[2]]))
+        return ColumnChoice(np.unique(listed[0]), np.concatenate([sent, listed[2]]))
 
     def _check_sizes(self, most: int, p: int) -> None:
         if (k := self.k or most) > most:
@@ -59,13 +59,13 @@ class Derivation(Options):
             below = self.bits // p * p
             raise OptionError("bits", f"a symbol has {p} bits; give {below} or {below + p}")
 
-    def _choice(self, source: Code) -> tuple[Choice, np.ndarray]:
+    def _choice(self, source: Code) -> tuple[ColumnChoice, np.ndarray]:
         """With the columns of the message before it is cut to `k`."""
         given, columns = self._given(source), np.arange(source.n)
         if not len(given.sent):
             raise InputError("no column is left to send")
         left = np.delete(columns, given.shortened)
-        message = left[message_columns(matched(source, columns, given.shortened, given.sent))]
+        message = left[message_columns(rate_matched(source, columns, given.shortened, given.sent))]
         if not len(message):
             raise InputError("that leaves no message: k would be 0")
         self._check_sizes(len(message), source.field.bits)
@@ -90,4 +90,6 @@ class Derivation(Options):
         record = {"source": standard_name(source) or source.id, **self.as_dict()}
         record["columns"] = {what: as_ranges(own) for what, own in chosen.items() if len(own)}
         k = len(np.setdiff1d(message, shortened))
-        return matched(source, message, shortened, sent).with_origin(Origin(DERIVED, record), k)
+        return rate_matched(source, message, shortened, sent).with_origin(
+            Origin(DERIVED, record), k
+        )

@@ -17,7 +17,7 @@ from catalog.core.circulants import lift
 UNPLACED = -1
 # Cycles of up to DEPTH symbols are weighed. A symbol multiplies the weight by SENT unless it is
 # punctured, and by ESCAPE for each edge that leads out, up to MOST_ACE of them.
-DEPTH, SENT, ESCAPE, MOST_ACE = 10, 0.25, 0.25, 6
+MAX_CYCLE_NODES, SENT_WEIGHT, ACE_WEIGHT, MAX_WEIGHED_ACE = 10, 0.25, 0.25, 6
 
 
 class ShiftRules(NamedTuple):
@@ -88,8 +88,10 @@ class ExponentMatrix:
     def _weights(self) -> np.ndarray:
         """Scaled down where long walks would otherwise outweigh short ones."""
         degrees, checks, edges = self.degrees, np.bincount(self.rows), len(self.rows)
-        escapes = np.cumprod([1, *[ESCAPE] * MOST_ACE])[np.clip(degrees - 2, 0, MOST_ACE)]
-        weights = escapes * np.where(self.copies, SENT, 1)
+        by_ace = np.cumprod([1, *[ACE_WEIGHT] * MAX_WEIGHED_ACE])[
+            np.clip(degrees - 2, 0, MAX_WEIGHED_ACE)
+        ]
+        weights = by_ace * np.where(self.copies, SENT_WEIGHT, 1)
         onward = math.fsum(weights * (degrees * (degrees - 1))) * int(checks @ (checks - 1))
         return weights / max(onward / edges**2, 1)
 
@@ -103,13 +105,13 @@ class ExponentMatrix:
             self.size,
             key,
             ticker(label, len(self.rows)),
-            depth=DEPTH,
+            depth=MAX_CYCLE_NODES,
             girth=rules.girth,
             ace_depth=rules.ace_depth,
             least_ace=rules.least_ace,
         )
 
-    def in_turn(self, edges: np.ndarray, key: int) -> np.ndarray:
+    def placement_order(self, edges: np.ndarray, key: int) -> np.ndarray:
         """Column by column from the lowest degree, whose cycles matter most."""
         rank = np.argsort(shuffles.permutation(key, len(self.copies)))
         columns = self.columns[edges]

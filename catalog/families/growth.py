@@ -10,14 +10,14 @@ from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.core.sparse import starts
 from catalog.families.base import Ties
-from catalog.families.degrees import ByDegrees
+from catalog.families.degrees import FamilyByDegrees
 from catalog.theory.bounds import Bound, peg_bounds
 
 if TYPE_CHECKING:
     from catalog._kernels.peg import Growth
 
 
-class EdgeGrowth(ByDegrees):
+class EdgeGrowth(FamilyByDegrees):
     ties: Ties = "random"
 
     def check(self) -> None:

@@ -17,17 +17,17 @@ from catalog.core.field import Field
 from catalog.core.sparse import from_entries, owners
 
 # A wider row has words of weight 2 in every field, and evenly spaced labels have the fewest.
-WIDEST_SEARCHED = 32
+MAX_SEARCHED_DEGREE = 32
 MAX_SETS = 8
 # The kernel's limit on the symbols of a subgraph.
-MAX_SYMBOLS = 32
+MAX_SUBGRAPH_NODES = 32
 MAX_SUBGRAPHS = 40_000
 CYCLES_PER_ROW, THETAS_PER_ROW = 64, 256
 WORK, WORK_PER_EDGE = 30_000_000, 2_000
 SWEEPS, TRIES = 8, 24
 
 
-def _least_turn(exponents: list[int], order: int) -> tuple[int, ...]:
+def _canonical_set(exponents: list[int], order: int) -> tuple[int, ...]:
     """Scaling a row or reordering it changes nothing about its image."""
     return min(tuple(sorted((one - first) % order for one in exponents)) for first in exponents)
 
@@ -38,15 +38,15 @@ def row_sets(field: Field, degree: int) -> np.ndarray:
     within a sixteenth of the fewest words at it."""
     order = field.q - 1
     even = (np.arange(degree) * order // degree).astype(np.intc)
-    if not 1 < degree <= WIDEST_SEARCHED:
+    if not 1 < degree <= MAX_SEARCHED_DEGREE:
         return even[None]
     starts = min(8192 // degree**2, 512)
     sets = shuffles.integers(stream_key("row labels", degree), order, starts * degree)
     sets = sets.reshape(starts, degree)
     sets[0] = even
     spectra = descend(sets, field.powers, ticker())[:, 2:].tolist()
-    turned = (_least_turn(one, order) for one in sets.tolist())
-    ranked = sorted(set(zip(map(tuple, spectra), turned, strict=True)))[:MAX_SETS]
+    canonical = (_canonical_set(one, order) for one in sets.tolist())
+    ranked = sorted(set(zip(map(tuple, spectra), canonical, strict=True)))[:MAX_SETS]
     place, fewest = next((place, count) for place, count in enumerate(ranked[0][0]) if count)
     good = [
         exponents
@@ -56,12 +56,12 @@ def row_sets(field: Field, degree: int) -> np.ndarray:
     return np.array(good, np.intc)
 
 
-def _listing(graph: sparse.csr_array, max_degree: int, capacity: int) -> Subgraphs:
+def _subgraph_list(graph: sparse.csr_array, max_degree: int, capacity: int) -> Subgraphs:
     work = WORK + WORK_PER_EDGE * graph.nnz
     return Subgraphs(graph, max_degree, min(capacity, MAX_SUBGRAPHS), work, ticker())
 
 
-def _found(listing: Subgraphs, count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+def _listed(listing: Subgraphs, count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
     end = listing.count if count is None else count
     return np.asarray(listing.edges)[:end], np.asarray(listing.lengths)[:end]
 
@@ -72,29 +72,32 @@ def short_cycles(graph: sparse.csr_array, q: int) -> tuple[np.ndarray, np.ndarra
     One cycle in q - 1 is singular by chance, so a row can be on about twice that many.
     """
     m = graph.shape[0]
-    listing, kept, room = _listing(graph, m, MAX_SUBGRAPHS), 0, 2 * (q - 1) * m
-    for length in range(2, MAX_SYMBOLS + 1):
+    listing, kept, room = _subgraph_list(graph, m, MAX_SUBGRAPHS), 0, 2 * (q - 1) * m
+    for length in range(2, MAX_SUBGRAPH_NODES + 1):
         is_whole = listing.add_cycles(length)
         room -= length * (listing.count - kept)
         if not kept or (is_whole and room >= 0):
             kept = listing.count
         if not is_whole or room < 0:
             break
-    return _found(listing, kept)
+    return _listed(listing, kept)
 
 
 def word_supports(graph: sparse.csr_array) -> list[tuple[np.ndarray, np.ndarray]]:
     """The smallest cycles and thetas of degree-2 symbols. A singular cycle carries codewords, and
     so does every theta."""
     m = graph.shape[0]
-    cycles, thetas = _listing(graph, 2, CYCLES_PER_ROW * m), _listing(graph, 2, THETAS_PER_ROW * m)
-    for length in range(2, MAX_SYMBOLS + 1):
+    cycles, thetas = (
+        _subgraph_list(graph, 2, CYCLES_PER_ROW * m),
+        _subgraph_list(graph, 2, THETAS_PER_ROW * m),
+    )
+    for length in range(2, MAX_SUBGRAPH_NODES + 1):
         if not cycles.add_cycles(length):
             break
-    for size in range(3, MAX_SYMBOLS + 1):
+    for size in range(3, MAX_SUBGRAPH_NODES + 1):
         if not thetas.add_thetas(size, cycles):
             break
-    return [_found(cycles), _found(thetas)]
+    return [_listed(cycles), _listed(thetas)]
 
 
 def _by_row(graph: sparse.csr_array, edges: np.ndarray, lengths: np.ndarray) -> sparse.csr_array:

@@ -16,9 +16,9 @@ from catalog.base.progress import in_attempt, ticker
 from catalog.core.circulants import lift
 from catalog.core.sparse import starts
 from catalog.families.base import Attempts, Family, Girth, Redraw, Size, Ties
-from catalog.families.degrees import Degrees, EdgeDegrees, degree_counts, sides_for
+from catalog.families.degrees import Degrees, EdgeDegrees, degree_counts, sizes_for_rate
 
-TRIES_PER_GROUP = 48
+TRIES_PER_BLOCK_COLUMN = 48
 # The kernel's rules in its order, each with the option that sets it.
 RULES = [
     ("distinct edges", None),
@@ -30,7 +30,7 @@ RULES = [
 
 
 @dataclass(frozen=True)
-class BaseGraph:
+class BaseEdgeList:
     """Each group's checks, one group after another. The first `loop` groups form the loop."""
 
     checks: int
@@ -39,7 +39,7 @@ class BaseGraph:
     loop: int
 
     @property
-    def groups(self) -> np.ndarray:
+    def block_columns(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.degrees)), self.degrees)
 
 
@@ -54,7 +54,7 @@ def loop_edges(length: int) -> np.ndarray:
     return (np.arange(1, 2 * length + 1) // 2 % max(length, 1)).astype(np.int32)
 
 
-class Lifted(Family):
+class LiftedFamily(Family):
     n: Size | None = None
     m: Size | None = None
     degrees: Degrees = None
@@ -66,36 +66,40 @@ class Lifted(Family):
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
-        return sides_for(rate, given, math.prod(lifting_steps(str(given["lifting"]))))
+        return sizes_for_rate(rate, given, math.prod(lifting_steps(str(given["lifting"]))))
 
     def base_counts(self, size: int) -> dict[int, int]:
         """Groups by degree. Given as counts, degrees describe the base graph."""
         for option, value in (("n", self.n), ("m", self.m)):
             if value and value % size:
                 raise OptionError(option, f"{value} is not a multiple of the lifting, {size}")
-        groups = self.n // size if self.n else None
-        return degree_counts(self.degrees, self.edge_degrees, groups)
+        block_columns = self.n // size if self.n else None
+        return degree_counts(self.degrees, self.edge_degrees, block_columns)
 
     def check_redraws(self, first: int, end: int) -> None:
-        if any(not first <= group < end for group, _ in self.redraws(self.redraw)):
+        if any(not first <= block_column < end for block_column, _ in self.redraws(self.redraw)):
             raise OptionError("redraw", f"block columns must lie in {first} to {end - 1}")
 
-    def random_base(self, checks: int, degrees: np.ndarray, loop: int, attempt: int) -> BaseGraph:
+    def random_base(
+        self, checks: int, degrees: np.ndarray, loop: int, attempt: int
+    ) -> BaseEdgeList:
         """Edges off the loop go to the emptiest checks, in distinct ones while there are enough."""
         load = np.where(np.arange(checks) < loop, 2, 0)
         chosen = []
         tick = ticker()
-        for group in reversed(range(loop, len(degrees))):
-            tick(group)
-            shuffled = shuffles.permutation(self.key("base", attempt, group), checks)
+        for block_column in reversed(range(loop, len(degrees))):
+            tick(block_column)
+            shuffled = shuffles.permutation(self.key("base", attempt, block_column), checks)
             emptiest = np.resize(
-                shuffled[np.argsort(load[shuffled], kind="stable")], degrees[group]
+                shuffled[np.argsort(load[shuffled], kind="stable")], degrees[block_column]
             )
             np.add.at(load, emptiest, 1)
             chosen.append(emptiest)
-        return BaseGraph(checks, degrees, np.concatenate([loop_edges(loop), *chosen[::-1]]), loop)
+        return BaseEdgeList(
+            checks, degrees, np.concatenate([loop_edges(loop), *chosen[::-1]]), loop
+        )
 
-    def start_lifting(self, base: BaseGraph, size: int, key: int, **rules: Any) -> Lifting:
+    def start_lifting(self, base: BaseEdgeList, size: int, key: int, **rules: Any) -> Lifting:
         return Lifting(
             starts(base.degrees),
             base.edges,
@@ -108,7 +112,7 @@ class Lifted(Family):
             **rules,
         )
 
-    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+    def attempt(self, number: int) -> tuple[BaseEdgeList, Lifting]:
         """The last base graph and its search, not yet run."""
         raise NotImplementedError
 
@@ -118,10 +122,12 @@ class Lifted(Family):
         for number in range(self.attempts):
             with in_attempt(number, self.attempts):
                 base, search = self.attempt(number)
-            if search.place_all(TRIES_PER_GROUP):
-                for group, key in self.redraws(self.redraw):
-                    search.redraw(group, key, TRIES_PER_GROUP)
-                entries = np.column_stack([search.base, base.groups, -np.asarray(search.offset)])
+            if search.place_all(TRIES_PER_BLOCK_COLUMN):
+                for block_column, key in self.redraws(self.redraw):
+                    search.redraw(block_column, key, TRIES_PER_BLOCK_COLUMN)
+                entries = np.column_stack(
+                    [search.base, base.block_columns, -np.asarray(search.offset)]
+                )
                 return lift((base.checks, len(base.degrees)), entries, self.circulant() or 1)
             rejections += np.asarray(search.rejections)
             furthest = max(furthest, search.groups_done)

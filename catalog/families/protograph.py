@@ -32,7 +32,7 @@ from catalog.families.lifted import lifting_steps
 from catalog.families.punctured import PuncturedBlocks
 from catalog.theory.bounds import check_girth_possible
 
-SWEEPS, MENDING_SWEEPS, KICKS = 3, 40, 2
+SWEEPS, REPAIR_SWEEPS, FORCED_MOVES = 3, 40, 2
 
 
 class Protograph(PuncturedBlocks):
@@ -124,24 +124,24 @@ class Protograph(PuncturedBlocks):
     ) -> tuple[ExponentMatrix, np.ndarray]:
         """With the edges that were free to choose, in their order."""
         start = replace(exponents, shifts=np.where(fixed > 0, fixed % exponents.size, fixed))
-        free = start.in_turn(np.flatnonzero(fixed == UNPLACED), key)
+        free = start.placement_order(np.flatnonzero(fixed == UNPLACED), key)
         chooser = start.chooser(rules, key, "shifts")
         for _ in range(SWEEPS):
             chooser.place(free)
         return start.chosen_by(chooser), free
 
-    def _mended(
+    def _repaired(
         self, start: ExponentMatrix, free: np.ndarray, rules: ShiftRules, key: int
     ) -> ExponentMatrix | None:
         """A few edges that break a rule are moved by force each time, to leave a local optimum."""
         chooser = start.chooser(rules, key, "mending")
-        for sweep in range(MENDING_SWEEPS):
+        for sweep in range(REPAIR_SWEEPS):
             if not (broken := chooser.costs()[1]).any():
                 return start.chosen_by(chooser)
             stuck = free[broken[free]]
             stuck = stuck[shuffles.permutation(self.key("kicks", key, sweep), len(stuck))]
-            chooser.place(stuck[:KICKS], anew=True)
-            chooser.place(stuck[KICKS:])
+            chooser.place(stuck[:FORCED_MOVES], anew=True)
+            chooser.place(stuck[FORCED_MOVES:])
             chooser.place(free)
         return None
 
@@ -156,7 +156,7 @@ class Protograph(PuncturedBlocks):
             return self._placed(exponents, fixed, ShiftRules(), self.key("shifts", number))[0]
         rules = ShiftRules(self.target_girth or 4, self.d_ace or 0, self.eta_ace or 0)
         placed = self._placed(exponents, fixed, rules, self.key("shifts", number))
-        return self._mended(*placed, rules, self.key("mending", number))
+        return self._repaired(*placed, rules, self.key("mending", number))
 
     def graph(self) -> sparse.csr_array:
         for number in range(self.attempts):

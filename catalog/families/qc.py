@@ -15,13 +15,19 @@ from catalog._kernels.lifting import Lifting
 from catalog.base.options import OptionError
 from catalog.families.base import Girth, Size
 from catalog.families.degrees import check_shape, degree_sequence
-from catalog.families.lifted import TRIES_PER_GROUP, BaseGraph, Lifted, lifting_steps, loop_edges
+from catalog.families.lifted import (
+    TRIES_PER_BLOCK_COLUMN,
+    BaseEdgeList,
+    LiftedFamily,
+    lifting_steps,
+    loop_edges,
+)
 from catalog.theory.bounds import check_girth_possible
 
 Spacing = Annotated[int, Field(ge=0, le=10**7)]
 
 
-class Qc(Lifted):
+class Qc(LiftedFamily):
     """Quasi-cyclic extension with a tail-biting loop. Counts in degrees are of the base graph."""
 
     family = "qc"
@@ -67,7 +73,7 @@ class Qc(Lifted):
             check_girth_possible(counts, m, self.target_girth)
         self.check_redraws(loop // self.circulant(), sum(counts.values()) // self.circulant())
 
-    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+    def attempt(self, number: int) -> tuple[BaseEdgeList, Lifting]:
         *early, last = self.sizes()
         size = math.prod(self.sizes())
         counts = self.base_counts(size)
@@ -88,7 +94,7 @@ class Qc(Lifted):
         )
         return base, search
 
-    def _extended(self, base: BaseGraph, size: int, number: int, step: int) -> BaseGraph:
+    def _extended(self, base: BaseEdgeList, size: int, number: int, step: int) -> BaseEdgeList:
         """An early step. Distances only grow in later ones, so it meets as much as it can."""
         spacing = np.array([self.d1, self.d2, self.d3])
         while True:
@@ -97,7 +103,7 @@ class Qc(Lifted):
             search = self.start_lifting(
                 base, size, key, movable=step == 0, girth=4, d1=d1, d2=d2, d3=d3
             )
-            if search.place_all(TRIES_PER_GROUP):
+            if search.place_all(TRIES_PER_BLOCK_COLUMN):
                 break
             if not spacing.any():
                 raise OptionError("lifting", f"the factor {size} is too small for these degrees")
@@ -107,9 +113,9 @@ class Qc(Lifted):
         level = (np.asarray(search.offset)[others, None] + np.arange(size)) % size
         # The new loop's checks come first, in their order around it.
         lifted = np.where(check < loop, level * loop + check, check * size + level)
-        group = base.groups[others, None] * size + np.arange(size)
-        edges = lifted.ravel()[np.argsort(group.ravel(), kind="stable")]
-        return BaseGraph(
+        block_column = base.block_columns[others, None] * size + np.arange(size)
+        edges = lifted.ravel()[np.argsort(block_column.ravel(), kind="stable")]
+        return BaseEdgeList(
             base.checks * size,
             np.repeat(base.degrees, size),
             np.concatenate([loop_edges(loop * size), edges]),

@@ -8,11 +8,11 @@ from pydantic import Field
 from catalog._kernels.lifting import Lifting
 from catalog.families.base import Girth, Size
 from catalog.families.degrees import check_shape, degree_sequence
-from catalog.families.lifted import BaseGraph, Lifted
+from catalog.families.lifted import BaseEdgeList, LiftedFamily
 from catalog.theory.bounds import check_girth_possible
 
 
-class QcGirth(Lifted):
+class QcGirth(LiftedFamily):
     """A quasi-cyclic code of a given girth. Counts in degrees are of the base graph."""
 
     family = "qcgirth"
@@ -26,13 +26,13 @@ class QcGirth(Lifted):
         return self.lifting
 
     def check(self) -> None:
-        groups = self.base_counts(self.lifting)
-        counts = {degree: count * self.lifting for degree, count in groups.items()}
+        block_columns = self.base_counts(self.lifting)
+        counts = {degree: count * self.lifting for degree, count in block_columns.items()}
         check_shape(counts, self.m)
         check_girth_possible(counts, self.m, self.target_girth)
-        self.check_redraws(0, sum(groups.values()))
+        self.check_redraws(0, sum(block_columns.values()))
 
-    def attempt(self, number: int) -> tuple[BaseGraph, Lifting]:
+    def attempt(self, number: int) -> tuple[BaseEdgeList, Lifting]:
         degrees = degree_sequence(self.base_counts(self.lifting))
         base = self.random_base(self.m // self.lifting, degrees, 0, number)
         key = self.key("offsets", number)

@@ -10,12 +10,12 @@ from catalog._kernels import shuffles
 from catalog.base.errors import ConstructionError
 from catalog.base.phrasing import named
 from catalog.base.progress import ticker
-from catalog.families.degrees import ByDegrees, degree_sequence
+from catalog.families.degrees import FamilyByDegrees, degree_sequence
 
 MAX_ROUNDS = 1000
 
 
-class Random(ByDegrees):
+class Random(FamilyByDegrees):
     """The plain random ensemble, with level check degrees and no screening of cycles."""
 
     family = "random"

@@ -15,14 +15,14 @@ from catalog.base.phrasing import named
 from catalog.base.progress import in_attempt, ticker
 from catalog.core.sparse import starts
 from catalog.families.base import Attempts
-from catalog.families.degrees import ByDegrees, degree_sequence
+from catalog.families.degrees import FamilyByDegrees, degree_sequence
 from catalog.theory.bounds import check_girth_possible, moore_girth
 
-TRIES_PER_SYMBOL = 200
+TRIES_PER_COLUMN = 200
 ANY_ACE = 2**30
 
 
-class _Screened(ByDegrees):
+class _CycleScreened(FamilyByDegrees):
     free_rows: bool = Field(
         False, description="Draw checks uniformly, instead of keeping their degrees level."
     )
@@ -41,7 +41,7 @@ class _Screened(ByDegrees):
                     depth,
                     least_ace,
                     not self.free_rows,
-                    TRIES_PER_SYMBOL,
+                    TRIES_PER_COLUMN,
                     self.key("edges", attempt),
                     ticker("edges", edges),
                     min_loop,
@@ -55,7 +55,7 @@ class _Screened(ByDegrees):
         )
 
 
-class MacKay(_Screened):
+class MacKay(_CycleScreened):
     """Random, without 4-cycles, in the style of MacKay."""
 
     family = "mackay"
@@ -68,7 +68,7 @@ class MacKay(_Screened):
         return self.screened_graph(2, ANY_ACE, "closes a 4-cycle. Lower the degrees")
 
 
-class Ace(_Screened):
+class Ace(_CycleScreened):
     """Random, with an ACE of at least eta-ace on every cycle of length up to 2 d-ace."""
 
     family = "ace"

@@ -31,7 +31,7 @@ def _prime(p: int) -> int:
 Prime = Annotated[Size, AfterValidator(_prime)]
 
 
-class _Formula(Family):
+class _AlgebraicFamily(Family):
     p: Prime = Field(description="The circulant size, a prime.")
     rows: Size = Field(3, description="Block rows: the symbol degree.")
     columns: Size = Field(5, description="Block columns: the check degree.")
@@ -56,7 +56,7 @@ class _Formula(Family):
         return lift((self.rows, self.columns), entries, self.p)
 
 
-class Tanner(_Formula):
+class Tanner(_AlgebraicFamily):
     """Tanner's group codes; the defaults give the (155,64) code."""
 
     family = "tanner"
@@ -86,7 +86,7 @@ class Tanner(_Formula):
         ]
 
 
-class Array(_Formula):
+class Array(_AlgebraicFamily):
     """Array codes: block (i, j) is shifted by i j."""
 
     family = "array"

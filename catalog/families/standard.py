@@ -9,7 +9,7 @@ from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.core.code import Code, Origin
 from catalog.families.base import Construction, Size
-from catalog.link.rate_matching import matched
+from catalog.link.rate_matching import rate_matched
 from catalog.specifications import matrices, nr
 from catalog.specifications.index import NR_SETS, standard_named
 
@@ -91,5 +91,5 @@ class Nr(Construction):
 
     def assemble(self) -> Code:
         mother, fillers = self.mother(), np.array(nr.fillers(self.k, self.graph, self.size), int)
-        code = matched(mother, np.arange(self.k), fillers, self.mother_columns(mother))
+        code = rate_matched(mother, np.arange(self.k), fillers, self.mother_columns(mother))
         return code.with_origin(Origin(self.family, self.parameters()), self.k)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine
 
 # Where nothing says how strong the channel is, int16 without widths has this step.
-NARROW_STEP = 1 / 16
+DEFAULT_INT16_STEP = 1 / 16
 
 
 class Soft(NamedTuple):
@@ -39,7 +39,7 @@ class Batches:
     def __init__(self, code: Code, algorithm: Algorithm) -> None:
         self.code, self.algorithm, self.kernels = code, algorithm, engines.kernels_for(code)
         self.dtype = np.dtype({1: np.int8, 2: np.int16, 4: np.float32}[algorithm.lane_bytes])
-        self.step = algorithm.step or (NARROW_STEP if self.dtype == np.int16 else 1)
+        self.step = algorithm.step or (DEFAULT_INT16_STEP if self.dtype == np.int16 else 1)
         self._idle: dict[bool, list[Engine]] = {True: [], False: []}
 
     def __reduce__(self) -> tuple[type[Self], tuple[Code, Algorithm]]:
@@ -95,7 +95,7 @@ class Batches:
         self.run(kernels.Batch(llrs, 1 / self.step), outcome, ticker())
         return [one[:used] for one, used in zip(seen, soft.iterations, strict=True)], soft.converged
 
-    def decode_on(self, threads: int, llrs: np.ndarray, soft: Soft) -> None:
+    def decode_in_threads(self, threads: int, llrs: np.ndarray, soft: Soft) -> None:
         if (threads := min(threads, len(llrs))) <= 1:
             self.decode(llrs, soft, ticker())
             return

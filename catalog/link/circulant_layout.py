@@ -25,7 +25,7 @@ from catalog.link.edge_tables import (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RingRoute(EdgeTables):
+class CirculantTables(EdgeTables):
     """Between iterations each block is in its ring at `rests`, and an edge's bits at `homes`.
 
     A run copies part of a frame in or out: (place in the row, place in the rings, count), in
@@ -46,7 +46,7 @@ def _rank_among_equals(keys: np.ndarray) -> np.ndarray:
     return ranks
 
 
-class _Rings:
+class _RingBuffers:
     """By diagonal, with one more at the end for blocks that have none."""
 
     def __init__(self, blocks: Blocks, width: int, vector_bytes: int) -> None:
@@ -96,7 +96,7 @@ class _Rings:
 
 
 def _stages(
-    rings: _Rings, edges: np.ndarray, rounds: np.ndarray, layered: bool, fixed: bool
+    rings: _RingBuffers, edges: np.ndarray, rounds: np.ndarray, layered: bool, fixed: bool
 ) -> tuple[list[Stage], np.ndarray, np.ndarray]:
     """With the edges to apply and the rings to mirror. A round meets no block twice."""
     blocks, parts = rings.blocks, rings.parts
@@ -123,9 +123,9 @@ def _stages(
 
 def across_circulants(
     blocks: Blocks, layered: bool, fixed: bool, width: int, vector_bytes: int
-) -> RingRoute:
+) -> CirculantTables:
     """Unless it is `fixed`, the decoder has only UPDATE, so H must be plain circulants."""
-    rings = _Rings(blocks, width, vector_bytes)
+    rings = _RingBuffers(blocks, width, vector_bytes)
     layer, turn, parts = rings.layer, rings.turn, rings.parts
     degrees = np.bincount(layer, minlength=blocks.layers)
     rounds = _rank_among_equals(layer * blocks.blocks + rings.block)
@@ -139,7 +139,7 @@ def across_circulants(
         for after in (at_rest, turn - rounds - 1 if layered else at_rest, turn - 1, turn)
     )
     rests = rings.state(np.arange(blocks.blocks), np.full(blocks.blocks, -1))[0]
-    return RingRoute(
+    return CirculantTables(
         blocks.matrix,
         layered,
         int(rings.first_ring[-1]) * (parts + 1),

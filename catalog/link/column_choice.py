@@ -18,17 +18,17 @@ from catalog.core.sparse import owners
 
 ITERATIONS = 20
 # A channel is cleared if the message's errors are bounded by this.
-RESIDUE = 1e-6
+MAX_ERROR_BOUND = 1e-6
 # Channels are compared in steps, from the best one down, so that rounding does not decide.
 STEPS, STEP_DB, BEST_DB = 512, 0.025, 11.0
 
 
-class Choice(NamedTuple):
+class ColumnChoice(NamedTuple):
     shortened: np.ndarray
     sent: np.ndarray
 
 
-def _spread(code: Code, candidates: np.ndarray, count: int) -> np.ndarray:
+def _spread_over_checks(code: Code, candidates: np.ndarray, count: int) -> np.ndarray:
     """The lowest degrees, and among them those on the checks that have lost the fewest."""
     columns, lost = code.columns, np.zeros(code.m, int)
     queue = [(int(code.symbol_degrees[column]), 0, -column) for column in candidates.tolist()]
@@ -51,11 +51,11 @@ def _shortenings(code: Code, message: np.ndarray, count: int) -> Iterator[np.nda
     yield order[len(order) - count :]
     pool = order[-max(len(np.intersect1d(message, code.sent)), count) :]
     if count:
-        yield _spread(code, pool, count)
+        yield _spread_over_checks(code, pool, count)
         yield pool[np.argsort(-code.symbol_degrees[pool], kind="stable")[:count]]
 
 
-class _Puncturing:
+class _GreedyPuncturing:
     """Punctures column after column, as long as peeling recovers them all.
 
     A punctured column joins its checks into one weaker check. `group` and `size` follow these.
@@ -66,12 +66,12 @@ class _Puncturing:
         self.peeling = Peeling(code.columns, np.arange(code.n, dtype=np.int32))
         self.erased = np.ones((1, code.n), np.uint8)
         self.erased[0, sent] = self.erased[0, shortened] = 0
-        self.stuck = self._stuck()
-        self.holds = code.rows.astype(bool) @ self.erased[0].astype(np.int32)
+        self.unrecovered = self._count_unrecovered()
+        self.erased_per_check = code.rows.astype(bool) @ self.erased[0].astype(np.int32)
         self.group, self.size = list(range(code.m)), [1] * code.m
         self.chosen: list[int] = []
 
-    def _stuck(self) -> int:
+    def _count_unrecovered(self) -> int:
         return int(self.peeling.residues(self.erased, self.tick).sum())
 
     def _checks(self, column: int) -> np.ndarray:
@@ -91,10 +91,10 @@ class _Puncturing:
     def take(self, column: int) -> None:
         self.tick(0)
         self.erased[0, column], checks = 1, self._checks(column)
-        if self.holds[checks].all() and self._stuck() > self.stuck:
+        if self.erased_per_check[checks].all() and self._count_unrecovered() > self.unrecovered:
             self.erased[0, column] = 0
             return
-        self.holds[checks] += 1
+        self.erased_per_check[checks] += 1
         self.chosen.append(column)
         first, *others = dict.fromkeys(self._groups(column))
         for group in others:
@@ -124,9 +124,9 @@ def _puncturings(
     yield np.concatenate([parity[::-1], sent[np.isin(sent, message)]])[:count]
     heaviest = sent[np.argsort(-code.symbol_degrees[sent], kind="stable")]
     # A few columns of the highest degree often cost less than any others.
-    for hubs in dict.fromkeys((0, min(count, len(sent) // 24), count)):
-        puncturing = _Puncturing(code, sent, shortened)
-        puncturing.in_order(heaviest, hubs)
+    for heavy_count in dict.fromkeys((0, min(count, len(sent) // 24), count)):
+        puncturing = _GreedyPuncturing(code, sent, shortened)
+        puncturing.in_order(heaviest, heavy_count)
         puncturing.cheapest_first(parity, count)
         puncturing.cheapest_first(sent, count)
         if len(puncturing.chosen) == count:
@@ -134,21 +134,21 @@ def _puncturings(
 
 
 def _choices(
-    code: Code, message: np.ndarray, given: Choice, shorten: int, length: int | None
-) -> Iterator[Choice]:
+    code: Code, message: np.ndarray, given: ColumnChoice, shorten: int, length: int | None
+) -> Iterator[ColumnChoice]:
     for more in _shortenings(code, message, shorten):
         shortened, sent = np.union1d(given.shortened, more), given.sent[~np.isin(given.sent, more)]
         once = sent[np.sort(np.unique(sent, return_index=True)[1])]
         if length is None or length == len(sent):
-            yield Choice(shortened, sent)
+            yield ColumnChoice(shortened, sent)
         elif length < len(once):
             for punctured in _puncturings(code, message, shortened, once, len(once) - length):
-                yield Choice(shortened, once[~np.isin(once, punctured)])
+                yield ColumnChoice(shortened, once[~np.isin(once, punctured)])
         elif len(once):
             degrees = code.symbol_degrees[once]
             for key in (np.zeros_like(degrees), degrees, -degrees):
                 again = np.resize(once[np.argsort(key, kind="stable")], length - len(once))
-                yield Choice(shortened, np.concatenate([once, again]))
+                yield ColumnChoice(shortened, np.concatenate([once, again]))
 
 
 @cache
@@ -166,7 +166,7 @@ def _reciprocal(means: np.ndarray) -> np.ndarray:
     return np.exp(np.interp(np.log(np.maximum(means, 1e-12)), *_reciprocals()))
 
 
-def _clears(code: Code, message: np.ndarray, choice: Choice, step: int) -> bool:
+def _decodes(code: Code, message: np.ndarray, choice: ColumnChoice, step: int) -> bool:
     """Chung's reciprocal channel approximation: means add at symbols, reciprocals at checks."""
     rows, columns, tick = owners(code.rows), code.rows.indices, ticker()
     wanted, ebn0 = np.setdiff1d(message, choice.shortened), BEST_DB - step * STEP_DB
@@ -176,26 +176,30 @@ def _clears(code: Code, message: np.ndarray, choice: Choice, step: int) -> bool:
     means = prior[columns]
     for iteration in range(ITERATIONS):
         tick(iteration)
-        doubts = _reciprocal(means)
-        replies = _reciprocal(np.bincount(rows, doubts)[rows] - doubts)
+        reciprocals = _reciprocal(means)
+        replies = _reciprocal(np.bincount(rows, reciprocals)[rows] - reciprocals)
         posterior = prior + np.bincount(columns, replies, code.n)
-        if np.exp(-posterior[wanted] / 4).mean() < RESIDUE:
+        if np.exp(-posterior[wanted] / 4).mean() < MAX_ERROR_BOUND:
             return True
         means = posterior[columns] - replies
     return False
 
 
 def best_choice(
-    code: Code, message: np.ndarray, given: Choice, shorten: int, length: int | None
-) -> Choice | None:
+    code: Code, message: np.ndarray, given: ColumnChoice, shorten: int, length: int | None
+) -> ColumnChoice | None:
     """Beyond what is `given`, shorten so many of `message`, and send `length` symbols in all."""
-    best, reach = None, 0
+    best, best_step = None, 0
     for choice in _choices(code, message, given, shorten, length):
         best = best or choice
-        if len(choice.sent) and reach + 1 < STEPS and _clears(code, message, choice, reach + 1):
-            best, reach, beyond = choice, reach + 1, STEPS
-            while beyond - reach > 1:
-                middle = (reach + beyond) // 2
-                is_cleared = _clears(code, message, choice, middle)
-                reach, beyond = (middle, beyond) if is_cleared else (reach, middle)
+        if (
+            len(choice.sent)
+            and best_step + 1 < STEPS
+            and _decodes(code, message, choice, best_step + 1)
+        ):
+            best, best_step, beyond = choice, best_step + 1, STEPS
+            while beyond - best_step > 1:
+                middle = (best_step + beyond) // 2
+                is_decoded = _decodes(code, message, choice, middle)
+                best_step, beyond = (middle, beyond) if is_decoded else (best_step, middle)
     return best

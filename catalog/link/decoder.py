@@ -69,10 +69,10 @@ def _checked_llrs(llrs: Any, bits: int, hint: str, dtype: np.dtype) -> np.ndarra
     ):
         place = np.argwhere(np.isnan(values))[0].tolist()
         raise InputError(f"the LLR at {place} is NaN; use 0 for an unknown bit")
-    return _as(values, FLOAT if is_float else dtype)
+    return _converted(values, FLOAT if is_float else dtype)
 
 
-def _as(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
+def _converted(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
     if values.dtype == dtype:
         return np.ascontiguousarray(values)
     if dtype.kind == "i" and not np.can_cast(values.dtype, dtype):
@@ -84,7 +84,7 @@ def _as(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
         return np.ascontiguousarray(values, dtype)
 
 
-def _reused(out: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+def _output_array(out: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     if out is None:
         return np.empty(shape, dtype)
     array = getattr(out, name, None)
@@ -158,10 +158,10 @@ class Decoder:
         code, batches = self.code, self._batches
         values = _checked_llrs(llrs, len(code.copies), self._hint, batches.dtype)
         frames = values.reshape(-1, values.shape[-1])
-        words = _reused(out, "words", (*values.shape[:-1], code.n), np.uint8)
+        words = _output_array(out, "words", (*values.shape[:-1], code.n), np.uint8)
         posteriors: Any = None
         if self._keeps_posteriors:
-            posteriors = _reused(out, "posteriors", values.shape, batches.dtype)
+            posteriors = _output_array(out, "posteriors", values.shape, batches.dtype)
         soft = Soft(
             words.reshape(frames.shape) if code.q == 2 else np.empty(frames.shape, np.uint8),
             np.empty(len(frames), bool),
@@ -169,9 +169,11 @@ class Decoder:
             None if posteriors is None else posteriors.reshape(frames.shape),
         )
         if syndrome is None:
-            batches.decode_on(self._threads, frames, soft)
+            batches.decode_in_threads(self._threads, frames, soft)
         else:
-            self._in_coset(frames, checked_symbols(syndrome, "syndrome", code.m, code.q), soft)
+            self._decode_in_coset(
+                frames, checked_symbols(syndrome, "syndrome", code.m, code.q), soft
+            )
         if code.q > 2:
             words[...] = code.field.from_bits(soft.bits).reshape(words.shape)
         each = 0 if values.ndim == 1 else slice(None)
@@ -213,7 +215,7 @@ class Decoder:
         roomy = replace(algorithm, channel_bits=algorithm.posterior_bits)
         return Batches(longer.with_origin(Origin(), code.n), roomy)
 
-    def _in_coset(self, llrs: np.ndarray, syndrome: np.ndarray, soft: Soft) -> None:
+    def _decode_in_coset(self, llrs: np.ndarray, syndrome: np.ndarray, soft: Soft) -> None:
         if syndrome.ndim == 2 and len(syndrome) != len(llrs):
             raise InputError(f"there are {len(llrs)} frames, but {len(syndrome)} syndromes")
         batches, fixed = self._with_syndrome, self._batches.algorithm.fixed
@@ -223,7 +225,7 @@ class Decoder:
         certain = CERTAIN_LLR if llrs.dtype.kind == "f" else np.iinfo(llrs.dtype).max
         whole = np.hstack([llrs, known * certain], dtype=llrs.dtype)
         found, own = batches.empty(whole.shape), llrs.shape[1]
-        batches.decode_on(self._threads, whole, found)
+        batches.decode_in_threads(self._threads, whole, found)
         soft.bits[:], soft.iterations[:] = found.bits[:, :own], found.iterations
         soft.converged[:] = found.converged & (found.posteriors[:, own:] * known > 0).all(axis=1)
         if soft.posteriors is not None:

@@ -19,7 +19,7 @@ from catalog.core.elimination import solve_gap, solved_for, triangulate
 SMALL_GAP = 256
 
 
-class _Plan(NamedTuple):
+class _EncodingPlan(NamedTuple):
     method: str
     elimination: Elimination
     positions: np.ndarray
@@ -58,7 +58,7 @@ class Encoder:
         self.gap = self._elimination.gap
         self.information_positions.flags.writeable = False
 
-    def _default_plan(self) -> _Plan:
+    def _default_plan(self) -> _EncodingPlan:
         return (_message_first_plan if self.code.punctured else _cheapest_plan)(self.code)
 
     def encode(self, messages: Any) -> np.ndarray:
@@ -77,14 +77,14 @@ class Encoder:
 class StreamEncoder(Encoder):
     """Ignores the puncturing. Stored counts and searches rest on its words, which never change."""
 
-    def _default_plan(self) -> _Plan:
+    def _default_plan(self) -> _EncodingPlan:
         return _cheapest_plan(self.code)
 
 
 class MessageFirstEncoder(Encoder):
     """Puts the message first wherever the last columns allow it, punctured or not."""
 
-    def _default_plan(self) -> _Plan:
+    def _default_plan(self) -> _EncodingPlan:
         return _message_first_plan(self.code)
 
 
@@ -93,7 +93,7 @@ def message_columns(code: Code) -> np.ndarray:
     return Encoder(code).information_positions
 
 
-def _message_first_plan(code: Code) -> _Plan:
+def _message_first_plan(code: Code) -> _EncodingPlan:
     plan = _cheapest_plan(code)
     first = np.arange(len(plan.positions))
     if not np.array_equal(plan.positions, first):
@@ -103,7 +103,7 @@ def _message_first_plan(code: Code) -> _Plan:
     return plan
 
 
-def _chosen_plan(code: Code, positions: Any) -> _Plan:
+def _chosen_plan(code: Code, positions: Any) -> _EncodingPlan:
     try:
         chosen = np.array(list(positions))
     except (TypeError, ValueError):
@@ -121,22 +121,24 @@ def _chosen_plan(code: Code, positions: Any) -> _Plan:
     )
 
 
-def _plan_for(code: Code, positions: np.ndarray) -> _Plan | None:
+def _plan_for(code: Code, positions: np.ndarray) -> _EncodingPlan | None:
     parity = np.ones(code.n, bool)
     parity[positions] = False
     elimination = solved_for(code.rows, code.field, parity)
     if elimination is None:
         return None
-    return _Plan("general" if elimination.gap else "triangular", elimination, positions)
+    return _EncodingPlan("general" if elimination.gap else "triangular", elimination, positions)
 
 
-def _cheapest_plan(code: Code) -> _Plan:
+def _cheapest_plan(code: Code) -> _EncodingPlan:
     for method, preferred, allowed_gap in _parity_choices(code):  # noqa: B007
         elimination = triangulate(code.rows, code.field, preferred)
         if elimination.gap <= allowed_gap:
             break
     solve_gap(elimination, preferred, for_encoding=True)
-    return _Plan(method, elimination, np.setdiff1d(np.arange(code.n), elimination.parity_columns))
+    return _EncodingPlan(
+        method, elimination, np.setdiff1d(np.arange(code.n), elimination.parity_columns)
+    )
 
 
 def _parity_choices(code: Code) -> Iterator[tuple[str, np.ndarray, int]]:

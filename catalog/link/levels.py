@@ -13,7 +13,7 @@ SYMBOLS, MIDDLE, COLUMN_UNITS = 128, 64, 256
 MAX_LIMIT = SYMBOLS - MIDDLE - 1
 
 
-class Tables(NamedTuple):
+class AliasTables(NamedTuple):
     thresholds: np.ndarray
     aliases: np.ndarray
     bounds: np.ndarray
@@ -28,7 +28,7 @@ def level_chances(mean: float, deviation: float, limit: int) -> np.ndarray:
     return np.pad(chances, (MIDDLE - limit, MAX_LIMIT - limit))
 
 
-def _columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def _alias_columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
     """Walker's alias method: a symbol that cannot fill its column shares it with one that can."""
     thresholds, aliases = np.zeros(SYMBOLS, np.uint8), np.arange(SYMBOLS, dtype=np.uint8)
     short = [symbol for symbol in range(SYMBOLS) if units[symbol] < COLUMN_UNITS]
@@ -43,7 +43,7 @@ def _columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
 
 
 @lru_cache(CACHED_CODES)
-def level_tables(mean: float, deviation: float, limit: int) -> Tables:
+def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
     """Of a Gaussian value that is rounded, and saturates at `limit`."""
     total = SYMBOLS * COLUMN_UNITS
     shares = level_chances(mean, deviation, limit) * total
@@ -53,4 +53,4 @@ def level_tables(mean: float, deviation: float, limit: int) -> Tables:
     left = np.cumsum(shares - units)
     units[0] = total - units.sum()
     bounds = [min(int(share * 2**64), 2**64 - 1) for share in left / left[-1]]
-    return Tables(*_columns(units.tolist()), np.array(bounds, np.uint64))
+    return AliasTables(*_alias_columns(units.tolist()), np.array(bounds, np.uint64))

@@ -29,7 +29,7 @@ def check_orderable(code: Code, order: int) -> None:
         raise OptionError("order", problem)
 
 
-def _rising(llrs: np.ndarray) -> np.ndarray:
+def _reliability_order(llrs: np.ndarray) -> np.ndarray:
     """By size, and then by column. Distinct keys sort alike on every processor, and fast."""
     keys = np.abs(llrs).view(np.uint32).astype(np.int64) << 32 | np.arange(llrs.shape[1])
     return np.sort(keys, axis=1).astype(np.int32)
@@ -43,9 +43,9 @@ def ordered_signs(
     Posteriors that did not converge can mislead, so their basis competes with the channel's own.
     """
     decoder = OrderedStatistics(code.image.tocsc(), order)
-    signs, sums = decoder.decode(llrs, llrs, _rising(llrs), tick)
+    signs, sums = decoder.decode(llrs, llrs, _reliability_order(llrs), tick)
     if posteriors is None:
         return signs
     llrs, posteriors = llrs[: len(signs)], posteriors[: len(signs)]
-    others, other_sums = decoder.decode(llrs, posteriors, _rising(posteriors), ticker())
+    others, other_sums = decoder.decode(llrs, posteriors, _reliability_order(posteriors), ticker())
     return np.where(((other_sums < sums) & signs.all(axis=1))[:, None], others, signs)

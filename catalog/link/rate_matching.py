@@ -11,15 +11,17 @@ from catalog.core.code import Code
 from catalog.core.sparse import from_entries, owners
 
 
-def _drop_idle(code: Code, has_work: np.ndarray, kept: np.ndarray, spare: np.ndarray) -> None:
+def _drop_unused_checks(
+    code: Code, kept_rows: np.ndarray, kept: np.ndarray, spare: np.ndarray
+) -> None:
     """Unmark each row that has a `spare` column to itself, and that column. One row stays."""
     degrees = code.symbol_degrees.copy()
     # A column that has one row left holds its number here.
     row_sums = code.rows.astype(bool).T @ np.arange(code.m)
-    lone, room = np.flatnonzero(spare & (degrees == 1)), np.count_nonzero(has_work) - 1
+    lone, room = np.flatnonzero(spare & (degrees == 1)), np.count_nonzero(kept_rows) - 1
     while len(lone) and room > 0:
         rows, first = (part[:room] for part in np.unique(row_sums[lone], return_index=True))
-        has_work[rows] = kept[lone[first]] = False
+        kept_rows[rows] = kept[lone[first]] = False
         gone = code.rows[rows]
         np.subtract.at(degrees, gone.indices, 1)
         np.subtract.at(row_sums, gone.indices, rows[owners(gone)])
@@ -27,17 +29,17 @@ def _drop_idle(code: Code, has_work: np.ndarray, kept: np.ndarray, spare: np.nda
         room -= len(rows)
 
 
-def matched(code: Code, message: np.ndarray, shortened: np.ndarray, sent: np.ndarray) -> Code:
+def rate_matched(code: Code, message: np.ndarray, shortened: np.ndarray, sent: np.ndarray) -> Code:
     """The arguments are columns of `code`. Those that stay keep their order."""
     kept = np.ones(code.n, bool)
     kept[shortened] = False
     spare = kept.copy()
     spare[sent] = spare[message] = False
-    has_work = code.rows @ kept.astype(np.int32) > 0
-    _drop_idle(code, has_work, kept, spare)
-    has_work[0] |= not has_work.any()
+    kept_rows = code.rows @ kept.astype(np.int32) > 0
+    _drop_unused_checks(code, kept_rows, kept, spare)
+    kept_rows[0] |= not kept_rows.any()
     return Code.from_matrix(
-        code.rows[np.flatnonzero(has_work)][:, np.flatnonzero(kept)],
+        code.rows[np.flatnonzero(kept_rows)][:, np.flatnonzero(kept)],
         q=code.q,
         polynomial=code.polynomial,
         sent=(np.cumsum(kept) - 1)[sent],

@@ -31,7 +31,7 @@ AR4JA_BLOCKS = {"1_2": 2, "2_3": 4, "4_5": 8}
 
 
 @dataclass(frozen=True)
-class Standard:
+class StandardEntry:
     """`lifting` is the size of its table's blocks."""
 
     name: str
@@ -54,16 +54,18 @@ class Standard:
         }
 
 
-def _members(name: str, citation: str, table: Mapping[str, Any]) -> Iterator[Standard]:
+def _entries_of_table(
+    name: str, citation: str, table: Mapping[str, Any]
+) -> Iterator[StandardEntry]:
     if "addresses" in table:
-        yield Standard(name, citation, table, table["n"], table["n"] - table["k"], GROUP)
+        yield StandardEntry(name, citation, table, table["n"], table["n"] - table["k"], GROUP)
         return
     if "permutations" in table:
         for k in (1024, 4096, 16384):
             for rate, blocks in AR4JA_BLOCKS.items():
                 size, own = k // blocks, f"{name}-{k}-r{rate}"
                 last = range(k + 2 * size, k + 3 * size)
-                yield Standard(own, citation, table, last.stop, 3 * size, size, last)
+                yield StandardEntry(own, citation, table, last.stop, 3 * size, size, last)
         return
     rows = len(table["shifts"].splitlines())
     columns = max(map(int, re.findall(r"(\d+):", table["shifts"]))) + 1
@@ -75,12 +77,12 @@ def _members(name: str, citation: str, table: Mapping[str, Any]) -> Iterator[Sta
         sizes = {f"{name}-z{size}": size for size in NR_SETS}
     for own, size in sizes.items():
         punctured = range(NR_PUNCTURED_BLOCKS * size * name.startswith("nr-"))
-        yield Standard(own, citation, table, columns * size, rows * size, size, punctured)
+        yield StandardEntry(own, citation, table, columns * size, rows * size, size, punctured)
 
 
 @cache
-def standards() -> dict[str, Standard]:
-    found: dict[str, Standard] = {}
+def standards() -> dict[str, StandardEntry]:
+    found: dict[str, StandardEntry] = {}
     for stem in FILES.split():
         tables = tomllib.loads(
             (resources.files("catalog.data") / "standards" / f"{stem}.toml").read_text()
@@ -90,11 +92,11 @@ def standards() -> dict[str, Standard]:
             if twin := table.get("same_as"):
                 found[name] = replace(found[twin], name=name, citation=citation)
             else:
-                found |= {one.name: one for one in _members(name, citation, table)}
+                found |= {one.name: one for one in _entries_of_table(name, citation, table)}
     return found
 
 
-def _parts(name: str) -> tuple[str, list[int]]:
+def _letters_and_numbers(name: str) -> tuple[str, list[int]]:
     """Its letters and its numbers, so that wifi_648_1/2 is read as wifi-648-r1_2."""
     letters = re.sub(r"(?<![a-z])[rz](?=\d)|[^a-z]", "", name.lower().replace("5g", "nr"))
     return letters, [int(number) for number in re.findall(r"\d{1,9}", name.replace("5g", ""))]
@@ -102,34 +104,34 @@ def _parts(name: str) -> tuple[str, list[int]]:
 
 def nearest(typed: str, count: int = 3) -> list[str]:
     """Of like letters and like sizes."""
-    letters, numbers = _parts(typed[:100])
+    letters, numbers = _letters_and_numbers(typed[:100])
 
     ranked = []
     for name in standards():
-        own_letters, own = _parts(name)
+        own_letters, own = _letters_and_numbers(name)
         if (likeness := difflib.SequenceMatcher(None, letters, own_letters).ratio()) >= 0.65:
-            gaps = (abs(a - b) / max(a, b, 1) for a, b in zip(numbers, own, strict=False))
-            ranked.append((sum(gaps) - 4 * likeness, name))
+            differences = (abs(a - b) / max(a, b, 1) for a, b in zip(numbers, own, strict=False))
+            ranked.append((sum(differences) - 4 * likeness, name))
     return [name for _, name in sorted(ranked)[:count]]
 
 
-def _unknown(typed: str) -> InputError:
+def _unknown_name_error(typed: str) -> InputError:
     close, listing = nearest(typed), either("`catalog standards`", "catalog.standards()")
     hint = f"did you mean {' or '.join(close)}?" if close else f"{listing} lists them"
     return InputError(f"no standard code is named {typed!r}; {hint}")
 
 
-def standard_named(name: object) -> Standard:
+def standard_named(name: object) -> StandardEntry:
     if not isinstance(name, str) or name not in standards():
-        raise _unknown(str(name))
+        raise _unknown_name_error(str(name))
     return standards()[name]
 
 
-def matching(pattern: str) -> list[Standard]:
+def matching(pattern: str) -> list[StandardEntry]:
     """A pattern without wildcards is a whole name, or else any part of one."""
     glob = pattern.lower()
     if glob not in standards() and not re.search(r"[*?\[]", glob):
         glob = f"*{glob}*"
     if names := fnmatch.filter(standards(), glob):
         return [standards()[name] for name in names]
-    raise _unknown(pattern)
+    raise _unknown_name_error(pattern)

@@ -8,13 +8,13 @@ from scipy import sparse
 from catalog.core.circulants import lift
 from catalog.core.code import Code, Origin
 from catalog.core.sparse import from_entries
-from catalog.specifications.index import GROUP, NR_SETS, Standard, standard_named, standards
+from catalog.specifications.index import GROUP, NR_SETS, StandardEntry, standard_named, standards
 
 FAMILY = "standard"
 WIMAX_LARGEST = 96
 
 
-def _shifts(standard: Standard) -> Iterator[tuple[int, int, int]]:
+def _shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
     size, is_floored = standard.lifting, standard.table.get("scale") == "floor"
     for row, line in enumerate(standard.table["shifts"].splitlines()):
         for cell in line.split():
@@ -23,7 +23,7 @@ def _shifts(standard: Standard) -> Iterator[tuple[int, int, int]]:
             yield row, column, shift * size // WIMAX_LARGEST if is_floored else shift % size
 
 
-def _ar4ja_shifts(standard: Standard) -> Iterator[tuple[int, int, int]]:
+def _ar4ja_shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
     """Each of its permutations is four circulants of a quarter of its size."""
     permutations = [line.split() for line in standard.table["permutations"].splitlines()]
     size_number = standard.lifting.bit_length() - 8
@@ -63,7 +63,7 @@ def from_addresses(
     )
 
 
-def code_of(standard: Standard) -> Code:
+def code_of(standard: StandardEntry) -> Code:
     table, size = standard.table, None
     if "addresses" in table:
         lines = [list(map(int, line.split())) for line in table["addresses"].splitlines()]
@@ -86,7 +86,7 @@ def standard_name(code: Code) -> str | None:
     return code.parameters["code"] if code.family == FAMILY else None
 
 
-def _row_set(code: Code) -> list[bytes]:
+def _sorted_rows(code: Code) -> list[bytes]:
     return sorted(row.tobytes() for row in np.split(code.rows.indices, code.rows.indptr[1:-1]))
 
 
@@ -99,7 +99,7 @@ def likenesses(code: Code) -> Iterator[str]:
         if not np.array_equal(own.symbol_degrees, code.symbol_degrees):
             continue
         is_reordered = (own.rows != code.rows).nnz > 0
-        if not is_reordered or _row_set(own) == _row_set(code):
+        if not is_reordered or _sorted_rows(own) == _sorted_rows(code):
             but = ["the order of its rows"] * is_reordered
             but += ["the columns sent"] * (not np.array_equal(own.sent, code.sent))
             yield f"equals the standard {standard.name}" + f" but for {' and '.join(but)}" * bool(

@@ -15,14 +15,14 @@ from catalog.theory.ensembles import Distribution, distributions
 from catalog.theory.threshold import bec_threshold
 
 # As good as known, in channel uses.
-CERTAIN = 10**6
+KNOWN_COPIES = 10**6
 # Past so many checks, one symbol of degree 1 says nothing of the ensemble.
-SHORT = 20
-CHART_PARAMETERS = np.linspace(0.004, 0.996, 50)
+MAX_SHORT_CODE_CHECKS = 20
+CHART_GRID = np.linspace(0.004, 0.996, 50)
 CHART_ITERATIONS, CHART_MARGIN = 400, 1.002
 
 
-def _degrees(code: Code) -> tuple[Distribution, Distribution] | None:
+def _degree_distributions(code: Code) -> tuple[Distribution, Distribution] | None:
     """The single symbol of degree 1 that ends a staircase or a triangle is left out."""
     symbols, checks = np.bincount(code.symbol_degrees), np.bincount(code.check_degrees)
     if code.is_rate_matched or symbols[:2].sum() > 1 or not symbols[2:].any() or symbols[0]:
@@ -32,22 +32,25 @@ def _degrees(code: Code) -> tuple[Distribution, Distribution] | None:
     )
 
 
-def _types(code: Code) -> node_types.NodeTypes:
+def _node_types(code: Code) -> node_types.NodeTypes:
     copies = np.bincount(code.sent, minlength=code.n)
-    if len(lone := np.flatnonzero(code.symbol_degrees == 1)) == 1 and code.m > SHORT:
-        copies[lone] *= CERTAIN
+    if (
+        len(lone := np.flatnonzero(code.symbol_degrees == 1)) == 1
+        and code.m > MAX_SHORT_CODE_CHECKS
+    ):
+        copies[lone] *= KNOWN_COPIES
     return node_types.of_code(code, copies)
 
 
-def _strength(code: Code, channel: str) -> float | None:
+def _threshold_strength(code: Code, channel: str) -> float | None:
     is_served = code.q == 2 and code.edges
-    return exit_analysis.least_strength(_types(code), channel) if is_served else None
+    return exit_analysis.least_strength(_node_types(code), channel) if is_served else None
 
 
 def erasure_threshold(code: Code) -> float | None:
-    if degrees := _degrees(code):
+    if degrees := _degree_distributions(code):
         return bec_threshold(dict(degrees[0]), dict(degrees[1]), code.q)
-    strength = _strength(code, "bec") if code.is_rate_matched else None
+    strength = _threshold_strength(code, "bec") if code.is_rate_matched else None
     return strength and round(math.exp(-strength), 4)
 
 
@@ -55,10 +58,10 @@ def gaussian_threshold(code: Code) -> float | None:
     """Eb/N0 in dB at the code's own rate."""
     if code.q > 2 or not code.k:
         return None
-    if not (degrees := _degrees(code)):
-        strength = _strength(code, "awgn")
+    if not (degrees := _degree_distributions(code)):
+        strength = _threshold_strength(code, "awgn")
     else:
-        parameter = density.worst_parameter(*degrees, "awgn")
+        parameter = density.threshold_bhattacharyya(*degrees, "awgn")
         strength = -8 * math.log(parameter) if 0 < parameter < 1 else None
     return strength and round(exit_analysis.ebn0_of(strength, code.rate), 3)
 
@@ -73,13 +76,15 @@ class ExitCurves(NamedTuple):
 def exit_curves(code: Code, threshold: float) -> ExitCurves:
     """On AWGN at the threshold. With types of nodes, they are means along the decoder's path."""
     strength = 8 * code.rate * 10 ** (threshold / 10)
-    if degrees := _degrees(code):
-        points = density.fixed_points(*degrees, "awgn", CHART_PARAMETERS[::-1])
-        channel = np.full(len(CHART_PARAMETERS), math.exp(-strength / 8))
+    if degrees := _degree_distributions(code):
+        points = density.fixed_points(*degrees, "awgn", CHART_GRID[::-1])
+        channel = np.full(len(CHART_GRID), math.exp(-strength / 8))
         onward = density.to_checks(degrees[0], points.to_symbols, "awgn", channel)
         back, before, after = map(
             density.information, (points.to_symbols, points.to_checks, onward)
         )
         return ExitCurves(np.array([back, after]), np.array([back, before]))
-    there, back = exit_analysis.trajectory(_types(code), strength * CHART_MARGIN, CHART_ITERATIONS)
+    there, back = exit_analysis.trajectory(
+        _node_types(code), strength * CHART_MARGIN, CHART_ITERATIONS
+    )
     return ExitCurves(np.array([[0, *back[:-1]], there]), np.array([[0, *back], [0, *there]]))

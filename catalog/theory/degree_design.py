@@ -19,8 +19,10 @@ from catalog.theory import density
 from catalog.theory.ensembles import Distribution
 from catalog.theory.threshold import bec_threshold
 
-PARAMETERS = np.append(np.geomspace(1e-3, 0.05, 6, endpoint=False), np.linspace(0.05, 0.95, 37))
-RENEWALS, LEAST_SHARE = 5, 5e-4
+BHATTACHARYYA_GRID = np.append(
+    np.geomspace(1e-3, 0.05, 6, endpoint=False), np.linspace(0.05, 0.95, 37)
+)
+LP_ROUNDS, MIN_SHARE = 5, 5e-4
 
 
 class DegreeRequest(Options):
@@ -40,7 +42,7 @@ class DegreeRequest(Options):
         return self
 
     @property
-    def most_pairs(self) -> float:
+    def degree_2_limit(self) -> float:
         """More symbols of degree 2 than checks must form loops, which are codewords."""
         return 1 - self.rate if self.max_degree_2 is None else self.max_degree_2
 
@@ -59,7 +61,7 @@ class DegreeDesign:
         return "+".join(f"{share:.4f}x^{degree}" for degree, share in self.symbol_degrees.items())
 
 
-def _neighbouring(mean: float) -> Distribution:
+def _concentrated(mean: float) -> Distribution:
     low = math.floor(mean)
     return tuple(pair for pair in ((low, low + 1 - mean), (low + 1, mean - low)) if pair[1] > 0)
 
@@ -71,7 +73,7 @@ def _best_shares(
     degrees = np.arange(2, request.max_degree + 1)
     onward = 1 / density.stability_limit(((2, 1),), checks)
     gains = np.vstack(
-        [replies[:, None] ** (degrees - 1) / PARAMETERS[:, None], onward * (degrees == 2)]
+        [replies[:, None] ** (degrees - 1) / BHATTACHARYYA_GRID[:, None], onward * (degrees == 2)]
     )
     best = scipy.optimize.linprog(
         [*0 * degrees, 1],
@@ -79,21 +81,25 @@ def _best_shares(
         np.zeros(len(gains)),
         [[*degrees**0, 0], [*1 / degrees, 0]],
         [1, 1 / mean],
-        [(0, 2 * request.most_pairs / mean), *[(0, None)] * len(degrees)],
+        [(0, 2 * request.degree_2_limit / mean), *[(0, None)] * len(degrees)],
     )
     shares = zip(degrees.tolist(), (best.x[:-1] / degrees * mean).tolist(), strict=True)
-    return tuple(pair for pair in shares if pair[1] > LEAST_SHARE), best.fun
+    return tuple(pair for pair in shares if pair[1] > MIN_SHARE), best.fun
 
 
-def _for_mean(request: DegreeRequest, mean: float) -> tuple[Distribution, float]:
-    checks, symbols = _neighbouring(mean / (1 - request.rate)), _neighbouring(mean)
+def _best_for_mean_degree(request: DegreeRequest, mean: float) -> tuple[Distribution, float]:
+    checks, symbols = _concentrated(mean / (1 - request.rate)), _concentrated(mean)
     if request.channel == "bec":
         edges = sum(degree * share for degree, share in checks)
-        known = sum(degree * share * (1 - PARAMETERS) ** (degree - 1) for degree, share in checks)
+        known = sum(
+            degree * share * (1 - BHATTACHARYYA_GRID) ** (degree - 1) for degree, share in checks
+        )
         return _best_shares(request, mean, checks, 1 - np.asarray(known) / edges)
     messages = None
-    for _ in range(RENEWALS):
-        points = density.fixed_points(symbols, checks, request.channel, PARAMETERS, messages, 3)
+    for _ in range(LP_ROUNDS):
+        points = density.fixed_points(
+            symbols, checks, request.channel, BHATTACHARYYA_GRID, messages, 3
+        )
         messages = points.to_checks
         symbols, cost = _best_shares(request, mean, checks, points.to_symbols @ density.LEVELS)
     return symbols, cost
@@ -101,20 +107,20 @@ def _for_mean(request: DegreeRequest, mean: float) -> tuple[Distribution, float]
 
 @lru_cache(maxsize=64)
 def best_degrees(request: DegreeRequest) -> DegreeDesign:
-    least = max(3 - request.most_pairs, 2 * (1 - request.rate)) + 1e-6
+    least = max(3 - request.degree_2_limit, 2 * (1 - request.rate)) + 1e-6
     most = max(min(request.max_degree, 3 + 1.5 * math.log(request.max_degree)) - 1e-6, least)
     mean = 3.0
     if least < request.max_degree:
         mean = scipy.optimize.minimize_scalar(
-            lambda mean: _for_mean(request, mean)[1],
+            lambda mean: _best_for_mean_degree(request, mean)[1],
             bounds=(least, most),
             method="bounded",
             options={"xatol": 0.01},
         ).x
-    found = dict(_for_mean(request, float(mean))[0])
+    found = dict(_best_for_mean_degree(request, float(mean))[0])
     symbols = {degree: round(share / sum(found.values()), 4) for degree, share in found.items()}
     mean = sum(degree * share for degree, share in symbols.items()) / sum(symbols.values())
-    checks = {degree: round(share, 4) for degree, share in _neighbouring(mean / (1 - request.rate))}
+    checks = {degree: round(share, 4) for degree, share in _concentrated(mean / (1 - request.rate))}
     threshold = {"awgn": density.awgn_threshold, "bsc": density.bsc_threshold}.get(
         request.channel, bec_threshold
     )

@@ -19,8 +19,10 @@ from catalog.theory.ensembles import Distribution, distributions, through_nodes
 LLRS = np.sinh(np.linspace(0, math.asinh(18 / 1.5), 47)) * 1.5
 # The last level is certainty.
 LEVELS = np.append(1 / np.cosh(LLRS / 2), 0)
-CERTAIN, IGNORANT = len(LLRS), 0
-PARAMETERS = np.append(np.geomspace(1e-3, 0.05, 5, endpoint=False), np.linspace(0.05, 0.95, 13))
+CERTAIN, ERASED = len(LLRS), 0
+BHATTACHARYYA_GRID = np.append(
+    np.geomspace(1e-3, 0.05, 5, endpoint=False), np.linspace(0.05, 0.95, 13)
+)
 ROUNDS = 8
 
 
@@ -31,7 +33,7 @@ def _on_levels(parameters: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _tables() -> tuple[np.ndarray, np.ndarray]:
+def _node_tables() -> tuple[np.ndarray, np.ndarray]:
     """[i, j, k]: the share of level k when levels i and j meet at a symbol, and at a check."""
     soft = np.sqrt(1 - LEVELS**2)
     both, joint = np.outer(soft, soft), np.outer(LEVELS, LEVELS)
@@ -42,7 +44,7 @@ def _tables() -> tuple[np.ndarray, np.ndarray]:
     return np.asarray(at_symbol), _on_levels(np.sqrt(1 - both**2))
 
 
-def _channel(channel: str, parameters: np.ndarray) -> np.ndarray:
+def _channel_density(channel: str, parameters: np.ndarray) -> np.ndarray:
     parameters = np.clip(parameters, 1e-30, 1 - 1e-9)[:, None]
     if channel == "bsc":
         return _on_levels(parameters[:, 0])
@@ -51,7 +53,7 @@ def _channel(channel: str, parameters: np.ndarray) -> np.ndarray:
     odds = np.exp(-((fine - mean) ** 2) / (4 * mean) - np.log(mean) / 2) * (1 + np.exp(-fine))
     density = odds * (fine[1] - fine[0]) / math.sqrt(4 * math.pi) @ split
     density[:, CERTAIN] += special.ndtr((mean - fine[-1]) / np.sqrt(2 * mean))[:, 0]
-    density[:, IGNORANT] += np.maximum(1 - density.sum(axis=1), 0)
+    density[:, ERASED] += np.maximum(1 - density.sum(axis=1), 0)
     return density / density.sum(axis=1, keepdims=True)
 
 
@@ -72,9 +74,9 @@ class FixedPoints(NamedTuple):
 def to_checks(
     symbols: Distribution, to_symbols: np.ndarray, channel: str, parameter: np.ndarray
 ) -> np.ndarray:
-    table = _tables()[0]
-    step = np.tensordot(through_nodes(to_symbols, table, IGNORANT, symbols), table, (1, 0))
-    return (_channel(channel, parameter)[:, None] @ step)[:, 0]
+    table = _node_tables()[0]
+    step = np.tensordot(through_nodes(to_symbols, table, ERASED, symbols), table, (1, 0))
+    return (_channel_density(channel, parameter)[:, None] @ step)[:, 0]
 
 
 def fixed_points(
@@ -85,10 +87,10 @@ def fixed_points(
     start: np.ndarray | None = None,
     rounds: int = ROUNDS,
 ) -> FixedPoints:
-    messages = _channel(channel, parameters) if start is None else start
+    messages = _channel_density(channel, parameters) if start is None else start
     degrees, edges = np.array([(degree, degree * share) for degree, share in symbols]).T
     for _ in range(rounds):
-        replies = through_nodes(messages, _tables()[1], CERTAIN, checks)
+        replies = through_nodes(messages, _node_tables()[1], CERTAIN, checks)
         gain = (replies @ LEVELS)[:, None] ** (degrees - 1) @ edges / edges.sum()
         sustaining = parameters / np.maximum(gain, 1e-300)
         messages = to_checks(symbols, replies, channel, sustaining)
@@ -96,7 +98,7 @@ def fixed_points(
         reached = messages @ LEVELS
         erased = np.clip((parameters - reached) / np.maximum(1 - reached, 1e-12), 0, 1)
         messages *= 1 - erased[:, None]
-        messages[:, IGNORANT] += erased
+        messages[:, ERASED] += erased
     return FixedPoints(np.minimum(sustaining, 1), messages, replies)
 
 
@@ -111,13 +113,13 @@ def stability_limit(symbols: Distribution, checks: Distribution) -> float:
 
 
 @lru_cache(maxsize=4096)
-def worst_parameter(symbols: Distribution, checks: Distribution, channel: str) -> float:
+def threshold_bhattacharyya(symbols: Distribution, checks: Distribution, channel: str) -> float:
     """The Bhattacharyya parameter of the threshold's channel."""
-    coarse = fixed_points(symbols, checks, channel, PARAMETERS)
+    coarse = fixed_points(symbols, checks, channel, BHATTACHARYYA_GRID)
     # An optimised ensemble has several bottlenecks, all nearly as tight.
     tightest = np.argsort(coarse.channel)[:3]
     steps = tightest[:, None] + np.array([-0.5, -0.25, 0, 0.25, 0.5])
-    near = np.interp(steps.ravel(), np.arange(len(PARAMETERS)), PARAMETERS)
+    near = np.interp(steps.ravel(), np.arange(len(BHATTACHARYYA_GRID)), BHATTACHARYYA_GRID)
     start = np.repeat(coarse.to_checks[tightest], steps.shape[1], axis=0)
     fine = fixed_points(symbols, checks, channel, near, start)
     return min(float(fine.channel.min()), stability_limit(symbols, checks))
@@ -140,10 +142,10 @@ def awgn_threshold(
 ) -> float:
     """Sum-product's threshold with BPSK, as sigma. Each mapping gives nodes by degree."""
     sides = distributions(symbol_degrees, check_degrees)
-    return round(noise_of("awgn", worst_parameter(*sides, "awgn")), 5)
+    return round(noise_of("awgn", threshold_bhattacharyya(*sides, "awgn")), 5)
 
 
 def bsc_threshold(symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]) -> float:
     """Sum-product's threshold as a crossover probability. Each mapping gives nodes by degree."""
     sides = distributions(symbol_degrees, check_degrees)
-    return round(noise_of("bsc", worst_parameter(*sides, "bsc")), 5)
+    return round(noise_of("bsc", threshold_bhattacharyya(*sides, "bsc")), 5)

@@ -11,7 +11,7 @@ from catalog.base.options import OptionError
 # Rising degrees, each with its share of the nodes.
 Distribution = tuple[tuple[int, float], ...]
 # Past this power, squaring a node's matrix costs less than applying it again and again.
-MOST_STEPS = 40
+MAX_REPEATED_PRODUCTS = 40
 
 
 def _distribution(option: str, nodes: Mapping[int, float]) -> Distribution:
@@ -46,7 +46,7 @@ def through_nodes(
     combined[..., neutral] = 1
     total, inputs = np.zeros_like(messages), 0
     for degree, share in nodes:
-        if (more := degree - 1 - inputs) > MOST_STEPS:
+        if (more := degree - 1 - inputs) > MAX_REPEATED_PRODUCTS:
             combined = combined @ np.linalg.matrix_power(step, more)
         else:
             for _ in range(more):

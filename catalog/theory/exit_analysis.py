@@ -20,29 +20,31 @@ from catalog.theory.node_types import NodeTypes, of_base
 
 # What a symbol may still lack, in bits: in the end, and after a limited number of iterations.
 RESIDUE, EARLY_RESIDUE = 1e-10, 1e-5
-MOST_ITERATIONS = 20_000
+MAX_ITERATIONS = 20_000
 WEAKEST, STRONGEST = 1e-4, 500.0
 
 
-def _gaussian(strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _gaussian_information(strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The information that each has and lacks. The first is precise where it is small."""
     noise = np.linspace(-26, 10, 721)
     chances = np.exp(-(noise**2) / 2) / np.exp(-(noise**2) / 2).sum()
     llrs = strengths[:, None] / 2 + np.sqrt(strengths[:, None]) * noise
-    lacks = np.logaddexp(0, -llrs) @ chances / math.log(2)
-    return np.where(strengths < 1e-4, strengths / 8 / math.log(2), 1 - lacks), lacks
+    entropy = np.logaddexp(0, -llrs) @ chances / math.log(2)
+    return np.where(strengths < 1e-4, strengths / 8 / math.log(2), 1 - entropy), entropy
 
 
 @cache
-def _tables(channel: str) -> np.ndarray:
+def _transfer_tables(channel: str) -> np.ndarray:
     doubling, step = np.divmod(np.arange(((HIGHEST - LOWEST) << FINENESS) + 1), 1 << FINENESS)
     grid = np.ldexp(1 + step / (1 << FINENESS), doubling + LOWEST)
     if channel == "bec":
         return np.array([np.exp(-grid), -np.log1p(-np.minimum(grid, 0.99)), -np.log(grid)])
     strengths = np.concatenate([[1e-19], np.geomspace(9e-5, 1024, 600)])
-    has, lacks = _gaussian(strengths)
+    information, entropy = _gaussian_information(strengths)
     # This is near the strength in scale, so it interpolates well at both ends.
-    known = np.log(np.where(has < 0.5, -np.log1p(-np.minimum(has, 0.5)), -np.log(lacks)))
+    known = np.log(
+        np.where(information < 0.5, -np.log1p(-np.minimum(information, 0.5)), -np.log(entropy))
+    )
     logs, small = np.log(strengths), np.minimum(grid, 0.99)
     return np.array(
         [
@@ -54,7 +56,7 @@ def _tables(channel: str) -> np.ndarray:
 
 
 def transfer(types: NodeTypes, channel: str) -> Transfer:
-    return Transfer(_tables(channel), types.symbols, types.checks, types.copies)
+    return Transfer(_transfer_tables(channel), types.symbols, types.checks, types.copies)
 
 
 def least_strength(
@@ -66,7 +68,7 @@ def least_strength(
 ) -> float | None:
     """Of the channel on which every symbol is decoded. None if there is no such channel."""
     graph = transfer(types, channel)
-    rule = (iterations or MOST_ITERATIONS, layered, EARLY_RESIDUE if iterations else RESIDUE)
+    rule = (iterations or MAX_ITERATIONS, layered, EARLY_RESIDUE if iterations else RESIDUE)
     low, high = WEAKEST, STRONGEST
     if not graph.succeeds(high, *rule):
         return None
@@ -82,11 +84,11 @@ def ebn0_of(strength: float, rate: float) -> float:
 
 def trajectory(types: NodeTypes, strength: float, iterations: int) -> np.ndarray:
     """On AWGN, two rows by iteration: the mean information sent to the checks, and back."""
-    lacks = transfer(types, "awgn").trajectory(strength, iterations)
-    return 1 - lacks @ types.edges / types.edges.sum()
+    entropy = transfer(types, "awgn").trajectory(strength, iterations)
+    return 1 - entropy @ types.edges / types.edges.sum()
 
 
-class _Question(Options):
+class _ThresholdOptions(Options):
     base: BaseText
     channel: Literal["awgn", "bec"]
     iterations: int | None = Field(ge=1, le=1_000_000)
@@ -106,7 +108,7 @@ def protograph_threshold(
     `base` counts the edges, and `punctured` lists its columns that are not sent. With a limit on
     `iterations`, no symbol may then lack more than 1e-5 bits.
     """
-    asked = _Question.parse(
+    asked = _ThresholdOptions.parse(
         {"base": base, "channel": channel, "iterations": iterations, "schedule": schedule}
     )
     matrix = parse_base(asked.base)

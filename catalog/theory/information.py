@@ -11,20 +11,22 @@ from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.link.modulation import constellation, noise_for
 
 # The grid of signal-to-noise ratios that fading is averaged over, in dB.
-RATIOS = np.arange(-60, 50, 0.5)
+SNR_GRID_DB = np.arange(-60, 50, 0.5)
 _quadrature = cache(special.roots_hermitenorm)
 
 
-def _unfaded(modulation: str, variance: float) -> tuple[float, float]:
+def _awgn_moments(modulation: str, variance: float) -> tuple[float, float]:
     """The mean and the mean square, for a symbol."""
     points, axes = constellation(modulation)
     dimensions, count = points.shape
     nodes, weights = _quadrature(80 if dimensions == 1 else 24)
     noise = np.stack(np.meshgrid(*[nodes] * dimensions)).reshape(dimensions, -1)
     chances = np.prod(np.meshgrid(*[weights / weights.sum()] * dimensions), axis=0).ravel()
-    gaps = (points[:, :, None] - points[:, None]).astype(float) / math.sqrt(variance)
+    differences = (points[:, :, None] - points[:, None]).astype(float) / math.sqrt(variance)
     # By the point sent, the point thought of, and the noise.
-    odds = np.exp(-(gaps**2).sum(axis=0)[..., None] / 2 - np.einsum("dst,dn->stn", gaps, noise))
+    odds = np.exp(
+        -(differences**2).sum(axis=0)[..., None] / 2 - np.einsum("dst,dn->stn", differences, noise)
+    )
     labels, density = np.arange(count), np.zeros((count, len(chances)))
     for bit in range(count.bit_length() - 1):
         agrees = (labels[:, None] ^ labels) >> bit & 1 == 0
@@ -34,8 +36,8 @@ def _unfaded(modulation: str, variance: float) -> tuple[float, float]:
 
 
 @cache
-def _by_ratio(modulation: str) -> np.ndarray:
-    return np.array([_unfaded(modulation, 10 ** (-ratio / 10)) for ratio in RATIOS])
+def _moments_by_snr(modulation: str) -> np.ndarray:
+    return np.array([_awgn_moments(modulation, 10 ** (-ratio / 10)) for ratio in SNR_GRID_DB])
 
 
 def information(channel: str, point: float, rate: float, modulation: str) -> tuple[float, float]:
@@ -47,11 +49,11 @@ def information(channel: str, point: float, rate: float, modulation: str) -> tup
         return 1 - entropy, point and point * (1 - point) * math.log2((1 - point) / point) ** 2
     variance, width = noise_for(point, rate, modulation), BITS_PER_SYMBOL[modulation]
     if channel == "awgn":
-        mean, square = _unfaded(modulation, variance)
+        mean, square = _awgn_moments(modulation, variance)
     else:
-        gains = 10 ** (RATIOS / 10) * variance
-        chances = gains * np.exp(-gains) * math.log(10) * (RATIOS[1] - RATIOS[0]) / 10
+        gains = 10 ** (SNR_GRID_DB / 10) * variance
+        chances = gains * np.exp(-gains) * math.log(10) * (SNR_GRID_DB[1] - SNR_GRID_DB[0]) / 10
         # Past the grid, nothing is lost.
-        lost = chances @ ([width, width**2] - _by_ratio(modulation))
+        lost = chances @ ([width, width**2] - _moments_by_snr(modulation))
         mean, square = width - lost[0], width**2 - lost[1]
     return mean / width, max(square - mean**2, 0) / width

@@ -9,7 +9,7 @@ from catalog.core.code import Code
 from catalog.core.sparse import owners
 
 # Types are split while they stay this few. A protograph's never split past its base matrix.
-MOST_SLOTS, EDGES_PER_SLOT, MOST_SPLITS = 2500, 4, 200
+MAX_SLOTS, EDGES_PER_SLOT, MAX_REFINEMENTS = 2500, 4, 200
 
 
 class Slots(NamedTuple):
@@ -41,14 +41,14 @@ def of_base(base: np.ndarray, copies: np.ndarray) -> NodeTypes:
     )
 
 
-def _numbered(keys: np.ndarray) -> np.ndarray:
+def _renumbered(keys: np.ndarray) -> np.ndarray:
     return np.unique(keys, return_inverse=True)[1]
 
 
-def _split(matrix: sparse.sparray, own: np.ndarray, others: np.ndarray) -> np.ndarray:
+def _refined(matrix: sparse.sparray, own: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Rows stay alike if they were, and have as many neighbours of each type."""
-    marks = np.random.default_rng(0).integers(0, 2**63, (2, max(matrix.shape)), dtype=np.uint64)
-    return _numbered(marks[0, own] + matrix @ marks[1, others])
+    hashes = np.random.default_rng(0).integers(0, 2**63, (2, max(matrix.shape)), dtype=np.uint64)
+    return _renumbered(hashes[0, own] + matrix @ hashes[1, others])
 
 
 def _slots(types: np.ndarray, classes: np.ndarray, members: np.ndarray) -> Slots:
@@ -69,11 +69,11 @@ def _edges_of_types(types: np.ndarray, degrees: np.ndarray) -> int:
 def of_code(code: Code, copies: np.ndarray) -> NodeTypes:
     """Nodes differ by degree and by what is sent, and then by their neighbours' types."""
     matrix, degrees = code.rows.astype(bool).astype(np.uint8), code.symbol_degrees
-    coarse = _numbered(copies * (code.m + 1) + degrees), _numbered(code.check_degrees)
-    fine = _split(matrix.T, *coarse), _split(matrix, *coarse[::-1])
-    most = min(MOST_SLOTS, code.edges / EDGES_PER_SLOT)
-    for _ in range(MOST_SPLITS):
-        finer = _split(matrix.T, *fine), _split(matrix, *fine[::-1])
+    coarse = _renumbered(copies * (code.m + 1) + degrees), _renumbered(code.check_degrees)
+    fine = _refined(matrix.T, *coarse), _refined(matrix, *coarse[::-1])
+    most = min(MAX_SLOTS, code.edges / EDGES_PER_SLOT)
+    for _ in range(MAX_REFINEMENTS):
+        finer = _refined(matrix.T, *fine), _refined(matrix, *fine[::-1])
         is_stable = all(one.max() == other.max() for one, other in zip(fine, finer, strict=True))
         if not is_stable and _edges_of_types(finer[0], degrees) > most:
             break
@@ -81,7 +81,7 @@ def of_code(code: Code, copies: np.ndarray) -> NodeTypes:
         if is_stable:
             break
     rows, columns = owners(matrix), matrix.indices
-    classes = _numbered(coarse[0][columns] * code.m + coarse[1][rows])
+    classes = _renumbered(coarse[0][columns] * code.m + coarse[1][rows])
     return NodeTypes(
         _slots(fine[0][columns], classes, np.bincount(fine[0])),
         _slots(fine[1][rows], classes, np.bincount(fine[1])),

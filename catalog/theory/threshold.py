@@ -19,7 +19,7 @@ ROUNDS = 30
 BISECTIONS = 40
 
 
-def _subspaces(dimension: int, within: int) -> int:
+def _gaussian_binomial(dimension: int, within: int) -> int:
     """The Gaussian binomial coefficient."""
     if not 0 <= dimension <= within:
         return 0
@@ -29,37 +29,41 @@ def _subspaces(dimension: int, within: int) -> int:
 
 
 @cache
-def _meetings(p: int) -> tuple[np.ndarray, np.ndarray]:
+def _dimension_tables(p: int) -> tuple[np.ndarray, np.ndarray]:
     """[i, j, k]: the chance that random subspaces of dimension i and j meet, or sum, to k."""
     meet, join = np.zeros((2, p + 1, p + 1, p + 1))
     for i, j in np.ndindex(p + 1, p + 1):
         for k in range(max(0, i + j - p), min(i, j) + 1):
-            ways = _subspaces(k, i) * _subspaces(j - k, p - i) * 2 ** ((i - k) * (j - k))
-            meet[i, j, k] = join[i, j, i + j - k] = ways / _subspaces(j, p)
+            ways = (
+                _gaussian_binomial(k, i)
+                * _gaussian_binomial(j - k, p - i)
+                * 2 ** ((i - k) * (j - k))
+            )
+            meet[i, j, k] = join[i, j, i + j - k] = ways / _gaussian_binomial(j, p)
     return meet, join
 
 
-def _sustaining_rates(
+def _sustaining_erasures(
     symbols: Distribution, checks: Distribution, p: int, erased: np.ndarray
 ) -> np.ndarray:
-    meet, join = _meetings(p)
+    meet, join = _dimension_tables(p)
     dimension = np.arange(p + 1)
     ways = np.array([math.comb(p, k) for k in dimension])
 
-    def channel(rate: np.ndarray) -> np.ndarray:
-        return ways * rate[:, None] ** dimension * (1 - rate[:, None]) ** (p - dimension)
+    def channel(erasure: np.ndarray) -> np.ndarray:
+        return ways * erasure[:, None] ** dimension * (1 - erasure[:, None]) ** (p - dimension)
 
     messages = channel(erased)
     for _ in range(ROUNDS if p > 1 else 1):
         from_checks = through_nodes(messages, join, 0, checks)
         with_channel = np.tensordot(through_nodes(from_checks, meet, p, symbols), meet, (1, 0))
         mean_dimension = with_channel @ dimension
-        rate, step = np.zeros_like(erased), 0.5
+        erasure, step = np.zeros_like(erased), 0.5
         for _ in range(BISECTIONS):
-            rate += step * ((channel(rate + step) * mean_dimension).sum(axis=1) < erased * p)
+            erasure += step * ((channel(erasure + step) * mean_dimension).sum(axis=1) < erased * p)
             step /= 2
-        messages = (channel(rate)[:, None] @ with_channel)[:, 0]
-    return rate
+        messages = (channel(erasure)[:, None] @ with_channel)[:, 0]
+    return erasure
 
 
 @lru_cache(maxsize=4096)
@@ -68,10 +72,10 @@ def _threshold(symbols: Distribution, checks: Distribution, p: int) -> float:
         [np.geomspace(1e-9, 0.01, 24, endpoint=False), np.linspace(0.01, 1, 100)]
     )
     for _ in range(2):
-        rates = _sustaining_rates(symbols, checks, p, erased)
-        best = int(rates.argmin())
+        erasures = _sustaining_erasures(symbols, checks, p, erased)
+        best = int(erasures.argmin())
         erased = np.linspace(erased[max(best - 1, 0)], erased[min(best + 1, len(erased) - 1)], 41)
-    return round(float(rates.min()), 6)
+    return round(float(erasures.min()), 6)
 
 
 def bec_threshold(

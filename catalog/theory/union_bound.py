@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from catalog.link.channels import check_points
 
 
-def _mistaken(channel: str, point: float, rate: float, weight: int) -> float:
+def _pairwise_error(channel: str, point: float, rate: float, weight: int) -> float:
     """The chance of preferring one word at this distance. Ties are errors, as in simulation."""
     if weight == 0:
         return 1.0
@@ -15,7 +15,9 @@ def _mistaken(channel: str, point: float, rate: float, weight: int) -> float:
     if channel == "rayleigh":
         # It is as likely as that most of 2w - 1 uncoded bits are wrong.
         ratio = rate * 10 ** (point / 10)
-        return _mistaken("bsc", (1 - math.sqrt(ratio / (1 + ratio))) / 2, rate, 2 * weight - 1)
+        return _pairwise_error(
+            "bsc", (1 - math.sqrt(ratio / (1 + ratio))) / 2, rate, 2 * weight - 1
+        )
     if channel == "bec" or point == 0:
         return point**weight
     return sum(
@@ -32,6 +34,9 @@ def union_bound(channel: str, profile: Mapping[int, int], rate: float, point: fl
     """The FER due to the words of `profile`, which counts them by transmitted weight."""
     check_points(channel, [point])
     return min(
-        sum(count * _mistaken(channel, point, rate, weight) for weight, count in profile.items()),
+        sum(
+            count * _pairwise_error(channel, point, rate, weight)
+            for weight, count in profile.items()
+        ),
         1.0,
     )

@@ -12,13 +12,13 @@ from catalog.families.exponent_matrix import ShiftRules
 from catalog.search.protographs import bases, mutations
 from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
 
-ROOM = BaseConstraints(sent=8, message=4, edges=28, max_degree=8)
+CONSTRAINTS = BaseConstraints(sent=8, message=4, edges=28, max_degree=8)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_independent_rows_are_as_many_as_the_rank(seed):
     vectors = np.random.default_rng(seed).integers(0, 3, (12, 4 + 2 * seed))
-    chosen = bases.independent(vectors)
+    chosen = bases.independent_rows(vectors)
     ranks = [np.linalg.matrix_rank(galois.GF2(rows % 2)) for rows in (vectors, vectors[chosen])]
     assert ranks == [len(chosen)] * 2
 
@@ -41,14 +41,14 @@ def test_annealing_finds_the_best_of_all_small_bases():
 
 
 @pytest.mark.parametrize("punctured", [0, 1])
-def test_changes_keep_a_lifting_within_its_room(punctured):
+def test_changes_keep_a_lifting_within_its_constraints(punctured):
     draw = Random(punctured)
     exponents = mutations.lifted(
-        bases.first_base(ROOM, punctured, draw), punctured, 16, ShiftRules(), draw
+        bases.first_base(CONSTRAINTS, punctured, draw), punctured, 16, ShiftRules(), draw
     )
     for _ in range(10):
         before = mutations.as_family(exponents).build().H
-        exponents = mutations.rewired(exponents, ROOM, ShiftRules(), draw)
+        exponents = mutations.rewired(exponents, CONSTRAINTS, ShiftRules(), draw)
         code = mutations.as_family(exponents).build()
         assert (code.bits, code.k) == (128, 64) and code.edges <= 28 * 16
         assert 16 <= (before != code.H).nnz <= 4 * 16

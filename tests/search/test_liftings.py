@@ -19,7 +19,7 @@ from catalog.families.shifts import Lift
 from catalog.measures.traps.counts import TrapCounts
 from catalog.measures.traps.exhaustive import Level
 from catalog.search.liftings import search
-from catalog.search.liftings.attempts import Avenue, attempt, variants
+from catalog.search.liftings.attempts import Subproblem, attempt, variants
 from catalog.search.liftings.barring import Bar
 from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import LiftingOptions
@@ -51,7 +51,7 @@ def girth_of(graph, shifts, size):
 
 def tried(base, girth, method, size, variant=0, work=10**7, **more):
     options = LiftingOptions.parse({"base": base, "target_girth": girth, **more})
-    return attempt(options, Avenue(method, size, variant), work, 1, 60)[0]
+    return attempt(options, Subproblem(method, size, variant), work, 1, 60)[0]
 
 
 def barred_sets(H, most, checks):
@@ -177,10 +177,10 @@ def test_barred_sets_are_counted_as_by_brute_force():
         shifts = np.random.default_rng(seed).integers(size, size=graph.edges)
         if (H := expanded(graph, shifts, size)).max() == 1:
             counts = barred_sets(H, 5, 1)
-            offence = Bar(((5, 1),), 4).offence(graph, shifts, size, ticker())
-            sizes.add(offence and offence.size)
-            assert (offence and offence.size) == min(counts, default=None)
-            assert not offence or offence.count * size == pytest.approx(counts[offence.size])
+            barred = Bar(((5, 1),), 4).smallest_barred(graph, shifts, size, ticker())
+            sizes.add(barred and barred.size)
+            assert (barred and barred.size) == min(counts, default=None)
+            assert not barred or barred.count * size == pytest.approx(counts[barred.size])
     assert len(sizes) > 1
 
 
@@ -203,8 +203,8 @@ def test_the_proved_least_with_a_bar_is_that_of_brute_force():
         return False
 
     for size in (3, 4, 5):
-        reached = tried("ones:3x3", 6, "free", size, work=10**9, bar_traps="4,2")
-        assert (reached.state == "exhausted") == (not exists(size)) == (reached.shifts is None)
+        result = tried("ones:3x3", 6, "free", size, work=10**9, bar_traps="4,2")
+        assert (result.state == "exhausted") == (not exists(size)) == (result.shifts is None)
 
 
 def test_a_wrong_winner_is_refused():

@@ -10,12 +10,12 @@ from catalog.base.progress import Tick
 from catalog.search.liftings.beam import search_pattern
 from catalog.search.liftings.local import draw_shifts, repair_shifts
 from catalog.search.liftings.options import LiftingOptions
-from catalog.search.liftings.outcome import OutOfTime, Reached, deadline
-from catalog.search.liftings.patterns import PATTERNS, Pattern
+from catalog.search.liftings.outcome import AttemptResult, OutOfTime, deadline
+from catalog.search.liftings.patterns import PATTERNS, ShiftPattern
 from catalog.search.liftings.walks import BaseGraph
 
 
-class Avenue(NamedTuple):
+class Subproblem(NamedTuple):
     """`variant` numbers a method's patterns at that size."""
 
     method: str
@@ -24,7 +24,7 @@ class Avenue(NamedTuple):
 
 
 @lru_cache(1 << 14)
-def _patterns(method: str, shape: tuple[int, int], size: int) -> list[Pattern]:
+def _patterns(method: str, shape: tuple[int, int], size: int) -> list[ShiftPattern]:
     """Those for the base or its transpose, whichever is wide."""
     return list(PATTERNS[method](min(shape), max(shape), size))
 
@@ -34,40 +34,40 @@ def variants(options: LiftingOptions, method: str, size: int) -> int:
 
 
 def _follow_pattern(
-    options: LiftingOptions, avenue: Avenue, work: int, key: int, tick: Tick
-) -> Reached:
+    options: LiftingOptions, avenue: Subproblem, work: int, key: int, tick: Tick
+) -> AttemptResult:
     shape, bar = options.graph.base.shape, options.bar
 
     def by_column(shifts: np.ndarray) -> np.ndarray:
         return shifts.T if shape[0] > shape[1] else shifts
 
-    def vet(shifts: np.ndarray) -> bool:
+    def allows(shifts: np.ndarray) -> bool:
         tick(0)
         columns = by_column(shifts)
-        return not bar.offence(
+        return not bar.smallest_barred(
             BaseGraph(np.ones_like(columns.T)), columns.ravel(), avenue.size, tick
         )
 
     pattern = _patterns(avenue.method, shape, avenue.size)[avenue.variant]
-    reached = search_pattern(
-        pattern, max(shape), bar.girth, work, key, vet if bar.sizes else None, tick
+    result = search_pattern(
+        pattern, max(shape), bar.girth, work, key, allows if bar.sizes else None, tick
     )
-    return reached if reached.shifts is None else Reached(by_column(reached.shifts).ravel())
+    return result if result.shifts is None else AttemptResult(by_column(result.shifts).ravel())
 
 
 def attempt(
-    options: LiftingOptions, avenue: Avenue, work: int, key: int, seconds: float
-) -> tuple[Reached, float] | None:
+    options: LiftingOptions, avenue: Subproblem, work: int, key: int, seconds: float
+) -> tuple[AttemptResult, float] | None:
     """With any shifts by edge, and the processor time that it took. None if `seconds` ran out."""
     began, tick = time.thread_time(), deadline(seconds)
     problem = (options.graph, avenue.size, options.bar, work, key, tick)
     try:
         if avenue.method in PATTERNS:
-            reached = _follow_pattern(options, avenue, work, key, tick)
+            result = _follow_pattern(options, avenue, work, key, tick)
         elif avenue.method == "local":
-            reached = repair_shifts(options.base, *problem)
+            result = repair_shifts(options.base, *problem)
         else:
-            reached = draw_shifts(*problem)
+            result = draw_shifts(*problem)
     except OutOfTime:
         return None
-    return reached, time.thread_time() - began
+    return result, time.thread_time() - began

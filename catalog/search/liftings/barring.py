@@ -13,11 +13,11 @@ from catalog.search.liftings.walks import BaseGraph
 LEAFLESS = KINDS.index("leafless")
 EXAMPLES = 8
 # What a look for barred sets counts as, in the pairs of blocks that a beam would try meanwhile.
-VETTING_WORK = 30_000
+TRAP_SEARCH_WORK = 30_000
 
 
 @dataclass(frozen=True)
-class Offence:
+class BarredSets:
     """The barred sets of the least size: how many orbits, and the base columns under some."""
 
     size: int
@@ -40,9 +40,9 @@ class Bar:
         """A leafless set holds a cycle."""
         return range(self.girth // 2, max((a for a, _ in self.corners), default=0) + 1)
 
-    def offence(
+    def smallest_barred(
         self, graph: BaseGraph, shifts: np.ndarray, size: int, tick: Tick
-    ) -> Offence | None:
+    ) -> BarredSets | None:
         """The shifts, by edge, must already give the girth. `tick` ends a search by raising."""
         rows = lift(graph.base.shape, np.column_stack([graph.rows, graph.columns, shifts]), size)
         columns, orbits = rows.tocsc(), np.arange(rows.shape[1], dtype=np.int32) // size
@@ -52,5 +52,7 @@ class Bar:
             search = traps.Search(rows, columns, orbits, limits, overlap, EXAMPLES)
             shares, sets, _ = search.run(0, 1, [], False, tick)
             if count := sum(shares[LEAFLESS]):
-                return Offence(a, count / traps.UNIT / size, np.concatenate(sets).ravel() // size)
+                return BarredSets(
+                    a, count / traps.UNIT / size, np.concatenate(sets).ravel() // size
+                )
         return None

@@ -10,32 +10,32 @@ import numpy as np
 
 from catalog._kernels.packing import MOST_BLOCKS, Packing
 from catalog.base.progress import Tick
-from catalog.search.liftings.barring import VETTING_WORK
-from catalog.search.liftings.outcome import Reached
-from catalog.search.liftings.patterns import Pattern
-from catalog.search.liftings.rules import Rules, rules_for, scrambled, walks_for
+from catalog.search.liftings.barring import TRAP_SEARCH_WORK
+from catalog.search.liftings.outcome import AttemptResult
+from catalog.search.liftings.patterns import ShiftPattern
+from catalog.search.liftings.rules import PackingRules, hashed, rules_for, walks_for
 
 # The blocks tried after one set, at the least and at the most.
-FEW_LOOKS, MANY_LOOKS = 8, 1024
+MIN_TRIES, MAX_TRIES = 8, 1024
 MAX_SETS, CHUNK, MAX_TABLE = 1 << 19, 1 << 10, 1 << 26
 # Scores that add up to this tell one set from another, unless a symmetry maps it there.
-TELLING = 150
+MIN_SCORE_SUM = 150
 
 # Whether shifts, by column and row, are worth going on from.
-Vet = Callable[[np.ndarray], bool]
+ShiftFilter = Callable[[np.ndarray], bool]
 
 
 class _Beam:
     """`sets` holds a set of blocks in each row, and `left` how many more fit it."""
 
-    def __init__(self, rules: Rules, size: int, blocks: int, work: int, key: int) -> None:
-        self.rules, self.blocks, self.work, self.whole = rules, blocks, work, rules.whole
+    def __init__(self, rules: PackingRules, size: int, blocks: int, work: int, key: int) -> None:
+        self.rules, self.blocks, self.work, self.complete = rules, blocks, work, rules.complete
         self.kernel = Packing(rules.values, rules.pairs, rules.rules, size, blocks, key)
         self.random = np.random.default_rng(key)
-        self.marks = scrambled(np.arange(len(rules.pool)))
+        self.hashes = hashed(np.arange(len(rules.pool)))
         self.sets = rules.roots[:, None].astype(np.int32)
         self.left = np.full(len(self.sets), len(rules.pool))
-        self.looks = 1
+        self.tries = 1
 
     def shifts(self, row: int) -> np.ndarray:
         return np.concatenate(self.rules.pool[self.sets[row]])
@@ -45,33 +45,33 @@ class _Beam:
 
     def rank(self) -> None:
         """The best first, and each set once."""
-        self.keep(np.unique(self.marks[self.sets].sum(axis=1), return_index=True)[1])
-        self.whole &= len(self.sets) <= MAX_SETS
+        self.keep(np.unique(self.hashes[self.sets].sum(axis=1), return_index=True)[1])
+        self.complete &= len(self.sets) <= MAX_SETS
         self.keep(np.argsort(self.random.random(len(self.left)) - self.left)[:MAX_SETS])
 
-    def narrow(self, vet: Vet | None) -> None:
+    def narrow(self, allows: ShiftFilter | None) -> None:
         """To what the work pays for."""
         most = max(int(self.left[0]), 1)
-        self.looks = min(most, MANY_LOOKS, max(FEW_LOOKS, self.work // (4 * most)))
-        looks = np.where(self.left > self.looks, self.looks, self.left // 2)
-        costs = self.left * (looks + 4) + len(self.rules.rules) * self.sets.shape[1]
-        if vet:
-            self.keep_vetted(vet, costs)
+        self.tries = min(most, MAX_TRIES, max(MIN_TRIES, self.work // (4 * most)))
+        tries = np.where(self.left > self.tries, self.tries, self.left // 2)
+        costs = self.left * (tries + 4) + len(self.rules.rules) * self.sets.shape[1]
+        if allows:
+            self.keep_allowed(allows, costs)
         else:
             count = int(np.searchsorted(np.cumsum(costs[:-1]), self.work)) + 1
-            self.whole &= count == len(costs)
+            self.complete &= count == len(costs)
             self.keep(np.arange(count))
 
-    def keep_vetted(self, vet: Vet, costs: np.ndarray) -> None:
+    def keep_allowed(self, allows: ShiftFilter, costs: np.ndarray) -> None:
         kept, spent = list[int](), 0
         for row, cost in enumerate(costs.tolist()):
             if spent >= (self.work if kept else 4 * self.work):
-                self.whole = False
+                self.complete = False
                 break
-            if vet(self.shifts(row)):
+            if allows(self.shifts(row)):
                 kept.append(row)
                 spent += cost if self.sets.shape[1] < self.blocks else self.work
-            spent += VETTING_WORK
+            spent += TRAP_SEARCH_WORK
         self.keep(np.array(kept, int))
 
     def deepen(self, tick: Tick) -> None:
@@ -80,10 +80,10 @@ class _Beam:
         self.sets, self.left = np.zeros((0, parents.shape[1] + 1), np.int32), self.left[:0]
         for chunk in np.split(parents, range(CHUNK, len(parents), CHUNK)):
             tick(0)
-            blocks, left = self.kernel.extend(chunk, self.looks, tick)
-            self.whole &= not self.kernel.sampled
-            if not self.whole:
-                _drop_images(left, seen)
+            blocks, left = self.kernel.extend(chunk, self.tries, tick)
+            self.complete &= not self.kernel.sampled
+            if not self.complete:
+                _drop_symmetric_copies(left, seen)
             rows, places = np.nonzero(left >= needed)
             self.sets = np.vstack([self.sets, np.column_stack([chunk[rows], blocks[rows, places]])])
             self.left = np.concatenate([self.left, left[rows, places]])
@@ -91,26 +91,32 @@ class _Beam:
                 self.rank()
 
 
-def _drop_images(left: np.ndarray, seen: set[int]) -> None:
+def _drop_symmetric_copies(left: np.ndarray, seen: set[int]) -> None:
     """Images of one set under a symmetry score alike, and would crowd out all others."""
-    telling = np.flatnonzero(left.sum(axis=1, where=left > 0) >= TELLING)
-    for row, mark in zip(telling, scrambled(left[telling]).sum(axis=1).tolist(), strict=True):
-        if mark in seen:
+    rows = np.flatnonzero(left.sum(axis=1, where=left > 0) >= MIN_SCORE_SUM)
+    for row, digest in zip(rows, hashed(left[rows]).sum(axis=1).tolist(), strict=True):
+        if digest in seen:
             left[row] = -1
-        seen.add(mark)
+        seen.add(digest)
 
 
 def search_pattern(
-    pattern: Pattern, columns: int, girth: int, work: int, key: int, vet: Vet | None, tick: Tick
-) -> Reached:
+    pattern: ShiftPattern,
+    columns: int,
+    girth: int,
+    work: int,
+    key: int,
+    allows: ShiftFilter | None,
+    tick: Tick,
+) -> AttemptResult:
     """The shifts are by column and row. `work` is in pairs of blocks tried, for each depth."""
     blocks = pattern.blocks_for(columns)
     if blocks > MOST_BLOCKS or (walks := walks_for(pattern, columns, girth)) is None:
-        return Reached(None, columns, "too large")
+        return AttemptResult(None, columns, "too large")
     if (rules := rules_for(pattern, walks, key)) is None:
-        return Reached(None, columns, "exhausted")
+        return AttemptResult(None, columns, "exhausted")
     if len(rules.pairs) * pattern.size > MAX_TABLE:
-        return Reached(None, columns, "too large")
+        return AttemptResult(None, columns, "too large")
 
     def whole_matrix(shifts: np.ndarray) -> np.ndarray:
         return np.pad(shifts, [(int(pattern.zero_column), 0), (0, 0)])[:columns]
@@ -118,10 +124,12 @@ def search_pattern(
     beam, depth = _Beam(rules, pattern.size, blocks, work, key), 0
     while len(beam.sets):
         beam.rank()
-        beam.narrow(vet and (lambda shifts: vet(whole_matrix(shifts))))
+        beam.narrow(allows and (lambda shifts: allows(whole_matrix(shifts))))
         if not len(beam.sets):
             break
         if (depth := depth + 1) == blocks:
-            return Reached(whole_matrix(beam.shifts(0)))
+            return AttemptResult(whole_matrix(beam.shifts(0)))
         beam.deepen(tick)
-    return Reached(None, (blocks - depth) * pattern.width, "exhausted" if beam.whole else "open")
+    return AttemptResult(
+        None, (blocks - depth) * pattern.width, "exhausted" if beam.complete else "open"
+    )

@@ -16,7 +16,7 @@ DENSEST_ROWS = 24
 DENSE_PART = (4, 6)
 
 
-class Unavoidable(NamedTuple):
+class UnavoidableCycle(NamedTuple):
     """A cycle that every lifting has, and the part of the base that it lies over."""
 
     length: int
@@ -24,13 +24,13 @@ class Unavoidable(NamedTuple):
     columns: list[int]
 
 
-def _twins(graph: BaseGraph, root: int, steps: int, marks: np.ndarray) -> list[int] | None:
+def _walk_pair(graph: BaseGraph, root: int, steps: int, shifts: np.ndarray) -> list[int] | None:
     """The arcs of two shortest walks from the root that use each edge equally, on balance."""
     arcs = graph.leaving(root)
-    sums, trail = marks[arcs], [(arcs, arcs)]
+    sums, trail = shifts[arcs], [(arcs, arcs)]
     while len(trail) < steps and 0 < graph.count_onward(arcs) <= MAX_FRONTIER:
         before, arcs = graph.onward(arcs)
-        sums = sums[before] + marks[arcs]
+        sums = sums[before] + shifts[arcs]
         trail.append((before, arcs))
         order = np.argsort(sums)
         if len(equal := np.flatnonzero(np.diff(sums[order]) == 0)):
@@ -42,25 +42,25 @@ def _twins(graph: BaseGraph, root: int, steps: int, marks: np.ndarray) -> list[i
     return None
 
 
-def _shortest_unavoidable(graph: BaseGraph, girth: int) -> Unavoidable | None:
+def _shortest_unavoidable(graph: BaseGraph, girth: int) -> UnavoidableCycle | None:
     """Shifts commute, so two walks that use the same edges in another order always end together.
     With random 64-bit shifts, only those do."""
     forward = np.random.default_rng(0).integers(0, 2**64, graph.edges, np.uint64)
-    marks, tick = np.column_stack([forward, -forward]).ravel(), ticker()
+    shifts, tick = np.column_stack([forward, -forward]).ravel(), ticker()
     shortest: list[int] = []
     for root in np.flatnonzero(graph.degrees > 2).tolist():
         tick(root)
-        shortest = _twins(graph, root, (len(shortest) or girth) // 2 - 1, marks) or shortest
+        shortest = _walk_pair(graph, root, (len(shortest) or girth) // 2 - 1, shifts) or shortest
     edges = np.array(shortest, int) // 2
     over = (np.unique(side[edges]).tolist() for side in (graph.rows, graph.columns))
-    return Unavoidable(len(shortest), *over) if shortest else None
+    return UnavoidableCycle(len(shortest), *over) if shortest else None
 
 
 def _heaviest(weights: np.ndarray, count: int) -> np.ndarray:
     return np.argsort(-weights, kind="stable")[:count]
 
 
-def unavoidable_cycle(graph: BaseGraph, girth: int) -> Unavoidable | None:
+def unavoidable_cycle(graph: BaseGraph, girth: int) -> UnavoidableCycle | None:
     """The shortest under the girth."""
     rows = _heaviest(graph.base.sum(axis=1), DENSE_PART[0])
     cells = np.ix_(rows, _heaviest(graph.base[rows].sum(axis=0), DENSE_PART[1]))
@@ -88,7 +88,7 @@ def _tree_bound(graph: BaseGraph, girth: int, cap: int) -> int:
     return least
 
 
-def _square_bound(base: np.ndarray) -> int:
+def _four_cycle_bound(base: np.ndarray) -> int:
     """At girth 10, 4-cycles that share a node have different sums, and none is zero. Those within
     three rows all share one."""
     rows = base[_heaviest(base.sum(axis=1), DENSEST_ROWS)]
@@ -103,5 +103,5 @@ def least_size(graph: BaseGraph, girth: int, cap: int) -> int:
     """A proved lower bound on the lifting. Past `cap` it is not worked out in full."""
     least = _tree_bound(graph, girth, cap)
     if girth >= 10:
-        least = max(least, _square_bound(graph.base), _square_bound(graph.base.T))
+        least = max(least, _four_cycle_bound(graph.base), _four_cycle_bound(graph.base.T))
     return least

@@ -11,8 +11,8 @@ from catalog._kernels.mending import Mending
 from catalog.base.progress import Tick
 from catalog.core.protograph import parse_base
 from catalog.core.sparse import starts
-from catalog.search.liftings.barring import VETTING_WORK, Bar, Offence
-from catalog.search.liftings.outcome import Reached
+from catalog.search.liftings.barring import TRAP_SEARCH_WORK, Bar, BarredSets
+from catalog.search.liftings.outcome import AttemptResult
 from catalog.search.liftings.walks import BaseGraph, closed_walks
 
 MAX_WALKS, MAX_CELLS = 3_000_000, 30_000_000
@@ -25,11 +25,13 @@ ENTRIES_PER_STEP = 4000
 TEMPERATURE = 0.6
 
 
-class _Spent(Exception):
+class _WorkUsedUp(Exception):
     pass
 
 
-def draw_shifts(graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick) -> Reached:
+def draw_shifts(
+    graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
+) -> AttemptResult:
     """It lists no walks, so it serves for the largest bases. It misses tenths of the columns."""
     degrees, random = graph.base.sum(axis=0), np.random.default_rng(key)
     # The busiest columns are the hardest to place, and go first.
@@ -40,7 +42,7 @@ def draw_shifts(graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick
 
     def timed(done: int) -> bool:
         if tick(done) or time.thread_time() > end:
-            raise _Spent
+            raise _WorkUsedUp
         return False
 
     while True:
@@ -51,11 +53,11 @@ def draw_shifts(graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick
         try:
             if search.place_all(TRIES_PER_COLUMN):
                 shifts = -np.asarray(search.offset)[np.argsort(order)] % size
-                if not bar.offence(graph, shifts, size, tick):
-                    return Reached(shifts)
+                if not bar.smallest_barred(graph, shifts, size, tick):
+                    return AttemptResult(shifts)
             timed(0)
-        except _Spent:
-            return Reached(None, 10 * (1 - max(placed, search.groups_done) / len(degrees)))
+        except _WorkUsedUp:
+            return AttemptResult(None, 10 * (1 - max(placed, search.groups_done) / len(degrees)))
         placed = max(placed, search.groups_done)
 
 
@@ -65,7 +67,7 @@ def _walks(base: str, girth: int) -> tuple[sparse.csr_array, sparse.csc_array] |
     return None if walks is None else (walks, walks.tocsc())
 
 
-def _is_bearable(new: Offence, old: Offence, random: np.random.Generator) -> bool:
+def _accepts(new: BarredSets, old: BarredSets, random: np.random.Generator) -> bool:
     if new.size != old.size:
         return new.size > old.size
     return new.count <= old.count * (1 + random.exponential(TEMPERATURE))
@@ -73,33 +75,33 @@ def _is_bearable(new: Offence, old: Offence, random: np.random.Generator) -> boo
 
 def repair_shifts(
     base: str, graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
-) -> Reached:
+) -> AttemptResult:
     """Once it has the girth, it moves an edge under a barred set, mends the girth, and so on.
 
     What it misses is the fewest short walks that stayed closed.
     """
     if size * graph.edges > MAX_CELLS or (walks := _walks(base, bar.girth)) is None:
-        return Reached(None, 0, "too large")
+        return AttemptResult(None, 0, "too large")
     if not np.diff(walks[0].indptr).all():
-        return Reached(None, 0, "exhausted")
+        return AttemptResult(None, 0, "exhausted")
     random, search = np.random.default_rng(key), Mending(*walks, size, key)
     search.start(random.integers(size, size=graph.edges, dtype=np.int32))
     steps = max(STEPS_PER_WORK, walks[0].nnz // ENTRIES_PER_STEP)
     if not search.run(steps * work, tick):
-        return Reached(None, len(bar.sizes) + search.fewest)
+        return AttemptResult(None, len(bar.sizes) + search.fewest)
     shifts = np.array(search.shifts)
-    offence = bar.offence(graph, shifts, size, tick)
-    furthest = offence.size if offence else 0
-    for _ in range(work // VETTING_WORK):
-        if not offence:
+    barred = bar.smallest_barred(graph, shifts, size, tick)
+    furthest = barred.size if barred else 0
+    for _ in range(work // TRAP_SEARCH_WORK):
+        if not barred:
             break
         tick(0)
-        search.kick(random.choice(np.flatnonzero(graph.columns == random.choice(offence.columns))))
-        if search.run(steps * VETTING_WORK, tick):
+        search.kick(random.choice(np.flatnonzero(graph.columns == random.choice(barred.columns))))
+        if search.run(steps * TRAP_SEARCH_WORK, tick):
             moved = np.array(search.shifts)
-            new = bar.offence(graph, moved, size, tick)
-            if not new or _is_bearable(new, offence, random):
-                shifts, offence, furthest = moved, new, max(furthest, new.size if new else 0)
+            new = bar.smallest_barred(graph, moved, size, tick)
+            if not new or _accepts(new, barred, random):
+                shifts, barred, furthest = moved, new, max(furthest, new.size if new else 0)
                 continue
         search.start(shifts)
-    return Reached(None, bar.sizes.stop - furthest) if offence else Reached(shifts)
+    return AttemptResult(None, bar.sizes.stop - furthest) if barred else AttemptResult(shifts)

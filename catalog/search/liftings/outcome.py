@@ -7,15 +7,15 @@ import numpy as np
 from catalog.base.progress import Tick, ticker
 
 # Whether more work could help, there is no solution to find, or the method cannot hold the problem.
-State = Literal["open", "exhausted", "too large"]
+AttemptState = Literal["open", "exhausted", "too large"]
 
 
-class Reached(NamedTuple):
+class AttemptResult(NamedTuple):
     """Without `shifts`, `missing` says how far off it was, in a unit of the method's own."""
 
     shifts: np.ndarray | None
-    missing: float = 0
-    state: State = "open"
+    shortfall: float = 0
+    state: AttemptState = "open"
 
 
 class OutOfTime(Exception):

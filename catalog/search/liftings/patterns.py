@@ -16,7 +16,7 @@ import numpy as np
 Column = tuple[int, ...]
 
 
-class Pattern(NamedTuple):
+class ShiftPattern(NamedTuple):
     """Columns come in blocks of `width`. A block's first is any combination of the `basis`. Each
     next one is the last times `unit`, with its first `turned` rows moved round by one."""
 
@@ -24,7 +24,7 @@ class Pattern(NamedTuple):
     basis: tuple[Column, ...]
     width: int = 1
     unit: int = 1
-    turned: int = 0
+    rotated_rows: int = 0
     zero_column: bool = True
 
     def block(self) -> np.ndarray:
@@ -32,7 +32,7 @@ class Pattern(NamedTuple):
         columns = [np.array(self.basis, np.int64).T]
         for _ in range(self.width - 1):
             column = columns[-1] * self.unit % self.size
-            column[: self.turned] = np.roll(column[: self.turned], 1, axis=0)
+            column[: self.rotated_rows] = np.roll(column[: self.rotated_rows], 1, axis=0)
             columns.append(column)
         return np.array(columns)
 
@@ -41,7 +41,7 @@ class Pattern(NamedTuple):
 
 
 @lru_cache(4096)
-def roots_of_one(size: int, order: int) -> list[int]:
+def roots_of_unity(size: int, order: int) -> list[int]:
     """One generator of each cyclic group of units of this order."""
     powers, every = np.ones((order + 1, size), np.int64), np.arange(size)
     for exponent in range(order):
@@ -63,7 +63,7 @@ def _powers(unit: int, count: int, size: int) -> Column:
 def _ring_columns(rows: int, size: int) -> Iterator[Column]:
     """Those whose rows a unit moves round: all of them if they are odd, and else all but one."""
     order = rows if rows % 2 else rows - 1
-    for unit in roots_of_one(size, order):
+    for unit in roots_of_unity(size, order):
         powers = _powers(unit, order, size)
         if order == rows and sum(powers) % size == 0:
             yield tuple((np.cumsum([0, *powers[:-1]]) % size).tolist())
@@ -72,7 +72,9 @@ def _ring_columns(rows: int, size: int) -> Iterator[Column]:
             yield (0, *powers)
 
 
-def _with_orbits(pattern: Pattern, columns: int, width: int, units: list[int]) -> Iterator[Pattern]:
+def _with_orbits(
+    pattern: ShiftPattern, columns: int, width: int, units: list[int]
+) -> Iterator[ShiftPattern]:
     """More than one spare column is too much to pay."""
     if columns >= 2 * width - 1 and -columns % width <= 1:
         for unit in units:
@@ -82,44 +84,44 @@ def _with_orbits(pattern: Pattern, columns: int, width: int, units: list[int]) -
             yield pattern._replace(width=width, unit=unit)
 
 
-def rings(rows: int, columns: int, size: int) -> Iterator[Pattern]:
+def rings(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
     """Every column is a multiple of one."""
-    return (Pattern(size, (column,)) for column in _ring_columns(rows, size))
+    return (ShiftPattern(size, (column,)) for column in _ring_columns(rows, size))
 
 
-def ring_orbits(rows: int, columns: int, size: int) -> Iterator[Pattern]:
+def ring_orbits(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
     """So it is here, and a second unit moves the columns round."""
     for ring in rings(rows, columns, size):
         for width in (2, 3):
-            yield from _with_orbits(ring, columns, width, roots_of_one(size, width))
+            yield from _with_orbits(ring, columns, width, roots_of_unity(size, width))
 
 
-def symmetric_columns(rows: int, columns: int, size: int) -> Iterator[Pattern]:
+def symmetric_columns(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
     """A unit moves the columns round, in twos or threes, and perhaps the rows with them."""
     for width in (2, 3):
-        units = roots_of_one(size, width)
-        yield from _with_orbits(Pattern(size, _free_basis(rows)), columns, width, units)
+        units = roots_of_unity(size, width)
+        yield from _with_orbits(ShiftPattern(size, _free_basis(rows)), columns, width, units)
         if width <= rows:
-            turning = Pattern(size, _free_basis(rows), turned=width)
-            yield from _with_orbits(turning, columns, width, [1, *units])
+            rotating = ShiftPattern(size, _free_basis(rows), rotated_rows=width)
+            yield from _with_orbits(rotating, columns, width, [1, *units])
 
 
-def symmetric_rows(rows: int, columns: int, size: int) -> Iterator[Pattern]:
+def symmetric_rows(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
     """A unit moves the rows round in groups, each with its own shifts; one row may stay."""
     for order in range(2, rows):
         is_ring = order == rows - 1 and order % 2
-        for unit in roots_of_one(size, order) if rows % order <= 1 and not is_ring else ():
+        for unit in roots_of_unity(size, order) if rows % order <= 1 and not is_ring else ():
             groups = np.kron(np.eye(rows // order, dtype=int), _powers(unit, order, size))
             basis = np.pad(groups, [(0, 0), (rows % order, 0)])
-            yield Pattern(size, tuple(map(tuple, basis.tolist())))
+            yield ShiftPattern(size, tuple(map(tuple, basis.tolist())))
 
 
-def free(rows: int, columns: int, size: int) -> Iterator[Pattern]:
+def free(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
     """Any matrix at all."""
-    yield Pattern(size, _free_basis(rows))
+    yield ShiftPattern(size, _free_basis(rows))
 
 
-PATTERNS: dict[str, Callable[[int, int, int], Iterator[Pattern]]] = {
+PATTERNS: dict[str, Callable[[int, int, int], Iterator[ShiftPattern]]] = {
     "ring": rings,
     "ring-orbits": ring_orbits,
     "symmetric-columns": symmetric_columns,

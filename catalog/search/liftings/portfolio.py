@@ -12,41 +12,41 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.search.liftings.attempts import Avenue
-from catalog.search.liftings.outcome import Reached, State
+from catalog.search.liftings.attempts import Subproblem
+from catalog.search.liftings.outcome import AttemptResult, AttemptState
 
-FIRST_WORK, GROWTH, MOST_ROUNDS = 100_000, 3, 13
+FIRST_WORK, GROWTH, MAX_ROUNDS = 100_000, 3, 13
 # The shares of time that the finders of the best lifting, and of those before it, get on top of 1.
 REWARDS = (8, 2, 1)
-NEW_AVENUES_SHARE = 0.4
+FIRST_ATTEMPTS_SHARE = 0.4
 # An avenue that misses one more gets this many times less.
 PENALTY = 3.0
 # Avenues within about this fraction under the best count as equally near.
-NEAR = 0.02
+NEAR_FRACTION = 0.02
 # Until there is a lifting, the sizes tried grow by this with each attempt that fails.
-RISE = 1.05
+SIZE_GROWTH = 1.05
 # The sizes looked through for a new avenue: as a rule, and before giving up.
 FEW_SIZES, MANY_SIZES = 64, 4096
 LEAST_SECONDS = 0.002
 
 
-class Tried(NamedTuple):
+class LastAttempt(NamedTuple):
     """`seconds` and `missing` are those of the last round."""
 
     rounds: int
     seconds: float
-    missing: float
-    state: State
+    shortfall: float
+    state: AttemptState
 
 
 class Turn(NamedTuple):
-    avenue: Avenue
+    avenue: Subproblem
     rounds: int
     charged: float
 
     @property
     def work(self) -> int:
-        return FIRST_WORK * GROWTH ** min(self.rounds, MOST_ROUNDS)
+        return FIRST_WORK * GROWTH ** min(self.rounds, MAX_ROUNDS)
 
 
 class Portfolio:
@@ -62,8 +62,8 @@ class Portfolio:
     ) -> None:
         self.variants, self.least, self.largest = variants, least, largest
         self.top, self.finders, self.attempts = least, list[str](), 0
-        self.tried: dict[str, dict[Avenue, Tried]] = {method: {} for method in methods}
-        self.running: set[Avenue] = set()
+        self.tried: dict[str, dict[Subproblem, LastAttempt]] = {method: {} for method in methods}
+        self.running: set[Subproblem] = set()
         # By method and whether it is for new avenues: the time had so far, over its share.
         self.clocks = {(method, new): 0.0 for method in methods for new in (True, False)}
         self.random = np.random.default_rng(seed)
@@ -75,32 +75,34 @@ class Portfolio:
     def restore(self, saved: dict[str, Any]) -> None:
         self.top, self.finders, self.attempts = saved["top"], saved["finders"], saved["attempts"]
         for row in saved["tried"]:
-            self.tried[row[0]][Avenue(*row[:3])] = Tried(*row[3:])
+            self.tried[row[0]][Subproblem(*row[:3])] = LastAttempt(*row[3:])
 
     def is_exhausted(self, method: str, size: int) -> bool:
-        tried = self.tried.get(method, {}).get(Avenue(method, size, 0))
+        tried = self.tried.get(method, {}).get(Subproblem(method, size, 0))
         return tried is not None and tried.state == "exhausted"
 
-    def _untried_at(self, method: str, size: int) -> list[Avenue]:
+    def _untried_at(self, method: str, size: int) -> list[Subproblem]:
         if self.is_exhausted("free", size):
             return []
-        every = (Avenue(method, size, variant) for variant in range(self.variants(method, size)))
+        every = (
+            Subproblem(method, size, variant) for variant in range(self.variants(method, size))
+        )
         return [one for one in every if one not in self.tried[method] and one not in self.running]
 
-    def _new_avenue(self, method: str, scanned: int) -> Turn | None:
+    def _first_attempt(self, method: str, scanned: int) -> Turn | None:
         """Its distance from the top is log-uniform, for both long strides and the last steps."""
         span = self.top - self.least + 1
-        gap = 0 if self._is_rising else int((span + 1) ** self.random.random()) - 1
+        below = 0 if self._is_rising else int((span + 1) ** self.random.random()) - 1
         for step in range(min(span, scanned)):
-            if untried := self._untried_at(method, self.top - (gap + step) % span):
+            if untried := self._untried_at(method, self.top - (below + step) % span):
                 return Turn(untried[self.random.integers(len(untried))], 0, LEAST_SECONDS)
         return None
 
-    def _old_avenue(self, method: str) -> Turn | None:
-        def price(item: tuple[Avenue, Tried]) -> float:
+    def _retry(self, method: str) -> Turn | None:
+        def cost(item: tuple[Subproblem, LastAttempt]) -> float:
             avenue, tried = item
-            distance = self.top - avenue.size + 1 + NEAR * self.top
-            return math.log(tried.seconds * distance) + tried.missing * math.log(PENALTY)
+            distance = self.top - avenue.size + 1 + NEAR_FRACTION * self.top
+            return math.log(tried.seconds * distance) + tried.shortfall * math.log(PENALTY)
 
         waiting = (
             (avenue, tried)
@@ -109,7 +111,7 @@ class Portfolio:
             and avenue not in self.running
             and not self.is_exhausted("free", avenue.size)
         )
-        if not (cheapest := min(waiting, key=price, default=None)):
+        if not (cheapest := min(waiting, key=cost, default=None)):
             return None
         return Turn(cheapest[0], cheapest[1].rounds, GROWTH * cheapest[1].seconds)
 
@@ -117,31 +119,31 @@ class Portfolio:
         method, new = turn.avenue.method, not turn.rounds
         rewards = zip(reversed(self.finders), REWARDS, strict=False)
         share = 1 + sum(reward for finder, reward in rewards if finder == method)
-        self.clocks[method, new] += seconds / share / (NEW_AVENUES_SHARE if new else 1)
+        self.clocks[method, new] += seconds / share / (FIRST_ATTEMPTS_SHARE if new else 1)
 
     def next_turn(self) -> Turn | None:
         """None if all that is left to try is running."""
-        while not (turn := self._due_turn()) and self._is_rising:
+        while not (turn := self._due_attempt()) and self._is_rising:
             self._rise()
-        if not (turn := turn or self._last_turn()):
+        if not (turn := turn or self._last_resort()):
             return None
         self.running.add(turn.avenue)
         self._charge(turn, turn.charged)
         self.attempts += 1
         return turn
 
-    def _due_turn(self) -> Turn | None:
+    def _due_attempt(self) -> Turn | None:
         idle: list[tuple[str, bool]] = []
         for method, new in sorted(self.clocks, key=self.clocks.__getitem__):
-            if turn := self._new_avenue(method, FEW_SIZES) if new else self._old_avenue(method):
+            if turn := self._first_attempt(method, FEW_SIZES) if new else self._retry(method):
                 # Time without anything to do is not saved up.
                 self.clocks |= dict.fromkeys(idle, self.clocks[method, new] + LEAST_SECONDS)
                 return turn
             idle.append((method, new))
         return None
 
-    def _last_turn(self) -> Turn | None:
-        turns = (self._new_avenue(method, MANY_SIZES) for method in self.tried)
+    def _last_resort(self) -> Turn | None:
+        turns = (self._first_attempt(method, MANY_SIZES) for method in self.tried)
         return next(filter(None, turns), None)
 
     @property
@@ -149,15 +151,15 @@ class Portfolio:
         return not self.finders and self.top < self.largest
 
     def _rise(self) -> None:
-        self.top = min(math.ceil(RISE * self.top), self.largest)
+        self.top = min(math.ceil(SIZE_GROWTH * self.top), self.largest)
 
-    def record(self, turn: Turn, reached: Reached, seconds: float) -> None:
+    def record(self, turn: Turn, result: AttemptResult, seconds: float) -> None:
         """Of a turn at a size that is still in play."""
         avenue, seconds = turn.avenue, max(seconds, LEAST_SECONDS)
         self.running.remove(avenue)
         self._charge(turn, seconds - turn.charged)
-        if reached.shifts is None:
-            tried = Tried(turn.rounds + 1, seconds, float(reached.missing), reached.state)
+        if result.shifts is None:
+            tried = LastAttempt(turn.rounds + 1, seconds, float(result.shortfall), result.state)
             self.tried[avenue.method][avenue] = tried
             if self._is_rising:
                 self._rise()

@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from catalog.search.liftings.patterns import Pattern
+from catalog.search.liftings.patterns import ShiftPattern
 from catalog.search.liftings.walks import BaseGraph, closed_walks
 
 MAX_WALKS = 400_000
 MAX_POOL, MAX_VALUES = 40_000, 8_000_000
 
 
-class Rules(NamedTuple):
+class PackingRules(NamedTuple):
     """`pool` has each block's shifts by column and row. Any set of blocks is a multiple of one that
     holds a `root`. The pool is `whole` unless it is a sample."""
 
     pool: np.ndarray
     roots: np.ndarray
-    whole: bool
+    complete: bool
     values: np.ndarray
     pairs: np.ndarray
     rules: np.ndarray
@@ -31,7 +31,7 @@ def _multipliers(count: int) -> np.ndarray:
     return np.random.default_rng(0).integers(0, 2**64, count, np.uint64)
 
 
-def scrambled(numbers: np.ndarray) -> np.ndarray:
+def hashed(numbers: np.ndarray) -> np.ndarray:
     mixed = numbers.astype(np.uint64) + np.uint64(1)
     for multiplier in _multipliers(2):
         mixed *= multiplier | np.uint64(1)
@@ -67,13 +67,13 @@ def _normaliser(number: int, size: int) -> int:
     return next(unit for unit in range(inverse, 2 * size, stride) if math.gcd(unit, size) == 1)
 
 
-def walks_for(pattern: Pattern, columns: int, girth: int) -> sparse.csr_array | None:
+def walks_for(pattern: ShiftPattern, columns: int, girth: int) -> sparse.csr_array | None:
     """Over as many blocks as a short walk can visit; None if they are too many to list."""
     blocks = max(min(pattern.blocks_for(columns), girth // 2 - 1), 1)
     return _walks(len(pattern.basis[0]), pattern.width, blocks, pattern.zero_column, girth)
 
 
-def _sums(pattern: Pattern, walks: sparse.csr_array) -> np.ndarray | None:
+def _sums(pattern: ShiftPattern, walks: sparse.csr_array) -> np.ndarray | None:
     """The walks' sums by block and member of the basis; None if one of them is always zero."""
     size, block = pattern.size, pattern.block()
     width, rows, unknowns = block.shape
@@ -90,24 +90,24 @@ def _sums(pattern: Pattern, walks: sparse.csr_array) -> np.ndarray | None:
     return _distinct(sums * units[places, None] % size)[0].reshape(-1, blocks, unknowns)
 
 
-def _pool(pattern: Pattern, limit: int, key: int) -> tuple[np.ndarray, np.ndarray, bool]:
+def _pool(pattern: ShiftPattern, limit: int, key: int) -> tuple[np.ndarray, np.ndarray, bool]:
     """Each block's combination of the basis, whether it is a root, and whether none is missing."""
     size, unknowns = pattern.size, len(pattern.basis)
-    whole = size**unknowns <= limit
-    if whole:
+    complete = size**unknowns <= limit
+    if complete:
         pool = np.indices([size] * unknowns).reshape(unknowns, -1).T
     else:
         pool = np.random.default_rng(key).integers(size, size=(limit, unknowns))
-    is_root = (np.gcd(pool[:, 0], size) % size == pool[:, 0]) | (not whole)
+    is_root = (np.gcd(pool[:, 0], size) % size == pool[:, 0]) | (not complete)
     order = np.argsort(~is_root, kind="stable")
     # Each column of a block would start the same block.
     shifts = np.tensordot(pool[order], pattern.block(), (1, 2))
-    marks = scrambled(_fingerprints((shifts - shifts[..., :1]) % size)).sum(axis=1)
-    kept = order[np.unique(marks, return_index=True)[1]]
-    return pool[kept], is_root[kept], whole
+    hashes = hashed(_fingerprints((shifts - shifts[..., :1]) % size)).sum(axis=1)
+    kept = order[np.unique(hashes, return_index=True)[1]]
+    return pool[kept], is_root[kept], complete
 
 
-def rules_for(pattern: Pattern, walks: sparse.csr_array, key: int) -> Rules | None:
+def rules_for(pattern: ShiftPattern, walks: sparse.csr_array, key: int) -> PackingRules | None:
     """None if the pattern itself closes one of the walks."""
     if (sums := _sums(pattern, walks)) is None:
         return None
@@ -117,18 +117,18 @@ def rules_for(pattern: Pattern, walks: sparse.csr_array, key: int) -> Rules | No
     table[:, :blocks] = np.where(sums.any(axis=2), places.reshape(count, blocks), -1)
     alone, table = table[table[:, 1] < 0, 0], table[table[:, 1] >= 0]
 
-    pool, is_root, whole = _pool(pattern, min(MAX_POOL, MAX_VALUES // max(len(terms), 1)), key)
-    sound = (terms[alone] @ pool.T % size).all(axis=0)
-    pool, is_root = pool[sound], is_root[sound]
+    pool, is_root, complete = _pool(pattern, min(MAX_POOL, MAX_VALUES // max(len(terms), 1)), key)
+    usable = (terms[alone] @ pool.T % size).all(axis=0)
+    pool, is_root = pool[usable], is_root[usable]
 
     pairs, places = _distinct(table[:, :2])
     # The pairs with the longest rules bar the most, and so shorten the sieve's list soonest.
     order = np.argsort(-np.bincount(places, 4.0 ** (table >= 0).sum(axis=1)), kind="stable")
     rules = np.column_stack([np.argsort(order)[places], table[:, 2:]])
-    return Rules(
+    return PackingRules(
         np.tensordot(pool, pattern.block(), (1, 2)) % size,
         np.flatnonzero(is_root),
-        whole,
+        complete,
         *(
             np.ascontiguousarray(one, np.int32)
             for one in (terms @ pool.T % size, pairs[order], rules)

@@ -13,7 +13,7 @@ from catalog.theory import exit_analysis, node_types
 
 # Temperatures, and the precision of a threshold, as shares of the channel's strength.
 HOT, COLD, PRECISION = 0.012, 0.0007, 4e-4
-STARTS = 60
+MAX_TRIES = 60
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,13 @@ class BaseConstraints:
             return False
         light = base[:, degrees <= 2]
         if self.degrees:
-            return len(independent(light.T)) >= min(light.shape[1], len(base) - 1)
-        return len(independent(light.T)) == light.shape[1] and len(independent(base)) == len(base)
+            return len(independent_rows(light.T)) >= min(light.shape[1], len(base) - 1)
+        return len(independent_rows(light.T)) == light.shape[1] and len(
+            independent_rows(base)
+        ) == len(base)
 
 
-def independent(vectors: np.ndarray) -> list[int]:
+def independent_rows(vectors: np.ndarray) -> list[int]:
     """The rows that are no sum of earlier ones, modulo 2."""
     basis: dict[int, int] = {}
     chosen = []
@@ -72,7 +74,7 @@ def independent(vectors: np.ndarray) -> list[int]:
 def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
     """Punctured columns lead, and the lightest independent ones go last, to hold the parity."""
     rising = punctured + np.argsort(base[:, punctured:].sum(axis=0), kind="stable")
-    parity = independent(base[:, rising].T)
+    parity = independent_rows(base[:, rising].T)
     return np.concatenate(
         [np.arange(punctured), np.delete(rising, parity)[::-1], rising[parity][::-1]]
     )
@@ -99,7 +101,7 @@ def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -
 
 def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
     """Light columns form a staircase, and the others fill the emptiest rows."""
-    for _ in range(STARTS):
+    for _ in range(MAX_TRIES):
         base, degrees = (
             np.zeros(constraints.shape(punctured), int),
             _first_degrees(constraints, punctured, draw),
@@ -117,32 +119,32 @@ def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np
     return None
 
 
-class Change(NamedTuple):
+class EdgeChange(NamedTuple):
     """Cells that lose an edge, and cells that gain one."""
 
-    taken: list[tuple[int, int]]
+    removed: list[tuple[int, int]]
     added: list[tuple[int, int]]
 
     def applied(self, base: np.ndarray) -> np.ndarray:
         base = base.copy()
-        for cells, step in ((self.taken, -1), (self.added, 1)):
+        for cells, step in ((self.removed, -1), (self.added, 1)):
             for cell in cells:
                 base[cell] += step
         return base
 
 
-def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -> Change:
+def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -> EdgeChange:
     """Two edges trade rows, or one moves, comes or goes. The result may not fit the room."""
     rows, columns = np.nonzero(base)
     (row, column), other = ((rows[at], columns[at]) for at in draw.sample(range(len(rows)), 2))
     any_row, any_column = map(draw.randrange, base.shape)
     changes = [
-        Change([(row, column), other], [(other[0], column), (row, other[1])]),
-        Change([(row, column)], [(any_row, column)]),
-        Change([(row, column)], [(row, any_column)]),
-        Change([(row, column)], [(any_row, any_column)]),
-        Change([], [(any_row, any_column)]),
-        Change([(row, column)], []),
+        EdgeChange([(row, column), other], [(other[0], column), (row, other[1])]),
+        EdgeChange([(row, column)], [(any_row, column)]),
+        EdgeChange([(row, column)], [(row, any_column)]),
+        EdgeChange([(row, column)], [(any_row, any_column)]),
+        EdgeChange([], [(any_row, any_column)]),
+        EdgeChange([(row, column)], []),
     ]
     weights = (
         [3, 3] if constraints.degrees else [3, 3, 2, 2, 2 * (base.sum() < constraints.edges), 0.5]
@@ -171,7 +173,7 @@ class ThresholdCriterion(NamedTuple):
         return lambda strength: graph.succeeds(strength, *self[1:])
 
 
-def _least(succeeds: Callable[[float], bool], high: float, step: float) -> float:
+def _threshold(succeeds: Callable[[float], bool], high: float, step: float) -> float:
     """`high` succeeds. The search widens from there, since most changes are small."""
     while high > exit_analysis.WEAKEST and succeeds(high / (1 + step)):
         high, step = high / (1 + step), 2 * step
@@ -195,7 +197,7 @@ def annealed(
     """
     succeeds, tick, strength = criterion.test(base, punctured), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):
-        strength = _least(succeeds, exit_analysis.STRONGEST, 1)
+        strength = _threshold(succeeds, exit_analysis.STRONGEST, 1)
     best = base, strength
     for step in range(steps):
         tick(step)
@@ -209,7 +211,7 @@ def annealed(
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)
         if (succeeds := criterion.test(changed, punctured))(limit):
-            base, strength = changed, _least(succeeds, limit, max(temperature, 2 * PRECISION))
+            base, strength = (changed, _threshold(succeeds, limit, max(temperature, 2 * PRECISION)))
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:
             base = changed

@@ -13,7 +13,7 @@ from catalog.families.shift_text import parse_shifts
 from catalog.families.shifts import Lift
 from catalog.search.protographs.bases import (
     BaseConstraints,
-    Change,
+    EdgeChange,
     message_first_order,
     moved_row,
     small_change,
@@ -50,7 +50,7 @@ def _placed(
     exponents: ExponentMatrix, rules: ShiftRules, draw: Random, sweeps: int
 ) -> ExponentMatrix:
     key = draw.getrandbits(63)
-    free = exponents.in_turn(np.flatnonzero(exponents.shifts == UNPLACED), key)
+    free = exponents.placement_order(np.flatnonzero(exponents.shifts == UNPLACED), key)
     chooser = exponents.chooser(rules, key)
     for _ in range(sweeps):
         chooser.place(free)
@@ -65,9 +65,9 @@ def lifted(
     return _placed(ExponentMatrix.of_base(ordered, copies, size), rules, draw, SWEEPS)
 
 
-def _with(exponents: ExponentMatrix, change: Change, draw: Random) -> ExponentMatrix:
+def _changed(exponents: ExponentMatrix, change: EdgeChange, draw: Random) -> ExponentMatrix:
     edges = np.column_stack([exponents.rows, exponents.columns, exponents.shifts]).tolist()
-    for cell in change.taken:
+    for cell in change.removed:
         edges.remove(draw.choice([edge for edge in edges if tuple(edge[:2]) == cell]))
     rows, columns, shifts = np.array(edges + [[*cell, UNPLACED] for cell in change.added]).T
     return replace(exponents, rows=rows, columns=columns, shifts=shifts)
@@ -83,7 +83,7 @@ def rewired(
         if (changed := change.applied(base)).tolist() != base.tolist() and constraints.holds(
             changed, punctured
         ):
-            return _placed(_with(exponents, change, draw), rules, draw, 1)
+            return _placed(_changed(exponents, change, draw), rules, draw, 1)
     return None
 
 

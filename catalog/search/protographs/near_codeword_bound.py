@@ -17,20 +17,20 @@ from catalog.families.exponent_matrix import ExponentMatrix
 
 # Costs, fitted to the classes that make up sum-product's floors: of a symbol that is sent and of
 # one that is not, and of an odd check. The last two steer the growth.
-SENT, UNSENT, ODD, BRANCH, FAR = 2, 1, 9, 5, 10
-LEAST_LIMIT, MOST_LIMIT = 16, 110
+SENT_COST, PUNCTURED_COST, ODD_COST, BRANCH_COST, FAR_COST = 2, 1, 9, 5, 10
+MIN_LIMIT, MAX_LIMIT = 16, 110
 # The steps that one whole bound may take, for each second of a search; and their range.
-STEPS_A_SECOND, STEP_RANGE = 1e4, (1e5, 6e6)
+STEPS_PER_SECOND, STEP_RANGE = 1e4, (1e5, 6e6)
 SHIFTS_TRIED = 12
 # At first, a change may add about this share of the bound.
-HEAT = 0.03
+FIRST_SLACK = 0.03
 
 
 @dataclass(frozen=True)
 class NearCodewordBound:
     """`energy` is Es/N0. Sets of up to the cost `limit` count, as found within so many `steps`."""
 
-    energy: float
+    esn0: float
     limit: int
     steps: int
 
@@ -39,10 +39,10 @@ class NearCodewordBound:
         """As deep as suits a search of so many seconds, at this Eb/N0."""
         rows, columns = exponents.shape
         rate = max(columns - rows, 1) / exponents.copies.sum()
-        steps = int(np.clip(STEPS_A_SECOND * seconds, *STEP_RANGE))
-        bound = cls(rate * 10 ** (point / 10), LEAST_LIMIT, steps)
-        while bound.limit < MOST_LIMIT:
-            deeper = replace(bound, limit=bound.limit + SENT)
+        steps = int(np.clip(STEPS_PER_SECOND * seconds, *STEP_RANGE))
+        bound = cls(rate * 10 ** (point / 10), MIN_LIMIT, steps)
+        while bound.limit < MAX_LIMIT:
+            deeper = replace(bound, limit=bound.limit + SENT_COST)
             deeper._by_column(kernel := deeper._kernel(exponents), columns)
             if kernel.steps > steps:
                 break
@@ -52,18 +52,18 @@ class NearCodewordBound:
     def _kernel(self, exponents: ExponentMatrix) -> NearWords:
         check_memory(exponents.shape[0] ** 2 * exponents.size, "bounding the floor")
         # Past an Es/N0 of 8, the lightest sets alone decide anyway.
-        weights = np.exp(-min(self.energy, 8) * np.arange(self.limit + 1) / SENT)
+        weights = np.exp(-min(self.esn0, 8) * np.arange(self.limit + 1) / SENT_COST)
         return NearWords(
             exponents.rows,
             exponents.columns,
             exponents.shifts,
-            np.where(exponents.copies, SENT, UNSENT),
+            np.where(exponents.copies, SENT_COST, PUNCTURED_COST),
             weights,
             exponents.size,
             ticker(),
-            odd=ODD,
-            branch=BRANCH,
-            far=FAR,
+            odd=ODD_COST,
+            branch=BRANCH_COST,
+            far=FAR_COST,
         )
 
     def _by_column(self, kernel: NearWords, columns: int) -> np.ndarray:
@@ -89,6 +89,6 @@ class NearCodewordBound:
             for edge in draws.permutation(np.flatnonzero(weights[exponents.columns])):
                 if (left := (end - time.thread_time()) / seconds) <= 0:
                     break
-                slack = HEAT * total * max(left - 0.25, 0) * draws.exponential()
+                slack = FIRST_SLACK * total * max(left - 0.25, 0) * draws.exponential()
                 shifts = draws.permutation(exponents.size)[:SHIFTS_TRIED].astype(np.intc)
                 kernel.improve(int(edge), shifts, slack, self.steps)
