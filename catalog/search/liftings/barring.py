@@ -51,8 +51,6 @@ class Bar:
             limits = np.append(np.full(a, -1), self.checks(a)).astype(np.int32)
             search = traps.Search(rows, columns, orbits, limits, overlap, EXAMPLES)
             shares, sets, _ = search.run(0, 1, [], False, tick)
-            if count := sum(shares[LEAFLESS]):
-                return BarredSets(
-                    a, count / traps.UNIT / size, np.concatenate(sets).ravel() // size
-                )
+            if units := sum(shares[LEAFLESS]):
+                return BarredSets(a, units / traps.UNIT / size, np.concatenate(sets, None) // size)
         return None

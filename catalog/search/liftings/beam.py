@@ -130,6 +130,5 @@ def search_pattern(
         if (depth := depth + 1) == blocks:
             return AttemptResult(whole_matrix(beam.shifts(0)))
         beam.deepen(tick)
-    return AttemptResult(
-        None, (blocks - depth) * pattern.width, "exhausted" if beam.complete else "open"
-    )
+    shortfall = (blocks - depth) * pattern.width
+    return AttemptResult(None, shortfall, "exhausted" if beam.complete else "open")

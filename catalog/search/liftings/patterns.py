@@ -9,6 +9,7 @@ columns follow Tasdighi, Banihashemi and Sadeghi (2017).
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -76,12 +77,9 @@ def _with_orbits(
     pattern: ShiftPattern, columns: int, width: int, units: list[int]
 ) -> Iterator[ShiftPattern]:
     """More than one spare column is too much to pay."""
-    if columns >= 2 * width - 1 and -columns % width <= 1:
-        for unit in units:
-            yield pattern._replace(width=width, unit=unit, zero_column=False)
-    if columns >= 2 * width - 1 and (1 - columns) % width <= 1:
-        for unit in units:
-            yield pattern._replace(width=width, unit=unit)
+    for zero_column, unit in product((False, True), units):
+        if columns >= 2 * width - 1 and (zero_column - columns) % width <= 1:
+            yield pattern._replace(width=width, unit=unit, zero_column=zero_column)
 
 
 def rings(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:

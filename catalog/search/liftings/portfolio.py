@@ -77,16 +77,14 @@ class Portfolio:
         for row in saved["tried"]:
             self.tried[row[0]][Subproblem(*row[:3])] = LastAttempt(*row[3:])
 
-    def is_exhausted(self, method: str, size: int) -> bool:
-        tried = self.tried.get(method, {}).get(Subproblem(method, size, 0))
+    def is_ruled_out(self, size: int) -> bool:
+        tried = self.tried.get("free", {}).get(Subproblem("free", size, 0))
         return tried is not None and tried.state == "exhausted"
 
     def _untried_at(self, method: str, size: int) -> list[Subproblem]:
-        if self.is_exhausted("free", size):
+        if self.is_ruled_out(size):
             return []
-        every = (
-            Subproblem(method, size, variant) for variant in range(self.variants(method, size))
-        )
+        every = (Subproblem(method, size, number) for number in range(self.variants(method, size)))
         return [one for one in every if one not in self.tried[method] and one not in self.running]
 
     def _first_attempt(self, method: str, scanned: int) -> Turn | None:
@@ -109,7 +107,7 @@ class Portfolio:
             for avenue, tried in self.tried[method].items()
             if tried.state == "open"
             and avenue not in self.running
-            and not self.is_exhausted("free", avenue.size)
+            and not self.is_ruled_out(avenue.size)
         )
         if not (cheapest := min(waiting, key=cost, default=None)):
             return None
@@ -172,6 +170,6 @@ class Portfolio:
     def proved_least(self) -> int:
         """Every size under this one is ruled out, by the bound or by a search of all matrices."""
         size = self.least
-        while self.is_exhausted("free", size):
+        while self.is_ruled_out(size):
             size += 1
         return size

@@ -125,12 +125,6 @@ def rules_for(pattern: ShiftPattern, walks: sparse.csr_array, key: int) -> Packi
     # The pairs with the longest rules bar the most, and so shorten the sieve's list soonest.
     order = np.argsort(-np.bincount(places, 4.0 ** (table >= 0).sum(axis=1)), kind="stable")
     rules = np.column_stack([np.argsort(order)[places], table[:, 2:]])
-    return PackingRules(
-        np.tensordot(pool, pattern.block(), (1, 2)) % size,
-        np.flatnonzero(is_root),
-        complete,
-        *(
-            np.ascontiguousarray(one, np.int32)
-            for one in (terms @ pool.T % size, pairs[order], rules)
-        ),
-    )
+    shifts, values = np.tensordot(pool, pattern.block(), (1, 2)) % size, terms @ pool.T % size
+    tables = (np.ascontiguousarray(one, np.int32) for one in (values, pairs[order], rules))
+    return PackingRules(shifts, np.flatnonzero(is_root), complete, *tables)

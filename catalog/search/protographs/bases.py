@@ -50,11 +50,10 @@ class BaseConstraints:
         ):
             return False
         light = base[:, degrees <= 2]
+        light_rank = len(independent_rows(light.T))
         if self.degrees:
-            return len(independent_rows(light.T)) >= min(light.shape[1], len(base) - 1)
-        return len(independent_rows(light.T)) == light.shape[1] and len(
-            independent_rows(base)
-        ) == len(base)
+            return light_rank >= min(light.shape[1], len(base) - 1)
+        return light_rank == light.shape[1] and len(independent_rows(base)) == len(base)
 
 
 def independent_rows(vectors: np.ndarray) -> list[int]:
@@ -85,27 +84,22 @@ def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -
         return sorted(constraints.degrees, reverse=True)
     rows, columns = constraints.shape(punctured)
     most = min(constraints.max_degree, rows * constraints.max_parallel)
-    light = draw.randint(min(max(3 * columns - constraints.edges, 0), rows), rows) * (
-        constraints.min_degree < 3
-    )
+    fewest = min(max(3 * columns - constraints.edges, 0), rows)
+    light = draw.randint(fewest, rows) * (constraints.min_degree < 3)
     degrees = [max(3, constraints.min_degree)] * (columns - light) + [2] * light
     if constraints.min_degree < 2:
         ones = min(max(sum(degrees) - constraints.edges, light == rows), light)
         degrees[columns - ones :] = [1] * ones
     for column in range(columns - light):
-        degrees[column] += min(
-            max(constraints.edges - sum(degrees), 0), max(most - degrees[column], 0)
-        )
+        degrees[column] += max(min(constraints.edges - sum(degrees), most - degrees[column]), 0)
     return degrees
 
 
 def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
     """Light columns form a staircase, and the others fill the emptiest rows."""
     for _ in range(MAX_TRIES):
-        base, degrees = (
-            np.zeros(constraints.shape(punctured), int),
-            _first_degrees(constraints, punctured, draw),
-        )
+        base = np.zeros(constraints.shape(punctured), int)
+        degrees = _first_degrees(constraints, punctured, draw)
         if sum(degrees) > constraints.edges:
             continue
         for step, column in enumerate(reversed(range(len(degrees)))):
@@ -146,9 +140,8 @@ def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -
         EdgeChange([], [(any_row, any_column)]),
         EdgeChange([(row, column)], []),
     ]
-    weights = (
-        [3, 3] if constraints.degrees else [3, 3, 2, 2, 2 * (base.sum() < constraints.edges), 0.5]
-    )
+    may_add = base.sum() < constraints.edges
+    weights = [3, 3] if constraints.degrees else [3, 3, 2, 2, 2 * may_add, 0.5]
     return draw.choices(changes[: len(weights)], weights)[0]
 
 
@@ -203,10 +196,10 @@ def annealed(
         tick(step)
         if criterion.layered and draw.random() < 0.1:
             changed = base[moved_row(len(base), draw)]
-        elif not constraints.holds(
-            changed := small_change(base, constraints, draw).applied(base), punctured
-        ):
-            continue
+        else:
+            changed = small_change(base, constraints, draw).applied(base)
+            if not constraints.holds(changed, punctured):
+                continue
         # One edge matters less in a larger base.
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)

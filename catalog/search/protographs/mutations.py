@@ -31,9 +31,8 @@ def exponents_of(code: Code, size: int) -> ExponentMatrix | None:
         return None
     rows, columns, shifts = blocks.diagonals
     order = np.argsort(sent > 0, kind="stable")
-    return ExponentMatrix(
-        rows, np.argsort(order)[columns], shifts, (sent[order] > 0).astype(int), size
-    )
+    copies = (sent[order] > 0).astype(int)
+    return ExponentMatrix(rows, np.argsort(order)[columns], shifts, copies, size)
 
 
 def as_family(exponents: ExponentMatrix) -> Lift:
@@ -80,9 +79,8 @@ def rewired(
     base, punctured = exponents.base, exponents.unsent_blocks
     for _ in range(100):
         change = small_change(base, constraints, draw)
-        if (changed := change.applied(base)).tolist() != base.tolist() and constraints.holds(
-            changed, punctured
-        ):
+        changed = change.applied(base)
+        if (changed != base).any() and constraints.holds(changed, punctured):
             return _placed(_changed(exponents, change, draw), rules, draw, 1)
     return None
 
