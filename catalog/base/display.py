@@ -1,6 +1,7 @@
-"""Progress and messages for a terminal, a notebook or a log. None goes to standard output.
+"""The display of progress and messages in a terminal, a notebook or a log.
 
-A label that starts with "# " is the whole job's; any other is its current step's.
+Nothing goes to standard output. A label that starts with "# " describes the whole job, and any
+other its current step.
 """
 
 import functools
@@ -17,11 +18,13 @@ from catalog.base.progress import Watcher, is_watched, watched_by
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Work that ends sooner shows nothing.
+# Seconds before progress first appears, so that short work shows none.
 DELAY = 1.0
 
 
 class _MessagePrinter(Watcher):
+    """A watcher that prints messages to standard error and ignores progress."""
+
     def message(self, text: str) -> None:
         print(printable(text), file=sys.stderr, flush=True)
 
@@ -30,7 +33,7 @@ class _MessagePrinter(Watcher):
 
 
 class _ProgressDisplay(_MessagePrinter):
-    """Keeps the job's and the step's label and share done, and draws them now and then."""
+    """A watcher that draws the job's and the step's progress, at most every `INTERVAL` seconds."""
 
     INTERVAL = 0.2
 
@@ -51,10 +54,13 @@ class _ProgressDisplay(_MessagePrinter):
             self.draw([(printable(text), share) for text, share in lines if text])
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
+        """Show up to two lines, each a label and the share done, or None if that is unknown."""
         raise NotImplementedError
 
 
 class _LogDisplay(_ProgressDisplay):
+    """Progress as plain lines, for a standard error that is no terminal."""
+
     INTERVAL = 5.0
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -63,6 +69,8 @@ class _LogDisplay(_ProgressDisplay):
 
 
 class _TerminalDisplay(_ProgressDisplay):
+    """Progress as Rich's bars, which vanish at the end."""
+
     _bars: Any = None
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -102,6 +110,8 @@ class _TerminalDisplay(_ProgressDisplay):
 
 
 class _NotebookDisplay(_ProgressDisplay):
+    """Progress as HTML bars in a Jupyter cell."""
+
     _handle: Any = None
 
     def draw(self, lines: list[tuple[str, float | None]]) -> None:
@@ -131,7 +141,7 @@ def _suitable_display() -> _ProgressDisplay:
 
 @contextmanager
 def showing(progress: bool = True) -> Iterator[None]:
-    """Messages, and progress unless it is turned off, if nobody watches already."""
+    """Show messages, and progress unless it is turned off. A watcher that is already set stays."""
     if is_watched():
         yield
         return
@@ -145,7 +155,7 @@ def showing(progress: bool = True) -> Iterator[None]:
 
 
 def shown(function: Function) -> Function:
-    """A public function that shows its progress, unless it is given `progress=False`."""
+    """Make a public function show its progress, unless it is called with `progress=False`."""
 
     @functools.wraps(function)
     def call(*arguments: Any, progress: bool = True, **options: Any) -> Any:

@@ -2,7 +2,7 @@
 
 
 class CatalogError(Exception):
-    """Base class of every refusal."""
+    """The base class of the errors that are reported to the user."""
 
 
 class InputError(CatalogError, ValueError):

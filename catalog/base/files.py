@@ -1,4 +1,4 @@
-"""A file's bytes, within the limit on size, and its text, however it was saved."""
+"""Reading a file's bytes within the limit on size, and decoding them in any common encoding."""
 
 import codecs
 import re
@@ -14,6 +14,7 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Zero-width characters and DOS's end-of-file mark, which `decode` removes.
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
 _LINE_END = re.compile(r"\r\r\n|\r\n|[\r\x85\u2028\u2029]")
 
@@ -43,12 +44,12 @@ def _check_file_size(size: int) -> None:
 
 
 def is_legacy(data: bytes) -> bool:
-    """Whether `decode` has to guess a code page."""
+    """Return whether the bytes are not Unicode, so that `decode` has to guess a code page."""
     return b"\0" not in data and data.decode(errors="ignore").encode() != data
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, else Windows-1252; with \\n for every kind of line end."""
+    """Decode UTF-8, UTF-16 or UTF-32, or else Windows-1252, and turn every line end into \\n."""
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:200]
     if encoding is None and head.count(0) > len(head) // 3:

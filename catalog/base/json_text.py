@@ -1,4 +1,4 @@
-"""Any result as strict JSON."""
+"""Writing any result as strict JSON."""
 
 import json
 import math
@@ -10,6 +10,7 @@ from catalog.base.errors import InputError
 
 
 def _json_safe(value: Any) -> Any:
+    """Return the value with text keys, lists for tuples, and None for NaN and infinities."""
     if isinstance(value, Mapping):
         return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,4 +1,4 @@
-"""What a name and its notes may hold."""
+"""Checks of a code's name and notes."""
 
 import unicodedata
 
@@ -16,6 +16,7 @@ def check_name(name: object, option: str = "name") -> str:
 
 
 def check_notes(notes: object) -> str | None:
+    """Return the notes as valid Unicode, or None if they are empty."""
     if notes is not None and not isinstance(notes, str):
         raise OptionError("notes", "notes are text")
     return notes.encode(errors="replace").decode() if notes else None

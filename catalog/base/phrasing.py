@@ -1,4 +1,4 @@
-"""Text for people. A message names an option as the caller would: a flag, or an argument."""
+"""Wording of messages, which name an option as the caller would: as a flag, or an argument."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ on_command_line: ContextVar[bool] = ContextVar("on_command_line", default=False)
 
 @contextmanager
 def command_line() -> Iterator[None]:
+    """Word messages for the command line within this block."""
     token = on_command_line.set(True)
     try:
         yield
@@ -22,17 +23,21 @@ def flag(option: str) -> str:
 
 
 def either(command: str, python: str) -> str:
+    """Return the wording that suits the caller: the command line's, or Python's."""
     return command if on_command_line.get() else python
 
 
 def named(option: str, value: object = None) -> str:
-    """Such as `--ties random` or `ties='random'`. True stands for a flag that takes no value."""
+    """Return an option as the caller writes it, such as `--ties random` or `ties='random'`.
+
+    The value True stands for a flag that takes no value.
+    """
     if value is None:
         return either(flag(option), option)
     return either(flag(option) + ("" if value is True else f" {value}"), f"{option}={value!r}")
 
 
 def printable(text: str) -> str:
-    """With what would drive a terminal, or break an SVG, spelt out."""
+    """Escape the characters that would control a terminal or break an SVG."""
     unsafe = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]"
     return re.sub(unsafe, lambda found: repr(found[0])[1:-1], text)

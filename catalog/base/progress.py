@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 
-# A kernel calls this with the work done; true asks it to wind down.
+# A kernel's callback. It takes the work done so far, and returns True to ask for an early stop.
 Tick = Callable[[int], bool]
 
 
 class Watcher:
-    """Receives progress and messages. This one ignores them."""
+    """A receiver of progress and messages. This base class ignores them."""
 
     def progress(self, label: str, done: float, total: float | None) -> None:
         pass
@@ -29,6 +29,7 @@ _attempt: ContextVar[str] = ContextVar("attempt", default="")
 
 @contextmanager
 def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Send progress and messages to this watcher within the block."""
     token = _watcher.set(watcher)
     try:
         yield
@@ -38,7 +39,7 @@ def watched_by(watcher: Watcher) -> Iterator[None]:
 
 @contextmanager
 def in_attempt(number: int, attempts: int) -> Iterator[None]:
-    """Progress starts again with each attempt, so from the second on it says which."""
+    """Name the attempt in the progress labels from the second on, since each starts from zero."""
     token = _attempt.set(f", attempt {number + 1} of {attempts}" * bool(number))
     if number:
         report(f"starting again{_attempt.get()}", number, attempts)
@@ -53,15 +54,20 @@ def is_watched() -> bool:
 
 
 def report(label: str, done: float, total: float | None) -> None:
+    """Send progress to the current watcher."""
     _watcher.get().progress(label, done, total)
 
 
 def say(text: str) -> None:
+    """Send a message to the current watcher."""
     _watcher.get().message(text)
 
 
 def ticker(label: str = "", total: int | None = None, seconds: float | None = None) -> Tick:
-    """A kernel's callback. Being Python code, it is also where Ctrl-C takes effect."""
+    """Return a kernel's callback, which reports progress and asks for a stop after `seconds`.
+
+    It raises if the task was cancelled. Being Python code, it is also where Ctrl-C takes effect.
+    """
     deadline = None if seconds is None else time.monotonic() + seconds
     cancelled, attempt = cancellation.get(), _attempt.get()
 

@@ -7,6 +7,6 @@ DEFAULT_SEED = 1
 
 
 def stream_key(*parts: object) -> int:
-    """A 64-bit key that depends only on these JSON values, on any machine and in any release."""
+    """Return a 64-bit key that depends only on these JSON values, on any machine and release."""
     text = json.dumps(parts, sort_keys=True, separators=(",", ":"))
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")

@@ -1,4 +1,4 @@
-"""H as circulant blocks, once its rows and columns are put in place. Edges may be missing."""
+"""The circulant blocks of H, after its rows and columns are permuted. Edges may be missing."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -12,19 +12,23 @@ from catalog.core.code import Code
 from catalog.core.seam import Seam, seam_of
 from catalog.core.sparse import owners
 
-# Blocks that are guessed must be at least this full.
+# A guessed block structure is accepted only if H has this share of its diagonals' edges.
 MIN_FILL = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """A place is a block's number times `size`, plus the position in it."""
+    """A matrix, and the permutations of its rows and columns that give it circulant blocks.
+
+    A row's or column's place is its block's number times `size`, plus its position in that block. A
+    diagonal is one circulant permutation matrix, and a block is the sum of its diagonals.
+    """
 
     matrix: sparse.csr_array
     size: int
     row_places: np.ndarray
     column_places: np.ndarray
-    # So many last blocks take the last columns in turn.
+    # The number of block columns at the end whose columns are interleaved in H, as DVB's parity is.
     spaced: int = 0
 
     @cached_property
@@ -38,25 +42,27 @@ class Blocks:
 
     @property
     def diagonals(self) -> np.ndarray:
-        """Three rows, in sorted order: block row, block column and shift."""
+        """The diagonals in sorted order, as three rows: block row, block column and shift."""
         return self._diagonals[0]
 
     @property
     def diagonal_of(self) -> np.ndarray:
-        """By edge of H."""
+        """The number of the diagonal that each edge of H lies on."""
         return self._diagonals[1]
 
     @property
     def layers(self) -> int:
+        """The number of block rows."""
         return int(self.row_places.max()) // self.size + 1
 
     @property
     def blocks(self) -> int:
+        """The number of block columns."""
         return int(self.column_places.max()) // self.size + 1
 
     @cached_property
     def crowded(self) -> np.ndarray:
-        """By block row: whether it meets some column more than once."""
+        """Whether each block row has more than one edge in some column."""
         layer, n = self.diagonals[0][self.diagonal_of], self.matrix.shape[1]
         meetings = np.sort(layer * n + self.matrix.indices)
         again = meetings[1:][np.diff(meetings) == 0]
@@ -64,11 +70,15 @@ class Blocks:
 
     @property
     def has_holes(self) -> bool:
+        """Whether some diagonal lacks edges."""
         return self.diagonals.shape[1] * self.size > self.matrix.nnz
 
 
 def _staircase_blocks(matrix: sparse.csr_array, seam: Seam) -> Blocks | None:
-    """Block rows are the rows' cycles, in the order of their first rows."""
+    """Return the blocks of a staircase code, or None if its rows do not fall into full orbits.
+
+    The block rows are the orbits of the rows, in the order of their first rows.
+    """
     (m, n), size = matrix.shape, seam.orbits.shape[1]
     hashes = np.random.default_rng(0).integers(0, 2**63, n, dtype=np.uint64)
     before, after = seam.closed @ hashes, seam.closed @ hashes[seam.successors()]
@@ -88,14 +98,18 @@ def _staircase_blocks(matrix: sparse.csr_array, seam: Seam) -> Blocks | None:
 
 
 def _places(follows: np.ndarray, size: int) -> np.ndarray:
-    """A block starts wherever the one before is full, or a line does not follow from the last."""
+    """Return each row's or column's place, given whether it is a shift of the one before.
+
+    A block starts at each that is not, and wherever the block before is full.
+    """
     line = np.arange(len(follows))
     position = (line - np.maximum.accumulate(np.where(follows, 0, line))) % size
     return (np.cumsum(position == 0) - 1) * size + position
 
 
 def _truncated_blocks(matrix: sparse.csr_array) -> Blocks | None:
-    """What is left of circulant blocks when rows and columns go, as in a 5G code block."""
+    """Guess the blocks of a quasi-cyclic matrix that lost rows and columns, as 5G code blocks
+    do."""
     (m, n), rows, columns = matrix.shape, owners(matrix), matrix.indices
     cells = rows.astype(np.int64) * (n + 1) + columns
     goes_on = np.isin(cells - (n + 2), cells, assume_unique=True)
@@ -114,9 +128,11 @@ def _truncated_blocks(matrix: sparse.csr_array) -> Blocks | None:
 
 @lru_cache(CACHED_CODES)
 def blocks_of(code: Code) -> Blocks | None:
-    """From the matrix alone, since a fixed-point decoder's layers are these block rows.
+    """Return a binary code's circulant blocks, or None if none are found.
 
-    One block row would make a layered decoder flood, so it counts as none.
+    They depend on the matrix alone, since a fixed-point decoder's layers are these block rows. A
+    single block row that meets a column twice would make a layered decoder flood, so it counts as
+    none.
     """
     matrix = code.rows
     if code.q > 2 or not code.edges:

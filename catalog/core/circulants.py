@@ -12,7 +12,10 @@ from catalog.core.sparse import from_entries, owners
 
 
 def lift(blocks: tuple[int, int], entries: Any, size: int) -> sparse.csr_array:
-    """From distinct (block row, block column, shift): row r has a one in column (r + shift) % Z."""
+    """Expand distinct entries (block row, block column, shift) into circulants of this size.
+
+    Row r of a block has a one in column (r + shift) % size. `blocks` is the base matrix's shape.
+    """
     check_size(blocks[0] * size, blocks[1] * size, len(entries) * size)
     row, column, shift = np.asarray(entries, np.int64).reshape(-1, 3).T[:, :, None]
     level = np.arange(size)
@@ -28,6 +31,7 @@ def _next_in_block(index: np.ndarray, size: int) -> np.ndarray:
 
 
 def is_circulant(matrix: sparse.csr_array, size: int) -> bool:
+    """Return whether the matrix consists of circulant blocks of this size."""
     m, n = matrix.shape
     if size < 1 or m % size or n % size:
         return False
@@ -40,32 +44,33 @@ def is_circulant(matrix: sparse.csr_array, size: int) -> bool:
 
 
 def divisors(number: int) -> Iterator[int]:
-    """Those above 1, largest first."""
+    """Yield the divisors above 1, largest first."""
     small = [factor for factor in range(1, math.isqrt(number) + 1) if number % factor == 0]
     yield from sorted(({*small} | {number // factor for factor in small}) - {1}, reverse=True)
 
 
 def find_circulant(matrix: sparse.csr_array) -> int | None:
+    """Return the largest size above 1 of circulant blocks that make up the matrix, or None."""
     sizes = divisors(math.gcd(*matrix.shape))
     return next((size for size in sizes if is_circulant(matrix, size)), None)
 
 
 def is_symmetry(matrix: sparse.csr_array, moved: np.ndarray) -> bool:
-    """Whether moving each column j of a binary matrix to `moved[j]` only reorders the rows."""
+    """Return whether moving each column j of a binary matrix to `moved[j]` only reorders rows."""
     hashes = np.random.default_rng(0).integers(0, 2**63, len(moved), dtype=np.uint64)
     before, after = matrix @ hashes, matrix @ hashes[moved]
     if not np.array_equal(np.sort(before), np.sort(after)):
         return False
-    # Equal fingerprints only suggest a symmetry; proofs rest on the rows themselves.
+    # Equal hashes only suggest a symmetry; proofs rest on the rows themselves.
     image = from_entries(matrix.shape, owners(matrix), moved[matrix.indices])
     return (image[np.argsort(after)] != matrix[np.argsort(before)]).nnz == 0
 
 
 def column_orbits(matrix: sparse.csr_array) -> np.ndarray:
-    """The columns as the cycles, a row each, of the longest cyclic symmetry found.
+    """Return the orbits of the columns, a row each, under the longest cyclic symmetry found.
 
-    Cycles of consecutive and of evenly spaced columns are tried, with the rows in any order.
-    A binary matrix without such symmetry gets cycles of length one.
+    Orbits of consecutive and of evenly spaced columns are tried, with the rows in any order. A
+    binary matrix without such symmetry gets orbits of length one.
     """
     n = matrix.shape[1]
     columns = np.arange(n, dtype=np.int32)

@@ -47,6 +47,7 @@ def _checked_columns(given: Iterable[int], name: str, n: int) -> np.ndarray:
 def _punctured_and_order(
     n: int, punctured: Iterable[int], sent: Iterable[int] | None
 ) -> tuple[tuple[int, ...], np.ndarray | None]:
+    """Return the punctured columns and `Code.order`, from either way of saying what is sent."""
     unsent, order = np.unique(_checked_columns(punctured, "punctured", n)), None
     if sent is not None:
         order = _checked_columns(sent, "sent", n)
@@ -70,7 +71,7 @@ class Code:
     punctured: tuple[int, ...] = ()
     declared_circulant: int | None = None
     origin: Origin = Origin()
-    # The columns as sent, unless they are the unpunctured ones, once each and ascending.
+    # The columns in the order sent; None if they are the unpunctured ones, once each and ascending.
     order: np.ndarray | None = None
 
     def __post_init__(self) -> None:
@@ -88,9 +89,10 @@ class Code:
         circulant: int | None = None,
         sent: Iterable[int] | None = None,
     ) -> Self:
-        """H is a NumPy or SciPy matrix over GF(q); `punctured` lists the columns not sent.
+        """Make a code from H, a NumPy or SciPy matrix over GF(q).
 
-        Or `sent` lists the columns in the order that they are sent, some perhaps more than once.
+        `punctured` lists the columns that are not sent. Or `sent` lists the columns in the order
+        that they are sent, some perhaps more than once.
         """
         finite_field = field_of(q, polynomial)
         rows = validated(H, q)
@@ -106,15 +108,17 @@ class Code:
 
     @property
     def n(self) -> int:
+        """The number of variable nodes, which are H's columns."""
         return int(self.rows.shape[1])
 
     @property
     def m(self) -> int:
+        """The number of check nodes, which are H's rows."""
         return int(self.rows.shape[0])
 
     @cached_property
     def k(self) -> int:
-        """n minus the rank over GF(q)."""
+        """The dimension: n minus the rank of H over GF(q)."""
         with showing():
             return self.n - rank(self.rows, self.field)
 
@@ -133,7 +137,7 @@ class Code:
 
     @property
     def rate(self) -> float:
-        """k over the transmitted length."""
+        """The code rate: k over the transmitted length."""
         return self.k / len(self.sent)
 
     @cached_property
@@ -169,19 +173,22 @@ class Code:
 
     @cached_property
     def columns(self) -> sparse.csc_array:
+        """H in compressed sparse columns."""
         return self.rows.tocsc()
 
     @cached_property
     def image(self) -> sparse.csr_array:
-        """H over GF(2), with p columns for each symbol."""
+        """The binary image of H, with p columns for each symbol of GF(2^p)."""
         return binary_image(self.rows, self.field)
 
     @property
     def symbol_degrees(self) -> np.ndarray:
+        """The degree of each variable node."""
         return np.diff(self.columns.indptr)
 
     @property
     def check_degrees(self) -> np.ndarray:
+        """The degree of each check node."""
         return np.diff(self.rows.indptr)
 
     @cached_property
@@ -195,17 +202,18 @@ class Code:
 
     @property
     def bits(self) -> int:
-        """The bits transmitted."""
+        """The number of bits transmitted."""
         return len(self.sent) * self.field.bits
 
     @property
     def repeated(self) -> int:
-        """The symbols transmitted beyond each one's first time."""
+        """The number of symbols transmitted beyond each one's first time."""
         return len(self.sent) - self.n + len(self.punctured)
 
     @property
     def is_rate_matched(self) -> bool:
-        """Whether a word's weight on the channel can differ from that in H."""
+        """Whether symbols are punctured or repeated, which changes words' weights on the
+        channel."""
         return bool(self.punctured or self.repeated)
 
     @cached_property
@@ -221,16 +229,17 @@ class Code:
 
     @cached_property
     def sent_bits(self) -> np.ndarray:
+        """Whether each bit of the binary image is transmitted at all."""
         return self.copies > 0
 
     def with_origin(self, origin: Origin, k: int | None = None) -> Self:
-        """The same code from another origin; `k`, if already known, spares computing the rank."""
+        """Return the same code with another origin. A known `k` spares computing the rank."""
         twin = copy.copy(self)
         vars(twin).update({"origin": origin} if k is None else {"origin": origin, "k": k})
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy, since another thread may cache a property while this one pickles."""
+        """Return a copy, since another thread may cache a property while this one pickles."""
         return vars(self).copy()
 
     def __eq__(self, other: object) -> bool:

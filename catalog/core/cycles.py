@@ -16,11 +16,16 @@ MAX_COUNTING_STEPS = 3_000_000_000
 
 
 def girth_of(local_girths: np.ndarray) -> int | None:
+    """Return the least local girth, or None if the graph has no cycle."""
     return min(local_girths[local_girths > 0].tolist(), default=None)
 
 
 class CycleGraph:
-    """The Tanner graph without the trees that hang from it. Nodes are symbols, then checks."""
+    """The 2-core of the Tanner graph: what remains when leaves are removed again and again.
+
+    The variable nodes are numbered first, and then the check nodes. `size` counts the variable
+    nodes, check nodes and edges that remain.
+    """
 
     def __init__(self, code: "Code") -> None:
         self.code = code
@@ -38,13 +43,14 @@ class CycleGraph:
         )
 
     def local_girths(self) -> np.ndarray:
-        """By symbol; 0 for one on no cycle."""
+        """Return the length of the shortest cycle through each variable node, or 0 for none."""
         step = self.code.circulant or 1
         symbols = np.arange(0, self.code.n, step, dtype=np.int32)
         tick = ticker("local girths", len(symbols))
         return np.repeat(cycles.local_girths(self.start, self.neighbours, symbols, tick), step)
 
     def count_cycles(self, length: int, local_girths: np.ndarray) -> int | None:
+        """Count the cycles of a length up to the girth plus 2; None if it takes too many steps."""
         roots = np.flatnonzero((local_girths > 0) & (local_girths <= length)).astype(np.int32)
         tick = ticker(f"{length}-cycles", len(roots))
         counts = cycles.count_cycles(
@@ -53,5 +59,7 @@ class CycleGraph:
         return None if counts is None else int(counts.sum())
 
     def left_hand_girths(self, girth: int) -> dict[int, int]:
+        """Return the girth of the first j variable nodes' subgraph, for each j at which it
+        falls."""
         tick = ticker("left-hand girth", self.code.n)
         return dict(cycles.left_hand_girths(self.start, self.neighbours, self.code.n, girth, tick))

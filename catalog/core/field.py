@@ -1,4 +1,4 @@
-"""GF(2^p). An element is an integer whose bit i is the coefficient of x^i."""
+"""The fields GF(2^p). An element is an integer whose bit i is the coefficient of x^i."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +13,8 @@ DEFAULT_POLYNOMIALS = {2: 0x3, 4: 0x7, 8: 0xB, 16: 0x13, 32: 0x25, 64: 0x43, 128
 
 @dataclass(frozen=True, eq=False)
 class Field:
+    """GF(q) as tables: the powers of its primitive element, its products and its inverses."""
+
     q: int
     polynomial: int
     powers: np.ndarray
@@ -21,10 +23,11 @@ class Field:
 
     @property
     def bits(self) -> int:
+        """The number of bits in a symbol."""
         return self.q.bit_length() - 1
 
     def to_bits(self, symbols: np.ndarray) -> np.ndarray:
-        """The binary image along the last axis, each symbol's lowest bit first."""
+        """Return the binary image along the last axis, each symbol's lowest bit first."""
         bits = symbols[..., None] >> np.arange(self.bits, dtype=np.uint8) & 1
         return bits.reshape(*symbols.shape[:-1], symbols.shape[-1] * self.bits).astype(np.uint8)
 
@@ -34,6 +37,7 @@ class Field:
 
 
 def field_of(q: int, polynomial: int | str | None = None) -> Field:
+    """Return GF(q) with this primitive polynomial, or with the default one."""
     if q not in DEFAULT_POLYNOMIALS:
         raise InputError(f"q must be a power of two from 2 to 256, not {q}")
     if polynomial is None:

@@ -16,7 +16,7 @@ _TERM = re.compile(
 
 
 def parse_polynomial(text: str) -> dict[int, Fraction]:
-    """Coefficients by power, exactly as written."""
+    """Return the coefficients by power, as exact fractions."""
     plain = _SUPERSCRIPTS.sub(lambda digits: "^" + digits[0], text)
     plain = unicodedata.normalize("NFKC", plain).lower().rpartition("=")[2].replace("**", "^")
     # A number split by a space is a lost plus sign, not one number.
@@ -38,7 +38,7 @@ def parse_polynomial(text: str) -> dict[int, Fraction]:
 
 
 def parse_binary_polynomial(value: int | str) -> int:
-    """A polynomial over GF(2) as its bit pattern, from `x^6+x+1`, 67 or `0x43`."""
+    """Return the bit pattern of a polynomial over GF(2), given as `x^6+x+1`, 67 or `0x43`."""
     if isinstance(value, int):
         return value
     if re.fullmatch(r"\s*([1-9]\d{0,5}|0x[0-9a-fA-F]{1,5}|0b[01]{1,20})\s*", value):

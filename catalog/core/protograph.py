@@ -1,5 +1,8 @@
-"""Base matrices: a row for each kind of check, a column for each kind of symbol, and in each cell
-the number of edges between the two."""
+"""The base matrices of protographs, and their text.
+
+A base has a row for each type of check node, a column for each type of variable node, and in each
+cell the number of edges between the two.
+"""
 
 import re
 from collections.abc import Iterable
@@ -16,7 +19,7 @@ MAX_CELLS, MAX_PARALLEL_EDGES = 4_000_000, 1000
 
 
 def parse_counts(text: str) -> np.ndarray:
-    """From rows as in 1,2,0;0,1,1, or from ones:3x6."""
+    """Read a matrix of edge counts, written as in 1,2,0;0,1,1 or ones:3x6."""
     text = text.strip()
     if shape := re.fullmatch(r"ones:\s*(\d{1,7})\s*[x×]\s*(\d{1,7})", text, re.IGNORECASE):
         rows, columns = map(int, shape.groups())
@@ -40,7 +43,7 @@ def parse_counts(text: str) -> np.ndarray:
 
 
 def parse_base(text: str) -> np.ndarray:
-    """Every row and column must have an edge."""
+    """Read a base matrix, in which every row and column must have an edge."""
     base = parse_counts(text)
     for axis, side in enumerate(("column", "row")):
         if len(empty := np.flatnonzero(base.sum(axis) == 0)):
@@ -53,6 +56,7 @@ def base_text(base: np.ndarray) -> str:
 
 
 def _checked_text(value: Any) -> str:
+    """Return a valid base matrix as text, from text, nested lists or an array."""
     if sparse.issparse(value) and np.prod(value.shape, dtype=float) <= MAX_CELLS:
         value = value.toarray()
     if not isinstance(value, str):
@@ -70,7 +74,7 @@ BaseText = Annotated[str, BeforeValidator(_checked_text)]
 
 
 def sent_columns(columns: int, punctured: Iterable[int], option: str) -> np.ndarray:
-    """1 for each column that is sent, and otherwise 0."""
+    """Return 1 for each column that is sent and 0 for each that is punctured."""
     sent = np.ones(columns, int)
     for column in punctured if isinstance(punctured, Iterable) else [punctured]:
         if not isinstance(column, int | np.integer) or not 0 <= column < len(sent):

@@ -1,7 +1,7 @@
-"""The cyclic symmetry that a staircase hides, as in DVB and ATSC.
+"""The cyclic symmetry that a staircase parity part hides, as in DVB and ATSC.
 
-A staircase's last column lacks the edge that would lead back to the first row. With that edge, H
-has a cyclic symmetry, and away from that seam the two graphs are the same.
+The staircase's last column lacks the edge that would lead back to the first row. With that closing
+edge, H has a cyclic symmetry, and away from it the two graphs are the same.
 """
 
 from dataclasses import dataclass
@@ -18,19 +18,23 @@ from catalog.core.sparse import from_entries
 
 @dataclass(frozen=True, eq=False)
 class Seam:
-    """`closed` is H with the edge from `column` to row 0. `orbits` are its cycles, a row each."""
+    """A staircase code's matrix with its closing edge, and the cyclic symmetry that results.
+
+    `closed` is H with an edge from `column` to row 0. `orbits` has a row for each orbit of its
+    columns.
+    """
 
     closed: sparse.csr_array
     orbits: np.ndarray
     column: int
 
     def neighbours(self) -> np.ndarray:
-        """The columns that share a check with the seam's own, which is among them."""
+        """Return the columns that share a check node with `column`, itself among them."""
         checks = self.closed.tocsc()[:, [self.column]].indices
         return np.unique(self.closed[checks].indices)
 
     def images(self) -> np.ndarray:
-        """Where each shift sends each column."""
+        """Return where each cyclic shift sends each column, by column and shift."""
         size = self.orbits.shape[1]
         images = np.empty((self.orbits.size, size), np.int32)
         for place in range(size):
@@ -38,12 +42,15 @@ class Seam:
         return images
 
     def successors(self) -> np.ndarray:
-        """Where a shift by one sends each column."""
+        """Return where a shift by one sends each column."""
         return np.roll(self.orbits, -1, axis=1).ravel()[np.argsort(self.orbits.ravel())]
 
 
 def find_seam(matrix: sparse.csr_array) -> Seam | None:
-    """Message columns go in blocks. So do the parity columns, or else they are evenly spaced."""
+    """Find the one edge that would give the matrix a cyclic symmetry, or return None.
+
+    An orbit of message columns is consecutive. One of parity columns is too, or else evenly spaced.
+    """
     (m, n), degrees = matrix.shape, np.bincount(matrix.indices, minlength=matrix.shape[1])
     columns = np.arange(n, dtype=np.int32)
     for size in divisors(int(np.gcd(m, n))) if n > m else ():
@@ -65,6 +72,6 @@ def find_seam(matrix: sparse.csr_array) -> Seam | None:
 
 @lru_cache(CACHED_CODES)
 def seam_of(code: Code) -> Seam | None:
-    """Of a binary code that has no cyclic symmetry of its own."""
+    """Return the closed staircase of a binary code with no cyclic symmetry of its own, or None."""
     seam = find_seam(code.rows) if code.q == 2 else None
     return seam if seam and column_orbits(code.rows).shape[1] == 1 else None

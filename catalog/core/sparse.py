@@ -13,7 +13,10 @@ from catalog.core.field import Field
 def from_entries(
     shape: tuple[int, int], rows: Any, columns: Any, labels: Any = 1
 ) -> sparse.csr_array:
-    """CSR with sorted 32-bit indices and byte labels. Entries must be distinct and in range."""
+    """Build a CSR matrix with sorted 32-bit indices and byte labels.
+
+    The entries must be distinct and in range.
+    """
     rows, columns = np.asarray(rows, np.int32), np.asarray(columns, np.int32)
     values = np.broadcast_to(np.asarray(labels, np.uint8), rows.shape)
     matrix = sparse.csr_array((values, (rows, columns)), shape=shape)
@@ -22,16 +25,17 @@ def from_entries(
 
 
 def owners(matrix: sparse.csr_array | sparse.csc_array) -> np.ndarray:
-    """The row of each entry of a CSR matrix, or the column of each entry of a CSC one."""
+    """Return the row of each entry of a CSR matrix, or the column of each entry of a CSC one."""
     return np.repeat(np.arange(len(matrix.indptr) - 1, dtype=np.int32), np.diff(matrix.indptr))
 
 
 def starts(degrees: np.ndarray) -> np.ndarray:
+    """Return where each of consecutive runs of these lengths starts, and then where all end."""
     return np.concatenate([[0], np.cumsum(degrees)]).astype(np.int32)
 
 
 def first_repeat(rows: np.ndarray, columns: np.ndarray) -> int | None:
-    """The position of the first entry that an earlier one already holds."""
+    """Return the position of the first entry that repeats an earlier one, or None."""
     keys = rows.astype(np.int64) << 32 | columns
     order = np.argsort(keys, kind="stable")
     repeats = order[1:][np.diff(keys[order]) == 0]
@@ -39,7 +43,7 @@ def first_repeat(rows: np.ndarray, columns: np.ndarray) -> int | None:
 
 
 def validated(matrix: Any, q: int) -> sparse.csr_array:
-    """A user's dense or sparse matrix, checked entry by entry."""
+    """Convert a user's dense or sparse matrix, and check that each entry is in GF(q)."""
     shape, rows, columns, values = _entries(matrix)
     check_size(*shape, len(values))
     wrong = ~np.isin(values, np.arange(q))
@@ -57,7 +61,10 @@ def validated(matrix: Any, q: int) -> sparse.csr_array:
 
 
 def sound_entries(matrix: Any) -> sparse.coo_array:
-    """Of any sparse matrix. SciPy follows a damaged one's indices unchecked, and crashes."""
+    """Convert any sparse matrix to COO, and refuse one whose indices are damaged.
+
+    SciPy would follow them unchecked, and crash.
+    """
     try:
         if hasattr(matrix, "check_format"):
             matrix = matrix.copy()
@@ -71,6 +78,7 @@ def sound_entries(matrix: Any) -> sparse.coo_array:
 
 
 def _entries(matrix: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np.ndarray]:
+    """Return the shape of a dense or sparse matrix, and its entries' rows, columns and values."""
     if not sparse.issparse(matrix):
         try:
             matrix = np.asarray(matrix)
@@ -90,7 +98,7 @@ def _entries(matrix: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np.n
 
 
 def binary_image(matrix: sparse.csr_array, field: Field) -> sparse.csr_array:
-    """Each label as the p-by-p binary matrix that multiplies by it."""
+    """Replace each label with the p-by-p binary matrix that multiplies by it."""
     p = field.bits
     if p == 1:
         return matrix

@@ -1,8 +1,9 @@
-"""Permutations of the columns that keep a binary matrix, up to the order of its rows.
+"""Automorphisms: permutations of the columns that keep a binary matrix, up to its row order.
 
 A cyclic symmetry comes first. More are sought as nauty does: colour the graph by refinement, pin
-one symbol after another until all colours differ, and look for other pins that colour it alike.
-The search has a fixed amount of work, so it may find only a subgroup, but always the same one.
+one variable node after another (give it a colour of its own) until all colours differ, and look for
+other pins that colour it alike. The search has a fixed amount of work, so it may find only a
+subgroup, but always the same one.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,16 +21,20 @@ from catalog.core.cycles import CycleGraph
 # The group is held as a table of this many entries at most.
 MAX_ENTRIES = 1 << 25
 MAX_ORDER = 20_000
-# In edges visited. A round of refinement on a small graph costs as much as ROUND_EDGES.
+# The search's budget, in edges visited. A round of refinement on a small graph costs as much as
+# ROUND_EDGES.
 MAX_WORK, ROUND_EDGES = 12_000_000, 6_000
+# The search is left out for a graph that needs more pins, or has more edges, than these.
 MAX_PINNED_NODES = 8
 MAX_SEARCHED_EDGES = 60_000
 
 
 @dataclass(frozen=True, eq=False)
 class Symmetry:
-    """`images[column, g]` is where the group's element g sends it. The first `cyclic` elements
-    are the powers of one, starting with the identity."""
+    """A group of automorphisms, as a table: element g sends a column to `images[column, g]`.
+
+    The first `cyclic` elements are the powers of one cyclic shift, starting with the identity.
+    """
 
     images: np.ndarray
     cyclic: int
@@ -40,18 +45,19 @@ class Symmetry:
 
     @cached_property
     def leaders(self) -> np.ndarray:
-        """By column, the lowest of its orbit."""
+        """The lowest column in each column's orbit."""
         return self.images.min(axis=1)
 
     def shifts(self) -> "Symmetry":
+        """Return the subgroup of cyclic shifts."""
         return Symmetry(np.ascontiguousarray(self.images[:, : self.cyclic]), self.cyclic)
 
     def beyond_shifts(self) -> np.ndarray:
-        """Elements, a row each, whose shifts make up the group."""
+        """Return an element for each coset of the cyclic shifts, a row each."""
         return self.images[:, :: self.cyclic].T.argsort(axis=1)
 
     def lowest(self, columns: Iterable[int]) -> tuple[tuple[int, ...], int, int]:
-        """A set's lowest image, the size of its orbit, and an element that gives that image."""
+        """Return a set's lowest image, the size of its orbit, and an element with that image."""
         columns = list(columns)
         if self.order == 1:
             return tuple(sorted(map(int, columns))), 1, 0
@@ -70,11 +76,17 @@ def _hashed(values: np.ndarray) -> np.ndarray:
 
 
 class _OutOfWorkError(Exception):
+    """The search for automorphisms has used up its budget."""
+
     pass
 
 
 class _ColourRefinement:
-    """A colour is a hash of a symbol's surroundings, so symmetric pins give equal colours."""
+    """Colourings of the variable nodes, in which a colour is a hash of a node's surroundings.
+
+    Symmetric pins therefore give equal colours. `path` holds the colouring at the start and after
+    each pin of the first sequence.
+    """
 
     def __init__(self, matrix: sparse.csr_array, start: np.ndarray) -> None:
         self.matrix, self.rows = matrix, matrix.astype(np.uint64)
@@ -82,6 +94,7 @@ class _ColourRefinement:
         self.path = [self.refined(_hashed(start.astype(np.uint64)))]
 
     def refined(self, colours: np.ndarray) -> np.ndarray:
+        """Mix each node's colour with its neighbours' until no class of colours splits."""
         count = 0
         while count < (count := len(np.unique(colours))) < len(colours):
             self.work += max(self.rows.nnz, ROUND_EDGES)
@@ -91,17 +104,18 @@ class _ColourRefinement:
         return colours
 
     def pinned(self, colours: np.ndarray, symbol: int) -> np.ndarray:
+        """Give one variable node a colour of its own, and refine."""
         colours = colours.copy()
         colours[symbol] = ~colours[symbol]
         return self.refined(colours)
 
     def cell(self, colours: np.ndarray) -> np.ndarray:
-        """The symbols of the commonest colour."""
+        """Return the variable nodes of the commonest colour."""
         values, counts = np.unique(colours, return_counts=True)
         return np.flatnonzero(colours == values[counts.argmax()])
 
     def match(self, colours: np.ndarray, depth: int) -> np.ndarray | None:
-        """A symmetry that turns the path's colouring at this depth into `colours`."""
+        """Find an automorphism that turns the path's colouring at this depth into `colours`."""
         if colours.sum() != self.path[depth].sum():
             return None
         if depth + 1 == len(self.path):
@@ -113,7 +127,7 @@ class _ColourRefinement:
 
 
 def _closure(elements: np.ndarray, generators: list[np.ndarray], most: int) -> np.ndarray | None:
-    """The group of `generators`, as cosets of a subgroup's `elements`; None if it is too large."""
+    """Return the generated group, as cosets of a subgroup's `elements`; None if over `most`."""
     hashes = np.random.default_rng(0).integers(0, 2**63, elements.shape[1])
     cosets, seen = [elements], set((elements @ hashes).tolist())
     for coset in cosets:
@@ -129,6 +143,7 @@ def _closure(elements: np.ndarray, generators: list[np.ndarray], most: int) -> n
 def _larger_groups(
     matrix: sparse.csr_array, start: np.ndarray, elements: np.ndarray, most: int
 ) -> Iterator[np.ndarray]:
+    """Yield ever larger groups that contain the cyclic group `elements`, each within `most`."""
     generators, graph = list(elements[1:2]), _ColourRefinement(matrix, start)
     pins: list[int] = []
     while len(cell := graph.cell(graph.path[-1])) > 1:
@@ -156,7 +171,7 @@ def _larger_groups(
 
 
 def _cyclic_group(matrix: sparse.csr_array, sent: np.ndarray, most: int) -> np.ndarray:
-    """The powers of the longest cyclic symmetry that keeps the puncturing and fits the table."""
+    """Return the largest group of cyclic shifts, within `most`, that keeps what is sent."""
     orbits = column_orbits(matrix)
     length = orbits.shape[1]
     step = next(
@@ -172,13 +187,13 @@ def _cyclic_group(matrix: sparse.csr_array, sent: np.ndarray, most: int) -> np.n
 
 @lru_cache(CACHED_CODES)
 def symmetry_of(code: Code) -> Symmetry:
-    """Of its binary image. A column goes to one that is sent as often."""
+    """Find automorphisms of the binary image, which map each bit to one that is sent as often."""
     matrix, sent = code.image, code.copies
     most = max(min(MAX_ENTRIES // len(sent), MAX_ORDER), 1)
     elements = _cyclic_group(matrix, sent, most)
     cyclic = len(elements)
     if code.q == 2 and 2 * cyclic <= most and code.edges <= MAX_SEARCHED_EDGES:
-        # Local girths tell apart most symbols of a regular graph, which refinement alone cannot.
+        # Local girths tell apart most nodes of a regular graph, which refinement alone cannot.
         start = (sent.max() + 1) * CycleGraph(code).local_girths() + sent
         try:
             for larger in _larger_groups(matrix, start, elements, most):

@@ -8,6 +8,7 @@ from catalog.specifications.index import standards
 
 
 def citation(family: str, parameters: Mapping[str, Any]) -> str | None:
+    """Return the standard that defines a stored code, or None if it is no standard's."""
     if family == "standard" and (standard := standards().get(parameters.get("code", ""))):
         return f"{standard.citation}: {standard.name}"
     if family == "nr":

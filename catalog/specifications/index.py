@@ -32,7 +32,10 @@ AR4JA_BLOCKS = {"1_2": 2, "2_3": 4, "4_5": 8}
 
 @dataclass(frozen=True)
 class StandardEntry:
-    """`lifting` is the size of its table's blocks."""
+    """A standard code's name, sizes and table, without its matrix.
+
+    `lifting` is the size of the table's blocks.
+    """
 
     name: str
     citation: str
@@ -57,6 +60,7 @@ class StandardEntry:
 def _entries_of_table(
     name: str, citation: str, table: Mapping[str, Any]
 ) -> Iterator[StandardEntry]:
+    """Yield the codes that one table defines: one, or one for each size and rate."""
     if "addresses" in table:
         yield StandardEntry(name, citation, table, table["n"], table["n"] - table["k"], GROUP)
         return
@@ -82,6 +86,7 @@ def _entries_of_table(
 
 @cache
 def standards() -> dict[str, StandardEntry]:
+    """Return every standard code, by name."""
     found: dict[str, StandardEntry] = {}
     for stem in FILES.split():
         tables = tomllib.loads(
@@ -97,13 +102,13 @@ def standards() -> dict[str, StandardEntry]:
 
 
 def _letters_and_numbers(name: str) -> tuple[str, list[int]]:
-    """Its letters and its numbers, so that wifi_648_1/2 is read as wifi-648-r1_2."""
+    """Split a name into letters and numbers, so that wifi_648_1/2 is read as wifi-648-r1_2."""
     letters = re.sub(r"(?<![a-z])[rz](?=\d)|[^a-z]", "", name.lower().replace("5g", "nr"))
     return letters, [int(number) for number in re.findall(r"\d{1,9}", name.replace("5g", ""))]
 
 
 def nearest(typed: str, count: int = 3) -> list[str]:
-    """Of like letters and like sizes."""
+    """Return the standard names that are closest to a mistyped one, in letters and in sizes."""
     letters, numbers = _letters_and_numbers(typed[:100])
 
     ranked = []
@@ -128,7 +133,10 @@ def standard_named(name: object) -> StandardEntry:
 
 
 def matching(pattern: str) -> list[StandardEntry]:
-    """A pattern without wildcards is a whole name, or else any part of one."""
+    """Return the standards whose names match a pattern, and refuse one that matches none.
+
+    A pattern without wildcards is a whole name, or else any part of one.
+    """
     glob = pattern.lower()
     if glob not in standards() and not re.search(r"[*?\[]", glob):
         glob = f"*{glob}*"

@@ -1,4 +1,4 @@
-"""From a standard's table to its matrix, and back from a matrix to the standard's name."""
+"""Building a standard's matrix from its table, and recognising a matrix as a standard's."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,10 +11,12 @@ from catalog.core.sparse import from_entries
 from catalog.specifications.index import GROUP, NR_SETS, StandardEntry, standard_named, standards
 
 FAMILY = "standard"
+# WiMAX tabulates its shifts for this circulant size, and scales them for the others.
 WIMAX_LARGEST = 96
 
 
 def _shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
+    """Yield (block row, block column, shift) from a table of shifts, at this code's size."""
     size, is_floored = standard.lifting, standard.table.get("scale") == "floor"
     for row, line in enumerate(standard.table["shifts"].splitlines()):
         for cell in line.split():
@@ -24,7 +26,10 @@ def _shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
 
 
 def _ar4ja_shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
-    """Each of its permutations is four circulants of a quarter of its size."""
+    """Yield AR4JA's (block row, block column, shift), in circulants of a quarter of its lifting.
+
+    Each of its permutations is four such circulants.
+    """
     permutations = [line.split() for line in standard.table["permutations"].splitlines()]
     size_number = standard.lifting.bit_length() - 8
     for row, line in enumerate(standard.table["blocks"].splitlines()):
@@ -41,7 +46,10 @@ def _ar4ja_shifts(standard: StandardEntry) -> Iterator[tuple[int, int, int]]:
 def from_addresses(
     table: Sequence[Sequence[int]], k: int, m: int, staircase: int | None = None
 ) -> sparse.csr_array:
-    """DVB's form, or with `staircase` ATSC's type A: the later rows have a parity bit each."""
+    """Build H from a table of parity addresses: DVB's, or with `staircase` ATSC's type A.
+
+    There only the first `staircase` rows form one, and each later row has a parity bit of its own.
+    """
     steps, bit, row = staircase or m, np.arange(GROUP), np.arange(m)
     addresses = np.concatenate(table)[:, None]
     group = np.repeat(np.arange(len(table)), [len(line) for line in table])[:, None]
@@ -78,7 +86,7 @@ def code_of(standard: StandardEntry) -> Code:
 
 
 def standard(code: str) -> Code:
-    """A standard code by its name, such as "wifi-648-r1_2"."""
+    """Return a standard code by its name, such as "wifi-648-r1_2"."""
     return code_of(standard_named(code))
 
 
@@ -91,7 +99,10 @@ def _sorted_rows(code: Code) -> list[bytes]:
 
 
 def likenesses(code: Code) -> Iterator[str]:
-    """The standards that a code equals, each with what differs if anything does."""
+    """Yield a remark for each standard code with this matrix, up to the order of its rows.
+
+    It says if that order or the columns sent differ.
+    """
     for standard in standards().values() if code.q == 2 else ():
         if (standard.n, standard.m) != (code.n, code.m):
             continue

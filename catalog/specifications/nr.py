@@ -4,26 +4,31 @@ import re
 
 from catalog.specifications.index import NR_SETS
 
-# By base graph.
+# By base graph: the block columns of the message, and the block of the circular buffer at which
+# each redundancy version starts.
 MESSAGE_BLOCKS = {1: 22, 2: 10}
 STARTING_BLOCKS = {1: (0, 17, 33, 56), 2: (0, 13, 25, 43)}
 
 
 def most_bits(base_graph: int) -> int:
+    """Return the longest message that a code block of this base graph holds."""
     return MESSAGE_BLOCKS[base_graph] * max(NR_SETS)
 
 
 def base_graph_for(k: int, bits: int) -> int:
+    """Return the standard's choice of base graph for a message of k bits, sent as `bits`."""
     prefers_second = k <= 292 or (k <= 3824 and 100 * k <= 67 * bits) or 4 * k <= bits
     return 2 if prefers_second and k <= most_bits(2) else 1
 
 
 def lifting_for(k: int, base_graph: int) -> int:
+    """Return the standard's choice of the lifting size Z for a message of k bits."""
     blocks = 22 if base_graph == 1 else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
     return next(size for size in NR_SETS if blocks * size >= k)
 
 
 def fillers(k: int, base_graph: int, lifting: int) -> range:
+    """Return the columns of the filler bits, which pad the message and are not sent."""
     return range(k, MESSAGE_BLOCKS[base_graph] * lifting)
 
 
@@ -32,7 +37,8 @@ def block_name(k: int, bits: int, bits_per_symbol: int = 1) -> str:
 
 
 def block_named(name: object) -> dict[str, int] | None:
-    """The options of the family `nr` that such a name stands for."""
+    """Return the options of the family `nr` that a `block_name` stands for; None for other
+    names."""
     found = re.fullmatch(r"nr-([1-9][0-9]{0,8})-([1-9][0-9]{0,8})(?:-q([2468]|10))?", str(name))
     if not found:
         return None
