@@ -1,6 +1,7 @@
 """Bounds on girth, distance and rate, in integer arithmetic: logarithms misround at the edges.
 
-Equation numbers are those of the PEG paper (Hu, Eleftheriou and Arnold, 2005).
+Equation numbers are those of the PEG paper (Hu, Eleftheriou and Arnold, 2005). As there, `ds` is
+the degree of a variable node and `dc` that of a check node.
 """
 
 from collections.abc import Iterable, Mapping
@@ -13,6 +14,8 @@ from catalog.core.code import Code
 
 @dataclass(frozen=True)
 class Bound:
+    """A proved lower or upper bound on a quantity of a code, with the method that proves it."""
+
     quantity: str
     side: Literal["lower", "upper"]
     value: float
@@ -20,13 +23,13 @@ class Bound:
 
 
 def tightest(bounds: Iterable[Bound]) -> list[Bound]:
-    """The best value that each method gives."""
+    """Keep the tightest bound for each quantity, side and method."""
     loosest_first = sorted(bounds, key=lambda one: one.value * (1 if one.side == "lower" else -1))
     return list({(one.quantity, one.side, one.method): one for one in loosest_first}.values())
 
 
 def _whole_levels(nodes: int, first_level: int, growth: int) -> int:
-    """How many levels of a tree fit within `nodes`."""
+    """Return how many whole levels of a tree fit within `nodes`."""
     levels, size = 0, first_level
     while nodes >= size:
         nodes, size, levels = nodes - size, size * growth, levels + 1
@@ -34,17 +37,17 @@ def _whole_levels(nodes: int, first_level: int, growth: int) -> int:
 
 
 def peg_girth(ds: int, dc: int, m: int) -> int:
-    """Eq. 7, for the largest degrees of a greedily grown graph."""
+    """Return the girth that greedy PEG guarantees (eq. 7), given the graph's largest degrees."""
     return 2 * (_whole_levels(m, ds, (ds - 1) * (dc - 1)) + 1)
 
 
 def lemma_2(ds: int, dc: int, m: int) -> int:
-    """Eq. 8, for a regular graph."""
+    """Return the upper bound of Lemma 2 (eq. 8) on the girth of a regular graph."""
     return 4 * _whole_levels(m - 1, dc * (ds - 1), (ds - 1) * (dc - 1)) + 4
 
 
 def lemma_3(ds: int, dc: int, m: int, n: int) -> int:
-    """Eq. 10, for a regular graph."""
+    """Return the upper bound of Lemma 3 (eq. 10) on the girth of a regular graph."""
     growth = (ds - 1) * (dc - 1)
 
     def from_side(nodes: int, first_level: int) -> int:
@@ -56,7 +59,10 @@ def lemma_3(ds: int, dc: int, m: int, n: int) -> int:
 
 
 def moore_girth(n: int, m: int, edges: int) -> int:
-    """The bipartite Moore bound, with average degrees (Hoory, 2002). No degree may be under 2."""
+    """Return the bipartite Moore bound on the girth, with average degrees (Hoory, 2002).
+
+    No degree may be under 2.
+    """
     unit = 1 << 64
 
     def half_girth(nodes: int, others: int) -> int:
@@ -72,7 +78,10 @@ def moore_girth(n: int, m: int, edges: int) -> int:
 
 
 def tree_distance(ds: int, girth: int) -> int:
-    """Eq. 16, or 17 where girth / 2 is even, for symbol degrees of at least ds >= 3."""
+    """Return the tree bound on the minimum distance, for variable degrees of at least ds >= 3.
+
+    It is eq. 16, or 17 where girth / 2 is even.
+    """
     depth = (girth - 2) // 4
     nodes = 1 + ds * ((ds - 1) ** depth - 1) // (ds - 2)
     return nodes + (ds - 1) ** depth if girth % 4 == 0 else nodes
@@ -81,7 +90,7 @@ def tree_distance(ds: int, girth: int) -> int:
 def check_girth_possible(
     counts: Mapping[int, int], m: int, girth: int, option: str = "target_girth"
 ) -> None:
-    """Refuse a girth that the Moore bound rules out for these symbol degrees."""
+    """Refuse a girth that the Moore bound rules out. `counts` gives variable nodes by degree."""
     n = sum(count for degree, count in counts.items() if degree > 1)
     edges = sum(degree * count for degree, count in counts.items() if degree > 1)
     if edges >= 2 * m and (most := moore_girth(n, m, edges)) < girth:
@@ -93,7 +102,10 @@ def check_girth_possible(
 
 
 def graph_bounds(code: Code, girth: int | None, core: tuple[int, int, int]) -> list[Bound]:
-    """What holds for any matrix. `core` is n, m and the edges once all leaves are pruned."""
+    """Return the bounds on girth and distance that hold for any matrix.
+
+    `core` is n, m and the number of edges once all leaves are pruned.
+    """
     symbols, checks = code.symbol_degrees, code.check_degrees
     ds, dc = int(symbols.min()), int(checks.min())
     bounds = []
@@ -113,7 +125,10 @@ def graph_bounds(code: Code, girth: int | None, core: tuple[int, int, int]) -> l
 
 
 def peg_bounds(code: Code, depth_limited_to: int | None = None) -> list[Bound]:
-    """Theorem 1 and Lemma 4. Nongreedy growth guarantees no more than its target girth."""
+    """Return what PEG guarantees, by its Theorem 1 and Lemma 4.
+
+    Nongreedy growth guarantees no more than its target girth, `depth_limited_to`.
+    """
     ds, dc = int(code.symbol_degrees.max()), int(code.check_degrees.max())
     if (ds - 1) * (dc - 1) <= 1:
         return []
@@ -126,7 +141,7 @@ def peg_bounds(code: Code, depth_limited_to: int | None = None) -> list[Bound]:
 
 
 def arg_bounds(n: int, m: int, ds: int) -> list[Bound]:
-    """The ARG paper's theorems, which need the average check degree to be whole."""
+    """Return the bounds of the ARG paper. All but the rate's need a whole average check degree."""
     bounds = [Bound("rate", "lower", (n - m) / n, "ARG Theorem 1")]
     dc, remainder = divmod(n * ds, m)
     if remainder or n == m:

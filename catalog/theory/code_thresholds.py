@@ -1,7 +1,7 @@
 """The thresholds of the ensemble that a code belongs to.
 
-That is the one of its degrees, unless it is rate-matched or has symbols of degree under 2. Then
-it matters which nodes meet which, and its types of nodes give the ensemble.
+That is the ensemble of its degree distributions, unless it is rate-matched or has variable nodes of
+degree under 2. Then it matters which nodes meet which, and a multi-edge-type ensemble is used.
 """
 
 import math
@@ -14,16 +14,21 @@ from catalog.theory import density, exit_analysis, node_types
 from catalog.theory.ensembles import Distribution, distributions
 from catalog.theory.threshold import bec_threshold
 
-# As good as known, in channel uses.
+# A variable node that is sent this many times is as good as known.
 KNOWN_COPIES = 10**6
-# Past so many checks, one symbol of degree 1 says nothing of the ensemble.
+# With more check nodes than this, one variable node of degree 1 says nothing of the ensemble.
 MAX_SHORT_CODE_CHECKS = 20
+# The messages' Bhattacharyya parameters at which an EXIT chart is computed.
 CHART_GRID = np.linspace(0.004, 0.996, 50)
+# A chart's trajectory has so many iterations, on a channel this factor stronger than the threshold.
 CHART_ITERATIONS, CHART_MARGIN = 400, 1.002
 
 
 def _degree_distributions(code: Code) -> tuple[Distribution, Distribution] | None:
-    """The single symbol of degree 1 that ends a staircase or a triangle is left out."""
+    """Return the variable and check degree distributions, or None if they do not describe it.
+
+    The single variable node of degree 1 that ends a staircase or a triangle is left out.
+    """
     symbols, checks = np.bincount(code.symbol_degrees), np.bincount(code.check_degrees)
     if code.is_rate_matched or symbols[:2].sum() > 1 or not symbols[2:].any() or symbols[0]:
         return None
@@ -33,6 +38,7 @@ def _degree_distributions(code: Code) -> tuple[Distribution, Distribution] | Non
 
 
 def _node_types(code: Code) -> node_types.NodeTypes:
+    """Return the code's multi-edge-type ensemble. A long code's lone degree-1 node is known."""
     copies = np.bincount(code.sent, minlength=code.n)
     if (
         len(lone := np.flatnonzero(code.symbol_degrees == 1)) == 1
@@ -43,11 +49,13 @@ def _node_types(code: Code) -> node_types.NodeTypes:
 
 
 def _threshold_strength(code: Code, channel: str) -> float | None:
+    """Return the channel strength at the EXIT threshold; None if there is none, or q > 2."""
     is_served = code.q == 2 and code.edges
     return exit_analysis.least_strength(_node_types(code), channel) if is_served else None
 
 
 def erasure_threshold(code: Code) -> float | None:
+    """Return the threshold on the BEC as an erasure probability, or None if none is computed."""
     if degrees := _degree_distributions(code):
         return bec_threshold(dict(degrees[0]), dict(degrees[1]), code.q)
     strength = _threshold_strength(code, "bec") if code.is_rate_matched else None
@@ -55,7 +63,7 @@ def erasure_threshold(code: Code) -> float | None:
 
 
 def gaussian_threshold(code: Code) -> float | None:
-    """Eb/N0 in dB at the code's own rate."""
+    """Return the AWGN threshold as Eb/N0 in dB at the code's rate, or None if none is computed."""
     if code.q > 2 or not code.k:
         return None
     if not (degrees := _degree_distributions(code)):
@@ -67,14 +75,20 @@ def gaussian_threshold(code: Code) -> float | None:
 
 
 class ExitCurves(NamedTuple):
-    """Each has two rows: the information in a message to a symbol, and in one to a check."""
+    """The EXIT curves of the variable nodes (`symbols`) and of the check nodes.
+
+    Each has two rows: the information in a message to a variable node, and in one to a check node.
+    """
 
     symbols: np.ndarray
     checks: np.ndarray
 
 
 def exit_curves(code: Code, threshold: float) -> ExitCurves:
-    """On AWGN at the threshold. With types of nodes, they are means along the decoder's path."""
+    """Return the EXIT curves on AWGN at the threshold.
+
+    For a multi-edge-type ensemble, they are means along the decoder's trajectory.
+    """
     strength = 8 * code.rate * 10 ** (threshold / 10)
     if degrees := _degree_distributions(code):
         points = density.fixed_points(*degrees, "awgn", CHART_GRID[::-1])

@@ -1,8 +1,9 @@
 """The degree distribution with the best threshold, for a rate and a largest degree.
 
-The checks take two neighbouring degrees. Given what they send, the Bhattacharyya parameter that
-leaves the symbols is linear in the symbols' shares of the edges, so a linear program finds the best
-(Chung, Forney, Richardson and Urbanke, 2001). Density evolution then renews what the checks send.
+The check nodes take two neighbouring degrees. Given what they send, the Bhattacharyya parameter
+that leaves the variable nodes is linear in their degrees' shares of the edges, so a linear program
+finds the best (Chung, Forney, Richardson and Urbanke, 2001). Density evolution then updates what
+the check nodes send.
 """
 
 import math
@@ -19,9 +20,11 @@ from catalog.theory import density
 from catalog.theory.ensembles import Distribution
 from catalog.theory.threshold import bec_threshold
 
+# The messages' Bhattacharyya parameters at which the linear program has a constraint.
 BHATTACHARYYA_GRID = np.append(
     np.geomspace(1e-3, 0.05, 6, endpoint=False), np.linspace(0.05, 0.95, 37)
 )
+# The rounds of density evolution and linear program, and the least share that a degree keeps.
 LP_ROUNDS, MIN_SHARE = 5, 5e-4
 
 
@@ -43,13 +46,19 @@ class DegreeRequest(Options):
 
     @property
     def degree_2_limit(self) -> float:
-        """More symbols of degree 2 than checks must form loops, which are codewords."""
+        """The largest share of variable nodes that may have degree 2.
+
+        If they outnumber the check nodes they must form cycles, which are codewords.
+        """
         return 1 - self.rate if self.max_degree_2 is None else self.max_degree_2
 
 
 @dataclass(frozen=True)
 class DegreeDesign:
-    """Shares of the nodes by degree. `threshold` is sigma, or the chance of a flip or erasure."""
+    """The shares of variable nodes and of check nodes by degree, and their threshold.
+
+    `threshold` is sigma, or the probability of a flip or an erasure.
+    """
 
     symbol_degrees: dict[int, float]
     check_degrees: dict[int, float]
@@ -57,11 +66,12 @@ class DegreeDesign:
 
     @property
     def polynomial(self) -> str:
-        """As the option `degrees` takes it."""
+        """The variable nodes' degree distribution, as the option `degrees` takes it."""
         return "+".join(f"{share:.4f}x^{degree}" for degree, share in self.symbol_degrees.items())
 
 
 def _concentrated(mean: float) -> Distribution:
+    """Return the distribution on two neighbouring degrees that has this mean."""
     low = math.floor(mean)
     return tuple(pair for pair in ((low, low + 1 - mean), (low + 1, mean - low)) if pair[1] > 0)
 
@@ -69,7 +79,11 @@ def _concentrated(mean: float) -> Distribution:
 def _best_shares(
     request: DegreeRequest, mean: float, checks: Distribution, replies: np.ndarray
 ) -> tuple[Distribution, float]:
-    """With one over the Bhattacharyya parameter that they withstand."""
+    """Solve the linear program for the variable degrees, given the check nodes' `replies`.
+
+    Return their distribution, and one over the Bhattacharyya parameter of the worst channel that it
+    withstands.
+    """
     degrees = np.arange(2, request.max_degree + 1)
     onward = 1 / density.stability_limit(((2, 1),), checks)
     gains = np.vstack(
@@ -88,6 +102,7 @@ def _best_shares(
 
 
 def _best_for_mean_degree(request: DegreeRequest, mean: float) -> tuple[Distribution, float]:
+    """Return the best variable degrees with this mean, and their cost as in `_best_shares`."""
     checks, symbols = _concentrated(mean / (1 - request.rate)), _concentrated(mean)
     if request.channel == "bec":
         edges = sum(degree * share for degree, share in checks)
@@ -107,6 +122,7 @@ def _best_for_mean_degree(request: DegreeRequest, mean: float) -> tuple[Distribu
 
 @lru_cache(maxsize=64)
 def best_degrees(request: DegreeRequest) -> DegreeDesign:
+    """Return the degrees with the best threshold, by a search over the mean variable degree."""
     least = max(3 - request.degree_2_limit, 2 * (1 - request.rate)) + 1e-6
     most = max(min(request.max_degree, 3 + 1.5 * math.log(request.max_degree)) - 1e-6, least)
     mean = 3.0

@@ -1,9 +1,9 @@
 """Density evolution of sum-product on the AWGN channel and the BSC (Richardson and Urbanke, 2001).
 
 A symmetric density is a mixture of BSCs, held here on a grid of LLRs. A value between two of them
-is split so as to keep its Bhattacharyya parameter, which multiplies at a symbol. As on the BEC,
-the messages' parameter is fixed and the channel that sustains it is solved for. The threshold is
-the least such channel, or else the limit of stability.
+is split so as to keep its Bhattacharyya parameter, which multiplies at a variable node. As on the
+BEC, the messages' parameter is fixed and the channel that sustains it is solved for. The threshold
+is the least such channel, or else the limit of stability.
 """
 
 import math
@@ -17,9 +17,10 @@ from scipy import special
 from catalog.theory.ensembles import Distribution, distributions, through_nodes
 
 LLRS = np.sinh(np.linspace(0, math.asinh(18 / 1.5), 47)) * 1.5
-# The last level is certainty.
+# The Bhattacharyya parameter of each level of the grid. The last level is certainty.
 LEVELS = np.append(1 / np.cosh(LLRS / 2), 0)
 CERTAIN, ERASED = len(LLRS), 0
+# The messages' parameters at which fixed points are first sought, and the iterations for each.
 BHATTACHARYYA_GRID = np.append(
     np.geomspace(1e-3, 0.05, 5, endpoint=False), np.linspace(0.05, 0.95, 13)
 )
@@ -27,14 +28,17 @@ ROUNDS = 8
 
 
 def _on_levels(parameters: np.ndarray) -> np.ndarray:
-    """BSCs as densities, along a new last axis."""
+    """Return the densities of the BSCs with these Bhattacharyya parameters, on a new last axis."""
     place = np.interp(-parameters, -LEVELS, np.arange(len(LEVELS)))
     return np.maximum(1 - np.abs(place[..., None] - np.arange(len(LEVELS))), 0)
 
 
 @cache
 def _node_tables() -> tuple[np.ndarray, np.ndarray]:
-    """[i, j, k]: the share of level k when levels i and j meet at a symbol, and at a check."""
+    """Return the tables that combine two messages at a variable node, and at a check node.
+
+    Entry [i, j, k] is the share of level k when levels i and j meet.
+    """
     soft = np.sqrt(1 - LEVELS**2)
     both, joint = np.outer(soft, soft), np.outer(LEVELS, LEVELS)
     at_symbol = sum(
@@ -45,6 +49,7 @@ def _node_tables() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _channel_density(channel: str, parameters: np.ndarray) -> np.ndarray:
+    """Return the density of the channel's LLRs for each Bhattacharyya parameter."""
     parameters = np.clip(parameters, 1e-30, 1 - 1e-9)[:, None]
     if channel == "bsc":
         return _on_levels(parameters[:, 0])
@@ -59,12 +64,17 @@ def _channel_density(channel: str, parameters: np.ndarray) -> np.ndarray:
 
 @cache
 def _fine_llrs() -> tuple[np.ndarray, np.ndarray]:
+    """Return a fine grid of LLRs for integrating a Gaussian, and each one's split into levels."""
     fine = np.arange(0.025, 30, 0.05)
     return fine, _on_levels(1 / np.cosh(fine / 2))
 
 
 class FixedPoints(NamedTuple):
-    """By the messages' Bhattacharyya parameter: the channel's that sustains it, and densities."""
+    """Fixed points of density evolution, one for each Bhattacharyya parameter of the messages.
+
+    `channel` is the parameter of the channel that sustains each. The others are the densities of
+    the messages to check nodes and to variable nodes.
+    """
 
     channel: np.ndarray
     to_checks: np.ndarray
@@ -74,6 +84,7 @@ class FixedPoints(NamedTuple):
 def to_checks(
     symbols: Distribution, to_symbols: np.ndarray, channel: str, parameter: np.ndarray
 ) -> np.ndarray:
+    """Return the densities that the variable nodes send, from those that they receive."""
     table = _node_tables()[0]
     step = np.tensordot(through_nodes(to_symbols, table, ERASED, symbols), table, (1, 0))
     return (_channel_density(channel, parameter)[:, None] @ step)[:, 0]
@@ -87,6 +98,7 @@ def fixed_points(
     start: np.ndarray | None = None,
     rounds: int = ROUNDS,
 ) -> FixedPoints:
+    """Find the fixed points at which the messages to check nodes have these parameters."""
     messages = _channel_density(channel, parameters) if start is None else start
     degrees, edges = np.array([(degree, degree * share) for degree, share in symbols]).T
     for _ in range(rounds):
@@ -103,7 +115,7 @@ def fixed_points(
 
 
 def stability_limit(symbols: Distribution, checks: Distribution) -> float:
-    """The Bhattacharyya parameter past which the last few errors do not die out."""
+    """Return the Bhattacharyya parameter past which the last few errors do not die out."""
     if symbols[0][0] == 1:
         return 0.0
     pairs = 2 * dict(symbols).get(2, 0) / sum(degree * share for degree, share in symbols)
@@ -114,7 +126,7 @@ def stability_limit(symbols: Distribution, checks: Distribution) -> float:
 
 @lru_cache(maxsize=4096)
 def threshold_bhattacharyya(symbols: Distribution, checks: Distribution, channel: str) -> float:
-    """The Bhattacharyya parameter of the threshold's channel."""
+    """Return the Bhattacharyya parameter of the channel at the threshold."""
     coarse = fixed_points(symbols, checks, channel, BHATTACHARYYA_GRID)
     # An optimised ensemble has several bottlenecks, all nearly as tight.
     tightest = np.argsort(coarse.channel)[:3]
@@ -126,13 +138,14 @@ def threshold_bhattacharyya(symbols: Distribution, checks: Distribution, channel
 
 
 def noise_of(channel: str, parameter: float) -> float:
-    """From a Bhattacharyya parameter: sigma, or the chance of a flip or an erasure."""
+    """Convert a Bhattacharyya parameter to sigma, or to the probability of a flip or an erasure."""
     if channel == "awgn":
         return math.inf if parameter >= 1 else parameter and (-2 * math.log(parameter)) ** -0.5
     return parameter if channel == "bec" else (1 - math.sqrt(1 - parameter**2)) / 2
 
 
 def information(densities: np.ndarray) -> np.ndarray:
+    """Return the mutual information of each density, in bits."""
     flips = (1 - np.sqrt(1 - LEVELS**2)) / 2
     return 1 - densities @ (special.entr(flips) + special.entr(1 - flips)) / math.log(2)
 
@@ -140,12 +153,15 @@ def information(densities: np.ndarray) -> np.ndarray:
 def awgn_threshold(
     symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]
 ) -> float:
-    """Sum-product's threshold with BPSK, as sigma. Each mapping gives nodes by degree."""
+    """Return sum-product's threshold with BPSK, as sigma. Each mapping gives nodes by degree."""
     sides = distributions(symbol_degrees, check_degrees)
     return round(noise_of("awgn", threshold_bhattacharyya(*sides, "awgn")), 5)
 
 
 def bsc_threshold(symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]) -> float:
-    """Sum-product's threshold as a crossover probability. Each mapping gives nodes by degree."""
+    """Return sum-product's threshold on the BSC, as a crossover probability.
+
+    Each mapping gives nodes by degree.
+    """
     sides = distributions(symbol_degrees, check_degrees)
     return round(noise_of("bsc", threshold_bhattacharyya(*sides, "bsc")), 5)

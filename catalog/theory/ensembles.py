@@ -31,6 +31,7 @@ def _distribution(option: str, nodes: Mapping[int, float]) -> Distribution:
 def distributions(
     symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]
 ) -> tuple[Distribution, Distribution]:
+    """Check the variable and check nodes' counts or shares by degree, and sort them."""
     return (
         _distribution("symbol_degrees", symbol_degrees),
         _distribution("check_degrees", check_degrees),
@@ -40,7 +41,10 @@ def distributions(
 def through_nodes(
     messages: np.ndarray, table: np.ndarray, neutral: int, nodes: Distribution
 ) -> np.ndarray:
-    """What leaves a random edge, when the node's other edges bring `messages`."""
+    """Return the density that leaves on a random edge, when the others bring `messages`.
+
+    `table` combines two messages at such a node, and `neutral` is the level that changes nothing.
+    """
     step = np.tensordot(messages, table, (1, 0))
     combined = np.zeros_like(messages)[:, None]
     combined[..., neutral] = 1

@@ -1,7 +1,8 @@
-"""Thresholds of protographs and other multi-edge ensembles, by EXIT analysis.
+"""Thresholds of protographs and other multi-edge-type ensembles, by EXIT analysis.
 
-On the BEC it is exact, and a message's strength is minus the log of its chance of erasure. On AWGN
-the messages are taken to be Gaussian, and the strength is their variance.
+A message or a channel is one number, its strength, which adds at a variable node. On the BEC the
+analysis is exact, and the strength is minus the log of the erasure probability. On AWGN the LLRs
+are taken to be Gaussian, and the strength is their variance.
 """
 
 import math
@@ -18,14 +19,19 @@ from catalog.base.options import OptionError, Options
 from catalog.core.protograph import BaseText, parse_base, sent_columns
 from catalog.theory.node_types import NodeTypes, of_base
 
-# What a symbol may still lack, in bits: in the end, and after a limited number of iterations.
+# The entropy in bits that a decoded variable node may keep: in the end, and after a limited number
+# of iterations.
 RESIDUE, EARLY_RESIDUE = 1e-10, 1e-5
 MAX_ITERATIONS = 20_000
+# The range of channel strengths in which a threshold is sought.
 WEAKEST, STRONGEST = 1e-4, 500.0
 
 
 def _gaussian_information(strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The information that each has and lacks. The first is precise where it is small."""
+    """Return the mutual information of Gaussian LLRs of these variances, and 1 minus it.
+
+    The first is precise where it is small.
+    """
     noise = np.linspace(-26, 10, 721)
     chances = np.exp(-(noise**2) / 2) / np.exp(-(noise**2) / 2).sum()
     llrs = strengths[:, None] / 2 + np.sqrt(strengths[:, None]) * noise
@@ -35,6 +41,10 @@ def _gaussian_information(strengths: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 @cache
 def _transfer_tables(channel: str) -> np.ndarray:
+    """Tabulate the kernel's three functions on its grid.
+
+    They give the entropy from a strength, and the strength from an information and from an entropy.
+    """
     doubling, step = np.divmod(np.arange(((HIGHEST - LOWEST) << FINENESS) + 1), 1 << FINENESS)
     grid = np.ldexp(1 + step / (1 << FINENESS), doubling + LOWEST)
     if channel == "bec":
@@ -56,6 +66,7 @@ def _transfer_tables(channel: str) -> np.ndarray:
 
 
 def transfer(types: NodeTypes, channel: str) -> Transfer:
+    """Return the kernel that runs the EXIT analysis of this ensemble."""
     return Transfer(_transfer_tables(channel), types.symbols, types.checks, types.copies)
 
 
@@ -66,7 +77,10 @@ def least_strength(
     layered: bool = False,
     precision: float = 1e-4,
 ) -> float | None:
-    """Of the channel on which every symbol is decoded. None if there is no such channel."""
+    """Return the strength of the weakest channel on which every variable node is decoded.
+
+    Return None if there is no such channel.
+    """
     graph = transfer(types, channel)
     rule = (iterations or MAX_ITERATIONS, layered, EARLY_RESIDUE if iterations else RESIDUE)
     low, high = WEAKEST, STRONGEST
@@ -79,16 +93,19 @@ def least_strength(
 
 
 def ebn0_of(strength: float, rate: float) -> float:
+    """Convert the strength of an AWGN channel to Eb/N0 in dB."""
     return 10 * math.log10(strength / 8 / rate)
 
 
 def trajectory(types: NodeTypes, strength: float, iterations: int) -> np.ndarray:
-    """On AWGN, two rows by iteration: the mean information sent to the checks, and back."""
+    """Return the mean information sent to the check nodes, and back, by iteration on AWGN."""
     entropy = transfer(types, "awgn").trajectory(strength, iterations)
     return 1 - entropy @ types.edges / types.edges.sum()
 
 
 class _ThresholdOptions(Options):
+    """The checked arguments of `protograph_threshold`."""
+
     base: BaseText
     channel: Literal["awgn", "bec"]
     iterations: int | None = Field(ge=1, le=1_000_000)
@@ -103,10 +120,11 @@ def protograph_threshold(
     iterations: int | None = None,
     schedule: str = "flooding",
 ) -> float:
-    """Eb/N0 in dB at the design rate, or on the bec an erasure probability.
+    """Return a protograph's EXIT threshold.
 
-    `base` counts the edges, and `punctured` lists its columns that are not sent. With a limit on
-    `iterations`, no symbol may then lack more than 1e-5 bits.
+    It is Eb/N0 in dB at the design rate, or on the bec an erasure probability. `base` counts the
+    edges, and `punctured` lists its columns that are not sent. With a limit on `iterations`, no
+    variable node may then lack more than 1e-5 bits of information.
     """
     asked = _ThresholdOptions.parse(
         {"base": base, "channel": channel, "iterations": iterations, "schedule": schedule}

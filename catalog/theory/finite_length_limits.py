@@ -26,9 +26,9 @@ def _check(channel: str, rate: float, points: Sequence[float], modulation: str =
 
 
 def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float:
-    """The worst channel with this capacity: Eb/N0 in dB, or a probability.
+    """Return the worst channel whose capacity is this rate: Eb/N0 in dB, or a probability.
 
-    It is that of the modulation's Gray-labelled bits, each demapped alone.
+    The capacity is that of the modulation's Gray-labelled bits, each demapped alone.
     """
     _check(channel, rate, (), modulation)
     if channel == "rayleigh" or BITS_PER_SYMBOL[modulation] > 2:
@@ -59,9 +59,9 @@ def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float
 def normal_approximation(
     channel: str, n: int, k: int, points: Sequence[float], modulation: str = "bpsk"
 ) -> np.ndarray:
-    """At each point, about the FER of the best code of n bits that carries k, with any decoder.
+    """Estimate the FER at each point of the best code of n bits that carries k, with any decoder.
 
-    After Polyanskiy, Poor and Verdú (2010). It is an estimate, and no bound.
+    It follows Polyanskiy, Poor and Verdú (2010), and is no bound.
     """
     _check(channel, k / n if n > 0 else 0, points, modulation)
     moments = [information(channel, point, k / n, modulation) for point in points]
@@ -74,7 +74,7 @@ def normal_approximation(
 def finite_length_limit(
     channel: str, n: int, k: int, fer: float, modulation: str = "bpsk"
 ) -> float:
-    """The Eb/N0 at which the normal approximation has this FER."""
+    """Return the Eb/N0 at which the normal approximation has this FER."""
 
     def excess(point: float) -> float:
         return float(normal_approximation(channel, n, k, [point], modulation)[0]) - fer
@@ -84,7 +84,7 @@ def finite_length_limit(
 
 
 def _cone_angle(n: int, k: int) -> float:
-    """The half-angle of a cone that takes up 2^-k of all directions in n dimensions."""
+    """Return the half-angle of a cone that takes up 2^-k of all directions in n dimensions."""
 
     def excess(angle: float) -> float:
         start = max(angle - 60 * math.tan(angle) / n, 0)

@@ -1,5 +1,7 @@
-"""What one use of a channel tells of the bits sent: the mean and variance of the information
-density, in bits. A modulation's bits are demapped each alone, as a binary decoder takes them."""
+"""The mean and variance of a channel's information density, in bits.
+
+A modulation's bits are demapped each alone, as a binary decoder takes them.
+"""
 
 import math
 from functools import cache
@@ -16,7 +18,7 @@ _quadrature = cache(special.roots_hermitenorm)
 
 
 def _awgn_moments(modulation: str, variance: float) -> tuple[float, float]:
-    """The mean and the mean square, for a symbol."""
+    """Return the information density's mean and mean square, for a modulation symbol on AWGN."""
     points, axes = constellation(modulation)
     dimensions, count = points.shape
     nodes, weights = _quadrature(80 if dimensions == 1 else 24)
@@ -41,7 +43,7 @@ def _moments_by_snr(modulation: str) -> np.ndarray:
 
 
 def information(channel: str, point: float, rate: float, modulation: str) -> tuple[float, float]:
-    """For each bit sent."""
+    """Return the mean and the variance of the information density, per bit sent."""
     if channel == "bec":
         return 1 - point, point * (1 - point)
     if channel == "bsc":

@@ -1,4 +1,4 @@
-"""A graph as a multi-edge ensemble: types of nodes, joined by classes of edges."""
+"""A graph as a multi-edge-type ensemble: types of nodes, joined by classes of edges."""
 
 from typing import NamedTuple
 
@@ -8,12 +8,17 @@ from scipy import sparse
 from catalog.core.code import Code
 from catalog.core.sparse import owners
 
-# Types are split while they stay this few. A protograph's never split past its base matrix.
+# Types are split while one variable node of each has at most MAX_SLOTS edges in all, and at most
+# one in EDGES_PER_SLOT of the code's. A protograph's never split past its base matrix.
 MAX_SLOTS, EDGES_PER_SLOT, MAX_REFINEMENTS = 2500, 4, 200
 
 
 class Slots(NamedTuple):
-    """A type has a slot for each class of its edges, with their number and share of the class."""
+    """The edges of one side's node types: each type has a slot for each class of its edges.
+
+    `start` is each type's first slot. A slot has its class, its number of edges at one node, and
+    its share of all the edges of that class.
+    """
 
     start: np.ndarray
     edge_class: np.ndarray
@@ -22,7 +27,10 @@ class Slots(NamedTuple):
 
 
 class NodeTypes(NamedTuple):
-    """By type of symbol, `copies` is how often it is sent. `edges` counts them by class."""
+    """A multi-edge-type ensemble, with the slots of its variable nodes and its check nodes.
+
+    `copies` is how often each type of variable node is sent, and `edges` counts the edges by class.
+    """
 
     symbols: Slots
     checks: Slots
@@ -31,6 +39,7 @@ class NodeTypes(NamedTuple):
 
 
 def of_base(base: np.ndarray, copies: np.ndarray) -> NodeTypes:
+    """Return a protograph's ensemble, with a class for each cell that has edges."""
     rows, columns = np.nonzero(base)
     counts, by_column = base[rows, columns], np.argsort(columns, kind="stable")
     starts = (np.append(0, np.count_nonzero(base, axis).cumsum()) for axis in (0, 1))
@@ -42,17 +51,19 @@ def of_base(base: np.ndarray, copies: np.ndarray) -> NodeTypes:
 
 
 def _renumbered(keys: np.ndarray) -> np.ndarray:
+    """Replace the keys with 0, 1, 2 and so on, in their order."""
     return np.unique(keys, return_inverse=True)[1]
 
 
 def _refined(matrix: sparse.sparray, own: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Rows stay alike if they were, and have as many neighbours of each type."""
+    """Return new types for the rows, which stay alike if they have as many neighbours of each
+    type."""
     hashes = np.random.default_rng(0).integers(0, 2**63, (2, max(matrix.shape)), dtype=np.uint64)
     return _renumbered(hashes[0, own] + matrix @ hashes[1, others])
 
 
 def _slots(types: np.ndarray, classes: np.ndarray, members: np.ndarray) -> Slots:
-    """The first two are by edge."""
+    """Build one side's slots from each edge's node type and class, and the nodes of each type."""
     edges = sparse.coo_array(
         (np.ones(len(types)), (types, classes)), (len(members), classes.max() + 1)
     ).tocsr()
@@ -63,11 +74,15 @@ def _slots(types: np.ndarray, classes: np.ndarray, members: np.ndarray) -> Slots
 
 
 def _edges_of_types(types: np.ndarray, degrees: np.ndarray) -> int:
+    """Return the total degree of one node of each type."""
     return int(degrees[np.unique(types, return_index=True)[1]].sum())
 
 
 def of_code(code: Code, copies: np.ndarray) -> NodeTypes:
-    """Nodes differ by degree and by what is sent, and then by their neighbours' types."""
+    """Return a code's ensemble, by colour refinement.
+
+    Nodes differ by degree and by how often they are sent, and then by their neighbours' types.
+    """
     matrix, degrees = code.rows.astype(bool).astype(np.uint8), code.symbol_degrees
     coarse = _renumbered(copies * (code.m + 1) + degrees), _renumbered(code.check_degrees)
     fine = _refined(matrix.T, *coarse), _refined(matrix, *coarse[::-1])

@@ -1,9 +1,9 @@
 """Density-evolution thresholds on the binary erasure channel, for any GF(2^p).
 
-A message is a subspace of GF(2)^p; with random invertible labels only its dimension matters
-(Rathi and Urbanke, 2005). Symbols intersect subspaces and checks add them. Iterating at a fixed
-erasure rate crawls near the threshold, so this fixes the mean dimension instead and solves for the
-rate that sustains it. The threshold is the least such rate.
+A message is a subspace of GF(2)^p; with random invertible labels only its dimension matters (Rathi
+and Urbanke, 2005). Variable nodes intersect subspaces and check nodes add them. Iterating at a
+fixed erasure probability crawls near the threshold, so this fixes the mean dimension instead and
+solves for the probability that sustains it. The threshold is the least such probability.
 """
 
 import math
@@ -15,12 +15,13 @@ import numpy as np
 from catalog.core.field import field_of
 from catalog.theory.ensembles import Distribution, distributions, through_nodes
 
+# The iterations towards a fixed point, and the bisections of the erasure probability in each.
 ROUNDS = 30
 BISECTIONS = 40
 
 
 def _gaussian_binomial(dimension: int, within: int) -> int:
-    """The Gaussian binomial coefficient."""
+    """Return the number of subspaces of this dimension in GF(2)^within."""
     if not 0 <= dimension <= within:
         return 0
     return math.prod(2 ** (within - i) - 1 for i in range(dimension)) // math.prod(
@@ -30,7 +31,10 @@ def _gaussian_binomial(dimension: int, within: int) -> int:
 
 @cache
 def _dimension_tables(p: int) -> tuple[np.ndarray, np.ndarray]:
-    """[i, j, k]: the chance that random subspaces of dimension i and j meet, or sum, to k."""
+    """Return the tables of the intersection and of the sum of two random subspaces.
+
+    Entry [i, j, k] is the probability that dimensions i and j give dimension k.
+    """
     meet, join = np.zeros((2, p + 1, p + 1, p + 1))
     for i, j in np.ndindex(p + 1, p + 1):
         for k in range(max(0, i + j - p), min(i, j) + 1):
@@ -46,6 +50,7 @@ def _dimension_tables(p: int) -> tuple[np.ndarray, np.ndarray]:
 def _sustaining_erasures(
     symbols: Distribution, checks: Distribution, p: int, erased: np.ndarray
 ) -> np.ndarray:
+    """Return the erasure probabilities that hold the messages' mean dimension at `erased` * p."""
     meet, join = _dimension_tables(p)
     dimension = np.arange(p + 1)
     ways = np.array([math.comb(p, k) for k in dimension])
@@ -81,5 +86,5 @@ def _threshold(symbols: Distribution, checks: Distribution, p: int) -> float:
 def bec_threshold(
     symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float], q: int = 2
 ) -> float:
-    """The ensemble's erasure threshold. Each mapping gives nodes, or fractions, by degree."""
+    """Return the ensemble's erasure threshold. Each mapping gives nodes, or shares, by degree."""
     return _threshold(*distributions(symbol_degrees, check_degrees), field_of(q).bits)

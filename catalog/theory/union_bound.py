@@ -7,7 +7,10 @@ from catalog.link.channels import check_points
 
 
 def _pairwise_error(channel: str, point: float, rate: float, weight: int) -> float:
-    """The chance of preferring one word at this distance. Ties are errors, as in simulation."""
+    """Return the probability of preferring one word at this distance.
+
+    Ties are errors, as in simulation.
+    """
     if weight == 0:
         return 1.0
     if channel == "awgn":
@@ -31,7 +34,10 @@ def _pairwise_error(channel: str, point: float, rate: float, weight: int) -> flo
 
 
 def union_bound(channel: str, profile: Mapping[int, int], rate: float, point: float) -> float:
-    """The FER due to the words of `profile`, which counts them by transmitted weight."""
+    """Return the union bound on the FER due to the words of `profile`.
+
+    `profile` counts them by transmitted weight.
+    """
     check_points(channel, [point])
     return min(
         sum(
