@@ -1,4 +1,4 @@
-"""Parameters to Code, a file per construction."""
+"""The families, which build a Code from parameters, with a file for each construction."""
 
 import inspect
 from collections.abc import Callable
@@ -50,14 +50,14 @@ def family_named(name: object) -> type[Construction]:
 
 
 def graph_family(name: object) -> type[Family]:
-    """One that a search can vary."""
+    """Return the family of this name, and refuse one that a search cannot vary."""
     if not issubclass(model := family_named(name), Family):
         raise OptionError("family", f"{name} is fixed by its standard, so it cannot be searched")
     return model
 
 
 def builder(name: str) -> Callable[..., Code]:
-    """The family as a function of keyword options."""
+    """Return the family as a public function of keyword options."""
     model = FAMILIES[name]
 
     @shown

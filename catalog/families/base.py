@@ -20,7 +20,7 @@ from catalog.core.polynomials import format_binary_polynomial
 from catalog.families.labels import with_chosen_labels
 from catalog.theory.bounds import Bound
 
-# A code may miss the rate that was asked for by so much, or by one symbol.
+# A code may miss the rate that was asked for by so much, or by 1/n.
 RATE_TOLERANCE = 0.01
 
 
@@ -71,7 +71,7 @@ class Construction(Options):
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
-        """The options that a rate settles. `given` has not been checked yet."""
+        """Return the options that follow from a rate. `given` has not been checked yet."""
         return {}
 
     @model_validator(mode="before")
@@ -101,17 +101,22 @@ class Construction(Options):
         """Refuse parameters that cannot work, without building anything."""
 
     def bounds(self, code: Code) -> list[Bound]:
-        """What the construction itself guarantees."""
+        """Return the bounds that the construction itself guarantees."""
         return []
 
     def parameters(self) -> dict[str, Any]:
-        """Defaults are written out, so that a later change of default cannot change the code."""
+        """Return the parameters that are stored to rebuild the code.
+
+        Defaults are written out, so that a later change of default cannot change the code.
+        """
         return self.as_dict()
 
     def assemble(self) -> Code:
+        """Build the code, without checking its rate."""
         raise NotImplementedError
 
     def build(self) -> Code:
+        """Build the code, and refuse it if it misses the rate that was asked for."""
         code = self.assemble()
         if self.rate:
             rates = (code.n - code.m) / len(code.sent), code.rate
@@ -148,23 +153,26 @@ class Family(Construction):
             raise OptionError("labels", f"a binary code has none to choose; raise {named('q')}")
 
     def as_dict(self) -> dict[str, Any]:
-        """Random labels go unsaid, as in the parameters that earlier releases stored."""
+        """Return the options. Random labels go unsaid, as in what earlier releases stored."""
         values = super().as_dict()
         if self.labels == "random":
             del values["labels"]
         return values
 
     def graph(self) -> sparse.csr_array:
+        """Build the binary matrix of the Tanner graph, which has no labels yet."""
         raise NotImplementedError
 
     def circulant(self) -> int | None:
+        """Return the size of the graph's circulant blocks, if it is quasi-cyclic."""
         return None
 
     def key(self, *purpose: object) -> int:
+        """Return the key of the seed's random stream for this purpose."""
         return stream_key(self.seed, *purpose)
 
     def redraws(self, redraw: str | None) -> Iterator[tuple[int, int]]:
-        """Each repair's column and random key."""
+        """Yield the column and the random key of each repair in the option `redraw`."""
         for step, repair in enumerate(redraw.split(",") if redraw else []):
             column, draw = map(int, repair.split("/"))
             yield column, self.key("redraw", step, draw)

@@ -1,7 +1,7 @@
 """Spatial coupling of a base matrix, by edge spreading.
 
 Mitchell, Lentmaier and Costello, "Spatially coupled LDPC codes constructed from protographs", 2015.
-The base is a sum of parts, and a copy's part i goes to the checks of the copy i places on.
+The base is a sum of parts, and a copy's part i goes to the check nodes of the copy i places on.
 """
 
 import numpy as np
@@ -11,7 +11,10 @@ from catalog.core.protograph import MAX_CELLS
 
 
 def even_parts(base: np.ndarray, memory: int) -> np.ndarray:
-    """Each column deals its edges round the parts, starting one part after the column before."""
+    """Spread the base evenly over `memory` + 1 parts.
+
+    Each column deals its edges round the parts, starting one part after the column before.
+    """
     parts = np.zeros((memory + 1, *base.shape), int)
     for column, counts in enumerate(base.T):
         rows = np.repeat(np.arange(len(base)), counts)
@@ -20,6 +23,7 @@ def even_parts(base: np.ndarray, memory: int) -> np.ndarray:
 
 
 def given_parts(base: np.ndarray, stacked: np.ndarray) -> np.ndarray:
+    """Split a stack of parts, and check that they add up to the base."""
     rows, columns = base.shape
     if stacked.shape[1] != columns or len(stacked) % rows or len(stacked) == rows:
         raise OptionError("spreading", f"give two or more parts of {rows} by {columns}, stacked")
@@ -30,7 +34,7 @@ def given_parts(base: np.ndarray, stacked: np.ndarray) -> np.ndarray:
 
 
 def coupled(parts: np.ndarray, copies: int, tail_biting: bool) -> np.ndarray:
-    """Checks that are left without edges at the chain's ends are dropped."""
+    """Return the base matrix of a chain of copies, without its ends' empty rows."""
     count, rows, columns = parts.shape
     places = copies if tail_biting else copies + count - 1
     if places * rows * copies * columns > MAX_CELLS:

@@ -1,4 +1,4 @@
-"""Symbol degrees: one degree, a polynomial from either perspective, or degree:count pairs."""
+"""Variable node degrees: one degree, a polynomial from either perspective, or counts."""
 
 import numbers
 import re
@@ -46,7 +46,7 @@ EdgeDegrees = Annotated[
 
 
 def apportion(shares: Sequence[Fraction], total: int) -> list[int]:
-    """Whole numbers in proportion to the shares; the largest remainders round up."""
+    """Divide a total into whole numbers in proportion to shares, by largest remainders."""
     exact = [share * total / sum(shares) for share in shares]
     counts = [int(value) for value in exact]
     by_remainder = sorted(range(len(exact)), key=lambda index: counts[index] - exact[index])
@@ -67,7 +67,7 @@ def _parse_pairs(text: str) -> dict[int, Fraction]:
 
 
 def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int, Fraction]:
-    """Each degree's share of the symbols, ascending and not yet normalised."""
+    """Return each degree's share of the variable nodes, ascending and not yet normalised."""
     if (degrees is None) == (edge_degrees is None):
         raise OptionError("degrees", f"give either {named('degrees')} or {named('edge_degrees')}")
     try:
@@ -92,7 +92,10 @@ def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int
 def degree_counts(
     degrees: int | str | None, edge_degrees: str | None, symbols: int | None
 ) -> dict[int, int]:
-    """The number of symbols of each degree. Counts give their own total."""
+    """Return the number of variable nodes of each degree.
+
+    `symbols` is their total, which may be None if the degrees are given as counts.
+    """
     shares = node_shares(degrees, edge_degrees)
     if isinstance(degrees, str) and ":" in degrees:
         total = int(sum(shares.values()))
@@ -105,10 +108,12 @@ def degree_counts(
 
 
 def degree_sequence(counts: Mapping[int, int]) -> np.ndarray:
+    """Return the degree of each variable node, from their counts by degree."""
     return np.repeat(np.array(list(counts), np.int32), list(counts.values()))
 
 
 def check_shape(counts: Mapping[int, int], m: int) -> None:
+    """Refuse variable nodes, counted by degree, that give no code with m check nodes."""
     n = sum(counts.values())
     check_size(m, n, sum(degree * count for degree, count in counts.items()))
     if m > n:
@@ -118,7 +123,10 @@ def check_shape(counts: Mapping[int, int], m: int) -> None:
 
 
 def sizes_for_rate(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[str, int]:
-    """m from n, or else n from m, in whole blocks. Counts in the degrees are of blocks."""
+    """Return the m that a rate gives with n, or else the n that it gives with m.
+
+    Either is in whole blocks of `lifting`. Counts in the degrees are of blocks.
+    """
     if "n" in given:
         blocks = int(given["n"]) / lifting
     elif ":" in str(given.get("degrees")):
@@ -129,7 +137,7 @@ def sizes_for_rate(rate: float, given: Mapping[str, Any], lifting: int = 1) -> d
 
 
 class FamilyByDegrees(Family):
-    """A family given by its size and symbol degrees. Columns come in order of rising degree."""
+    """A family given by its size and variable node degrees. Columns come by rising degree."""
 
     n: Size | None = Field(None, description="Symbols (columns).")
     m: Size = Field(description="Checks (rows).")
@@ -141,12 +149,13 @@ class FamilyByDegrees(Family):
         return sizes_for_rate(rate, given)
 
     def counts(self) -> dict[int, int]:
+        """Return the number of variable nodes of each degree."""
         return degree_counts(self.degrees, self.edge_degrees, self.n)
 
     def check(self) -> None:
         check_shape(self.counts(), self.m)
 
     def matrix_of(self, degrees: np.ndarray, checks: Any) -> sparse.csr_array:
-        """From each symbol's checks, listed one symbol after another."""
+        """Build H from each variable node's check nodes, listed one variable node after another."""
         columns = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
         return from_entries((self.m, len(degrees)), checks, columns)

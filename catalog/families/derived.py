@@ -38,6 +38,7 @@ class Derivation(Options):
         return self
 
     def _given(self, source: Code) -> ColumnChoice:
+        """Return the columns to shorten and to send, by the options that list columns."""
         taken, listed = NO_COLUMNS, []
         for option in ("shorten", "puncture", "repeat"):
             columns = np.array(parse_ranges(getattr(self, option) or ""), int)
@@ -51,6 +52,7 @@ class Derivation(Options):
         return ColumnChoice(np.unique(listed[0]), np.concatenate([sent, listed[2]]))
 
     def _check_sizes(self, most: int, p: int) -> None:
+        """Refuse a `k` or `bits` that a message of `most` symbols, of p bits each, cannot give."""
         if (k := self.k or most) > most:
             raise OptionError("k", f"shortening only lowers k, so {most} is the most")
         if self.bits and self.bits < k * p:
@@ -60,7 +62,7 @@ class Derivation(Options):
             raise OptionError("bits", f"a symbol has {p} bits; give {below} or {below + p}")
 
     def _choice(self, source: Code) -> tuple[ColumnChoice, np.ndarray]:
-        """With the columns of the message before it is cut to `k`."""
+        """Return the columns to shorten and to send, and the message's before it is cut to `k`."""
         given, columns = self._given(source), np.arange(source.n)
         if not len(given.sent):
             raise InputError("no column is left to send")
@@ -80,6 +82,7 @@ class Derivation(Options):
         return choice, message
 
     def apply(self, source: Code) -> Code:
+        """Return the derived code, whose origin records the columns that were chosen."""
         (shortened, sent), message = self._choice(source)
         copies = np.bincount(sent, minlength=source.n)
         chosen = {

@@ -15,13 +15,18 @@ from catalog.base.progress import ticker
 from catalog.core.circulants import lift
 
 UNPLACED = -1
-# Cycles of up to DEPTH symbols are weighed. A symbol multiplies the weight by SENT unless it is
-# punctured, and by ESCAPE for each edge that leads out, up to MOST_ACE of them.
+# Shifts are chosen to minimise the weight of the cycles of up to MAX_CYCLE_NODES variable nodes.
+# Each multiplies a cycle's weight by SENT_WEIGHT unless it is punctured, and by ACE_WEIGHT for each
+# of its edges that leads out, up to MAX_WEIGHED_ACE of them.
 MAX_CYCLE_NODES, SENT_WEIGHT, ACE_WEIGHT, MAX_WEIGHED_ACE = 10, 0.25, 0.25, 6
 
 
 class ShiftRules(NamedTuple):
-    """No cycle is under `girth`, and none of up to `ace_depth` symbols is under `least_ace`."""
+    """The constraints on a lifting's cycles.
+
+    None is shorter than `girth`, and none of up to `ace_depth` variable nodes has an ACE under
+    `least_ace`.
+    """
 
     girth: int = 6
     ace_depth: int = 0
@@ -30,9 +35,10 @@ class ShiftRules(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExponentMatrix:
-    """The first three are by edge, and `copies` is 0 for a punctured block column, else 1.
+    """A quasi-cyclic matrix, as the edges of its base graph and their shifts.
 
-    Shift s puts row r's one in column (r + s) mod Z.
+    `rows`, `columns` and `shifts` are by edge. `copies` is 0 for a punctured block column, else 1.
+    Shift s puts row r's one in column (r + s) mod Z, where Z is `size`.
     """
 
     rows: np.ndarray
@@ -43,6 +49,7 @@ class ExponentMatrix:
 
     @classmethod
     def of_base(cls, base: np.ndarray, copies: np.ndarray, size: int) -> Self:
+        """Return the edges of a base matrix, with no shift placed yet."""
         rows, columns = (np.repeat(line, base[base > 0]) for line in np.nonzero(base))
         return cls(rows, columns, np.full(len(rows), UNPLACED), copies, size)
 
@@ -52,6 +59,7 @@ class ExponentMatrix:
 
     @property
     def degrees(self) -> np.ndarray:
+        """The degree of each block column."""
         return np.bincount(self.columns, minlength=len(self.copies))
 
     @property
@@ -62,13 +70,14 @@ class ExponentMatrix:
 
     @property
     def unsent_blocks(self) -> int:
+        """The number of punctured block columns."""
         return int(np.count_nonzero(self.copies == 0))
 
     def matrix(self) -> sparse.csr_array:
         return lift(self.shape, np.column_stack([self.rows, self.columns, self.shifts]), self.size)
 
     def text(self) -> str:
-        """As the family `lift` takes it."""
+        """Return the shifts as the family `lift` takes them."""
         cells = defaultdict(list)
         for row, column, shift in sorted(zip(self.rows, self.columns, self.shifts, strict=True)):
             cells[row, column].append(str(shift))
@@ -78,7 +87,7 @@ class ExponentMatrix:
         )
 
     def as_base(self, size: int) -> Self:
-        """The lifted graph, to be lifted again."""
+        """Return the lifted graph as a base, to be lifted again by `size`."""
         level = np.arange(self.size)
         rows = self.rows[:, None] * self.size + level
         columns = self.columns[:, None] * self.size + (level + self.shifts[:, None]) % self.size
@@ -86,7 +95,10 @@ class ExponentMatrix:
         return type(self)(rows.ravel(), columns.ravel(), unplaced, copies, size)
 
     def _weights(self) -> np.ndarray:
-        """Scaled down where long walks would otherwise outweigh short ones."""
+        """Return the factor by which each block column multiplies a cycle's weight.
+
+        All are scaled down where long walks would otherwise outweigh short ones.
+        """
         degrees, checks, edges = self.degrees, np.bincount(self.rows), len(self.rows)
         by_ace = np.cumprod([1, *[ACE_WEIGHT] * MAX_WEIGHED_ACE])[
             np.clip(degrees - 2, 0, MAX_WEIGHED_ACE)
@@ -96,6 +108,8 @@ class ExponentMatrix:
         return weights / max(onward / edges**2, 1)
 
     def chooser(self, rules: ShiftRules, key: int, label: str = "") -> Shifts:
+        """Return the kernel that chooses shifts under these rules, starting from the present
+        ones."""
         check_memory(20 * self.size * (len(self.rows) + sum(self.shape)), "choosing the shifts")
         return Shifts(
             self.rows,
@@ -112,24 +126,28 @@ class ExponentMatrix:
         )
 
     def placement_order(self, edges: np.ndarray, key: int) -> np.ndarray:
-        """Column by column from the lowest degree, whose cycles matter most."""
+        """Sort edges column by column from the lowest degree, whose cycles matter most."""
         rank = np.argsort(shuffles.permutation(key, len(self.copies)))
         columns = self.columns[edges]
         return edges[np.lexsort((rank[columns], self.degrees[columns]))].astype(np.intc)
 
     def chosen_by(self, chooser: Shifts) -> Self:
+        """Return a copy with the shifts that the kernel now holds."""
         return replace(self, shifts=np.array(chooser.shift))
 
 
 def dual_diagonal(rows: int, middle: int) -> np.ndarray:
-    """Wi-Fi's parity part: a column of weight three, and then a staircase."""
+    """Return the base of Wi-Fi's parity part: a column of weight three, and then a staircase."""
     part = np.eye(rows, dtype=int) + np.eye(rows, k=1, dtype=int)
     part[[0, middle, -1], 0] = 1
     return part
 
 
 def dual_diagonal_shifts(exponents: ExponentMatrix) -> np.ndarray:
-    """The rows then add up to the first parity block, and the others follow one by one."""
+    """Return the fixed shifts of a dual-diagonal parity part, and UNPLACED for other edges.
+
+    The rows then add up to the first parity block, and the others follow one by one.
+    """
     rows, columns = exponents.shape
     is_end = (exponents.columns == columns - rows) & np.isin(exponents.rows, (0, rows - 1))
     return np.where(exponents.columns >= columns - rows, is_end, UNPLACED)

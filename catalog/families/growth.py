@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 class EdgeGrowth(FamilyByDegrees):
+    """A family that is built by the PEG kernel."""
+
     ties: Ties = "random"
 
     def check(self) -> None:
@@ -27,6 +29,7 @@ class EdgeGrowth(FamilyByDegrees):
         check_memory(24 * links, "growing a graph of these degrees")
 
     def start_growth(self, degrees: np.ndarray, attempt: int = 0, **rules: Any) -> "Growth":
+        """Return the PEG kernel for these variable node degrees, with no edge placed yet."""
         return _kernels.vector_module("peg").Growth(
             starts(degrees),
             self.m,

@@ -18,24 +18,33 @@ from catalog.core.sparse import from_entries, owners
 
 # A wider row has words of weight 2 in every field, and evenly spaced labels have the fewest.
 MAX_SEARCHED_DEGREE = 32
+# The sets of labels that are kept for each row degree.
 MAX_SETS = 8
-# The kernel's limit on the symbols of a subgraph.
+# The kernel's limit on the variable nodes of a subgraph.
 MAX_SUBGRAPH_NODES = 32
+# Limits on each list of subgraphs: on its length, and on the work of finding them.
 MAX_SUBGRAPHS = 40_000
 CYCLES_PER_ROW, THETAS_PER_ROW = 64, 256
 WORK, WORK_PER_EDGE = 30_000_000, 2_000
+# The passes over the rows, and the labellings that a row tries in each.
 SWEEPS, TRIES = 8, 24
 
 
 def _canonical_set(exponents: list[int], order: int) -> tuple[int, ...]:
-    """Scaling a row or reordering it changes nothing about its image."""
+    """Return the least form of a row's exponents under scaling and reordering.
+
+    Neither changes anything about the row's binary image.
+    """
     return min(tuple(sorted((one - first) % order for one in exponents)) for first in exponents)
 
 
 @cache
 def row_sets(field: Field, degree: int) -> np.ndarray:
-    """Sets of exponents for a row, best first, whose images have the greatest distance found and
-    within a sixteenth of the fewest words at it."""
+    """Return good sets of exponents for a row of this degree, best first.
+
+    Their binary images have the greatest distance found, and within a sixteenth of the fewest words
+    at it.
+    """
     order = field.q - 1
     even = (np.arange(degree) * order // degree).astype(np.intc)
     if not 1 < degree <= MAX_SEARCHED_DEGREE:
@@ -57,19 +66,22 @@ def row_sets(field: Field, degree: int) -> np.ndarray:
 
 
 def _subgraph_list(graph: sparse.csr_array, max_degree: int, capacity: int) -> Subgraphs:
+    """Return an empty list for subgraphs whose variable nodes have at most this degree."""
     work = WORK + WORK_PER_EDGE * graph.nnz
     return Subgraphs(graph, max_degree, min(capacity, MAX_SUBGRAPHS), work, ticker())
 
 
 def _listed(listing: Subgraphs, count: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """Return the edges and the path lengths of the first `count` subgraphs, or of all."""
     end = listing.count if count is None else count
     return np.asarray(listing.edges)[:end], np.asarray(listing.lengths)[:end]
 
 
 def short_cycles(graph: sparse.csr_array, q: int) -> tuple[np.ndarray, np.ndarray]:
-    """The shortest, and then whole lengths for as long as the rows can hope to cancel them all.
+    """List the cycles that the labels should give full rank.
 
-    One cycle in q - 1 is singular by chance, so a row can be on about twice that many.
+    They are the shortest, and then whole lengths for as long as the rows can hope to cancel them
+    all. One cycle in q - 1 is singular by chance, so a row can be on about twice that many.
     """
     m = graph.shape[0]
     listing, kept, room = _subgraph_list(graph, m, MAX_SUBGRAPHS), 0, 2 * (q - 1) * m
@@ -84,8 +96,11 @@ def short_cycles(graph: sparse.csr_array, q: int) -> tuple[np.ndarray, np.ndarra
 
 
 def word_supports(graph: sparse.csr_array) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The smallest cycles and thetas of degree-2 symbols. A singular cycle carries codewords, and
-    so does every theta."""
+    """List the smallest cycles and theta graphs of degree-2 variable nodes.
+
+    A singular cycle carries codewords, and so does every theta: three paths between two check
+    nodes.
+    """
     m = graph.shape[0]
     cycles, thetas = (
         _subgraph_list(graph, 2, CYCLES_PER_ROW * m),
@@ -101,13 +116,14 @@ def word_supports(graph: sparse.csr_array) -> list[tuple[np.ndarray, np.ndarray]
 
 
 def _by_row(graph: sparse.csr_array, edges: np.ndarray, lengths: np.ndarray) -> sparse.csr_array:
-    """Which subgraphs pass through each row."""
+    """Return a matrix that marks the subgraphs that pass through each row."""
     subgraph, place = np.nonzero(np.arange(edges.shape[1]) < 2 * lengths.sum(axis=1)[:, None])
     entries = (owners(graph)[edges[subgraph, place]], subgraph.astype(np.intc))
     return sparse.csr_array((np.ones(len(place), bool), entries), (graph.shape[0], len(edges)))
 
 
 def with_chosen_labels(graph: sparse.csr_array, field: Field, key: int) -> sparse.csr_array:
+    """Label a graph: draw a good set for each row, and then improve the rows one by one."""
     graph = from_entries(graph.shape, owners(graph), graph.indices)
     listed = [short_cycles(graph, field.q), *word_supports(graph)]
     edges, lengths = map(np.concatenate, zip(*listed, strict=True))

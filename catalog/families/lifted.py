@@ -1,4 +1,4 @@
-"""What the searched quasi-cyclic families share: a base graph, and offsets found for it."""
+"""What `qc` and `qcgirth` share: a base graph, and the search for its circulants' offsets."""
 
 import math
 from dataclasses import dataclass
@@ -31,7 +31,10 @@ RULES = [
 
 @dataclass(frozen=True)
 class BaseEdgeList:
-    """Each group's checks, one group after another. The first `loop` groups form the loop."""
+    """A base graph, as the check nodes of each block column, one block column after another.
+
+    The first `loop` block columns form the tail-biting loop.
+    """
 
     checks: int
     degrees: np.ndarray
@@ -40,10 +43,12 @@ class BaseEdgeList:
 
     @property
     def block_columns(self) -> np.ndarray:
+        """The block column of each edge."""
         return np.repeat(np.arange(len(self.degrees)), self.degrees)
 
 
 def lifting_steps(text: str) -> list[int]:
+    """Read the sizes of successive liftings, written as in 36 or 6x6."""
     parts = [part.strip() for part in text.lower().replace("×", "x").split("x")]
     if not all(part.isdecimal() and len(part) < 8 and int(part) > 0 for part in parts):
         raise OptionError("lifting", f"give a number, or several as in 6x6, not {text}")
@@ -51,10 +56,13 @@ def lifting_steps(text: str) -> list[int]:
 
 
 def loop_edges(length: int) -> np.ndarray:
+    """Return the check nodes of a loop of degree-2 columns, in which j joins j and j + 1."""
     return (np.arange(1, 2 * length + 1) // 2 % max(length, 1)).astype(np.int32)
 
 
 class LiftedFamily(Family):
+    """A family that draws a base graph and searches for offsets, anew in each attempt."""
+
     n: Size | None = None
     m: Size | None = None
     degrees: Degrees = None
@@ -69,7 +77,10 @@ class LiftedFamily(Family):
         return sizes_for_rate(rate, given, math.prod(lifting_steps(str(given["lifting"]))))
 
     def base_counts(self, size: int) -> dict[int, int]:
-        """Groups by degree. Given as counts, degrees describe the base graph."""
+        """Return the number of block columns of each degree.
+
+        Degrees that are given as counts describe the base graph.
+        """
         for option, value in (("n", self.n), ("m", self.m)):
             if value and value % size:
                 raise OptionError(option, f"{value} is not a multiple of the lifting, {size}")
@@ -83,7 +94,10 @@ class LiftedFamily(Family):
     def random_base(
         self, checks: int, degrees: np.ndarray, loop: int, attempt: int
     ) -> BaseEdgeList:
-        """Edges off the loop go to the emptiest checks, in distinct ones while there are enough."""
+        """Draw a base graph whose edges off the loop go to the check nodes of the lowest degree.
+
+        A block column's are distinct while there are enough.
+        """
         load = np.where(np.arange(checks) < loop, 2, 0)
         chosen = []
         tick = ticker()
@@ -100,6 +114,7 @@ class LiftedFamily(Family):
         )
 
     def start_lifting(self, base: BaseEdgeList, size: int, key: int, **rules: Any) -> Lifting:
+        """Return the kernel that searches for this base's offsets, not yet run."""
         return Lifting(
             starts(base.degrees),
             base.edges,
@@ -113,7 +128,7 @@ class LiftedFamily(Family):
         )
 
     def attempt(self, number: int) -> tuple[BaseEdgeList, Lifting]:
-        """The last base graph and its search, not yet run."""
+        """Return the base graph of an attempt's last lifting step, and its search, not yet run."""
         raise NotImplementedError
 
     def graph(self) -> sparse.csr_array:

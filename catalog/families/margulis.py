@@ -1,7 +1,7 @@
 """Margulis's (3,6)-regular codes (1982), in the form given by Rosenthal and Vontobel (2000).
 
-The checks are the group SL(2, p) and the symbols are two copies of it. A symbol joins its products
-with three short words in two free generators, or with their inverses.
+The check nodes are the group SL(2, p) and the variable nodes are two copies of it. A variable node
+joins its products with three short words in two free generators, or with their inverses.
 """
 
 import numpy as np

@@ -1,7 +1,8 @@
 """Progressive edge growth and its variants.
 
 Hu, Eleftheriou and Arnold, "Regular and irregular progressive edge-growth Tanner graphs", 2005.
-Symbols are completed one by one, each edge going to the check that closes the longest cycle.
+Variable nodes are completed one by one, each edge going to the check node that closes the longest
+cycle.
 """
 
 import numpy as np
@@ -44,7 +45,7 @@ class Peg(EdgeGrowth):
     def symbol_degrees(self) -> np.ndarray:
         degrees = degree_sequence(self.counts())
         if self.triangular:
-            # Column j has only j checks above its diagonal.
+            # Column j has only j rows above its diagonal.
             degrees[: self.m] = np.minimum(degrees[: self.m], np.arange(1, self.m + 1))
         return degrees
 
@@ -106,7 +107,7 @@ class Peg(EdgeGrowth):
         )
 
     def bounds(self, code: Code) -> list[Bound]:
-        # Theorem 1 needs every check to be a candidate for every edge.
+        # Theorem 1 needs every check node to be a candidate for every edge.
         if self.strict or self.max_check_degree or self.triangular or self.redraw:
             return []
         return peg_bounds(code, self.target_girth)

@@ -32,6 +32,8 @@ from catalog.families.lifted import lifting_steps
 from catalog.families.punctured import PuncturedBlocks
 from catalog.theory.bounds import check_girth_possible
 
+# The passes that choose all shifts, the further passes allowed for meeting the rules, and the edges
+# that must change their shift in each of those.
 SWEEPS, REPAIR_SWEEPS, FORCED_MOVES = 3, 40, 2
 
 
@@ -68,6 +70,7 @@ class Protograph(PuncturedBlocks):
         return lifting_steps(self.lifting)[-1]
 
     def whole_base(self) -> np.ndarray:
+        """Return the base matrix to be lifted, after any spatial coupling."""
         base = parse_base(self.base)
         if not self.coupling:
             return base
@@ -122,7 +125,7 @@ class Protograph(PuncturedBlocks):
     def _placed(
         self, exponents: ExponentMatrix, fixed: np.ndarray, rules: ShiftRules, key: int
     ) -> tuple[ExponentMatrix, np.ndarray]:
-        """With the edges that were free to choose, in their order."""
+        """Choose the shifts that are not `fixed`. Also return those edges, in the order placed."""
         start = replace(exponents, shifts=np.where(fixed > 0, fixed % exponents.size, fixed))
         free = start.placement_order(np.flatnonzero(fixed == UNPLACED), key)
         chooser = start.chooser(rules, key, "shifts")
@@ -133,7 +136,10 @@ class Protograph(PuncturedBlocks):
     def _repaired(
         self, start: ExponentMatrix, free: np.ndarray, rules: ShiftRules, key: int
     ) -> ExponentMatrix | None:
-        """A few edges that break a rule are moved by force each time, to leave a local optimum."""
+        """Choose the `free` shifts again until no rule is broken, or return None.
+
+        A few edges that break a rule are moved by force in each pass, to leave a local optimum.
+        """
         chooser = start.chooser(rules, key, "mending")
         for sweep in range(REPAIR_SWEEPS):
             if not (broken := chooser.costs()[1]).any():
@@ -146,6 +152,7 @@ class Protograph(PuncturedBlocks):
         return None
 
     def _attempt(self, number: int) -> ExponentMatrix | None:
+        """Lift the base step by step. Return None if the last step misses the rules."""
         first, *later = lifting_steps(self.lifting)
         exponents = ExponentMatrix.of_base(self.whole_base(), self.sent_blocks(), first)
         fixed = dual_diagonal_shifts(exponents) if self.dual_diagonal else exponents.shifts

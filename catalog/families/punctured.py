@@ -11,15 +11,18 @@ from catalog.formats.reading import Columns, parse_ranges
 
 
 class PuncturedBlocks(Family):
+    """A quasi-cyclic family whose block columns can be punctured."""
+
     punctured_base: Columns = Field(
         None, description="Columns of the base that are not sent, counted from 0, as in 0-1,4."
     )
 
     def unsent(self) -> list[int]:
+        """Return the punctured columns of the base."""
         return parse_ranges(self.punctured_base or "")
 
     def sent_blocks(self) -> np.ndarray:
-        """1 for each block column that is sent, and otherwise 0."""
+        """Return 1 for each block column that is sent and 0 for each that is punctured."""
         raise NotImplementedError
 
     def assemble(self) -> Code:

@@ -1,8 +1,8 @@
 """Quasi-cyclic extension around a tail-biting loop.
 
-Chen, Tanner, Zhang and Fossorier, "Construction of irregular LDPC codes by quasi-cyclic
-extension", 2007. The degree-2 symbols form one long loop, and the other symbols join it far enough
-apart that no light codeword has fewer than four of degree 3.
+Chen, Tanner, Zhang and Fossorier, "Construction of irregular LDPC codes by quasi-cyclic extension",
+2007. The degree-2 variable nodes form one long loop, and the others join it far enough apart that
+no light codeword has fewer than four of degree 3.
 """
 
 import math
@@ -45,6 +45,7 @@ class Qc(LiftedFamily):
     )
 
     def sizes(self) -> list[int]:
+        """Return the extension factor of each step."""
         return lifting_steps(self.lifting)
 
     def circulant(self) -> int:
@@ -95,7 +96,10 @@ class Qc(LiftedFamily):
         return base, search
 
     def _extended(self, base: BaseEdgeList, size: int, number: int, step: int) -> BaseEdgeList:
-        """An early step. Distances only grow in later ones, so it meets as much as it can."""
+        """Lift the base in a step before the last, and return the result as the next base.
+
+        Loop distances only grow in later steps, so this one meets as much of d1 to d3 as it can.
+        """
         spacing = np.array([self.d1, self.d2, self.d3])
         while True:
             d1, d2, d3 = spacing.tolist()
@@ -111,7 +115,7 @@ class Qc(LiftedFamily):
         loop, others = base.loop, slice(2 * base.loop, None)
         check = np.asarray(search.base)[others, None]
         level = (np.asarray(search.offset)[others, None] + np.arange(size)) % size
-        # The new loop's checks come first, in their order around it.
+        # The new loop's check nodes come first, in their order around it.
         lifted = np.where(check < loop, level * loop + check, check * size + level)
         block_column = base.block_columns[others, None] * size + np.arange(size)
         edges = lifted.ravel()[np.argsort(block_column.ravel(), kind="stable")]

@@ -1,4 +1,4 @@
-"""The plain random ensemble: symbols' edges meet the checks' sockets in a random order."""
+"""The plain random ensemble: variable nodes' edges meet check nodes' sockets in random order."""
 
 from typing import Literal
 
@@ -12,6 +12,7 @@ from catalog.base.phrasing import named
 from catalog.base.progress import ticker
 from catalog.families.degrees import FamilyByDegrees, degree_sequence
 
+# The rounds of swaps after which parallel edges count as unavoidable.
 MAX_ROUNDS = 1000
 
 
@@ -37,6 +38,7 @@ class Random(FamilyByDegrees):
         return matrix
 
     def _swap_repeats(self, checks: np.ndarray, columns: np.ndarray) -> None:
+        """Remove parallel edges in place, by swapping their check nodes with random edges'."""
         tick = ticker()
         first = np.searchsorted(columns, np.arange(columns[-1] + 2))
         for round_number in range(MAX_ROUNDS):

@@ -1,8 +1,8 @@
 """Random columns, screened for short cycles.
 
 MacKay's construction (1999) bars 4-cycles. The ACE construction of Tian, Jones, Villasenor and
-Wesel (2004) bars the short cycles that have few edges leading out. A loop of degree-2 symbols has
-none and is a codeword, so it may be barred at greater lengths too.
+Wesel (2004) bars the short cycles that have few edges leading out. A loop of degree-2 variable
+nodes has none and is a codeword, so it may be barred at greater lengths too.
 """
 
 from pydantic import Field
@@ -19,10 +19,13 @@ from catalog.families.degrees import FamilyByDegrees, degree_sequence
 from catalog.theory.bounds import check_girth_possible, moore_girth
 
 TRIES_PER_COLUMN = 200
+# No cycle has this ACE, so requiring it bars them all.
 ANY_ACE = 2**30
 
 
 class _CycleScreened(FamilyByDegrees):
+    """A family that draws each column again until it closes no barred cycle."""
+
     free_rows: bool = Field(
         False, description="Draw checks uniformly, instead of keeping their degrees level."
     )
@@ -31,6 +34,11 @@ class _CycleScreened(FamilyByDegrees):
     def screened_graph(
         self, depth: int, least_ace: int, remedy: str, min_loop: int = 0
     ) -> sparse.csr_array:
+        """Draw a graph with an ACE of at least `least_ace` on cycles of length up to 2 `depth`.
+
+        No loop has fewer than `min_loop` variable nodes of degree 2. `remedy` is for the error
+        message.
+        """
         degrees = degree_sequence(self.counts())
         edges, furthest = int(degrees.sum()), 0
         for attempt in range(self.attempts):
@@ -84,7 +92,7 @@ class Ace(_CycleScreened):
 
     def check(self) -> None:
         super().check()
-        # Fewer of them than checks fit in a tree.
+        # Fewer degree-2 variable nodes than check nodes fit in a tree.
         if self.min_loop and (twos := self.counts().get(2, 0)) >= self.m:
             most = moore_girth(twos, self.m, 2 * twos) // 2
             if self.min_loop > most:

@@ -35,6 +35,7 @@ def _shift(term: str) -> int:
 
 
 def _block(cell: str, size: int) -> list[int]:
+    """Return the shifts in one cell: none for an empty block, and several for a sum a&b."""
     shifts = [-1] if cell == "-" else list(map(_shift, cell.split("&")))
     if max(shifts) >= size:
         raise InputError(f"shift {max(shifts)} is outside 0 to {size - 1}; is Z right?")
@@ -44,7 +45,7 @@ def _block(cell: str, size: int) -> list[int]:
 
 
 def parse_shifts(text: str, size: int) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
-    """The base matrix's shape, and each (block row, block column, shift)."""
+    """Return the base matrix's shape, and each (block row, block column, shift)."""
     plain = unicodedata.normalize("NFKC", text.replace(";", "\n")).translate(_LOOK_ALIKES)
     rows = [cells for row in plain.split("\n") if (cells := _cells(row))]
     if not rows:

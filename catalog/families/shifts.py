@@ -32,6 +32,8 @@ Prime = Annotated[Size, AfterValidator(_prime)]
 
 
 class _AlgebraicFamily(Family):
+    """A regular quasi-cyclic family whose shifts follow from a formula modulo a prime."""
+
     p: Prime = Field(description="The circulant size, a prime.")
     rows: Size = Field(3, description="Block rows: the symbol degree.")
     columns: Size = Field(5, description="Block columns: the check degree.")
@@ -70,6 +72,7 @@ class Tanner(_AlgebraicFamily):
                 raise OptionError(option, f"{order} must divide p - 1 = {self.p - 1}")
 
     def _least_of_order(self, order: int) -> int:
+        """Return the least element of this multiplicative order modulo p."""
         divisors = [power for power in range(1, order) if order % power == 0]
         return next(
             element

@@ -1,8 +1,9 @@
 """ModPEG and Scheduled PEG.
 
 Pham Sy, Savin, Declercq and Pham, "Scheduled-PEG construction of LDPC codes for upper-layer FEC".
-Symbols of one degree are taken in batches; a batch gets all its first edges, then all its second
-edges, and so on. ModPEG has one batch per degree, and a schedule spreads each degree over steps.
+Variable nodes of one degree are taken in batches; a batch gets all its first edges, then all its
+second edges, and so on. ModPEG has one batch per degree, and a schedule spreads each degree over
+steps.
 """
 
 import re
@@ -30,7 +31,7 @@ class ModPeg(EdgeGrowth):
     ties: Ties = "index"
 
     def batches(self) -> list[list[int]]:
-        """For each degree, its number of symbols at each step."""
+        """Return the number of variable nodes in each batch, by degree and step."""
         return [[count] for count in self.counts().values()]
 
     def graph(self) -> sparse.csr_array:
@@ -75,6 +76,7 @@ class Speg(ModPeg):
         return list(map(apportion, columns, self.counts().values()))
 
     def _rows(self, width: int) -> list[list[Fraction]]:
+        """Read the schedule, which must have `width` fractions in each step."""
         text = unicodedata.normalize("NFKC", self.schedule).strip("; \t\r\n")
         rows = [re.split(r"[,\s]+", row.strip()) for row in re.split(r"\s*[;\r\n]+\s*", text)]
         for number, row in enumerate(rows, 1):

@@ -71,20 +71,26 @@ class Nr(Construction):
 
     @property
     def graph(self) -> int:
+        """The number of the base graph, as given or as the standard chooses it."""
         return self.base_graph or nr.base_graph_for(self.k, self.bits)
 
     @property
     def size(self) -> int:
+        """The lifting size Z, as given or as the standard chooses it."""
         return self.lifting or nr.lifting_for(self.k, self.graph)
 
     def parameters(self) -> dict[str, Any]:
         return self.as_dict() | {"base_graph": self.graph, "lifting": self.size}
 
     def mother(self) -> Code:
+        """Return the mother code: the whole lifted base graph, before rate matching."""
         return matrices.standard(f"nr-bg{self.graph}-z{self.size}")
 
     def mother_columns(self, mother: Code) -> np.ndarray:
-        """Under each bit that is sent: round the buffer, past the fillers, and then interleaved."""
+        """Return the mother code's column for each bit that is sent.
+
+        The bits are read round the circular buffer, skipping the fillers, and then interleaved.
+        """
         buffer = np.roll(mother.sent, -nr.STARTING_BLOCKS[self.graph][self.rv] * self.size)
         buffer = buffer[(buffer < self.k) | (buffer >= mother.k)]
         return np.resize(buffer, self.bits).reshape(self.bits_per_symbol, -1).T.ravel()
