@@ -1,4 +1,4 @@
-"""Rows of LLRs through an algorithm, on engines that are kept from one batch to the next."""
+"""Decoding batches of frames, on engines that are kept from one batch to the next."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -17,12 +17,12 @@ from catalog.link.ordered_statistics import ordered_signs
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine
 
-# Where nothing says how strong the channel is, int16 without widths has this step.
+# The LLR of a value of 1 in int16 without widths, where nothing says how strong the channel is.
 DEFAULT_INT16_STEP = 1 / 16
 
 
 class Soft(NamedTuple):
-    """By frame. A posterior of 0 is undecided."""
+    """A decoder's output, with a row for each frame. A posterior of 0 is undecided."""
 
     bits: np.ndarray
     converged: np.ndarray
@@ -30,11 +30,12 @@ class Soft(NamedTuple):
     posteriors: Any
 
     def part(self, frames: slice) -> "Soft":
+        """Return a view of these frames."""
         return Soft._make(None if field is None else field[frames] for field in self)
 
 
 class Batches:
-    """Threads may share it."""
+    """A decoder of batches of frames, for one code and algorithm. Threads may share it."""
 
     def __init__(self, code: Code, algorithm: Algorithm) -> None:
         self.code, self.algorithm, self.kernels = code, algorithm, engines.kernels_for(code)
@@ -47,9 +48,11 @@ class Batches:
 
     @cached_property
     def singly_below(self) -> float:
+        """The number of frames under which it is faster to decode them one at a time."""
         return engines.singly_below(self.code, self.algorithm, self.kernels.vector_bytes)
 
     def empty(self, shape: tuple[int, ...], posteriors: bool = True) -> Soft:
+        """Allocate the output for LLRs of this shape."""
         return Soft(
             np.empty(shape, np.uint8),
             np.zeros(shape[0], bool),
@@ -58,6 +61,7 @@ class Batches:
         )
 
     def run(self, source: Any, outcome: Any, tick: Tick) -> None:
+        """Decode a kernel's `source` of frames into its `outcome`, on an idle or a new engine."""
         is_single = source.frames < self.singly_below
         try:
             engine = self._idle[is_single].pop()
@@ -68,8 +72,10 @@ class Batches:
         self._idle[is_single].append(engine)
 
     def decode(self, llrs: np.ndarray, soft: Soft, tick: Tick) -> int:
-        """From contiguous rows of float32 or `dtype`, into `soft`. Returns the frames decoded:
-        at a wind-down, ordered statistics leave out the later ones."""
+        """Decode contiguous rows of float32 or `dtype` into `soft`, and return how many were done.
+
+        If `tick` asks for a stop, ordered statistics leave out the later frames.
+        """
         algorithm, kernels = self.algorithm, self.kernels
         if algorithm.order is not None and soft.posteriors is None:
             soft = soft._replace(posteriors=np.empty_like(llrs))
@@ -88,7 +94,7 @@ class Batches:
         return int(np.append(failed, len(llrs))[len(signs)])
 
     def history(self, llrs: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
-        """By frame: the posteriors after each iteration that it takes, and whether it converges."""
+        """Return each frame's posteriors after each of its iterations, and whether it converged."""
         kernels, (frames, bits), soft = self.kernels, llrs.shape, self.empty(llrs.shape, False)
         seen = np.empty((frames, self.algorithm.iterations or 1, bits), self.dtype)
         outcome = kernels.History(soft.converged, soft.iterations, seen)
@@ -96,6 +102,7 @@ class Batches:
         return [one[:used] for one, used in zip(seen, soft.iterations, strict=True)], soft.converged
 
     def decode_in_threads(self, threads: int, llrs: np.ndarray, soft: Soft) -> None:
+        """Decode into `soft`, with the frames divided evenly among the threads."""
         if (threads := min(threads, len(llrs))) <= 1:
             self.decode(llrs, soft, ticker())
             return

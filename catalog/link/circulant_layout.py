@@ -1,7 +1,7 @@
-"""The route for one frame at a time, with a circulant's rows in the lanes.
+"""The tables for decoding one frame at a time, with a circulant's rows in the vector lanes.
 
-A block of columns is a ring of posteriors. A diagonal loads it at its own rotation and stores it,
-aligned, in another of the block's rings, so no value is ever moved just to rotate it.
+A block column's posteriors are in a ring buffer. A diagonal loads them at its own rotation and
+stores them, aligned, in another of the block's rings, so no value is ever moved just to rotate it.
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,9 @@ from catalog.link.edge_tables import (
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CirculantTables(EdgeTables):
-    """Between iterations each block is in its ring at `rests`, and an edge's bits at `homes`.
+    """Edge tables, with what it takes to copy a frame into the ring buffers and out again.
+
+    Between iterations each block is in its ring at `rests`, and an edge's bits at `homes`.
 
     A run copies part of a frame in or out: (place in the row, place in the rings, count), in
     values. The last `spaced` blocks take the frame's last columns in turn, as in DVB. Those are
@@ -40,6 +42,7 @@ class CirculantTables(EdgeTables):
 
 
 def _rank_among_equals(keys: np.ndarray) -> np.ndarray:
+    """Return how many earlier keys equal each key."""
     order = np.argsort(keys, kind="stable")
     ranks = np.empty_like(order)
     ranks[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])
@@ -47,7 +50,12 @@ def _rank_among_equals(keys: np.ndarray) -> np.ndarray:
 
 
 class _RingBuffers:
-    """By diagonal, with one more at the end for blocks that have none."""
+    """The ring buffers of all block columns, and which one each diagonal writes to.
+
+    `layer`, `block`, `shift` and `turn` are by diagonal; its turn is its rank in its block column.
+    `by_block` has one more entry at the end, for blocks that have no diagonal. A ring takes `parts`
+    vectors, and one more to wrap round.
+    """
 
     def __init__(self, blocks: Blocks, width: int, vector_bytes: int) -> None:
         self.blocks, self.width, self.lanes = blocks, width, vector_bytes // width
@@ -62,7 +70,7 @@ class _RingBuffers:
         self.block_start = starts(self.degrees)
 
     def state(self, block: np.ndarray, turn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A block's ring and rotation after its diagonal of this turn; -1 is its last."""
+        """Return a block's ring and rotation after its diagonal of this turn; -1 is its last."""
         degree = self.degrees[block]
         turn = turn % np.maximum(degree, 1)
         ring = np.where(turn >= degree - 1, self.counts[block] - 1, turn % 2)
@@ -70,12 +78,13 @@ class _RingBuffers:
         return (self.first_ring[block] + ring) * self.stride, rotation
 
     def places(self, turn: np.ndarray) -> np.ndarray:
-        """By diagonal and part: where its bits are after these turns."""
+        """Return where each diagonal's bits are after these turns, by diagonal and part."""
         ring, rotation = self.state(self.block, turn)
         position = (self.shift - rotation)[:, None] + np.arange(self.parts) * self.lanes
         return ring[:, None] + position % self.blocks.size * self.width
 
     def present(self) -> np.ndarray:
+        """Return a bit mask of the lanes that have an edge, by diagonal and part."""
         blocks = self.blocks
         part, lane = np.divmod(blocks.row_places[owners(blocks.matrix)] % blocks.size, self.lanes)
         marks = np.zeros((len(self.block), self.parts, 64), bool)
@@ -83,6 +92,7 @@ class _RingBuffers:
         return np.packbits(marks, axis=2, bitorder="little").view("<u8")[..., 0]
 
     def runs(self) -> np.ndarray:
+        """Return the runs of consecutive values that copy a frame into the rings or out."""
         block, position = np.divmod(self.blocks.column_places, self.blocks.size)
         ring, rotation = self.state(block, np.full_like(block, -1))
         places = ring // self.width + (position - rotation) % self.blocks.size
@@ -98,7 +108,10 @@ class _RingBuffers:
 def _stages(
     rings: _RingBuffers, edges: np.ndarray, rounds: np.ndarray, layered: bool, fixed: bool
 ) -> tuple[list[Stage], np.ndarray, np.ndarray]:
-    """With the edges to apply and the rings to mirror. A round meets no block twice."""
+    """Return an iteration's stages, the edges for APPLY and the rings for MIRROR.
+
+    A layer's diagonals are divided into rounds, and a round meets no block column twice.
+    """
     blocks, parts = rings.blocks, rings.parts
     sequence = np.lexsort((rounds, rings.layer))
     has_hole = np.bincount(blocks.diagonal_of) < blocks.size
@@ -124,12 +137,15 @@ def _stages(
 def across_circulants(
     blocks: Blocks, layered: bool, fixed: bool, width: int, vector_bytes: int
 ) -> CirculantTables:
-    """Unless it is `fixed`, the decoder has only UPDATE, so H must be plain circulants."""
+    """Return the tables for one frame at a time, with values of `width` bytes.
+
+    A decoder that is not in `fixed` point has only UPDATE, so H must then be plain circulants.
+    """
     rings = _RingBuffers(blocks, width, vector_bytes)
     layer, turn, parts = rings.layer, rings.turn, rings.parts
     degrees = np.bincount(layer, minlength=blocks.layers)
     rounds = _rank_among_equals(layer * blocks.blocks + rings.block)
-    # In a step, the edges that wait come last.
+    # In a step, the edges that hold back their messages come last.
     first_edge = starts(degrees)[layer] * (parts - 1) + np.argsort(np.lexsort((rounds, layer)))
     edges = first_edge[:, None] + np.arange(parts) * degrees[layer, None]
     by_edge, at_rest = np.argsort(edges.ravel()), np.full_like(turn, -1)

@@ -17,19 +17,21 @@ from catalog.core.code import Code
 from catalog.core.sparse import owners
 
 ITERATIONS = 20
-# A channel is cleared if the message's errors are bounded by this.
+# A channel counts as decoded once the bound on the message's bit error rate is under this.
 MAX_ERROR_BOUND = 1e-6
 # Channels are compared in steps, from the best one down, so that rounding does not decide.
 STEPS, STEP_DB, BEST_DB = 512, 0.025, 11.0
 
 
 class ColumnChoice(NamedTuple):
+    """The columns to shorten, and the columns to send, in order and with any repeats."""
+
     shortened: np.ndarray
     sent: np.ndarray
 
 
 def _spread_over_checks(code: Code, candidates: np.ndarray, count: int) -> np.ndarray:
-    """The lowest degrees, and among them those on the checks that have lost the fewest."""
+    """Choose the columns of lowest degree, preferring check nodes that have lost the fewest."""
     columns, lost = code.columns, np.zeros(code.m, int)
     queue = [(int(code.symbol_degrees[column]), 0, -column) for column in candidates.tolist()]
     heapq.heapify(queue)
@@ -46,7 +48,10 @@ def _spread_over_checks(code: Code, candidates: np.ndarray, count: int) -> np.nd
 
 
 def _shortenings(code: Code, message: np.ndarray, count: int) -> Iterator[np.ndarray]:
-    """Punctured columns come last: a design that has them relies on them."""
+    """Yield sets of `count` columns to shorten: the last, the lowest and the highest degrees.
+
+    Punctured columns are taken last, since a design that has them relies on them.
+    """
     order = message[np.argsort(np.isin(message, code.sent), kind="stable")]
     yield order[len(order) - count :]
     pool = order[-max(len(np.intersect1d(message, code.sent)), count) :]
@@ -56,9 +61,10 @@ def _shortenings(code: Code, message: np.ndarray, count: int) -> Iterator[np.nda
 
 
 class _GreedyPuncturing:
-    """Punctures column after column, as long as peeling recovers them all.
+    """Puncturing of column after column, as long as peeling recovers them all.
 
-    A punctured column joins its checks into one weaker check. `group` and `size` follow these.
+    A punctured column joins its check nodes into one weaker check. `group` and `size` follow these,
+    as a union-find forest.
     """
 
     def __init__(self, code: Code, sent: np.ndarray, shortened: np.ndarray) -> None:
@@ -78,6 +84,7 @@ class _GreedyPuncturing:
         return self.columns.indices[self.columns.indptr[column] : self.columns.indptr[column + 1]]
 
     def _groups(self, column: int) -> list[int]:
+        """Return the group of each of the column's check nodes."""
         found = []
         for check in self._checks(column).tolist():
             while (parent := self.group[check]) != check:
@@ -86,9 +93,11 @@ class _GreedyPuncturing:
         return found
 
     def cost(self, column: int) -> int:
+        """Return the total size of the groups that puncturing this column would join."""
         return sum(self.size[group] for group in self._groups(column))
 
     def take(self, column: int) -> None:
+        """Puncture the column, unless peeling would then leave more columns unrecovered."""
         self.tick(0)
         self.erased[0, column], checks = 1, self._checks(column)
         if self.erased_per_check[checks].all() and self._count_unrecovered() > self.unrecovered:
@@ -102,11 +111,13 @@ class _GreedyPuncturing:
             self.size[first] += self.size[group]
 
     def in_order(self, columns: np.ndarray, count: int) -> None:
+        """Puncture these columns in their order, until `count` are punctured in all."""
         for column in columns.tolist():
             if len(self.chosen) < count:
                 self.take(column)
 
     def cheapest_first(self, columns: np.ndarray, count: int) -> None:
+        """Puncture these columns by rising cost, until `count` are punctured in all."""
         left = columns[self.erased[0, columns] == 0].tolist()
         queue = sorted((self.cost(column), -column) for column in left)
         while queue and len(self.chosen) < count:
@@ -120,6 +131,7 @@ class _GreedyPuncturing:
 def _puncturings(
     code: Code, message: np.ndarray, shortened: np.ndarray, sent: np.ndarray, count: int
 ) -> Iterator[np.ndarray]:
+    """Yield sets of `count` columns to puncture: the last parity, and then greedy choices."""
     parity = sent[~np.isin(sent, message)]
     yield np.concatenate([parity[::-1], sent[np.isin(sent, message)]])[:count]
     heaviest = sent[np.argsort(-code.symbol_degrees[sent], kind="stable")]
@@ -136,6 +148,7 @@ def _puncturings(
 def _choices(
     code: Code, message: np.ndarray, given: ColumnChoice, shorten: int, length: int | None
 ) -> Iterator[ColumnChoice]:
+    """Yield each way to shorten, with each way to puncture or repeat that gives `length`."""
     for more in _shortenings(code, message, shorten):
         shortened, sent = np.union1d(given.shortened, more), given.sent[~np.isin(given.sent, more)]
         once = sent[np.sort(np.unique(sent, return_index=True)[1])]
@@ -153,7 +166,7 @@ def _choices(
 
 @cache
 def _reciprocals() -> tuple[np.ndarray, np.ndarray]:
-    """Logs of the mean LLRs of two Gaussian channels whose capacities add up to 1."""
+    """Tabulate the logs of the mean LLRs of two Gaussian channels whose capacities add up to 1."""
     logs = np.linspace(-25, 4.5, 600)
     means, (nodes, weights) = np.exp(logs)[:, None], np.polynomial.hermite_e.hermegauss(120)
     lost = (
@@ -167,7 +180,11 @@ def _reciprocal(means: np.ndarray) -> np.ndarray:
 
 
 def _decodes(code: Code, message: np.ndarray, choice: ColumnChoice, step: int) -> bool:
-    """Chung's reciprocal channel approximation: means add at symbols, reciprocals at checks."""
+    """Return whether the message is decoded at an Eb/N0 that is `step` steps under the best.
+
+    It uses Chung's reciprocal channel approximation: mean LLRs add at variable nodes, and their
+    reciprocals at check nodes.
+    """
     rows, columns, tick = owners(code.rows), code.rows.indices, ticker()
     wanted, ebn0 = np.setdiff1d(message, choice.shortened), BEST_DB - step * STEP_DB
     rate = len(wanted) / len(choice.sent)
@@ -188,7 +205,11 @@ def _decodes(code: Code, message: np.ndarray, choice: ColumnChoice, step: int) -
 def best_choice(
     code: Code, message: np.ndarray, given: ColumnChoice, shorten: int, length: int | None
 ) -> ColumnChoice | None:
-    """Beyond what is `given`, shorten so many of `message`, and send `length` symbols in all."""
+    """Return the choice that decodes at the lowest Eb/N0, or None if there is no choice.
+
+    Beyond what is `given`, it shortens `shorten` columns of `message`, and sends `length` symbols
+    in all.
+    """
     best, best_step = None, 0
     for choice in _choices(code, message, given, shorten, length):
         best = best or choice

@@ -34,8 +34,11 @@ _SPA = _Unsaid("spa")
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """By frame: n decided symbols, whether they form a codeword with no bit undecided, the
-    iterations used, and each bit's final LLR, unless the decoder was told to keep none."""
+    """A decoder's result.
+
+    For each frame it has n decided symbols, whether they form a codeword with no bit undecided, the
+    iterations used, and each bit's final LLR, unless the decoder was told to keep none.
+    """
 
     words: np.ndarray
     converged: np.ndarray
@@ -45,13 +48,13 @@ class Decoded:
 
 @dataclass(frozen=True, eq=False)
 class Received(Decoded):
-    """With each word's k message symbols."""
+    """A decoder's result, with each word's k message symbols."""
 
     messages: np.ndarray
 
 
 def _checked_llrs(llrs: Any, bits: int, hint: str, dtype: np.dtype) -> np.ndarray:
-    """As float32, or as an integer `dtype` if they are integers too."""
+    """Check a user's LLRs, and return them as float32, or as `dtype` if they are integers."""
     try:
         values = np.asarray(llrs)
     except ValueError:
@@ -73,6 +76,7 @@ def _checked_llrs(llrs: Any, bits: int, hint: str, dtype: np.dtype) -> np.ndarra
 
 
 def _converted(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    """Return a contiguous array of `dtype`, in which integers that do not fit saturate."""
     if values.dtype == dtype:
         return np.ascontiguousarray(values)
     if dtype.kind == "i" and not np.can_cast(values.dtype, dtype):
@@ -85,6 +89,8 @@ def _converted(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
 
 
 def _output_array(out: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Return the array `name` of the earlier result `out` if it fits, or a new one without
+    `out`."""
     if out is None:
         return np.empty(shape, dtype)
     array = getattr(out, name, None)
@@ -98,7 +104,7 @@ def _output_array(out: Any, name: str, shape: tuple[int, ...], dtype: Any) -> np
 
 
 def _as_slice(places: np.ndarray) -> slice | np.ndarray:
-    """Where they are consecutive, which is many times faster."""
+    """Return consecutive indices as a slice, which is many times faster, and others as they are."""
     is_run = len(places) and (np.diff(places) == 1).all()
     return slice(places[0], places[-1] + 1) if is_run else places
 
@@ -150,7 +156,7 @@ class Decoder:
         return self._batches.step
 
     def decode(self, llrs: Any, syndrome: Any = None, *, out: Decoded | None = None) -> Decoded:
-        """`llrs` has shape (bits,) or (frames, bits), with p bits a symbol, lowest first.
+        """Decode LLRs of shape (bits,) or (frames, bits), with p bits a symbol, lowest first.
 
         With a `syndrome` of m symbols, for all frames or for each, it seeks the word that has it.
         The words and posteriors overwrite those of `out`, an earlier result, if it is given.
@@ -180,7 +186,7 @@ class Decoder:
         return Decoded(words, soft.converged[each], soft.iterations[each], posteriors)
 
     def receive(self, llrs: Any, *, out: Decoded | None = None) -> Received:
-        """From the LLRs of the bits that `Encoder.transmit` gives. Those of repeats are added."""
+        """Decode the LLRs of the bits that `Encoder.transmit` gives, adding those of repeats."""
         code = self.code
         values = _checked_llrs(llrs, code.bits, "", self._batches.dtype)
         if code.repeated:
@@ -207,7 +213,7 @@ class Decoder:
 
     @cached_property
     def _with_syndrome(self) -> Batches:
-        """Each check gets one more symbol, which is known to hold its part of the syndrome."""
+        """The decoder of [H I], whose added variable nodes are known to hold the syndrome."""
         code, algorithm = self.code, self._batches.algorithm
         H = sparse.hstack([code.rows, sparse.eye_array(code.m, dtype=np.uint8)], format="csr")
         longer = Code.from_matrix(H, q=code.q, polynomial=code.polynomial)
@@ -216,6 +222,7 @@ class Decoder:
         return Batches(longer.with_origin(Origin(), code.n), roomy)
 
     def _decode_in_coset(self, llrs: np.ndarray, syndrome: np.ndarray, soft: Soft) -> None:
+        """Decode into `soft`, towards the words that have this syndrome."""
         if syndrome.ndim == 2 and len(syndrome) != len(llrs):
             raise InputError(f"there are {len(llrs)} frames, but {len(syndrome)} syndromes")
         batches, fixed = self._with_syndrome, self._batches.algorithm.fixed

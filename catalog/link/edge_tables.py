@@ -1,6 +1,7 @@
 """The tables that lead a binary decoder through one iteration, with frames side by side.
 
-A step is a check. A stage runs steps, or finishes what they began. Places are in bytes.
+A step is the update of one check node. A stage runs a range of steps, or delivers the messages that
+they held back. Places are offsets in bytes.
 """
 
 from dataclasses import dataclass, field
@@ -12,9 +13,10 @@ from scipy import sparse
 from catalog.core.blocks import Blocks
 from catalog.core.sparse import owners, starts
 
-# A stage is its kind, a range, and how many of each step's last edges wait. UPDATE runs steps, and
-# so does PATCHY where some lanes lack edges. APPLY delivers the waiting edges listed in `order`.
-# MIRROR closes the rings listed in `mirrors`.
+# A stage is its kind, a range, and how many of each step's last edges hold back their messages.
+# UPDATE runs steps, and so does PATCHY where some lanes lack edges. APPLY delivers the held
+# messages of the edges listed in `order`. MIRROR copies the start of each ring buffer listed in
+# `mirrors` to its end, so that loads can wrap round.
 UPDATE, PATCHY, APPLY, MIRROR = range(4)
 ALL = 2**30
 # The kernels fetch so many edges ahead.
@@ -23,6 +25,7 @@ Stage = tuple[int, int, int, int]
 
 
 def table(numbers: np.ndarray) -> np.ndarray:
+    """Return the numbers as flat int32, padded so that a kernel can fetch ahead."""
     return np.pad(np.ravel(numbers).astype(np.int32), (0, FETCH_AHEAD + 1))
 
 
@@ -32,8 +35,11 @@ def stage_table(stages: list[Stage]) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class EdgeTables:
-    """By edge, a step takes its input at `reads`, and adds its message to the posterior at
-    `sources` to give that at `targets`."""
+    """The stages of one iteration, and the places that each edge reads and writes.
+
+    For each edge, a step takes its input at `reads`, and adds its message to the posterior at
+    `sources` to give that at `targets`. `vectors` is the number of vectors that hold posteriors.
+    """
 
     checks: sparse.csr_array
     layered: bool
@@ -46,7 +52,7 @@ class EdgeTables:
     order: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int32))
     mirrors: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int32))
     ring_bytes: int = 0
-    # By edge, the lanes that have it.
+    # For each edge, a bit mask of the lanes that have it.
     present: np.ndarray = field(default_factory=lambda: np.zeros(1, np.uint64))
 
     @property
@@ -55,15 +61,18 @@ class EdgeTables:
 
     @cached_property
     def widest(self) -> int:
+        """The largest number of edges in a step."""
         return int(np.diff(self.step_start).max())
 
     @cached_property
     def most_proposed(self) -> int:
+        """The largest number of edges in a stage that holds back messages."""
         spans = self.stages[self.stages[:, 3] > 0, 1:3]
         return int(np.diff(self.step_start[spans]).max(initial=0))
 
 
 def row_by_row(checks: sparse.csr_array, layered: bool, vector_bytes: int) -> EdgeTables:
+    """Return the tables that update the check nodes one by one, in the order of H's rows."""
     (m, n), places = checks.shape, table(checks.indices * vector_bytes)
     stages = stage_table([(UPDATE, 0, m, 0)])
     return EdgeTables(checks, layered, n, stages, checks.indptr, places, places, places)
@@ -72,7 +81,7 @@ def row_by_row(checks: sparse.csr_array, layered: bool, vector_bytes: int) -> Ed
 def delivery_order(
     checks: sparse.csr_array, blocks: Blocks | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """H's edges in the order that a fixed-point decoder delivers them, and each row's layer."""
+    """Return H's edges in the order that a fixed-point decoder delivers them, and rows' layers."""
     if blocks is None:
         return np.arange(checks.nnz), np.arange(checks.shape[0])
     levels = blocks.row_places[owners(checks)]
@@ -82,7 +91,11 @@ def delivery_order(
 def by_layers(
     checks: sparse.csr_array, blocks: Blocks | None, layered: bool, vector_bytes: int
 ) -> EdgeTables:
-    """Where a layer meets no column twice, updating its rows in turn comes to the same."""
+    """Return a fixed-point decoder's tables, in which each block row is one layer.
+
+    A layer that meets a column twice holds back its messages until all are computed. For any other,
+    updating its rows in turn comes to the same.
+    """
     m, n = checks.shape
     rows = np.argsort(blocks.row_places) if blocks else np.arange(m)
     step_start = starts(np.diff(checks.indptr)[rows])

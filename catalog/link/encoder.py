@@ -20,12 +20,15 @@ SMALL_GAP = 256
 
 
 class _EncodingPlan(NamedTuple):
+    """A way to encode: its method's name, its elimination of H, and the message's columns."""
+
     method: str
     elimination: Elimination
     positions: np.ndarray
 
 
 def checked_symbols(given: Any, what: str, count: int, q: int) -> np.ndarray:
+    """Return a user's symbols of GF(q) as an array of shape (count,) or (frames, count)."""
     try:
         symbols = np.asarray(given)
     except ValueError:
@@ -41,13 +44,13 @@ def checked_symbols(given: Any, what: str, count: int, q: int) -> np.ndarray:
 
 
 class Encoder:
-    """Puts the k message symbols at `information_positions` and solves for the rest.
+    """A systematic encoder, which puts the k message symbols at `information_positions`.
 
     `positions` chooses them, in the message's order. Otherwise a punctured code has its message
     first whenever its last n - k columns allow it, and any other code where encoding is cheapest.
 
     A word costs O(edges + gap^2). `method` is "triangular" (gap 0), "loop" (gap 1: a tail-biting
-    loop of degree-2 symbols through every check) or "general".
+    loop of degree-2 variable nodes through every check node) or "general".
     """
 
     def __init__(self, code: Code, positions: Any = None) -> None:
@@ -62,7 +65,7 @@ class Encoder:
         return (_message_first_plan if self.code.punctured else _cheapest_plan)(self.code)
 
     def encode(self, messages: Any) -> np.ndarray:
-        """Words of n symbols for messages of shape (k,) or (frames, k)."""
+        """Return the codewords, of n symbols, for messages of shape (k,) or (frames, k)."""
         symbols = checked_symbols(messages, "message", len(self.information_positions), self.code.q)
         words = np.zeros((*symbols.shape[:-1], self.code.n), np.uint8)
         words[..., self.information_positions] = symbols
@@ -70,19 +73,22 @@ class Encoder:
         return words
 
     def transmit(self, messages: Any) -> np.ndarray:
-        """The bits as they are sent, in order: punctured ones left out, and repeats put in."""
+        """Encode, and return the bits as sent: punctured ones left out, and repeats put in."""
         return self.code.field.to_bits(self.encode(messages)[..., self.code.sent])
 
 
 class StreamEncoder(Encoder):
-    """Ignores the puncturing. Stored counts and searches rest on its words, which never change."""
+    """The encoder of simulations, whose words never change and ignore the puncturing.
+
+    Stored counts and searches rest on them.
+    """
 
     def _default_plan(self) -> _EncodingPlan:
         return _cheapest_plan(self.code)
 
 
 class MessageFirstEncoder(Encoder):
-    """Puts the message first wherever the last columns allow it, punctured or not."""
+    """An encoder with the message first wherever the last columns allow it, punctured or not."""
 
     def _default_plan(self) -> _EncodingPlan:
         return _message_first_plan(self.code)
@@ -90,6 +96,7 @@ class MessageFirstEncoder(Encoder):
 
 @lru_cache(CACHED_CODES)
 def message_columns(code: Code) -> np.ndarray:
+    """Return the columns in which the default encoder puts the message."""
     return Encoder(code).information_positions
 
 
@@ -104,6 +111,7 @@ def _message_first_plan(code: Code) -> _EncodingPlan:
 
 
 def _chosen_plan(code: Code, positions: Any) -> _EncodingPlan:
+    """Return the plan for a user's message columns, or refuse them."""
     try:
         chosen = np.array(list(positions))
     except (TypeError, ValueError):
@@ -122,6 +130,7 @@ def _chosen_plan(code: Code, positions: Any) -> _EncodingPlan:
 
 
 def _plan_for(code: Code, positions: np.ndarray) -> _EncodingPlan | None:
+    """Return the plan with the message in these columns; None if they cannot hold every message."""
     parity = np.ones(code.n, bool)
     parity[positions] = False
     elimination = solved_for(code.rows, code.field, parity)
@@ -142,7 +151,7 @@ def _cheapest_plan(code: Code) -> _EncodingPlan:
 
 
 def _parity_choices(code: Code) -> Iterator[tuple[str, np.ndarray, int]]:
-    """Sets of columns to take the parity from, best first, each with the gap it may leave."""
+    """Yield methods, best first, each with its columns for the parity and the gap it may leave."""
     column = np.arange(code.n)
     last = column >= code.n - code.m
     yield "triangular", last, 0

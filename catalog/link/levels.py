@@ -1,4 +1,4 @@
-"""The chances of a quantised Gaussian LLR's levels, as the tables that the kernel draws from."""
+"""The probabilities of a quantised Gaussian LLR's levels, as tables for the kernel's draws."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,19 +8,29 @@ from scipy import special
 
 from catalog.base.limits import CACHED_CODES
 
-# Level l is symbol l + MIDDLE, and symbol 0 stands for what the columns leave over.
+# Level l is entry l + MIDDLE of a table. A column of the alias method holds COLUMN_UNITS units of
+# probability, and entry 0 stands for what whole units leave over.
 SYMBOLS, MIDDLE, COLUMN_UNITS = 128, 64, 256
 MAX_LIMIT = SYMBOLS - MIDDLE - 1
 
 
 class AliasTables(NamedTuple):
+    """The tables for Walker's alias method, by entry.
+
+    An entry stays if a random byte is under its threshold, and else becomes its alias. Entry 0 is
+    drawn again, as the first entry whose bound is over a random 64-bit word.
+    """
+
     thresholds: np.ndarray
     aliases: np.ndarray
     bounds: np.ndarray
 
 
 def level_chances(mean: float, deviation: float, limit: int) -> np.ndarray:
-    """By symbol. Each tail comes from its own side, where it does not cancel."""
+    """Return the probability of each entry.
+
+    Each tail comes from its own side, where it does not cancel.
+    """
     edges = np.array([-np.inf, *np.arange(0.5 - limit, limit), np.inf])
     low, high = (edges[:-1] - mean) / deviation, (edges[1:] - mean) / deviation
     from_below, from_above = special.ndtr([high, -low]) - special.ndtr([low, -high])
@@ -29,7 +39,7 @@ def level_chances(mean: float, deviation: float, limit: int) -> np.ndarray:
 
 
 def _alias_columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
-    """Walker's alias method: a symbol that cannot fill its column shares it with one that can."""
+    """Return the thresholds and aliases: an entry that cannot fill its column shares it."""
     thresholds, aliases = np.zeros(SYMBOLS, np.uint8), np.arange(SYMBOLS, dtype=np.uint8)
     short = [symbol for symbol in range(SYMBOLS) if units[symbol] < COLUMN_UNITS]
     ample = [symbol for symbol in range(SYMBOLS) if units[symbol] >= COLUMN_UNITS]
@@ -44,7 +54,7 @@ def _alias_columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
 
 @lru_cache(CACHED_CODES)
 def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
-    """Of a Gaussian value that is rounded, and saturates at `limit`."""
+    """Return the tables of a Gaussian value that is rounded, and saturates at `limit`."""
     total = SYMBOLS * COLUMN_UNITS
     shares = level_chances(mean, deviation, limit) * total
     # The likeliest level gives up a unit, so that something is always left over.

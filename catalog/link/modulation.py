@@ -14,8 +14,11 @@ from catalog.link.channels import BITS_PER_SYMBOL
 
 
 class Constellation(NamedTuple):
-    """`points` has a row for each dimension and a column for each label, whose first bit is its
-    highest. A symbol has so many `axes` of them, and a mean energy of 1."""
+    """A modulation's points, with a row for each dimension and a column for each label.
+
+    A label's first bit is its highest. A modulation symbol consists of `axes` such points, and has
+    a mean energy of 1.
+    """
 
     points: np.ndarray
     axes: int
@@ -29,7 +32,10 @@ class Constellation(NamedTuple):
 
 @cache
 def constellation(modulation: str) -> Constellation:
-    """Square ones are those of 3GPP TS 38.211. 8PSK goes round the circle in Gray's order."""
+    """Return a modulation's constellation.
+
+    Square ones are those of 3GPP TS 38.211. 8PSK goes round the circle in Gray's order.
+    """
     if modulation not in BITS_PER_SYMBOL:
         raise OptionError("modulation", suggestion(str(modulation), BITS_PER_SYMBOL))
     if modulation == "8psk":
@@ -44,11 +50,12 @@ def constellation(modulation: str) -> Constellation:
 
 
 def noise_for(ebn0: float, rate: float, modulation: str = "bpsk") -> float:
-    """The variance in each dimension."""
+    """Return the noise variance in each dimension at this Eb/N0 in dB."""
     return 1 / (2 * rate * BITS_PER_SYMBOL[modulation] * 10 ** (ebn0 / 10))
 
 
 def check_carries(modulation: str, bits: int) -> None:
+    """Refuse a number of bits that does not fill whole modulation symbols."""
     if spare := bits % (width := BITS_PER_SYMBOL[modulation]):
         nearest = [size for size in (bits - spare, bits - spare + width) if size]
         remedy = f"{either('`catalog derive`', 'derive')} with {named('bits', nearest[-1])}"
@@ -60,8 +67,11 @@ def check_carries(modulation: str, bits: int) -> None:
 
 
 def interleaved(order: np.ndarray, interleaver: str | None, modulation: str) -> np.ndarray:
-    """A block interleaver gives each of a symbol's places one stretch of the frame, as 5G's does.
-    The random one is the same for every frame of a length."""
+    """Return the bits' order after the interleaver.
+
+    A block interleaver gives each bit position of a modulation symbol one stretch of the frame, as
+    5G's does. The random one is the same for every frame of a length.
+    """
     if interleaver == "block":
         return order.reshape(BITS_PER_SYMBOL[modulation], -1).T.ravel()
     if interleaver == "random":

@@ -9,12 +9,14 @@ from catalog.base.options import OptionError
 from catalog.base.progress import Tick, ticker
 from catalog.core.code import Code
 
-# A frame takes the cube of the checks, over 64, in steps.
+# Eliminating H takes about m^3 / 64 steps for every frame.
 MAX_CHECKS, MAX_BITS = 8192, 100_000
+# The most error patterns of one weight that a frame may have to try.
 MAX_PATTERNS = 10**10
 
 
 def check_orderable(code: Code, order: int) -> None:
+    """Refuse a code that is too large, or an order that is too high, for ordered statistics."""
     checks, bits = code.image.shape
     if checks > MAX_CHECKS or bits > MAX_BITS:
         raise OptionError(
@@ -30,7 +32,10 @@ def check_orderable(code: Code, order: int) -> None:
 
 
 def _reliability_order(llrs: np.ndarray) -> np.ndarray:
-    """By size, and then by column. Distinct keys sort alike on every processor, and fast."""
+    """Return each frame's columns by rising magnitude of the LLR, with ties by column.
+
+    Distinct keys sort alike on every processor, and fast.
+    """
     keys = np.abs(llrs).view(np.uint32).astype(np.int64) << 32 | np.arange(llrs.shape[1])
     return np.sort(keys, axis=1).astype(np.int32)
 
@@ -38,9 +43,10 @@ def _reliability_order(llrs: np.ndarray) -> np.ndarray:
 def ordered_signs(
     code: Code, order: int, llrs: np.ndarray, posteriors: np.ndarray | None, tick: Tick
 ) -> np.ndarray:
-    """Bits as 1 or -1, or 0 if undecided, for the frames done before a wind-down.
+    """Decode by ordered statistics, and return the bits as 1 or -1, or 0 if undecided.
 
-    Posteriors that did not converge can mislead, so their basis competes with the channel's own.
+    If `tick` asks for a stop, the later frames are left out. Posteriors that did not converge can
+    mislead, so their basis competes with the channel's own.
     """
     decoder = OrderedStatistics(code.image.tocsc(), order)
     signs, sums = decoder.decode(llrs, llrs, _reliability_order(llrs), tick)

@@ -1,7 +1,7 @@
 """Shorten, puncture and repeat a code's symbols.
 
-A shortened column is known to be zero, so it leaves H. So does a check whose own parity symbol is
-never sent, with that symbol, since it tells the others nothing.
+A shortened column is known to be zero, so it leaves H. So does a check node with a degree-1 parity
+node that is never sent, together with that node, since it tells the others nothing.
 """
 
 import numpy as np
@@ -14,7 +14,10 @@ from catalog.core.sparse import from_entries, owners
 def _drop_unused_checks(
     code: Code, kept_rows: np.ndarray, kept: np.ndarray, spare: np.ndarray
 ) -> None:
-    """Unmark each row that has a `spare` column to itself, and that column. One row stays."""
+    """Unmark each row that has a `spare` column to itself, and that column, again and again.
+
+    At least one row stays.
+    """
     degrees = code.symbol_degrees.copy()
     # A column that has one row left holds its number here.
     row_sums = code.rows.astype(bool).T @ np.arange(code.m)
@@ -30,7 +33,10 @@ def _drop_unused_checks(
 
 
 def rate_matched(code: Code, message: np.ndarray, shortened: np.ndarray, sent: np.ndarray) -> Code:
-    """The arguments are columns of `code`. Those that stay keep their order."""
+    """Return the code without its `shortened` columns, which transmits those of `sent`.
+
+    All three arrays hold columns of `code`. Those that stay keep their order.
+    """
     kept = np.ones(code.n, bool)
     kept[shortened] = False
     spare = kept.copy()
@@ -47,5 +53,5 @@ def rate_matched(code: Code, message: np.ndarray, shortened: np.ndarray, sent: n
 
 
 def places_of(bits: int, order: np.ndarray) -> sparse.csr_array:
-    """For each of so many bits, where it stands in the order that they are sent."""
+    """Return the matrix that marks, for each of so many bits, its places in the order sent."""
     return from_entries((bits, len(order)), order, np.arange(len(order)))
