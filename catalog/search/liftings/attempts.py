@@ -1,4 +1,4 @@
-"""One method at one size, with so much work: the task that runs on a worker."""
+"""One attempt at a lifting, by one method at one size: the task that runs on a worker."""
 
 import time
 from functools import lru_cache
@@ -16,7 +16,7 @@ from catalog.search.liftings.walks import BaseGraph
 
 
 class Subproblem(NamedTuple):
-    """`variant` numbers a method's patterns at that size."""
+    """A method and a circulant size to try. `variant` numbers its patterns at that size."""
 
     method: str
     size: int
@@ -25,17 +25,19 @@ class Subproblem(NamedTuple):
 
 @lru_cache(1 << 14)
 def _patterns(method: str, shape: tuple[int, int], size: int) -> list[ShiftPattern]:
-    """Those for the base or its transpose, whichever is wide."""
+    """Return a method's patterns for the base or its transpose, whichever is wide."""
     return list(PATTERNS[method](min(shape), max(shape), size))
 
 
 def variants(options: LiftingOptions, method: str, size: int) -> int:
+    """Return the number of subproblems that a method has at this size."""
     return len(_patterns(method, options.graph.base.shape, size)) if method in PATTERNS else 1
 
 
 def _follow_pattern(
     options: LiftingOptions, avenue: Subproblem, work: int, key: int, tick: Tick
 ) -> AttemptResult:
+    """Search the subproblem's pattern, and return any shifts in the order of the base's edges."""
     shape, bar = options.graph.base.shape, options.bar
 
     def by_column(shifts: np.ndarray) -> np.ndarray:
@@ -58,7 +60,10 @@ def _follow_pattern(
 def attempt(
     options: LiftingOptions, avenue: Subproblem, work: int, key: int, seconds: float
 ) -> tuple[AttemptResult, float] | None:
-    """With any shifts by edge, and the processor time that it took. None if `seconds` ran out."""
+    """Try a subproblem with so much work, and return the result and its processor time.
+
+    Any shifts are by edge. Return None if `seconds` ran out.
+    """
     began, tick = time.thread_time(), deadline(seconds)
     problem = (options.graph, avenue.size, options.bar, work, key, tick)
     try:

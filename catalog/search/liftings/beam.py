@@ -1,7 +1,8 @@
-"""A beam search for the columns of a pattern, a block at a time.
+"""A beam search for the columns of a pattern, a block of columns at a time.
 
-Of the sets of blocks at each depth, those that leave the most blocks fitting go on, as many as the
-effort pays for. If none ever had to be dropped, the pattern has no solution.
+Of the sets of blocks at each depth, those that the most other blocks still fit go on, as many as
+the work pays for. If none ever had to be dropped, a failure proves that the pattern has no
+solution.
 """
 
 from collections.abc import Callable
@@ -15,18 +16,23 @@ from catalog.search.liftings.outcome import AttemptResult
 from catalog.search.liftings.patterns import ShiftPattern
 from catalog.search.liftings.rules import PackingRules, hashed, rules_for, walks_for
 
-# The blocks tried after one set, at the least and at the most.
+# The least and the most blocks that are tried as the next of one set.
 MIN_TRIES, MAX_TRIES = 8, 1024
+# Limits on memory: the sets in the beam, those extended at once, and the kernel's table.
 MAX_SETS, CHUNK, MAX_TABLE = 1 << 19, 1 << 10, 1 << 26
-# Scores that add up to this tell one set from another, unless a symmetry maps it there.
+# Scores that add up to this much tell a set from all but its images under a symmetry.
 MIN_SCORE_SUM = 150
 
-# Whether shifts, by column and row, are worth going on from.
+# Tells whether the shifts so far, by column and row, are free of barred trapping sets.
 ShiftFilter = Callable[[np.ndarray], bool]
 
 
 class _Beam:
-    """`sets` holds a set of blocks in each row, and `left` how many more fit it."""
+    """The partial solutions at one depth: sets of blocks that keep the girth.
+
+    `sets` holds one in each row, and `left`, its score, is how many more blocks fit it. The beam is
+    `complete` while nothing that might lead to a solution has been dropped.
+    """
 
     def __init__(self, rules: PackingRules, size: int, blocks: int, work: int, key: int) -> None:
         self.rules, self.blocks, self.work, self.complete = rules, blocks, work, rules.complete
@@ -38,19 +44,20 @@ class _Beam:
         self.tries = 1
 
     def shifts(self, row: int) -> np.ndarray:
+        """Return the shifts of one set, by column and row."""
         return np.concatenate(self.rules.pool[self.sets[row]])
 
     def keep(self, rows: np.ndarray) -> None:
         self.sets, self.left = self.sets[rows], self.left[rows]
 
     def rank(self) -> None:
-        """The best first, and each set once."""
+        """Sort the sets, best first, and drop duplicates."""
         self.keep(np.unique(self.hashes[self.sets].sum(axis=1), return_index=True)[1])
         self.complete &= len(self.sets) <= MAX_SETS
         self.keep(np.argsort(self.random.random(len(self.left)) - self.left)[:MAX_SETS])
 
     def narrow(self, allows: ShiftFilter | None) -> None:
-        """To what the work pays for."""
+        """Keep the best sets, as many as the work pays for extending."""
         most = max(int(self.left[0]), 1)
         self.tries = min(most, MAX_TRIES, max(MIN_TRIES, self.work // (4 * most)))
         tries = np.where(self.left > self.tries, self.tries, self.left // 2)
@@ -63,6 +70,7 @@ class _Beam:
             self.keep(np.arange(count))
 
     def keep_allowed(self, allows: ShiftFilter, costs: np.ndarray) -> None:
+        """Keep the best sets that the filter allows, counting the filter's work too."""
         kept, spent = list[int](), 0
         for row, cost in enumerate(costs.tolist()):
             if spent >= (self.work if kept else 4 * self.work):
@@ -75,6 +83,7 @@ class _Beam:
         self.keep(np.array(kept, int))
 
     def deepen(self, tick: Tick) -> None:
+        """Replace the sets with their extensions by one block that can still be completed."""
         parents = self.sets[np.lexsort(self.sets.T[::-1])]
         needed, seen = self.blocks - parents.shape[1] - 1, set[int]()
         self.sets, self.left = np.zeros((0, parents.shape[1] + 1), np.int32), self.left[:0]
@@ -92,7 +101,10 @@ class _Beam:
 
 
 def _drop_symmetric_copies(left: np.ndarray, seen: set[int]) -> None:
-    """Images of one set under a symmetry score alike, and would crowd out all others."""
+    """Mark with -1 the extensions of each set that scores just as an earlier one did.
+
+    The images of one set under a symmetry score alike, and would crowd out all others.
+    """
     rows = np.flatnonzero(left.sum(axis=1, where=left > 0) >= MIN_SCORE_SUM)
     for row, digest in zip(rows, hashed(left[rows]).sum(axis=1).tolist(), strict=True):
         if digest in seen:
@@ -109,7 +121,10 @@ def search_pattern(
     allows: ShiftFilter | None,
     tick: Tick,
 ) -> AttemptResult:
-    """The shifts are by column and row. `work` is in pairs of blocks tried, for each depth."""
+    """Search for a shift matrix of this pattern and girth, with its shifts by column and row.
+
+    `work` is in pairs of blocks tried, for each depth. The shortfall is in columns not placed.
+    """
     blocks = pattern.blocks_for(columns)
     if blocks > MOST_BLOCKS or (walks := walks_for(pattern, columns, girth)) is None:
         return AttemptResult(None, columns, "too large")

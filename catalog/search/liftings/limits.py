@@ -1,4 +1,4 @@
-"""What no choice of shifts can do: a girth out of a base's reach, and a size too small for it."""
+"""Bounds that no choice of shifts can beat: a base's largest girth, and the least size for one."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -8,16 +8,16 @@ import numpy as np
 from catalog.base.progress import ticker
 from catalog.search.liftings.walks import BaseGraph
 
-# Walks of one length from one node that are compared.
+# The most walks of one length from one node that are compared.
 MAX_FRONTIER = 1_000_000
-# Rows of which every three are tried for the bound from 4-cycles.
+# The bound from 4-cycles tries every three of this many densest rows.
 DENSEST_ROWS = 24
 # The rows and columns of a part small enough to be searched in full, however dense it is.
 DENSE_PART = (4, 6)
 
 
 class UnavoidableCycle(NamedTuple):
-    """A cycle that every lifting has, and the part of the base that it lies over."""
+    """A cycle that every lifting has, and the rows and columns of the base that it lies over."""
 
     length: int
     rows: list[int]
@@ -25,7 +25,10 @@ class UnavoidableCycle(NamedTuple):
 
 
 def _walk_pair(graph: BaseGraph, root: int, steps: int, shifts: np.ndarray) -> list[int] | None:
-    """The arcs of two shortest walks from the root that use each edge equally, on balance."""
+    """Find two shortest walks from the root whose shifts have equal sums, and return their arcs.
+
+    `shifts` are by arc. Return None if none of up to `steps` arcs are found.
+    """
     arcs = graph.leaving(root)
     sums, trail = shifts[arcs], [(arcs, arcs)]
     while len(trail) < steps and 0 < graph.count_onward(arcs) <= MAX_FRONTIER:
@@ -43,8 +46,11 @@ def _walk_pair(graph: BaseGraph, root: int, steps: int, shifts: np.ndarray) -> l
 
 
 def _shortest_unavoidable(graph: BaseGraph, girth: int) -> UnavoidableCycle | None:
-    """Shifts commute, so two walks that use the same edges in another order always end together.
-    With random 64-bit shifts, only those do."""
+    """Find the shortest cycle under the girth that no shifts avoid, or return None.
+
+    Shifts commute, so two walks that use the same edges in another order always end together. With
+    random 64-bit shifts, only those do.
+    """
     forward = np.random.default_rng(0).integers(0, 2**64, graph.edges, np.uint64)
     shifts, tick = np.column_stack([forward, -forward]).ravel(), ticker()
     shortest: list[int] = []
@@ -57,11 +63,15 @@ def _shortest_unavoidable(graph: BaseGraph, girth: int) -> UnavoidableCycle | No
 
 
 def _heaviest(weights: np.ndarray, count: int) -> np.ndarray:
+    """Return the indices of the `count` largest weights."""
     return np.argsort(-weights, kind="stable")[:count]
 
 
 def unavoidable_cycle(graph: BaseGraph, girth: int) -> UnavoidableCycle | None:
-    """The shortest under the girth."""
+    """Find the shortest cycle under the girth that every lifting has, or return None.
+
+    The densest part of the base is searched first, which shortens the search of the whole.
+    """
     rows = _heaviest(graph.base.sum(axis=1), DENSE_PART[0])
     cells = np.ix_(rows, _heaviest(graph.base[rows].sum(axis=0), DENSE_PART[1]))
     part = np.zeros_like(graph.base)
@@ -71,7 +81,11 @@ def unavoidable_cycle(graph: BaseGraph, girth: int) -> UnavoidableCycle | None:
 
 
 def _tree_bound(graph: BaseGraph, girth: int, cap: int) -> int:
-    """Around an edge the lifted graph is a tree, whose nodes over one base node all differ."""
+    """Return a lower bound on the circulant size from the tree around each edge.
+
+    Within half the girth of an edge the lifted graph is a tree, whose nodes over one base node all
+    differ.
+    """
     arcs, tick, least = np.arange(2 * graph.edges), ticker(), 1
     into = graph.arriving
     for edges in np.array_split(arcs[: graph.edges], 1 + graph.edges**2 // 1_000_000):
@@ -89,8 +103,11 @@ def _tree_bound(graph: BaseGraph, girth: int, cap: int) -> int:
 
 
 def _four_cycle_bound(base: np.ndarray) -> int:
-    """At girth 10, 4-cycles that share a node have different sums, and none is zero. Those within
-    three rows all share one."""
+    """Return a lower bound on the circulant size for girth 10, from the base's 4-cycles.
+
+    Those that share a node must have different sums, and none zero. Those within three rows all
+    share one.
+    """
     rows = base[_heaviest(base.sum(axis=1), DENSEST_ROWS)]
     squares = (rows @ rows.T) ** 2 - rows**2 @ (rows**2).T
     return 1 + max(
@@ -100,7 +117,10 @@ def _four_cycle_bound(base: np.ndarray) -> int:
 
 
 def least_size(graph: BaseGraph, girth: int, cap: int) -> int:
-    """A proved lower bound on the lifting. Past `cap` it is not worked out in full."""
+    """Return a proved lower bound on the circulant size.
+
+    Past `cap` it is not worked out in full.
+    """
     least = _tree_bound(graph, girth, cap)
     if girth >= 10:
         least = max(least, _four_cycle_bound(graph.base), _four_cycle_bound(graph.base.T))

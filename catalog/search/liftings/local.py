@@ -15,26 +15,34 @@ from catalog.search.liftings.barring import TRAP_SEARCH_WORK, Bar, BarredSets
 from catalog.search.liftings.outcome import AttemptResult
 from catalog.search.liftings.walks import BaseGraph, closed_walks
 
+# The local search takes at most so many closed walks, and edges times the circulant size.
 MAX_WALKS, MAX_CELLS = 3_000_000, 30_000_000
 TRIES_PER_COLUMN, SECONDS_PER_WORK = 4, 1e-7
-# A kernel's step is about this much cheaper than the beam's, which sets the unit of work.
+# A step of the local search is about this much cheaper than the beam's, which is the unit of work.
 STEPS_PER_WORK = 20
-# Long lists get more, so that even the least work can move every edge.
+# A unit of work buys a step for every so many entries of the walks if that is more, so that even
+# the least work can move every edge.
 ENTRIES_PER_STEP = 4000
 # A move to 1 + x times as many trapping sets is taken about once in exp(x / this).
 TEMPERATURE = 0.6
 
 
 class _WorkUsedUp(Exception):
+    """The greedy method has used the processor time that its work stands for."""
+
     pass
 
 
 def draw_shifts(
     graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
 ) -> AttemptResult:
-    """It lists no walks, so it serves for the largest bases. It misses tenths of the columns."""
+    """Draw shifts column by column, and start again until they serve: the method `greedy`.
+
+    It lists no walks, so it serves for the largest bases. The shortfall is in tenths of the
+    columns.
+    """
     degrees, random = graph.base.sum(axis=0), np.random.default_rng(key)
-    # The busiest columns are the hardest to place, and go first.
+    # The columns of the highest degree are the hardest to place, and go first.
     order = np.argsort(-degrees[graph.columns], kind="stable")
     layout = starts(np.sort(degrees)[::-1]), graph.rows[order].astype(np.int32), len(graph.base)
     # The kernel counts no steps, so its work is timed.
@@ -63,11 +71,16 @@ def draw_shifts(
 
 @lru_cache(2)
 def _walks(base: str, girth: int) -> tuple[sparse.csr_array, sparse.csc_array] | None:
+    """Return the base's closed walks under the girth, as CSR and CSC; None if they are too many."""
     walks = closed_walks(BaseGraph(parse_base(base)), girth, MAX_WALKS)
     return None if walks is None else (walks, walks.tocsc())
 
 
 def _accepts(new: BarredSets, old: BarredSets, random: np.random.Generator) -> bool:
+    """Decide whether to keep a move: always if the smallest barred sets grow, never if they shrink.
+
+    At an equal size their number decides, as in annealing.
+    """
     if new.size != old.size:
         return new.size > old.size
     return new.count <= old.count * (1 + random.exponential(TEMPERATURE))
@@ -76,9 +89,11 @@ def _accepts(new: BarredSets, old: BarredSets, random: np.random.Generator) -> b
 def repair_shifts(
     base: str, graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
 ) -> AttemptResult:
-    """Once it has the girth, it moves an edge under a barred set, mends the girth, and so on.
+    """Change random shifts until no short walk sums to zero: the method `local`.
 
-    What it misses is the fewest short walks that stayed closed.
+    Once it has the girth, it moves an edge of a barred set, restores the girth, and so on. The
+    shortfall is the number of barred sizes not yet cleared, plus the fewest short walks that summed
+    to zero.
     """
     if size * graph.edges > MAX_CELLS or (walks := _walks(base, bar.girth)) is None:
         return AttemptResult(None, 0, "too large")

@@ -1,4 +1,4 @@
-"""How an attempt at one size ends: with what it reached, or out of time."""
+"""How an attempt at one size ends: with a result, or out of time."""
 
 from typing import Literal, NamedTuple
 
@@ -11,7 +11,10 @@ AttemptState = Literal["open", "exhausted", "too large"]
 
 
 class AttemptResult(NamedTuple):
-    """Without `shifts`, `missing` says how far off it was, in a unit of the method's own."""
+    """The shifts that an attempt found, or else how it failed.
+
+    `shortfall` says how far it was from a solution, in a unit of the method's own.
+    """
 
     shifts: np.ndarray | None
     shortfall: float = 0
@@ -19,11 +22,14 @@ class AttemptResult(NamedTuple):
 
 
 class OutOfTime(Exception):
+    """The search's time ran out during an attempt."""
+
     pass
 
 
 def deadline(seconds: float) -> Tick:
-    """A kernel's callback that ends it by raising, since half an attempt is of no use."""
+    """Return a kernel's callback that raises after `seconds`, since half an attempt is of no
+    use."""
     is_late = ticker(seconds=seconds)
 
     def tick(done: int) -> bool:

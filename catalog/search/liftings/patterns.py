@@ -18,8 +18,12 @@ Column = tuple[int, ...]
 
 
 class ShiftPattern(NamedTuple):
-    """Columns come in blocks of `width`. A block's first is any combination of the `basis`. Each
-    next one is the last times `unit`, with its first `turned` rows moved round by one."""
+    """A form of shift matrix modulo `size`, whose columns come in blocks of `width`.
+
+    A block's first column is any combination of the `basis`. Each next one is the last times
+    `unit`, with its first `rotated_rows` rows moved round by one. With `zero_column`, a column of
+    zeros comes before the blocks.
+    """
 
     size: int
     basis: tuple[Column, ...]
@@ -29,7 +33,7 @@ class ShiftPattern(NamedTuple):
     zero_column: bool = True
 
     def block(self) -> np.ndarray:
-        """The shifts by column, row and member of the basis."""
+        """Return a block's shifts by column, row and member of the basis."""
         columns = [np.array(self.basis, np.int64).T]
         for _ in range(self.width - 1):
             column = columns[-1] * self.unit % self.size
@@ -38,12 +42,13 @@ class ShiftPattern(NamedTuple):
         return np.array(columns)
 
     def blocks_for(self, columns: int) -> int:
+        """Return the number of blocks that give at least so many columns."""
         return -((self.zero_column - columns) // self.width)
 
 
 @lru_cache(4096)
 def roots_of_unity(size: int, order: int) -> list[int]:
-    """One generator of each cyclic group of units of this order."""
+    """Return one generator of each cyclic group of units of this order, modulo `size`."""
     powers, every = np.ones((order + 1, size), np.int64), np.arange(size)
     for exponent in range(order):
         powers[exponent + 1] = powers[exponent] * every % size
@@ -53,7 +58,7 @@ def roots_of_unity(size: int, order: int) -> list[int]:
 
 
 def _free_basis(rows: int) -> tuple[Column, ...]:
-    """A constant added to a column changes nothing, so the first row can be zero."""
+    """Return a basis of the columns that start with 0, as adding a constant changes no cycle."""
     return tuple(map(tuple, np.eye(rows, dtype=int)[1:].tolist()))
 
 
@@ -62,7 +67,7 @@ def _powers(unit: int, count: int, size: int) -> Column:
 
 
 def _ring_columns(rows: int, size: int) -> Iterator[Column]:
-    """Those whose rows a unit moves round: all of them if they are odd, and else all but one."""
+    """Yield the columns whose rows a unit rotates: all of an odd number, and else all but one."""
     order = rows if rows % 2 else rows - 1
     for unit in roots_of_unity(size, order):
         powers = _powers(unit, order, size)
@@ -76,26 +81,30 @@ def _ring_columns(rows: int, size: int) -> Iterator[Column]:
 def _with_orbits(
     pattern: ShiftPattern, columns: int, width: int, units: list[int]
 ) -> Iterator[ShiftPattern]:
-    """More than one spare column is too much to pay."""
+    """Yield the pattern in blocks of `width` for each unit, without and with a zero column.
+
+    More than one spare column in the last block is too much to pay.
+    """
     for zero_column, unit in product((False, True), units):
         if columns >= 2 * width - 1 and (zero_column - columns) % width <= 1:
             yield pattern._replace(width=width, unit=unit, zero_column=zero_column)
 
 
 def rings(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
-    """Every column is a multiple of one."""
+    """Yield the patterns in which every column is a multiple of one."""
     return (ShiftPattern(size, (column,)) for column in _ring_columns(rows, size))
 
 
 def ring_orbits(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
-    """So it is here, and a second unit moves the columns round."""
+    """Yield the patterns of `rings` in which a second unit also rotates the columns."""
     for ring in rings(rows, columns, size):
         for width in (2, 3):
             yield from _with_orbits(ring, columns, width, roots_of_unity(size, width))
 
 
 def symmetric_columns(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
-    """A unit moves the columns round, in twos or threes, and perhaps the rows with them."""
+    """Yield patterns in which a unit rotates the columns in twos or threes, and perhaps rows
+    too."""
     for width in (2, 3):
         units = roots_of_unity(size, width)
         yield from _with_orbits(ShiftPattern(size, _free_basis(rows)), columns, width, units)
@@ -105,7 +114,10 @@ def symmetric_columns(rows: int, columns: int, size: int) -> Iterator[ShiftPatte
 
 
 def symmetric_rows(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
-    """A unit moves the rows round in groups, each with its own shifts; one row may stay."""
+    """Yield the patterns in which a unit rotates the rows in groups, each with its own shifts.
+
+    One row may stay in place.
+    """
     for order in range(2, rows):
         is_ring = order == rows - 1 and order % 2
         for unit in roots_of_unity(size, order) if rows % order <= 1 and not is_ring else ():
@@ -115,7 +127,7 @@ def symmetric_rows(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]
 
 
 def free(rows: int, columns: int, size: int) -> Iterator[ShiftPattern]:
-    """Any matrix at all."""
+    """Yield the pattern without a symmetry, which covers every shift matrix."""
     yield ShiftPattern(size, _free_basis(rows))
 
 

@@ -1,9 +1,9 @@
 """Which method and size to try next, and with how much work.
 
 A size that fails says little about the next one down, since a pattern exists at few sizes and suits
-fewer. So every size under the best stays in play. Each method spends some of its time on avenues
-that it has not tried, mostly just under the best, and the rest on going further along those that
-came closest. The methods that found the latest liftings get most of the time.
+fewer. So every size under the best stays in play. Each method spends some of its time on
+subproblems that it has not tried, mostly just under the best, and the rest on retrying with more
+work those that came closest. The methods that found the latest liftings get most of the time.
 """
 
 import math
@@ -15,23 +15,26 @@ import numpy as np
 from catalog.search.liftings.attempts import Subproblem
 from catalog.search.liftings.outcome import AttemptResult, AttemptState
 
+# The work of a first attempt, its factor for each retry, and the retries after which it stays.
 FIRST_WORK, GROWTH, MAX_ROUNDS = 100_000, 3, 13
 # The shares of time that the finders of the best lifting, and of those before it, get on top of 1.
 REWARDS = (8, 2, 1)
+# A method's time for first attempts, as a share of its time for retries.
 FIRST_ATTEMPTS_SHARE = 0.4
-# An avenue that misses one more gets this many times less.
+# Each unit of shortfall divides a subproblem's time by this.
 PENALTY = 3.0
-# Avenues within about this fraction under the best count as equally near.
+# Sizes within about this fraction under the best count as equally near.
 NEAR_FRACTION = 0.02
 # Until there is a lifting, the sizes tried grow by this with each attempt that fails.
 SIZE_GROWTH = 1.05
-# The sizes looked through for a new avenue: as a rule, and before giving up.
+# The sizes looked through for an untried subproblem: as a rule, and before giving up.
 FEW_SIZES, MANY_SIZES = 64, 4096
+# Every attempt counts as taking at least this long.
 LEAST_SECONDS = 0.002
 
 
 class LastAttempt(NamedTuple):
-    """`seconds` and `missing` are those of the last round."""
+    """The number of attempts at a subproblem, `rounds`, and how the last of them went."""
 
     rounds: int
     seconds: float
@@ -40,6 +43,11 @@ class LastAttempt(NamedTuple):
 
 
 class Turn(NamedTuple):
+    """An attempt to be made at a subproblem that has had `rounds` of them.
+
+    `charged` is the time that it is expected to take, which its method pays in advance.
+    """
+
     avenue: Subproblem
     rounds: int
     charged: float
@@ -50,7 +58,10 @@ class Turn(NamedTuple):
 
 
 class Portfolio:
-    """Sizes from `least` to `top` are in play. `finders` are the methods that lowered the top."""
+    """The scheduler that shares a search's time among methods and circulant sizes.
+
+    Sizes from `least` to `top` are in play. `finders` are the last methods that lowered the top.
+    """
 
     def __init__(
         self,
@@ -64,11 +75,12 @@ class Portfolio:
         self.top, self.finders, self.attempts = least, list[str](), 0
         self.tried: dict[str, dict[Subproblem, LastAttempt]] = {method: {} for method in methods}
         self.running: set[Subproblem] = set()
-        # By method and whether it is for new avenues: the time had so far, over its share.
+        # The time had so far over the share due, by method and by whether it is for first attempts.
         self.clocks = {(method, new): 0.0 for method in methods for new in (True, False)}
         self.random = np.random.default_rng(seed)
 
     def saved(self) -> dict[str, Any]:
+        """Return the state as JSON values, for `restore`."""
         tried = [[*key, *value] for own in self.tried.values() for key, value in own.items()]
         return {"top": self.top, "finders": self.finders, "attempts": self.attempts, "tried": tried}
 
@@ -78,6 +90,7 @@ class Portfolio:
             self.tried[row[0]][Subproblem(*row[:3])] = LastAttempt(*row[3:])
 
     def is_ruled_out(self, size: int) -> bool:
+        """Return whether a search of all shift matrices has found none of this size."""
         tried = self.tried.get("free", {}).get(Subproblem("free", size, 0))
         return tried is not None and tried.state == "exhausted"
 
@@ -88,7 +101,10 @@ class Portfolio:
         return [one for one in every if one not in self.tried[method] and one not in self.running]
 
     def _first_attempt(self, method: str, scanned: int) -> Turn | None:
-        """Its distance from the top is log-uniform, for both long strides and the last steps."""
+        """Plan an attempt at an untried subproblem, looking through up to `scanned` sizes.
+
+        Its distance from the top is log-uniform, for both long strides and the last steps.
+        """
         span = self.top - self.least + 1
         below = 0 if self._is_rising else int((span + 1) ** self.random.random()) - 1
         for step in range(min(span, scanned)):
@@ -97,6 +113,9 @@ class Portfolio:
         return None
 
     def _retry(self, method: str) -> Turn | None:
+        """Plan another attempt at the open subproblem that is cheapest, nearest and closest to
+        solved."""
+
         def cost(item: tuple[Subproblem, LastAttempt]) -> float:
             avenue, tried = item
             distance = self.top - avenue.size + 1 + NEAR_FRACTION * self.top
@@ -114,13 +133,14 @@ class Portfolio:
         return Turn(cheapest[0], cheapest[1].rounds, GROWTH * cheapest[1].seconds)
 
     def _charge(self, turn: Turn, seconds: float) -> None:
+        """Add time to the clock of the attempt's method, divided by that method's share."""
         method, new = turn.avenue.method, not turn.rounds
         rewards = zip(reversed(self.finders), REWARDS, strict=False)
         share = 1 + sum(reward for finder, reward in rewards if finder == method)
         self.clocks[method, new] += seconds / share / (FIRST_ATTEMPTS_SHARE if new else 1)
 
     def next_turn(self) -> Turn | None:
-        """None if all that is left to try is running."""
+        """Plan the next attempt, or return None if all that is left to try is running."""
         while not (turn := self._due_attempt()) and self._is_rising:
             self._rise()
         if not (turn := turn or self._last_resort()):
@@ -131,6 +151,7 @@ class Portfolio:
         return turn
 
     def _due_attempt(self) -> Turn | None:
+        """Plan an attempt for the clock that is furthest behind and has something to try."""
         idle: list[tuple[str, bool]] = []
         for method, new in sorted(self.clocks, key=self.clocks.__getitem__):
             if turn := self._first_attempt(method, FEW_SIZES) if new else self._retry(method):
@@ -141,18 +162,20 @@ class Portfolio:
         return None
 
     def _last_resort(self) -> Turn | None:
+        """Plan a first attempt by any method, looking through many more sizes."""
         turns = (self._first_attempt(method, MANY_SIZES) for method in self.tried)
         return next(filter(None, turns), None)
 
     @property
     def _is_rising(self) -> bool:
+        """Whether the sizes tried still grow, because no lifting has been found."""
         return not self.finders and self.top < self.largest
 
     def _rise(self) -> None:
         self.top = min(math.ceil(SIZE_GROWTH * self.top), self.largest)
 
     def record(self, turn: Turn, result: AttemptResult, seconds: float) -> None:
-        """Of a turn at a size that is still in play."""
+        """Take in the result of an attempt, whose size must still be in play."""
         avenue, seconds = turn.avenue, max(seconds, LEAST_SECONDS)
         self.running.remove(avenue)
         self._charge(turn, seconds - turn.charged)
@@ -168,7 +191,7 @@ class Portfolio:
             self.tried[method] = {key: own[key] for key in own if key.size <= self.top}
 
     def proved_least(self) -> int:
-        """Every size under this one is ruled out, by the bound or by a search of all matrices."""
+        """Return the least size that neither the bound nor a search of all matrices rules out."""
         size = self.least
         while self.is_ruled_out(size):
             size += 1

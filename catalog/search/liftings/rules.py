@@ -1,4 +1,8 @@
-"""From a pattern and a girth to what the packing kernel takes: a pool of blocks, and rules."""
+"""The packing kernel's input for a pattern and a girth: a pool of blocks, and rules.
+
+A rule is the sum of the shifts along a short closed walk, which must not be zero. It has a term for
+each block that the walk visits.
+"""
 
 import math
 from functools import lru_cache
@@ -10,13 +14,18 @@ from scipy import sparse
 from catalog.search.liftings.patterns import ShiftPattern
 from catalog.search.liftings.walks import BaseGraph, closed_walks
 
+# Limits on the walks that are listed, the blocks in a pool, and its terms' values.
 MAX_WALKS = 400_000
 MAX_POOL, MAX_VALUES = 40_000, 8_000_000
 
 
 class PackingRules(NamedTuple):
-    """`pool` has each block's shifts by column and row. Any set of blocks is a multiple of one that
-    holds a `root`. The pool is `whole` unless it is a sample."""
+    """The candidate blocks of a pattern, and the rules that a set of them must keep.
+
+    `pool` has each block's shifts by column and row, and is `complete` unless it is a sample. Any
+    set of blocks is a multiple of one that holds one of the `roots`. `values` is by term and block.
+    A row of `rules` is the row of `pairs` with its first two terms, its other terms, and then -1.
+    """
 
     pool: np.ndarray
     roots: np.ndarray
@@ -32,6 +41,7 @@ def _multipliers(count: int) -> np.ndarray:
 
 
 def hashed(numbers: np.ndarray) -> np.ndarray:
+    """Return a 64-bit hash of each number."""
     mixed = numbers.astype(np.uint64) + np.uint64(1)
     for multiplier in _multipliers(2):
         mixed *= multiplier | np.uint64(1)
@@ -40,18 +50,22 @@ def hashed(numbers: np.ndarray) -> np.ndarray:
 
 
 def _fingerprints(rows: np.ndarray) -> np.ndarray:
+    """Return a 64-bit hash of each row."""
     return rows.astype(np.uint64) @ _multipliers(rows.shape[-1])
 
 
 def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct rows, and each row's place among them."""
+    """Return the distinct rows, and each row's place among them."""
     _, first, places = np.unique(_fingerprints(rows), return_index=True, return_inverse=True)
     return rows[first], places
 
 
 @lru_cache(64)
 def _walks(rows: int, width: int, blocks: int, zero: bool, girth: int) -> sparse.csr_array | None:
-    """Blocks can change places, so only the walks that skip none stand for the rest."""
+    """List the short closed walks of an all-ones base, or return None if they are too many.
+
+    Blocks can change places, so the walks that skip none stand for the rest.
+    """
     graph = BaseGraph(np.ones((rows, blocks * width + zero), int))
     if (walks := closed_walks(graph, girth, MAX_WALKS)) is None:
         return None
@@ -61,20 +75,20 @@ def _walks(rows: int, width: int, blocks: int, zero: bool, girth: int) -> sparse
 
 
 def _normaliser(number: int, size: int) -> int:
-    """A unit that turns the number into a divisor of the size."""
+    """Return a unit that turns the number into a divisor of the size."""
     stride = size // math.gcd(number, size)
     inverse = pow(number * stride // size, -1, stride)
     return next(unit for unit in range(inverse, 2 * size, stride) if math.gcd(unit, size) == 1)
 
 
 def walks_for(pattern: ShiftPattern, columns: int, girth: int) -> sparse.csr_array | None:
-    """Over as many blocks as a short walk can visit; None if they are too many to list."""
+    """List the short closed walks over as many blocks as one can visit; None if too many."""
     blocks = max(min(pattern.blocks_for(columns), girth // 2 - 1), 1)
     return _walks(len(pattern.basis[0]), pattern.width, blocks, pattern.zero_column, girth)
 
 
 def _sums(pattern: ShiftPattern, walks: sparse.csr_array) -> np.ndarray | None:
-    """The walks' sums by block and member of the basis; None if one of them is always zero."""
+    """Return the walks' distinct sums by block and member of the basis; None if one is always 0."""
     size, block = pattern.size, pattern.block()
     width, rows, unknowns = block.shape
     blocks = walks.shape[1] // (width * rows)
@@ -91,7 +105,10 @@ def _sums(pattern: ShiftPattern, walks: sparse.csr_array) -> np.ndarray | None:
 
 
 def _pool(pattern: ShiftPattern, limit: int, key: int) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Each block's combination of the basis, whether it is a root, and whether none is missing."""
+    """Return the candidate blocks, whether each is a root, and whether none is missing.
+
+    A block is given as its combination of the basis. Past `limit` of them, a sample is drawn.
+    """
     size, unknowns = pattern.size, len(pattern.basis)
     complete = size**unknowns <= limit
     if complete:
@@ -108,7 +125,7 @@ def _pool(pattern: ShiftPattern, limit: int, key: int) -> tuple[np.ndarray, np.n
 
 
 def rules_for(pattern: ShiftPattern, walks: sparse.csr_array, key: int) -> PackingRules | None:
-    """None if the pattern itself closes one of the walks."""
+    """Build the pool and the rules, or return None if the pattern makes a walk's sum zero."""
     if (sums := _sums(pattern, walks)) is None:
         return None
     size, (count, blocks, unknowns) = pattern.size, sums.shape

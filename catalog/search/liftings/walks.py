@@ -1,8 +1,8 @@
-"""Walks in a base graph that never turn straight back.
+"""Non-backtracking walks in a base graph.
 
 A lifted graph has a cycle under some length exactly if such a walk, closed and as short, has shifts
-that sum to zero (Fossorier, 2004). An edge's shift counts as it is from the check to the symbol,
-and negated on the way back.
+that sum to zero (Fossorier, 2004). An edge's shift counts as it is from the check node to the
+variable node, and negated on the way back.
 """
 
 from collections.abc import Iterator
@@ -17,8 +17,11 @@ from catalog.core.sparse import starts
 
 
 class BaseGraph:
-    """Edges are numbered column by column. Arc 2e runs along edge e from its check, and arc 2e + 1
-    back. Nodes are the checks, then the symbols."""
+    """A base matrix as a directed multigraph, with two arcs for each edge.
+
+    Edges are numbered column by column. Arc 2e runs along edge e from its check node, and arc 2e +
+    1 back. The check nodes are numbered first, and then the variable nodes.
+    """
 
     def __init__(self, base: np.ndarray) -> None:
         self.base = base
@@ -37,17 +40,20 @@ class BaseGraph:
 
     @cached_property
     def arriving(self) -> sparse.csr_array:
-        """The arcs into each node."""
+        """A matrix that marks the arcs into each node."""
         return sparse.csr_array((np.ones(len(self.head)), (self.head, np.arange(len(self.head)))))
 
     def leaving(self, node: int) -> np.ndarray:
+        """Return the arcs out of a node."""
         return self._leaving[self._start[node] : self._start[node + 1]]
 
     def count_onward(self, arcs: np.ndarray) -> int:
+        """Return the number of steps that `onward` would give."""
         return int(self.degrees[self.head[arcs]].sum()) - len(arcs)
 
     def onward(self, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each way on from these arcs: the place of the arc that it follows, and its own arc."""
+        """Return each next step from these arcs: the place of the arc that it follows, and its
+        arc."""
         nodes = self.head[arcs]
         degrees = self.degrees[nodes]
         before = np.repeat(np.arange(len(arcs)), degrees)
@@ -58,9 +64,9 @@ class BaseGraph:
 
 
 def _closed_from(graph: BaseGraph, edge: int, girth: int, most: int) -> Iterator[np.ndarray | None]:
-    """The arcs of those that start along this edge and use no earlier one, a length at a time.
+    """Yield the closed walks that start along this edge and use no earlier one, length by length.
 
-    None stands for far more than `most`.
+    Each is a row of arcs. None stands for far more than `most` walks.
     """
     distances = csgraph.dijkstra(graph.adjacency, indices=graph.rows[edge], unweighted=True)
     to_home = distances[graph.head]
@@ -78,9 +84,9 @@ def _closed_from(graph: BaseGraph, edge: int, girth: int, most: int) -> Iterator
 
 
 def closed_walks(graph: BaseGraph, girth: int, most: int) -> sparse.csr_array | None:
-    """Those shorter than the girth, or None if they are more than `most`.
+    """List the closed walks shorter than the girth, or return None if they are over `most`.
 
-    A walk's row says how often, on balance, it runs along each edge from the check.
+    A walk's row says how often, on balance, it runs along each edge from the check node.
     """
     found, count, tick = [np.zeros((0, 2), np.int32)], 0, ticker()
     for edge in range(graph.edges):

@@ -11,16 +11,18 @@ import numpy as np
 from catalog.base.progress import ticker
 from catalog.theory import exit_analysis, node_types
 
-# Temperatures, and the precision of a threshold, as shares of the channel's strength.
+# The annealing's first and last temperature, and the precision of a threshold, as shares of the
+# channel's strength.
 HOT, COLD, PRECISION = 0.012, 0.0007, 4e-4
+# The random bases that are drawn in search of a first one that meets the constraints.
 MAX_TRIES = 60
 
 
 @dataclass(frozen=True)
 class BaseConstraints:
-    """What a base must fit, in blocks. Each punctured column brings a row of its own.
+    """The limits on a base matrix: its columns sent, its message columns, edges and degrees.
 
-    With `degrees`, its columns have just those.
+    Each punctured column brings a row of its own. With `degrees`, the columns have just those.
     """
 
     sent: int
@@ -35,10 +37,10 @@ class BaseConstraints:
         return self.sent - self.message + punctured, self.sent + punctured
 
     def holds(self, base: np.ndarray, punctured: int) -> bool:
-        """The first columns are the punctured ones.
+        """Return whether a base, whose first `punctured` columns are not sent, is allowed.
 
-        A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, unless
-        `degrees` asks for so many. Dependent rows would change k.
+        A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, so none
+        may, unless `degrees` asks for so many. Dependent rows would change k.
         """
         degrees = base.sum(axis=0)
         if (
@@ -57,7 +59,7 @@ class BaseConstraints:
 
 
 def independent_rows(vectors: np.ndarray) -> list[int]:
-    """The rows that are no sum of earlier ones, modulo 2."""
+    """Return the numbers of the rows that are no sum of earlier ones, modulo 2."""
     basis: dict[int, int] = {}
     chosen = []
     for number, row in enumerate(np.packbits(vectors & 1, axis=1)):
@@ -71,7 +73,10 @@ def independent_rows(vectors: np.ndarray) -> list[int]:
 
 
 def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
-    """Punctured columns lead, and the lightest independent ones go last, to hold the parity."""
+    """Return an order of the columns with the punctured ones first and the parity last.
+
+    The parity takes the independent columns of the lowest degrees.
+    """
     rising = punctured + np.argsort(base[:, punctured:].sum(axis=0), kind="stable")
     parity = independent_rows(base[:, rising].T)
     return np.concatenate(
@@ -80,6 +85,7 @@ def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
 
 
 def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -> list[int]:
+    """Draw the column degrees of a first base: a few high, most 3, and some 2 or 1."""
     if constraints.degrees:
         return sorted(constraints.degrees, reverse=True)
     rows, columns = constraints.shape(punctured)
@@ -96,7 +102,10 @@ def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -
 
 
 def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
-    """Light columns form a staircase, and the others fill the emptiest rows."""
+    """Draw a base that meets the constraints, or return None if none is found.
+
+    Columns of degree 1 and 2 form a staircase, and the others fill the emptiest rows.
+    """
     for _ in range(MAX_TRIES):
         base = np.zeros(constraints.shape(punctured), int)
         degrees = _first_degrees(constraints, punctured, draw)
@@ -114,7 +123,7 @@ def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np
 
 
 class EdgeChange(NamedTuple):
-    """Cells that lose an edge, and cells that gain one."""
+    """A change to a base matrix: the cells that lose an edge, and the cells that gain one."""
 
     removed: list[tuple[int, int]]
     added: list[tuple[int, int]]
@@ -128,7 +137,10 @@ class EdgeChange(NamedTuple):
 
 
 def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -> EdgeChange:
-    """Two edges trade rows, or one moves, comes or goes. The result may not fit the room."""
+    """Draw a change in which two edges trade rows, or one is moved, added or removed.
+
+    The result may break the constraints.
+    """
     rows, columns = np.nonzero(base)
     (row, column), other = ((rows[at], columns[at]) for at in draw.sample(range(len(rows)), 2))
     any_row, any_column = map(draw.randrange, base.shape)
@@ -146,14 +158,17 @@ def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -
 
 
 def moved_row(rows: int, draw: Random) -> list[int]:
-    """An order of the rows, with one out of place: that of a layered decoder's updates."""
+    """Draw an order of the rows with one out of place, to vary a layered decoder's schedule."""
     order = list(range(rows))
     order.insert(draw.randrange(rows), order.pop(draw.randrange(rows)))
     return order
 
 
 class ThresholdCriterion(NamedTuple):
-    """After so many iterations, no symbol may lack more than `residue` bits."""
+    """What counts as decoded in the EXIT analysis.
+
+    After so many iterations, no variable node may lack more than `residue` bits of information.
+    """
 
     channel: str
     iterations: int
@@ -161,13 +176,17 @@ class ThresholdCriterion(NamedTuple):
     residue: float
 
     def test(self, base: np.ndarray, punctured: int) -> Callable[[float], bool]:
+        """Return a function that tells whether the base decodes on a channel of some strength."""
         sent = np.arange(base.shape[1]) >= punctured
         graph = exit_analysis.transfer(node_types.of_base(base, sent), self.channel)
         return lambda strength: graph.succeeds(strength, *self[1:])
 
 
 def _threshold(succeeds: Callable[[float], bool], high: float, step: float) -> float:
-    """`high` succeeds. The search widens from there, since most changes are small."""
+    """Return the least channel strength that succeeds, given that `high` does.
+
+    The search widens from there, since most changes are small.
+    """
     while high > exit_analysis.WEAKEST and succeeds(high / (1 + step)):
         high, step = high / (1 + step), 2 * step
     while (step := step / 2) > PRECISION:
@@ -184,9 +203,10 @@ def annealed(
     draw: Random,
     heat: float = 1,
 ) -> tuple[np.ndarray, float]:
-    """The best base met, and the strength of the weakest channel that it serves; or infinity.
+    """Anneal a base, and return the best one met and its threshold as a channel strength.
 
-    Each step first draws how much worse it may be, so that one analysis rejects most changes.
+    That is infinite if none decodes. Each step first draws how much worse it may be, so that one
+    analysis rejects most changes.
     """
     succeeds, tick, strength = criterion.test(base, punctured), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):

@@ -1,4 +1,4 @@
-"""Lift a base for a search, and change a lifted one a little."""
+"""Lifting a base for a search, and small random changes to its exponent matrix."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,11 +19,15 @@ from catalog.search.protographs.bases import (
     small_change,
 )
 
+# The passes that choose the shifts of a new lifting.
 SWEEPS = 2
 
 
 def exponents_of(code: Code, size: int) -> ExponentMatrix | None:
-    """If it has blocks of this size, each sent once or not at all. The punctured ones lead."""
+    """Return a code's exponent matrix, with the punctured block columns first.
+
+    Return None unless it has blocks of this size, each sent once or not at all.
+    """
     if not (blocks := blocks_of(code)) or blocks.size != size:
         return None
     sent = np.bincount(blocks.column_places // size, code.copies)
@@ -36,11 +40,13 @@ def exponents_of(code: Code, size: int) -> ExponentMatrix | None:
 
 
 def as_family(exponents: ExponentMatrix) -> Lift:
+    """Return the parameters of the family `lift` that build this exponent matrix."""
     punctured = ",".join(map(str, np.flatnonzero(exponents.copies == 0))) or None
     return Lift(shifts=exponents.text(), lifting=exponents.size, punctured_base=punctured)
 
 
 def of_family(family: Lift) -> ExponentMatrix:
+    """Return the exponent matrix that these parameters build."""
     rows, columns, shifts = np.array(parse_shifts(family.shifts, family.lifting)[1]).T
     return ExponentMatrix(rows, columns, shifts, family.sent_blocks(), family.lifting)
 
@@ -48,6 +54,7 @@ def of_family(family: Lift) -> ExponentMatrix:
 def _placed(
     exponents: ExponentMatrix, rules: ShiftRules, draw: Random, sweeps: int
 ) -> ExponentMatrix:
+    """Choose the shifts that are not placed yet, in so many passes."""
     key = draw.getrandbits(63)
     free = exponents.placement_order(np.flatnonzero(exponents.shifts == UNPLACED), key)
     chooser = exponents.chooser(rules, key)
@@ -59,12 +66,14 @@ def _placed(
 def lifted(
     base: np.ndarray, punctured: int, size: int, rules: ShiftRules, draw: Random
 ) -> ExponentMatrix:
+    """Put a base's columns in message-first order, and choose all its shifts."""
     ordered = base[:, message_first_order(base, punctured)]
     copies = (np.arange(base.shape[1]) >= punctured).astype(int)
     return _placed(ExponentMatrix.of_base(ordered, copies, size), rules, draw, SWEEPS)
 
 
 def _changed(exponents: ExponentMatrix, change: EdgeChange, draw: Random) -> ExponentMatrix:
+    """Apply a change to the base graph. Added edges have no shift yet."""
     edges = np.column_stack([exponents.rows, exponents.columns, exponents.shifts]).tolist()
     for cell in change.removed:
         edges.remove(draw.choice([edge for edge in edges if tuple(edge[:2]) == cell]))
@@ -75,7 +84,10 @@ def _changed(exponents: ExponentMatrix, change: EdgeChange, draw: Random) -> Exp
 def rewired(
     exponents: ExponentMatrix, constraints: BaseConstraints, rules: ShiftRules, draw: Random
 ) -> ExponentMatrix | None:
-    """Only the edges that move get new shifts."""
+    """Make a small change to the base within the constraints, or return None if none is found.
+
+    Only the edges that move get new shifts.
+    """
     base, punctured = exponents.base, exponents.unsent_blocks
     for _ in range(100):
         change = small_change(base, constraints, draw)
@@ -86,13 +98,17 @@ def rewired(
 
 
 def reordered(exponents: ExponentMatrix, draw: Random) -> ExponentMatrix:
+    """Move one block row to a random place."""
     return replace(exponents, rows=np.argsort(moved_row(exponents.shape[0], draw))[exponents.rows])
 
 
 def repaired(
     exponents: ExponentMatrix, symbols: Sequence[int], rules: ShiftRules, draw: Random
 ) -> ExponentMatrix:
-    """One edge that joins two of these symbols takes another of its best shifts."""
+    """Give another of its best shifts to an edge that joins two of these variable nodes.
+
+    If they share no check node, any of their edges is taken.
+    """
     blocks, levels = np.divmod(symbols, exponents.size)
     owner, edges = np.nonzero(blocks[:, None] == exponents.columns)
     checks = exponents.rows[edges] * exponents.size

@@ -1,6 +1,7 @@
 """Choose shifts against a union bound over near-codewords, which takes no decoding.
 
-The bound only ranks liftings of one size and make. It is no estimate of a floor.
+A near-codeword is a codeword or an absorbing set. The bound only ranks liftings of one size and
+kind. It is no estimate of a floor.
 """
 
 import math
@@ -15,12 +16,14 @@ from catalog.base.limits import check_memory
 from catalog.base.progress import ticker
 from catalog.families.exponent_matrix import ExponentMatrix
 
-# Costs, fitted to the classes that make up sum-product's floors: of a symbol that is sent and of
-# one that is not, and of an odd check. The last two steer the growth.
+# A set's cost is that of its variable nodes, sent or punctured, and of its odd checks, fitted to
+# the classes that make up sum-product's floors. The last two steer the search for sets.
 SENT_COST, PUNCTURED_COST, ODD_COST, BRANCH_COST, FAR_COST = 2, 1, 9, 5, 10
+# The range of the largest cost that counts.
 MIN_LIMIT, MAX_LIMIT = 16, 110
 # The steps that one whole bound may take, for each second of a search; and their range.
 STEPS_PER_SECOND, STEP_RANGE = 1e4, (1e5, 6e6)
+# The random shifts that are compared for an edge in one move.
 SHIFTS_TRIED = 12
 # At first, a change may add about this share of the bound.
 FIRST_SLACK = 0.03
@@ -28,7 +31,10 @@ FIRST_SLACK = 0.03
 
 @dataclass(frozen=True)
 class NearCodewordBound:
-    """`energy` is Es/N0. Sets of up to the cost `limit` count, as found within so many `steps`."""
+    """The union bound at an Es/N0, over the near-codewords that cost at most `limit`.
+
+    `esn0` is a ratio, not in dB. `steps` is the work that finding them should take.
+    """
 
     esn0: float
     limit: int
@@ -36,7 +42,10 @@ class NearCodewordBound:
 
     @classmethod
     def within(cls, exponents: ExponentMatrix, point: float, seconds: float) -> Self:
-        """As deep as suits a search of so many seconds, at this Eb/N0."""
+        """Return the bound with the highest limit that suits a search of so many seconds.
+
+        `point` is Eb/N0 in dB.
+        """
         rows, columns = exponents.shape
         rate = max(columns - rows, 1) / exponents.copies.sum()
         steps = int(np.clip(STEPS_PER_SECOND * seconds, *STEP_RANGE))
@@ -67,17 +76,18 @@ class NearCodewordBound:
         )
 
     def _by_column(self, kernel: NearWords, columns: int) -> np.ndarray:
-        """Infinite for those that the steps do not reach."""
+        """Return the weight of the sets through each block column; infinite once steps run out."""
         last = kernel.steps + 4 * self.steps
         return np.array([kernel.through(one, last - kernel.steps) for one in range(columns)])
 
     def of(self, exponents: ExponentMatrix) -> float:
+        """Return the bound's value for this lifting."""
         return float(self._by_column(self._kernel(exponents), exponents.shape[1]).sum())
 
     def polished(
         self, exponents: ExponentMatrix, seconds: float, seed: int
     ) -> tuple[float, ExponentMatrix]:
-        """By annealing, one edge at a time: the lowest bound met, and its shifts."""
+        """Anneal the shifts one edge at a time, and return the lowest bound met and its lifting."""
         kernel, draws = self._kernel(exponents), np.random.default_rng(seed)
         end, best = time.thread_time() + seconds, (math.inf, exponents)
         while True:
