@@ -21,13 +21,13 @@ from catalog.core.code import Code
 from catalog.core.field import DEFAULT_POLYNOMIALS, field_of
 from catalog.formats.reading import (
     GENERATOR_REMARK,
-    Matrix,
+    FileMatrix,
     ReadOptions,
     check_header,
     check_range,
     checked_entries,
 )
-from catalog.formats.text import LineError, Table
+from catalog.formats.text import LineError, TextTable
 
 # Remarks that our writer adds only where the numbers alone would be misread or ambiguous.
 COLUMNS_FIRST = "columns first"
@@ -36,18 +36,18 @@ LABELS_ARE_VALUES = "labels are values"
 MAX_PADDED_CELLS = 20_000_000
 
 
-class _Lists(NamedTuple):
+class _AdjacencyLists(NamedTuple):
     """Entries in file order, without padding."""
 
     node: np.ndarray
     label: np.ndarray
     line: np.ndarray
 
-    def part(self, start: int, end: int) -> "_Lists":
-        return _Lists(self.node[start:end], self.label[start:end], self.line[start:end])
+    def part(self, start: int, end: int) -> "_AdjacencyLists":
+        return _AdjacencyLists(self.node[start:end], self.label[start:end], self.line[start:end])
 
 
-def read_binary(table: Table, options: ReadOptions) -> Matrix:
+def read_binary(table: TextTable, options: ReadOptions) -> FileMatrix:
     sizes = _sizes(table, 2)
     try:
         matrix = _from_lists(table, sizes, *_body(table, sizes, 4, labelled=False))
@@ -58,8 +58,8 @@ def read_binary(table: Table, options: ReadOptions) -> Matrix:
     return _oriented(matrix, table, options, None, ())
 
 
-def read_labelled(table: Table, options: ReadOptions) -> Matrix:
-    sizes, q = _sizes(table, 3), int(table.stream[0][2])
+def read_labelled(table: TextTable, options: ReadOptions) -> FileMatrix:
+    sizes, q = _sizes(table, 3), int(table.numbers_and_lines[0][2])
     if q not in DEFAULT_POLYNOMIALS:
         raise LineError(table.lines[0].number, f"q must be a power of two up to 256, not {q}")
     short = len(table.lines) > 1 and table.widths[1] == sizes[0] > 2
@@ -79,7 +79,7 @@ def read_labelled(table: Table, options: ReadOptions) -> Matrix:
     return _oriented(matrix, table, options, q, (f"labels are {labels}",))
 
 
-def _has_two_blocks(table: Table, m: int) -> bool:
+def _has_two_blocks(table: TextTable, m: int) -> bool:
     if len(table.lines) != 3 + 2 * m:
         return False
     degrees = table.lines[2].integers()
@@ -90,8 +90,8 @@ def _has_two_blocks(table: Table, m: int) -> bool:
     return True
 
 
-def _label_meaning(table: Table, labels: np.ndarray, q: int, short: bool) -> str:
-    if table.says(LABELS_ARE_VALUES) or (labels == q - 1).any():
+def _label_meaning(table: TextTable, labels: np.ndarray, q: int, short: bool) -> str:
+    if table.has_comment(LABELS_ARE_VALUES) or (labels == q - 1).any():
         return "values"
     if short or (labels == 0).any():
         return "exponents"
@@ -100,8 +100,8 @@ def _label_meaning(table: Table, labels: np.ndarray, q: int, short: bool) -> str
     )
 
 
-def _sizes(table: Table, header: int) -> tuple[int, int]:
-    values, lines = table.stream
+def _sizes(table: TextTable, header: int) -> tuple[int, int]:
+    values, lines = table.numbers_and_lines
     if len(values) < header:
         raise table.ends_early("a whole header")
     check_header(lines[0], int(values[1]), int(values[0]))
@@ -109,9 +109,13 @@ def _sizes(table: Table, header: int) -> tuple[int, int]:
 
 
 def _body(
-    table: Table, sizes: tuple[int, int], start: int, labelled: bool, in_two_blocks: bool = False
-) -> tuple[list[np.ndarray], _Lists]:
-    values, lines = table.stream
+    table: TextTable,
+    sizes: tuple[int, int],
+    start: int,
+    labelled: bool,
+    in_two_blocks: bool = False,
+) -> tuple[list[np.ndarray], _AdjacencyLists]:
+    values, lines = table.numbers_and_lines
     degrees = []
     for size, other in (sizes, sizes[::-1]):
         if len(values) < start + size:
@@ -137,7 +141,7 @@ def _body(
     if _counts_from_zero(values, degrees[0].sum(), sizes):
         values = values + 1
     listed = values != 0
-    return degrees, _Lists(values[listed], labels[listed], lines[listed])
+    return degrees, _AdjacencyLists(values[listed], labels[listed], lines[listed])
 
 
 def _counts_from_zero(values: np.ndarray, edges: int, sizes: tuple[int, int]) -> bool:
@@ -151,7 +155,7 @@ def _counts_from_zero(values: np.ndarray, edges: int, sizes: tuple[int, int]) ->
 
 
 def _from_lists(
-    table: Table, sizes: tuple[int, int], degrees: list[np.ndarray], lists: _Lists
+    table: TextTable, sizes: tuple[int, int], degrees: list[np.ndarray], lists: _AdjacencyLists
 ) -> sparse.csr_array:
     """The matrix whose columns are the first side."""
     edges, shape = int(degrees[0].sum()), sizes[::-1]
@@ -175,7 +179,9 @@ def _from_lists(
     return matrix
 
 
-def _check_list_lengths(table: Table, degrees: np.ndarray, lines: np.ndarray, edges: int) -> None:
+def _check_list_lengths(
+    table: TextTable, degrees: np.ndarray, lines: np.ndarray, edges: int
+) -> None:
     numbers, counts = np.unique(lines, return_counts=True)
     expected = degrees[degrees > 0][: len(counts)]
     wrong = np.flatnonzero(counts[: len(expected)] != expected)
@@ -194,13 +200,13 @@ def _check_list_lengths(table: Table, degrees: np.ndarray, lines: np.ndarray, ed
     raise table.ends_early("all its lists")
 
 
-def _has_no_degrees(table: Table, sizes: tuple[int, int]) -> bool:
+def _has_no_degrees(table: TextTable, sizes: tuple[int, int]) -> bool:
     return len(table.lines) == sizes[0] + 2 and table.widths[2] < sizes[0]
 
 
-def _without_degrees(table: Table, sizes: tuple[int, int]) -> sparse.csr_array:
+def _without_degrees(table: TextTable, sizes: tuple[int, int]) -> sparse.csr_array:
     largest = table.lines[1].integers(2, "the largest degrees")
-    values, lines = (array[4:] for array in table.stream)
+    values, lines = (array[4:] for array in table.numbers_and_lines)
     columns = np.unique(lines, return_inverse=True)[1] + 1
     listed = values != 0
     matrix = checked_entries(sizes[::-1], values[listed], columns[listed], lines[listed])
@@ -212,16 +218,16 @@ def _without_degrees(table: Table, sizes: tuple[int, int]) -> sparse.csr_array:
 
 def _oriented(
     matrix: sparse.csr_array,
-    table: Table,
+    table: TextTable,
     options: ReadOptions,
     q: int | None,
     notes: tuple[str, ...],
-) -> Matrix:
-    tall = matrix.shape[0] > matrix.shape[1] and not table.says(COLUMNS_FIRST)
+) -> FileMatrix:
+    tall = matrix.shape[0] > matrix.shape[1] and not table.has_comment(COLUMNS_FIRST)
     if (options.first or ("rows" if tall else "columns")) == "columns":
-        return Matrix(matrix, q, notes=notes)
+        return FileMatrix(matrix, q, notes=notes)
     note = f"transposed: the file lists its rows first ({named('first', 'columns')} overrides this)"
-    return Matrix(matrix.T, q, notes=(*notes, note))
+    return FileMatrix(matrix.T, q, notes=(*notes, note))
 
 
 def is_padded(code: Code) -> bool:

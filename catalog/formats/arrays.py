@@ -10,11 +10,11 @@ from catalog.core.code import Code
 from catalog.core.elimination import independent_columns
 from catalog.link.encoder import MessageFirstEncoder
 
-DESCRIPTIONS = ("q", "polynomial", "punctured")
+METADATA = ("q", "polynomial", "punctured")
 
 
-def _descriptions(code: Code) -> dict[str, Any]:
-    names = [*DESCRIPTIONS, *["sent"] * (code.order is not None)]
+def _metadata(code: Code) -> dict[str, Any]:
+    names = [*METADATA, *["sent"] * (code.order is not None)]
     return {name: np.array(getattr(code, name), np.int64) for name in names}
 
 
@@ -23,12 +23,12 @@ def write_npz(code: Code, generator: bool = False) -> bytes:
     layout = {"format": b"csr", "shape": rows.shape, "_is_array": True}
     layout |= {"generator": True} if generator else {}
     content = {"data": rows.data, "indices": rows.indices, "indptr": rows.indptr}
-    np.savez_compressed(file, **layout, **content, **_descriptions(code))
+    np.savez_compressed(file, **layout, **content, **_metadata(code))
     return file.getvalue()
 
 
 def write_mat(code: Code, generator: bool = False) -> bytes:
-    return _mat({"G" if generator else "H": code.columns.astype(float), **_descriptions(code)})
+    return _mat({"G" if generator else "H": code.columns.astype(float), **_metadata(code)})
 
 
 def write_for_matlab_encoder(code: Code) -> bytes:
@@ -45,7 +45,7 @@ def write_for_matlab_encoder(code: Code) -> bytes:
         code.rows[rows][:, order], sent=np.sort(sent) if code.order is None else sent
     )
     counted_from_one = {"permutation": order + 1.0, "checks": rows + 1.0}
-    return _mat({"H": ordered.columns.astype(bool), **counted_from_one, **_descriptions(ordered)})
+    return _mat({"H": ordered.columns.astype(bool), **counted_from_one, **_metadata(ordered)})
 
 
 def _mat(variables: dict[str, Any]) -> bytes:

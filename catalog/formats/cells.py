@@ -23,7 +23,7 @@ ELLIPSES = frozenset(["...", "..", "⋮", "⋯", "⋱"])
 ABRIDGED = "the matrix is abridged here with dots; print or save it in full"
 
 
-def whole(cell: str) -> int | None:
+def as_integer(cell: str) -> int | None:
     if cell.isdecimal() and len(cell) < 18:
         return int(cell)
     if not _NUMBER.fullmatch(cell):
@@ -65,7 +65,7 @@ def filled_cells(text: str) -> list[str]:
 
 def counts_up(cells: list[str]) -> bool:
     """Whether they read 0, 1, 2, ... or 1, 2, 3, ..."""
-    start = whole(cells[0]) if cells else None
+    start = as_integer(cells[0]) if cells else None
     if start is None or start not in (0, 1):
         return False
-    return all(whole(cell) == number for number, cell in enumerate(cells, start))
+    return all(as_integer(cell) == number for number, cell in enumerate(cells, start))

@@ -22,7 +22,7 @@ from catalog.link.channels import GAUSSIAN, check_points
 
 MAX_BYTES = 20 << 20
 # By their letters and digits alone. The point's say what it is; the earlier one wins.
-POINTS = {
+POINT_HEADINGS = {
     "ebn0": "(ebn[0o]|snrb)(in)?(db)?",
     "bsc": "crossover(probability)?",
     "bec": "erasures?(probability|rate)?|eps(ilon)?",
@@ -30,7 +30,7 @@ POINTS = {
     "point": "point",
     "snr": "snr(in)?(db)?",
 }
-FIGURES = {
+RESULT_HEADINGS = {
     "fer": "fer|bler|wer|cer|(frame|block|word)errorrate",
     "ber": "ber|biterrorrate",
     "frames": "fra|(total|num)?(frames|blocks)|samples",
@@ -73,7 +73,7 @@ def _number(cell: str) -> float | None:
         return None
 
 
-def _ungrouped(cell: str, others: list[str]) -> str:
+def _without_thousands_marks(cell: str, others: list[str]) -> str:
     """A count without the marks between its thousands. Other cells may show the decimal mark."""
     if not (found := re.fullmatch(r"\d{1,3}([,.'_\s])\d{3}(\1\d{3})*", cell)):
         return cell
@@ -86,20 +86,20 @@ def _ungrouped(cell: str, others: list[str]) -> str:
     return cell.replace(found[1], "")
 
 
-def _places(headings: list[str]) -> dict[str, int] | None:
+def _column_indices(headings: list[str]) -> dict[str, int] | None:
     """The point's kind comes first. None unless these head a curve."""
     words = [re.sub("[^a-z0-9]", "", heading.lower()) for heading in headings]
     found = {
         name: [place for place, word in enumerate(words) if re.fullmatch(pattern, word)]
-        for name, pattern in (POINTS | FIGURES).items()
+        for name, pattern in (POINT_HEADINGS | RESULT_HEADINGS).items()
     }
-    point = next((name for name in POINTS if found[name]), None)
-    has_rate = found["fer"] or found["ber"] or (found["frames"] and found["frame_errors"])
-    if not (point and has_rate):
+    point = next((name for name in POINT_HEADINGS if found[name]), None)
+    has_error_rate = found["fer"] or found["ber"] or (found["frames"] and found["frame_errors"])
+    if not (point and has_error_rate):
         return None
-    if twice := next((name for name in (point, *FIGURES) if len(found[name]) > 1), None):
+    if twice := next((name for name in (point, *RESULT_HEADINGS) if len(found[name]) > 1), None):
         raise InputError(f"two columns are headed {twice}; {named('columns')} chooses one")
-    return {name: found[name][0] for name in (point, *FIGURES) if found[name]}
+    return {name: found[name][0] for name in (point, *RESULT_HEADINGS) if found[name]}
 
 
 def _channel(text: str, kind: str, given: str | None) -> str:
@@ -132,21 +132,21 @@ def _modulation(text: str, channel: str, given: str | None) -> str:
 
 
 def _point(cells: list[str], places: dict[str, int]) -> dict[str, Any]:
-    row: dict[str, Any] = dict.fromkeys(["point", *FIGURES])
+    row: dict[str, Any] = dict.fromkeys(["point", *RESULT_HEADINGS])
     decimals = [cells[place] for name, place in places.items() if name not in COUNTS]
     for name, place in places.items():
-        if cells[place] in ("", "-") and name in FIGURES:
+        if cells[place] in ("", "-") and name in RESULT_HEADINGS:
             continue
-        cell = _ungrouped(cells[place], decimals) if name in COUNTS else cells[place]
-        value, is_rate = _number(cell), name in ("fer", "ber")
+        cell = _without_thousands_marks(cells[place], decimals) if name in COUNTS else cells[place]
+        value, is_error_rate = _number(cell), name in ("fer", "ber")
         if value is None or not math.isfinite(value):
             raise InputError(f"{cells[place][:40]!r} is not a number")
-        if name in FIGURES and not (
-            0 <= value <= 1 if is_rate else 0 <= value == int(value) < 2**63
+        if name in RESULT_HEADINGS and not (
+            0 <= value <= 1 if is_error_rate else 0 <= value == int(value) < 2**63
         ):
             raise InputError(f"{value:g} cannot be the {name.replace('_', ' ')}")
-        row[name if name in FIGURES else "point"] = (
-            value if is_rate or name in POINTS else int(value)
+        row[name if name in RESULT_HEADINGS else "point"] = (
+            value if is_error_rate or name in POINT_HEADINGS else int(value)
         )
     if row["frames"] and row["frame_errors"] is not None:
         if row["frame_errors"] > row["frames"]:
@@ -156,16 +156,16 @@ def _point(cells: list[str], places: dict[str, int]) -> dict[str, Any]:
     return row
 
 
-def _table(lines: list[str], columns: str | None) -> tuple[int, list[str], dict[str, int]]:
+def _heading_line(lines: list[str], columns: str | None) -> tuple[int, list[str], dict[str, int]]:
     """The number of the line after the headings, the headings, and their places."""
     if columns is not None:
-        if not (places := _places(headings := columns.split(","))):
+        if not (places := _column_indices(headings := columns.split(","))):
             raise OptionError("columns", "name a point and a rate, as in ebn0,fer")
         return 0, headings, places
     found = [
         (number, cells, places)
         for number, cells in enumerate(map(_cells, lines), 1)
-        if (places := _places(cells))
+        if (places := _column_indices(cells))
     ]
     if len(found) > 1:
         raise InputError(f"line {found[1][0]}: a second table starts; a file holds one curve")
@@ -179,7 +179,7 @@ def _table(lines: list[str], columns: str | None) -> tuple[int, list[str], dict[
 
 def _rows(text: str, options: CurveOptions) -> list[dict[str, Any]]:
     lines = [line[:10_000] for line in text.split("\n")]
-    start, headings, places = _table(lines, options.columns)
+    start, headings, places = _heading_line(lines, options.columns)
     kind, is_aff3ct = next(iter(places)), "|" in lines[start - 1]
     channel, prose = _channel(text, kind, options.channel), 0
     link = {"channel": channel, "modulation": _modulation(text, channel, options.modulation)}

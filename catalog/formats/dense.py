@@ -14,27 +14,27 @@ from catalog.core.code import Code
 from catalog.core.field import field_of
 from catalog.core.sparse import starts
 from catalog.formats import cells
-from catalog.formats.margins import Alphabet, body_of, size_line
-from catalog.formats.reading import Matrix, ReadOptions
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.margins import CellAlphabet, body_of, size_line
+from catalog.formats.reading import FileMatrix, ReadOptions
+from catalog.formats.text import LineError, TextLine, TextTable
 
 _BITS = re.compile("[01]+")
 _CELLS_AT_ONCE = 1 << 20
 
 
-def is_bit_strings(lines: list[Line]) -> bool:
+def is_bit_strings(lines: list[TextLine]) -> bool:
     return all(len(found := line.cells) == 1 and _BITS.fullmatch(found[0]) for line in lines)
 
 
-def read(table: Table, options: ReadOptions) -> Matrix:
+def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     q = field_of(options.q or 2).q
     table = _with_digits_apart(table, q)
     sizes = size_line(table, options, shifts=False)
-    grid, notes = body_of(table, options, Alphabet(False, q), sizes)
+    grid, notes = body_of(table, options, CellAlphabet(False, q), sizes)
     values = dict.fromkeys(grid.texts, 0)
     for text in grid.in_use():
         if not cells.is_empty(text):
-            value = cells.whole(text)
+            value = cells.as_integer(text)
             if value is None or not 0 <= value < q:
                 line = grid.line_of(text)
                 raise LineError(line.number, _not_an_element(line.integer(text), q))
@@ -44,21 +44,21 @@ def read(table: Table, options: ReadOptions) -> Matrix:
         _check_sizes(table, sizes, entries, q)
     if grid.height > grid.width:
         notes += ("it has more rows than columns, and was not transposed",)
-    return Matrix(compressed(entries), notes=notes, is_checked=True)
+    return FileMatrix(as_sparse(entries), notes=notes, is_checked=True)
 
 
-def _with_digits_apart(table: Table, q: int) -> Table:
+def _with_digits_apart(table: TextTable, q: int) -> TextTable:
     """Rows such as 110100, under a line of sizes or not."""
     start = int(len(table.lines) > 1 and len(table.lines[0].cells) == 2)
     rows = table.lines[start:]
     # No digit string is as short as one element of the field.
     if not is_bit_strings(rows) or max(len(line.cells[0]) for line in rows) <= len(str(q - 1)):
         return table
-    apart = [Line(line.number, "\t".join(line.cells[0])) for line in rows]
+    apart = [TextLine(line.number, "\t".join(line.cells[0])) for line in rows]
     return replace(table, lines=table.lines[:start] + apart, tabbed=True)
 
 
-def _check_sizes(table: Table, sizes: list[int], entries: np.ndarray, q: int) -> None:
+def _check_sizes(table: TextTable, sizes: list[int], entries: np.ndarray, q: int) -> None:
     line, (m, n) = table.lines[0].number, entries.shape
     if sorted(sizes[:2]) != sorted((m, n)):
         raise LineError(
@@ -75,7 +75,7 @@ def _not_an_element(value: Any, q: int) -> str:
     return f"the value {value} is outside 0 to {q - 1}; {remedy}{named('lifting')} reads shifts"
 
 
-def read_array(content: Matrix, options: ReadOptions) -> Matrix:
+def read_array(content: FileMatrix, options: ReadOptions) -> FileMatrix:
     """A file's array of numbers as H, with a hint where it seems to hold something else."""
     array, q = content.entries, field_of(content.q or options.q or 2).q
     values = array.data if sparse.issparse(array) else array
@@ -84,10 +84,10 @@ def read_array(content: Matrix, options: ReadOptions) -> Matrix:
         raise InputError(_not_an_element(values[wrong][0], q))
     if sparse.issparse(array):
         return content
-    return replace(content, entries=compressed(array.astype(np.uint8)), is_checked=True)
+    return replace(content, entries=as_sparse(array.astype(np.uint8)), is_checked=True)
 
 
-def compressed(entries: np.ndarray) -> sparse.csr_array:
+def as_sparse(entries: np.ndarray) -> sparse.csr_array:
     """Some rows at a time, since SciPy would hold two 64-bit indices for each entry."""
     m, n = entries.shape
     check_size(m, n, int(np.count_nonzero(entries)))

@@ -11,8 +11,8 @@ from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.core.code import Code
 from catalog.core.sparse import first_repeat
-from catalog.formats.reading import Matrix, ReadOptions, check_header, check_range
-from catalog.formats.text import LineError, Table
+from catalog.formats.reading import FileMatrix, ReadOptions, check_header, check_range
+from catalog.formats.text import LineError, TextTable
 from catalog.specifications.index import GROUP
 from catalog.specifications.matrices import from_addresses
 
@@ -20,14 +20,14 @@ from catalog.specifications.matrices import from_addresses
 MAX_DEGREE_SPREAD = 4
 
 
-def read(table: Table, options: ReadOptions) -> Matrix:
+def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     n, k = options.length, GROUP * len(table.lines)
     if n is None:
         raise OptionError("length", "a DVB address table needs the code length: 16200 or 64800")
     if n <= k or n % GROUP:
         raise OptionError("length", f"this table needs a multiple of {GROUP} over {k}, not {n}")
     m, step = n - k, (n - k) // GROUP
-    table.check_no_row_set_aside()
+    table.check_no_row_taken_for_prose()
     if table.shape and table.shape[0] != len(table.lines):
         raise table.ends_early(f"exactly the {table.shape[0]} lines that it states")
     rows = [line.integers() for line in table.lines]
@@ -48,14 +48,14 @@ def read(table: Table, options: ReadOptions) -> Matrix:
             "it anyway"
         )
     notes = ("each line starts with its count",) * is_counted
-    return Matrix(from_addresses(rows, k, m), 2, notes=notes)
+    return FileMatrix(from_addresses(rows, k, m), 2, notes=notes)
 
 
 def _is_counted(row: list[int]) -> bool:
     return 0 < row[0] < len(row) and not any(row[row[0] + 1 :])
 
 
-def _starts_with_counts(table: Table, rows: list[list[int]]) -> bool:
+def _starts_with_counts(table: TextTable, rows: list[list[int]]) -> bool:
     counted = list(map(_is_counted, rows))
     if not all(counted) and sum(counted) >= max(2, len(rows) / 2):
         line = table.lines[counted.index(False)]

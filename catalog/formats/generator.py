@@ -9,7 +9,7 @@ from catalog.base.errors import InputError
 from catalog.base.limits import MAX_DENSE_CELLS, check_size
 from catalog.core.code import Code
 from catalog.core.sparse import from_entries
-from catalog.formats.dense import compressed
+from catalog.formats.dense import as_sparse
 from catalog.link.encoder import Encoder, MessageFirstEncoder
 
 _WORDS_AT_ONCE = 256
@@ -20,7 +20,7 @@ def generator_of(code: Code) -> Code:
     if code.k == 0:
         raise InputError("the code holds only the zero word, so it has no generator matrix")
     _check_cells(code)
-    return _with_rows(code, _encoded_units(Encoder(code)))
+    return _with_rows(code, _encoded_unit_vectors(Encoder(code)))
 
 
 def parity_checks_of(generator: Code) -> Code:
@@ -32,7 +32,7 @@ def parity_checks_of(generator: Code) -> Code:
         mirrored = Code.from_matrix(
             generator.rows[:, ::-1], q=generator.q, polynomial=generator.polynomial
         )
-        rows = _encoded_units(MessageFirstEncoder(mirrored))[::-1, ::-1]
+        rows = _encoded_unit_vectors(MessageFirstEncoder(mirrored))[::-1, ::-1]
         rows.sort_indices()
     if rows is None:
         raise InputError(
@@ -54,13 +54,13 @@ def _with_rows(code: Code, rows: sparse.csr_array) -> Code:
     return replace(code, rows=rows, declared_circulant=None)
 
 
-def _encoded_units(encoder: Encoder) -> sparse.csr_array:
+def _encoded_unit_vectors(encoder: Encoder) -> sparse.csr_array:
     k = len(encoder.information_positions)
     words = np.empty((k, encoder.code.n), np.uint8)
     for first in range(0, k, _WORDS_AT_ONCE):
         units = np.eye(min(_WORDS_AT_ONCE, k - first), k, first, np.uint8)
         words[first : first + _WORDS_AT_ONCE] = encoder.encode(units)
-    return compressed(words)
+    return as_sparse(words)
 
 
 def _from_unit_columns(generator: Code) -> sparse.csr_array | None:

@@ -12,7 +12,7 @@ from catalog.base.errors import InputError
 from catalog.base.limits import MAX_DENSE_CELLS
 from catalog.formats import cells
 from catalog.formats.separators import COMMA_SUM, Splitter
-from catalog.formats.text import Line, LineError
+from catalog.formats.text import LineError, TextLine
 
 _DECIMAL = re.compile(r"(-?\d++),0++")
 _SURELY_DECIMAL = re.compile(r"(?:0|-\d++),0++|\d++,00++")
@@ -52,12 +52,12 @@ class Grid:
         used[self.cells] = True
         return [text for text, is_used in zip(self.texts, used.tolist(), strict=True) if is_used]
 
-    def line_of(self, text: str) -> Line:
+    def line_of(self, text: str) -> TextLine:
         """The first that has such a cell."""
-        return Line(int(self.lines[self.where(text.__eq__).any(axis=1).argmax()]), text)
+        return TextLine(int(self.lines[self.where(text.__eq__).any(axis=1).argmax()]), text)
 
 
-class _Index(dict[str, int]):
+class _TextIndex(dict[str, int]):
     """Numbers each distinct text, less its padding and quotes. A blank is 0."""
 
     def __init__(self) -> None:
@@ -68,9 +68,9 @@ class _Index(dict[str, int]):
         return self[cell]
 
 
-def rectangle(lines: list[Line], split: Splitter, is_zero: Callable[[str], bool]) -> Grid:
+def grid_of(lines: list[TextLine], split: Splitter, is_zero: Callable[[str], bool]) -> Grid:
     """`is_zero` tells the number that stands for an empty place, where a file writes one."""
-    index, rows, count = _Index(), [], 0
+    index, rows, count = _TextIndex(), [], 0
     for line in lines:
         row = list(map(index.__getitem__, split(line)))
         rows.append(np.array(row, np.min_scalar_type(len(index.texts))))
@@ -87,12 +87,12 @@ def rectangle(lines: list[Line], split: Splitter, is_zero: Callable[[str], bool]
             np.trim_zeros(row, "b").size > np.count_nonzero(row) for row in rows
         ):
             filled = rows
-        _check_even(lines, [len(row) for row in filled])
+        _check_equal_widths(lines, [len(row) for row in filled])
         rows = filled
     return Grid(texts, np.stack(rows), np.array([line.number for line in lines]))
 
 
-def _check_even(lines: list[Line], widths: list[int]) -> None:
+def _check_equal_widths(lines: list[TextLine], widths: list[int]) -> None:
     usual = Counter(widths).most_common(1)[0][0]
     for line, width in zip(lines, widths, strict=True):
         if width != usual:
@@ -102,7 +102,7 @@ def _check_even(lines: list[Line], widths: list[int]) -> None:
             )
 
 
-def with_commas_settled(grid: Grid, sums_are_possible: bool) -> Grid:
+def with_commas_resolved(grid: Grid, sums_are_possible: bool) -> Grid:
     """A comma inside a cell is a decimal point, as in 1,0, or it joins the shifts of a sum."""
     used = grid.in_use()
     with_comma = [text for text in used if COMMA_SUM.fullmatch(text)]

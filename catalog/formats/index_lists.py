@@ -10,15 +10,21 @@ import numpy as np
 
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
-from catalog.formats.reading import Matrix, ReadOptions, check_header, check_range, checked_entries
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.reading import (
+    FileMatrix,
+    ReadOptions,
+    check_header,
+    check_range,
+    checked_entries,
+)
+from catalog.formats.text import LineError, TextLine, TextTable
 
 _COLUMN_TITLE = re.compile(r"(?:col(?:umn)?|var(?:iable)?|vn?|symbol|bit)s?(?:_\w+)?", re.I)
 
 
-def read_rows(table: Table, options: ReadOptions) -> Matrix:
+def read_rows(table: TextTable, options: ReadOptions) -> FileMatrix:
     _refuse_left_headings(options)
-    table.check_no_row_set_aside()
+    table.check_no_row_taken_for_prose()
     rows = [line.integers() for line in table.lines]
     sizes = rows.pop(0) if _has_size_line(table, rows, options) else None
     lines = table.lines[bool(sizes) :]
@@ -35,11 +41,11 @@ def read_rows(table: Table, options: ReadOptions) -> Matrix:
     return _matrix(table, options, (len(rows), n), start, owners + start, columns, where)
 
 
-def _has_size_line(table: Table, rows: list[list[int]], options: ReadOptions) -> bool:
+def _has_size_line(table: TextTable, rows: list[list[int]], options: ReadOptions) -> bool:
     first, *rest = rows
     if options.headings == "top" and (len(first) != 2 or not rest):
         raise OptionError("headings", "the first line is not two sizes, with rows below it")
-    if options.headings or table.framed or len(first) != 2 or not rest:
+    if options.headings or table.is_enclosed or len(first) != 2 or not rest:
         return options.headings == "top"
     if max(first) < max(map(max, rest)):
         return False
@@ -47,10 +53,10 @@ def _has_size_line(table: Table, rows: list[list[int]], options: ReadOptions) ->
     is_unlike_rows = falls_alone or min(map(len, rest)) > 2
     if is_unlike_rows == (len(rest) in first):
         return is_unlike_rows
-    raise _doubt(table.lines[0], "a row, or the sizes")
+    raise _ambiguity_error(table.lines[0], "a row, or the sizes")
 
 
-def _doubt(line: Line, choice: str) -> OptionError:
+def _ambiguity_error(line: TextLine, choice: str) -> OptionError:
     return OptionError(
         "headings",
         f"line {line.number} could be {choice}; give {named('headings', 'none')} or "
@@ -73,11 +79,13 @@ def _without_padding(
         return unpadded if options.count_from else rows, options.count_from
     if unpadded == rows or any(0 in row for row in unpadded):
         return rows, None
-    is_level = len(set(map(len, rows))) == 1
+    is_equally_wide = len(set(map(len, rows))) == 1
     repeats = any(row.count(0) > 1 for row in rows)
-    if repeats or (is_level and all(row == sorted(row) for row in unpadded) and len(rows[0]) > 2):
+    if repeats or (
+        is_equally_wide and all(row == sorted(row) for row in unpadded) and len(rows[0]) > 2
+    ):
         return unpadded, 1
-    if not is_level:
+    if not is_equally_wide:
         return rows, 0
     raise OptionError("count_from", "a 0 at the end of a row could be padding or a column")
 
@@ -97,16 +105,16 @@ def _first_index(indices: np.ndarray, start: int | None, options: ReadOptions) -
     return max(lowest, 0) if start is None else start
 
 
-def read_edges(table: Table, options: ReadOptions) -> Matrix:
+def read_edges(table: TextTable, options: ReadOptions) -> FileMatrix:
     _refuse_left_headings(options)
     width = table.widths[-1]
-    table.check_no_row_set_aside()
+    table.check_no_row_taken_for_prose()
     sizes = table.lines[0].integers() if _has_edge_header(table, options) else None
     body = replace(table, lines=table.lines[bool(sizes) :])
     for line, found in zip(body.lines, body.widths, strict=True):
         if found != width or width not in (2, 3):
             line.integers(width if width == 3 else 2, "a row and a column, then any label")
-    values, where = (array.reshape(-1, width) for array in body.stream)
+    values, where = (array.reshape(-1, width) for array in body.numbers_and_lines)
     if sizes and len(sizes) == 3 and sizes[2] != len(values):
         raise LineError(
             table.lines[0].number, f"it announces {sizes[2]} entries, but {len(values)} follow"
@@ -125,15 +133,15 @@ def read_edges(table: Table, options: ReadOptions) -> Matrix:
     return replace(matrix, notes=matrix.notes + ("each line gives its column first",) * swapped)
 
 
-def _has_edge_header(table: Table, options: ReadOptions) -> bool:
+def _has_edge_header(table: TextTable, options: ReadOptions) -> bool:
     widths = table.widths
     if len(widths) < 2 or widths[0] not in (2, 3) or options.headings == "none":
         return False
     if options.headings == "top" or widths[0] != widths[1]:
         return True
-    if table.framed or len(set(widths)) > 1:
+    if table.is_enclosed or len(set(widths)) > 1:
         return False
-    first, *rest = table.stream[0].reshape(len(widths), -1).tolist()
+    first, *rest = table.numbers_and_lines[0].reshape(len(widths), -1).tolist()
     largest = [max(edge[side] for edge in rest) for side in (0, 1)]
     if any(size < index for size, index in zip(sorted(first[:2]), sorted(largest), strict=True)):
         return False
@@ -144,11 +152,11 @@ def _has_edge_header(table: Table, options: ReadOptions) -> bool:
             return False
     elif first in rest or sorted(first) == sorted(index + 1 for index in largest):
         return True
-    raise _doubt(table.lines[0], "an entry, or the sizes")
+    raise _ambiguity_error(table.lines[0], "an entry, or the sizes")
 
 
 def _matrix(
-    table: Table,
+    table: TextTable,
     options: ReadOptions,
     shape: tuple[int, int | None],
     start: int,
@@ -156,7 +164,7 @@ def _matrix(
     columns: np.ndarray,
     lines: np.ndarray,
     labels: np.ndarray | None = None,
-) -> Matrix:
+) -> FileMatrix:
     m, n = shape
     notes = [f"indices count from {start}"]
     if n is not None and options.length not in (None, n):
@@ -179,4 +187,4 @@ def _matrix(
     values = 1 if labels is None else labels
     notes += ["it has more rows than columns, and was not transposed"] * (m > n)
     entries = checked_entries((m, n), rows + 1 - start, columns + 1 - start, lines, values)
-    return Matrix(entries, notes=tuple(notes))
+    return FileMatrix(entries, notes=tuple(notes))

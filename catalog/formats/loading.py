@@ -27,13 +27,13 @@ from catalog.formats import (
     shift_matrix,
 )
 from catalog.formats.generator import parity_checks_of
-from catalog.formats.reading import GENERATOR_REMARK, Matrix, ReadOptions, parse_ranges
+from catalog.formats.reading import GENERATOR_REMARK, FileMatrix, ReadOptions, parse_ranges
 from catalog.formats.sources import archives
 from catalog.formats.sources.content import container_of, content_of
-from catalog.formats.text import Line, Table
+from catalog.formats.text import TextLine, TextTable
 from catalog.specifications.matrices import likenesses
 
-TABLE_READERS: dict[str, Callable[[Table, ReadOptions], Matrix]] = {
+TABLE_READERS: dict[str, Callable[[TextTable, ReadOptions], FileMatrix]] = {
     "alist": alist.read_binary,
     "nb-alist": alist.read_labelled,
     "qc": shift_matrix.read,
@@ -116,7 +116,7 @@ def _form_of(entries: Any, container: str | None, options: ReadOptions) -> str:
         return "pchk"
     if asked == "csv" and options.lifting:
         return "qc"
-    if not isinstance(entries, Table):
+    if not isinstance(entries, TextTable):
         return asked or ("qc" if options.lifting else "dvb" if options.length else "dense")
     if asked == "alist" and len(entries.lines[0].cells) == 3:
         return "nb-alist"
@@ -132,19 +132,19 @@ def _check_options_apply(form: str, container: str | None, options: ReadOptions)
         raise OptionError("variable", "a .pchk file has no variables")
 
 
-def _matrix_of(content: Matrix, form: str, options: ReadOptions) -> Matrix:
+def _matrix_of(content: FileMatrix, form: str, options: ReadOptions) -> FileMatrix:
     table = content.entries
-    if not isinstance(table, Table):
+    if not isinstance(table, TextTable):
         is_whole = form in ("dense", "csv", "pchk") and options.headings in (None, "none")
         if is_whole or (form == "edges" and sparse.issparse(table) and _asks_nothing(options)):
             return dense.read_array(content, options)
         table = _as_table(table, form, options)
     if form not in _GRIDS:
-        table.check_no_stray()
-    if table.doubt and options.format is None and form != "dvb":
-        raise InputError(f"{table.doubt}; {named('format', form)} reads it as it stands")
+        table.check_no_prose_among_numbers()
+    if table.ambiguity and options.format is None and form != "dvb":
+        raise InputError(f"{table.ambiguity}; {named('format', form)} reads it as it stands")
     matrix = TABLE_READERS[form](table, options)
-    if table.says(GENERATOR_REMARK) and not options.generator:
+    if table.has_comment(GENERATOR_REMARK) and not options.generator:
         raise InputError(f"it holds a generator matrix, not H; give {named('generator', True)}")
     skipped = (f"skipped {len(table.prose)} line(s) of text",) * bool(table.prose)
     return replace(matrix, notes=(*content.notes, *matrix.notes, *skipped))
@@ -154,7 +154,7 @@ def _asks_nothing(options: ReadOptions) -> bool:
     return all(getattr(options, option) is None for option in _APPLIES_TO)
 
 
-def _as_table(array: Any, form: str, options: ReadOptions) -> Table:
+def _as_table(array: Any, form: str, options: ReadOptions) -> TextTable:
     if sparse.issparse(array):
         if form != "qc":
             raise InputError(f"it holds a sparse matrix, which is H itself and not a {form} table")
@@ -165,11 +165,11 @@ def _as_table(array: Any, form: str, options: ReadOptions) -> Table:
             raise InputError(f"it has more cells than the limit of {MAX_DENSE_CELLS:,}")
         array = array.toarray()
     rows = enumerate(np.asarray(array), 1)
-    lines = [Line(number, "\t".join(map(str, row.tolist()))) for number, row in rows]
-    return Table(lines, tabbed=True, framed=True)
+    lines = [TextLine(number, "\t".join(map(str, row.tolist()))) for number, row in rows]
+    return TextTable(lines, tabbed=True, is_enclosed=True)
 
 
-def _as_code(matrix: Matrix, options: ReadOptions) -> tuple[Code, tuple[str, ...]]:
+def _as_code(matrix: FileMatrix, options: ReadOptions) -> tuple[Code, tuple[str, ...]]:
     if matrix.q and options.q not in (None, matrix.q):
         raise OptionError("q", f"the file is over GF({matrix.q}), not GF({options.q})")
     given = options.punctured

@@ -16,16 +16,16 @@ import numpy as np
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.formats import cells, separators
-from catalog.formats.grid import Grid, rectangle, with_commas_settled
+from catalog.formats.grid import Grid, grid_of, with_commas_resolved
 from catalog.formats.reading import ReadOptions
-from catalog.formats.text import Line, LineError, Table, not_a_row
+from catalog.formats.text import LineError, TextLine, TextTable, not_a_row
 
 _INDEX_TITLE = re.compile(r"|#|i|j|r|no\.?|idx|id|index|rows?|checks?|unnamed: 0|.*[\\/].*", re.I)
 _SIZE_IN_WORDS = re.compile(r"(?<![\d.])(\d{1,9})(?: rows)? ?(?:x|×|by) ?(\d{1,9})\b")
 _SERIES = re.compile(r"(\D*+)(\d{1,9})(\D*+)")
 
 
-class Alphabet(NamedTuple):
+class CellAlphabet(NamedTuple):
     """What the cells hold: shifts or field elements, below `size` if that is known."""
 
     shifts: bool
@@ -33,11 +33,11 @@ class Alphabet(NamedTuple):
 
     def is_zero(self, text: str) -> bool:
         """Whether this is the number that marks an empty place."""
-        value = cells.whole(text)
+        value = cells.as_integer(text)
         return value is not None and (value < 0 if self.shifts else value == 0)
 
     def excludes(self, count: list[str]) -> bool:
-        return self.size is not None and (cells.whole(count[-1]) or 0) >= self.size
+        return self.size is not None and (cells.as_integer(count[-1]) or 0) >= self.size
 
     def rarely_counts(self, length: int) -> bool:
         """Whether so many cells would hardly count up by chance."""
@@ -45,41 +45,45 @@ class Alphabet(NamedTuple):
         return (length >= 3 or is_unlikely) if self.shifts else length >= 3 and is_unlikely
 
 
-class Body(NamedTuple):
+class TableBody(NamedTuple):
     grid: Grid
     notes: tuple[str, ...]
 
 
-def size_line(table: Table, options: ReadOptions, shifts: bool) -> list[int] | None:
+def size_line(table: TextTable, options: ReadOptions, shifts: bool) -> list[int] | None:
     """The two or three sizes on the first line, if that is what the line holds."""
     first, *rest = table.lines
-    sizes = [cells.whole(cell) or 0 for cell in first.cells]
+    sizes = [cells.as_integer(cell) or 0 for cell in first.cells]
     if len(sizes) not in (2, 3) or min(sizes) < 1:
         return None
     if not rest:
         return sizes if shifts and len(sizes) == 3 and options.lifting is None else None
     split = separators.splitter(table, rest)
-    rows = [[bool(cell.strip()) for cell in split(line)] for line in rest[: separators.SAMPLE]]
+    rows = [
+        [bool(cell.strip()) for cell in split(line)] for line in rest[: separators.SAMPLE_LINES]
+    ]
     fields = [bool(cell.strip()) for cell in split(first)]
-    level = [row for row in rows if len(row) == len(fields)]
-    if level and any(fields) and np.ptp(np.flatnonzero(fields)) >= len(sizes):
+    equally_wide = [row for row in rows if len(row) == len(fields)]
+    if equally_wide and any(fields) and np.ptp(np.flatnonzero(fields)) >= len(sizes):
         return None
-    if is_level := 2 * len(level) > len(rows):
-        used = np.flatnonzero(np.any([fields, *level], axis=0))
+    if is_equally_wide := 2 * len(equally_wide) > len(rows):
+        used = np.flatnonzero(np.any([fields, *equally_wide], axis=0))
         width = used[-1] + 1 - used[0] if len(used) > len(sizes) else len(used)
         if not all(fields[used[0] : used[0] + len(sizes)]):
             return None
     else:
         width = Counter(map(sum, rows)).most_common(1)[0][0]
         width = max(width, *map(len, rows)) if len(set(map(tuple, rows))) > 1 else width
-    if is_level or width == len(sizes):
-        return None if table.framed else _sizes_like_a_row(table, options, shifts, sizes, width)
+    if is_equally_wide or width == len(sizes):
+        return (
+            None if table.is_enclosed else _sizes_like_a_row(table, options, shifts, sizes, width)
+        )
     numbers_columns = width == len(sizes) + 1 and cells.counts_up(first.cells)
     return None if numbers_columns and width not in sizes[:2] else sizes
 
 
 def _sizes_like_a_row(
-    table: Table, options: ReadOptions, shifts: bool, sizes: list[int], width: int
+    table: TextTable, options: ReadOptions, shifts: bool, sizes: list[int], width: int
 ) -> list[int] | None:
     """A first line as wide as the others, perhaps by ending in blanks, is sizes if they fit."""
     below = len(table.lines) - 1
@@ -92,8 +96,8 @@ def _sizes_like_a_row(
     fits = sorted(sizes) == sorted((below, width))
     if fits and width > 2:
         return None if options.headings == "none" else sizes
-    is_doubtful = (fits and shifts) or (width > 2 and width in sizes)
-    if is_doubtful and options.headings is None:
+    is_ambiguous = (fits and shifts) or (width > 2 and width in sizes)
+    if is_ambiguous and options.headings is None:
         raise OptionError(
             "headings",
             f"line {table.lines[0].number} could be a row, or the sizes; give "
@@ -103,50 +107,52 @@ def _sizes_like_a_row(
 
 
 def body_of(
-    table: Table, options: ReadOptions, alphabet: Alphabet, sizes: list[int] | None
-) -> Body:
+    table: TextTable, options: ReadOptions, alphabet: CellAlphabet, sizes: list[int] | None
+) -> TableBody:
     """The matrix in a table whose first line, if `sizes` are given, is the one that holds them."""
     lines = table.lines[1:] if sizes else table.lines
     if not lines:
         raise table.ends_early("its rows")
     table = replace(table, lines=lines)
-    table.check_no_stray()
+    table.check_no_prose_among_numbers()
     split = separators.splitter(table, lines)
-    grid = rectangle(lines, _with_corner(lines, split, table.framed), alphabet.is_zero)
+    grid = grid_of(lines, _with_blank_corner(lines, split, table.is_enclosed), alphabet.is_zero)
     notes: tuple[str, ...] = ()
-    if table.framed:
+    if table.is_enclosed:
         if options.headings not in (None, "none"):
-            grid, notes = _cut(grid, *_stated_headings(grid, options, None))
+            grid, notes = _without_headings(grid, *_stated_headings(grid, options, None))
     else:
         heading = _heading_above(table, split, grid.width)
         if not sizes:
-            table.check_no_row_set_aside(heading.line if heading else None)
+            table.check_no_row_taken_for_prose(heading.line if heading else None)
             if not grid.cells[1:, grid.cells.any(axis=0)].all():
-                _check_no_sparse_row_set_aside(table, split, grid.width, heading)
+                _check_no_sparse_row_taken_for_prose(table, split, grid.width, heading)
         is_counted = grid.width in (sizes or [])[:2] or bool(heading and heading.is_series)
         padded, grid = grid, _without_padding(grid, table, alphabet, is_counted, bool(sizes))
         blanks = padded.width - grid.width + len(table.blank_rows)
         if options.headings:
-            grid, notes = _cut(grid, *_stated_headings(grid, options, heading))
+            grid, notes = _without_headings(grid, *_stated_headings(grid, options, heading))
         else:
-            grid, notes = _cut(grid, *_found_headings(grid, heading, alphabet, bool(sizes)))
+            grid, notes = _without_headings(
+                grid, *_found_headings(grid, heading, alphabet, bool(sizes))
+            )
         notes += (f"skipped {blanks} blank row(s) or column(s)",) * bool(blanks)
-    grid = with_commas_settled(grid, alphabet.shifts)
+    grid = with_commas_resolved(grid, alphabet.shifts)
     _check_empty_places(grid, table, options, alphabet)
     _check_stated_shape(grid, table)
-    return Body(grid, notes)
+    return TableBody(grid, notes)
 
 
-def _with_corner(
-    lines: list[Line], split: separators.Splitter, framed: bool
+def _with_blank_corner(
+    lines: list[TextLine], split: separators.Splitter, is_enclosed: bool
 ) -> separators.Splitter:
     """A printed data frame has nothing above its row numbers, not even a separator."""
-    if framed or len(lines) < 2:
+    if is_enclosed or len(lines) < 2:
         return split
     top = [cell.strip() for cell in split(lines[0])]
     if len(top) < 2 or not cells.counts_up(top):
         return split
-    below = [split(line) for line in lines[1 : separators.SAMPLE]]
+    below = [split(line) for line in lines[1 : separators.SAMPLE_LINES]]
     left = [row[0].strip() for row in below if len(row) == len(top) + 1]
     if len(left) < len(below) or not (cells.counts_up(left) or _are_names(left)):
         return split
@@ -156,12 +162,12 @@ def _with_corner(
 class _Heading(NamedTuple):
     """A line of column names, and what they say of the first column."""
 
-    line: Line
+    line: TextLine
     is_series: bool
     numbers_rows: bool | None
 
 
-def _heading_above(table: Table, split: separators.Splitter, width: int) -> _Heading | None:
+def _heading_above(table: TextTable, split: separators.Splitter, width: int) -> _Heading | None:
     above = [line for line in table.prose if line.number < table.lines[0].number]
     if not above:
         return None
@@ -185,7 +191,7 @@ def _heading_above(table: Table, split: separators.Splitter, width: int) -> _Hea
     return _Heading(line, is_series and len(names) == width, True if numbers_rows else None)
 
 
-def _check_order(line: Line, names: list[str]) -> None:
+def _check_order(line: TextLine, names: list[str]) -> None:
     """Columns are read as they stand, which would be wrong if their names were shuffled."""
     numbers = [found for name in names if (found := _SERIES.fullmatch(name))]
     is_one_series = len({found[1] for found in numbers}) == 1 and len(numbers) > len(names) - 2
@@ -213,8 +219,8 @@ def _is_series(names: list[str]) -> bool:
     return len(parts) == len(names) and len(stems) == 1 and cells.counts_up([p[2] for p in parts])
 
 
-def _check_no_sparse_row_set_aside(
-    table: Table, split: separators.Splitter, width: int, heading: _Heading | None
+def _check_no_sparse_row_taken_for_prose(
+    table: TextTable, split: separators.Splitter, width: int, heading: _Heading | None
 ) -> None:
     """Among blanks a row may have few cells, so that one bad cell makes it look like prose."""
     neighbours = (table.lines[0].number - 1, table.lines[-1].number + 1)
@@ -228,7 +234,11 @@ def _check_no_sparse_row_set_aside(
 
 
 def _without_padding(
-    grid: Grid, table: Table, alphabet: Alphabet, columns_are_counted: bool, rows_are_counted: bool
+    grid: Grid,
+    table: TextTable,
+    alphabet: CellAlphabet,
+    columns_are_counted: bool,
+    rows_are_counted: bool,
 ) -> Grid:
     """Wholly blank rows and columns are padding, unless blanks are how the file writes nothing."""
     filled = grid.cells != 0
@@ -255,7 +265,7 @@ def _without_padding(
     )
 
 
-def _check_no_blank_row(table: Table) -> None:
+def _check_no_blank_row(table: TextTable) -> None:
     first, last = table.lines[0].number, table.lines[-1].number
     start = first if table.prose and table.prose[0].number < first else 0
     is_closed = bool(table.prose) and table.prose[-1].number > last
@@ -278,7 +288,7 @@ def _stated_headings(
 
 
 def _found_headings(
-    grid: Grid, heading: _Heading | None, alphabet: Alphabet, is_sized: bool
+    grid: Grid, heading: _Heading | None, alphabet: CellAlphabet, is_sized: bool
 ) -> tuple[bool, bool]:
     """Whether the top row and the left column only label the others."""
     if grid.width < 2:
@@ -286,36 +296,44 @@ def _found_headings(
     top, left = grid.row(0), grid.column(0)
     if heading and heading.numbers_rows is not None:
         if heading.numbers_rows and not (cells.counts_up(left) or _are_names(left)):
-            raise _doubt(grid, "the headings announce row numbers, which do not count up", "left")
+            raise _ambiguity_error(
+                grid, "the headings announce row numbers, which do not count up", "left"
+            )
         return False, heading.numbers_rows
     if grid.height > 1 and cells.counts_up(top[1:]) and (not top[0] or cells.is_word(top[0])):
         is_labelled = cells.counts_up(left[1:]) or _are_names(left[1:])
         if is_labelled and (grid.width > 3 or grid.cells[1:].all()):
             return True, True
         if (grid.width > 3 and alphabet.rarely_counts(grid.width - 1)) or alphabet.excludes(top):
-            raise _doubt(grid, "the top row counts the columns, but no column the rows", "both")
+            raise _ambiguity_error(
+                grid, "the top row counts the columns, but no column the rows", "both"
+            )
     if grid.height > 1 and _are_names(left):
         return False, True
     is_named = heading is not None and heading.is_series
-    has_top = grid.height > 1 and not is_named and _labels(grid, top, alphabet, is_sized, "top")
+    has_top = grid.height > 1 and not is_named and _is_heading(grid, top, alphabet, is_sized, "top")
     left = left[has_top:]
     if alphabet.size == 2 and not alphabet.shifts and grid.width <= len(left):
         return has_top, False
-    return has_top, _labels(grid, left, alphabet, is_sized, "both" if has_top else "left")
+    return has_top, _is_heading(grid, left, alphabet, is_sized, "both" if has_top else "left")
 
 
-def _labels(grid: Grid, edge: list[str], alphabet: Alphabet, is_sized: bool, side: str) -> bool:
-    if len(edge) < 2 + (side == "top") or not cells.counts_up(edge):
+def _is_heading(
+    grid: Grid, border: list[str], alphabet: CellAlphabet, is_sized: bool, side: str
+) -> bool:
+    if len(border) < 2 + (side == "top") or not cells.counts_up(border):
         return False
-    if len(edge) > 2 and alphabet.excludes(edge):
+    if len(border) > 2 and alphabet.excludes(border):
         return True
-    if is_sized or not (alphabet.rarely_counts(len(edge)) or (side == "top" and len(edge) > 3)):
+    if is_sized or not (alphabet.rarely_counts(len(border)) or (side == "top" and len(border) > 3)):
         return False
     which = "first row" if side == "top" else "first column"
-    raise _doubt(grid, f"the {which} counts {', '.join(edge[:3])}, ... as headings would", side)
+    raise _ambiguity_error(
+        grid, f"the {which} counts {', '.join(border[:3])}, ... as headings would", side
+    )
 
 
-def _doubt(grid: Grid, problem: str, side: str) -> OptionError:
+def _ambiguity_error(grid: Grid, problem: str, side: str) -> OptionError:
     return OptionError(
         "headings",
         f"line {grid.lines[0]}: {problem}; say where the headings are, as with "
@@ -323,25 +341,27 @@ def _doubt(grid: Grid, problem: str, side: str) -> OptionError:
     )
 
 
-def _cut(grid: Grid, top: bool, left: bool) -> Body:
+def _without_headings(grid: Grid, top: bool, left: bool) -> TableBody:
     if grid.height <= top or grid.width <= left:
         raise OptionError("headings", "nothing is left without them")
     notes = ["skipped the top row, as headings"] * top
     notes += ["skipped the left column, as row labels"] * left
-    return Body(grid.part(slice(int(top), None), slice(int(left), None)), tuple(notes))
+    return TableBody(grid.part(slice(int(top), None), slice(int(left), None)), tuple(notes))
 
 
-def _check_empty_places(grid: Grid, table: Table, options: ReadOptions, alphabet: Alphabet) -> None:
+def _check_empty_places(
+    grid: Grid, table: TextTable, options: ReadOptions, alphabet: CellAlphabet
+) -> None:
     used = grid.in_use()
     zeros = list(filter(alphabet.is_zero, used))
     # Beside shifts, only a blank could be a lost cell. Beside zeros, any mark suggests shifts.
-    is_doubtful: Callable[[str], bool] = "".__eq__ if alphabet.shifts else cells.is_empty
-    doubtful = list(filter(is_doubtful, used))
-    if zeros and doubtful and options.format is None:
-        cell = repr(doubtful[0]) if doubtful[0] else "blank"
+    is_ambiguous: Callable[[str], bool] = "".__eq__ if alphabet.shifts else cells.is_empty
+    ambiguous = list(filter(is_ambiguous, used))
+    if zeros and ambiguous and options.format is None:
+        cell = repr(ambiguous[0]) if ambiguous[0] else "blank"
         remedy = named("format", "qc" if alphabet.shifts else "dense")
         raise LineError(
-            grid.line_of(doubtful[0]).number,
+            grid.line_of(ambiguous[0]).number,
             f"a cell is {cell} where others say {zeros[0]}; fill it in, or give {remedy} to "
             f"read it as {zeros[0]}"
             + f", or {named('lifting')} for shifts"
@@ -351,7 +371,7 @@ def _check_empty_places(grid: Grid, table: Table, options: ReadOptions, alphabet
         separators.check_no_unmarked_gaps(table.lines, len(table.lines[-1].cells))
 
 
-def _check_stated_shape(grid: Grid, table: Table) -> None:
+def _check_stated_shape(grid: Grid, table: TextTable) -> None:
     stated, words = table.shape, [line.text for line in table.prose] + table.comments
     if stated is None:
         # A title may speak of another matrix, so it counts only if the columns are this one's.

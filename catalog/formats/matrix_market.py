@@ -9,7 +9,7 @@ from catalog.base.errors import InputError
 from catalog.core.code import Code
 from catalog.formats.reading import (
     GENERATOR_REMARK,
-    Matrix,
+    FileMatrix,
     ReadOptions,
     as_ranges,
     check_header,
@@ -17,19 +17,19 @@ from catalog.formats.reading import (
     checked_entries,
     parse_ranges,
 )
-from catalog.formats.text import LineError, Table
+from catalog.formats.text import LineError, TextTable
 
 _REMARK = re.compile(
     r"\s*ldpc-catalog q=(\d{1,3}) polynomial=(\d{1,3}) punctured=([\d,]*)(?: sent=([\d,-]+))?\s*"
 )
 
 
-def banner(table: Table) -> list[str] | None:
+def banner(table: TextTable) -> list[str] | None:
     words = (re.findall(r"[a-z-]+", comment.lower()) for comment in table.comments)
     return next((found for found in words if found[:1] == ["matrixmarket"]), None)
 
 
-def read(table: Table, options: ReadOptions) -> Matrix:
+def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     # SciPy's reader adds repeated entries together and cannot say which line is at fault.
     kind = banner(table) or ["coordinate"]
     if {"complex", "hermitian", "skew-symmetric"} & set(kind) or {"array", "symmetric"} <= set(
@@ -48,7 +48,9 @@ def read(table: Table, options: ReadOptions) -> Matrix:
         raise table.ends_early(f"all {entries} entries")
     if len(lines) > entries:
         raise LineError(lines[entries].number, f"the header announces only {entries} entries")
-    cells, where = (array[len(header.cells) :].reshape(-1, width) for array in table.stream)
+    cells, where = (
+        array[len(header.cells) :].reshape(-1, width) for array in table.numbers_and_lines
+    )
     columns, rows = np.indices((n, m)).reshape(2, -1) + 1 if dense else (cells[:, 1], cells[:, 0])
     labels = np.ones_like(rows) if width == 2 else cells[:, -1]
     remark = next(filter(None, map(_REMARK.fullmatch, table.comments)), None)
@@ -60,8 +62,8 @@ def read(table: Table, options: ReadOptions) -> Matrix:
     matrix = checked_entries((m, n), *listed)
     if remark:
         sent = parse_ranges(remark[4]) if remark[4] else None
-        return Matrix(matrix, q, int(remark[2]), tuple(parse_ranges(remark[3])), sent=sent)
-    return Matrix(matrix)
+        return FileMatrix(matrix, q, int(remark[2]), tuple(parse_ranges(remark[3])), sent=sent)
+    return FileMatrix(matrix)
 
 
 def write(code: Code, generator: bool = False) -> bytes:

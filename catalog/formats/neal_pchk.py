@@ -7,13 +7,13 @@ import numpy as np
 
 from catalog.base.errors import InputError
 from catalog.base.limits import check_size
-from catalog.formats.reading import Matrix, ReadOptions, checked_entries
+from catalog.formats.reading import FileMatrix, ReadOptions, checked_entries
 from catalog.formats.text import LineError
 
 MARK = b"\x80P\0\0"
 
 
-def read(data: bytes, options: ReadOptions) -> Matrix:
+def read(data: bytes, options: ReadOptions) -> FileMatrix:
     if not data.startswith(MARK):
         raise InputError("it does not start with the mark of a .pchk file")
     if len(data) % 4 or len(data) < 16 or data[-4:] != bytes(4):
@@ -25,6 +25,8 @@ def read(data: bytes, options: ReadOptions) -> Matrix:
     rows = -body[np.maximum.accumulate(np.where(body < 0, place, 0))]
     entry = body >= 0
     try:
-        return Matrix(checked_entries((m, n), rows[entry], body[entry], 4 * place[entry] + 12), 2)
+        return FileMatrix(
+            checked_entries((m, n), rows[entry], body[entry], 4 * place[entry] + 12), 2
+        )
     except LineError as error:
         raise InputError("byte {}: {}".format(*error.args)) from None

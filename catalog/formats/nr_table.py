@@ -2,9 +2,9 @@
 
 from catalog.base.options import OptionError
 from catalog.core.circulants import lift
-from catalog.formats.cells import whole
-from catalog.formats.reading import Matrix, ReadOptions
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.cells import as_integer
+from catalog.formats.reading import FileMatrix, ReadOptions
+from catalog.formats.text import LineError, TextLine, TextTable
 from catalog.specifications.index import NR_PUNCTURED_BLOCKS, NR_SETS
 
 SETS = 8
@@ -12,20 +12,20 @@ SETS = 8
 BASE_GRAPHS = {(46, 68, 316): 1, (42, 52, 197): 2}
 
 
-def _entry_lines(table: Table) -> list[Line]:
+def _entry_lines(table: TextTable) -> list[TextLine]:
     """Without the heading that numbers the sets."""
     return table.lines[1:] if len(table.lines[0].cells) == SETS else table.lines
 
 
-def recognises(table: Table) -> bool:
+def recognises(table: TextTable) -> bool:
     lines = _entry_lines(table)
     if len(lines) < 2 or len(lines[0].cells) != 10 or len(lines[1].cells) not in (9, 10):
         return False
-    first, second = (list(map(whole, line.cells)) for line in lines[:2])
+    first, second = (list(map(as_integer, line.cells)) for line in lines[:2])
     return first[:2] == [0, 0] and second[:-8] in ([1], [0, 1])
 
 
-def read(table: Table, options: ReadOptions) -> Matrix:
+def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     size = options.lifting
     if size is None or size not in NR_SETS:
         sizes = ", ".join(map(str, NR_SETS))
@@ -51,4 +51,4 @@ def read(table: Table, options: ReadOptions) -> Matrix:
     matrix = lift((rows, columns), [(*block, shift) for block, shift in shifts.items()], size)
     note = f"base graph {BASE_GRAPHS[rows, columns, len(shifts)]}, set {NR_SETS[size]}"
     punctured = tuple(range(NR_PUNCTURED_BLOCKS * size))
-    return Matrix(matrix, 2, punctured=punctured, circulant=size, notes=(note,))
+    return FileMatrix(matrix, 2, punctured=punctured, circulant=size, notes=(note,))

@@ -97,7 +97,7 @@ def as_ranges(columns: Sequence[int] | np.ndarray) -> str:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class FileMatrix:
     """A file's content: a matrix, or a table that is yet to be read as one.
 
     A field that the file does not record is None.

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from catalog.formats import cells
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.text import LineError, TextLine, TextTable
 
-Splitter = Callable[[Line], list[str]]
+Splitter = Callable[[TextLine], list[str]]
 
 # Enough lines to tell the separator. A later line that differs is refused where it stands.
-SAMPLE = 60
+SAMPLE_LINES = 60
 _WRAPPED = re.compile(
     r""" *+(?:"([^"]*+)"|[\[{]++([^\[\]{}]*+)[\]}]*+|([^\[\]{}]*+)[\]}]++)[,; ]*+"""
 )
@@ -20,25 +20,25 @@ _LOST_BLANK = re.compile(r"(?:^|[,;]) *+[,;] *+[^,;\s]")
 COMMA_SUM = re.compile(r"-?\d++(?: *+, *+-?\d++)++")
 
 
-def with_semicolons_as_line_ends(table: Table) -> list[Line]:
+def with_semicolons_as_line_ends(table: TextTable) -> list[TextLine]:
     """Rows as MATLAB has them, without its brackets: 1 0 1; 0 1 1."""
     lines = table.lines
-    pieces = [piece.strip() for line in lines[:SAMPLE] for piece in line.text.split(";")]
-    if table.tabbed or len(pieces) == len(lines[:SAMPLE]):
+    pieces = [piece.strip() for line in lines[:SAMPLE_LINES] for piece in line.text.split(";")]
+    if table.tabbed or len(pieces) == len(lines[:SAMPLE_LINES]):
         return lines
     spaced = all(len(piece.replace(", ", ",").split()) > 1 for piece in pieces if piece)
     listed = len(lines) == 1 and all(piece.count(",") > 1 for piece in pieces if piece)
     if not (spaced or listed):
         return lines
-    rows = (Line(line.number, piece) for line in lines for piece in line.text.split(";"))
+    rows = (TextLine(line.number, piece) for line in lines for piece in line.text.split(";"))
     return [row for row in rows if row.cells]
 
 
-def splitter(table: Table, lines: list[Line]) -> Splitter:
+def splitter(table: TextTable, lines: list[TextLine]) -> Splitter:
     """By the first separator that leaves one value in each cell of these lines."""
     if table.tabbed:
         return _by_tabs
-    sample = lines[:SAMPLE]
+    sample = lines[:SAMPLE_LINES]
     for separator in "\t;|,":
         split = partial(_by_separator, separator)
         if any(separator in line.text for line in sample) and _fits(map(split, sample)):
@@ -68,11 +68,11 @@ def _unwrapped(text: str) -> str:
     return wrapped[wrapped.lastindex or 0]
 
 
-def _by_tabs(line: Line) -> list[str]:
+def _by_tabs(line: TextLine) -> list[str]:
     return line.text.split("\t")
 
 
-def _by_separator(separator: str, line: Line) -> list[str]:
+def _by_separator(separator: str, line: TextLine) -> list[str]:
     text = _unwrapped(line.text)
     if separator == "|":
         text = text.strip().removeprefix("|").removesuffix("|")
@@ -86,7 +86,7 @@ def _by_separator(separator: str, line: Line) -> list[str]:
         raise LineError(line.number, f"its quotes cannot be read: {error}") from None
 
 
-def _by_spaces(line: Line) -> list[str]:
+def _by_spaces(line: TextLine) -> list[str]:
     text = _unwrapped(line.text).replace("|", " ").replace("\t", " ").strip().rstrip(",;")
     if "," not in text and ";" not in text:
         return text.split()
@@ -96,9 +96,9 @@ def _by_spaces(line: Line) -> list[str]:
     return found[0].split(",") if len(found) == 1 else found
 
 
-def check_no_unmarked_gaps(lines: list[Line], width: int) -> None:
+def check_no_unmarked_gaps(lines: list[TextLine], width: int) -> None:
     """Columns aligned by spaces lose their blank cells, unseen if every row has as many."""
-    sample = [line.text.rstrip() for line in lines[:SAMPLE]]
+    sample = [line.text.rstrip() for line in lines[:SAMPLE_LINES]]
     if any(mark in text for text in sample for mark in "\t,;|"):
         return
     gaps = {len(gap) for text in sample for gap in re.findall(" +", text.lstrip())}

@@ -18,17 +18,19 @@ from catalog.core.code import Code
 from catalog.core.sparse import first_repeat
 from catalog.formats import cells
 from catalog.formats.grid import Grid
-from catalog.formats.margins import Alphabet, body_of, size_line
-from catalog.formats.reading import Matrix, ReadOptions, check_header, parse_ranges
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.margins import CellAlphabet, body_of, size_line
+from catalog.formats.reading import FileMatrix, ReadOptions, check_header, parse_ranges
+from catalog.formats.text import LineError, TextLine, TextTable
 
 # What source code written here says in a comment, in place of a header.
 REMARK = "ldpc-catalog columns={} rows={} lifting={} punctured={}"
 _REMARK = re.compile(REMARK.format(*[r"([1-9]\d{0,8})"] * 3, r"([\d,-]*)"))
-BASE_GRAPH = "it holds only 0 and 1, so it is probably a base graph or H itself, not shifts"
+LOOKS_LIKE_BASE_GRAPH = (
+    "it holds only 0 and 1, so it is probably a base graph or H itself, not shifts"
+)
 
 
-def _shifts(line: Line, cell: str, size: int | None, hint: str = "") -> list[int]:
+def _shifts(line: TextLine, cell: str, size: int | None, hint: str = "") -> list[int]:
     if cells.is_empty(cell):
         return []
     shifts = [line.integer(part) for part in cell.split("&")]
@@ -41,11 +43,11 @@ def _shifts(line: Line, cell: str, size: int | None, hint: str = "") -> list[int
     return [shift for shift in shifts if shift >= 0]
 
 
-def remark(table: Table) -> re.Match[str] | None:
+def remark(table: TextTable) -> re.Match[str] | None:
     return next(filter(None, (_REMARK.fullmatch(text.strip()) for text in table.comments)), None)
 
 
-def read(table: Table, options: ReadOptions) -> Matrix:
+def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     sizes = size_line(table, options, shifts=True)
     if stated := remark(table):
         table = replace(table, shape=(int(stated[2]), int(stated[1])))
@@ -54,7 +56,7 @@ def read(table: Table, options: ReadOptions) -> Matrix:
     if sizes:
         check_header(table.lines[0].number, sizes[1] * size, sizes[0] * size)
     limit = options.published_size or (None if options.scale else size)
-    grid, notes = body_of(table, options, Alphabet(True, limit), sizes)
+    grid, notes = body_of(table, options, CellAlphabet(True, limit), sizes)
     punctured = parse_ranges(stated[4]) if stated else []
     if sizes:
         grid, sent, swapped = _announced_rows(grid, table, sizes)
@@ -67,7 +69,7 @@ def read(table: Table, options: ReadOptions) -> Matrix:
     if not stated:
         _check_last_row_is_no_puncturing(grid, table, options, size, bool(sizes))
     matrix = lift(grid.cells.shape, _entries(grid, options, size, limit), size)
-    return Matrix(matrix, 2, punctured=tuple(punctured), circulant=size, notes=notes)
+    return FileMatrix(matrix, 2, punctured=tuple(punctured), circulant=size, notes=notes)
 
 
 def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
@@ -85,7 +87,7 @@ def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
     return size
 
 
-def _announced_rows(grid: Grid, table: Table, sizes: list[int]) -> tuple[Grid, list[int], bool]:
+def _announced_rows(grid: Grid, table: TextTable, sizes: list[int]) -> tuple[Grid, list[int], bool]:
     """The rows of shifts, the puncturing line, and whether the header gives the rows first."""
     columns, rows = sizes[:2]
     swapped = grid.width == rows != columns and (grid.height == columns or len(sizes) == 2)
@@ -108,21 +110,25 @@ def _announced_rows(grid: Grid, table: Table, sizes: list[int]) -> tuple[Grid, l
 
 def _bits(row: list[str]) -> list[int]:
     """Its values if they are all 0 or 1, or else none."""
-    values = [value for value in map(cells.whole, row) if value is not None and 0 <= value <= 1]
+    values = [
+        value for value in map(cells.as_integer, row) if value is not None and 0 <= value <= 1
+    ]
     return values if len(values) == len(row) else []
 
 
-def _check_holds_shifts(grid: Grid, table: Table, own_size: int | None) -> None:
+def _check_holds_shifts(grid: Grid, table: TextTable, own_size: int | None) -> None:
     """Refuse what reads as shifts, but more likely means something else."""
     used = grid.in_use()
-    values = {cells.whole(text) for text in used if not cells.is_empty(text)}
+    values = {cells.as_integer(text) for text in used if not cells.is_empty(text)}
     is_mask = values == {1} or (values <= {0, 1} and not any(map(cells.is_empty, used)))
     # Under a header, that may be our own writing, or all that a small matrix has room for.
     if own_size is not None:
         is_ours = grid.lines[0] == table.lines[0].number + 2
         is_mask = is_mask and not is_ours and own_size > 2 and grid.height > 1 and grid.width > 3
     if is_mask:
-        raise InputError(f"{BASE_GRAPH}; {named('format', 'qc')} reads its cells as shifts anyway")
+        raise InputError(
+            f"{LOOKS_LIKE_BASE_GRAPH}; {named('format', 'qc')} reads its cells as shifts anyway"
+        )
     dashes, ones = grid.where("-".__eq__), grid.where("1".__eq__)
     if (
         dashes.sum() > 1
@@ -138,11 +144,11 @@ def _check_holds_shifts(grid: Grid, table: Table, own_size: int | None) -> None:
 
 
 def _check_last_row_is_no_puncturing(
-    grid: Grid, table: Table, options: ReadOptions, size: int, has_header: bool
+    grid: Grid, table: TextTable, options: ReadOptions, size: int, has_header: bool
 ) -> None:
     """If a row is lost, AFF3CT's puncturing line would take its place."""
     last = _bits(grid.row(-1))
-    if table.framed or grid.lines[-1] != table.lines[-1].number or not any(last):
+    if table.is_enclosed or grid.lines[-1] != table.lines[-1].number or not any(last):
         return
     gaps = np.diff(grid.lines, prepend=table.lines[0].number).tolist()
     stands_apart = gaps[-1] > max(gaps[1:-1] or [max(gaps[0], 1) if gaps[1:] else 2])
@@ -169,7 +175,7 @@ def _entries(grid: Grid, options: ReadOptions, size: int, limit: int | None) -> 
     by_text: dict[str, list[int]] = {}
     for text in grid.in_use():
         try:
-            by_text[text] = _scaled(_shifts(Line(0, text), text, limit, hint), options, size)
+            by_text[text] = _scaled(_shifts(TextLine(0, text), text, limit, hint), options, size)
         except LineError as error:
             raise LineError(grid.line_of(text).number, error.args[1]) from None
     shifts = [by_text.get(text, []) for text in grid.texts]

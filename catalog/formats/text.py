@@ -55,7 +55,7 @@ def only_line_ends(found: re.Match[str]) -> str:
     return "\n" * found[0].count("\n") or " "
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """Its cells are split on demand: those of a large file would take many times its size."""
 
     number: int
@@ -79,28 +79,28 @@ class Line(NamedTuple):
         return [self.integer(cell) for cell in found]
 
     def integer(self, cell: str) -> int:
-        value = cells.whole(cell)
+        value = cells.as_integer(cell)
         if value is None:
             raise LineError(self.number, f"{cell[:40]!r} is not a whole number of a usable size")
         return value
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """A file's lines, each of which is one of numbers, of prose, or of blank cells."""
 
-    lines: list[Line]
-    prose: list[Line] = field(default_factory=list)
+    lines: list[TextLine]
+    prose: list[TextLine] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
-    blank_rows: list[Line] = field(default_factory=list)
+    blank_rows: list[TextLine] = field(default_factory=list)
     # Tabs, and nothing else, separate the cells.
     tabbed: bool = False
     # Brackets or an array hold the lines, so that none is a heading or a size.
-    framed: bool = False
+    is_enclosed: bool = False
     # The rows and columns that the container states.
     shape: tuple[int, int] | None = None
     # Why it is read only in a format that the user names.
-    doubt: str = ""
+    ambiguity: str = ""
 
     @classmethod
     def of(cls, text: str, allow_prose: bool = True, first_line: int = 1) -> Self:
@@ -111,17 +111,17 @@ class Table:
 
     @classmethod
     def of_lines(cls, numbered: Iterable[tuple[int, str]], allow_prose: bool = True) -> Self:
-        lines: list[Line] = []
-        prose: list[Line] = []
-        blank_rows: list[Line] = []
+        lines: list[TextLine] = []
+        prose: list[TextLine] = []
+        blank_rows: list[TextLine] = []
         comments: list[str] = []
         for number, text in numbered:
             if _PLAIN.fullmatch(text):
-                lines.append(Line(number, text))
+                lines.append(TextLine(number, text))
             elif text:
                 content, *comment = _COMMENT.split(text, maxsplit=1)
                 comments += comment
-                line = Line(number, cells.with_sums_joined(content))
+                line = TextLine(number, cells.with_sums_joined(content))
                 if found := line.cells:
                     (prose if allow_prose and _is_prose(line, found) else lines).append(line)
                 elif content.strip(" ") and not comment:
@@ -140,16 +140,16 @@ class Table:
         """The number of filled cells on each line."""
         return [len(line.cells) for line in self.lines]
 
-    def stray(self) -> Line | None:
+    def prose_among_numbers(self) -> TextLine | None:
         """The first prose that is neither above the numbers nor below them."""
         first, last = self.lines[0].number, self.lines[-1].number
         return next((line for line in self.prose if first < line.number < last), None)
 
-    def check_no_stray(self) -> None:
-        if line := self.stray():
+    def check_no_prose_among_numbers(self) -> None:
+        if line := self.prose_among_numbers():
             raise LineError(line.number, f"{line.excerpt} stands among the numbers")
 
-    def check_no_row_set_aside(self, heading: Line | None = None) -> None:
+    def check_no_row_taken_for_prose(self, heading: TextLine | None = None) -> None:
         """With no header to count the rows, a damaged first or last row must not pass as prose."""
         widths = set(self.widths) if self.prose else set()
         for line in self.prose:
@@ -167,11 +167,11 @@ class Table:
             if words and line != heading and (damaged or symbols):
                 raise not_a_row(line, words[0])
 
-    def says(self, remark: str) -> bool:
+    def has_comment(self, remark: str) -> bool:
         return any(comment.strip() == remark for comment in self.comments)
 
     @cached_property
-    def stream(self) -> tuple[np.ndarray, np.ndarray]:
+    def numbers_and_lines(self) -> tuple[np.ndarray, np.ndarray]:
         """Every number in order, and the line that each is on."""
         values = np.fromiter((value for line in self.lines for value in line.integers()), np.int64)
         return values, np.repeat([line.number for line in self.lines], self.widths)
@@ -180,7 +180,7 @@ class Table:
         return LineError(self.lines[-1].number, f"the file ends here, without {missing}")
 
 
-def not_a_row(line: Line, word: str) -> LineError:
+def not_a_row(line: TextLine, word: str) -> LineError:
     return LineError(
         line.number,
         f"{word[:40]!r} is not a number; mend this row, or if it is no row, make it a comment "
@@ -188,7 +188,7 @@ def not_a_row(line: Line, word: str) -> LineError:
     )
 
 
-def _is_prose(line: Line, found: list[str]) -> bool:
+def _is_prose(line: TextLine, found: list[str]) -> bool:
     if _RULE.fullmatch(line.text):
         return False
     words = set(filter(cells.is_word, set(found)))
@@ -201,7 +201,7 @@ def _is_prose(line: Line, found: list[str]) -> bool:
     return 2 * sum(cell in words for cell in found) >= len(found)
 
 
-def _without_rules(lines: list[Line]) -> list[Line]:
+def _without_rules(lines: list[TextLine]) -> list[TextLine]:
     """Drop the lines that only draw a table. Some lines of dashes are rows of empty blocks."""
     rules = [line for line in lines if _RULE.fullmatch(line.text)]
     if not rules or len(rules) == len(lines):
@@ -222,7 +222,9 @@ def _without_rules(lines: list[Line]) -> list[Line]:
     return [line for line in lines if line.number not in drawn]
 
 
-def _without_row_labels(lines: list[Line], prose: list[Line]) -> tuple[list[Line], list[Line]]:
+def _without_row_labels(
+    lines: list[TextLine], prose: list[TextLine]
+) -> tuple[list[TextLine], list[TextLine]]:
     """Labels such as `row 0:`, if every line has the next one. Short rows have passed for prose."""
     first = _ROW_LABEL.match(lines[0].text) if lines else None
     if first is None:
@@ -232,13 +234,13 @@ def _without_row_labels(lines: list[Line], prose: list[Line]) -> tuple[list[Line
     }
     rows = sorted([*lines, *short])
     numbers = [label[2] for line in rows if (label := _ROW_LABEL.match(line.text))]
-    rest = [Line(line.number, line.text.partition(":")[2]) for line in rows]
+    rest = [TextLine(line.number, line.text.partition(":")[2]) for line in rows]
     is_counted = len(numbers) == len(rows) and cells.counts_up(numbers)
     is_whole = is_counted and all(row.cells for row in rest)
     return rest if is_whole else rows, [line for line in prose if line not in short]
 
 
-def _without_titles(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+def _without_titles(lines: list[TextLine]) -> tuple[list[TextLine], list[TextLine]]:
     """A title such as `LDPC 8 4` starts with a word, where most lines do not."""
     if not lines or not any(cells.is_word(lines[end].cells[0]) for end in (0, -1)):
         return lines, []

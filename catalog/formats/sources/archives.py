@@ -62,7 +62,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 @contextmanager
-def _blaming_damage(kind: str) -> Iterator[None]:
+def _damage_as_input_error(kind: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -81,12 +81,12 @@ def _piece_sizes(file: Any) -> Iterator[int]:
 def _inner_file(data: bytes) -> bytes | None:
     for kind, (mark, opened) in _STREAMS.items():
         if re.match(mark, data):
-            with _blaming_damage(kind):
+            with _damage_as_input_error(kind):
                 check_unpacked(_piece_sizes(opened(io.BytesIO(data))))
                 return bytes(opened(io.BytesIO(data)).read())
     if not data.startswith(ZIP_MARKS):
         return None
-    with _blaming_damage("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with _damage_as_input_error("zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if not _is_clutter(member.filename)]
         check_unpacked(member.file_size for member in archive.infolist())
         names = [member.filename for member in members]

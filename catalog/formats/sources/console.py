@@ -8,10 +8,16 @@ from typing import Any
 import numpy as np
 
 from catalog.formats import cells
-from catalog.formats.reading import Matrix, ReadOptions, check_header, check_range, checked_entries
+from catalog.formats.reading import (
+    FileMatrix,
+    ReadOptions,
+    check_header,
+    check_range,
+    checked_entries,
+)
 from catalog.formats.separators import with_semicolons_as_line_ends
 from catalog.formats.sources.variables import Variable, choose
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.text import LineError, TextLine, TextTable
 
 _NAME = re.compile(r"^ *+([A-Za-z_]\w*+) *+=[ \t]*+(?:$|(?=\d++[x×]\d|Compressed))", re.M)
 _BAND = re.compile(r"\s*+Columns? (\d{1,9})(?: (?:through|to|and) (\d{1,9}))?:?\s*+")
@@ -23,7 +29,7 @@ _SHAPE = re.compile(
 _COUNT = re.compile(r"(?<!\d)(\d{1,9}) (?:nonzero|stored element)|nnz = (\d{1,9})")
 
 
-def read(text: str, options: ReadOptions) -> Matrix:
+def read(text: str, options: ReadOptions) -> FileMatrix:
     names = list(_NAME.finditer(text)) if "=" in text else []
     if not names or (len(names) == 1 and re.search(r"^ *+\d", text[: names[0].start()], re.M)):
         return choose([Variable("", partial(_value, text, 1, options), line=1)], options)
@@ -42,15 +48,15 @@ def read(text: str, options: ReadOptions) -> Matrix:
 def _value(text: str, first_line: int, options: ReadOptions) -> Any:
     if options.lifting is None and options.format != "qc" and _ENTRY.search(text):
         return _entries(text, first_line)
-    table = Table.of(text, first_line=first_line)
+    table = TextTable.of(text, first_line=first_line)
     if any(_BAND.fullmatch(line.text) for line in table.prose + table.lines[:1]):
         return _bands_joined(table)
     return replace(table, lines=with_semicolons_as_line_ends(table))
 
 
-def _bands_joined(table: Table) -> Table:
+def _bands_joined(table: TextTable) -> TextTable:
     """A wide matrix is printed some columns at a time."""
-    bands: list[list[Line]] = []
+    bands: list[list[TextLine]] = []
     prose, numeric, done, width = [], {line.number for line in table.lines}, 0, 0
     for line in sorted(table.lines + table.prose):
         if band := _BAND.fullmatch(line.text):
@@ -67,25 +73,25 @@ def _bands_joined(table: Table) -> Table:
             bands[-1].append(line)
     if len(set(map(len, bands))) > 1 or not bands[0]:
         raise LineError(table.lines[-1].number, "the bands of columns differ in their rows")
-    replace(table, prose=prose).check_no_stray()
+    replace(table, prose=prose).check_no_prose_among_numbers()
     rows = [
-        Line(parts[0].number, "\t".join(cell for part in parts for cell in part.cells))
+        TextLine(parts[0].number, "\t".join(cell for part in parts for cell in part.cells))
         for parts in zip(*bands, strict=True)
     ]
-    return Table(rows, prose, table.comments, tabbed=True, framed=True)
+    return TextTable(rows, prose, table.comments, tabbed=True, is_enclosed=True)
 
 
-def _entries(text: str, first_line: int) -> Matrix:
+def _entries(text: str, first_line: int) -> FileMatrix:
     """Lines such as `(3,1)  1`. SciPy, which counts from 0, puts a space after the comma."""
     entries, others, is_scipy = [], [], False
     for number, raw in enumerate(text.split("\n"), first_line):
         if entry := _ENTRY.fullmatch(raw):
             is_scipy = bool(entry[2]) and not entry[4]
             entries.append(
-                [int(entry[1]), int(entry[3]), number, Line(number, raw).integer(entry[5])]
+                [int(entry[1]), int(entry[3]), number, TextLine(number, raw).integer(entry[5])]
             )
         elif raw.strip():
-            others.append(Line(number, raw))
+            others.append(TextLine(number, raw))
     rows, columns, lines, values = np.array(entries).T
     for line in others:
         if set(line.cells) <= {":", *cells.ELLIPSES}:
@@ -109,4 +115,4 @@ def _entries(text: str, first_line: int) -> Matrix:
     check_header(lines[0], m, n)
     check_range(values, lines, 0, 255, "the value")
     notes = () if stated else ("the largest indices give the size",)
-    return Matrix(checked_entries((m, n), rows, columns, lines, values), notes=notes)
+    return FileMatrix(checked_entries((m, n), rows, columns, lines, values), notes=notes)

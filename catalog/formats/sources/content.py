@@ -5,7 +5,7 @@ import re
 from catalog.base.errors import InputError
 from catalog.base.files import decode
 from catalog.formats import neal_pchk
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources import (
     archives,
     console,
@@ -18,7 +18,7 @@ from catalog.formats.sources import (
 )
 from catalog.formats.text import normalised
 
-_FOREIGN = {
+_UNSUPPORTED = {
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded; save H with save_npz",
     rb"%PDF-": "a PDF document; paste the matrix into a text file",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
@@ -40,13 +40,13 @@ def container_of(data: bytes) -> str | None:
         return "pchk"
     if saved_arrays.is_mat(data):
         return "mat"
-    for mark, kind in _FOREIGN.items():
+    for mark, kind in _UNSUPPORTED.items():
         if re.match(mark, data[:1024]):
             raise InputError(f"not recognised: it is {kind}")
     return None
 
 
-def content_of(data: bytes, container: str | None, options: ReadOptions) -> Matrix:
+def content_of(data: bytes, container: str | None, options: ReadOptions) -> FileMatrix:
     if container == "xlsx":
         return workbook.read(data, options)
     if container == "npz":

@@ -11,10 +11,10 @@ import numpy as np
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NESTING, check_size
 from catalog.formats import cells
-from catalog.formats.reading import Matrix, ReadOptions, checked_entries
+from catalog.formats.reading import FileMatrix, ReadOptions, checked_entries
 from catalog.formats.sources.literals import EMPTY_ROW, MOST_TERMS, ONE_LIST, TOO_DEEP
 from catalog.formats.sources.variables import Variable, choose
-from catalog.formats.text import Line, LineError, Table, normalised
+from catalog.formats.text import LineError, TextLine, TextTable, normalised
 
 _SIZE_KEYS = [
     ("m", "n"),
@@ -49,12 +49,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def read(document: Any, options: ReadOptions) -> Matrix:
+def read(document: Any, options: ReadOptions) -> FileMatrix:
     if isinstance(document, dict) and document.keys() >= {"colptr", "rowval", "n_rows"}:
         return choose([Variable("", partial(_compressed_columns, document))], options)
     variables = list(_variables("", document, {}, 0))
     is_listing = options.format in ("rows", "edges", "dvb") or options.variable
-    if len(variables) != 1 and not is_listing and all(item.rank < 2 for item in variables):
+    if len(variables) != 1 and not is_listing and all(item.dimensions < 2 for item in variables):
         keys = ", ".join(list(document)[:8])[:200] if isinstance(document, dict) else "none"
         raise InputError(f"not recognised: it is JSON without a list of rows; its keys are {keys}")
     return choose(variables, options)
@@ -75,8 +75,8 @@ def _variables(name: str, value: Any, owner: dict[str, Any], depth: int) -> Iter
             isinstance(item, str) and len(item) > 3 and not item.strip("01") for item in value
         )
         rows = value if is_nested else [[item] for item in value] if is_text else [value]
-        doubt = ONE_LIST if name and len(rows) == 1 and not is_nested else ""
-        yield Variable(name, partial(_table, rows, owner, doubt), 1 + (is_nested or is_text))
+        ambiguity = ONE_LIST if name and len(rows) == 1 and not is_nested else ""
+        yield Variable(name, partial(_table, rows, owner, ambiguity), 1 + (is_nested or is_text))
     elif _are_records(value):
         yield Variable(name, partial(_table, [list(item.values()) for item in value], owner, ""))
     else:
@@ -92,14 +92,16 @@ def _are_records(items: list[Any]) -> bool:
     )
 
 
-def _table(rows: list[Any], owner: dict[str, Any], doubt: str) -> Table:
+def _table(rows: list[Any], owner: dict[str, Any], ambiguity: str) -> TextTable:
     lines = []
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list):
             raise InputError(f"row {number} is not a list")
-        lines.append(Line(number, "\t".join([_cell(cell, number) for cell in row]) or EMPTY_ROW))
+        lines.append(
+            TextLine(number, "\t".join([_cell(cell, number) for cell in row]) or EMPTY_ROW)
+        )
     shape = _stated_shape(owner, len(rows[0]))
-    return Table(lines, tabbed=True, framed=True, shape=shape, doubt=doubt)
+    return TextTable(lines, tabbed=True, is_enclosed=True, shape=shape, ambiguity=ambiguity)
 
 
 def _cell(value: Any, row: int) -> str:
@@ -127,7 +129,7 @@ def _stated_shape(owner: dict[str, Any], width: int) -> tuple[int, int] | None:
             and len(stated) == 2
             and all(isinstance(s, str) for s in stated)
         ):
-            m, n = map(cells.whole, stated)
+            m, n = map(cells.as_integer, stated)
             if m and n == width:
                 return m, width
     return None

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 
 from catalog.formats import cells
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources.variables import MAX_VARIABLES, Variable, choose
-from catalog.formats.text import Line, LineError, Table, only_line_ends
+from catalog.formats.text import LineError, TextLine, TextTable, only_line_ends
 
 _ARGUMENT = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _ENVIRONMENT = re.compile(
@@ -39,7 +39,7 @@ def recognises(text: str) -> bool:
     return "\\" in text and bool(_ENVIRONMENT.search(text) or _BARE_ROW.search(text))
 
 
-def read(text: str, options: ReadOptions) -> Matrix:
+def read(text: str, options: ReadOptions) -> FileMatrix:
     comments = _COMMENT.findall(text)
     text = _COMMENT.sub("", text)
     marks = list(_ENVIRONMENT.finditer(text))
@@ -59,7 +59,7 @@ def read(text: str, options: ReadOptions) -> Matrix:
 
 def _environment(
     text: str, begin: re.Match[str], end: re.Match[str], line: int, comments: list[str]
-) -> Table:
+) -> TextTable:
     before, body = text[max(begin.start() - 40, 0) : begin.start()], text[begin.end() : end.start()]
     operator = _OPERATOR_AFTER.match(text, end.end()) or _OPERATOR_BEFORE.search(before)
     if operator:
@@ -75,7 +75,7 @@ def _environment(
     return _table(body, line, is_matrix or bool(re.search(r"\\left\S\s*\Z", before)), comments)
 
 
-def _table(body: str, line: int, framed: bool, comments: list[str]) -> Table:
+def _table(body: str, line: int, is_enclosed: bool, comments: list[str]) -> TextTable:
     body = _DECORATION.sub(lambda found: "\n" * found[0].count("\n"), body.replace("\\\\", "\\cr "))
     rows = []
     for row in re.split(r"\\cr\b(?: \*?\[[^\[\]\n]*+\])?|\\tabularnewline\b", body):
@@ -87,10 +87,10 @@ def _table(body: str, line: int, framed: bool, comments: list[str]) -> Table:
             raise LineError(number, cells.ABRIDGED)
         found = [" ".join(cell.split()) for cell in re.sub("[{}]", "", row).split("&")]
         if row.strip():
-            rows.append(Line(number, cells.with_sums_joined("\t".join(found))))
-    if not framed:
-        return replace(Table.of_lines(rows), tabbed=True, comments=comments)
+            rows.append(TextLine(number, cells.with_sums_joined("\t".join(found))))
+    if not is_enclosed:
+        return replace(TextTable.of_lines(rows), tabbed=True, comments=comments)
     if not rows:
         raise LineError(line, "the matrix is empty")
-    lines = [row if row.cells else Line(row.number, "-" + row.text) for row in rows]
-    return Table(lines, comments=comments, tabbed=True, framed=True)
+    lines = [row if row.cells else TextLine(row.number, "-" + row.text) for row in rows]
+    return TextTable(lines, comments=comments, tabbed=True, is_enclosed=True)

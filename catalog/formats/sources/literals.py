@@ -8,7 +8,7 @@ from typing import NamedTuple
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NESTING, MAX_NODES
 from catalog.formats import cells
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.text import LineError, TextLine, TextTable
 
 ONE_LIST = "it is one flat list, so nothing shows where its rows end"
 TOO_DEEP = f"its brackets are nested more than {MAX_NESTING} deep"
@@ -24,16 +24,16 @@ _SINGLE_TERM = re.compile(r"(?<![\w.])\( *+(-?\d++)? *+\)")
 
 
 @dataclass(slots=True)
-class Group:
+class BracketGroup:
     """A pair of brackets: the place of the first, and the place after the last."""
 
     opener: str
     start: int
     end: int = 0
-    inner: list["Group"] = field(default_factory=list)
+    inner: list["BracketGroup"] = field(default_factory=list)
 
 
-class Source(NamedTuple):
+class SourceText(NamedTuple):
     """Text without its comments, and where each of its lines ends."""
 
     text: str
@@ -42,16 +42,16 @@ class Source(NamedTuple):
     def line_at(self, place: int) -> int:
         return bisect.bisect_left(self.line_ends, place) + 1
 
-    def inside(self, group: Group) -> str:
+    def inside(self, group: BracketGroup) -> str:
         return self.text[group.start + 1 : group.end - 1]
 
     def error(self, place: int, problem: str) -> LineError:
         return LineError(self.line_at(place), problem)
 
 
-def groups_of(source: Source) -> list[Group]:
+def groups_of(source: SourceText) -> list[BracketGroup]:
     """The outermost brackets. A lone parenthesis outside them is taken as prose."""
-    stack = [Group("", 0)]
+    stack = [BracketGroup("", 0)]
     for count, found in enumerate(re.finditer(r"[\[\]{}()]", source.text)):
         bracket = found[0]
         if bracket in _CLOSERS:
@@ -59,7 +59,7 @@ def groups_of(source: Source) -> list[Group]:
                 raise InputError(TOO_DEEP)
             if count > 2 * MAX_NODES:
                 raise InputError(f"it has more than {MAX_NODES:,} pairs of brackets")
-            stack.append(Group(bracket, found.start()))
+            stack.append(BracketGroup(bracket, found.start()))
         elif _CLOSERS.get(stack[-1].opener) == bracket:
             group = stack.pop()
             group.end = found.end()
@@ -71,7 +71,7 @@ def groups_of(source: Source) -> list[Group]:
     return stack[0].inner
 
 
-def is_nested(source: Source, group: Group) -> bool:
+def is_nested(source: SourceText, group: BracketGroup) -> bool:
     """Whether brackets within it are its rows, and not sums."""
     if not group.inner:
         return False
@@ -81,13 +81,13 @@ def is_nested(source: Source, group: Group) -> bool:
     return gaps[0] == "" and set(gaps[1:-1]) <= {","} and gaps[-1] in ("", ",")
 
 
-def _gaps(source: Source, group: Group) -> list[tuple[int, str]]:
+def _gaps(source: SourceText, group: BracketGroup) -> list[tuple[int, str]]:
     starts = [group.start + 1, *(row.end for row in group.inner)]
     ends = [*(row.start for row in group.inner), group.end - 1]
     return [(start, source.text[start:end]) for start, end in zip(starts, ends, strict=True)]
 
 
-def table_of(source: Source, group: Group) -> Table:
+def table_of(source: SourceText, group: BracketGroup) -> TextTable:
     while len(group.inner) == 1 and not any(gap.strip() for _, gap in _gaps(source, group)):
         only = group.inner[0]
         # C++ doubles the braces of a std::array.
@@ -113,7 +113,9 @@ def _not_a_row(text: str) -> str:
     return f"{text[:40]!r} stands between the rows, and nothing is evaluated"
 
 
-def table_of_rows(source: Source, rows: list[Group], is_matlab: bool = False) -> Table:
+def table_of_rows(
+    source: SourceText, rows: list[BracketGroup], is_matlab: bool = False
+) -> TextTable:
     lines = []
     for row in rows:
         text = source.inside(row)
@@ -123,21 +125,21 @@ def table_of_rows(source: Source, rows: list[Group], is_matlab: bool = False) ->
             raise source.error(row.start, "it has more than two dimensions")
         text = _CONTINUATION.sub(" ", text) if is_matlab else text
         lines.append(_line(source.line_at(row.start), text.rstrip("; \n")))
-    return Table(lines, tabbed=True, framed=True)
+    return TextTable(lines, tabbed=True, is_enclosed=True)
 
 
-def _line(number: int, text: str) -> Line:
+def _line(number: int, text: str) -> TextLine:
     if any(dots in text for dots in cells.ELLIPSES):
         raise LineError(number, cells.ABRIDGED)
     text = cells.with_sums_joined(text.translate(_AS_PARENTHESES))
     if "(" in text:
         text = _SINGLE_TERM.sub(lambda found: found[1] or "-", text)
     text = " ".join(text.strip().removesuffix(",").split()).replace(" ,", ",").replace(", ", ",")
-    line = Line(number, text.replace(",", "\t").replace(" ", "\t"))
-    return line if line.cells else Line(number, EMPTY_ROW)
+    line = TextLine(number, text.replace(",", "\t").replace(" ", "\t"))
+    return line if line.cells else TextLine(number, EMPTY_ROW)
 
 
-def _flat(source: Source, group: Group) -> Table:
+def _flat(source: SourceText, group: BracketGroup) -> TextTable:
     """Semicolons end the rows. So do line ends, as in MATLAB, unless the rows only wrap."""
     number, rows = source.line_at(group.start), []
     for part in re.split(r"(?<=;)", source.inside(group)):
@@ -147,26 +149,26 @@ def _flat(source: Source, group: Group) -> Table:
     if not rows:
         raise source.error(group.start, "the matrix is empty")
     by_lines = [_line(*piece) for row in rows for piece in row]
-    doubt = ""
+    ambiguity = ""
     if len(rows) == 1:
         if any(piece.text.rstrip().endswith(",") for piece in rows[0][:-1]):
-            doubt = "it is one flat list, whose lines may be its rows or may only wrap"
+            ambiguity = "it is one flat list, whose lines may be its rows or may only wrap"
     elif len(by_lines) > len(rows):
         joined = [_line(row[0].number, " ".join(piece.text for piece in row)) for row in rows]
-        if _is_even(joined) and _is_even(by_lines):
+        if _has_equal_widths(joined) and _has_equal_widths(by_lines):
             raise LineError(
                 by_lines[0].number,
                 f"it has {len(joined)} rows by its semicolons, but {len(by_lines)} by its lines; "
                 "end every row with a semicolon, and every other line with ...",
             )
-        if _is_even(joined):
+        if _has_equal_widths(joined):
             by_lines = joined
-    return Table(by_lines, tabbed=True, framed=True, doubt=doubt)
+    return TextTable(by_lines, tabbed=True, is_enclosed=True, ambiguity=ambiguity)
 
 
-def _unbroken_lines(text: str, number: int) -> list[Line]:
+def _unbroken_lines(text: str, number: int) -> list[TextLine]:
     """Those with cells, each joined to the next where it ends in MATLAB's three dots."""
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     pieces: list[str] = []
     for offset, piece in enumerate(text.split("\n")):
         start, dots, rest = piece.partition("...")
@@ -174,7 +176,7 @@ def _unbroken_lines(text: str, number: int) -> list[Line]:
         pieces.append(start if is_continued else piece)
         if not is_continued:
             if (joined := " ".join(pieces)).strip():
-                lines.append(Line(number + offset, joined))
+                lines.append(TextLine(number + offset, joined))
             pieces = []
         elif not start.strip() and offset:
             raise LineError(number + offset, cells.ABRIDGED)
@@ -183,5 +185,5 @@ def _unbroken_lines(text: str, number: int) -> list[Line]:
     return lines
 
 
-def _is_even(lines: list[Line]) -> bool:
+def _has_equal_widths(lines: list[TextLine]) -> bool:
     return len({line.text.count("\t") for line in lines}) == 1

@@ -41,19 +41,19 @@ def _before_hdf5(data: bytes) -> Variables:
             yield from _flattened(name, value, 0)
 
 
-class _Hdf5:
+class _Hdf5Reader:
     """MATLAB's version 7.3 stores each array transposed, and a sparse one by columns."""
 
     def __init__(self, data: bytes, limit: int) -> None:
         import h5py
 
-        self.h5py, self.file, self.room = h5py, h5py.File(io.BytesIO(data), "r"), limit
+        self.h5py, self.file, self.bytes_left = h5py, h5py.File(io.BytesIO(data), "r"), limit
 
     def array(self, dataset: Any) -> np.ndarray:
         if dataset.external or dataset.is_virtual:
             sys.exit("it refers to other files")
-        self.room -= dataset.nbytes
-        if self.room < 0:
+        self.bytes_left -= dataset.nbytes
+        if self.bytes_left < 0:
             sys.exit("it unpacks to more than the limit")
         return np.asarray(dataset[()])
 
@@ -63,8 +63,8 @@ class _Hdf5:
         return {key: group[key] for key in own if not key.startswith("#")}
 
     def variables(self, name: str, node: Any, depth: int) -> Variables:
-        self.room -= 1 << 14
-        if depth > MAX_DEPTH or self.room < 0:
+        self.bytes_left -= 1 << 14
+        if depth > MAX_DEPTH or self.bytes_left < 0:
             sys.exit("its variables are nested too deeply, or are too many")
         if "MATLAB_sparse" in node.attrs:
             parts = {key: self.array(part) for key, part in self.members(node).items()}
@@ -92,7 +92,7 @@ class _Hdf5:
 def main() -> None:
     data = sys.stdin.buffer.read()
     if data[512:520] == HDF5_MARK:
-        reader = _Hdf5(data, int(sys.argv[1]))
+        reader = _Hdf5Reader(data, int(sys.argv[1]))
         variables = reader.variables("", reader.file, 0)
     else:
         variables = _before_hdf5(data)

@@ -7,9 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from catalog.formats.reading import Matrix, ReadOptions, check_header, check_range, checked_entries
-from catalog.formats.sources.variables import Variable, choose, rank_of
-from catalog.formats.text import Line, LineError, Table
+from catalog.formats.reading import (
+    FileMatrix,
+    ReadOptions,
+    check_header,
+    check_range,
+    checked_entries,
+)
+from catalog.formats.sources.variables import Variable, choose, dimensions_of
+from catalog.formats.text import LineError, TextLine, TextTable
 
 _START = re.compile(r"^[#%] name: *+(.*+)\n[#%] type: *+(?:global )?(.*+)$", re.M)
 _FACT = re.compile(r" *+(\w++): *+(\d{1,18})\s*+")
@@ -21,7 +27,7 @@ def recognises(text: str) -> bool:
     return " name:" in text and bool(_START.search(text))
 
 
-def read(text: str, options: ReadOptions) -> Matrix:
+def read(text: str, options: ReadOptions) -> FileMatrix:
     starts = list(_START.finditer(text))
     variables, line, last = [], 1, 0
     for start, end in zip(starts, [*(start.start() for start in starts[1:]), None], strict=True):
@@ -32,15 +38,15 @@ def read(text: str, options: ReadOptions) -> Matrix:
             block[:300],
         )
         sizes = [int(size) for size in shape.groups() if size] if shape else []
-        rank = rank_of(sizes) if "matrix" in kind else 0
-        variables.append(Variable(name, partial(_value, kind, block, line), rank, line))
+        dimensions = dimensions_of(sizes) if "matrix" in kind else 0
+        variables.append(Variable(name, partial(_value, kind, block, line), dimensions, line))
     return choose(variables, options, is_workspace=True)
 
 
 def _value(kind: str, block: str, line: int) -> Any:
     if not (_DENSE.fullmatch(kind) or _SPARSE.fullmatch(kind)):
         raise LineError(line + 1, f"Octave's type {kind[:40]!r} is not read; save full(H)")
-    table = Table.of(block, allow_prose=False, first_line=line)
+    table = TextTable.of(block, allow_prose=False, first_line=line)
     facts = {found[1]: int(found[2]) for found in map(_FACT.fullmatch, table.comments) if found}
     if "ndims" in facts:
         return _by_columns(table)
@@ -49,7 +55,7 @@ def _value(kind: str, block: str, line: int) -> Any:
     shape = (facts["rows"], facts["columns"])
     check_header(line, *shape)
     if _DENSE.fullmatch(kind):
-        return replace(table, framed=True, shape=shape)
+        return replace(table, is_enclosed=True, shape=shape)
     entries = np.array([entry.integers(3, "row, column and value") for entry in table.lines])
     if len(entries) != facts.get("nnz"):
         raise table.ends_early(f"exactly its {facts.get('nnz', 'stated')} entries")
@@ -58,7 +64,7 @@ def _value(kind: str, block: str, line: int) -> Any:
     return checked_entries(shape, entries[:, 0], entries[:, 1], lines, entries[:, 2])
 
 
-def _by_columns(table: Table) -> Table:
+def _by_columns(table: TextTable) -> TextTable:
     """Logical and integer matrices give their sizes, and then one cell on each line."""
     header, *lines = table.lines
     m, n = header.integers(2, "rows and columns")
@@ -66,7 +72,7 @@ def _by_columns(table: Table) -> Table:
     if len(lines) != m * n or max(table.widths[1:]) > 1:
         raise table.ends_early(f"exactly its {m * n} cells, one on each line")
     rows = [
-        Line(lines[row].number, "\t".join(line.cells[0] for line in lines[row::m]))
+        TextLine(lines[row].number, "\t".join(line.cells[0] for line in lines[row::m]))
         for row in range(m)
     ]
-    return Table(rows, tabbed=True, framed=True)
+    return TextTable(rows, tabbed=True, is_enclosed=True)

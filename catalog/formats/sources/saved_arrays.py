@@ -18,10 +18,10 @@ from scipy import sparse
 from catalog.base import limits
 from catalog.base.errors import InputError
 from catalog.core.sparse import sound_entries
-from catalog.formats.arrays import DESCRIPTIONS
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.arrays import METADATA
+from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources.archives import ZIP_MARKS, check_unpacked
-from catalog.formats.sources.variables import Variable, choose, rank_of, with_note
+from catalog.formats.sources.variables import Variable, choose, dimensions_of, with_note
 
 NPY_MARK = b"\x93NUMPY"
 MAT_SECONDS = 120
@@ -46,7 +46,7 @@ def _is_mat4(data: bytes) -> bool:
     return False
 
 
-def read_npz(data: bytes, options: ReadOptions) -> Matrix:
+def read_npz(data: bytes, options: ReadOptions) -> FileMatrix:
     if not data.startswith((NPY_MARK, *ZIP_MARKS)):
         raise InputError("it does not start with the mark of an .npz file")
     try:
@@ -77,13 +77,13 @@ def _load(data: bytes) -> dict[str, Any]:
         variables[name] = sparse.coo_array((values, tuple(where)), shape=tuple(shape))
     if "format" in variables and "shape" in variables:
         limits.check_size(*variables["shape"].tolist())
-        kept = (*DESCRIPTIONS, "sent", "generator")
+        kept = (*METADATA, "sent", "generator")
         variables = {name: variables[name] for name in kept if name in variables}
         variables[""] = sound_entries(sparse.load_npz(io.BytesIO(data)))
     return variables
 
 
-def read_mat(data: bytes, options: ReadOptions) -> Matrix:
+def read_mat(data: bytes, options: ReadOptions) -> FileMatrix:
     check_unpacked(_inflated_sizes(data))
     # The libraries can crash the interpreter on a damaged file, so they get a process of their own.
     program = Path(__file__).with_name("mat_loader.py")
@@ -117,22 +117,20 @@ def _inflated_sizes(data: bytes) -> Iterator[int]:
         at = end
 
 
-def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> Matrix:
+def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> FileMatrix:
     # Ours come together and as 64-bit integers, which MATLAB's own variables hardly ever are.
-    ours = [arrays.get(name) for name in DESCRIPTIONS]
+    ours = [arrays.get(name) for name in METADATA]
     is_ours = all(isinstance(value, np.ndarray) and value.dtype == np.int64 for value in ours)
     variables = [
-        Variable(name, partial(_as_matrix, name, value), rank_of(value.shape))
+        Variable(name, partial(_as_matrix, name, value), dimensions_of(value.shape))
         for name, value in arrays.items()
-        if not (is_ours and name in (*DESCRIPTIONS, "sent"))
+        if not (is_ours and name in (*METADATA, "sent"))
     ]
     matrix = choose(variables, options, is_workspace=True)
     if not is_ours:
-        unused = [
-            name for name in DESCRIPTIONS if name in arrays and getattr(options, name) is None
-        ]
+        unused = [name for name in METADATA if name in arrays and getattr(options, name) is None]
         return with_note(matrix, f"its own {', '.join(unused)} not used") if unused else matrix
-    q, polynomial, punctured = (np.ravel(arrays[name]).tolist() for name in DESCRIPTIONS)
+    q, polynomial, punctured = (np.ravel(arrays[name]).tolist() for name in METADATA)
     if len(q) != 1 or len(polynomial) != 1:
         raise InputError("its variables q and polynomial must be single numbers")
     sent = np.ravel(arrays["sent"]).tolist() if "sent" in arrays else None

@@ -13,18 +13,18 @@ from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NESTING
 from catalog.base.phrasing import named
 from catalog.formats import cells, shift_matrix
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources import literals
-from catalog.formats.sources.literals import Group, Source
+from catalog.formats.sources.literals import BracketGroup, SourceText
 from catalog.formats.sources.variables import MAX_VARIABLES, Variable, choose
-from catalog.formats.text import Line, Table
+from catalog.formats.text import TextLine, TextTable
 
 _VALUE = (
     r"""[-+'"]*+(?:\.?\d|(?:np\.)?(?:true|false|nan|inf|none|null|u?int\d+\(|float\d+\())|[-.∞] """
 )
 _OPENS_MATRIX = re.compile(rf"(?:[\[{{]|\(\s*+\()[\s.(]{{0,200}}+(?:{_VALUE})", re.I)
 _STARTS_WITH_VALUE = re.compile(rf"(?:[\s\[{{(]|\.\.\.)*+(?:{_VALUE})", re.I)
-_UNREAD = re.compile(
+_COMMENT_OR_STRING = re.compile(
     r"""(?P<comment>/\*(?:.*?\*/|.*)|^[ \t]*+%\{[ \t]*+$(?:.*?^[ \t]*+%\}|.*)
         |\"\"\"(?:.*?\"\"\"|.*)|'''(?:.*?'''|.*)
         |(?:\#(?!if|else|elif|endif)|%(?<!\d%)|%(?!\])|//)[^\n]*+|\\(?=\n))
@@ -61,14 +61,14 @@ _CONTEXT = 200
 class _Literal:
     """One matrix in brackets, or several rows that each have their own, on successive lines."""
 
-    groups: list[Group]
+    groups: list[BracketGroup]
     name: str = ""
     sizes: str = ""
     casts: int = 0
     stands_alone: bool = True
 
 
-def read(text: str, options: ReadOptions) -> Matrix | None:
+def read(text: str, options: ReadOptions) -> FileMatrix | None:
     """None unless the text is source code with a matrix in it."""
     if not ("[" in text or "{" in text or re.search(r"\(\s*+\(", text)):
         return None
@@ -86,11 +86,15 @@ def read(text: str, options: ReadOptions) -> Matrix | None:
         line = source.line_at(literal.groups[0].start)
         above = range(previous, line + 1)
         load = partial(_table, source, comments, above, literal, found, options)
-        variables.append(Variable(literal.name, load, _rank(source, literal), line))
+        variables.append(Variable(literal.name, load, _dimensions(source, literal), line))
         previous = source.line_at(literal.groups[-1].end) + 1
     if not variables:
         return None
-    if len(variables) > 1 and options.variable is None and all(item.rank < 2 for item in variables):
+    if (
+        len(variables) > 1
+        and options.variable is None
+        and all(item.dimensions < 2 for item in variables)
+    ):
         raise InputError("not recognised: it is source code with several lists, and no matrix")
     matrix = choose(variables, options)
     is_h = any(literal.name == "H" for literal in found)
@@ -99,7 +103,7 @@ def read(text: str, options: ReadOptions) -> Matrix | None:
     return matrix
 
 
-def _without_comments(text: str) -> tuple[Source, dict[int, str]]:
+def _without_comments(text: str) -> tuple[SourceText, dict[int, str]]:
     """Every other character keeps its place. Also the comments, by where they start."""
     comments: dict[int, str] = {}
 
@@ -109,11 +113,11 @@ def _without_comments(text: str) -> tuple[Source, dict[int, str]]:
         comments[found.start()] = found[0].strip("#%/* ")
         return "\n".join(" " * len(line) for line in found[0].split("\n"))
 
-    text = _UNREAD.sub(hidden, text)
-    return Source(text, [found.start() for found in re.finditer("\n", text)]), comments
+    text = _COMMENT_OR_STRING.sub(hidden, text)
+    return SourceText(text, [found.start() for found in re.finditer("\n", text)]), comments
 
 
-def _has_bare_rows(source: Source, groups: list[Group]) -> bool:
+def _has_bare_rows(source: SourceText, groups: list[BracketGroup]) -> bool:
     """Lines of numbers outside all brackets make it a table, with brackets only in its text."""
     starts, ends = [0, *(group.end for group in groups)], [group.start for group in groups]
     for start, end in zip(starts, [*ends, len(source.text)], strict=True):
@@ -125,7 +129,7 @@ def _has_bare_rows(source: Source, groups: list[Group]) -> bool:
     return False
 
 
-def _candidates(source: Source, groups: list[Group]) -> Iterator[Group]:
+def _candidates(source: SourceText, groups: list[BracketGroup]) -> Iterator[BracketGroup]:
     for group in groups:
         inside, before = source.inside(group), source.text[max(group.start - 60, 0) : group.start]
         is_numeric = bool(_STARTS_WITH_VALUE.match(inside))
@@ -142,7 +146,9 @@ def _candidates(source: Source, groups: list[Group]) -> Iterator[Group]:
             yield from _candidates(source, group.inner)
 
 
-def _is_bracketed_data(source: Source, group: Group, before: str, is_numeric: bool) -> bool:
+def _is_bracketed_data(
+    source: SourceText, group: BracketGroup, before: str, is_numeric: bool
+) -> bool:
     """Braces also hold blocks and dictionaries, and parentheses arguments."""
     if group.opener == "{":
         inside = source.inside(group)
@@ -153,7 +159,7 @@ def _is_bracketed_data(source: Source, group: Group, before: str, is_numeric: bo
     return is_numeric and is_rows and not is_call
 
 
-def _literals(source: Source, groups: list[Group]) -> list[_Literal]:
+def _literals(source: SourceText, groups: list[BracketGroup]) -> list[_Literal]:
     found: list[_Literal] = []
     for group in _candidates(source, groups):
         last = found[-1].groups[-1] if found else None
@@ -169,26 +175,28 @@ def _literals(source: Source, groups: list[Group]) -> list[_Literal]:
             before = _INITIALISED.sub(r"\1=", before)
         if head := _ASSIGNMENT.search(before):
             is_part = bool(head["sizes"]) and group.opener != "{"
-            found.append(_Literal([group], head["name"], head["sizes"], _count(head), not is_part))
+            found.append(
+                _Literal([group], head["name"], head["sizes"], _open_casts(head), not is_part)
+            )
         elif (head := _NO_ASSIGNMENT.search(before)) and not re.search(
             r"[-+*/=,(]\s*\Z", before[: head.start() + 1]
         ):
-            found.append(_Literal([group], casts=_count(head)))
+            found.append(_Literal([group], casts=_open_casts(head)))
         else:
             target = re.search(r"(?<![\w.])([A-Za-z_][\w.]*+)[^=\n;]*+=[^=\n;]*+\Z", before)
             found.append(_Literal([group], target[1] if target else "", stands_alone=False))
     return found
 
 
-def _count(head: re.Match[str]) -> int:
+def _open_casts(head: re.Match[str]) -> int:
     return head["casts"].count("(") - head["casts"].count(")")
 
 
-def _are_rows(source: Source, *groups: Group) -> bool:
+def _are_rows(source: SourceText, *groups: BracketGroup) -> bool:
     return not any(literals.is_nested(source, row) or ";" in source.inside(row) for row in groups)
 
 
-def _rank(source: Source, literal: _Literal) -> int:
+def _dimensions(source: SourceText, literal: _Literal) -> int:
     group = literal.groups[0]
     inside = source.inside(group).strip().rstrip(";")
     if len(literal.groups) > 1 or ";" in inside or literals.is_nested(source, group):
@@ -207,13 +215,13 @@ def _rank(source: Source, literal: _Literal) -> int:
 
 
 def _table(
-    source: Source,
+    source: SourceText,
     comments: dict[int, str],
     lines_above: range,
     literal: _Literal,
     others: list[_Literal],
     options: ReadOptions,
-) -> Table:
+) -> TextTable:
     first, end = literal.groups[0], literal.groups[-1].end
     if len(literal.groups) > 1:
         table = literals.table_of_rows(source, literal.groups)
@@ -235,9 +243,9 @@ def _table(
         if octal := re.search(r"(?<![\w.])0\d", text):
             raise source.error(first.start + octal.start(), "C reads a leading 0 as octal")
         table = _with_declared_shape(table, literal, source, comments)
-    if literal.name and not table.doubt and re.search(r"\d ?\+ ?\d", text):
+    if literal.name and not table.ambiguity and re.search(r"\d ?\+ ?\d", text):
         table = replace(
-            table, doubt="a + b is arithmetic in source code, but would be read as a sum"
+            table, ambiguity="a + b is arithmetic in source code, but would be read as a sum"
         )
     shape = _SHAPE.search(source.text)
     if shape and table.shape is None and int(shape[2]) == len(table.lines[0].cells):
@@ -246,7 +254,7 @@ def _table(
     return replace(table, comments=above)
 
 
-def _check_unchanged(source: Source, literal: _Literal, others: list[_Literal]) -> None:
+def _check_unchanged(source: SourceText, literal: _Literal, others: list[_Literal]) -> None:
     name = re.escape(literal.name)
     change = re.compile(
         rf"(?<![\w.]){name}(?:\.(?:append|pop|insert|extend|reverse|sort|resize)\("
@@ -271,7 +279,7 @@ def _check_unchanged(source: Source, literal: _Literal, others: list[_Literal]) 
             )
 
 
-def _check_h_is_not_computed(source: Source, table: Table, options: ReadOptions) -> None:
+def _check_h_is_not_computed(source: SourceText, table: TextTable, options: ReadOptions) -> None:
     wanted = "G" if options.generator else "H"
     found = re.search(rf"(?<![\w.]){wanted} *+=(?!=)", source.text)
     if found and not shift_matrix.remark(table):
@@ -283,8 +291,8 @@ def _check_h_is_not_computed(source: Source, table: Table, options: ReadOptions)
 
 
 def _with_declared_shape(
-    table: Table, literal: _Literal, source: Source, comments: dict[int, str]
-) -> Table:
+    table: TextTable, literal: _Literal, source: SourceText, comments: dict[int, str]
+) -> TextTable:
     """C's `[rows][columns]` or `[rows * columns]`, in numbers or in names defined once."""
     declared = re.findall(r"\[([^\]]*)\]", literal.sizes)
     factors = declared[0].split("*") if len(declared) == 1 else declared
@@ -295,24 +303,26 @@ def _with_declared_shape(
         if sizes and all(sizes) and math.prod(sizes) != len(flat):
             raise table.ends_early(f"exactly its {math.prod(sizes)} cells")
         if len(declared) != 2 or not sizes[1]:
-            return replace(table, doubt=table.doubt or literals.ONE_LIST * bool(literal.name))
+            return replace(
+                table, ambiguity=table.ambiguity or literals.ONE_LIST * bool(literal.name)
+            )
         rows = [flat[at : at + sizes[1]] for at in range(0, len(flat), sizes[1])]
-        lines = [Line(row[0][0], "\t".join(cell for _, cell in row)) for row in rows]
-        table = replace(table, lines=lines, doubt="")
+        lines = [TextLine(row[0][0], "\t".join(cell for _, cell in row)) for row in rows]
+        table = replace(table, lines=lines, ambiguity="")
     if len(declared) != 2:
         return table
     width = table.lines[0].text.count("\t") + 1
     return replace(table, shape=(sizes[0] or len(table.lines), sizes[1] or width))
 
 
-def _constant(name: str, source: Source, comments: dict[int, str]) -> int:
+def _constant(name: str, source: SourceText, comments: dict[int, str]) -> int:
     """Or 0, where it is not known."""
     if not name.isidentifier():
-        return max(cells.whole(name) or 0, 0)
+        return max(cells.as_integer(name) or 0, 0)
     defined = [
         found[1]
         for text in comments.values()
         if (found := re.match(rf"define\s+{name}\s+(\S+)", text))
     ]
     defined += re.findall(rf"(?<!\w){name} *+= *+(\w++) *+[;,}}]", source.text)
-    return max(cells.whole(defined[0].strip("()")) or 0, 0) if len(defined) == 1 else 0
+    return max(cells.as_integer(defined[0].strip("()")) or 0, 0) if len(defined) == 1 else 0

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.reading import FileMatrix, ReadOptions
 
 MAX_VARIABLES = 10_000
 _LISTED = 24
@@ -22,15 +22,17 @@ class Variable(NamedTuple):
     name: str
     load: Callable[[], Any]
     # 2 for a matrix, 1 for a single row or column, 0 for anything less.
-    rank: int = 2
+    dimensions: int = 2
     line: int = 0
 
 
-def rank_of(shape: Sequence[int]) -> int:
+def dimensions_of(shape: Sequence[int]) -> int:
     return sum(size > 1 for size in shape) if len(shape) == 2 and min(shape) else 0
 
 
-def choose(variables: list[Variable], options: ReadOptions, is_workspace: bool = False) -> Matrix:
+def choose(
+    variables: list[Variable], options: ReadOptions, is_workspace: bool = False
+) -> FileMatrix:
     """The one that is asked for, or the only one. In a saved workspace, H needs no asking."""
     if len(variables) > MAX_VARIABLES:
         raise InputError(f"it holds more than {MAX_VARIABLES:,} variables")
@@ -39,8 +41,10 @@ def choose(variables: list[Variable], options: ReadOptions, is_workspace: bool =
         item.name if item.name and counts[item.name] == 1 else f"{item.name}@{item.line}": item
         for item in variables
     }
-    highest = max((variable.rank for variable in variables), default=0)
-    labels = [label for label, variable in by_label.items() if variable.rank == max(highest, 1)]
+    highest = max((variable.dimensions for variable in variables), default=0)
+    labels = [
+        label for label, variable in by_label.items() if variable.dimensions == max(highest, 1)
+    ]
     if len(by_label) < len(variables):
         raise InputError("it holds several matrices on one line, which no name tells apart")
     usual = "G" if options.generator else "H"
@@ -66,11 +70,11 @@ def choose(variables: list[Variable], options: ReadOptions, is_workspace: bool =
     note = f"variable {label}" + f", beside {_listing(others)}" * bool(others)
     is_plain = not others and chosen.name in ("", usual)
     value = chosen.load()
-    matrix = value if isinstance(value, Matrix) else Matrix(value)
+    matrix = value if isinstance(value, FileMatrix) else FileMatrix(value)
     return matrix if is_plain else with_note(matrix, note)
 
 
-def with_note(matrix: Matrix, note: str) -> Matrix:
+def with_note(matrix: FileMatrix, note: str) -> FileMatrix:
     return replace(matrix, notes=(*matrix.notes, note))
 
 

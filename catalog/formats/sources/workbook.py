@@ -9,9 +9,9 @@ from typing import Any
 
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_DENSE_CELLS
-from catalog.formats.reading import Matrix, ReadOptions
+from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources.variables import Variable, choose
-from catalog.formats.text import LineError, Table, normalised
+from catalog.formats.text import LineError, TextTable, normalised
 
 Rows = list[tuple[int, str]]
 _MOST_ROWS = 1 << 20
@@ -19,7 +19,7 @@ _MOST_ROWS = 1 << 20
 _UNSAVED = "\0"
 
 
-def read(data: bytes, options: ReadOptions) -> Matrix:
+def read(data: bytes, options: ReadOptions) -> FileMatrix:
     try:
         with warnings.catch_warnings(action="ignore"):
             sheets = _sheets(data, options.variable)
@@ -80,30 +80,30 @@ def _text(value: Any) -> str:
 
 def _has_numbers(rows: Rows) -> bool:
     try:
-        Table.of_lines(rows)
+        TextTable.of_lines(rows)
     except InputError as error:
         return isinstance(error, LineError) or any(_UNSAVED in text for _, text in rows)
     return True
 
 
-def _table(rows: Rows) -> Table:
+def _table(rows: Rows) -> TextTable:
     for number, text in rows:
         if _UNSAVED in text:
             raise LineError(
                 number, "a formula has no saved result, and is not evaluated; save it from Excel"
             )
-    found = Table.of_lines(rows)
+    found = TextTable.of_lines(rows)
     # Empty columns beside the numbers are the sheet's, not the matrix's.
     margin = min(len(line.text) - len(line.text.lstrip("\t")) for line in found.lines)
     width = max(line.text.count("\t") for line in found.lines) + 1 - margin
     if width == 1:
         return found
 
-    def framed(text: str) -> str:
+    def cropped(text: str) -> str:
         text = text.removeprefix("\t" * margin)
         return text + "\t" * (width - 1 - text.count("\t"))
 
     texts = dict(rows)
     spanned = {*texts, *range(found.lines[0].number, found.lines[-1].number)}
-    table = Table.of_lines((row, framed(texts.get(row, ""))) for row in sorted(spanned))
+    table = TextTable.of_lines((row, cropped(texts.get(row, ""))) for row in sorted(spanned))
     return replace(table, tabbed=True)
