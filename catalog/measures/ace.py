@@ -21,7 +21,7 @@ MAX_DEPTH = 1000
 
 
 @dataclass(frozen=True)
-class Spectrum(Record):
+class AceSpectrum(Record):
     """By length, the least ACE of any cycle that long or shorter; None if there is none."""
 
     tables = (SPECTRUM,)
@@ -57,15 +57,15 @@ class Spectrum(Record):
 class AceMeasure(Measure):
     """Find the ACE spectrum."""
 
-    records = (Spectrum,)
+    records = (AceSpectrum,)
 
     depth: int = Field(
         6, ge=2, le=MAX_DEPTH, description="Look at cycles of length up to twice this."
     )
 
     def jobs(self, subject: Subject) -> Iterator[Job]:
-        if subject.known(Spectrum).depth < self.depth:
-            yield Single(partial(Spectrum.of, subject.code, self.depth), subject.add)
+        if subject.known(AceSpectrum).depth < self.depth:
+            yield Single(partial(AceSpectrum.of, subject.code, self.depth), subject.add)
 
     @classmethod
     def facts(cls, row: Mapping[str, Any]) -> dict[str, str]:

@@ -89,9 +89,9 @@ class Subject:
     def known(self, kind: type[Kind]) -> Kind:
         return cast(Kind, self.records.get(kind) or kind())
 
-    def add(self, news: Record) -> None:
-        held = self.records.get(type(news))
-        self.records[type(news)] = held.combined(news) if held else news
+    def add(self, findings: Record) -> None:
+        held = self.records.get(type(findings))
+        self.records[type(findings)] = held.combined(findings) if held else findings
 
     def remember(self, key: str, spent: float) -> None:
         self.memo[key] = spent
@@ -111,7 +111,7 @@ class Allowance:
             self._subject.remember(self._key, min(self._earlier + spent, self._total))
 
 
-class _Shared(list[Any]):
+class _UncopiedList(list[Any]):
     """pandas would copy a DataFrame's `attrs` in depth at each step."""
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -133,7 +133,7 @@ class Outcome:
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
         for row in rows if "support" in table else ():
             row["support"] = row["support"].tolist()
-        frame.attrs[other] = _Shared(rows)
+        frame.attrs[other] = _UncopiedList(rows)
         return frame
 
 

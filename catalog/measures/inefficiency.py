@@ -133,19 +133,23 @@ class MlInefficiencies(Inefficiencies):
     prefix = "ml_"
 
 
-KINDS: dict[str, type[Inefficiencies]] = {"peeling": Inefficiencies, "ml": MlInefficiencies}
+RECORD_TYPES: dict[str, type[Inefficiencies]] = {"peeling": Inefficiencies, "ml": MlInefficiencies}
 
 
-class _Trials(Stream):
+class _TrialStream(Stream):
     def __init__(self, subject: Subject, options: "InefficiencyMeasure") -> None:
         super().__init__()
-        self.subject, self.options, self.kind = subject, options, KINDS[options.decoder]
+        self.subject, self.options, self.record_type = (
+            subject,
+            options,
+            RECORD_TYPES[options.decoder],
+        )
         self.claim = (subject.code.id, "inefficiency", options.decoder, options.seed)
 
     def start(self) -> None:
         code, seed = self.subject.code, self.options.seed
         empty = Inefficiency(code.k * code.field.bits, seed)
-        self.result = self.subject.known(self.kind).by_seed.get(seed, empty)
+        self.result = self.subject.known(self.record_type).by_seed.get(seed, empty)
         self.first = self.planned = self.result.trials
         self.total = self.options.trials + (0 if self.subject.top_up else self.first)
 
@@ -161,7 +165,7 @@ class _Trials(Stream):
 
     def keep(self, piece: Inefficiency) -> None:
         self.result += piece
-        self.subject.add(self.kind({piece.seed: self.result}))
+        self.subject.add(self.record_type({piece.seed: self.result}))
 
     def status(self) -> Status:
         return "inefficiency", self.result.trials - self.first, self.total - self.first
@@ -180,7 +184,7 @@ class InefficiencyResult(Result):
 class InefficiencyMeasure(Measure):
     """Measure the erasure-decoding inefficiency."""
 
-    records = tuple(KINDS.values())
+    records = tuple(RECORD_TYPES.values())
 
     trials: Count = Field(1000, description="Random orders of arrival to try.")
     decoder: Literal["peeling", "ml"] = Field("peeling", description="ml is maximum likelihood.")
@@ -188,15 +192,15 @@ class InefficiencyMeasure(Measure):
 
     def jobs(self, subject: Subject) -> list[Job]:
         check_measurable(subject.code, self.decoder)
-        return [_Trials(subject, self)]
+        return [_TrialStream(subject, self)]
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
         code = subject.code
         streams = (
             (decoder, *stream)
-            for decoder, kind in KINDS.items()
-            for stream in subject.known(kind).by_seed.items()
+            for decoder, record_type in RECORD_TYPES.items()
+            for stream in subject.known(record_type).by_seed.items()
         )
         for decoder, seed, stored in streams:
             start, deadline = replace(stored, received={}), time.monotonic() + seconds
@@ -211,7 +215,7 @@ class InefficiencyMeasure(Measure):
                 yield f"the inefficiency's counts for seed {seed} are not those of its stream"
 
     def result(self, outcome: Outcome) -> InefficiencyResult:
-        row, prefix = outcome.row, KINDS[self.decoder].prefix
+        row, prefix = outcome.row, RECORD_TYPES[self.decoder].prefix
         mean, stderr, trials = (
             row[f"{prefix}inefficiency{end}"] for end in ("", "_stderr", "_trials")
         )

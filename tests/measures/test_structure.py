@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import catalog
-from catalog.measures.ace import Spectrum
+from catalog.measures.ace import AceSpectrum
 from catalog.measures.structure import structure
 from catalog.runs.entries import entry_for
 from catalog.theory import bounds
@@ -35,7 +35,7 @@ def test_small_graphs_match_networkx(block):
             (len(cycle), sum(graph.degree[node] - 2 for node in cycle if node < n))
             for cycle in cycles
         ]
-        assert Spectrum.of(code, 4).least == {
+        assert AceSpectrum.of(code, 4).least == {
             most: min((ace for length, ace in aces if length <= most), default=None)
             for most in (4, 6, 8)
         }

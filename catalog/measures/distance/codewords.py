@@ -23,7 +23,7 @@ MAX_TOTAL_WEIGHT = 1_000_000
 WEIGHT_WINDOW = 10
 
 
-def room_for(lightest: int) -> int:
+def most_words_kept(lightest: int) -> int:
     return max(min(MAX_WORDS, MAX_TOTAL_WEIGHT // lightest), 1)
 
 
@@ -33,7 +33,9 @@ def _order(word: Word) -> tuple[int, Word]:
 
 def _capped(ordered: list[Word]) -> list[Word]:
     lightest = len(ordered[0]) if ordered else 1
-    return ordered[: min(room_for(lightest), bisect(ordered, lightest + WEIGHT_WINDOW, key=len))]
+    return ordered[
+        : min(most_words_kept(lightest), bisect(ordered, lightest + WEIGHT_WINDOW, key=len))
+    ]
 
 
 def within_cap(words: Iterable[Word]) -> list[Word]:
@@ -58,11 +60,11 @@ def merged(first: list[Word], second: list[Word]) -> list[Word]:
     return _capped(ordered + many[start:])
 
 
-def heaviest_whole_weight(words: list[Word]) -> float:
+def heaviest_uncapped_weight(words: list[Word]) -> float:
     """Up to this weight, `within_cap` can have dropped nothing in choosing `words`."""
     if not words:
         return float("inf")
-    if len(words) >= room_for(len(words[0])):
+    if len(words) >= most_words_kept(len(words[0])):
         return len(words[-1]) - 1
     return len(words[0]) + WEIGHT_WINDOW
 

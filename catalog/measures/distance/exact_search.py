@@ -17,7 +17,7 @@ from catalog.core.field import field_of
 from catalog.core.seam import Seam, find_seam
 from catalog.core.sparse import from_entries
 from catalog.link.encoder import StreamEncoder
-from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word, room_for
+from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word, most_words_kept
 
 # Change this with the order of the kernel's search: stored places in it are then void.
 SEARCH_ORDER = 1
@@ -57,15 +57,15 @@ class Space:
         """The lightest words with their whole orbits, as far as they could be kept."""
         if self.orbits.shape[1] == 1 or not words:
             return words
-        room = room_for(min(map(len, words)))
+        most_words = most_words_kept(min(map(len, words)))
         complete: set[Word] = set()
         for word in sorted(words, key=len):
-            if len(complete) >= room:
+            if len(complete) >= most_words:
                 break
             if self.seam and self.seam.column in word:
                 complete.add(word)
             elif word not in complete:
-                complete.update(self.shifts_of(word, room))
+                complete.update(self.shifts_of(word, most_words))
         return list(complete)
 
     def shifts_of(self, word: Word, most: int) -> list[Word]:
@@ -107,7 +107,7 @@ def search_shard(
     shards: int,
     cursor: Cursor,
     seconds: float,
-    room: int = MAX_WORDS,
+    most_words: int = MAX_WORDS,
 ) -> tuple[list[Word], Cursor | None, int]:
     """One set of each orbit found, where to go on from (None at the end), and the nodes visited."""
     groups = np.arange(0, space.orbits.size + 1, space.orbits.shape[1], dtype=np.int32)
@@ -118,7 +118,7 @@ def search_shard(
             np.append(roots, np.int32(n + space.seam.column)),
         )
     search = exhaustive.BranchAndBound(matrix, matrix.tocsc(), groups, roots, stopping_sets)
-    found, place = search.search(weight, shard, shards, cursor, room, ticker(seconds=seconds))
+    found, place = search.search(weight, shard, shards, cursor, most_words, ticker(seconds=seconds))
     if space.seam:
         through = [tuple(bit - n for bit in one) for one in found if one[0] >= n]
         found = through + [
@@ -158,7 +158,7 @@ def enumerate_light_words(code: Code) -> list[Word]:
     weights = exhaustive.weights_of_all_words(np.packbits(padded, axis=1).view(np.uint64), ticker())
     lightest = int(weights[1:].min())
     light = np.flatnonzero(weights <= lightest + WEIGHT_WINDOW)[1:]
-    light = light[np.argsort(weights[light], kind="stable")][: room_for(lightest)]
+    light = light[np.argsort(weights[light], kind="stable")][: most_words_kept(lightest)]
     chosen = ((light ^ light >> 1)[:, None] >> np.arange(len(generator)) & 1).astype(bool)
     return [
         tuple(np.flatnonzero(np.bitwise_xor.reduce(generator[rows])).tolist()) for rows in chosen

@@ -11,7 +11,7 @@ from catalog.base.options import Seconds, Seed
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.measures.base import Allowance, Measure, Outcome, Result, Subject
 from catalog.measures.distance.record import Distance
-from catalog.measures.distance.search import MIN_SLICE, SHARES, Search
+from catalog.measures.distance.search import MIN_SLICE, TIME_SHARES, DistanceSearch
 from catalog.measures.distance.sent import SentDistance
 from catalog.measures.distance.sent_search import SentSearch
 from catalog.measures.jobs import Job, run_here
@@ -19,7 +19,7 @@ from catalog.measures.jobs import Job, run_here
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = {"auto": list(SHARES), "exact": ["exact", "stopping"], "sent": list(SHARES)}
+METHODS = {"auto": list(TIME_SHARES), "exact": ["exact", "stopping"], "sent": list(TIME_SHARES)}
 LEAST_SENT_SECONDS = 2.0
 
 
@@ -61,8 +61,8 @@ class DistanceMeasure(Measure):
     def jobs(self, subject: Subject) -> list[Job]:
         if not subject.code.k:
             return []
-        whole = _Whole(subject, self)
-        return [whole, _Sent(whole)] if whole.hands_over else [whole]
+        full = _FullWeightSearch(subject, self)
+        return [full, _SentWeightSearch(full)] if full.has_sent_search else [full]
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
@@ -75,7 +75,7 @@ class DistanceMeasure(Measure):
         if not (stored.searched_to or stored.stopping_searched_to):
             return
         methods = METHODS["auto"]
-        run_here([Search(again, methods, stored.complete_to, DEFAULT_SEED + 1, seconds)])
+        run_here([DistanceSearch(again, methods, stored.complete_to, DEFAULT_SEED + 1, seconds)])
         found, kept = again.known(Distance), set(stored.words)
         missed = [len(word) for word in found.words if word not in kept]
         if missed and (missed[0] <= stored.complete_to or missed[0] < stored.lower):
@@ -101,33 +101,33 @@ class DistanceMeasure(Measure):
         )
 
 
-class _Whole(Search):
+class _FullWeightSearch(DistanceSearch):
     def __init__(self, subject: Subject, options: DistanceMeasure) -> None:
         methods = METHODS.get(options.method, [options.method])
         super().__init__(subject, methods, options.up_to, options.seed, options.seconds)
         self.options, self.claim = options, (subject.code.id, "distance")
-        self.hands_over = subject.code.is_rate_matched and options.method in METHODS
+        self.has_sent_search = subject.code.is_rate_matched and options.method in METHODS
 
     def start(self) -> None:
         options = self.options
         work = (options.method, options.up_to, options.seed)
         self.allowance = Allowance(self.subject, self.seconds, *work)
         self.seconds = self.allowance.seconds
-        self.finished = self.seconds <= 0 or (self.hands_over and options.method == "sent")
+        self.finished = self.seconds <= 0 or (self.has_sent_search and options.method == "sent")
 
-    def learn(self, news: Distance) -> None:
-        super().learn(news)
+    def add_findings(self, findings: Distance) -> None:
+        super().add_findings(findings)
         self.allowance.note(self.spent)
 
     def end(self) -> None:
-        self.allowance.note(self.spent if self.hands_over else math.inf)
+        self.allowance.note(self.spent if self.has_sent_search else math.inf)
 
 
-class _Sent(SentSearch):
+class _SentWeightSearch(SentSearch):
     """It has the time that the search by whole weight leaves. Unless it was asked for, it takes no
     longer than that did, since a large budget may only mean "until the distance is proved"."""
 
-    def __init__(self, first: _Whole) -> None:
+    def __init__(self, first: _FullWeightSearch) -> None:
         super().__init__(first.subject, first.seed, 0)
         self.first, self.claim = first, first.claim
 
@@ -139,8 +139,8 @@ class _Sent(SentSearch):
         if not self.finished:
             super().start()
 
-    def learn(self, news: Distance) -> None:
-        super().learn(news)
+    def add_findings(self, findings: Distance) -> None:
+        super().add_findings(findings)
         self.first.allowance.note(self.first.spent + self.spent)
 
     def end(self) -> None:

@@ -18,7 +18,7 @@ MAX_COMPLETED_BITS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Transmitted:
+class TransmittedCode:
     """`pivots` give each punctured bit as a sum of bits that are sent or come later in the list.
     `free` is a punctured bit that nothing decides, if there is one. `origins` has the bit
     under each column of `code`: first those that are sent, and then their repeats."""
@@ -29,16 +29,16 @@ class Transmitted:
     pivots: list[tuple[int, list[int]]]
     free: int | None
 
-    def seen(self, words: list[Word]) -> list[Word]:
+    def projected(self, words: list[Word]) -> list[Word]:
         rows = (as_rows(words, self.bits) @ places_of(self.bits, self.origins)).sorted_indices()
         return [tuple(word.tolist()) for word in np.split(rows.indices, rows.indptr[1:])[:-1]]
 
     def completed(self, words: list[Word]) -> list[Word]:
         """The first of these words of `code`, with their punctured bits put back."""
-        room = max(MAX_COMPLETED_BITS // self.bits, 1)
-        return self._solved([self.origins[list(word)].tolist() for word in words[:room]])
+        most_words = max(MAX_COMPLETED_BITS // self.bits, 1)
+        return self._solved([self.origins[list(word)].tolist() for word in words[:most_words]])
 
-    def silent_word(self) -> Word | None:
+    def unsent_word(self) -> Word | None:
         """A codeword of which no set bit is sent."""
         return None if self.free is None else self._solved([[self.free]])[0]
 
@@ -51,7 +51,7 @@ class Transmitted:
         return [tuple(np.flatnonzero(word).tolist()) for word in bits.T]
 
 
-def transmitted(code: Code) -> Transmitted | None:
+def transmitted(code: Code) -> TransmittedCode | None:
     """Eliminate the punctured bits, rarest first, each by its lightest check. None if too dense."""
     image, tick = code.image, ticker()
     rows = [set(row.tolist()) for row in np.split(image.indices, image.indptr[1:-1])]
@@ -89,4 +89,4 @@ def transmitted(code: Code) -> Transmitted | None:
     )
     k = code.k * code.field.bits if free is None else None
     reduced = Code.from_matrix(matrix).with_origin(Origin(), k)
-    return Transmitted(reduced, np.concatenate([sent, again]), width, pivots, free)
+    return TransmittedCode(reduced, np.concatenate([sent, again]), width, pivots, free)

@@ -13,7 +13,7 @@ from catalog.measures.distance.codewords import (
     are_codewords,
     as_bits,
     as_symbols,
-    heaviest_whole_weight,
+    heaviest_uncapped_weight,
     is_stopping_set,
     merged,
     sent_weight,
@@ -81,7 +81,7 @@ class Distance(Record):
     @property
     def complete_to(self) -> int:
         """The counts of `profile` are proved up to this weight."""
-        return int(min(self.searched_to, heaviest_whole_weight(self.words)))
+        return int(min(self.searched_to, heaviest_uncapped_weight(self.words)))
 
     @property
     def profile(self) -> dict[int, int]:
@@ -126,10 +126,10 @@ class Distance(Record):
 
     def rows(self, code: Code) -> Rows:
         stopping = (self.stopping_set, self.stopping_searched_to)
-        standing = (self.searched_to, self.complete_to, *stopping, json.dumps(self.unfinished))
+        proofs = (self.searched_to, self.complete_to, *stopping, json.dumps(self.unfinished))
         bits = code.field.bits
         return {
-            PROOFS: [standing] if self != Distance() else [],
+            PROOFS: [proofs] if self != Distance() else [],
             WORDS: [(len(word), *as_symbols(word, bits)) for word in self.words],
             EFFORTS: [tuple(vars(effort).values()) for effort in self.efforts],
             PROFILE: list(self.profile.items()),

@@ -8,23 +8,23 @@ from functools import partial
 from catalog.base.seeds import stream_key
 from catalog.measures.base import Subject
 from catalog.measures.distance import exact_search, slices
-from catalog.measures.distance.codewords import WEIGHT_WINDOW, as_symbols, heaviest_whole_weight
+from catalog.measures.distance.codewords import WEIGHT_WINDOW, as_symbols, heaviest_uncapped_weight
 from catalog.measures.distance.proof import Proof
 from catalog.measures.distance.record import Distance, Effort
 from catalog.measures.distance.sent import note_sent
-from catalog.measures.distance.slices import Ground, Slice
+from catalog.measures.distance.slices import SearchSetup, SliceResult
 from catalog.measures.jobs import Job, Status, Task
 
 # Shares of the time in `auto`. Information sets do well only on short codes.
-SHARES = {"impulse": 0.72, "isd": 0.03, "exact": 0.2, "stopping": 0.05}
+TIME_SHARES = {"impulse": 0.72, "isd": 0.03, "exact": 0.2, "stopping": 0.05}
 SHORT_CODE, SHORT_ISD_SHARE = 300, 0.3
 # For a proof that looks set to finish in time.
-CLOSING_SHARE = 6.0
+FINISHING_SHARE = 6.0
 MIN_SLICE, MAX_SLICE = 0.03, 1.0
 MAX_FALLBACK_BITS = 200_000
 
 
-class Search(Job):
+class DistanceSearch(Job):
     """Goes on from what the subject knows, and tells it each piece of news as it comes."""
 
     def __init__(
@@ -33,12 +33,12 @@ class Search(Job):
         self.subject, self.code = subject, subject.code
         self.methods, self.up_to, self.seed, self.seconds = methods, up_to, seed, seconds
         self.bits = self.code.n * self.code.field.bits
-        self.run, self.slices, self.promised = uuid.uuid4().hex, 0, 0.0
+        self.run, self.slices, self.reserved_seconds = uuid.uuid4().hex, 0, 0.0
         self.efforts: dict[str, Effort] = {}
-        self.allotted: Counter[str] = Counter()
+        self.weighted_time: Counter[str] = Counter()
         self.proofs: dict[str, Proof] = {}
         # Tasks that the others wait for.
-        self.steps = [Task(partial(slices.survey, self.code, methods), self.begin)]
+        self.setup_tasks = [Task(partial(slices.prepare, self.code, methods), self.begin)]
         self.searching = False
 
     @property
@@ -49,35 +49,41 @@ class Search(Job):
     def lower(self) -> int:
         return max(self.subject.dmin_lower, self.known.lower, self.known.stopping_lower)
 
-    def begin(self, ground: Ground) -> None:
-        known, self.space = self.known, ground.words
+    def begin(self, setup: SearchSetup) -> None:
+        known, self.space = self.known, setup.words
         # Earlier work moves the keys on, so a second run tries new orderings.
         self.earlier_steps = sum(effort.steps for effort in known.efforts)
         self.seen = set(known.words)
         note_sent(self.subject, known.words)
         if "exact" in self.methods:
             searched, stored = max(known.searched_to, self.lower - 1), known.unfinished.get("exact")
-            self.proofs["exact"] = Proof(self.space, searched, ground.only_even, stored, self.cores)
+            self.proofs["exact"] = Proof(self.space, searched, setup.only_even, stored, self.cores)
             if not self.is_finished("exact") and exact_search.is_enumerable(self.code):
-                self.steps.append(Task(partial(slices.enumeration, self.code), self.enumerated))
+                self.setup_tasks.append(
+                    Task(partial(slices.enumeration, self.code), self.enumerated)
+                )
         if "stopping" in self.methods:
             searched, stored = known.stopping_searched_to, known.unfinished.get("stopping")
-            graph = ground.stopping_sets
+            graph = setup.stopping_sets
             self.proofs["stopping"] = Proof(graph, searched, False, stored, self.cores)
 
-    def enumerated(self, found: Slice) -> None:
+    def enumerated(self, found: SliceResult) -> None:
         effort = Effort(self.run, "enumeration", 0, found.steps, found.seconds)
-        self.learn(Distance(found.sets, len(found.sets[0]) + WEIGHT_WINDOW, efforts=[effort]))
+        self.add_findings(
+            Distance(found.sets, len(found.sets[0]) + WEIGHT_WINDOW, efforts=[effort])
+        )
 
-    def learn(self, news: Distance) -> None:
-        news = replace(news, words=[word for word in news.words if word not in self.seen])
-        self.seen.update(news.words)
-        note_sent(self.subject, news.words)
-        if news.words:
+    def add_findings(self, findings: Distance) -> None:
+        findings = replace(
+            findings, words=[word for word in findings.words if word not in self.seen]
+        )
+        self.seen.update(findings.words)
+        note_sent(self.subject, findings.words)
+        if findings.words:
             # A codeword's symbols are a stopping set.
-            support = as_symbols(news.words[0], self.code.field.bits)[0]
-            news = replace(news, stopping_set=support)
-        self.subject.add(news)
+            support = as_symbols(findings.words[0], self.code.field.bits)[0]
+            findings = replace(findings, stopping_set=support)
+        self.subject.add(findings)
 
     def last_weight(self) -> float:
         """The weight to prove counts up to. Past twice the distance, sums of words are missed."""
@@ -85,7 +91,7 @@ class Search(Job):
         if upper is None:
             return self.bits
         wanted = min(max(self.up_to or 0, upper), 2 * upper - 1)
-        return min(wanted, max(heaviest_whole_weight(self.known.words), upper - 1))
+        return min(wanted, max(heaviest_uncapped_weight(self.known.words), upper - 1))
 
     def is_finished(self, method: str) -> bool:
         if method == "stopping":
@@ -97,22 +103,26 @@ class Search(Job):
         if method == "exact" and self.known.upper:
             forecast = self.proofs[method].seconds_to_reach(self.known.upper - 1)
             if 0 < forecast < 0.7 * (self.seconds - self.spent) * self.cores:
-                return CLOSING_SHARE
-        return SHORT_ISD_SHARE if method == "isd" and self.bits <= SHORT_CODE else SHARES[method]
+                return FINISHING_SHARE
+        return (
+            SHORT_ISD_SHARE if method == "isd" and self.bits <= SHORT_CODE else TIME_SHARES[method]
+        )
 
     def charge(self, method: str, seconds: float) -> None:
-        self.allotted[method] += round(1e6 * seconds / self.share(method))
+        self.weighted_time[method] += round(1e6 * seconds / self.share(method))
 
     def next_task(self, spare: bool) -> Task | None:
         if self.running >= (self.cores if self.searching else 1):
             return None
-        if self.steps:
-            return self.steps.pop()
+        if self.setup_tasks:
+            return self.setup_tasks.pop()
         self.searching = True
         if (task := self.next_slice()) or self.running:
             return task
         if not self.known.words and "impulse" in self.methods and self.bits <= MAX_FALLBACK_BITS:
-            return Task(partial(slices.any_word, self.code), lambda w: self.learn(Distance([w])))
+            return Task(
+                partial(slices.any_word, self.code), lambda w: self.add_findings(Distance([w]))
+            )
         return None
 
     def next_slice(self) -> Task | None:
@@ -124,20 +134,20 @@ class Search(Job):
             and (method not in self.proofs or self.proofs[method].idle_shard() is not None)
         ]
         left = self.seconds - self.spent
-        room = left if self.alone else left * self.cores - self.promised
+        available = left if self.alone else left * self.cores - self.reserved_seconds
         if not self.slices:
             # Even if getting ready took all the time.
-            room = max(room, min(self.seconds, MIN_SLICE))
-        if not ready or room <= 0:
+            available = max(available, min(self.seconds, MIN_SLICE))
+        if not ready or available <= 0:
             return None
-        method = min(ready, key=lambda method: self.allotted[method])
+        method = min(ready, key=lambda method: self.weighted_time[method])
         used = self.spent if self.alone else self.spent * self.cores
-        seconds = min(max(used / 8, MIN_SLICE), MAX_SLICE, room)
-        self.slices, self.promised = self.slices + 1, self.promised + seconds
+        seconds = min(max(used / 8, MIN_SLICE), MAX_SLICE, available)
+        self.slices, self.reserved_seconds = self.slices + 1, self.reserved_seconds + seconds
         self.charge(method, seconds)
         if method not in self.proofs:
             key = stream_key(self.code.id, self.seed, self.earlier_steps, self.slices)
-            limit = int(min(heaviest_whole_weight(self.known.words), self.bits))
+            limit = int(min(heaviest_uncapped_weight(self.known.words), self.bits))
             run = partial(slices.random_slice, self.space, method, key, limit, seconds)
             return Task(run, partial(self.accept, method, 0, seconds))
         proof = self.proofs[method]
@@ -147,25 +157,27 @@ class Search(Job):
         run = partial(slices.exact_slice, proof.space, method == "stopping", *place, seconds)
         return Task(run, partial(self.accept, method, shard, seconds))
 
-    def accept(self, method: str, shard: int, granted: float, found: Slice) -> None:
-        self.promised -= granted
+    def accept(self, method: str, shard: int, granted: float, found: SliceResult) -> None:
+        self.reserved_seconds -= granted
         self.charge(method, found.seconds - granted)
         effort = self.efforts.get(method) or Effort(self.run, method, self.seed)
         self.efforts[method] = replace(
             effort, steps=effort.steps + found.steps, seconds=effort.seconds + found.seconds
         )
-        news = Distance(efforts=[self.efforts[method]])
+        findings = Distance(efforts=[self.efforts[method]])
         if method not in self.proofs:
-            self.learn(replace(news, words=found.sets))
+            self.add_findings(replace(findings, words=found.sets))
             return
         proof = self.proofs[method]
         proof.advance(shard, found.cursor, found.seconds)
-        news = replace(news, unfinished={method: proof.saved()})
+        findings = replace(findings, unfinished={method: proof.saved()})
         if method == "exact":
-            self.learn(replace(news, words=found.sets, searched_to=proof.searched_to))
+            self.add_findings(replace(findings, words=found.sets, searched_to=proof.searched_to))
         else:
             smallest = min(found.sets, key=len, default=None)
-            self.learn(replace(news, stopping_set=smallest, stopping_searched_to=proof.searched_to))
+            self.add_findings(
+                replace(findings, stopping_set=smallest, stopping_searched_to=proof.searched_to)
+            )
 
     def status(self) -> Status:
         return f"distance {self.lower} to {self.known.upper or '?'}", self.spent, self.seconds

@@ -15,7 +15,7 @@ GENERATOR_ROWS = 16
 
 
 @dataclass(frozen=True)
-class Ground:
+class SearchSetup:
     """What the searches need to know of a code before they start."""
 
     words: Space
@@ -23,25 +23,27 @@ class Ground:
     only_even: bool
 
 
-def survey(code: Code, methods: list[str]) -> Ground:
+def prepare(code: Code, methods: list[str]) -> SearchSetup:
     space = graph = Space.of(code.image)
     if code.q > 2 and "stopping" in methods:
         graph = Space.of((code.rows != 0).astype(np.uint8))
-    return Ground(space, graph, "exact" in methods and exact_search.has_only_even_words(code))
+    return SearchSetup(space, graph, "exact" in methods and exact_search.has_only_even_words(code))
 
 
 @dataclass(frozen=True)
-class Slice:
+class SliceResult:
     sets: list[Word]
     steps: int
     seconds: float
     cursor: Cursor | None = None
 
 
-def random_slice(space: Space, method: str, key: int, max_weight: int, seconds: float) -> Slice:
+def random_slice(
+    space: Space, method: str, key: int, max_weight: int, seconds: float
+) -> SliceResult:
     began = time.perf_counter()
     words, trials = search_words(space.matrix, method, key, max_weight, seconds)
-    return Slice(within_cap(space.with_shifts(words)), trials, time.perf_counter() - began)
+    return SliceResult(within_cap(space.with_shifts(words)), trials, time.perf_counter() - began)
 
 
 def exact_slice(
@@ -52,12 +54,12 @@ def exact_slice(
     shards: int,
     cursor: Cursor,
     seconds: float,
-) -> Slice:
+) -> SliceResult:
     began = time.perf_counter()
     sets, place, nodes = exact_search.search_shard(
         space, stopping, weight, shard, shards, cursor, seconds, 1 if stopping else MAX_WORDS
     )
-    return Slice(
+    return SliceResult(
         sets if stopping else within_cap(space.with_shifts(sets)),
         nodes,
         time.perf_counter() - began,
@@ -65,9 +67,9 @@ def exact_slice(
     )
 
 
-def enumeration(code: Code) -> Slice:
+def enumeration(code: Code) -> SliceResult:
     began, words = time.perf_counter(), within_cap(exact_search.enumerate_light_words(code))
-    return Slice(words, 2 ** (code.k * code.field.bits), time.perf_counter() - began)
+    return SliceResult(words, 2 ** (code.k * code.field.bits), time.perf_counter() - began)
 
 
 def any_word(code: Code) -> Word:

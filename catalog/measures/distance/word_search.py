@@ -12,21 +12,21 @@ from catalog.base.progress import ticker
 from catalog.link.edge_tables import row_by_row
 from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word
 
-IMPULSE = 1000.0
+IMPULSE_LLR = 1000.0
 # Each batch draws one value of each. No one choice suited every published code tried.
-IMPULSES = (1, 2, 2, 2, 3)
+IMPULSE_COUNTS = (1, 2, 2, 2, 3)
 NOISES = (0.001, 0.001, 0.1, 0.2, 0.4)
 ITERATIONS = (6, 8, 12, 12, 16, 24)
 FACTORS = (0.75, 0.875, 0.875, 1.0)
 DECAYS = (0.8, 1.0)
 # Sums of two are tried among this many of the first non-pivot columns.
-PAIRED = 80
+PAIRED_COLUMNS = 80
 # On a long code, only the least reliable columns are eliminated.
 PIVOT_LIMITS = (800, 1500, 3000, 6000)
 MAX_VECTOR_BYTES = 100 << 20
 
 
-class _Orders:
+class _ColumnOrders:
     """Batches of column orders, least reliable first."""
 
     def __init__(self, rows: sparse.csr_array, key: int) -> None:
@@ -42,8 +42,8 @@ class _Orders:
         draw: Any = self.random.choice
         llrs = 1 + self.random.standard_normal(self.shape, np.float32) * np.float32(draw(NOISES))
         bits = self.random.integers(self.shape[1], size=len(llrs))
-        for _ in range(draw(IMPULSES)):
-            llrs[np.arange(len(llrs)), bits] = -IMPULSE
+        for _ in range(draw(IMPULSE_COUNTS)):
+            llrs[np.arange(len(llrs)), bits] = -IMPULSE_LLR
             bits = self._neighbours(bits)
         kernels = _kernels.vector_module("decoders", MAX_VECTOR_BYTES // (self.rows.nnz + 1))
         route = row_by_row(self.rows, draw((True, False)), kernels.vector_bytes)
@@ -67,7 +67,7 @@ def search_words(
 ) -> tuple[list[Word], int]:
     """Codewords of a binary matrix, by "impulse" or "isd", and the number of orders tried."""
     deadline = time.monotonic() + seconds
-    (m, n), orders, impulse = rows.shape, _Orders(rows, key), method == "impulse"
+    (m, n), orders, impulse = rows.shape, _ColumnOrders(rows, key), method == "impulse"
     vectors = MAX_VECTOR_BYTES // (m // 8 + 64)
     pivots = min(m, vectors, int(orders.random.choice(PIVOT_LIMITS)) if impulse else m)
     considered = n if pivots == m else min(n, 2 * pivots)
@@ -80,7 +80,7 @@ def search_words(
         batch = orders.by_impulses() if impulse else orders.at_random()
         found, tried = reprocessor.search(
             np.ascontiguousarray(batch[:, :considered], np.int32),
-            PAIRED if impulse else 0,
+            PAIRED_COLUMNS if impulse else 0,
             not impulse,
             max_weight,
             WEIGHT_WINDOW,
@@ -97,7 +97,11 @@ def search_stopping_sets(
     rows: sparse.csr_array, sent: np.ndarray, key: int, seconds: float
 ) -> list[Word]:
     """Minimal ones of a binary matrix, with few `sent` bits, from what impulses leave weak."""
-    deadline, orders, found = time.monotonic() + seconds, _Orders(rows, key), dict[Word, int]()
+    deadline, orders, found = (
+        time.monotonic() + seconds,
+        _ColumnOrders(rows, key),
+        dict[Word, int](),
+    )
     peeling, lightest = erasures.Peeling(orders.columns, np.zeros(0, np.int32)), len(sent)
     while not found or time.monotonic() < deadline:
         batch = orders.by_impulses().astype(np.int32)

@@ -88,28 +88,28 @@ def simulate_chunks(
         channel = channel_for(receiver, key, range(start, start + frames))
         wrong, iterations, words = receiver.tally(channel, tick)
     # An oscillating frame may end on far more bits than its set has.
-    is_telling = (wrong > 0) & (wrong <= max(MAX_BITS, len(code.sent_bits) // 8))
-    is_telling[[frame for frame, _ in words]] = False
+    is_traceable = (wrong > 0) & (wrong <= max(MAX_BITS, len(code.sent_bits) // 8))
+    is_traceable[[frame for frame, _ in words]] = False
     words.sort()
     frame_seconds, chunks = (time.perf_counter() - began) / len(wrong), []
     ends = [end for end in accumulate(sizes) if end < len(wrong)]
     for first, end in pairwise([0, *ends, len(wrong)]):
-        bursts = wrong[first:end]
-        bursts = bursts[bursts > 0].tolist()
+        wrong_bits = wrong[first:end]
+        wrong_bits = wrong_bits[wrong_bits > 0].tolist()
         undetected = [word for _, word in words[bisect(words, (first,)) : bisect(words, (end,))]]
         counts = ErrorCounts(
             *stream.stream,
             frames=end - first,
-            frame_errors=len(bursts),
+            frame_errors=len(wrong_bits),
             undetected_errors=len(undetected),
-            bit_errors=sum(bursts),
+            bit_errors=sum(wrong_bits),
             total_iterations=int(iterations[first:end].sum()),
             seconds=(end - first) * frame_seconds,
-            sampled_errors=len(bursts),
-            sampled_bits=sum(bursts),
-            sampled_squares=sum(bits * bits for bits in bursts),
+            sampled_errors=len(wrong_bits),
+            sampled_bits=sum(wrong_bits),
+            sampled_squares=sum(bits * bits for bits in wrong_bits),
         )
-        failures = start + first + np.flatnonzero(is_telling[first:end])[:MAX_TRACED]
+        failures = start + first + np.flatnonzero(is_traceable[first:end])[:MAX_TRACED]
         chunks.append(Chunk(counts, set(undetected), failures.tolist()))
     return chunks
 

@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine, Lanes, Source
 
 # In 16 bits without widths, a noiseless bit is this many steps.
-NARROW_STEPS = 64
+INT16_STEPS = 64
 
 
-class Tally(NamedTuple):
+class FrameResults(NamedTuple):
     """By frame, the wrong bits that count and the iterations; and each undetected error's frame
     with all its wrong bits."""
 
@@ -66,17 +66,17 @@ class Receiver:
         self.noise, self._gain = channel_model(code, setting.channel, point)
         self._steps_per_llr = 1 / (self.algorithm.step or 1)
         if setting.arithmetic == "int16" and not self.algorithm.fixed:
-            self._steps_per_llr = self._narrow_steps()
+            self._steps_per_llr = self._int16_steps_per_llr()
         self.gains = (code.copies * self._gain * self._steps_per_llr).astype(np.float32)
 
-    def _narrow_steps(self) -> float:
+    def _int16_steps_per_llr(self) -> float:
         """A modulation's weakest bit, sent as often as any, stands for a noiseless bit."""
         code, modulation = self.code, self.setting.modulation
         noise, gain = channel_model(code, "awgn", self.point, modulation)
         strength = constellation(modulation).margin * math.sqrt(code.copies.max())
-        steps = NARROW_STEPS / max(noise / strength, 1) / (gain * strength**2)
+        steps = INT16_STEPS / max(noise / strength, 1) / (gain * strength**2)
         # Its other bits are far stronger, and need room.
-        return steps if self.setting.demapper is None else min(steps, NARROW_STEPS / 2)
+        return steps if self.setting.demapper is None else min(steps, INT16_STEPS / 2)
 
     @property
     def level_limit(self) -> int | None:
@@ -120,7 +120,9 @@ class Receiver:
         singly_below = engines.singly_below(self.code, self.algorithm, self.kernels.vector_bytes)
         return self._circulant if frames < singly_below else self.lanes
 
-    def _ordered(self, frames: "Source", tick: Tick) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _decode_with_osd(
+        self, frames: "Source", tick: Tick
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By frame: the wrong bits, convergence and iterations."""
         batches, llrs = Batches(self.code, self.algorithm), frames.llrs()
         soft = batches.empty(llrs.shape)
@@ -131,22 +133,22 @@ class Receiver:
             )
         return posteriors <= 0, converged, iterations
 
-    def tally(self, frames: "Source", tick: Tick) -> Tally:
+    def tally(self, frames: "Source", tick: Tick) -> FrameResults:
         """Of the frames that start before a wind-down."""
         if self.setting.order is None:
             engine, most = self.engine(frames.frames), self.setting.iterations or 1
             wrong, _, iterations, words = engine.simulate(frames, most, tick, self.counted)
-            return Tally(wrong, iterations, words)
-        marks, converged, iterations = self._ordered(frames, tick)
+            return FrameResults(wrong, iterations, words)
+        marks, converged, iterations = self._decode_with_osd(frames, tick)
         wrong = np.count_nonzero(marks if self.counted is None else marks & self.counted, axis=1)
         undetected = np.flatnonzero(converged & (wrong > 0)).tolist()
         words = [(frame, tuple(marks[frame].nonzero()[0].tolist())) for frame in undetected]
-        return Tally(wrong, iterations, words)
+        return FrameResults(wrong, iterations, words)
 
     def trace(self, frames: "Source") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By frame and bit: whether the decoder is stuck there, and how often it is wrong there in
         the earlier and the later half of the iterations."""
         if self.setting.order is None:
             return self.kernels.Trace(self.lanes).run(frames, self.setting.iterations, ticker())
-        marks = self._ordered(frames, ticker())[0].astype(np.uint8)
+        marks = self._decode_with_osd(frames, ticker())[0].astype(np.uint8)
         return marks, marks, marks

@@ -131,14 +131,14 @@ class Sampling(Stream):
         return sizes
 
     def _add(self, end: int, found: tuple[list[Chunk], dict[int, tuple[Word, Trap]]]) -> None:
-        (chunks, patterns), accepted = found, list[Chunk]()
+        (chunks, traced_sets), accepted = found, list[Chunk]()
         for chunk in chunks:
             if not self.budget.is_met(self.counts):
                 self.counts += chunk.counts
                 accepted.append(chunk)
         frames, self.quota = within_quota(accepted, self.quota)
         words = {word for chunk in accepted for word in chunk.words}
-        self.keep(words, dict(patterns[frame] for frame in frames if frame in patterns))
+        self.keep(words, dict(traced_sets[frame] for frame in frames if frame in traced_sets))
         out_of_time = self.counts.frames < end or self.spent >= self.budget.seconds
         self.finished = out_of_time or self.budget.is_met(self.counts)
 

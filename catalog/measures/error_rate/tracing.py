@@ -17,14 +17,18 @@ from catalog.measures.traps.sets import Trap, described
 from catalog.measures.traps.stored_sets import MAX_BITS
 
 # Failures that come more often than once in so many frames tell less, and use more of the quota.
-RARE, COMMON_COST = 1000, 16
+RARE_FAILURE_FRAMES, COMMON_FAILURE_COST = 1000, 16
 
 
 def within_quota(chunks: Iterable[Chunk], quota: int) -> tuple[list[int], int]:
     """The frames to trace, and the quota that is left."""
     frames: list[int] = []
     for counts, _, failures in chunks:
-        cost = 1 if counts.frame_errors * RARE <= max(counts.frames, RARE) else COMMON_COST
+        cost = (
+            1
+            if counts.frame_errors * RARE_FAILURE_FRAMES <= max(counts.frames, RARE_FAILURE_FRAMES)
+            else COMMON_FAILURE_COST
+        )
         taken = failures[: -(-max(quota, 0) // cost)]
         frames, quota = frames + taken, quota - cost * len(taken)
     return frames, quota

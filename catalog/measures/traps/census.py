@@ -8,8 +8,8 @@ from catalog.core.code import Code
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.jobs import Job, Status, Task
-from catalog.measures.traps.counts import Progress, TrapCounts
-from catalog.measures.traps.exhaustive import Cursor, Level, Piece, search_shard, signature
+from catalog.measures.traps.counts import LevelProgress, TrapCounts
+from catalog.measures.traps.exhaustive import Cursor, Level, ShardResult, search_shard, signature
 from catalog.measures.traps.sets import Trap, described
 from catalog.measures.traps.stored_sets import MAX_OF_A_CLASS, TrapSets
 
@@ -28,7 +28,7 @@ def _search(
     cursor: Cursor,
     full: set[int],
     seconds: float,
-) -> tuple[Piece, TrapSets]:
+) -> tuple[ShardResult, TrapSets]:
     """`full` are the b of which enough sets are stored."""
     piece, sets = search_shard(code, level, shard, shards, cursor, seconds), dict[Word, Trap]()
     for b, found in enumerate(piece.sets):
@@ -44,7 +44,7 @@ class Census(Job):
     def __init__(self, subject: Subject, levels: list[Level], seconds: float) -> None:
         self.subject, self.levels, self.seconds = subject, levels, seconds
         self.signature: int | None = None
-        self.progress: Progress | None = None
+        self.progress: LevelProgress | None = None
         self.busy: set[int] = set()
         self.met: dict[Word, Trap] = {}
         self.last_seconds = 0.0
@@ -59,9 +59,11 @@ class Census(Job):
     def next_task(self, spare: bool) -> Task | None:
         if self.signature is None:
             return None if self.running else Task(partial(signature, self.subject.code), self.begin)
-        room = (self.seconds - self.spent) * (1 if self.alone else self.cores)
+        available = (self.seconds - self.spent) * (1 if self.alone else self.cores)
         # One piece is run even if getting ready took all the time.
-        if self.running >= self.cores or (room <= 0 and (self.progress or self.left != self.asked)):
+        if self.running >= self.cores or (
+            available <= 0 and (self.progress or self.left != self.asked)
+        ):
             return None
         level, progress = self.left[0], self.current(self.signature)
         for shard, cursor in enumerate(progress.cursors):
@@ -69,7 +71,14 @@ class Census(Job):
                 self.busy.add(shard)
                 met = Counter(trap.b for trap in self.met.values())
                 full = {b for b in met if met[b] >= MAX_OF_A_CLASS}
-                place = (level, shard, len(progress.cursors), cursor, full, min(room, MAX_SLICE))
+                place = (
+                    level,
+                    shard,
+                    len(progress.cursors),
+                    cursor,
+                    full,
+                    min(available, MAX_SLICE),
+                )
                 run = partial(_search, self.subject.code, *place)
                 return Task(run, partial(self.accept, shard))
         return None
@@ -77,19 +86,19 @@ class Census(Job):
     def begin(self, found: int) -> None:
         self.signature = found
 
-    def current(self, signature: int) -> Progress:
+    def current(self, signature: int) -> LevelProgress:
         if self.progress is None:
             stored = self.subject.known(TrapCounts).levels.get(self.left[0])
             shards = min(SHARDS_PER_WORKER * self.cores, MAX_SHARDS)
             shards = shards if self.last_seconds >= SPLIT_SECONDS else 1
-            self.progress = Progress.at_start(self.left[0], signature, shards)
+            self.progress = LevelProgress.at_start(self.left[0], signature, shards)
             if stored:
                 # A void place keeps its seconds, since the longer search replaces the shorter.
                 void = replace(self.progress, seconds=stored.seconds)
                 self.progress = stored if stored.signature == signature else void
         return self.progress
 
-    def accept(self, shard: int, found: tuple[Piece, TrapSets]) -> None:
+    def accept(self, shard: int, found: tuple[ShardResult, TrapSets]) -> None:
         assert self.progress
         piece, sets = found
         self.busy.remove(shard)

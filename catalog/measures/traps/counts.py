@@ -9,7 +9,7 @@ from typing import Self
 from catalog._kernels.traps import LARGEST, UNIT
 from catalog.core.code import Code
 from catalog.measures.base import Record, Rows, Table
-from catalog.measures.traps.exhaustive import Cursor, Level, Piece
+from catalog.measures.traps.exhaustive import Cursor, Level, ShardResult
 from catalog.measures.traps.sets import KINDS
 
 LEVELS = Table(
@@ -21,7 +21,7 @@ ROUNDING = UNIT >> 10
 
 
 @dataclass(frozen=True)
-class Progress:
+class LevelProgress:
     """Each shard's place, or None where it is done, in the search that `signature` stands for."""
 
     signature: int
@@ -39,7 +39,7 @@ class Progress:
     def finished(self) -> bool:
         return all(cursor is None for cursor in self.cursors)
 
-    def after(self, shard: int, piece: Piece) -> Self:
+    def after(self, shard: int, piece: ShardResult) -> Self:
         cursors = [*self.cursors[:shard], piece.cursor, *self.cursors[shard + 1 :]]
         rows = zip(self.shares, piece.shares, strict=True)
         shares = [list(map(sum, zip(*two, strict=True))) for two in rows]
@@ -59,7 +59,7 @@ class Progress:
 class TrapCounts(Record):
     tables = (LEVELS, COUNTS)
 
-    levels: dict[Level, Progress] = field(default_factory=dict)
+    levels: dict[Level, LevelProgress] = field(default_factory=dict)
 
     def is_proved(self, level: Level) -> bool:
         return any(other.covers(level) and self.levels[other].finished for other in self.levels)
@@ -74,7 +74,7 @@ class TrapCounts(Record):
     def from_rows(cls, code: Code, rows: Rows) -> Self:
         return cls(
             {
-                Level(*row[:3]): Progress(**json.loads(row[5]), seconds=row[4])
+                Level(*row[:3]): LevelProgress(**json.loads(row[5]), seconds=row[4])
                 for row in rows[LEVELS]
             }
         )

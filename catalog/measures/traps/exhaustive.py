@@ -19,7 +19,7 @@ from catalog.measures.distance.exact_search import Cursor
 # Change this with the order of the kernel's search: stored places in it are then void.
 SEARCH_ORDER = 2
 # The sets of each class that a piece returns. Many may share an orbit.
-KEPT = 2000
+MAX_EXAMPLES = 2000
 MAX_OVERLAP_WORK = 30_000_000
 
 
@@ -36,7 +36,7 @@ class Level(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Piece:
+class ShardResult:
     """`shares[kind][b]` is in units of 1 / UNIT of a set. `sets` are some of those met, by b."""
 
     shares: list[list[int]]
@@ -45,7 +45,7 @@ class Piece:
     seconds: float
 
 
-class _Part(NamedTuple):
+class _SearchGraph(NamedTuple):
     """A graph to search, as the kernel takes it. Two symbols share at most `overlap` checks."""
 
     graph: Code
@@ -55,7 +55,7 @@ class _Part(NamedTuple):
     left_out: np.ndarray | None = None
 
 
-def _part(graph: Code, leaders: np.ndarray) -> _Part:
+def _search_graph(graph: Code, leaders: np.ndarray) -> _SearchGraph:
     """Orbits are numbered from the highest degree."""
     degrees = graph.symbol_degrees
     orbit_of = np.unique(leaders - degrees.astype(np.int64) * graph.n, return_inverse=True)[1]
@@ -63,14 +63,14 @@ def _part(graph: Code, leaders: np.ndarray) -> _Part:
     if (graph.check_degrees.astype(np.int64) ** 2).sum() <= MAX_OVERLAP_WORK:
         shared = (graph.rows.T.astype(np.int32) @ graph.rows).tocoo()
         overlap = int(shared.data[shared.row != shared.col].max(initial=1))
-    return _Part(graph, orbit_of.astype(np.int32), overlap)
+    return _SearchGraph(graph, orbit_of.astype(np.int32), overlap)
 
 
 @lru_cache(CACHED_CODES)
-def _parts(code: Code) -> list[_Part]:
+def _search_graphs(code: Code) -> list[_SearchGraph]:
     """With a seam, sets that keep clear of it are counted by their shifts, and the rest singly."""
     if not (seam := seam_of(code)):
-        return [_part(code, symmetry_of(code).leaders)]
+        return [_search_graph(code, symmetry_of(code).leaders)]
     near, size = seam.neighbours(), seam.orbits.shape[1]
     leaders, left_out = np.empty(code.n, int), np.zeros((code.n, size // 64 + 1), np.uint64)
     leaders[seam.orbits], shifts = seam.orbits[:, :1], np.arange(size)
@@ -78,14 +78,14 @@ def _parts(code: Code) -> list[_Part]:
         marks = np.uint64(1) << (shifts % 64).astype(np.uint64)
         left_out[seam.orbits[orbit, (place - shifts) % size], shifts // 64] |= marks
     return [
-        _part(Code.from_matrix(seam.closed), leaders)._replace(left_out=left_out),
-        _part(code, np.arange(code.n))._replace(anchors=near),
+        _search_graph(Code.from_matrix(seam.closed), leaders)._replace(left_out=left_out),
+        _search_graph(code, np.arange(code.n))._replace(anchors=near),
     ]
 
 
 def signature(code: Code) -> int:
     """Of everything that the order of the search depends on."""
-    own = (figure for part in _parts(code) for figure in (part.overlap, part.orbit_of.tolist()))
+    own = (item for part in _search_graphs(code) for item in (part.overlap, part.orbit_of.tolist()))
     return stream_key(SEARCH_ORDER, *own)
 
 
@@ -94,7 +94,7 @@ def memory_for(code: Code, size: int) -> int:
     return size * (8 * (code.n + code.m) + 12 * size * int(code.symbol_degrees.max()))
 
 
-def _limits(code: Code, level: Level) -> np.ndarray:
+def _odd_check_limits(code: Code, level: Level) -> np.ndarray:
     """By size, the most odd checks of a part that trees can complete.
 
     A leaf of degree d adds d - 2 of them. With degree 1 it can also belong to an absorbing set.
@@ -116,15 +116,15 @@ def search_shard(
     cursor: Cursor,
     seconds: float,
     keeps_trees: bool = False,
-) -> Piece:
+) -> ShardResult:
     """A cursor is the number of a part, and then the kernel's place in it."""
-    began, parts, tick = time.perf_counter(), _parts(code), ticker(seconds=seconds)
+    began, parts, tick = time.perf_counter(), _search_graphs(code), ticker(seconds=seconds)
     number, *place = cursor or [0]
     results = []
     for part in parts[number:]:
-        graph, limits = part.graph, _limits(part.graph, level)
+        graph, limits = part.graph, _odd_check_limits(part.graph, level)
         search = traps.Search(
-            graph.rows, graph.columns, part.orbit_of, limits, part.overlap, KEPT, *part[3:]
+            graph.rows, graph.columns, part.orbit_of, limits, part.overlap, MAX_EXAMPLES, *part[3:]
         )
         shares, sets, paused = search.run(shard, shards, place, keeps_trees, tick)
         for anchored in parts[1:] if part.left_out is not None else ():
@@ -133,7 +133,7 @@ def search_shard(
         if paused is not None:
             break
         number, place = number + 1, []
-    return Piece(
+    return ShardResult(
         np.array([shares for shares, _ in results], object).sum(axis=0).tolist(),
         [np.concatenate(own) for own in zip(*(sets for _, sets in results), strict=True)],
         None if paused is None else [number, *paused],

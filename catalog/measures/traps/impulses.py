@@ -16,7 +16,7 @@ DB_FROM_CAPACITY = 3.5
 DECODER = {"decoder": "spa", "schedule": "layered", "iterations": 20, "clip": 8}
 
 
-class Impulses(Estimation):
+class ImpulseSearch(Estimation):
     exploring = 0.8, 0.8
     traced_share, most_traced, prospects = 3, 600, False
 

@@ -17,7 +17,7 @@ from catalog.measures.jobs import Job, run_here
 from catalog.measures.traps.census import Census
 from catalog.measures.traps.counts import TrapCounts
 from catalog.measures.traps.exhaustive import Level, memory_for
-from catalog.measures.traps.impulses import Impulses
+from catalog.measures.traps.impulses import ImpulseSearch
 from catalog.measures.traps.stored_sets import TrapSets
 
 COUNTING_SECONDS, IMPULSE_SECONDS = 300, 10
@@ -57,15 +57,15 @@ class TrapsMeasure(Measure):
         code = subject.code
         self.check_field(code.q)
         if self.method == "impulse":
-            return [_Impulses(subject, self, self.seconds or IMPULSE_SECONDS, [])]
+            return [_BudgetedImpulseSearch(subject, self, self.seconds or IMPULSE_SECONDS, [])]
         check_memory(memory_for(code, self.size), "counting these trapping sets")
         seconds = self.seconds or COUNTING_SECONDS
         if self.method == "exact" or not code.k:
-            return [_Census(subject, self, seconds)]
+            return [_BudgetedCount(subject, self, seconds)]
         later = min(IMPULSE_SHARE * seconds, IMPULSE_SECONDS)
         return [
-            _Census(subject, self, seconds - later),
-            _Impulses(subject, self, later, self.levels(code)),
+            _BudgetedCount(subject, self, seconds - later),
+            _BudgetedImpulseSearch(subject, self, later, self.levels(code)),
         ]
 
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
@@ -92,7 +92,7 @@ class TrapsMeasure(Measure):
         return outcome.frame_with("trapping_sets")
 
 
-class _Census(Census):
+class _BudgetedCount(Census):
     def __init__(self, subject: Subject, options: TrapsMeasure, seconds: float) -> None:
         super().__init__(subject, options.levels(subject.code), seconds)
         self.claim = (subject.code.id, "traps")
@@ -110,7 +110,7 @@ class _Census(Census):
             self.allowance.note(math.inf)
 
 
-class _Impulses(Impulses):
+class _BudgetedImpulseSearch(ImpulseSearch):
     """It is not needed if there are `levels`, and they are all proved."""
 
     def __init__(

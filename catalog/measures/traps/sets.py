@@ -98,8 +98,13 @@ def _kinds(code: Code, rows: sparse.csr_array) -> list[np.ndarray]:
     linked = _where(even, even.data >= 2).multiply(rows).sum(axis=1)
     absorbed = _where(even, 2 * even.data > degrees[even.indices]).multiply(rows).sum(axis=1)
     absorbing = elementary & (absorbed == size)
-    quiet = _where(odd, 2 * odd.data >= degrees[odd.indices]).sum(axis=1) == 0
-    return [elementary, elementary & (linked == size), absorbing, absorbing & quiet & degrees.all()]
+    is_stable_outside = _where(odd, 2 * odd.data >= degrees[odd.indices]).sum(axis=1) == 0
+    return [
+        elementary,
+        elementary & (linked == size),
+        absorbing,
+        absorbing & is_stable_outside & degrees.all(),
+    ]
 
 
 def described(

@@ -57,12 +57,12 @@ class TrapSets(Record):
 
     def combined(self, newer: Self) -> Self:
         rank = _SOURCES.index
-        news = {
+        added = {
             bits: trap
             for bits, trap in newer.sets.items()
             if bits not in self.sets or rank(trap.found_by) < rank(self.sets[bits].found_by)
         }
-        return self.of(self.sets | news) if news else self
+        return self.of(self.sets | added) if added else self
 
     def contradictions(self, code: Code) -> Iterator[str]:
         if not are_of_class(code, [(bits, len(bits), trap.b) for bits, trap in self.sets.items()]):
