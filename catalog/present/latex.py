@@ -36,7 +36,7 @@ def escaped(text: str) -> str:
     return _TOKEN.sub(replace, printable(text))
 
 
-def _figures(text: str) -> str:
+def _with_powers_of_ten(text: str) -> str:
     """With 1.2e-05 as mathematics."""
 
     def mathematics(found: re.Match[str]) -> str:
@@ -60,8 +60,10 @@ def comparison_table(names: Sequence[str], sections: Iterable[tuple[str, list[Li
             rows.append(rf"\multicolumn{{{len(names) + 1}}}{{l}}{{\emph{{{escaped(heading)}}}}} \\")
         for line in lines:
             cells = (
-                rf"{{\bfseries\boldmath {_figures(cell)}}}" if best else _figures(cell)
+                rf"{{\bfseries\boldmath {_with_powers_of_ten(cell)}}}"
+                if best
+                else _with_powers_of_ten(cell)
                 for cell, best in zip(line.cells, line.best, strict=True)
             )
-            rows.append(" & ".join([_figures(line.measure.strip()), *cells]) + r" \\")
+            rows.append(" & ".join([_with_powers_of_ten(line.measure.strip()), *cells]) + r" \\")
     return "\n".join([*rows, r"\bottomrule", r"\end{tabularx}", ""])

@@ -24,13 +24,13 @@ DECODERS = {"": "peeling", "ml_": "ml"}
 
 
 def failure_curves(codes: Sequence[Row], yardsticks: bool = True) -> Figure | None:
-    rows, thresholds, floor = [], {}, 0.5
+    rows, thresholds, y_min = [], {}, 0.5
     for code, (prefix, decoder) in itertools.product(codes, DECODERS.items()):
         if not (counts := code[f"{prefix}inefficiencies"]):
             continue
         information = round(code["bits"] * code["rate"])
         left = trials = sum(line["count"] for line in counts)
-        floor = min(floor, 0.5 / trials)
+        y_min = min(y_min, 0.5 / trials)
         first = {"received": counts[0]["received"] - 1, "count": 0}
         for line in (first, *counts):
             left -= line["count"]
@@ -51,7 +51,7 @@ def failure_curves(codes: Sequence[Row], yardsticks: bool = True) -> Figure | No
     data = pd.DataFrame(rows)
     pens = {name: replace(pen, marker=None) for name, pen in code_pens(codes).items()}
     x = Axis.around("Bits received per information bit", [*data["ratio"], *thresholds.values()])
-    y = Axis.around("Probability of failure", [floor, 1], "powers")
+    y = Axis.around("Probability of failure", [y_min, 1], "powers")
     series = [
         Series(
             f"{name}, threshold", pd.DataFrame({"x": at, "y": y.limits}), quiet(pens[name].colour)

@@ -11,7 +11,7 @@ from catalog.measures.error_rate.intervals import interval
 from catalog.present import plain_words, wording
 from catalog.present.charts import floors, quotes
 from catalog.present.charts.figure import Figure
-from catalog.present.charts.limit_curves import USUAL, YARDSTICKS, Yardsticks
+from catalog.present.charts.limit_curves import USUAL, YARDSTICKS, LimitCurves
 from catalog.present.charts.look import Look
 from catalog.present.charts.sketch import Axis, Key, Pen, Series, Sketch
 from catalog.present.charts.style import NEUTRAL, as_points, code_pens, dashes_for, keys_of
@@ -33,8 +33,8 @@ COLUMNS = (
 )
 VIEWS = ("error_rates", "error_floors")
 # Upper limits within this share of the axis stand so many points apart.
-NEAR, LIMIT_SPACING = 0.02, 8
-EXPLAINED = {
+NEAR_SHARE, ARROW_SPACING = 0.02, 8
+LIMIT_CAPTIONS = {
     "Finite": "The limit is the normal approximation to the best code of this length and rate.",
     "Union": "A union bound is an estimate from the codewords found.",
 }
@@ -55,7 +55,7 @@ def settings_of(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]
     return sorted(set().union(*have), key=rank)
 
 
-def _estimate(rate: Row, measure: str) -> dict[str, float]:
+def _value_and_interval(rate: Row, measure: str) -> dict[str, float]:
     """With no error, the value is the upper limit. A missing interval's ends are NaN."""
     count = rate["undetected_errors" if measure == "undetected" else "frame_errors"]
     if measure == "ber":
@@ -65,7 +65,7 @@ def _estimate(rate: Row, measure: str) -> dict[str, float]:
     return {"value": value or high, "low": low or high, "high": high, "errors": count}
 
 
-def _measured(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
+def _counted_points(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
     rows = [
         {
             "code": code["name"],
@@ -74,7 +74,7 @@ def _measured(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd
             "point": rate["point"],
             "modulation": rate["modulation"],
         }
-        | _estimate(rate, measure)
+        | _value_and_interval(rate, measure)
         | {"frames": rate["frames"]}
         for code in codes
         for rate in code["error_rates"]
@@ -83,8 +83,8 @@ def _measured(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd
     return pd.DataFrame(rows)
 
 
-def _gathered(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
-    counted = _measured(codes, settings, measure).assign(estimated=False)
+def _all_points(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
+    counted = _counted_points(codes, settings, measure).assign(estimated=False)
     estimated = floors.table(codes, settings if measure == "fer" else []).assign(estimated=True)
     modulations = {*counted.get("modulation", ()), *estimated.get("modulation", ())}
     parts = [counted, estimated, quotes.table(codes, measure, modulations).assign(estimated=False)]
@@ -96,10 +96,10 @@ def _gathered(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd
 def _upper_limits(data: pd.DataFrame) -> pd.DataFrame:
     """Those that would hide each other stand side by side."""
     limits = data[data["upper_limit"]].sort_values("point", kind="stable")
-    is_apart = limits["point"].diff() > NEAR * (data["point"].max() - data["point"].min())
-    company = limits.groupby(is_apart.cumsum())["value"]
-    places = company.cumcount() - (company.transform("size") - 1) / 2
-    return limits.assign(nudge=LIMIT_SPACING * places)
+    is_apart = limits["point"].diff() > NEAR_SHARE * (data["point"].max() - data["point"].min())
+    clusters = limits.groupby(is_apart.cumsum())["value"]
+    places = clusters.cumcount() - (clusters.transform("size") - 1) / 2
+    return limits.assign(nudge=ARROW_SPACING * places)
 
 
 def _series(
@@ -155,7 +155,7 @@ def error_rates(
 ) -> Figure | None:
     """The settings of one channel, by default the most shared one. Yardsticks apply to FER."""
     settings = list(settings or settings_of(codes)[:1])
-    data = _gathered(codes, settings, measure)
+    data = _all_points(codes, settings, measure)
     if data.empty:
         return None
     first = next((label for label in settings if label in set(data["line"])), data["line"].iloc[0])
@@ -169,36 +169,41 @@ def error_rates(
     def applies(name: str) -> bool:
         return measure == "fer" or name == "capacity"
 
-    guides, wanted = Yardsticks.of(codes, data, channel), list(filter(applies, yardsticks))
-    reach = [*data["point"], *(guides.capacities() if "capacity" in wanted else [])]
+    limit_curves, wanted = LimitCurves.of(codes, data, channel), list(filter(applies, yardsticks))
+    x_values = [*data["point"], *(limit_curves.capacities() if "capacity" in wanted else [])]
     # An arrow hangs under its limit.
     levels = [*data["value"], *limits["value"] / 2]
     axes = Sketch(
-        Axis.around(POINT_TITLES[channel], reach),
+        Axis.around(POINT_TITLES[channel], x_values),
         Axis.around(MEASURES[measure], levels, "powers"),
         [],
     ).styled(look or Look())
-    quiet = list(guides.series(wanted, axes.x, axes.y, pens))
+    limit_series = list(limit_curves.series(wanted, axes.x, axes.y, pens))
     quoted = list(quotes.series(data[data["quoted"]], pens))
     keys = [Key(name, replace(pen, width=0)) for name, pen in keys_of(pens, ours["code"])]
     keys += [*(Key(one.name, one.pen) for one in quoted), *lines.values()]
     keys += floors.keys(ours[ours["estimated"]]) if ours["estimated"].any() else []
     keys += [Key("No error: upper limit", Pen(NEUTRAL, 0, marker="limit"))] * bool(len(limits))
-    keys += {one.name: Key(one.name, replace(one.pen, colour=NEUTRAL)) for one in quiet}.values()
-    series = [*quiet, *quoted, *_series(ours, limits, pens, lines)]
+    keys += {
+        one.name: Key(one.name, replace(one.pen, colour=NEUTRAL)) for one in limit_series
+    }.values()
+    series = [*limit_series, *quoted, *_series(ours, limits, pens, lines)]
 
     def table() -> pd.DataFrame:
         """With every yardstick, unless none is wanted."""
         names = [name for name in YARDSTICKS if yardsticks and applies(name)]
-        span = [*data["point"], *guides.capacities()]
-        lines = guides.table(names, span, axes.y.limits[0])
+        span = [*data["point"], *limit_curves.capacities()]
+        lines = limit_curves.table(names, span, axes.y.limits[0])
         return pd.concat([data, lines]) if len(lines) else data
 
     caption = _caption(data, drawn, [name for name in pens if name not in set(data["code"])])
-    if guides.are_too_many and set(wanted) - {"union bound"}:
+    if limit_curves.are_too_many and set(wanted) - {"union bound"}:
         caption.append("The codes differ too much in size to share a limit.")
     caption += dict.fromkeys(
-        text for one in quiet for start, text in EXPLAINED.items() if one.name.startswith(start)
+        text
+        for one in limit_series
+        for start, text in LIMIT_CAPTIONS.items()
+        if one.name.startswith(start)
     )
     return Figure(
         MEASURES[measure], replace(axes, series=series, keys=keys), table, " ".join(caption)

@@ -57,11 +57,13 @@ class Figure:
     data: pd.DataFrame | Callable[[], pd.DataFrame]
     caption: str = ""
 
-    def _spec(self, look: Look, is_fluid: bool, link: vega.Link | None = None) -> dict[str, Any]:
+    def _spec(
+        self, look: Look, is_responsive: bool, link: vega.Link | None = None
+    ) -> dict[str, Any]:
         """It goes unchecked: that takes longer than drawing."""
         if isinstance(self.drawing, Sketch):
             with alt.utils.schemapi.debug_mode(False):
-                chart = vega.chart(self.drawing.styled(look), look, is_fluid, link)
+                chart = vega.chart(self.drawing.styled(look), look, is_responsive, link)
             return chart.to_dict(validate=False)
         spec = self.drawing.to_dict(validate=False)
         _restyle(spec, look)

@@ -35,15 +35,15 @@ LIKE_LENGTH, LIKE_RATE = 1.1, 0.015
 OPACITIES = (0.35, 0.16)
 
 
-def _lines(
-    code: Row, channel: str, modulation: str, grid: list[float], name: str, floor: float
+def _curve_points(
+    code: Row, channel: str, modulation: str, grid: list[float], name: str, y_min: float
 ) -> Iterator[tuple[float, Any]]:
     """The two bounds know only what treats each bit as BPSK does."""
     sizes = (channel, code["bits"], round(code["bits"] * code["rate"]), grid)
     is_binary = modulation == "bpsk" or (modulation, channel) == ("qpsk", "awgn")
     if name == "capacity":
         limit = capacity_limit(channel, code["rate"], modulation)
-        yield from ((limit, floor), (limit, 1))
+        yield from ((limit, y_min), (limit, 1))
     elif name == "normal approximation":
         yield from zip(grid, normal_approximation(*sizes, modulation), strict=True)
     elif name == "sphere packing" and is_binary and channel != "rayleigh":
@@ -52,7 +52,7 @@ def _lines(
         yield from ((point, union_bound(channel, profile, code["rate"], point)) for point in grid)
 
 
-def _sizes(codes: Sequence[Row]) -> list[Row]:
+def _representatives(codes: Sequence[Row]) -> list[Row]:
     """A code for each group of like ones: the longest of the lowest rate, whose limit is lowest."""
     found: list[Row] = []
     for code in sorted(codes, key=lambda code: (round(code["rate"], 2), -code["bits"])):
@@ -66,7 +66,7 @@ def _sizes(codes: Sequence[Row]) -> list[Row]:
 
 
 @dataclass(frozen=True)
-class Yardsticks:
+class LimitCurves:
     """For the codes that have curves."""
 
     codes: Sequence[Row]
@@ -83,36 +83,38 @@ class Yardsticks:
 
     @property
     def are_too_many(self) -> bool:
-        return len(_sizes(self.codes)) * len(self.modulations) > len(OPACITIES)
+        return len(_representatives(self.codes)) * len(self.modulations) > len(OPACITIES)
 
     def capacities(self) -> list[float]:
-        kinds = product(_sizes(self.codes), self.modulations)
+        kinds = product(_representatives(self.codes), self.modulations)
         return [capacity_limit(self.channel, code["rate"], own) for code, own in kinds]
 
-    def table(self, wanted: Collection[str], reach: Sequence[float], floor: float) -> pd.DataFrame:
-        sizes, rows = _sizes(self.codes), []
+    def table(
+        self, wanted: Collection[str], x_values: Sequence[float], y_min: float
+    ) -> pd.DataFrame:
+        sizes, rows = _representatives(self.codes), []
         low, high = POINT_RANGES[self.channel]
-        grid = np.linspace(max(min(reach), low), min(max(reach), high), 60).tolist()
+        grid = np.linspace(max(min(x_values), low), min(max(x_values), high), 60).tolist()
         for name in wanted:
             for code, own in product(
                 self.codes if name == "union bound" else sizes, self.modulations
             ):
                 owner = code["name"] if name == "union bound" or len(sizes) > 1 else ""
-                points = _lines(code, self.channel, own, grid, name, floor)
+                points = _curve_points(code, self.channel, own, grid, name, y_min)
                 rows += [(owner, name, own, *point) for point in points]
         return pd.DataFrame(rows, columns=COLUMNS)
 
     def _label(self, name: str, code: Row, modulation: str) -> str:
         size = f" ({code['bits']}, {round(code['bits'] * code['rate'])})"
         link = f", {plain_words.modulation(modulation)}" * (len(self.modulations) > 1)
-        return YARDSTICKS[name][0] + size * (len(_sizes(self.codes)) > 1) + link
+        return YARDSTICKS[name][0] + size * (len(_representatives(self.codes)) > 1) + link
 
     def series(
         self, wanted: Collection[str], x: Axis, y: Axis, pens: dict[str, Pen]
     ) -> Iterator[Series]:
         """Only those that pass through the axes."""
         wanted = [name for name in wanted if name == "union bound" or not self.are_too_many]
-        table, sizes = self.table(wanted, x.limits, y.limits[0]), _sizes(self.codes)
+        table, sizes = self.table(wanted, x.limits, y.limits[0]), _representatives(self.codes)
         kinds = [(code["name"], own) for code, own in product(sizes, self.modulations)]
         for (name, owner, own), line in table.groupby(["line", "code", "modulation"], sort=False):
             points = as_points(line[line["value"] > y.limits[0] / 1e6], "point", "value")

@@ -70,7 +70,7 @@ def _options(pen: Pen, zoom: float, nudge: float = 0) -> list[str]:
     ]
 
 
-def _within_reach(values: pd.Series, axis: Axis) -> pd.Series:
+def _clipped_near_axis(values: pd.Series, axis: Axis) -> pd.Series:
     """TeX's lengths overflow far outside the axes."""
     low, high = np.log(axis.limits) if axis.is_logarithmic else axis.limits
     ends = np.array([low - 5 * (high - low), high + 5 * (high - low)])
@@ -79,7 +79,9 @@ def _within_reach(values: pd.Series, axis: Axis) -> pd.Series:
 
 def _plots(series: Series, sketch: Sketch, zoom: float) -> Iterator[str]:
     data = series.data.filter(["x", "y", "low", "high"]).astype(float)
-    data = data.apply(lambda own: _within_reach(own, sketch.x if own.name == "x" else sketch.y))
+    data = data.apply(
+        lambda own: _clipped_near_axis(own, sketch.x if own.name == "x" else sketch.y)
+    )
     options = [*_options(series.pen, zoom, series.nudge), "forget plot"]
     options += ["const plot"] * series.has_steps
     points = [f"({x:.6g},{y:.6g})" for x, y in zip(data["x"], data["y"], strict=True)]

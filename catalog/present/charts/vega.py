@@ -36,10 +36,10 @@ STROKES: dict[str, list[tuple[float, ...]]] = {
     "limit": [(-1, 0, 1, 0), (0, 0, 0, 3), (-0.8, 2, 0, 3), (0.8, 2, 0, 3)],
 }
 # Half the length of a key's line.
-KEY_REACH = 15
+KEY_HALF_LENGTH = 15
 # A legend has one width of stroke, so a line this broad is drawn as a bar.
-BROAD = 3
-DRAWN = ("x", "y", "low", "high", "text")
+BROAD_WIDTH = 3
+DRAWN_COLUMNS = ("x", "y", "low", "high", "text")
 Link = Callable[[str], str]
 
 
@@ -58,15 +58,17 @@ def _outline(marker: str, size: float = 1, rise: float = 0) -> str:
 
 def _key_shape(pen: Pen) -> str:
     """One path for the line, its dashes and the marker, since a legend's symbol is one shape."""
-    parts, at, half = [], -1.0, pen.width / 2 / KEY_REACH * (pen.width >= BROAD)
-    for place, length in enumerate(cycle(pen.dash or [2 * KEY_REACH])):
+    parts, at, half = [], -1.0, pen.width / 2 / KEY_HALF_LENGTH * (pen.width >= BROAD_WIDTH)
+    for place, length in enumerate(cycle(pen.dash or [2 * KEY_HALF_LENGTH])):
         if at >= 1 or not pen.width:
             break
-        start, at = at, min(at + length / KEY_REACH, 1)
+        start, at = at, min(at + length / KEY_HALF_LENGTH, 1)
         corners = [(start, -half), (at, -half), (at, half), (start, half), (start, -half)]
         parts += [_path(corners if half else corners[:2])] * (place % 2 == 0)
     if pen.marker:
-        parts.append(_outline(pen.marker, pen.radius / KEY_REACH, 1.5 * (pen.marker == "limit")))
+        parts.append(
+            _outline(pen.marker, pen.radius / KEY_HALF_LENGTH, 1.5 * (pen.marker == "limit"))
+        )
     return "".join(parts)
 
 
@@ -79,8 +81,8 @@ def _fill(pen: Pen) -> str:
     return "transparent" if pen.is_hollow or pen.marker not in POLYGONS else _faded(pen)
 
 
-def _columns(keys: Sequence[Key], look: Look, is_fluid: bool) -> Any:
-    if not is_fluid:
+def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
+    if not is_responsive:
         return legend_columns(keys, look, look.size[0])
     steps = (
         f"width >= {1.08 * legend_width(keys, look, count):.0f} ? {count} : "
@@ -89,15 +91,15 @@ def _columns(keys: Sequence[Key], look: Look, is_fluid: bool) -> Any:
     return {"expr": "".join(steps) + "1"}
 
 
-def _legend(keys: Sequence[Key], look: Look, zoom: float, is_fluid: bool) -> alt.Chart:
+def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -> alt.Chart:
     """From a layer that draws nothing."""
     labels, pens = [key.label for key in keys], [key.pen for key in keys]
     style: dict[str, Any] = {
         "title": None,
         "orient": look.legend,
         "direction": "horizontal",
-        "columns": _columns(keys, look, is_fluid),
-        "symbolSize": (2 * KEY_REACH * zoom) ** 2,
+        "columns": _columns(keys, look, is_responsive),
+        "symbolSize": (2 * KEY_HALF_LENGTH * zoom) ** 2,
         "symbolOpacity": 1,
         "symbolStrokeWidth": 1.4 * zoom,
         "clipHeight": 14 * zoom,
@@ -110,8 +112,8 @@ def _legend(keys: Sequence[Key], look: Look, zoom: float, is_fluid: bool) -> alt
         style |= {"fillColor": "white", "strokeColor": "#ddd", "padding": 4 * zoom}
     ranges = {
         "shape": list(map(_key_shape, pens)),
-        "fill": [(_faded if pen.width >= BROAD else _fill)(pen) for pen in pens],
-        "stroke": ["transparent" if pen.width >= BROAD else _faded(pen) for pen in pens],
+        "fill": [(_faded if pen.width >= BROAD_WIDTH else _fill)(pen) for pen in pens],
+        "stroke": ["transparent" if pen.width >= BROAD_WIDTH else _faded(pen) for pen in pens],
     }
     channels: dict[str, Any] = {
         name: {"field": "key", "type": "nominal", "scale": {"domain": labels, "range": own}}
@@ -134,7 +136,7 @@ def position(field: str, axis: Axis, is_across: bool) -> dict[str, Any]:
 
 
 def _hover(series: Series, sketch: Sketch) -> list[dict[str, str]]:
-    shown = series.data.drop(columns=list(DRAWN[2:]), errors="ignore")
+    shown = series.data.drop(columns=list(DRAWN_COLUMNS[2:]), errors="ignore")
     shown = shown.rename(columns={"x": sketch.x.title, "y": sketch.y.title})
     return [
         {
@@ -151,7 +153,7 @@ def _table(series: Sequence[Series], more: Callable[[Series], dict[str, Any]]) -
         {name: value for name, value in row.items() if value == value} | {"series": number} | own
         for number, one in enumerate(series)
         for own in [{"colour": _faded(one.pen)} | more(one)]
-        for row in one.data.filter(DRAWN).to_dict("records")
+        for row in one.data.filter(DRAWN_COLUMNS).to_dict("records")
     ]
     return alt.Chart({"values": rows})
 
@@ -191,7 +193,7 @@ def _marks(sketch: Sketch, zoom: float, link: Link | None) -> alt.Chart:
     )
 
 
-def chart(sketch: Sketch, look: Look, is_fluid: bool = False, link: Link | None = None) -> Any:
+def chart(sketch: Sketch, look: Look, is_responsive: bool = False, link: Link | None = None) -> Any:
     """A fluid chart takes the width of its page."""
     zoom, series = look.text_size / SCREEN_FONT_SIZE, sketch.series
     x, y, low = (
@@ -233,7 +235,7 @@ def chart(sketch: Sketch, look: Look, is_fluid: bool = False, link: Link | None 
         }
         layers.append(words.mark_text(limit=150, **place).encode(y=y, text="text:N", **shared))
     if sketch.keys:
-        layers.append(_legend(sketch.keys, look, zoom, is_fluid))
+        layers.append(_legend(sketch.keys, look, zoom, is_responsive))
     apart: dict[str, Any] = dict.fromkeys(
         ("color", "fill", "stroke", "shape", "strokeWidth"), "independent"
     )
