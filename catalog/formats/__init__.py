@@ -1,4 +1,8 @@
-"""File to Code and back: bytes, then a table of cells or an array, then a file per format."""
+"""Read a Code from a file, and write one to a file.
+
+`sources` turns the bytes into a table of cells or an array, and a module for each format reads that
+as H.
+"""
 
 from catalog.formats.loading import Reading, default_name, load, parse, read
 from catalog.formats.reading import ReadOptions

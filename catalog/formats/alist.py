@@ -29,7 +29,7 @@ from catalog.formats.reading import (
 )
 from catalog.formats.text import LineError, TextTable
 
-# Remarks that our writer adds only where the numbers alone would be misread or ambiguous.
+# Comments that our writer adds only where the numbers alone would be misread or ambiguous.
 COLUMNS_FIRST = "columns first"
 LABELS_ARE_VALUES = "labels are values"
 # Padding that would take more cells than this, and most of the file, is left out.
@@ -37,7 +37,9 @@ MAX_PADDED_CELLS = 20_000_000
 
 
 class _AdjacencyLists(NamedTuple):
-    """Entries in file order, without padding."""
+    """The entries of the neighbour lists in file order, without padding: each one's neighbour,
+    label and line number.
+    """
 
     node: np.ndarray
     label: np.ndarray
@@ -48,6 +50,7 @@ class _AdjacencyLists(NamedTuple):
 
 
 def read_binary(table: TextTable, options: ReadOptions) -> FileMatrix:
+    """Read a binary alist, or its variant without the two lists of degrees."""
     sizes = _sizes(table, 2)
     try:
         matrix = _from_lists(table, sizes, *_body(table, sizes, 4, labelled=False))
@@ -59,6 +62,7 @@ def read_binary(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def read_labelled(table: TextTable, options: ReadOptions) -> FileMatrix:
+    """Read a non-binary alist, in the full form or in either short form."""
     sizes, q = _sizes(table, 3), int(table.numbers_and_lines[0][2])
     if q not in DEFAULT_POLYNOMIALS:
         raise LineError(table.lines[0].number, f"q must be a power of two up to 256, not {q}")
@@ -80,6 +84,7 @@ def read_labelled(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _has_two_blocks(table: TextTable, m: int) -> bool:
+    """Return whether the file lists the indices of all m rows, and then all their labels."""
     if len(table.lines) != 3 + 2 * m:
         return False
     degrees = table.lines[2].integers()
@@ -91,6 +96,7 @@ def _has_two_blocks(table: TextTable, m: int) -> bool:
 
 
 def _label_meaning(table: TextTable, labels: np.ndarray, q: int, short: bool) -> str:
+    """Return "values" or "exponents", or raise if the labels could be either."""
     if table.has_comment(LABELS_ARE_VALUES) or (labels == q - 1).any():
         return "values"
     if short or (labels == 0).any():
@@ -101,6 +107,7 @@ def _label_meaning(table: TextTable, labels: np.ndarray, q: int, short: bool) ->
 
 
 def _sizes(table: TextTable, header: int) -> tuple[int, int]:
+    """Return the first two numbers of a header of `header` numbers, in file order."""
     values, lines = table.numbers_and_lines
     if len(values) < header:
         raise table.ends_early("a whole header")
@@ -115,6 +122,7 @@ def _body(
     labelled: bool,
     in_two_blocks: bool = False,
 ) -> tuple[list[np.ndarray], _AdjacencyLists]:
+    """Return both sides' degrees and the neighbour lists, from the number at index `start` on."""
     values, lines = table.numbers_and_lines
     degrees = []
     for size, other in (sizes, sizes[::-1]):
@@ -145,7 +153,9 @@ def _body(
 
 
 def _counts_from_zero(values: np.ndarray, edges: int, sizes: tuple[int, int]) -> bool:
-    """Whether the zeros are needed to make up the degrees, so that they are no padding."""
+    """Return whether the indices count from 0: the zeros are needed to make up the degrees, so they
+    are not padding.
+    """
     complete = (edges, 2 * edges)
     return (
         np.count_nonzero(values > 0) not in complete
@@ -157,7 +167,7 @@ def _counts_from_zero(values: np.ndarray, edges: int, sizes: tuple[int, int]) ->
 def _from_lists(
     table: TextTable, sizes: tuple[int, int], degrees: list[np.ndarray], lists: _AdjacencyLists
 ) -> sparse.csr_array:
-    """The matrix whose columns are the first side."""
+    """Build the matrix whose columns are the first side, and check the second side against it."""
     edges, shape = int(degrees[0].sum()), sizes[::-1]
     _check_list_lengths(table, np.concatenate(degrees), lists.line, edges)
     nodes = [np.repeat(np.arange(1, len(side) + 1), side) for side in degrees]
@@ -182,6 +192,7 @@ def _from_lists(
 def _check_list_lengths(
     table: TextTable, degrees: np.ndarray, lines: np.ndarray, edges: int
 ) -> None:
+    """Refuse lists whose lengths contradict the degrees. `lines` has each entry's line number."""
     numbers, counts = np.unique(lines, return_counts=True)
     expected = degrees[degrees > 0][: len(counts)]
     wrong = np.flatnonzero(counts[: len(expected)] != expected)
@@ -205,6 +216,7 @@ def _has_no_degrees(table: TextTable, sizes: tuple[int, int]) -> bool:
 
 
 def _without_degrees(table: TextTable, sizes: tuple[int, int]) -> sparse.csr_array:
+    """Read the variant that has only the sizes, the largest degrees and a list for each column."""
     largest = table.lines[1].integers(2, "the largest degrees")
     values, lines = (array[4:] for array in table.numbers_and_lines)
     columns = np.unique(lines, return_inverse=True)[1] + 1
@@ -223,6 +235,7 @@ def _oriented(
     q: int | None,
     notes: tuple[str, ...],
 ) -> FileMatrix:
+    """Transpose the matrix if the file lists its rows first, as a tall one is assumed to."""
     tall = matrix.shape[0] > matrix.shape[1] and not table.has_comment(COLUMNS_FIRST)
     if (options.first or ("rows" if tall else "columns")) == "columns":
         return FileMatrix(matrix, q, notes=notes)
@@ -231,6 +244,7 @@ def _oriented(
 
 
 def is_padded(code: Code) -> bool:
+    """Return whether `write` pads this code's lists with zeros."""
     padded = code.n * int(code.symbol_degrees.max()) + code.m * int(code.check_degrees.max())
     return padded <= max(MAX_PADDED_CELLS, 20 * code.edges)
 
@@ -238,6 +252,7 @@ def is_padded(code: Code) -> bool:
 def _list_lines(
     matrix: sparse.csr_array | sparse.csc_array, labelled: bool, padded: bool
 ) -> Iterator[str]:
+    """Yield the neighbour list of each row of a CSR matrix, or each column of a CSC one."""
     width = max(int(np.diff(matrix.indptr).max()), 1) if padded else 1
     for start, end in itertools.pairwise(matrix.indptr.tolist()):
         entries = matrix.indices[start:end] + 1
@@ -248,6 +263,7 @@ def _list_lines(
 
 
 def write(code: Code, labelled: bool = False, generator: bool = False) -> bytes:
+    """Return the code as an alist. `generator` adds the comment that marks the matrix as G."""
     labelled = labelled or code.q > 2
     sides = (code.symbol_degrees, code.check_degrees)
     lines = [f"# {COLUMNS_FIRST}"] if code.m > code.n else []

@@ -1,4 +1,4 @@
-"""Writing H for SciPy (.npz) and MATLAB (.mat), with the field and what is sent beside it."""
+"""Write H for SciPy (.npz) and MATLAB (.mat), together with its field and transmitted columns."""
 
 import io
 from typing import Any
@@ -10,6 +10,7 @@ from catalog.core.code import Code
 from catalog.core.elimination import independent_columns
 from catalog.link.encoder import MessageFirstEncoder
 
+# The attributes of a Code that are saved as variables beside the matrix.
 METADATA = ("q", "polynomial", "punctured")
 
 
@@ -19,6 +20,7 @@ def _metadata(code: Code) -> dict[str, Any]:
 
 
 def write_npz(code: Code, generator: bool = False) -> bytes:
+    """Return a file that `scipy.sparse.load_npz` reads. `generator` marks the matrix as G."""
     file, rows = io.BytesIO(), code.rows
     layout = {"format": b"csr", "shape": rows.shape, "_is_array": True}
     layout |= {"generator": True} if generator else {}
@@ -32,7 +34,11 @@ def write_mat(code: Code, generator: bool = False) -> bytes:
 
 
 def write_for_matlab_encoder(code: Code) -> bytes:
-    """ldpcEncoderConfig takes a sparse logical H whose last columns make an invertible square."""
+    """Return a .mat file of H as MATLAB's ldpcEncoderConfig takes it.
+
+    That is a sparse logical matrix whose last columns make an invertible square. So the columns are
+    permuted and dependent rows dropped, as the variables `permutation` and `checks` record.
+    """
     if code.q > 2 or not 0 < code.k < code.n:
         raise InputError("MATLAB's encoder takes only binary codes with 0 < k < n")
     message = MessageFirstEncoder(code).information_positions

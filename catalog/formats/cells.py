@@ -1,4 +1,4 @@
-"""What one cell can say: a number, a sum of shifts, or that its block is empty."""
+"""Parse one cell of a table: a number, a sum of shifts, or a mark for an empty block."""
 
 import re
 from functools import lru_cache
@@ -24,6 +24,7 @@ ABRIDGED = "the matrix is abridged here with dots; print or save it in full"
 
 
 def as_integer(cell: str) -> int | None:
+    """Return the integer that a cell such as 7, 7.0 or true stands for, or None."""
     if cell.isdecimal() and len(cell) < 18:
         return int(cell)
     if not _NUMBER.fullmatch(cell):
@@ -33,11 +34,13 @@ def as_integer(cell: str) -> int | None:
 
 
 def is_empty(cell: str) -> bool:
+    """Return whether a cell is blank, or a mark for an empty block such as a dash, inf or NaN."""
     return not cell or bool(_EMPTY_MARK.fullmatch(cell))
 
 
 @lru_cache(maxsize=4096)
 def is_numeric(cell: str) -> bool:
+    """Return whether a cell is a number, a sum of shifts or a truth value."""
     return bool(_NUMBER.fullmatch(cell) or _SUM.fullmatch(cell)) or cell.lower() in _TRUTHS
 
 
@@ -46,7 +49,7 @@ def is_word(cell: str) -> bool:
 
 
 def with_sums_joined(text: str) -> str:
-    """With a + b and (a,b) spelt a&b, so that no separator can split them."""
+    """Return the text with a + b and (a,b) spelt a&b, so that no separator can split them."""
     if "np." in text:
         text = _NUMPY_SCALAR.sub(lambda found: found[1] or found[2], text)
     if "(" in text:
@@ -57,14 +60,14 @@ def with_sums_joined(text: str) -> str:
 
 
 def filled_cells(text: str) -> list[str]:
-    """The cells that are not blank, whatever separates them."""
+    """Return the cells that are not blank, whatever separates them."""
     if "," in text and (";" in text or "\t" in text):
         text = _DECIMAL_COMMA.sub(r"\1.\2", text.strip())
     return text.translate(_SEPARATORS).split()
 
 
 def counts_up(cells: list[str]) -> bool:
-    """Whether they read 0, 1, 2, ... or 1, 2, 3, ..."""
+    """Return whether the cells read 0, 1, 2, ... or 1, 2, 3, ..."""
     start = as_integer(cells[0]) if cells else None
     if start is None or start not in (0, 1):
         return False

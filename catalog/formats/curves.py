@@ -1,4 +1,4 @@
-"""Other people's error rates: AFF3CT's output, Kaiserslautern's result files, and plain tables.
+"""Read other people's error rates: AFF3CT's output, Kaiserslautern's files, and plain tables.
 
 All three have a line of headings over lines of numbers, and columns are told by their headings.
 """
@@ -21,7 +21,8 @@ from catalog.base.progress import say
 from catalog.link.channels import GAUSSIAN, check_points
 
 MAX_BYTES = 20 << 20
-# By their letters and digits alone. The point's say what it is; the earlier one wins.
+# Patterns for the heading of the channel parameter, matched against its letters and digits alone.
+# The heading tells the kind of parameter; if a table has several, the earlier kind wins.
 POINT_HEADINGS = {
     "ebn0": "(ebn[0o]|snrb)(in)?(db)?",
     "bsc": "crossover(probability)?",
@@ -36,15 +37,17 @@ RESULT_HEADINGS = {
     "frames": "fra|(total|num)?(frames|blocks)|samples",
     "frame_errors": "fe|errors|errorframes|(frame|block)errors",
 }
-# AFF3CT's section on it: the type, and within a few lines the bits of a symbol.
+# AFF3CT's section on the modem: the type, and within a few lines the bits per symbol.
 MODEM = r"\* Modem -+\n.*?Type *= *(\w{1,9})(?:(?:.*\n){1,4}?.*?per symbol *= *(\d)\b)?"
 SYNONYMS = {"2psk": "bpsk", "2pam": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}
 COUNTS = ("frames", "frame_errors")
-# A comment or a rule. A spreadsheet's #N/A or #DIV/0! is neither.
+# A comment or a horizontal rule. A spreadsheet's #N/A or #DIV/0! is neither.
 NO_ROW = r"\s*(?!#N/A|#[A-Z/0]+[!?])[#%].*|[\s|:,;=-]*"
 
 
 class CurveOptions(Options):
+    """What a file of error rates may not say itself: its channel, modulation and columns."""
+
     channel: Literal["awgn", "rayleigh", "bsc", "bec"] | None = Field(
         None, description="If the file does not say; awgn for Eb/N0."
     )
@@ -74,7 +77,10 @@ def _number(cell: str) -> float | None:
 
 
 def _without_thousands_marks(cell: str, others: list[str]) -> str:
-    """A count without the marks between its thousands. Other cells may show the decimal mark."""
+    """Return a count without the marks between its thousands.
+
+    `others` are the row's other cells, which may show which mark is the decimal point.
+    """
     if not (found := re.fullmatch(r"\d{1,3}([,.'_\s])\d{3}(\1\d{3})*", cell)):
         return cell
     if found[1] in ",." and not found[2] and cell.endswith("000"):
@@ -87,7 +93,11 @@ def _without_thousands_marks(cell: str, others: list[str]) -> str:
 
 
 def _column_indices(headings: list[str]) -> dict[str, int] | None:
-    """The point's kind comes first. None unless these head a curve."""
+    """Map each recognised quantity to its column, with the channel parameter first.
+
+    Returns None unless the headings name a channel parameter and an error rate, or the counts that
+    give one.
+    """
     words = [re.sub("[^a-z0-9]", "", heading.lower()) for heading in headings]
     found = {
         name: [place for place, word in enumerate(words) if re.fullmatch(pattern, word)]
@@ -103,6 +113,9 @@ def _column_indices(headings: list[str]) -> dict[str, int] | None:
 
 
 def _channel(text: str, kind: str, given: str | None) -> str:
+    """Return the channel: the one `given`, else the one that the text states or that the `kind` of
+    its parameter implies.
+    """
     stated = re.search(r"\* Channel -+\n.*?Type\s*= *(\w+)|(?m:^Channel: *(\w+))", text)
     word = (stated[1] or stated[2]).lower() if stated else kind
     known = next((one for one in (*GAUSSIAN, "bsc", "bec") if word.startswith(one)), None)
@@ -117,7 +130,7 @@ def _channel(text: str, kind: str, given: str | None) -> str:
 
 
 def _modulation(text: str, channel: str, given: str | None) -> str:
-    """Named as `simulate` names them, also if it lacks that one."""
+    """Return the modulation, named as `simulate` would name it even if it does not support it."""
     if channel not in GAUSSIAN:
         if given not in (None, "bpsk"):
             raise OptionError("modulation", f"{channel} has none")
@@ -132,6 +145,7 @@ def _modulation(text: str, channel: str, given: str | None) -> str:
 
 
 def _point(cells: list[str], places: dict[str, int]) -> dict[str, Any]:
+    """Parse and check one row of the table. A missing FER is computed from the counts."""
     row: dict[str, Any] = dict.fromkeys(["point", *RESULT_HEADINGS])
     decimals = [cells[place] for name, place in places.items() if name not in COUNTS]
     for name, place in places.items():
@@ -157,7 +171,7 @@ def _point(cells: list[str], places: dict[str, int]) -> dict[str, Any]:
 
 
 def _heading_line(lines: list[str], columns: str | None) -> tuple[int, list[str], dict[str, int]]:
-    """The number of the line after the headings, the headings, and their places."""
+    """Return the index of the line after the headings, the headings, and `_column_indices`."""
     if columns is not None:
         if not (places := _column_indices(headings := columns.split(","))):
             raise OptionError("columns", "name a point and a rate, as in ebn0,fer")
@@ -178,6 +192,7 @@ def _heading_line(lines: list[str], columns: str | None) -> tuple[int, list[str]
 
 
 def _rows(text: str, options: CurveOptions) -> list[dict[str, Any]]:
+    """Parse the one table in the text, and return its rows in file order."""
     lines = [line[:10_000] for line in text.split("\n")]
     start, headings, places = _heading_line(lines, options.columns)
     kind, is_aff3ct = next(iter(places)), "|" in lines[start - 1]
@@ -214,7 +229,7 @@ def _rows(text: str, options: CurveOptions) -> list[dict[str, Any]]:
 
 
 def read_curve(path: Path, options: CurveOptions) -> list[dict[str, Any]]:
-    """Rows with the columns of the view `quoted_curves`, from `source` on."""
+    """Read a curve, as rows with the columns of the view `quoted_curves` from `source` on."""
     try:
         if len(data := read_bytes(path)) > MAX_BYTES or b"\0\0\0\0" in data:
             raise InputError("it is not a text of results")

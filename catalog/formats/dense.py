@@ -23,6 +23,7 @@ _CELLS_AT_ONCE = 1 << 20
 
 
 def is_bit_strings(lines: list[TextLine]) -> bool:
+    """Return whether every line is one unbroken string of 0s and 1s."""
     return all(len(found := line.cells) == 1 and _BITS.fullmatch(found[0]) for line in lines)
 
 
@@ -48,7 +49,7 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _with_digits_apart(table: TextTable, q: int) -> TextTable:
-    """Rows such as 110100, under a line of sizes or not."""
+    """Split rows such as 110100 into cells. They may stand under a line of sizes."""
     start = int(len(table.lines) > 1 and len(table.lines[0].cells) == 2)
     rows = table.lines[start:]
     # No digit string is as short as one element of the field.
@@ -59,6 +60,7 @@ def _with_digits_apart(table: TextTable, q: int) -> TextTable:
 
 
 def _check_sizes(table: TextTable, sizes: list[int], entries: np.ndarray, q: int) -> None:
+    """Refuse a line of sizes that does not fit the entries below it."""
     line, (m, n) = table.lines[0].number, entries.shape
     if sorted(sizes[:2]) != sorted((m, n)):
         raise LineError(
@@ -76,7 +78,7 @@ def _not_an_element(value: Any, q: int) -> str:
 
 
 def read_array(content: FileMatrix, options: ReadOptions) -> FileMatrix:
-    """A file's array of numbers as H, with a hint where it seems to hold something else."""
+    """Read a file's array of numbers as H. An error hints at what else the array may hold."""
     array, q = content.entries, field_of(content.q or options.q or 2).q
     values = array.data if sparse.issparse(array) else array
     wrong = ~np.isin(values, np.arange(q))
@@ -88,7 +90,10 @@ def read_array(content: FileMatrix, options: ReadOptions) -> FileMatrix:
 
 
 def as_sparse(entries: np.ndarray) -> sparse.csr_array:
-    """Some rows at a time, since SciPy would hold two 64-bit indices for each entry."""
+    """Convert a dense matrix to CSR.
+
+    It goes some rows at a time, since SciPy would hold two 64-bit indices for each entry.
+    """
     m, n = entries.shape
     check_size(m, n, int(np.count_nonzero(entries)))
     step = _CELLS_AT_ONCE // n + 1

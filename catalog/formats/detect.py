@@ -12,6 +12,7 @@ FEWEST_5G_LINES = 100
 
 
 def text_format(table: TextTable, options: ReadOptions) -> str:
+    """Return the name of the table's format, or raise with the options that would settle it."""
     if matrix_market.banner(table):
         return "mtx"
     if shift_matrix.remark(table):
@@ -30,7 +31,7 @@ def text_format(table: TextTable, options: ReadOptions) -> str:
 
 
 def _has_equal_widths(table: TextTable) -> bool:
-    """Whether the lines have equally many cells, blank ones counted or not."""
+    """Return whether the lines have equally many cells, with blank ones counted or without."""
     if len(set(table.widths)) == 1:
         return True
     try:
@@ -41,11 +42,12 @@ def _has_equal_widths(table: TextTable) -> bool:
 
 
 def _has_equal_widths_below(table: TextTable) -> bool:
+    """Return whether the lines after the first have equally many cells."""
     return _has_equal_widths(TextTable(table.lines[1:], tabbed=table.tabbed))
 
 
 def _list_format(table: TextTable, options: ReadOptions, is_rectangular: bool) -> str | None:
-    """The formats whose headers announce lists, which no rectangle of cells would fit."""
+    """Return the format if a header announces lists of indices (an alist or Hu's), or else None."""
     widths = table.widths
     n, m, *_ = [cells.as_integer(cell) or 0 for cell in table.lines[0].cells[:3]] + [0]
     expects_cells = bool(options.lifting or (options.q or 2) > 2)
@@ -66,6 +68,7 @@ def _list_format(table: TextTable, options: ReadOptions, is_rectangular: bool) -
 
 
 def _table_format(table: TextTable, options: ReadOptions, is_rectangular: bool) -> str:
+    """Return "qc", "dense" or "dvb" for a table that is in none of the list formats."""
     if options.lifting:
         return "qc"
     header = [cells.as_integer(cell) or 0 for cell in table.lines[0].cells[:4]]
@@ -87,6 +90,7 @@ def _table_format(table: TextTable, options: ReadOptions, is_rectangular: bool) 
 
 
 def _is_shift_only(cell: str) -> bool:
+    """Return whether only a shift matrix has such a cell: a negative number, a mark or a sum."""
     is_negative = (cells.as_integer(cell) or 0) < 0
     return is_negative or cells.is_empty(cell) or ("&" in cell and cells.is_numeric(cell))
 
@@ -109,7 +113,10 @@ def _not_recognised(table: TextTable, is_rectangular: bool) -> str:
 
 
 def _is_mostly_bits(table: TextTable) -> bool:
-    """Mostly, so that one bad cell of a dense matrix is reported on its own line."""
+    """Return whether nearly all of the first cells are 0 or 1, headings aside.
+
+    A few others are allowed, so that one bad cell of a dense matrix is reported on its own line.
+    """
     rows = [line.cells[:200] for line in table.lines[: separators.SAMPLE_LINES]]
     if len(rows) > 1 and len(rows[0]) in (2, 3) and not _are_bits(rows[0]):
         rows = rows[1:]
@@ -132,7 +139,10 @@ def _are_bits(row: list[str]) -> bool:
 
 
 def _is_labelled_alist(table: TextTable, n: int, m: int) -> bool:
-    """Its header looks like a shift matrix's, but degrees follow, not rows of one width."""
+    """Return whether a table with a header of three numbers is a non-binary alist.
+
+    A shift matrix has such a header too, but rows of one width follow it instead of degrees.
+    """
     q, widths = cells.as_integer(table.lines[0].cells[2]) or 0, table.widths[1:4]
     if not widths or not n >= 1 <= m or q < 2 or q & (q - 1):
         return False
@@ -145,7 +155,9 @@ def _is_labelled_alist(table: TextTable, n: int, m: int) -> bool:
 
 
 def _is_alist(table: TextTable, n: int, m: int) -> bool:
-    """One that is damaged or has no degrees, unlike an edge list or a table of two columns."""
+    """Return whether the table is an alist that is damaged or has no degrees, rather than an edge
+    list or a table of two columns.
+    """
     widths = table.widths
     if min(n, m) < 1 or (len(widths) > 2 and _is_mostly_bits(table)):
         return False
@@ -153,6 +165,7 @@ def _is_alist(table: TextTable, n: int, m: int) -> bool:
 
 
 def _fits_shift_header(table: TextTable, header: list[int]) -> bool:
+    """Return whether the lines below fit `header`, read as a shift matrix's `columns rows Z`."""
     if len(table.lines) == 1:
         return max(header) > 1
     if table.is_enclosed and len(set(table.widths)) == 1:
@@ -176,7 +189,10 @@ def _fits_shift_header(table: TextTable, header: list[int]) -> bool:
 
 
 def _is_wrapped_alist(table: TextTable) -> bool:
-    """Pasted with its line ends lost or moved: the two lists of degrees still have equal sums."""
+    """Return whether the table is an alist that was pasted with its line ends lost or moved.
+
+    Its two lists of degrees still have equal sums.
+    """
     n, m, *_ = [
         cells.as_integer(cell) or 0 for line in table.lines[:2] for cell in line.cells[:2]
     ] + [0]

@@ -16,7 +16,8 @@ from catalog.formats.text import LineError, TextTable
 from catalog.specifications.index import GROUP
 from catalog.specifications.matrices import from_addresses
 
-# The standard's check degrees are nearly level, but only when m is right.
+# The standard's check node degrees are nearly equal, but only when m is right. A wider spread than
+# this points to a missing line or a wrong length.
 MAX_DEGREE_SPREAD = 4
 
 
@@ -52,10 +53,12 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _is_counted(row: list[int]) -> bool:
+    """Return whether a row could be a count, that many addresses, and then only zeros."""
     return 0 < row[0] < len(row) and not any(row[row[0] + 1 :])
 
 
 def _starts_with_counts(table: TextTable, rows: list[list[int]]) -> bool:
+    """Return whether every row starts with its count. Raise if most do, but not all."""
     counted = list(map(_is_counted, rows))
     if not all(counted) and sum(counted) >= max(2, len(rows) / 2):
         line = table.lines[counted.index(False)]

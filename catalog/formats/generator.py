@@ -1,4 +1,4 @@
-"""Between H and a generator matrix. Each is a basis of the words that the other annuls."""
+"""Convert between H and a generator matrix. Each is a basis of the other's null space."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ _WORDS_AT_ONCE = 256
 
 
 def generator_of(code: Code) -> Code:
-    """The matrix that `Encoder` multiplies by, with the code's field and puncturing."""
+    """Return the matrix that `Encoder` multiplies by, with the code's field and puncturing."""
     if code.k == 0:
         raise InputError("the code holds only the zero word, so it has no generator matrix")
     _check_cells(code)
@@ -24,7 +24,7 @@ def generator_of(code: Code) -> Code:
 
 
 def parity_checks_of(generator: Code) -> Code:
-    """[I P] gives the usual [P' I]."""
+    """Return the code that the rows of `generator` span. [I P] gives the usual H = [P' I]."""
     rows = _from_unit_columns(generator)
     if rows is None and generator.k:
         _check_cells(generator)
@@ -55,6 +55,7 @@ def _with_rows(code: Code, rows: sparse.csr_array) -> Code:
 
 
 def _encoded_unit_vectors(encoder: Encoder) -> sparse.csr_array:
+    """Return the generator matrix whose rows are the encoder's codewords for the unit messages."""
     k = len(encoder.information_positions)
     words = np.empty((k, encoder.code.n), np.uint8)
     for first in range(0, k, _WORDS_AT_ONCE):
@@ -64,7 +65,10 @@ def _encoded_unit_vectors(encoder: Encoder) -> sparse.csr_array:
 
 
 def _from_unit_columns(generator: Code) -> sparse.csr_array | None:
-    """Where each row has a column to itself, the checks can be read off without elimination."""
+    """Read H off a generator matrix without elimination, if each row has a column to itself.
+
+    Returns None otherwise, and for a square matrix.
+    """
     columns, field = generator.columns, generator.field
     single = np.flatnonzero(generator.symbol_degrees == 1)
     owners, first = np.unique(columns.indices[columns.indptr[single]], return_index=True)

@@ -21,7 +21,10 @@ _THOUSANDS = re.compile(r"\d,\d{3}")
 
 @dataclass(frozen=True)
 class Grid:
-    """Each cell is an index into the distinct texts, so a text is stored and understood once."""
+    """A rectangle of cells, with the line number of each row in `lines`.
+
+    Each cell is an index into the distinct `texts`, so a text is stored and parsed only once.
+    """
 
     texts: list[str]
     cells: np.ndarray
@@ -45,20 +48,22 @@ class Grid:
         return replace(self, cells=self.cells[rows, columns], lines=self.lines[rows])
 
     def where(self, test: Callable[[str], bool]) -> np.ndarray:
+        """Return a mask of the cells whose text passes the test."""
         return np.array([test(text) for text in self.texts], bool)[self.cells]
 
     def in_use(self) -> list[str]:
+        """Return the distinct texts that some cell still has."""
         used = np.zeros(len(self.texts), bool)
         used[self.cells] = True
         return [text for text, is_used in zip(self.texts, used.tolist(), strict=True) if is_used]
 
     def line_of(self, text: str) -> TextLine:
-        """The first that has such a cell."""
+        """Return the number of the first line that has such a cell, with the cell as its text."""
         return TextLine(int(self.lines[self.where(text.__eq__).any(axis=1).argmax()]), text)
 
 
 class _TextIndex(dict[str, int]):
-    """Numbers each distinct text, less its padding and quotes. A blank is 0."""
+    """A map from a raw cell to the index of its text, less padding and quotes. A blank is 0."""
 
     def __init__(self) -> None:
         self.texts = {"": 0}
@@ -69,7 +74,10 @@ class _TextIndex(dict[str, int]):
 
 
 def grid_of(lines: list[TextLine], split: Splitter, is_zero: Callable[[str], bool]) -> Grid:
-    """`is_zero` tells the number that stands for an empty place, where a file writes one."""
+    """Split the lines into a grid, and refuse rows of unequal width.
+
+    `is_zero` recognises the number that stands for an empty place, where a file writes one.
+    """
     index, rows, count = _TextIndex(), [], 0
     for line in lines:
         row = list(map(index.__getitem__, split(line)))
@@ -103,7 +111,10 @@ def _check_equal_widths(lines: list[TextLine], widths: list[int]) -> None:
 
 
 def with_commas_resolved(grid: Grid, sums_are_possible: bool) -> Grid:
-    """A comma inside a cell is a decimal point, as in 1,0, or it joins the shifts of a sum."""
+    """Rewrite the cells that hold a comma, or raise if its meaning is unclear.
+
+    It is a decimal point, as in 1,0, or it joins the shifts of a sum.
+    """
     used = grid.in_use()
     with_comma = [text for text in used if COMMA_SUM.fullmatch(text)]
     if not with_comma:

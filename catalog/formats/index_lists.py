@@ -23,6 +23,7 @@ _COLUMN_TITLE = re.compile(r"(?:col(?:umn)?|var(?:iable)?|vn?|symbol|bit)s?(?:_\
 
 
 def read_rows(table: TextTable, options: ReadOptions) -> FileMatrix:
+    """Read a row list: the column indices of one row on each line, perhaps under two sizes."""
     _refuse_left_headings(options)
     table.check_no_row_taken_for_prose()
     rows = [line.integers() for line in table.lines]
@@ -42,6 +43,7 @@ def read_rows(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _has_size_line(table: TextTable, rows: list[list[int]], options: ReadOptions) -> bool:
+    """Return whether the first line holds the sizes, or raise if it could also be a row."""
     first, *rest = rows
     if options.headings == "top" and (len(first) != 2 or not rest):
         raise OptionError("headings", "the first line is not two sizes, with rows below it")
@@ -72,7 +74,11 @@ def _refuse_left_headings(options: ReadOptions) -> None:
 def _without_padding(
     rows: list[list[int]], options: ReadOptions
 ) -> tuple[list[list[int]], int | None]:
-    """Lists from 0 are padded with -1, and lists from 1 with 0. Also the start, if that shows."""
+    """Return the rows without padding, and the first index if that is given or the padding shows
+    it.
+
+    Lists that count from 0 are padded with -1, and lists that count from 1 with 0.
+    """
     rows = [_trimmed(row, -1) for row in rows]
     unpadded = [_trimmed(row, 0) for row in rows]
     if options.count_from is not None:
@@ -98,6 +104,7 @@ def _trimmed(row: list[int], padding: int) -> list[int]:
 
 
 def _first_index(indices: np.ndarray, start: int | None, options: ReadOptions) -> int:
+    """Return what the indices count from: `start` or the option if set, else their lowest."""
     start = options.count_from if start is None else start
     lowest = int(indices.min()) if len(indices) else 1
     if start is None and lowest > 1:
@@ -106,6 +113,7 @@ def _first_index(indices: np.ndarray, start: int | None, options: ReadOptions) -
 
 
 def read_edges(table: TextTable, options: ReadOptions) -> FileMatrix:
+    """Read an edge list: a row, a column and perhaps a label on each line."""
     _refuse_left_headings(options)
     width = table.widths[-1]
     table.check_no_row_taken_for_prose()
@@ -134,6 +142,7 @@ def read_edges(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _has_edge_header(table: TextTable, options: ReadOptions) -> bool:
+    """Return whether the first line holds the sizes, or raise if it could also be an entry."""
     widths = table.widths
     if len(widths) < 2 or widths[0] not in (2, 3) or options.headings == "none":
         return False
@@ -165,6 +174,10 @@ def _matrix(
     lines: np.ndarray,
     labels: np.ndarray | None = None,
 ) -> FileMatrix:
+    """Check the entries, which count from `start`, and build the matrix.
+
+    A length of None in `shape` is taken from the options, or else from the largest column index.
+    """
     m, n = shape
     notes = [f"indices count from {start}"]
     if n is not None and options.length not in (None, n):

@@ -62,13 +62,14 @@ _APPLIES_TO = {
 
 @dataclass(frozen=True)
 class Reading:
-    """A code, with what was understood on the way."""
+    """A code read from a file, with the file's format and notes on how it was interpreted."""
 
     code: Code
     format: str
     notes: tuple[str, ...]
 
     def summary(self) -> str:
+        """Return one line with the format, the sizes, the notes and any equal standard code."""
         code = self.code
         facts = [f"n={code.n}, m={code.m}, k={code.k}"]
         facts += [f"GF({code.q})"] * (code.q > 2)
@@ -103,12 +104,12 @@ def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
 
 
 def _is_octave(data: bytes) -> bool:
-    """Octave's text is saved as .mat too."""
+    """Return whether the data is in Octave's text format, which is saved as .mat too."""
     return data.startswith((b"# Created by Octave", b"# name:"))
 
 
 def _form_of(entries: Any, container: str | None, options: ReadOptions) -> str:
-    """The reader that gives the cells their meaning."""
+    """Return the name of the reader that gives the cells their meaning."""
     asked = None if options.format in BINARY_FORMATS else options.format
     if container == "pchk":
         if asked:
@@ -133,6 +134,7 @@ def _check_options_apply(form: str, container: str | None, options: ReadOptions)
 
 
 def _matrix_of(content: FileMatrix, form: str, options: ReadOptions) -> FileMatrix:
+    """Read a file's table or array in the format `form`."""
     table = content.entries
     if not isinstance(table, TextTable):
         is_whole = form in ("dense", "csv", "pchk") and options.headings in (None, "none")
@@ -151,10 +153,12 @@ def _matrix_of(content: FileMatrix, form: str, options: ReadOptions) -> FileMatr
 
 
 def _asks_nothing(options: ReadOptions) -> bool:
+    """Return whether none of the options that apply only to some formats is given."""
     return all(getattr(options, option) is None for option in _APPLIES_TO)
 
 
 def _as_table(array: Any, form: str, options: ReadOptions) -> TextTable:
+    """Turn an array into a table of text, so that the readers of tables can take it."""
     if sparse.issparse(array):
         if form != "qc":
             raise InputError(f"it holds a sparse matrix, which is H itself and not a {form} table")
@@ -170,6 +174,7 @@ def _as_table(array: Any, form: str, options: ReadOptions) -> TextTable:
 
 
 def _as_code(matrix: FileMatrix, options: ReadOptions) -> tuple[Code, tuple[str, ...]]:
+    """Return the code and the notes on it, with the options' field and puncturing applied."""
     if matrix.q and options.q not in (None, matrix.q):
         raise OptionError("q", f"the file is over GF({matrix.q}), not GF({options.q})")
     given = options.punctured
@@ -200,12 +205,12 @@ def load(path: Path, options: ReadOptions) -> Reading:
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Code:
-    """The code in a file of any known format. Options are those of `catalog import`."""
+    """Return the code in a file of any known format. Options are those of `catalog import`."""
     return load(Path(path), ReadOptions.parse(options)).code
 
 
 def default_name(path: Path) -> str:
-    """The file's name without its extension, or those of its compression.
+    """Return the file's name without its extension, or those of its compression.
 
     A last part of digits is no extension.
     """

@@ -1,7 +1,7 @@
-"""What stands around a matrix: a line of sizes, headings, row numbers and blank padding.
+"""Remove what surrounds a matrix: a line of sizes, headings, row numbers and blank padding.
 
-Each is taken off only on evidence. Where a row could be a heading or a part of the matrix, the
-file is refused, and the message names the option that settles it.
+Each is taken off only on evidence. Where a row could be a heading or a part of the matrix, the file
+is refused, and the message names the option that settles it.
 """
 
 import re
@@ -32,26 +32,29 @@ class CellAlphabet(NamedTuple):
     size: int | None
 
     def is_zero(self, text: str) -> bool:
-        """Whether this is the number that marks an empty place."""
+        """Return whether this is the number that marks an empty place: 0, or a negative shift."""
         value = cells.as_integer(text)
         return value is not None and (value < 0 if self.shifts else value == 0)
 
     def excludes(self, count: list[str]) -> bool:
+        """Return whether cells that count up end on a value too large to be an entry."""
         return self.size is not None and (cells.as_integer(count[-1]) or 0) >= self.size
 
     def rarely_counts(self, length: int) -> bool:
-        """Whether so many cells would hardly count up by chance."""
+        """Return whether so many entries would hardly count up by chance."""
         is_unlikely = (self.size or 256) ** min(length, 9) > 256
         return (length >= 3 or is_unlikely) if self.shifts else length >= 3 and is_unlikely
 
 
 class TableBody(NamedTuple):
+    """The cells of the matrix itself, with notes on what was removed around them."""
+
     grid: Grid
     notes: tuple[str, ...]
 
 
 def size_line(table: TextTable, options: ReadOptions, shifts: bool) -> list[int] | None:
-    """The two or three sizes on the first line, if that is what the line holds."""
+    """Return the two or three sizes on the first line, or None if that line is no line of sizes."""
     first, *rest = table.lines
     sizes = [cells.as_integer(cell) or 0 for cell in first.cells]
     if len(sizes) not in (2, 3) or min(sizes) < 1:
@@ -85,7 +88,10 @@ def size_line(table: TextTable, options: ReadOptions, shifts: bool) -> list[int]
 def _sizes_like_a_row(
     table: TextTable, options: ReadOptions, shifts: bool, sizes: list[int], width: int
 ) -> list[int] | None:
-    """A first line as wide as the others, perhaps by ending in blanks, is sizes if they fit."""
+    """Return the sizes if a first line that is as wide as the rows holds them, or else None.
+
+    It may be that wide by ending in blanks. It is taken as sizes if they fit the rows below.
+    """
     below = len(table.lines) - 1
     if len(sizes) == 3:
         fits = [width, below] in (sizes[:2], [sizes[0], sizes[1] + 1])
@@ -109,7 +115,10 @@ def _sizes_like_a_row(
 def body_of(
     table: TextTable, options: ReadOptions, alphabet: CellAlphabet, sizes: list[int] | None
 ) -> TableBody:
-    """The matrix in a table whose first line, if `sizes` are given, is the one that holds them."""
+    """Return the matrix in a table, without its headings and padding.
+
+    If `sizes` are given, the table's first line is the one that holds them.
+    """
     lines = table.lines[1:] if sizes else table.lines
     if not lines:
         raise table.ends_early("its rows")
@@ -146,7 +155,10 @@ def body_of(
 def _with_blank_corner(
     lines: list[TextLine], split: separators.Splitter, is_enclosed: bool
 ) -> separators.Splitter:
-    """A printed data frame has nothing above its row numbers, not even a separator."""
+    """Return a splitter that adds the missing blank cell above a column of row numbers.
+
+    A printed data frame has nothing there, not even a separator. Other tables keep `split`.
+    """
     if is_enclosed or len(lines) < 2:
         return split
     top = [cell.strip() for cell in split(lines[0])]
@@ -160,7 +172,11 @@ def _with_blank_corner(
 
 
 class _Heading(NamedTuple):
-    """A line of column names, and what they say of the first column."""
+    """A line of column names.
+
+    `is_series` says that they count the columns, as c0, c1, c2 do. `numbers_rows` says whether the
+    first column holds row numbers, and is None if the names do not tell.
+    """
 
     line: TextLine
     is_series: bool
@@ -168,6 +184,7 @@ class _Heading(NamedTuple):
 
 
 def _heading_above(table: TextTable, split: separators.Splitter, width: int) -> _Heading | None:
+    """Return the last line of prose above the numbers, if it names their `width` columns."""
     above = [line for line in table.prose if line.number < table.lines[0].number]
     if not above:
         return None
@@ -192,7 +209,7 @@ def _heading_above(table: TextTable, split: separators.Splitter, width: int) -> 
 
 
 def _check_order(line: TextLine, names: list[str]) -> None:
-    """Columns are read as they stand, which would be wrong if their names were shuffled."""
+    """Refuse numbered column names that are out of order, since columns are read as they stand."""
     numbers = [found for name in names if (found := _SERIES.fullmatch(name))]
     is_one_series = len({found[1] for found in numbers}) == 1 and len(numbers) > len(names) - 2
     steps = np.diff([int(found[2]) for found in numbers])
@@ -205,13 +222,14 @@ def _check_order(line: TextLine, names: list[str]) -> None:
 
 
 def _are_names(texts: list[str]) -> bool:
+    """Return whether the texts are distinct words that each start with a letter."""
     return len(set(texts)) == len(texts) and all(
         cells.is_word(text) and any(map(str.isalpha, text[:1])) for text in texts
     )
 
 
 def _is_series(names: list[str]) -> bool:
-    """Such as c0, c1, c2 or A, B, C."""
+    """Return whether the names form a series, such as c0, c1, c2 or A, B, C."""
     if all(len(name) <= 2 and name.isalpha() for name in names):
         return string.ascii_uppercase.startswith("".join(names[:26]).upper())
     parts = [found for name in names if (found := _SERIES.fullmatch(name))]
@@ -222,7 +240,10 @@ def _is_series(names: list[str]) -> bool:
 def _check_no_sparse_row_taken_for_prose(
     table: TextTable, split: separators.Splitter, width: int, heading: _Heading | None
 ) -> None:
-    """Among blanks a row may have few cells, so that one bad cell makes it look like prose."""
+    """Refuse a line of prose next to the numbers that may be a damaged row.
+
+    A row among blanks may have so few cells that one bad cell makes it look like prose.
+    """
     neighbours = (table.lines[0].number - 1, table.lines[-1].number + 1)
     for line in table.prose:
         if line.number in neighbours and not (heading and line is heading.line):
@@ -240,7 +261,11 @@ def _without_padding(
     columns_are_counted: bool,
     rows_are_counted: bool,
 ) -> Grid:
-    """Wholly blank rows and columns are padding, unless blanks are how the file writes nothing."""
+    """Drop the wholly blank columns that are padding.
+
+    Where blanks are how the file writes an empty block, a blank row or outer column could be
+    either, and is refused unless the file states how many there are.
+    """
     filled = grid.cells != 0
     used = filled.any(axis=0)
     if not used.any():
@@ -281,7 +306,8 @@ def _check_no_blank_row(table: TextTable) -> None:
 def _stated_headings(
     grid: Grid, options: ReadOptions, heading: _Heading | None
 ) -> tuple[bool, bool]:
-    # A line of words is already off. It may be only a title, if the next line counts.
+    """Return whether to remove the top row and the left column, by the option `headings`."""
+    # A line of words is already removed. It may be only a title, if the next line counts up.
     is_off = heading and (heading.is_series or not cells.counts_up(grid.row(0)))
     top = options.headings in ("top", "both") and not is_off
     return top, options.headings in ("left", "both")
@@ -290,7 +316,7 @@ def _stated_headings(
 def _found_headings(
     grid: Grid, heading: _Heading | None, alphabet: CellAlphabet, is_sized: bool
 ) -> tuple[bool, bool]:
-    """Whether the top row and the left column only label the others."""
+    """Return whether the top row and the left column only label the others, by their content."""
     if grid.width < 2:
         return False, False
     top, left = grid.row(0), grid.column(0)
@@ -321,6 +347,10 @@ def _found_headings(
 def _is_heading(
     grid: Grid, border: list[str], alphabet: CellAlphabet, is_sized: bool, side: str
 ) -> bool:
+    """Return whether `border`, the top row or the left column, numbers the others.
+
+    Raises if it counts up as a heading would, but could also be entries.
+    """
     if len(border) < 2 + (side == "top") or not cells.counts_up(border):
         return False
     if len(border) > 2 and alphabet.excludes(border):
@@ -352,6 +382,7 @@ def _without_headings(grid: Grid, top: bool, left: bool) -> TableBody:
 def _check_empty_places(
     grid: Grid, table: TextTable, options: ReadOptions, alphabet: CellAlphabet
 ) -> None:
+    """Refuse a table that writes empty places in two ways, or that may have lost blank cells."""
     used = grid.in_use()
     zeros = list(filter(alphabet.is_zero, used))
     # Beside shifts, only a blank could be a lost cell. Beside zeros, any mark suggests shifts.
@@ -372,6 +403,7 @@ def _check_empty_places(
 
 
 def _check_stated_shape(grid: Grid, table: TextTable) -> None:
+    """Refuse a grid whose shape is not the one that its container, title or comments state."""
     stated, words = table.shape, [line.text for line in table.prose] + table.comments
     if stated is None:
         # A title may speak of another matrix, so it counts only if the columns are this one's.

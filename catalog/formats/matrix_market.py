@@ -1,4 +1,4 @@
-"""Matrix Market. A comment of ours records the field and what is sent."""
+"""The Matrix Market format. A comment of ours records the field and the transmitted columns."""
 
 import io
 import re
@@ -25,6 +25,7 @@ _REMARK = re.compile(
 
 
 def banner(table: TextTable) -> list[str] | None:
+    """Return the words of the %%MatrixMarket line in lower case, or None if there is none."""
     words = (re.findall(r"[a-z-]+", comment.lower()) for comment in table.comments)
     return next((found for found in words if found[:1] == ["matrixmarket"]), None)
 

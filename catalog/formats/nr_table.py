@@ -13,7 +13,7 @@ BASE_GRAPHS = {(46, 68, 316): 1, (42, 52, 197): 2}
 
 
 def _entry_lines(table: TextTable) -> list[TextLine]:
-    """Without the heading that numbers the sets."""
+    """Return the table's lines without the heading that numbers the lifting sets."""
     return table.lines[1:] if len(table.lines[0].cells) == SETS else table.lines
 
 

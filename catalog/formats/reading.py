@@ -19,7 +19,7 @@ FormatName = Literal[
     "alist", "nb-alist", "qc", "5g", "dvb", "peg", "pchk", "mtx", "dense", "csv", "npz", "mat",
     "rows", "edges",
 ]  # fmt: skip
-# What our files say of themselves where they hold G.
+# The comment by which our files say that they hold G.
 GENERATOR_REMARK = "ldpc-catalog generator matrix"
 
 
@@ -31,11 +31,13 @@ def _ranges_text(value: Any) -> Any:
     return text
 
 
-# Such as 0-103,200. From Python, a list serves too.
+# An option that lists columns, such as 0-103,200. From Python, a list serves too.
 Columns = Annotated[str | None, BeforeValidator(_ranges_text)]
 
 
 class ReadOptions(Options):
+    """The options of `import`: what a file does not say itself, or leaves ambiguous."""
+
     format: FormatName | None = Field(None, description="The format, if it is not to be detected.")
     lifting: int | None = Field(
         None, ge=1, le=MAX_NODES, description="Circulant size, for 5G tables and bare shifts."
@@ -75,11 +77,12 @@ class ReadOptions(Options):
 
     @property
     def published_size(self) -> int | None:
-        """The Z0 of floor:Z0."""
+        """The Z0 of the scaling rule floor:Z0, or None under any other rule."""
         return int(self.scale[6:]) if self.scale and self.scale != "modulo" else None
 
 
 def parse_ranges(text: str) -> list[int]:
+    """Expand a text such as "0-103,200" into the columns that it lists."""
     columns: list[int] = []
     for part in re.split(r"[,\s]+", text.strip()) if text.strip() else []:
         match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
@@ -91,7 +94,7 @@ def parse_ranges(text: str) -> list[int]:
 
 
 def as_ranges(columns: Sequence[int] | np.ndarray) -> str:
-    """The inverse of `parse_ranges`."""
+    """Write columns as a text such as "0-103,200". This is the inverse of `parse_ranges`."""
     runs = np.split(columns, np.flatnonzero(np.diff(columns) != 1) + 1) if len(columns) else []
     return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
@@ -100,7 +103,7 @@ def as_ranges(columns: Sequence[int] | np.ndarray) -> str:
 class FileMatrix:
     """A file's content: a matrix, or a table that is yet to be read as one.
 
-    A field that the file does not record is None.
+    What the file does not record keeps its default. `notes` tell the user how it was interpreted.
     """
 
     entries: Any
@@ -115,6 +118,7 @@ class FileMatrix:
 
 
 def check_header(line: int, m: int, n: int, edges: int = 0) -> None:
+    """Refuse sizes beyond the limits, naming the line that states them."""
     try:
         check_size(m, n, edges)
     except InputError as error:
@@ -122,6 +126,7 @@ def check_header(line: int, m: int, n: int, edges: int = 0) -> None:
 
 
 def check_range(values: np.ndarray, lines: np.ndarray, low: int, high: int, what: str) -> None:
+    """Refuse the first value outside `low` to `high` inclusive, naming its line from `lines`."""
     wrong = (values < low) | (values > high)
     if wrong.any():
         place = wrong.argmax()
@@ -135,7 +140,10 @@ def checked_entries(
     lines: np.ndarray,
     labels: Any = 1,
 ) -> sparse.csr_array:
-    """A matrix from entries counted from 1, each with the line that gave it."""
+    """Build a matrix from entries that count from 1, refusing any out of range or repeated.
+
+    `lines` has the number of the line that gave each entry.
+    """
     check_range(rows, lines, 1, shape[0], "row")
     check_range(columns, lines, 1, shape[1], "column")
     if (repeat := first_repeat(rows, columns)) is not None:

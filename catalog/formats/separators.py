@@ -21,7 +21,7 @@ COMMA_SUM = re.compile(r"-?\d++(?: *+, *+-?\d++)++")
 
 
 def with_semicolons_as_line_ends(table: TextTable) -> list[TextLine]:
-    """Rows as MATLAB has them, without its brackets: 1 0 1; 0 1 1."""
+    """Return the lines, split at semicolons if those end rows as in MATLAB: 1 0 1; 0 1 1."""
     lines = table.lines
     pieces = [piece.strip() for line in lines[:SAMPLE_LINES] for piece in line.text.split(";")]
     if table.tabbed or len(pieces) == len(lines[:SAMPLE_LINES]):
@@ -35,7 +35,10 @@ def with_semicolons_as_line_ends(table: TextTable) -> list[TextLine]:
 
 
 def splitter(table: TextTable, lines: list[TextLine]) -> Splitter:
-    """By the first separator that leaves one value in each cell of these lines."""
+    """Return a function that splits a line into cells.
+
+    It uses the first separator that leaves one value in each cell of these lines.
+    """
     if table.tabbed:
         return _by_tabs
     sample = lines[:SAMPLE_LINES]
@@ -47,6 +50,7 @@ def splitter(table: TextTable, lines: list[TextLine]) -> Splitter:
 
 
 def _fits(rows: Iterable[list[str]]) -> bool:
+    """Return whether rows that were split at some separator have one value in each cell."""
     lone_lists = True
     for row in rows:
         filled = [cell for cell in map(str.strip, row) if cell]
@@ -61,7 +65,7 @@ def _fits(rows: Iterable[list[str]]) -> bool:
 
 
 def _unwrapped(text: str) -> str:
-    """Without the quotes or brackets around a whole line."""
+    """Return the text without the quotes or brackets around the whole line."""
     wrapped = _WRAPPED.fullmatch(text)
     if wrapped is None or (wrapped[1] is not None and not text.rstrip().endswith('"')):
         return text
@@ -97,7 +101,10 @@ def _by_spaces(line: TextLine) -> list[str]:
 
 
 def check_no_unmarked_gaps(lines: list[TextLine], width: int) -> None:
-    """Columns aligned by spaces lose their blank cells, unseen if every row has as many."""
+    """Refuse rows of `width` cells that are aligned by spaces in more columns than that.
+
+    Such rows lose their blank cells, which goes unnoticed if every row has equally many.
+    """
     sample = [line.text.rstrip() for line in lines[:SAMPLE_LINES]]
     if any(mark in text for text in sample for mark in "\t,;|"):
         return

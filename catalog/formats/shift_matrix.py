@@ -22,7 +22,7 @@ from catalog.formats.margins import CellAlphabet, body_of, size_line
 from catalog.formats.reading import FileMatrix, ReadOptions, check_header, parse_ranges
 from catalog.formats.text import LineError, TextLine, TextTable
 
-# What source code written here says in a comment, in place of a header.
+# The comment that our LaTeX, MATLAB and C output has in place of a header.
 REMARK = "ldpc-catalog columns={} rows={} lifting={} punctured={}"
 _REMARK = re.compile(REMARK.format(*[r"([1-9]\d{0,8})"] * 3, r"([\d,-]*)"))
 LOOKS_LIKE_BASE_GRAPH = (
@@ -31,6 +31,7 @@ LOOKS_LIKE_BASE_GRAPH = (
 
 
 def _shifts(line: TextLine, cell: str, size: int | None, hint: str = "") -> list[int]:
+    """Return the shifts that a cell sums, each below `size` if given. An empty block has none."""
     if cells.is_empty(cell):
         return []
     shifts = [line.integer(part) for part in cell.split("&")]
@@ -44,6 +45,7 @@ def _shifts(line: TextLine, cell: str, size: int | None, hint: str = "") -> list
 
 
 def remark(table: TextTable) -> re.Match[str] | None:
+    """Return the match of REMARK among the table's comments, if there is one."""
     return next(filter(None, (_REMARK.fullmatch(text.strip()) for text in table.comments)), None)
 
 
@@ -73,6 +75,7 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
 
 
 def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
+    """Return the circulant size to lift by, given the one that the file states, if any."""
     size = options.lifting or own_size
     if size is None:
         raise OptionError("lifting", "this shift matrix has no header, so give its circulant size")
@@ -88,7 +91,7 @@ def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
 
 
 def _announced_rows(grid: Grid, table: TextTable, sizes: list[int]) -> tuple[Grid, list[int], bool]:
-    """The rows of shifts, the puncturing line, and whether the header gives the rows first."""
+    """Return the rows of shifts, the puncturing line, and whether the header gives rows first."""
     columns, rows = sizes[:2]
     swapped = grid.width == rows != columns and (grid.height == columns or len(sizes) == 2)
     if swapped:
@@ -109,7 +112,7 @@ def _announced_rows(grid: Grid, table: TextTable, sizes: list[int]) -> tuple[Gri
 
 
 def _bits(row: list[str]) -> list[int]:
-    """Its values if they are all 0 or 1, or else none."""
+    """Return the row's values if they are all 0 or 1, or else an empty list."""
     values = [
         value for value in map(cells.as_integer, row) if value is not None and 0 <= value <= 1
     ]
@@ -146,7 +149,10 @@ def _check_holds_shifts(grid: Grid, table: TextTable, own_size: int | None) -> N
 def _check_last_row_is_no_puncturing(
     grid: Grid, table: TextTable, options: ReadOptions, size: int, has_header: bool
 ) -> None:
-    """If a row is lost, AFF3CT's puncturing line would take its place."""
+    """Refuse a last row that looks like AFF3CT's puncturing line.
+
+    If a row is lost, that line would take its place.
+    """
     last = _bits(grid.row(-1))
     if table.is_enclosed or grid.lines[-1] != table.lines[-1].number or not any(last):
         return
@@ -171,6 +177,7 @@ def _check_last_row_is_no_puncturing(
 
 
 def _entries(grid: Grid, options: ReadOptions, size: int, limit: int | None) -> np.ndarray:
+    """Return an array of (block row, block column, shift), with the shifts scaled to `size`."""
     hint = "" if options.scale else f" {named('scale')} reduces shifts published for a larger one"
     by_text: dict[str, list[int]] = {}
     for text in grid.in_use():
@@ -189,6 +196,7 @@ def _entries(grid: Grid, options: ReadOptions, size: int, limit: int | None) -> 
 
 
 def _scaled(shifts: list[int], options: ReadOptions, size: int) -> list[int]:
+    """Scale one block's shifts to the circulant size `size`, by the floor or the modulo rule."""
     published = options.published_size
     scaled = [shift * size // published if published else shift % size for shift in shifts]
     if len(set(scaled)) < len(scaled):
@@ -197,17 +205,19 @@ def _scaled(shifts: list[int], options: ReadOptions, size: int) -> list[int]:
 
 
 def holds_puncturing(code: Code) -> bool:
+    """Return whether only whole block columns are punctured, so that a .qc can record it."""
     blocks = code.sent_bits.reshape(-1, code.circulant or 1)
     return bool((blocks == blocks[:, :1]).all())
 
 
 def can_hold(code: Code) -> bool:
+    """Return whether the code can be written as a shift matrix."""
     size = code.circulant
     return code.q == 2 and size is not None and code.m * code.n // size**2 <= MAX_DENSE_CELLS
 
 
 def base_matrix(code: Code, form: str) -> list[list[list[int]]]:
-    """The shifts of each block, for a writer of this form."""
+    """Return the shifts of each block, by row and column. `form` names the output in an error."""
     if code.q > 2:
         raise InputError(
             f"{form} cannot hold the labels of a GF({code.q}) code; use .alist or .mtx"
@@ -225,6 +235,7 @@ def base_matrix(code: Code, form: str) -> list[list[list[int]]]:
 
 
 def has_sums(code: Code) -> bool:
+    """Return whether any block of H is a sum of several circulant permutations."""
     size = code.circulant or 1
     first_rows = code.rows[::size].tocoo()
     return first_repeat(first_rows.row, first_rows.col // size) is not None

@@ -9,7 +9,7 @@ _MEANING = "Shift s puts row r's one in column (r + s) mod Z, and {} is an empty
 
 
 def _cells(code: Code, form: str, empty: str) -> list[list[str]]:
-    """As text of one width."""
+    """Return the base matrix as texts of equal width, with `empty` for an empty block."""
     rows = [
         ["+".join(map(str, block)) or empty for block in row] for row in base_matrix(code, form)
     ]
@@ -18,6 +18,7 @@ def _cells(code: Code, form: str, empty: str) -> list[list[str]]:
 
 
 def _numbers(code: Code, form: str) -> list[list[str]]:
+    """Return `_cells` for a language whose cells are plain numbers, and so refuse sums."""
     rows = _cells(code, form, "-1")
     if has_sums(code):
         raise InputError(
@@ -27,6 +28,7 @@ def _numbers(code: Code, form: str) -> list[list[str]]:
 
 
 def _text(code: Code, rows: list[list[str]], comment: str, empty: str, lines: list[str]) -> bytes:
+    """Return `lines` under the comments that describe the matrix, in the template `comment`."""
     remark = REMARK.format(len(rows[0]), len(rows), code.circulant, as_ranges(code.punctured))
     remarks = [comment.format(remark), comment.format(_MEANING.format(empty))]
     return "".join(line + "\n" for line in remarks + lines).encode()

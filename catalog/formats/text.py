@@ -35,6 +35,8 @@ _ROW_LABEL = re.compile(r" *+([A-Za-z]*+) *+(\d{1,9}) *+:")
 
 
 class LineError(InputError):
+    """An error in the input that names its line."""
+
     def __init__(self, line: int, problem: str) -> None:
         super().__init__(int(line), problem)
 
@@ -43,7 +45,7 @@ class LineError(InputError):
 
 
 def normalised(text: str) -> str:
-    """With one kind of dash, quote, space and digit."""
+    """Return the text with one kind of dash, quote, space and digit."""
     if text.isascii():
         return text
     marked = _SMALL_DIGITS.sub(r"^\g<0>", text)
@@ -51,26 +53,34 @@ def normalised(text: str) -> str:
 
 
 def only_line_ends(found: re.Match[str]) -> str:
-    """What stands in for removed text, so that later lines keep their numbers."""
+    """Return a match's line ends, or a space, to replace it without renumbering later lines."""
     return "\n" * found[0].count("\n") or " "
 
 
 class TextLine(NamedTuple):
-    """Its cells are split on demand: those of a large file would take many times its size."""
+    """One line of a file, with its number.
+
+    Its cells are split on demand: those of a large file would take many times its size.
+    """
 
     number: int
     text: str
 
     @property
     def cells(self) -> list[str]:
-        """Those that are not blank."""
+        """The cells that are not blank."""
         return cells.filled_cells(self.text)
 
     @property
     def excerpt(self) -> str:
+        """The start of the line, quoted for a message."""
         return repr(" ".join(self.text[:200].split())[:40])
 
     def integers(self, count: int | None = None, meaning: str = "") -> list[int]:
+        """Return the cells as integers, of which there must be `count` if that is given.
+
+        `meaning` tells in the error what they should have been.
+        """
         found = self.cells
         if count is not None and len(found) != count:
             raise LineError(
@@ -87,7 +97,7 @@ class TextLine(NamedTuple):
 
 @dataclass(frozen=True)
 class TextTable:
-    """A file's lines, each of which is one of numbers, of prose, or of blank cells."""
+    """A file's lines, sorted into those of numbers (`lines`), of prose, and of blank cells."""
 
     lines: list[TextLine]
     prose: list[TextLine] = field(default_factory=list)
@@ -99,11 +109,15 @@ class TextTable:
     is_enclosed: bool = False
     # The rows and columns that the container states.
     shape: tuple[int, int] | None = None
-    # Why it is read only in a format that the user names.
+    # If set, the reason why it is read only in a format that the user names.
     ambiguity: str = ""
 
     @classmethod
     def of(cls, text: str, allow_prose: bool = True, first_line: int = 1) -> Self:
+        """Build a table from text.
+
+        Without `allow_prose`, every line with cells counts as numbers.
+        """
         text = normalised(text)
         if "/*" in text or "%{" in text:
             text = _BLOCK_COMMENT.sub(lambda found: found[1] or only_line_ends(found), text)
@@ -111,6 +125,7 @@ class TextTable:
 
     @classmethod
     def of_lines(cls, numbered: Iterable[tuple[int, str]], allow_prose: bool = True) -> Self:
+        """Build a table from numbered lines, without comments, rules, row labels and titles."""
         lines: list[TextLine] = []
         prose: list[TextLine] = []
         blank_rows: list[TextLine] = []
@@ -141,7 +156,7 @@ class TextTable:
         return [len(line.cells) for line in self.lines]
 
     def prose_among_numbers(self) -> TextLine | None:
-        """The first prose that is neither above the numbers nor below them."""
+        """Return the first line of prose that is neither above the numbers nor below them."""
         first, last = self.lines[0].number, self.lines[-1].number
         return next((line for line in self.prose if first < line.number < last), None)
 
@@ -150,7 +165,10 @@ class TextTable:
             raise LineError(line.number, f"{line.excerpt} stands among the numbers")
 
     def check_no_row_taken_for_prose(self, heading: TextLine | None = None) -> None:
-        """With no header to count the rows, a damaged first or last row must not pass as prose."""
+        """Refuse a line of prose, other than `heading`, that looks like a damaged row.
+
+        With no header to count the rows, a damaged first or last row would be lost unnoticed.
+        """
         widths = set(self.widths) if self.prose else set()
         for line in self.prose:
             found = line.cells
@@ -172,15 +190,17 @@ class TextTable:
 
     @cached_property
     def numbers_and_lines(self) -> tuple[np.ndarray, np.ndarray]:
-        """Every number in order, and the line that each is on."""
+        """Every number of the table in order, and the number of the line that each is on."""
         values = np.fromiter((value for line in self.lines for value in line.integers()), np.int64)
         return values, np.repeat([line.number for line in self.lines], self.widths)
 
     def ends_early(self, missing: str) -> LineError:
+        """Return the error for a file that ends without what is `missing`."""
         return LineError(self.lines[-1].number, f"the file ends here, without {missing}")
 
 
 def not_a_row(line: TextLine, word: str) -> LineError:
+    """Return the error for a line that looks like a row, but has a word in it."""
     return LineError(
         line.number,
         f"{word[:40]!r} is not a number; mend this row, or if it is no row, make it a comment "
@@ -189,6 +209,7 @@ def not_a_row(line: TextLine, word: str) -> LineError:
 
 
 def _is_prose(line: TextLine, found: list[str]) -> bool:
+    """Return whether at least half of a line's cells are words. Refuse an abridged matrix."""
     if _RULE.fullmatch(line.text):
         return False
     words = set(filter(cells.is_word, set(found)))
@@ -225,7 +246,10 @@ def _without_rules(lines: list[TextLine]) -> list[TextLine]:
 def _without_row_labels(
     lines: list[TextLine], prose: list[TextLine]
 ) -> tuple[list[TextLine], list[TextLine]]:
-    """Labels such as `row 0:`, if every line has the next one. Short rows have passed for prose."""
+    """Strip labels such as `row 0:`, if they count up through all the rows.
+
+    Returns the rows and the remaining prose: a short labelled row was first taken for prose.
+    """
     first = _ROW_LABEL.match(lines[0].text) if lines else None
     if first is None:
         return lines, prose
@@ -241,7 +265,10 @@ def _without_row_labels(
 
 
 def _without_titles(lines: list[TextLine]) -> tuple[list[TextLine], list[TextLine]]:
-    """A title such as `LDPC 8 4` starts with a word, where most lines do not."""
+    """Return the rows, and apart from them the titles above and below.
+
+    A title such as `LDPC 8 4` starts with a word, where most lines do not.
+    """
     if not lines or not any(cells.is_word(lines[end].cells[0]) for end in (0, -1)):
         return lines, []
     bare = [place for place, line in enumerate(lines) if not cells.is_word(line.cells[0])]

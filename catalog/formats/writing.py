@@ -1,4 +1,4 @@
-"""Code to file: the writers by name, and what each leaves out."""
+"""Write a Code to a file: the writers by name, and what each leaves out."""
 
 import os
 import warnings
@@ -49,6 +49,7 @@ _OTHER_NAMES = {"mmx": "mtx", "mm": "mtx", "dense": "csv", "latex": "tex", "matl
 
 
 def writer_named(path: Path, format: str | None) -> str:
+    """Return the key of WRITERS for `format`, or for the path's extension if none is given."""
     name = (format or path.suffix.removeprefix(".")).lower()
     name = _OTHER_NAMES.get(name, name)
     if name not in WRITERS:
@@ -58,7 +59,7 @@ def writer_named(path: Path, format: str | None) -> str:
 
 
 def losses(code: Code, format: str) -> list[str]:
-    """What a file of this format leaves out, and what other programs may make of it."""
+    """Return warnings of what this format leaves out, and of how other programs may read it."""
     lost = []
     holds_blocks = format == "qc" and shift_matrix.holds_puncturing(code)
     if code.punctured and format in ("alist", "nb-alist", "qc", "csv", "dvb") and not holds_blocks:
@@ -87,7 +88,7 @@ def losses(code: Code, format: str) -> list[str]:
 
 
 def save(path: Path, content: bytes) -> None:
-    """Replace the file only once the whole content is on disk."""
+    """Write a file, replacing an existing one only once the whole content is on disk."""
     if path.exists() and not path.is_file():
         draft = path
     else:
@@ -104,7 +105,7 @@ def save(path: Path, content: bytes) -> None:
 
 
 def export(code: Code, path: Path, format: str, generator: bool = False) -> list[str]:
-    """Write H or its generator matrix, and return the cautions."""
+    """Write H or its generator matrix, and return the warnings of `losses`."""
     if generator:
         if format not in _GENERATOR_WRITERS:
             known = ", ".join(_GENERATOR_WRITERS)

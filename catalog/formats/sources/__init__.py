@@ -1,1 +1,1 @@
-"""From a file's bytes to the table or array that it holds, a file per container or language."""
+"""Extract the table or array from a file's bytes, with a module per container or language."""

@@ -16,6 +16,7 @@ from catalog.base.errors import InputError
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+# How many times over a file may be compressed.
 MAX_LAYERS = 3
 _PIECE = 1 << 20
 _STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
@@ -37,6 +38,7 @@ _DAMAGE = (
 
 
 def check_unpacked(sizes: Iterable[int]) -> None:
+    """Raise as soon as the sizes add up to more than the limit on a file."""
     total = 0
     for size in sizes:
         total += size
@@ -47,7 +49,7 @@ def check_unpacked(sizes: Iterable[int]) -> None:
 
 
 def unpacked(data: bytes) -> bytes:
-    """The file inside any compression. A workbook or an .npz file is checked, and left a zip."""
+    """Return the file inside any compression. A workbook or an .npz is checked, and left a zip."""
     for _ in range(MAX_LAYERS + 1):
         inner = _inner_file(data)
         if inner is None:
@@ -72,13 +74,14 @@ def _damage_as_input_error(kind: str) -> Iterator[None]:
 
 
 def _piece_sizes(file: Any) -> Iterator[int]:
-    """Unpack and keep nothing, so that a refusal takes no memory."""
+    """Yield the sizes of the unpacked pieces and keep none, so that a refusal takes no memory."""
     with file:
         while piece := file.read(_PIECE):
             yield len(piece)
 
 
 def _inner_file(data: bytes) -> bytes | None:
+    """Remove one layer of compression, or return None if there is none to remove."""
     for kind, (mark, opened) in _STREAMS.items():
         if re.match(mark, data):
             with _damage_as_input_error(kind):
@@ -104,7 +107,10 @@ def _inner_file(data: bytes) -> bytes | None:
 
 
 def _check_other_method(data: bytes, member: zipfile.ZipInfo) -> None:
-    """zipfile unpacks these methods in pieces of any size, whatever size the archive declares."""
+    """Check the true unpacked size of a zip member that is compressed with bzip2 or LZMA.
+
+    zipfile unpacks these methods in pieces of any size, whatever size the archive declares.
+    """
     at = member.header_offset + 26
     start = at + 4 + sum(int.from_bytes(data[i : i + 2], "little") for i in (at, at + 2))
     packed = data[start : start + member.compress_size]
@@ -117,4 +123,5 @@ def _check_other_method(data: bytes, member: zipfile.ZipInfo) -> None:
 
 
 def _is_clutter(name: str) -> bool:
+    """Return whether a zip member is a folder, or a file that an operating system added."""
     return name.endswith(("/", ".DS_Store", "Thumbs.db")) or name.startswith("__MACOSX/")

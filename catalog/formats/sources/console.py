@@ -46,6 +46,7 @@ def read(text: str, options: ReadOptions) -> FileMatrix:
 
 
 def _value(text: str, first_line: int, options: ReadOptions) -> Any:
+    """Parse what is printed for one variable, into a matrix or a table."""
     if options.lifting is None and options.format != "qc" and _ENTRY.search(text):
         return _entries(text, first_line)
     table = TextTable.of(text, first_line=first_line)
@@ -55,7 +56,7 @@ def _value(text: str, first_line: int, options: ReadOptions) -> Any:
 
 
 def _bands_joined(table: TextTable) -> TextTable:
-    """A wide matrix is printed some columns at a time."""
+    """Join a wide matrix that was printed in bands, under headings such as `Columns 1 to 8`."""
     bands: list[list[TextLine]] = []
     prose, numeric, done, width = [], {line.number for line in table.lines}, 0, 0
     for line in sorted(table.lines + table.prose):
@@ -82,7 +83,10 @@ def _bands_joined(table: TextTable) -> TextTable:
 
 
 def _entries(text: str, first_line: int) -> FileMatrix:
-    """Lines such as `(3,1)  1`. SciPy, which counts from 0, puts a space after the comma."""
+    """Read a sparse matrix that is printed as lines such as `(3,1)  1`.
+
+    SciPy, which counts from 0, is recognised by its space after the comma.
+    """
     entries, others, is_scipy = [], [], False
     for number, raw in enumerate(text.split("\n"), first_line):
         if entry := _ENTRY.fullmatch(raw):

@@ -18,6 +18,7 @@ from catalog.formats.sources import (
 )
 from catalog.formats.text import normalised
 
+# The first bytes of kinds of file that are not read, with what to tell the user.
 _UNSUPPORTED = {
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded; save H with save_npz",
     rb"%PDF-": "a PDF document; paste the matrix into a text file",
@@ -31,7 +32,7 @@ _UNSUPPORTED = {
 
 
 def container_of(data: bytes) -> str | None:
-    """The name of a binary format, for bytes that are already unpacked."""
+    """Return the name of the binary format of unpacked bytes, or None for text."""
     if data.startswith(archives.ZIP_MARKS):
         return "xlsx" if archives.is_workbook(data) else "npz"
     if data.startswith(saved_arrays.NPY_MARK):
@@ -47,6 +48,7 @@ def container_of(data: bytes) -> str | None:
 
 
 def content_of(data: bytes, container: str | None, options: ReadOptions) -> FileMatrix:
+    """Extract the table or array from unpacked bytes. `container` is from `container_of`."""
     if container == "xlsx":
         return workbook.read(data, options)
     if container == "npz":

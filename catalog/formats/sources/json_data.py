@@ -26,7 +26,7 @@ _SIZE_KEYS = [
 
 
 def parsed(text: str) -> Any:
-    """With each number as its text, or None if this is not JSON."""
+    """Parse JSON, keeping each number as its text. Return None if the text is not JSON."""
     if not text.lstrip().startswith(("[", "{")):
         return None
     if text.count("[") == 1 and "{" not in text and '"' not in text and "\n" in text.strip():
@@ -61,6 +61,10 @@ def read(document: Any, options: ReadOptions) -> FileMatrix:
 
 
 def _variables(name: str, value: Any, owner: dict[str, Any], depth: int) -> Iterator[Variable]:
+    """Yield every list within `value` that could be a matrix, named by its path.
+
+    `owner` is the object that holds `value`, and may state its shape.
+    """
     if depth > MAX_NESTING:
         raise InputError(TOO_DEEP)
     if isinstance(value, dict):
@@ -85,7 +89,7 @@ def _variables(name: str, value: Any, owner: dict[str, Any], depth: int) -> Iter
 
 
 def _are_records(items: list[Any]) -> bool:
-    """As a data frame writes its rows, with the columns' numbers for keys."""
+    """Return whether the items are rows as a data frame writes them, keyed by column number."""
     keys = list(items[0]) if isinstance(items[0], dict) else []
     return cells.counts_up(keys) and all(
         isinstance(item, dict) and list(item) == keys for item in items
@@ -105,6 +109,7 @@ def _table(rows: list[Any], owner: dict[str, Any], ambiguity: str) -> TextTable:
 
 
 def _cell(value: Any, row: int) -> str:
+    """Return a JSON value as the text of a cell. A short list is a sum of shifts."""
     if isinstance(value, str):
         if value.isdecimal():
             return value
@@ -122,7 +127,10 @@ def _cell(value: Any, row: int) -> str:
 
 
 def _stated_shape(owner: dict[str, Any], width: int) -> tuple[int, int] | None:
-    """The sizes beside it may be another matrix's, so they count only if its width agrees."""
+    """Return the shape that the keys beside a matrix state, if any.
+
+    They may describe another matrix, so they count only if the width agrees.
+    """
     for stated in [owner.get("shape"), *([owner.get(key) for key in keys] for keys in _SIZE_KEYS)]:
         if (
             isinstance(stated, list)
@@ -136,6 +144,7 @@ def _stated_shape(owner: dict[str, Any], width: int) -> tuple[int, int] | None:
 
 
 def _compressed_columns(document: dict[str, Any]) -> Any:
+    """Read a binary matrix in compressed sparse column form, from `colptr` and `rowval`."""
     if "nzval" in document:
         raise InputError("not recognised: its entries have values, nzval, of no known meaning")
     try:

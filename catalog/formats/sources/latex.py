@@ -60,6 +60,7 @@ def read(text: str, options: ReadOptions) -> FileMatrix:
 def _environment(
     text: str, begin: re.Match[str], end: re.Match[str], line: int, comments: list[str]
 ) -> TextTable:
+    """Read the environment between `begin` and `end`, unless it is part of an expression."""
     before, body = text[max(begin.start() - 40, 0) : begin.start()], text[begin.end() : end.start()]
     operator = _OPERATOR_AFTER.match(text, end.end()) or _OPERATOR_BEFORE.search(before)
     if operator:
@@ -76,6 +77,7 @@ def _environment(
 
 
 def _table(body: str, line: int, is_enclosed: bool, comments: list[str]) -> TextTable:
+    """Split an environment's body, which starts on `line`, into rows of plain cells."""
     body = _DECORATION.sub(lambda found: "\n" * found[0].count("\n"), body.replace("\\\\", "\\cr "))
     rows = []
     for row in re.split(r"\\cr\b(?: \*?\[[^\[\]\n]*+\])?|\\tabularnewline\b", body):

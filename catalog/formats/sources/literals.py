@@ -25,7 +25,10 @@ _SINGLE_TERM = re.compile(r"(?<![\w.])\( *+(-?\d++)? *+\)")
 
 @dataclass(slots=True)
 class BracketGroup:
-    """A pair of brackets: the place of the first, and the place after the last."""
+    """A pair of brackets in the text, with the pairs directly inside it.
+
+    `start` is the offset of the opening bracket, and `end` the offset after the closing one.
+    """
 
     opener: str
     start: int
@@ -34,7 +37,7 @@ class BracketGroup:
 
 
 class SourceText(NamedTuple):
-    """Text without its comments, and where each of its lines ends."""
+    """Source code without its comments, and the offset at which each of its lines ends."""
 
     text: str
     line_ends: list[int]
@@ -50,7 +53,7 @@ class SourceText(NamedTuple):
 
 
 def groups_of(source: SourceText) -> list[BracketGroup]:
-    """The outermost brackets. A lone parenthesis outside them is taken as prose."""
+    """Return the outermost pairs of brackets. A lone `)` outside them is taken as prose."""
     stack = [BracketGroup("", 0)]
     for count, found in enumerate(re.finditer(r"[\[\]{}()]", source.text)):
         bracket = found[0]
@@ -72,7 +75,7 @@ def groups_of(source: SourceText) -> list[BracketGroup]:
 
 
 def is_nested(source: SourceText, group: BracketGroup) -> bool:
-    """Whether brackets within it are its rows, and not sums."""
+    """Return whether the brackets within a group are its rows, and not sums of shifts."""
     if not group.inner:
         return False
     if any(row.opener != "(" for row in group.inner):
@@ -82,12 +85,14 @@ def is_nested(source: SourceText, group: BracketGroup) -> bool:
 
 
 def _gaps(source: SourceText, group: BracketGroup) -> list[tuple[int, str]]:
+    """Return the offset and text of each stretch before, between and after the inner groups."""
     starts = [group.start + 1, *(row.end for row in group.inner)]
     ends = [*(row.start for row in group.inner), group.end - 1]
     return [(start, source.text[start:end]) for start, end in zip(starts, ends, strict=True)]
 
 
 def table_of(source: SourceText, group: BracketGroup) -> TextTable:
+    """Read the matrix that one pair of brackets holds, whether it is flat or nested."""
     while len(group.inner) == 1 and not any(gap.strip() for _, gap in _gaps(source, group)):
         only = group.inner[0]
         # C++ doubles the braces of a std::array.
@@ -116,6 +121,7 @@ def _not_a_row(text: str) -> str:
 def table_of_rows(
     source: SourceText, rows: list[BracketGroup], is_matlab: bool = False
 ) -> TextTable:
+    """Read a matrix that has a pair of brackets for each row."""
     lines = []
     for row in rows:
         text = source.inside(row)
@@ -129,6 +135,7 @@ def table_of_rows(
 
 
 def _line(number: int, text: str) -> TextLine:
+    """Return one row's text as a line of cells that are separated by tabs."""
     if any(dots in text for dots in cells.ELLIPSES):
         raise LineError(number, cells.ABRIDGED)
     text = cells.with_sums_joined(text.translate(_AS_PARENTHESES))
@@ -140,7 +147,10 @@ def _line(number: int, text: str) -> TextLine:
 
 
 def _flat(source: SourceText, group: BracketGroup) -> TextTable:
-    """Semicolons end the rows. So do line ends, as in MATLAB, unless the rows only wrap."""
+    """Read a matrix whose rows have no brackets of their own.
+
+    Semicolons end the rows. So do line ends, as in MATLAB, unless the rows only wrap.
+    """
     number, rows = source.line_at(group.start), []
     for part in re.split(r"(?<=;)", source.inside(group)):
         rows.append(list(_unbroken_lines(part.removesuffix(";"), number)))
@@ -167,7 +177,7 @@ def _flat(source: SourceText, group: BracketGroup) -> TextTable:
 
 
 def _unbroken_lines(text: str, number: int) -> list[TextLine]:
-    """Those with cells, each joined to the next where it ends in MATLAB's three dots."""
+    """Return the lines that are not blank, each joined to the next if it ends in MATLAB's `...`."""
     lines: list[TextLine] = []
     pieces: list[str] = []
     for offset, piece in enumerate(text.split("\n")):

@@ -1,4 +1,4 @@
-"""A program: a .mat file on standard input, its numeric variables as .npz on standard output.
+"""A program that reads a .mat file on standard input, and writes its numeric variables as .npz.
 
 Its argument is the most bytes that the variables may take. A struct's fields are named a.b, and a
 cell array's a{1}. A sparse matrix goes in three parts.
@@ -19,6 +19,7 @@ Variables = Iterator[tuple[str, Any]]
 
 
 def _flattened(name: str, value: Any, depth: int) -> Variables:
+    """Yield the name and value of a variable, or of everything within a struct or cell array."""
     if sparse.issparse(value) or not isinstance(value, np.ndarray) or depth > MAX_DEPTH:
         yield name, value
     elif value.dtype.names:
@@ -34,6 +35,7 @@ def _flattened(name: str, value: Any, depth: int) -> Variables:
 
 
 def _before_hdf5(data: bytes) -> Variables:
+    """Yield the variables of a file older than version 7.3, which SciPy reads."""
     import scipy.io
 
     for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
@@ -42,7 +44,10 @@ def _before_hdf5(data: bytes) -> Variables:
 
 
 class _Hdf5Reader:
-    """MATLAB's version 7.3 stores each array transposed, and a sparse one by columns."""
+    """A reader of MATLAB's version 7.3, which exits once it has read `limit` bytes.
+
+    That version is HDF5. It stores each array transposed, and a sparse one by columns.
+    """
 
     def __init__(self, data: bytes, limit: int) -> None:
         import h5py
@@ -63,6 +68,7 @@ class _Hdf5Reader:
         return {key: group[key] for key in own if not key.startswith("#")}
 
     def variables(self, name: str, node: Any, depth: int) -> Variables:
+        """Yield the name and value of each array at or under `node`, but no text or objects."""
         self.bytes_left -= 1 << 14
         if depth > MAX_DEPTH or self.bytes_left < 0:
             sys.exit("its variables are nested too deeply, or are too many")

@@ -44,6 +44,7 @@ def read(text: str, options: ReadOptions) -> FileMatrix:
 
 
 def _value(kind: str, block: str, line: int) -> Any:
+    """Parse one variable's block of text, of Octave's type `kind`, which starts on `line`."""
     if not (_DENSE.fullmatch(kind) or _SPARSE.fullmatch(kind)):
         raise LineError(line + 1, f"Octave's type {kind[:40]!r} is not read; save full(H)")
     table = TextTable.of(block, allow_prose=False, first_line=line)
@@ -65,7 +66,7 @@ def _value(kind: str, block: str, line: int) -> Any:
 
 
 def _by_columns(table: TextTable) -> TextTable:
-    """Logical and integer matrices give their sizes, and then one cell on each line."""
+    """Read a logical or integer matrix: its sizes, then one cell a line, column by column."""
     header, *lines = table.lines
     m, n = header.integers(2, "rows and columns")
     check_header(header.number, m, n)

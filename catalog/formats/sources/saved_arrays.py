@@ -24,6 +24,7 @@ from catalog.formats.sources.archives import ZIP_MARKS, check_unpacked
 from catalog.formats.sources.variables import Variable, choose, dimensions_of, with_note
 
 NPY_MARK = b"\x93NUMPY"
+# The time limit of the process that reads a .mat file.
 MAT_SECONDS = 120
 _MAT_HEADER = 128
 _COMPRESSED_ELEMENT = 15
@@ -35,7 +36,10 @@ def is_mat(data: bytes) -> bool:
 
 
 def _is_mat4(data: bytes) -> bool:
-    """Version 4 has no mark. It starts with a type, two sizes, a flag and a name."""
+    """Return whether the data starts as a version 4 .mat file does.
+
+    That version has no magic number. It starts with a type, two sizes, a flag and a name.
+    """
     for order, machine in (("<", 0), (">", 1)) if len(data) > 21 else ():
         kind, rows, columns, imaginary, length = struct.unpack_from(order + "5I", data)
         is_type = kind // 100 == 10 * machine and kind // 10 % 10 < 6 and kind % 10 < 3
@@ -66,7 +70,7 @@ def read_npz(data: bytes, options: ReadOptions) -> FileMatrix:
 
 
 def _load(data: bytes) -> dict[str, Any]:
-    """A matrix that has no name of its own has the empty one."""
+    """Return the arrays of an .npy or .npz file by name. An unnamed matrix has the empty name."""
     if data.startswith(NPY_MARK):
         return {"": np.load(io.BytesIO(data), allow_pickle=False)}
     with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
@@ -99,7 +103,7 @@ def read_mat(data: bytes, options: ReadOptions) -> FileMatrix:
 
 
 def _inflated_sizes(data: bytes) -> Iterator[int]:
-    """The pieces that the compressed variables of a version 7 file unpack to."""
+    """Yield the sizes of the pieces that the compressed variables of a version 7 file unpack to."""
     order = {b"IM": "<", b"MI": ">"}.get(data[126:_MAT_HEADER])
     at = _MAT_HEADER
     while order and at + 8 <= len(data):
@@ -118,6 +122,7 @@ def _inflated_sizes(data: bytes) -> Iterator[int]:
 
 
 def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> FileMatrix:
+    """Choose the matrix among named arrays, with its field and puncturing if we wrote them."""
     # Ours come together and as 64-bit integers, which MATLAB's own variables hardly ever are.
     ours = [arrays.get(name) for name in METADATA]
     is_ours = all(isinstance(value, np.ndarray) and value.dtype == np.int64 for value in ours)

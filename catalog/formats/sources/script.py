@@ -54,12 +54,17 @@ _INITIALISED = re.compile(r"(?<=[\w>] )(?<!new )((?!return)[A-Za-z_]\w*+(?:\[\w*
 _SHAPE = re.compile(r"""shape['"]? ?[:=] ?[\[(](\d{1,9}), ?(\d{1,9})[\])]""")
 # Refused before the slower passes over the text.
 _ONLY_OPENERS = re.compile(rf"[\[{{](?:\s*+[\[{{]){{{MAX_NESTING}}}")
+# How many characters around a matrix or its name are examined.
 _CONTEXT = 200
 
 
 @dataclass
 class _Literal:
-    """One matrix in brackets, or several rows that each have their own, on successive lines."""
+    """One matrix in brackets, or several rows that each have their own, on successive lines.
+
+    `sizes` is the text of a C declaration's dimensions, and `casts` the number of type conversions
+    around it. It `stands_alone` unless it is part of an expression.
+    """
 
     groups: list[BracketGroup]
     name: str = ""
@@ -69,7 +74,7 @@ class _Literal:
 
 
 def read(text: str, options: ReadOptions) -> FileMatrix | None:
-    """None unless the text is source code with a matrix in it."""
+    """Read the matrix in source code. Return None if the text is no source code with a matrix."""
     if not ("[" in text or "{" in text or re.search(r"\(\s*+\(", text)):
         return None
     if _ONLY_OPENERS.search(text):
@@ -104,7 +109,10 @@ def read(text: str, options: ReadOptions) -> FileMatrix | None:
 
 
 def _without_comments(text: str) -> tuple[SourceText, dict[int, str]]:
-    """Every other character keeps its place. Also the comments, by where they start."""
+    """Return the text with its comments blanked out, and the comments by their offsets.
+
+    Every other character keeps its offset.
+    """
     comments: dict[int, str] = {}
 
     def hidden(found: re.Match[str]) -> str:
@@ -118,7 +126,10 @@ def _without_comments(text: str) -> tuple[SourceText, dict[int, str]]:
 
 
 def _has_bare_rows(source: SourceText, groups: list[BracketGroup]) -> bool:
-    """Lines of numbers outside all brackets make it a table, with brackets only in its text."""
+    """Return whether a line of numbers stands outside all brackets.
+
+    The text is then a plain table, which has brackets only in its prose.
+    """
     starts, ends = [0, *(group.end for group in groups)], [group.start for group in groups]
     for start, end in zip(starts, [*ends, len(source.text)], strict=True):
         for found in _NUMBER_LINE.finditer(source.text, start, end):
@@ -130,6 +141,7 @@ def _has_bare_rows(source: SourceText, groups: list[BracketGroup]) -> bool:
 
 
 def _candidates(source: SourceText, groups: list[BracketGroup]) -> Iterator[BracketGroup]:
+    """Yield the groups, at any depth, that hold numbers rather than subscripts or code."""
     for group in groups:
         inside, before = source.inside(group), source.text[max(group.start - 60, 0) : group.start]
         is_numeric = bool(_STARTS_WITH_VALUE.match(inside))
@@ -149,7 +161,7 @@ def _candidates(source: SourceText, groups: list[BracketGroup]) -> Iterator[Brac
 def _is_bracketed_data(
     source: SourceText, group: BracketGroup, before: str, is_numeric: bool
 ) -> bool:
-    """Braces also hold blocks and dictionaries, and parentheses arguments."""
+    """Return whether braces or parentheses hold data, and not a block, dictionary or arguments."""
     if group.opener == "{":
         inside = source.inside(group)
         is_assigned = before.rstrip().endswith("=") and bool(re.search(r"\d", inside))
@@ -160,6 +172,7 @@ def _is_bracketed_data(
 
 
 def _literals(source: SourceText, groups: list[BracketGroup]) -> list[_Literal]:
+    """Find the literals in the source, each with the name that it is assigned to."""
     found: list[_Literal] = []
     for group in _candidates(source, groups):
         last = found[-1].groups[-1] if found else None
@@ -189,6 +202,7 @@ def _literals(source: SourceText, groups: list[BracketGroup]) -> list[_Literal]:
 
 
 def _open_casts(head: re.Match[str]) -> int:
+    """Return how many type conversions the text before a literal leaves open."""
     return head["casts"].count("(") - head["casts"].count(")")
 
 
@@ -197,6 +211,7 @@ def _are_rows(source: SourceText, *groups: BracketGroup) -> bool:
 
 
 def _dimensions(source: SourceText, literal: _Literal) -> int:
+    """Return 2 if the literal looks like a matrix, and 1 if it looks like a single list."""
     group = literal.groups[0]
     inside = source.inside(group).strip().rstrip(";")
     if len(literal.groups) > 1 or ";" in inside or literals.is_nested(source, group):
@@ -222,6 +237,10 @@ def _table(
     others: list[_Literal],
     options: ReadOptions,
 ) -> TextTable:
+    """Read a literal as a table, with the comments on `lines_above`.
+
+    It is refused if it is part of an expression, or if the code changes it later.
+    """
     first, end = literal.groups[0], literal.groups[-1].end
     if len(literal.groups) > 1:
         table = literals.table_of_rows(source, literal.groups)
@@ -255,6 +274,7 @@ def _table(
 
 
 def _check_unchanged(source: SourceText, literal: _Literal, others: list[_Literal]) -> None:
+    """Refuse a literal whose variable is later changed, other than by a cast or a new literal."""
     name = re.escape(literal.name)
     change = re.compile(
         rf"(?<![\w.]){name}(?:\.(?:append|pop|insert|extend|reverse|sort|resize)\("
@@ -280,6 +300,7 @@ def _check_unchanged(source: SourceText, literal: _Literal, others: list[_Litera
 
 
 def _check_h_is_not_computed(source: SourceText, table: TextTable, options: ReadOptions) -> None:
+    """Refuse code that computes the wanted matrix, since its literal is then some other matrix."""
     wanted = "G" if options.generator else "H"
     found = re.search(rf"(?<![\w.]){wanted} *+=(?!=)", source.text)
     if found and not shift_matrix.remark(table):
@@ -293,7 +314,10 @@ def _check_h_is_not_computed(source: SourceText, table: TextTable, options: Read
 def _with_declared_shape(
     table: TextTable, literal: _Literal, source: SourceText, comments: dict[int, str]
 ) -> TextTable:
-    """C's `[rows][columns]` or `[rows * columns]`, in numbers or in names defined once."""
+    """Apply the dimensions of a C declaration to the table, cutting a flat list into rows.
+
+    They are `[rows][columns]` or `[rows * columns]`, in numbers or in names defined once.
+    """
     declared = re.findall(r"\[([^\]]*)\]", literal.sizes)
     factors = declared[0].split("*") if len(declared) == 1 else declared
     sizes = [_constant(factor.strip(), source, comments) for factor in factors[:3]]
@@ -316,7 +340,7 @@ def _with_declared_shape(
 
 
 def _constant(name: str, source: SourceText, comments: dict[int, str]) -> int:
-    """Or 0, where it is not known."""
+    """Return the value of a dimension, given as a number or a name, or 0 if it is not known."""
     if not name.isidentifier():
         return max(cells.as_integer(name) or 0, 0)
     defined = [

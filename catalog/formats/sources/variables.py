@@ -1,4 +1,4 @@
-"""Choosing among the matrices of one file."""
+"""Choose among the matrices of one file."""
 
 import re
 from collections import Counter
@@ -27,13 +27,17 @@ class Variable(NamedTuple):
 
 
 def dimensions_of(shape: Sequence[int]) -> int:
+    """Return `Variable.dimensions` for an array of this shape."""
     return sum(size > 1 for size in shape) if len(shape) == 2 and min(shape) else 0
 
 
 def choose(
     variables: list[Variable], options: ReadOptions, is_workspace: bool = False
 ) -> FileMatrix:
-    """The one that is asked for, or the only one. In a saved workspace, H needs no asking."""
+    """Load the variable that is asked for, or else the only matrix.
+
+    In a saved workspace, the variable H (or G, for a generator matrix) is the default.
+    """
     if len(variables) > MAX_VARIABLES:
         raise InputError(f"it holds more than {MAX_VARIABLES:,} variables")
     counts = Counter(variable.name for variable in variables)

@@ -39,7 +39,7 @@ def read(data: bytes, options: ReadOptions) -> FileMatrix:
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, Any]:
-    """The rows of each sheet, or None for those that are not wanted."""
+    """Return the rows of each sheet by its title, with None for a sheet that is not wanted."""
     import openpyxl
 
     formulas, results = (
@@ -55,6 +55,10 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, Any]:
 
 
 def _rows(sheet: Any, results: Any) -> Iterator[tuple[int, str]]:
+    """Yield the number and tab-separated text of each row that is not empty.
+
+    `results` is the same sheet with the saved results in place of the formulas.
+    """
     # The size that a sheet records may be wrong, and openpyxl would cut it to that.
     sheet.reset_dimensions()
     results.reset_dimensions()
@@ -87,6 +91,7 @@ def _has_numbers(rows: Rows) -> bool:
 
 
 def _table(rows: Rows) -> TextTable:
+    """Return a sheet's rows as a table, cropped to the columns that its numbers span."""
     for number, text in rows:
         if _UNSAVED in text:
             raise LineError(
