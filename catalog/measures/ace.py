@@ -1,6 +1,7 @@
 """The ACE spectrum: how well the short cycles are connected to the rest of the graph.
 
-A cycle's ACE is the sum of (degree - 2) over its symbols.
+A cycle's ACE (approximate cycle extrinsic message degree) is the sum of (degree - 2) over its
+variable nodes.
 """
 
 from collections.abc import Iterator, Mapping
@@ -22,7 +23,11 @@ MAX_DEPTH = 1000
 
 @dataclass(frozen=True)
 class AceSpectrum(Record):
-    """By length, the least ACE of any cycle that long or shorter; None if there is none."""
+    """A code's ACE spectrum.
+
+    `least` maps a length to the least ACE of any cycle that long or shorter, or to None if there is
+    no such cycle.
+    """
 
     tables = (SPECTRUM,)
 
@@ -30,6 +35,7 @@ class AceSpectrum(Record):
 
     @classmethod
     def of(cls, code: Code, depth: int) -> Self:
+        """Compute the spectrum for cycles of length up to 2 * `depth`."""
         columns, tick = code.columns, ticker("ACE spectrum", code.n)
         least = ace.spectrum(columns.indptr, columns.indices, code.m, depth, tick).tolist()
         sizes = range(2, depth + 1)
@@ -37,6 +43,7 @@ class AceSpectrum(Record):
 
     @property
     def depth(self) -> int:
+        """Half the greatest cycle length that it covers."""
         return max(self.least, default=0) // 2
 
     @classmethod

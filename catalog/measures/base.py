@@ -1,4 +1,4 @@
-"""What a measure states about itself. The store, the runs and the front ends do the rest."""
+"""The base classes of a measure and its records, on which the store, runs and front ends rely."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 
 
 class Table(NamedTuple):
-    """Columns of a table in the schema `_store`, after `code_id`. `label` names them in a fault.
+    """The columns, after `code_id`, of a table in the schema `_store`.
 
-    Small integer tables share the table `tally`, where `kind` tells them apart.
+    `label` names them in the report of a fault. Small integer tables share the table `tally`, where
+    `kind` tells them apart.
     """
 
     label: str
@@ -27,6 +28,7 @@ class Table(NamedTuple):
 
     @classmethod
     def tally(cls, label: str, kind: str) -> Self:
+        """Describe a map from integers to integers that is kept in the shared table `tally`."""
         return cls(label, "tally", "key value", kind)
 
 
@@ -46,28 +48,31 @@ class Record:
 
     @classmethod
     def from_rows(cls, code: Code, rows: Rows) -> Self:
+        """Rebuild the record from the stored rows of its `tables`."""
         raise NotImplementedError
 
     def rows(self, code: Code) -> Rows:
+        """Return the rows to store in each of its `tables`."""
         raise NotImplementedError
 
     def combined(self, newer: Self) -> Self:
-        """Both together. Doing it twice must count nothing twice."""
+        """Return the evidence of both records. Adding one twice must count nothing twice."""
         raise NotImplementedError
 
     def summary(self, code: Code) -> dict[str, Any]:
-        """Its columns of the table `_store.code`: always the same ones."""
+        """Return its columns of the table `_store.code`, which are always the same ones."""
         return {}
 
     def bounds(self) -> list[Bound]:
+        """Return the bounds that it proves."""
         return []
 
     def contradictions(self, code: Code) -> Iterator[str]:
-        """Quick checks, made before every write."""
+        """Yield the failures of the quick checks that are made before every write."""
         yield from ()
 
     def faults(self, code: Code) -> Iterator[str]:
-        """Slower checks, for `verify`."""
+        """Yield the failures of the slower checks that `verify` makes."""
         yield from ()
 
 
@@ -75,7 +80,9 @@ Kind = TypeVar("Kind", bound=Record)
 
 
 class Subject:
-    """A code being measured, with what is known of it. This one knows only what it is told.
+    """A code being measured, with the records known of it.
+
+    This base class has no catalog behind it, and knows only the records that are added to it.
 
     Budgets are spent on top of what is known. With `top_up` they are totals, so that a build
     resumes where it stopped and a finished one does nothing.
@@ -87,18 +94,24 @@ class Subject:
         self.memo: dict[str, float] = {}
 
     def known(self, kind: type[Kind]) -> Kind:
+        """Return the record of this type, which is empty if nothing is known yet."""
         return cast(Kind, self.records.get(kind) or kind())
 
     def add(self, findings: Record) -> None:
+        """Combine new findings with the known record of their type."""
         held = self.records.get(type(findings))
         self.records[type(findings)] = held.combined(findings) if held else findings
 
     def remember(self, key: str, spent: float) -> None:
+        """Note the seconds spent so far on the work that `key` names, for an `Allowance`."""
         self.memo[key] = spent
 
 
 class Allowance:
-    """A time budget for one piece of `work`, which a build remembers across interruptions."""
+    """A time budget for one piece of `work`, which a build remembers across interruptions.
+
+    `seconds` is what earlier runs have left of it. `work` goes into the stored key as JSON.
+    """
 
     def __init__(self, subject: Subject, seconds: float, *work: object) -> None:
         self._subject, self._total = subject, seconds
@@ -107,12 +120,16 @@ class Allowance:
         self.seconds = seconds - self._earlier
 
     def note(self, spent: float) -> None:
+        """Record the seconds spent in this run, in a build.
+
+        Infinity marks the budget as used up.
+        """
         if self._subject.top_up and self.seconds > 0:
             self._subject.remember(self._key, min(self._earlier + spent, self._total))
 
 
 class _UncopiedList(list[Any]):
-    """pandas would copy a DataFrame's `attrs` in depth at each step."""
+    """A list that a deep copy shares, since pandas deep-copies `attrs` at each step."""
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -120,7 +137,10 @@ class _UncopiedList(list[Any]):
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What a catalog would hold of a measured code: its description, and any view by name."""
+    """What a catalog would hold of a measured code, from which a measure makes its result.
+
+    `row` is the code's description, and `frame` returns any view by name.
+    """
 
     subject: Subject
     first_view: str
@@ -128,7 +148,7 @@ class Outcome:
     frame: "Callable[[str], pd.DataFrame]"
 
     def frame_with(self, other: str) -> "pd.DataFrame":
-        """The first view, with another's rows in its `attrs`."""
+        """Return the first view, with the rows of the view `other` in its `attrs`."""
         frame, table = self.frame(self.first_view), self.frame(other)
         rows = table.astype(object).where(table.notna(), None).to_dict("records")
         for row in rows if "support" in table else ():
@@ -139,7 +159,10 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What a Python function returns where one table is not enough. `plot` draws from `_row`."""
+    """The base of what a measure returns to Python where one table is not enough.
+
+    `plot` draws from `_row`.
+    """
 
     code: Code = field(repr=False)
     _row: Mapping[str, Any] = field(repr=False)
@@ -156,23 +179,26 @@ class Measure(Options):
         """Refuse a field that it cannot serve, before the code is built."""
 
     def jobs(self, subject: Subject) -> Iterable[Job]:
-        """Raises InputError for a code that it does not apply to."""
+        """Return the jobs for the work that is left on the subject.
+
+        Raises InputError for a code that the measure does not apply to.
+        """
         raise NotImplementedError
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
-        """For `verify --deep`: what differs when each piece of work is redone for so long."""
+        """For `verify --deep`, redo each piece of work for `seconds` and yield what differs."""
         yield from ()
 
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
-        """What whoever asked for this must be told about the described code's results."""
+        """Yield warnings about the results in `row`, the code's description, for whoever asked."""
         yield from ()
 
     def result(self, outcome: Outcome) -> Any:
-        """What its Python function returns: by default, its first view."""
+        """Return the value of its Python function: by default, its first view."""
         return outcome.frame(outcome.first_view)
 
     @classmethod
     def facts(cls, row: Mapping[str, Any]) -> dict[str, str]:
-        """Lines for `catalog show` and the Code page, unless those have a section of their own."""
+        """Return its lines for `catalog show` and the Code page, unless it has a section there."""
         return {}

@@ -29,7 +29,7 @@ CHUNKS_PER_TASK = 4
 
 @dataclass(frozen=True)
 class Inefficiency:
-    """`received` counts the trials by the number of bits that each needed."""
+    """The trials of one seed. `received` counts them by the number of bits that each needed."""
 
     information_bits: int
     seed: int
@@ -60,6 +60,7 @@ class Inefficiency:
 
 
 def check_measurable(code: Code, decoder: str = "peeling") -> None:
+    """Refuse a code that has no information bits, or that this decoder can never finish."""
     if code.k == 0:
         raise InputError("this code has k = 0, so it has no inefficiency")
     check_erasure_decodable(code, decoder)
@@ -71,13 +72,17 @@ def check_measurable(code: Code, decoder: str = "peeling") -> None:
 
 
 def trials_per_chunk(code: Code) -> int:
+    """Return how many trials to run at once, which is fewer for a larger code."""
     return min(max(2_000_000 // (max(code.edges, code.n) * code.field.bits**2), 1), 10_000)
 
 
 def run_trials(
     code: Code, seed: int, start: int, trials: int, decoder: str = "peeling"
 ) -> Inefficiency:
-    """Trials `start` onwards of the seed's stream, for a code that passes `check_measurable`."""
+    """Run so many trials of the seed's stream, from number `start` on.
+
+    The code must pass `check_measurable`.
+    """
     bits, key = code.k * code.field.bits, stream_key(code.id, "inefficiency", seed)
     needed = erasure_decoder(code, decoder).bits_needed(bits, key, start, trials, ticker())
     return Inefficiency(bits, seed, histogram(needed))
@@ -85,7 +90,10 @@ def run_trials(
 
 @dataclass(frozen=True)
 class Inefficiencies(Record):
-    """The start of each seed's stream. A longer one replaces a shorter."""
+    """The peeling decoder's trials, as the start of each seed's stream.
+
+    A longer start replaces a shorter one.
+    """
 
     tables = (Table("the inefficiency's counts", "arrival", "seed received count"),)
     # What its columns' and view's names start with.
@@ -127,7 +135,7 @@ class Inefficiencies(Record):
 
 
 class MlInefficiencies(Inefficiencies):
-    """On the same orders of arrival."""
+    """The maximum-likelihood decoder's trials, on the same orders of arrival as peeling's."""
 
     tables = (Table("the ml inefficiency's counts", "ml_arrival", "seed received count"),)
     prefix = "ml_"
@@ -137,6 +145,8 @@ RECORD_TYPES: dict[str, type[Inefficiencies]] = {"peeling": Inefficiencies, "ml"
 
 
 class _TrialStream(Stream):
+    """The job that extends one seed's stream of trials."""
+
     def __init__(self, subject: Subject, options: "InefficiencyMeasure") -> None:
         super().__init__()
         self.subject, self.options, self.record_type = (
@@ -173,7 +183,10 @@ class _TrialStream(Stream):
 
 @dataclass(frozen=True, eq=False)
 class InefficiencyResult(Result):
-    """The mean with its standard error. `table` has the columns of the view `inefficiencies`."""
+    """The mean inefficiency with its standard error.
+
+    `table` has the columns of the view `inefficiencies`.
+    """
 
     mean: float
     stderr: float | None

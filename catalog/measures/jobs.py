@@ -16,14 +16,17 @@ Status = tuple[str, float, float | None]
 
 @dataclass(frozen=True)
 class Task:
-    """`run` may be sent to another machine; `accept` gets its result here."""
+    """A piece of work. `run` may be sent to another machine; `accept` gets its result here."""
 
     run: Callable[[], Any]
     accept: Callable[[Any], None]
 
 
 class Job:
-    """It is over once it sets `finished`, or has no task running and none to give."""
+    """A source of tasks, which takes their results back.
+
+    It is over once it sets `finished`, or has no task running and none to give.
+    """
 
     # It starts only after this job, and after earlier ones with an equal claim.
     after: "Job | None" = None
@@ -41,21 +44,27 @@ class Job:
         """Read what is known by now, which earlier jobs may have changed."""
 
     def next_task(self, spare: bool) -> Task | None:
-        """With `spare`, a worker is idle, so even a task that may prove needless will do."""
+        """Return a task, or None if it has none to give now.
+
+        With `spare`, a worker is idle, so even a task that may prove needless will do.
+        """
         raise NotImplementedError
 
     def end(self) -> None:
-        """Called when it is over, unless it failed or was interrupted."""
+        """Finish up once the job is over. This is not called if it failed or was interrupted."""
 
     def sequel(self) -> Iterable["Job"]:
-        """Jobs that its results call for, once it has ended."""
+        """Return the jobs that its results call for, once it has ended."""
         return ()
 
     def status(self) -> Status | None:
+        """Return what its progress bar shows, or None if it has none."""
         return None
 
 
 class Single(Job):
+    """A job of one task."""
+
     def __init__(self, run: Callable[[], Any], accept: Callable[[Any], None]) -> None:
         self._tasks = [Task(run, accept)]
 
@@ -64,8 +73,11 @@ class Single(Job):
 
 
 class Stream(Job):
-    """Pieces of a random stream: run in any order, but accepted in theirs, so that a result is
-    always the stream's start and does not depend on the workers."""
+    """A job whose tasks are consecutive pieces of a random stream.
+
+    They run in any order but are accepted in the stream's, so that a result is always the start of
+    the stream and does not depend on the workers.
+    """
 
     # Pieces for each core that may wait for a slow one before them.
     AHEAD = 3
@@ -76,13 +88,16 @@ class Stream(Job):
 
     @property
     def outstanding(self) -> int:
+        """The number of pieces that were handed out and are not yet accepted."""
         return self._issued - self._accepted
 
     @property
     def is_far_ahead(self) -> bool:
+        """Whether so many pieces are outstanding that no more should be handed out."""
         return self.outstanding >= self.AHEAD * self.cores
 
     def piece(self, run: Callable[[], Any], accept: Callable[[Any], None]) -> Task:
+        """Return the task for the next piece, whose result is accepted after all earlier ones."""
         self._issued += 1
         return Task(run, partial(self._arrive, self._issued - 1, accept))
 
@@ -96,9 +111,10 @@ class Stream(Job):
 
 
 def run_here(jobs: Iterable[Job], cores: int = 1, seconds: float = math.inf) -> bool:
-    """One after another in this thread, as one of so many `cores`, for work that is itself a task.
+    """Run jobs one after another in this thread, for work that is itself a task.
 
-    False if it stopped after `seconds` with work left.
+    The thread counts as one of so many `cores`. Returns False if it stopped after `seconds` with
+    work left.
     """
     deadline = time.monotonic() + seconds
     for job in jobs:

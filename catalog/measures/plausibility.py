@@ -1,4 +1,4 @@
-"""Whether the replayed start of a stream can belong to its stored totals.
+"""Test whether the replayed start of a stream can belong to its stored totals.
 
 Frames and trials are exchangeable, so the start is a sample without replacement from the whole.
 """
@@ -6,12 +6,12 @@ Frames and trials are exchangeable, so the start is a sample without replacement
 import math
 from collections.abc import Mapping
 
-# An honest catalog fails a test at most this often.
+# The greatest probability that correct counts fail a test.
 FALSE_ALARM = 1e-9
 
 
 def is_plausible_count(seen: int, sample: int, stored: int, total: int) -> bool:
-    """`seen` events in the first `sample` trials, and `stored` in all `total` of them."""
+    """Return whether `seen` events in the first `sample` trials fit `stored` in all `total`."""
     if not 0 <= stored - seen <= total - sample:
         return False
     shares = [(seen / sample, stored / total), (1 - seen / sample, 1 - stored / total)]
@@ -21,7 +21,10 @@ def is_plausible_count(seen: int, sample: int, stored: int, total: int) -> bool:
 
 
 def is_plausible_mean(start: Mapping[int, int], stored: Mapping[int, int]) -> bool:
-    """For two histograms: as many of the start as of the whole lie above the stored mean."""
+    """Return whether the histogram of a stream's start fits the stored histogram of the whole.
+
+    The test compares the shares of their trials that lie above the stored mean.
+    """
     total = sum(stored.values())
     mean = sum(value * count for value, count in stored.items()) / total
     seen, above = (sum(counts[key] for key in counts if key > mean) for counts in (start, stored))

@@ -23,9 +23,12 @@ SUMMARIES = ("girth", "mean_local_girth", "bec_threshold", "awgn_threshold")
 
 @dataclass(frozen=True)
 class Structure:
-    """`local_girths` counts symbols by their shortest cycle, with None for those on no cycle.
+    """The properties of a code's Tanner graph, with its thresholds and bounds.
 
-    `left_hand_girths` maps j to the girth of the first j symbols, at each j where it falls.
+    `symbol_degrees` and `check_degrees` count the variable nodes and the check nodes by degree.
+    `local_girths` counts the variable nodes by their shortest cycle, with None for those on no
+    cycle. `left_hand_girths` maps j to the girth of the first j variable nodes, at each j where it
+    falls.
     """
 
     symbol_degrees: dict[int, int]
@@ -43,7 +46,7 @@ class Structure:
         return {table: list(getattr(self, name).items()) for name, table in TALLIES.items()}
 
     def summary(self) -> dict[str, Any]:
-        """Its columns of the table `_store.code`."""
+        """Return its columns of the table `_store.code`."""
         return {name: getattr(self, name) for name in SUMMARIES}
 
 
@@ -53,7 +56,10 @@ def histogram(values: np.ndarray) -> dict[int, int]:
 
 
 def structure(code: Code, with_cycles: bool = True) -> Structure:
-    """Degrees, girths, cycle counts, the thresholds and the bounds for any matrix."""
+    """Compute the degrees, girths, cycle counts, thresholds and bounds of any code.
+
+    Without `with_cycles`, the cycle counts and left-hand girths are left empty.
+    """
     graph = CycleGraph(code)
     local = graph.local_girths()
     girth = girth_of(local)
@@ -77,6 +83,6 @@ def structure(code: Code, with_cycles: bool = True) -> Structure:
 
 
 def degrees_alone(code: Code) -> Structure:
-    """For results that need none of the graph's cycles."""
+    """Return only the degrees and the erasure threshold, for results that need no cycles."""
     degrees = histogram(code.symbol_degrees), histogram(code.check_degrees)
     return Structure(*degrees, None, {}, None, {}, {}, erasure_threshold(code), None, [])

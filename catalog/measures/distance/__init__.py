@@ -1,1 +1,1 @@
-"""The minimum distance and the smallest stopping set, from both sides."""
+"""Lower and upper bounds on the minimum distance and on the size of the smallest stopping set."""

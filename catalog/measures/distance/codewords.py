@@ -17,13 +17,15 @@ from catalog.core.sparse import starts
 
 Word = tuple[int, ...]
 
-# The cap: the lightest words, so many, so long in all, and so far above the lightest.
+# The cap. Only the lightest words are kept: at most this many, of at most this total weight (at the
+# lightest one's weight each), and at most this much heavier than the lightest.
 MAX_WORDS = 10_000
 MAX_TOTAL_WEIGHT = 1_000_000
 WEIGHT_WINDOW = 10
 
 
 def most_words_kept(lightest: int) -> int:
+    """Return how many words the cap keeps if the lightest has this weight."""
     return max(min(MAX_WORDS, MAX_TOTAL_WEIGHT // lightest), 1)
 
 
@@ -39,12 +41,12 @@ def _capped(ordered: list[Word]) -> list[Word]:
 
 
 def within_cap(words: Iterable[Word]) -> list[Word]:
-    """The words to keep, lightest first."""
+    """Return the distinct words that the cap keeps, lightest first."""
     return _capped(sorted(sorted(dict.fromkeys(words)), key=len))
 
 
 def merged(first: list[Word], second: list[Word]) -> list[Word]:
-    """`within_cap` of two of its results. A few new words cost little."""
+    """Return `within_cap` of the union of two of its results. A few new words cost little."""
     few, many = sorted((first, second), key=len)
     if not few or few == many:
         return many
@@ -61,7 +63,7 @@ def merged(first: list[Word], second: list[Word]) -> list[Word]:
 
 
 def heaviest_uncapped_weight(words: list[Word]) -> float:
-    """Up to this weight, `within_cap` can have dropped nothing in choosing `words`."""
+    """Return the weight up to which `within_cap` can have dropped nothing in choosing `words`."""
     if not words:
         return float("inf")
     if len(words) >= most_words_kept(len(words[0])):
@@ -70,13 +72,14 @@ def heaviest_uncapped_weight(words: list[Word]) -> float:
 
 
 def as_rows(sets: Collection[Word], width: int) -> sparse.csr_array:
+    """Return a binary matrix of `width` columns with one of the sets in each row."""
     columns = np.fromiter(chain.from_iterable(sets), np.int32)
     places = starts(np.fromiter(map(len, sets), int))
     return sparse.csr_array((np.ones_like(columns), columns, places), (len(sets), width))
 
 
 def checked_rows(sets: Collection[Word], width: int) -> sparse.csr_array | None:
-    """None unless every set is non-empty, increasing and in range."""
+    """Return `as_rows` of the sets, or None unless each is non-empty, increasing and in range."""
     if not all(one and one[0] >= 0 and max(one) < width for one in sets):
         return None
     rows = as_rows(sets, width)
@@ -89,6 +92,7 @@ def are_codewords(code: Code, words: Collection[Word]) -> bool:
 
 
 def is_stopping_set(code: Code, symbols: Word) -> bool:
+    """Return whether no check node has exactly one neighbour among these variable nodes."""
     rows = checked_rows([symbols], code.n)
     return rows is not None and not ((rows @ (code.rows != 0).T).data == 1).any()
 
@@ -99,7 +103,7 @@ def _ones(count: int) -> Word:
 
 
 def as_symbols(word: Word, bits: int) -> tuple[Word, Word]:
-    """A word's non-zero columns and their values."""
+    """Return a word's non-zero columns and their values, for symbols of so many `bits`."""
     if bits == 1:
         return word, _ones(len(word))
     values: Counter[int] = Counter()
@@ -109,6 +113,7 @@ def as_symbols(word: Word, bits: int) -> tuple[Word, Word]:
 
 
 def as_bits(support: Sequence[int], symbols: Sequence[int], bits: int) -> Word:
+    """Return the word that has these symbols in these columns: the inverse of `as_symbols`."""
     if bits == 1:
         return tuple(support)
     pairs = zip(support, symbols, strict=True)
@@ -118,4 +123,5 @@ def as_bits(support: Sequence[int], symbols: Sequence[int], bits: int) -> Word:
 
 
 def sent_weight(code: Code, word: Word) -> int:
+    """Return a word's transmitted weight: each set bit counts as often as it is sent."""
     return int(code.copies[list(word)].sum())

@@ -1,4 +1,4 @@
-"""Proofs: every codeword, or stopping set, up to a weight."""
+"""Exhaustive searches, which find every codeword or stopping set up to a weight."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,21 +19,25 @@ from catalog.core.sparse import from_entries
 from catalog.link.encoder import StreamEncoder
 from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word, most_words_kept
 
-# Change this with the order of the kernel's search: stored places in it are then void.
+# Change this with the order of the kernel's search: stored cursors are then discarded.
 SEARCH_ORDER = 1
+# Limits on weighing every codeword: the information bits, and the 64-bit words of all codewords.
 MAX_ENUMERATED_BITS = 22
 MAX_ENUMERATION_WORK = 1 << 27
+# A longer code is not tested by elimination for having only even weights.
 MAX_PARITY_TEST_COLUMNS = 20_000
 
+# A position in a kernel's search, from which it can resume. An empty one is the start.
 Cursor = list[int]
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A binary matrix to search. `orbits` are a verified symmetry's cycles, in search order.
+    """A binary matrix to search, with the column orbits of a verified cyclic symmetry.
 
-    With a `seam`, they are its cycles: a set without its column stays one under each shift that
-    also avoids that column.
+    `orbits` has a row for each orbit, in search order. With a `seam`, they are the seam's orbits: a
+    set without the seam's column stays a codeword or stopping set under each shift that also avoids
+    that column.
     """
 
     matrix: sparse.csr_array
@@ -42,6 +46,7 @@ class Space:
 
     @classmethod
     def of(cls, matrix: sparse.csr_array) -> Self:
+        """Find the matrix's symmetry, or else its seam, and order the orbits for the search."""
         orbits = column_orbits(matrix)
         if seam := find_seam(matrix) if orbits.shape[1] == 1 else None:
             orbits = seam.orbits
@@ -51,10 +56,11 @@ class Space:
 
     @property
     def signature(self) -> int:
+        """A hash of the search order. A stored cursor is valid only under the same one."""
         return stream_key(SEARCH_ORDER, self.orbits.shape, self.orbits[0].tolist())
 
     def with_shifts(self, words: list[Word]) -> list[Word]:
-        """The lightest words with their whole orbits, as far as they could be kept."""
+        """Return the lightest words with their whole orbits, as far as the cap could keep them."""
         if self.orbits.shape[1] == 1 or not words:
             return words
         most_words = most_words_kept(min(map(len, words)))
@@ -69,6 +75,7 @@ class Space:
         return list(complete)
 
     def shifts_of(self, word: Word, most: int) -> list[Word]:
+        """Return up to `most` cyclic shifts of a word, but none that hits a seam's column."""
         size = self.orbits.shape[1]
         orbit, step = np.divmod(self._places[list(word)], size)
         shifts = np.arange(size)
@@ -80,18 +87,23 @@ class Space:
 
     @cached_property
     def _places(self) -> np.ndarray:
+        """The index of each column in the flattened `orbits`."""
         return np.argsort(self.orbits.ravel())
 
     @cached_property
     def searched(self) -> sparse.csr_array:
-        """With a seam, the closed matrix and beside it H, whose only root is the seam's."""
+        """The matrix that the kernel searches.
+
+        With a seam it is block diagonal: the closed matrix, and then H, in which the search starts
+        only from the seam's column.
+        """
         if not self.seam:
             return self.matrix
         both = sparse.block_diag([self.seam.closed, self.matrix], "coo")
         return from_entries(both.shape, both.row, both.col)
 
     def max_weight(self) -> int:
-        """The most that the kernel's counters allow."""
+        """Return the greatest weight that the kernel's counters allow it to search."""
         degree = int(np.bincount(self.searched.indices, minlength=1).max())
         hits_per_bit = max(degree * int(np.diff(self.searched.indptr).max()), 1)
         if self.searched.shape[1] <= exhaustive.MAX_TALLY:
@@ -109,7 +121,11 @@ def search_shard(
     seconds: float,
     most_words: int = MAX_WORDS,
 ) -> tuple[list[Word], Cursor | None, int]:
-    """One set of each orbit found, where to go on from (None at the end), and the nodes visited."""
+    """Search one of `shards` parts of the search tree for `weight`, from `cursor`, for `seconds`.
+
+    Returns one set of each orbit found, the cursor to resume from (None at the end), and the number
+    of tree nodes visited.
+    """
     groups = np.arange(0, space.orbits.size + 1, space.orbits.shape[1], dtype=np.int32)
     matrix, roots, n = space.searched, space.orbits.ravel(), space.orbits.size
     if space.seam:
@@ -128,7 +144,10 @@ def search_shard(
 
 
 def has_only_even_words(code: Code) -> bool:
-    """True only if the all-ones word is a sum of checks."""
+    """Return True only if every codeword has even weight: the all-ones word is a sum of checks.
+
+    For a long code it may return False without having decided.
+    """
     image = code.image
     if (np.bincount(image.indices, minlength=image.shape[1]) % 2).all():
         return True
@@ -140,19 +159,20 @@ def has_only_even_words(code: Code) -> bool:
 
 
 def generator_rows(code: Code, count: int) -> np.ndarray:
-    """The first rows of a systematic generator of the binary image."""
+    """Return the first `count` rows of a systematic generator matrix of the binary image."""
     messages = code.field.from_bits(np.eye(count, code.k * code.field.bits, dtype=np.uint8))
     return code.field.to_bits(StreamEncoder(code).encode(messages))
 
 
 def is_enumerable(code: Code) -> bool:
+    """Return whether the code is small enough to weigh every codeword."""
     bits = code.k * code.field.bits
     words = code.image.shape[1] // 64 + 1
     return bits <= MAX_ENUMERATED_BITS and words << bits <= MAX_ENUMERATION_WORK
 
 
 def enumerate_light_words(code: Code) -> list[Word]:
-    """All the words that the cap can keep, by weighing every codeword."""
+    """Return all the words that the cap can keep, by weighing every codeword."""
     generator = generator_rows(code, code.k * code.field.bits)
     padded = np.pad(generator, ((0, 0), (0, -generator.shape[1] % 64)))
     weights = exhaustive.weights_of_all_words(np.packbits(padded, axis=1).view(np.uint64), ticker())

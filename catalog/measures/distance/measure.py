@@ -1,4 +1,4 @@
-"""The options of `distance`."""
+"""The measure `distance`: its options, its jobs and its result."""
 
 import math
 from collections.abc import Iterator
@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 METHODS = {"auto": list(TIME_SHARES), "exact": ["exact", "stopping"], "sent": list(TIME_SHARES)}
+# The search by transmitted weight may take this long even if the first search was quicker.
 LEAST_SENT_SECONDS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
 class DistanceResult(Result):
-    """No word is lighter than `lower`, and one of weight `upper` was found.
+    """Bounds on the minimum distance: no word is lighter than `lower`, and one of weight `upper`
+    was found.
 
     `sent_lower` and `sent_upper` count transmitted bits. `profile` counts the words found by
     weight. `table` and `words` have the columns of the views `weight_profiles` and `codewords`.
@@ -66,7 +68,7 @@ class DistanceMeasure(Measure):
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
-        """A search from nothing must meet no word or set that the stored proofs rule out."""
+        """Search afresh, and yield each word or stopping set that the stored proofs rule out."""
         if lower := subject.known(SentDistance).lower:
             run_here([SentSearch(anew := Subject(subject.code), DEFAULT_SEED + 1, seconds)])
             if (weight := anew.known(SentDistance).weight) is not None and weight < lower:
@@ -102,6 +104,8 @@ class DistanceMeasure(Measure):
 
 
 class _FullWeightSearch(DistanceSearch):
+    """The search by full weight, punctured bits included, within the measure's time allowance."""
+
     def __init__(self, subject: Subject, options: DistanceMeasure) -> None:
         methods = METHODS.get(options.method, [options.method])
         super().__init__(subject, methods, options.up_to, options.seed, options.seconds)
@@ -124,8 +128,11 @@ class _FullWeightSearch(DistanceSearch):
 
 
 class _SentWeightSearch(SentSearch):
-    """It has the time that the search by whole weight leaves. Unless it was asked for, it takes no
-    longer than that did, since a large budget may only mean "until the distance is proved"."""
+    """The search by transmitted weight, in the time that the search by full weight leaves.
+
+    Unless it was asked for by name, it takes no longer than that search did (or
+    LEAST_SENT_SECONDS), since a large budget may only mean "until the distance is proved".
+    """
 
     def __init__(self, first: _FullWeightSearch) -> None:
         super().__init__(first.subject, first.seed, 0)

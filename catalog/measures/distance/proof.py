@@ -11,7 +11,12 @@ MAX_SHARDS = 256
 
 
 class Proof:
-    """Every set up to `searched_to` has been met; `cursors` are places in the next weight."""
+    """The state of one exhaustive search.
+
+    Every set of weight up to `searched_to` has been found. `cursors` has each shard's position in
+    the next weight, or None where it is done. `stored` is what `saved` returned in an earlier run.
+    With `only_even`, odd weights are skipped.
+    """
 
     def __init__(
         self, space: Space, searched_to: int, only_even: bool, stored: Any, workers: int
@@ -30,15 +35,18 @@ class Proof:
 
     @property
     def weight(self) -> int:
+        """The weight being searched."""
         return self.searched_to + 1
 
     def idle_shard(self) -> int | None:
+        """Return a shard that is neither finished nor running, or None if there is none to run."""
         if self.weight > self._max_weight:
             return None
         unfinished = (shard for shard, cursor in enumerate(self.cursors) if cursor is not None)
         return next((shard for shard in unfinished if shard not in self.running), None)
 
     def advance(self, shard: int, cursor: Cursor | None, seconds: float) -> None:
+        """Record where a shard has stopped, and go on to the next weight once all are finished."""
         self.running.discard(shard)
         self.cursors[shard] = cursor
         self._seconds[-1] += seconds
@@ -49,7 +57,10 @@ class Proof:
             self._seconds = [*self._seconds[-2:], 0.0]
 
     def seconds_to_reach(self, weight: int) -> float:
-        """A rough forecast of the core time left, from how the last two weights grew."""
+        """Return a rough forecast of the core time left to finish `weight`, or 0 if there is none.
+
+        It extrapolates how the time grew over the last two weights.
+        """
         if len(self._seconds) < 3 or self._seconds[-2] < SPLIT_SECONDS:
             return 0.0
         growth = min(max(self._seconds[-2] / max(self._seconds[-3], 1e-9), 2), 10)
@@ -57,5 +68,6 @@ class Proof:
         return max(self._seconds[-2] * growth**levels - self._seconds[-1], 0)
 
     def saved(self) -> dict[str, Any]:
+        """Return the state to store, from which a later run resumes."""
         place = {"cursors": list(self.cursors), "seconds": list(self._seconds)}
         return {"weight": self.weight, "space": self.space.signature, **place}

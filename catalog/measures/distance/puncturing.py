@@ -14,14 +14,19 @@ from catalog.measures.distance.codewords import Word, as_rows
 
 # Elimination fills the matrix in. Past this many changed entries, no search would get far in it.
 MAX_FILL = 5_000_000
+# The most bits, over all words, that `completed` holds in memory.
 MAX_COMPLETED_BITS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class TransmittedCode:
-    """`pivots` give each punctured bit as a sum of bits that are sent or come later in the list.
-    `free` is a punctured bit that nothing decides, if there is one. `origins` has the bit
-    under each column of `code`: first those that are sent, and then their repeats."""
+    """The binary code of the transmitted bits, with the maps to and from the original code.
+
+    `bits` is the length of the original's binary image. `origins` has the original bit of each
+    column of `code`: first those that are sent, and then their repeats. `pivots` give each
+    punctured bit as a sum of bits that are sent or come later in the list. `free` is a punctured
+    bit that no check determines, if there is one.
+    """
 
     code: Code
     origins: np.ndarray
@@ -30,19 +35,21 @@ class TransmittedCode:
     free: int | None
 
     def projected(self, words: list[Word]) -> list[Word]:
+        """Return words of the original code as they are transmitted, which are words of `code`."""
         rows = (as_rows(words, self.bits) @ places_of(self.bits, self.origins)).sorted_indices()
         return [tuple(word.tolist()) for word in np.split(rows.indices, rows.indptr[1:])[:-1]]
 
     def completed(self, words: list[Word]) -> list[Word]:
-        """The first of these words of `code`, with their punctured bits put back."""
+        """Return words of `code` with their punctured bits put back, as many as memory allows."""
         most_words = max(MAX_COMPLETED_BITS // self.bits, 1)
         return self._solved([self.origins[list(word)].tolist() for word in words[:most_words]])
 
     def unsent_word(self) -> Word | None:
-        """A codeword of which no set bit is sent."""
+        """Return a non-zero codeword of which no set bit is sent, or None if there is none."""
         return None if self.free is None else self._solved([[self.free]])[0]
 
     def _solved(self, given: list[list[int]]) -> list[Word]:
+        """Complete each list of set bits to a codeword, by back-substitution through the pivots."""
         bits = np.zeros((self.bits, len(given)), np.uint8)
         for column, ones in enumerate(given):
             bits[ones, column] = 1
@@ -52,7 +59,10 @@ class TransmittedCode:
 
 
 def transmitted(code: Code) -> TransmittedCode | None:
-    """Eliminate the punctured bits, rarest first, each by its lightest check. None if too dense."""
+    """Return the code of the transmitted bits, or None if its matrix would be too dense.
+
+    The punctured bits are eliminated from the lowest degree up, each by its lightest check.
+    """
     image, tick = code.image, ticker()
     rows = [set(row.tolist()) for row in np.split(image.indices, image.indptr[1:-1])]
     checks: dict[int, set[int]] = {bit: set() for bit in np.flatnonzero(~code.sent_bits).tolist()}

@@ -35,7 +35,10 @@ EXHAUSTIVE = "exhaustive search"
 
 @dataclass(frozen=True)
 class Effort:
-    """Work by one method in one run: orderings tried, or nodes visited; seconds over all cores."""
+    """The work of one search method in one run.
+
+    `steps` are column orders tried, or tree nodes visited. `seconds` is summed over the cores.
+    """
 
     run: str
     method: str
@@ -48,9 +51,9 @@ class Effort:
 class Distance(Record):
     """What is known of the minimum distance. Two such records of one code can be combined.
 
-    `words` are as `within_cap` gives them.
-    Every codeword up to weight `searched_to` has been met, and every stopping set of up to
-    `stopping_searched_to` symbols. `unfinished` holds the exact searches' places, by method.
+    `words` are as `within_cap` gives them. Every codeword up to weight `searched_to` has been
+    found, and every stopping set of up to `stopping_searched_to` variable nodes. `unfinished` holds
+    the exhaustive searches' saved states, by method.
     """
 
     tables = (PROOFS, WORDS, EFFORTS, PROFILE, SENT_PROFILE)
@@ -70,25 +73,27 @@ class Distance(Record):
 
     @property
     def lower(self) -> int:
-        """Proved: no codeword is lighter."""
+        """The proved lower bound: no codeword is lighter."""
         return min(self.searched_to + 1, self.upper or self.searched_to + 1)
 
     @property
     def stopping_lower(self) -> int:
+        """The proved lower bound on the size of a stopping set."""
         beyond = self.stopping_searched_to + 1
         return min(beyond, len(self.stopping_set)) if self.stopping_set else beyond
 
     @property
     def complete_to(self) -> int:
-        """The counts of `profile` are proved up to this weight."""
+        """The weight up to which the counts of `profile` are proved complete."""
         return int(min(self.searched_to, heaviest_uncapped_weight(self.words)))
 
     @property
     def profile(self) -> dict[int, int]:
+        """The number of stored words of each weight."""
         return dict(Counter(map(len, self.words)))
 
     def sent_profile(self, code: Code) -> dict[int, int]:
-        """By transmitted weight; empty unless the code is rate-matched."""
+        """Count the stored words by transmitted weight; none unless the code is rate-matched."""
         words = self.words if code.is_rate_matched else []
         return dict(Counter(sent_weight(code, word) for word in words))
 
@@ -99,7 +104,7 @@ class Distance(Record):
             "exact": max(self.searched_to, newer.searched_to),
             "stopping": max(self.stopping_searched_to, newer.stopping_searched_to),
         }
-        # A place in a weight that is already settled must not displace a live one.
+        # A saved state at a weight that is already proved must not displace a live one.
         places = [*self.unfinished.items(), *newer.unfinished.items()]
         return type(self)(
             merged(self.words, newer.words),
@@ -152,7 +157,7 @@ class Distance(Record):
             bounds.append(Bound("stopping", "upper", len(self.stopping_set), "stored stopping set"))
         if self.stopping_searched_to:
             bounds.append(Bound("stopping", "lower", self.stopping_lower, EXHAUSTIVE))
-            # A codeword's symbols are a stopping set.
+            # A codeword's support is a stopping set.
             bounds.append(Bound("dmin", "lower", self.stopping_lower, "smallest stopping set"))
         return bounds
 
@@ -163,7 +168,7 @@ class Distance(Record):
             yield "the stopping set is not one"
 
     def faults(self, code: Code) -> Iterator[str]:
-        """A proof leaves its effort, and the place that it reached."""
+        """Yield each proof that lacks a recorded effort, or that its saved state contradicts."""
         methods = {effort.method for effort in self.efforts}
         claims = {"stopping": self.stopping_searched_to}
         if "enumeration" not in methods:

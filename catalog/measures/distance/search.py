@@ -15,17 +15,23 @@ from catalog.measures.distance.sent import note_sent
 from catalog.measures.distance.slices import SearchSetup, SliceResult
 from catalog.measures.jobs import Job, Status, Task
 
-# Shares of the time in `auto`. Information sets do well only on short codes.
+# Each method's share of the time in `auto`.
 TIME_SHARES = {"impulse": 0.72, "isd": 0.03, "exact": 0.2, "stopping": 0.05}
+# Information set decoding does well only on short codes, so up to this many bits it gets more.
 SHORT_CODE, SHORT_ISD_SHARE = 300, 0.3
-# For a proof that looks set to finish in time.
+# The share of an exhaustive search that is forecast to prove the distance in the time left.
 FINISHING_SHARE = 6.0
+# The range of the seconds that one task is given.
 MIN_SLICE, MAX_SLICE = 0.03, 1.0
+# Up to this length, a search that found no word takes one from the generator matrix.
 MAX_FALLBACK_BITS = 200_000
 
 
 class DistanceSearch(Job):
-    """Goes on from what the subject knows, and tells it each piece of news as it comes."""
+    """The job that shares `seconds` among the search methods, in slices of time.
+
+    It resumes from what the subject knows, and adds each finding to it as it comes.
+    """
 
     def __init__(
         self, subject: Subject, methods: list[str], up_to: int | None, seed: int, seconds: float
@@ -47,9 +53,11 @@ class DistanceSearch(Job):
 
     @property
     def lower(self) -> int:
+        """The best lower bound on the distance from any source."""
         return max(self.subject.dmin_lower, self.known.lower, self.known.stopping_lower)
 
     def begin(self, setup: SearchSetup) -> None:
+        """Set up the searches from the result of `slices.prepare`, resuming any stored ones."""
         known, self.space = self.known, setup.words
         # Earlier work moves the keys on, so a second run tries new orderings.
         self.earlier_steps = sum(effort.steps for effort in known.efforts)
@@ -68,25 +76,30 @@ class DistanceSearch(Job):
             self.proofs["stopping"] = Proof(graph, searched, False, stored, self.cores)
 
     def enumerated(self, found: SliceResult) -> None:
+        """Accept the result of weighing every codeword, which proves the whole capped profile."""
         effort = Effort(self.run, "enumeration", 0, found.steps, found.seconds)
         self.add_findings(
             Distance(found.sets, len(found.sets[0]) + WEIGHT_WINDOW, efforts=[effort])
         )
 
     def add_findings(self, findings: Distance) -> None:
+        """Add findings to the subject, without the words that were already seen."""
         findings = replace(
             findings, words=[word for word in findings.words if word not in self.seen]
         )
         self.seen.update(findings.words)
         note_sent(self.subject, findings.words)
         if findings.words:
-            # A codeword's symbols are a stopping set.
+            # A codeword's support is a stopping set.
             support = as_symbols(findings.words[0], self.code.field.bits)[0]
             findings = replace(findings, stopping_set=support)
         self.subject.add(findings)
 
     def last_weight(self) -> float:
-        """The weight to prove counts up to. Past twice the distance, sums of words are missed."""
+        """Return the weight up to which the counts are to be proved.
+
+        It stays below twice the distance, from where the search would miss sums of words.
+        """
         upper = self.known.upper
         if upper is None:
             return self.bits
@@ -100,6 +113,7 @@ class DistanceSearch(Job):
         return "exact" in self.methods and self.known.searched_to >= self.last_weight()
 
     def share(self, method: str) -> float:
+        """Return a method's current share of the time, relative to those of the others."""
         if method == "exact" and self.known.upper:
             forecast = self.proofs[method].seconds_to_reach(self.known.upper - 1)
             if 0 < forecast < 0.7 * (self.seconds - self.spent) * self.cores:
@@ -109,6 +123,7 @@ class DistanceSearch(Job):
         )
 
     def charge(self, method: str, seconds: float) -> None:
+        """Add seconds to a method's account, weighted by the inverse of its share."""
         self.weighted_time[method] += round(1e6 * seconds / self.share(method))
 
     def next_task(self, spare: bool) -> Task | None:
@@ -126,7 +141,7 @@ class DistanceSearch(Job):
         return None
 
     def next_slice(self) -> Task | None:
-        """Of the method furthest behind its share."""
+        """Return a task for the method furthest behind its share, or None if none can run now."""
         ready = [
             method
             for method in self.methods
@@ -136,7 +151,7 @@ class DistanceSearch(Job):
         left = self.seconds - self.spent
         available = left if self.alone else left * self.cores - self.reserved_seconds
         if not self.slices:
-            # Even if getting ready took all the time.
+            # One slice is run even if the set-up took all the time.
             available = max(available, min(self.seconds, MIN_SLICE))
         if not ready or available <= 0:
             return None
@@ -158,6 +173,7 @@ class DistanceSearch(Job):
         return Task(run, partial(self.accept, method, shard, seconds))
 
     def accept(self, method: str, shard: int, granted: float, found: SliceResult) -> None:
+        """Take in a slice's result, and correct the accounts by the time that it really took."""
         self.reserved_seconds -= granted
         self.charge(method, found.seconds - granted)
         effort = self.efforts.get(method) or Effort(self.run, method, self.seed)

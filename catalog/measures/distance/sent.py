@@ -21,9 +21,11 @@ SENT = Table("the distance as sent", "sent_distance", "lower weight support symb
 
 @dataclass(frozen=True)
 class SentDistance(Record):
-    """No codeword has fewer than `lower` transmitted bits set, and `word` has `weight` of them.
+    """Bounds on the minimum transmitted weight of a codeword.
 
-    The cap on the other stored words goes by their whole weight, so it might drop this one.
+    No codeword has fewer than `lower` transmitted bits set, and `word` has `weight` of them. That
+    word is kept here because the cap on the other stored words goes by full weight, and might drop
+    it.
     """
 
     tables = (SENT,)
@@ -60,14 +62,17 @@ class SentDistance(Record):
 
 
 def note_sent(subject: Subject, words: Collection[Word]) -> None:
-    """Call it before the cap is applied, which goes by whole weight."""
+    """Record the word of least transmitted weight, if the code is rate-matched.
+
+    Call it before the cap is applied, which goes by full weight.
+    """
     if subject.code.is_rate_matched and words:
         weight, word = min((sent_weight(subject.code, word), word) for word in words)
         subject.add(SentDistance(0, weight, word))
 
 
 def note_words(subject: Subject, words: Collection[Word]) -> None:
-    """Codewords that a decoder came upon."""
+    """Record codewords that a decoder came upon."""
     if words:
         note_sent(subject, words)
         subject.add(Distance(within_cap(words)))

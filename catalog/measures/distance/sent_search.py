@@ -14,7 +14,11 @@ from catalog.measures.jobs import Status, Task
 
 
 class SentSearch(DistanceSearch):
-    """Its `subject` becomes the transmitted code, whose news it passes on to the `whole` one."""
+    """A distance search on the code of the transmitted bits.
+
+    Once the punctured bits are eliminated, its `subject` becomes that code, and it passes its
+    findings on to the `original` subject.
+    """
 
     def __init__(self, original: Subject, seed: int, seconds: float) -> None:
         super().__init__(original, ["impulse", "isd", "exact"], None, seed, seconds)
@@ -26,6 +30,7 @@ class SentSearch(DistanceSearch):
         self.finished = self.seconds <= 0 or known.lower == known.weight
 
     def reduced(self, found: TransmittedCode | None) -> None:
+        """Switch the search to the transmitted code, or finish if it is impossible or needless."""
         if found is None:
             say("the distance as sent was not searched: without its punctured bits, H is too dense")
         elif word := found.unsent_word():

@@ -1,4 +1,7 @@
-"""Random searches for light codewords and small stopping sets: impulses and information sets."""
+"""Random searches for light codewords and small stopping sets.
+
+The methods are error impulses and information set decoding (ISD).
+"""
 
 import time
 from typing import Any
@@ -12,8 +15,11 @@ from catalog.base.progress import ticker
 from catalog.link.edge_tables import row_by_row
 from catalog.measures.distance.codewords import MAX_WORDS, WEIGHT_WINDOW, Word
 
+# The magnitude of the LLR that forces a bit to 1. The other bits have LLRs near 1.
 IMPULSE_LLR = 1000.0
-# Each batch draws one value of each. No one choice suited every published code tried.
+# Each batch draws one value of each of these: the impulses in a frame, the noise's deviation, and
+# min-sum's iterations, factor and decay of older posteriors. No one choice suited every published
+# code tried.
 IMPULSE_COUNTS = (1, 2, 2, 2, 3)
 NOISES = (0.001, 0.001, 0.1, 0.2, 0.4)
 ITERATIONS = (6, 8, 12, 12, 16, 24)
@@ -23,11 +29,12 @@ DECAYS = (0.8, 1.0)
 PAIRED_COLUMNS = 80
 # On a long code, only the least reliable columns are eliminated.
 PIVOT_LIMITS = (800, 1500, 3000, 6000)
+# Sizes the memory of the decoder's lanes, and of the eliminated columns.
 MAX_VECTOR_BYTES = 100 << 20
 
 
 class _ColumnOrders:
-    """Batches of column orders, least reliable first."""
+    """A source of batches of column orders, each with the least reliable column first."""
 
     def __init__(self, rows: sparse.csr_array, key: int) -> None:
         self.rows, self.columns = rows, rows.tocsc()
@@ -38,7 +45,7 @@ class _ColumnOrders:
         return self.random.permuted(np.broadcast_to(np.arange(self.shape[1]), self.shape), axis=1)
 
     def by_impulses(self) -> np.ndarray:
-        """Force a few bits of the all-zero word to 1, and see where a decoder takes the rest."""
+        """Force a few bits of the all-zero word to 1, decode, and order the bits by their LLRs."""
         draw: Any = self.random.choice
         llrs = 1 + self.random.standard_normal(self.shape, np.float32) * np.float32(draw(NOISES))
         bits = self.random.integers(self.shape[1], size=len(llrs))
@@ -52,7 +59,7 @@ class _ColumnOrders:
         return np.argsort(sums, axis=1)
 
     def _neighbours(self, bits: np.ndarray) -> np.ndarray:
-        """A random bit that shares a check with each, as the bits of a light word do."""
+        """Return for each bit a random one that shares a check node with it, as in a light word."""
         if not self.rows.nnz:
             return bits
         for side in (self.columns, self.rows):
@@ -65,7 +72,10 @@ class _ColumnOrders:
 def search_words(
     rows: sparse.csr_array, method: str, key: int, max_weight: int, seconds: float
 ) -> tuple[list[Word], int]:
-    """Codewords of a binary matrix, by "impulse" or "isd", and the number of orders tried."""
+    """Search a binary matrix for light codewords, by "impulse" or "isd".
+
+    Returns the words, and the number of column orders tried.
+    """
     deadline = time.monotonic() + seconds
     (m, n), orders, impulse = rows.shape, _ColumnOrders(rows, key), method == "impulse"
     vectors = MAX_VECTOR_BYTES // (m // 8 + 64)
@@ -96,7 +106,10 @@ def search_words(
 def search_stopping_sets(
     rows: sparse.csr_array, sent: np.ndarray, key: int, seconds: float
 ) -> list[Word]:
-    """Minimal ones of a binary matrix, with few `sent` bits, from what impulses leave weak."""
+    """Search a binary matrix for minimal stopping sets with few `sent` bits.
+
+    They are taken from the bits that impulses leave least reliable.
+    """
     deadline, orders, found = (
         time.monotonic() + seconds,
         _ColumnOrders(rows, key),

@@ -10,8 +10,9 @@ from catalog.measures.error_rate.setting import Setting
 class ErrorCounts:
     """Counts over consecutive frames of one stream. `seconds` is summed over the cores.
 
-    The BER's interval needs the spread of the wrong bits over the bad frames: their number, sum
-    and sum of squares are `sampled`. That is all of them, but for any counted under format 1.
+    The BER's interval needs the spread of the bit errors over the failed frames. The `sampled_`
+    fields hold the number of those frames, and the sum and the sum of squares of their bit errors.
+    They cover every failed frame, except any that were counted under catalog format 1.
     """
 
     setting: Setting
@@ -33,6 +34,7 @@ class ErrorCounts:
 
     @property
     def stream(self) -> tuple[Setting, float, int]:
+        """The setting, point and seed, under which the counts are stored."""
         return self.setting, self.point, self.seed
 
     @property
@@ -45,4 +47,5 @@ class ErrorCounts:
 
 
 SAMPLED = ("sampled_errors", "sampled_bits", "sampled_squares")
+# The fields that add up when a stream is extended.
 COUNTED = tuple(one.name for one in fields(ErrorCounts)[3:])

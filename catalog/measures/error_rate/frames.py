@@ -26,12 +26,16 @@ from catalog.measures.traps.stored_sets import MAX_BITS
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Source
 
+# The most failed frames that a chunk lists, and that a run traces, for their trapping sets.
 MAX_TRACED = 256
 
 
 class Chunk(NamedTuple):
-    """`words` are its undetected errors. `failures` are the numbers of its first frames that fail
-    otherwise, on few enough bits to be worth tracing."""
+    """The result of simulating consecutive frames.
+
+    `words` are the codewords of its undetected errors. `failures` are the numbers of its first
+    frames that fail otherwise, on few enough bits to be worth tracing.
+    """
 
     counts: ErrorCounts
     words: set[Word]
@@ -39,21 +43,27 @@ class Chunk(NamedTuple):
 
 
 def work_of(code: Code) -> int:
-    """Of one iteration on one frame, in edges of a binary code."""
+    """Return the work of one iteration on one frame, counted in edges of a binary code."""
     return max(code.edges * code.q // 2, code.n, code.bits * bool(code.repeated))
 
 
 def largest_chunk(code: Code, setting: Setting) -> int:
+    """Return the most frames in a chunk, which is fewer where a frame takes more work."""
     work = work_of(code) * (8 if setting.words == "random" else 1)
     return min(max(30_000_000 // work, 256), 100_000)
 
 
 def chunk_size(code: Code, setting: Setting, start: int) -> int:
-    """It depends on nothing else, so a run stops at the same frame on any number of cores."""
+    """Return the number of frames in the chunk that begins at frame `start`.
+
+    It depends on nothing but the arguments, so a run stops at the same frame on any number of
+    cores.
+    """
     return min(max(start // 16, 256), largest_chunk(code, setting)) // 32 * 32
 
 
 def key_of(code: Code, stream: ErrorCounts) -> int:
+    """Return the random key of a stream's frames. It does not depend on the decoder."""
     channel, modulation = stream.setting.channel, stream.setting.modulation
     return stream_key(
         code.id, channel, stream.point, stream.seed, *[modulation] * (modulation != "bpsk")
@@ -61,7 +71,7 @@ def key_of(code: Code, stream: ErrorCounts) -> int:
 
 
 def channel_for(receiver: Receiver, key: int, *spans: range) -> "Source":
-    """The frames of a stream that have these numbers."""
+    """Return the channel output for the frames of a stream whose numbers are in `spans`."""
     code, setting, sent = receiver.code, receiver.setting, None
     if setting.words == "random":
         messages = np.concatenate([_random_messages(code, key, span) for span in spans])
@@ -73,9 +83,10 @@ def channel_for(receiver: Receiver, key: int, *spans: range) -> "Source":
 def simulate_chunks(
     code: Code, stream: ErrorCounts, sizes: Sequence[int], seconds: float | None = None
 ) -> list[Chunk]:
-    """Count the chunks of frames after `stream.frames`, as far as they start within `seconds`.
+    """Simulate chunks of these sizes from frame `stream.frames` on.
 
-    They are decoded in one go, since the lanes idle at the end of each.
+    Only the frames that start within `seconds` are counted. The chunks are decoded in one call,
+    since the decoder's vector lanes idle at the end of each call.
     """
     began, setting, start, frames = time.perf_counter(), stream.setting, stream.frames, sum(sizes)
     key, tick = key_of(code, stream), ticker(seconds=seconds)
@@ -117,6 +128,7 @@ def simulate_chunks(
 def simulate_frames(
     code: Code, stream: ErrorCounts, frames: int, seconds: float | None = None
 ) -> Chunk:
+    """Simulate one chunk of so many frames, as `simulate_chunks` does."""
     return simulate_chunks(code, stream, [frames], seconds)[0]
 
 

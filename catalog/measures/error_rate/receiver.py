@@ -21,13 +21,16 @@ from catalog.measures.error_rate.setting import Setting
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine, Lanes, Source
 
-# In 16 bits without widths, a noiseless bit is this many steps.
+# In 16-bit arithmetic without fixed-point widths, a noiseless bit's LLR is this many steps.
 INT16_STEPS = 64
 
 
 class FrameResults(NamedTuple):
-    """By frame, the wrong bits that count and the iterations; and each undetected error's frame
-    with all its wrong bits."""
+    """The result of decoding each frame of a batch.
+
+    `wrong` has each frame's number of counted bit errors, and `iterations` its iterations. `words`
+    has the index of each frame with an undetected error, together with all its wrong bits.
+    """
 
     wrong: np.ndarray
     iterations: np.ndarray
@@ -37,7 +40,10 @@ class FrameResults(NamedTuple):
 def channel_model(
     code: Code, channel: str, point: float, modulation: str = "bpsk"
 ) -> tuple[float, float]:
-    """The noise level, and the LLR of a received value of 1."""
+    """Return the noise level, and the LLR of a received value of 1.
+
+    The level is a standard deviation on a Gaussian channel, and otherwise the probability `point`.
+    """
     if channel in GAUSSIAN:
         variance = noise_for(point, code.rate, modulation)
         return math.sqrt(variance), min(2 / variance, CERTAIN_LLR)
@@ -47,7 +53,7 @@ def channel_model(
 
 
 def counted_marks(code: Code, setting: Setting) -> np.ndarray | None:
-    """By bit, unless they all count."""
+    """Return a mask of the bits whose errors are counted, or None if they all are."""
     if setting.counted == "code":
         return None
     marks = np.zeros((code.n, code.field.bits), np.uint8)
@@ -56,8 +62,11 @@ def counted_marks(code: Code, setting: Setting) -> np.ndarray | None:
 
 
 class Receiver:
-    """`noise` and `gains` are those of BPSK, which QPSK equals: `gains` turns the mean of each
-    bit's received values into its LLR, in the arithmetic's units."""
+    """The channel and the decoder of a setting, for one code at one point.
+
+    `noise` and `gains` are those of BPSK, which QPSK equals. `gains` turns the mean of each bit's
+    received values into its LLR, in the arithmetic's units.
+    """
 
     def __init__(self, code: Code, setting: Setting, point: float) -> None:
         self.code, self.setting, self.point = code, setting, point
@@ -70,7 +79,10 @@ class Receiver:
         self.gains = (code.copies * self._gain * self._steps_per_llr).astype(np.float32)
 
     def _int16_steps_per_llr(self) -> float:
-        """A modulation's weakest bit, sent as often as any, stands for a noiseless bit."""
+        """Return the scale of LLRs in 16-bit arithmetic without fixed-point widths.
+
+        The noiseless bit of INT16_STEPS is the modulation's weakest, sent as often as any bit is.
+        """
         code, modulation = self.code, self.setting.modulation
         noise, gain = channel_model(code, "awgn", self.point, modulation)
         strength = constellation(modulation).margin * math.sqrt(code.copies.max())
@@ -80,14 +92,17 @@ class Receiver:
 
     @property
     def level_limit(self) -> int | None:
-        """The greatest channel value, where the noise is drawn as integers."""
+        """The greatest quantised channel value if the noise is drawn as integers, or else None."""
         setting, fixed = self.setting, self.algorithm.fixed
         is_plain = (setting.channel, setting.modulation, self.code.repeated) == ("awgn", "bpsk", 0)
         is_narrow = fixed and fixed.channel_limit <= levels.MAX_LIMIT
         return fixed.channel_limit if fixed and is_plain and is_narrow else None
 
     def channel(self, key: int, numbers: np.ndarray, sent: np.ndarray | None) -> "Source":
-        """The frames of a stream that have these numbers. `sent` has their words' bits."""
+        """Return the channel output for the frames of a stream that have these numbers.
+
+        `sent` has the bits of their codewords, or is None for the all-zero word.
+        """
         code, setting, kernels = self.code, self.setting, self.kernels
         if limit := self.level_limit:
             mean = self._gain * self._steps_per_llr
@@ -110,20 +125,26 @@ class Receiver:
 
     @cached_property
     def lanes(self) -> "Lanes":
+        """The decoder that takes a frame in each vector lane."""
         return engines.side_by_side(self.kernels, self.code, self.algorithm, self._steps_per_llr)
 
     @cached_property
     def _circulant(self) -> "Engine":
+        """The decoder that takes one frame at a time, with its lanes along the circulants."""
         return engines.singly(self.kernels, self.code, self.algorithm, self._steps_per_llr)
 
     def engine(self, frames: int) -> "Engine":
+        """Return the decoder whose layout suits a batch of so many frames."""
         singly_below = engines.singly_below(self.code, self.algorithm, self.kernels.vector_bytes)
         return self._circulant if frames < singly_below else self.lanes
 
     def _decode_with_osd(
         self, frames: "Source", tick: Tick
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """By frame: the wrong bits, convergence and iterations."""
+        """Decode with ordered statistics.
+
+        Returns each frame's mask of wrong bits, whether it converged, and its iterations.
+        """
         batches, llrs = Batches(self.code, self.algorithm), frames.llrs()
         soft = batches.empty(llrs.shape)
         _, converged, iterations, posteriors = soft.part(slice(batches.decode(llrs, soft, tick)))
@@ -134,7 +155,7 @@ class Receiver:
         return posteriors <= 0, converged, iterations
 
     def tally(self, frames: "Source", tick: Tick) -> FrameResults:
-        """Of the frames that start before a wind-down."""
+        """Decode the frames that start before `tick` asks to stop, and count their errors."""
         if self.setting.order is None:
             engine, most = self.engine(frames.frames), self.setting.iterations or 1
             wrong, _, iterations, words = engine.simulate(frames, most, tick, self.counted)
@@ -146,8 +167,11 @@ class Receiver:
         return FrameResults(wrong, iterations, words)
 
     def trace(self, frames: "Source") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """By frame and bit: whether the decoder is stuck there, and how often it is wrong there in
-        the earlier and the later half of the iterations."""
+        """Decode the frames, and return three arrays by frame and bit.
+
+        They say whether the decoder is stuck on the bit, and how often the bit is wrong in the
+        earlier and in the later half of the iterations.
+        """
         if self.setting.order is None:
             return self.kernels.Trace(self.lanes).run(frames, self.setting.iterations, ticker())
         marks = self._decode_with_osd(frames, ticker())[0].astype(np.uint8)

@@ -10,7 +10,11 @@ from catalog.measures.plausibility import is_plausible_count
 
 
 def replays(code: Code, stored: ErrorCounts, seconds: float) -> bool:
-    """Exactly, if the time allows for the whole stream; else as far as its start can tell."""
+    """Return whether simulating a stream again agrees with its stored counts.
+
+    They must be equal if `seconds` allows for the whole stream. Otherwise the start of the stream
+    must be a plausible sample of them.
+    """
     check_points(stored.setting.channel, [stored.point])
     stored.setting.check_code(code)
     start = ErrorCounts(*stored.stream)

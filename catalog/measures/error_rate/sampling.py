@@ -35,7 +35,7 @@ EDGE_SECONDS = 1e-9
 
 @dataclass(frozen=True)
 class Budget:
-    """Totals of the stream to stop at, and the time allowed from now."""
+    """When to stop sampling: at these totals of the stream, or after `seconds` from now."""
 
     frames: float
     errors: float = math.inf
@@ -54,9 +54,11 @@ def _run_chunks(
     seconds: float,
     quota: int,
 ) -> tuple[list[Chunk], dict[int, tuple[Word, Trap]]]:
-    """Stops after so many errors or seconds, counted from here: machines' clocks may differ.
+    """Simulate chunks of these sizes, and return them with the trapping sets of traced frames.
 
-    As many chunks go at once as should leave half of the errors to find, by the `fer` so far.
+    It stops after so many `errors` or `seconds`. The time is counted from this call, since
+    machines' clocks may differ. As many chunks go at once as should leave half of the errors to
+    find, by the `fer` so far.
     """
     deadline, chunks = time.monotonic() + seconds, list[Chunk]()
     largest = largest_chunk(code, stream.setting)
@@ -76,7 +78,10 @@ def _run_chunks(
 
 
 class Sampling(Stream):
-    """`counts` is the running total. `quota` is what is left for tracing failures."""
+    """The job that extends a stream of frames until its budget is met.
+
+    `counts` is the running total. `quota` is what is left for tracing failures.
+    """
 
     quota = 0
 
@@ -89,7 +94,7 @@ class Sampling(Stream):
         self.finished = self.budget.is_met(self.counts) or self.budget.seconds <= 0
 
     def keep(self, words: set[Word], sets: dict[Word, Trap]) -> None:
-        """Called whenever `counts` has grown, with the new undetected errors and patterns."""
+        """Receive the new undetected errors and trapping sets, whenever `counts` has grown."""
 
     def next_task(self, spare: bool) -> Task | None:
         counts, budget = self.counts, self.budget
@@ -110,6 +115,7 @@ class Sampling(Stream):
         return self.piece(run, partial(self._add, self.planned))
 
     def _frame_seconds(self) -> float:
+        """Return the time of one frame: as measured in this run, or a guess until then."""
         if frames := self.counts.frames - self.first.frames:
             return (self.counts.seconds - self.first.seconds) / frames
         return EDGE_SECONDS * work_of(self.code) * (self.counts.setting.iterations or 10)
@@ -119,6 +125,7 @@ class Sampling(Stream):
         return min(max(least, TASK_SECONDS_PER_CORE * self.cores), MAX_TASK_SECONDS)
 
     def _next_chunks(self) -> list[int]:
+        """Return the sizes of the chunks that make up the next task."""
         wanted = self._task_seconds() / self._frame_seconds()
         if self.alone:
             # Short tasks at first, so that a short run too is shared and seen early.
@@ -131,6 +138,7 @@ class Sampling(Stream):
         return sizes
 
     def _add(self, end: int, found: tuple[list[Chunk], dict[int, tuple[Word, Trap]]]) -> None:
+        """Accept a task's chunks until the budget is met. It was to run up to frame `end`."""
         (chunks, traced_sets), accepted = found, list[Chunk]()
         for chunk in chunks:
             if not self.budget.is_met(self.counts):

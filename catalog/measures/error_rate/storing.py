@@ -12,6 +12,8 @@ from catalog.measures.traps.stored_sets import TrapSets
 
 
 class StoredSampling(Sampling):
+    """Sampling that adds what it finds to a subject. `empty` names the stream."""
+
     quota = MAX_TRACED
 
     def __init__(self, subject: Subject, empty: ErrorCounts) -> None:
@@ -19,7 +21,7 @@ class StoredSampling(Sampling):
         self.subject = subject
 
     def load(self) -> ErrorCounts:
-        """Go on from what is known of the stream."""
+        """Resume from the subject's counts of the stream, and return them."""
         self.counts = self.subject.known(ErrorRates).streams.get(self.counts.stream, self.counts)
         return self.counts
 

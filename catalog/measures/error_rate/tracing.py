@@ -1,5 +1,8 @@
-"""The patterns on which a stream's frames fail. Those frames are decoded once more, so the counts
-are not touched, and a run traces only its first ones, so its speed is not either."""
+"""Find the trapping sets on which a stream's frames fail.
+
+The failed frames are decoded once more, so tracing does not affect the counts. A run traces only
+its first failures, so it hardly affects the speed either.
+"""
 
 from collections.abc import Iterable
 
@@ -16,12 +19,13 @@ from catalog.measures.traps.failures import patterns
 from catalog.measures.traps.sets import Trap, described
 from catalog.measures.traps.stored_sets import MAX_BITS
 
-# Failures that come more often than once in so many frames tell less, and use more of the quota.
+# Failures that come more often than once in so many frames tell less about the floor, so each uses
+# this much of the quota instead of 1.
 RARE_FAILURE_FRAMES, COMMON_FAILURE_COST = 1000, 16
 
 
 def within_quota(chunks: Iterable[Chunk], quota: int) -> tuple[list[int], int]:
-    """The frames to trace, and the quota that is left."""
+    """Return the numbers of the frames to trace, and the quota that is left."""
     frames: list[int] = []
     for counts, _, failures in chunks:
         cost = (
@@ -35,7 +39,10 @@ def within_quota(chunks: Iterable[Chunk], quota: int) -> tuple[list[int], int]:
 
 
 def traced(code: Code, stream: ErrorCounts, frames: list[int]) -> dict[int, tuple[Word, Trap]]:
-    """By frame. One whose pattern is too large to keep is left out."""
+    """Decode failed frames again, and map each one's number to the trapping set that it ends on.
+
+    A set is given as the lowest of its orbit. A frame whose set is too large to keep is left out.
+    """
     if not frames:
         return {}
     key = key_of(code, stream)

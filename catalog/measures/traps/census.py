@@ -1,4 +1,4 @@
-"""Count a range level by level, each in shards that the workers share."""
+"""Count the trapping sets in a range, level by level, each in shards that the workers share."""
 
 from collections import Counter
 from dataclasses import replace
@@ -17,6 +17,7 @@ from catalog.measures.traps.stored_sets import MAX_OF_A_CLASS, TrapSets
 SPLIT_SECONDS = 0.006
 SHARDS_PER_WORKER = 6
 MAX_SHARDS = 256
+# The most seconds that one task is given.
 MAX_SLICE = 1.0
 
 
@@ -29,7 +30,10 @@ def _search(
     full: set[int],
     seconds: float,
 ) -> tuple[ShardResult, TrapSets]:
-    """`full` are the b of which enough sets are stored."""
+    """Search one shard, and classify the sets that it found.
+
+    `full` holds the values of b of which enough sets are already stored.
+    """
     piece, sets = search_shard(code, level, shard, shards, cursor, seconds), dict[Word, Trap]()
     for b, found in enumerate(piece.sets):
         if b not in full:
@@ -39,7 +43,10 @@ def _search(
 
 
 class Census(Job):
-    """Goes on from what the subject knows, the smallest sets first."""
+    """The job that counts the trapping sets of `levels` exhaustively, the smallest first.
+
+    It resumes from what the subject knows.
+    """
 
     def __init__(self, subject: Subject, levels: list[Level], seconds: float) -> None:
         self.subject, self.levels, self.seconds = subject, levels, seconds
@@ -87,13 +94,14 @@ class Census(Job):
         self.signature = found
 
     def current(self, signature: int) -> LevelProgress:
+        """Return the progress of the level under way, resuming the stored one if it is valid."""
         if self.progress is None:
             stored = self.subject.known(TrapCounts).levels.get(self.left[0])
             shards = min(SHARDS_PER_WORKER * self.cores, MAX_SHARDS)
             shards = shards if self.last_seconds >= SPLIT_SECONDS else 1
             self.progress = LevelProgress.at_start(self.left[0], signature, shards)
             if stored:
-                # A void place keeps its seconds, since the longer search replaces the shorter.
+                # A restart keeps the stored seconds, since the longer search replaces the shorter.
                 void = replace(self.progress, seconds=stored.seconds)
                 self.progress = stored if stored.signature == signature else void
         return self.progress
@@ -114,7 +122,7 @@ class Census(Job):
             self.finished = not self.left
 
     def note_progress(self) -> None:
-        """Called after each piece."""
+        """Do nothing. A subclass may use this call, which follows each shard's result."""
 
     def status(self) -> Status:
         cursors = self.progress.cursors if self.progress else [[]]

@@ -22,7 +22,12 @@ ROUNDING = UNIT >> 10
 
 @dataclass(frozen=True)
 class LevelProgress:
-    """Each shard's place, or None where it is done, in the search that `signature` stands for."""
+    """The state of one level's search.
+
+    `cursors` has each shard's position, or None where it is done, in the search order that
+    `signature` stands for. `shares` is the sum of the shards' `ShardResult.shares`. The fields'
+    names are stored as JSON keys.
+    """
 
     signature: int
     cursors: list[Cursor | None]
@@ -40,13 +45,17 @@ class LevelProgress:
         return all(cursor is None for cursor in self.cursors)
 
     def after(self, shard: int, piece: ShardResult) -> Self:
+        """Return the state with one more result of a shard added."""
         cursors = [*self.cursors[:shard], piece.cursor, *self.cursors[shard + 1 :]]
         rows = zip(self.shares, piece.shares, strict=True)
         shares = [list(map(sum, zip(*two, strict=True))) for two in rows]
         return type(self)(self.signature, cursors, shares, self.seconds + piece.seconds)
 
     def counts(self, level: Level) -> dict[tuple[str, int, int], int]:
-        """Until it is finished, these are lower bounds."""
+        """Return the number of sets by (kind, a, b).
+
+        Until it is finished, these are lower bounds.
+        """
         return {
             (kind, level.size, b): (share + ROUNDING) // UNIT
             for kind, row in zip(KINDS, self.shares, strict=True)
@@ -57,14 +66,18 @@ class LevelProgress:
 
 @dataclass(frozen=True)
 class TrapCounts(Record):
+    """The record of the exhaustive counts of a code's trapping sets, level by level."""
+
     tables = (LEVELS, COUNTS)
 
     levels: dict[Level, LevelProgress] = field(default_factory=dict)
 
     def is_proved(self, level: Level) -> bool:
+        """Return whether a finished search covers this level."""
         return any(other.covers(level) and self.levels[other].finished for other in self.levels)
 
     def counts(self) -> Counter[tuple[str, int, int]]:
+        """Return the greatest count of each (kind, a, b) over all the levels."""
         counts = Counter[tuple[str, int, int]]()
         for level, progress in self.levels.items():
             counts |= Counter(progress.counts(level))

@@ -16,28 +16,38 @@ from catalog.core.seam import seam_of
 from catalog.core.symmetry import symmetry_of
 from catalog.measures.distance.exact_search import Cursor
 
-# Change this with the order of the kernel's search: stored places in it are then void.
+# Change this with the order of the kernel's search: stored cursors are then discarded.
 SEARCH_ORDER = 2
-# The sets of each class that a piece returns. Many may share an orbit.
+# The most sets of each class that one run of the kernel returns. Many may share an orbit.
 MAX_EXAMPLES = 2000
+# Past this many products, the overlap is not computed but bounded by the largest degree.
 MAX_OVERLAP_WORK = 30_000_000
 
 
 class Level(NamedTuple):
-    """The sets of exactly `size` symbols and at most `checks` odd checks."""
+    """The trapping sets of exactly `size` variable nodes and at most `checks` odd check nodes.
+
+    With `elementary`, all elementary sets are counted, and not only the leafless and absorbing
+    ones.
+    """
 
     size: int
     checks: int
     elementary: bool = False
 
     def covers(self, other: "Level") -> bool:
+        """Return whether a count of this level includes every set of the other."""
         wider = self.checks >= other.checks and self.elementary >= other.elementary
         return self.size == other.size and wider
 
 
 @dataclass(frozen=True)
 class ShardResult:
-    """`shares[kind][b]` is in units of 1 / UNIT of a set. `sets` are some of those met, by b."""
+    """What one run of a shard counted, and the cursor to resume from (None at its end).
+
+    `shares[kind][b]` is a count in units of 1 / UNIT of a set. `sets` has some of the sets found,
+    by b.
+    """
 
     shares: list[list[int]]
     sets: list[np.ndarray]
@@ -46,7 +56,12 @@ class ShardResult:
 
 
 class _SearchGraph(NamedTuple):
-    """A graph to search, as the kernel takes it. Two symbols share at most `overlap` checks."""
+    """A Tanner graph to search, as the kernel takes it.
+
+    Two variable nodes share at most `overlap` check nodes. With `anchors`, only sets that hold one
+    of those nodes are counted. `left_out` has for each node a bit mask of the shifts that would
+    move it onto an anchor.
+    """
 
     graph: Code
     orbit_of: np.ndarray
@@ -56,7 +71,10 @@ class _SearchGraph(NamedTuple):
 
 
 def _search_graph(graph: Code, leaders: np.ndarray) -> _SearchGraph:
-    """Orbits are numbered from the highest degree."""
+    """Prepare a graph for the kernel, with its orbits numbered from the highest degree.
+
+    `leaders` has the representative of each variable node's orbit.
+    """
     degrees = graph.symbol_degrees
     orbit_of = np.unique(leaders - degrees.astype(np.int64) * graph.n, return_inverse=True)[1]
     overlap = int(degrees.max())
@@ -68,7 +86,10 @@ def _search_graph(graph: Code, leaders: np.ndarray) -> _SearchGraph:
 
 @lru_cache(CACHED_CODES)
 def _search_graphs(code: Code) -> list[_SearchGraph]:
-    """With a seam, sets that keep clear of it are counted by their shifts, and the rest singly."""
+    """Return the graphs whose counts add up to the code's: one, or two if it has a seam.
+
+    Sets that keep clear of a seam are counted by their shifts, and the rest singly.
+    """
     if not (seam := seam_of(code)):
         return [_search_graph(code, symmetry_of(code).leaders)]
     near, size = seam.neighbours(), seam.orbits.shape[1]
@@ -84,18 +105,18 @@ def _search_graphs(code: Code) -> list[_SearchGraph]:
 
 
 def signature(code: Code) -> int:
-    """Of everything that the order of the search depends on."""
+    """Return a hash of everything that the order of the search depends on."""
     own = (item for part in _search_graphs(code) for item in (part.overlap, part.orbit_of.tolist()))
     return stream_key(SEARCH_ORDER, *own)
 
 
 def memory_for(code: Code, size: int) -> int:
-    """Of one search, in bytes, if it touched all of its tables."""
+    """Return the bytes that one search would take if it touched all of its tables."""
     return size * (8 * (code.n + code.m) + 12 * size * int(code.symbol_degrees.max()))
 
 
 def _odd_check_limits(code: Code, level: Level) -> np.ndarray:
-    """By size, the most odd checks of a part that trees can complete.
+    """Return, by size, the most odd check nodes of a subset that trees can complete to the level.
 
     A leaf of degree d adds d - 2 of them. With degree 1 it can also belong to an absorbing set.
     """
@@ -117,7 +138,11 @@ def search_shard(
     seconds: float,
     keeps_trees: bool = False,
 ) -> ShardResult:
-    """A cursor is the number of a part, and then the kernel's place in it."""
+    """Count one of `shards` parts of a level, from `cursor`, for `seconds`.
+
+    A cursor is the index of a graph in `_search_graphs`, and then the kernel's position in it.
+    Without `keeps_trees`, the sets returned are only leafless or absorbing ones.
+    """
     began, parts, tick = time.perf_counter(), _search_graphs(code), ticker(seconds=seconds)
     number, *place = cursor or [0]
     results = []

@@ -11,8 +11,11 @@ from catalog.measures.traps.stored_sets import MAX_BITS
 
 
 class Pattern(NamedTuple):
-    """A connected set with b odd checks. It is `small` if the whole failure, and not only this
-    part, looks like a trapping set rather than like the waterfall."""
+    """The largest connected set of a failed frame's wrong bits, with its b odd check nodes.
+
+    It is `small` if the whole failure, and not only this part, looks like a trapping set rather
+    than like the waterfall.
+    """
 
     bits: Word
     b: int
@@ -20,7 +23,10 @@ class Pattern(NamedTuple):
 
 
 def patterns(code: Code, stuck: np.ndarray, late: np.ndarray | None = None) -> list[Pattern]:
-    """From a trace, or without `late` from the bits that erasure decoding left.
+    """Return the set that each failed frame is stuck on.
+
+    `stuck` and `late` are from `Receiver.trace`. Without `late`, `stuck` marks the bits that
+    erasure decoding left.
 
     A frame that oscillates is never wrong on its whole set at once. So the bits that are often
     wrong stand for it, if they leave fewer checks unsatisfied than any one iteration does.

@@ -1,5 +1,8 @@
-"""Find trapping sets of any size with the decoder: impulses on cycles, small sets and codewords,
-and then on whatever it was stuck on. That is a floor's search, without its estimate."""
+"""Find trapping sets of any size with the decoder.
+
+Error impulses are put on cycles, small sets and codewords, and then on whatever the decoder was
+stuck on. That is the search of the measure `floor`, without its estimate.
+"""
 
 import math
 
@@ -17,6 +20,8 @@ DECODER = {"decoder": "spa", "schedule": "layered", "iterations": 20, "clip": 8}
 
 
 class ImpulseSearch(Estimation):
+    """The job that runs the floor's search, with a fixed decoder and Eb/N0, for its sets."""
+
     exploring = 0.8, 0.8
     traced_share, most_traced, prospects = 3, 600, False
 
@@ -30,6 +35,7 @@ class ImpulseSearch(Estimation):
         super().__init__(subject, setting, [point], seed, seconds)
 
     def run_number(self, point: float) -> int:
+        """Return the number of stored sets, so that a run after new finds draws new noise."""
         return len(self.subject.known(TrapSets).sets)
 
     def status(self) -> Status:

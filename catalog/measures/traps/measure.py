@@ -1,4 +1,4 @@
-"""The options of `traps`."""
+"""The measure `traps`: its options and its jobs."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,7 @@ from catalog.measures.traps.exhaustive import Level, memory_for
 from catalog.measures.traps.impulses import ImpulseSearch
 from catalog.measures.traps.stored_sets import TrapSets
 
+# The default time of the count, and of the impulse search.
 COUNTING_SECONDS, IMPULSE_SECONDS = 300, 10
 # Where the count does not finish, the decoder gets this share of the time, up to IMPULSE_SECONDS.
 IMPULSE_SHARE = 0.1
@@ -79,7 +80,7 @@ class TrapsMeasure(Measure):
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
-        """A count from nothing must agree with the stored one, as far as it comes."""
+        """Count afresh, and yield each level whose stored count disagrees with what is reached."""
         stored, again = subject.known(TrapCounts), Subject(subject.code)
         proved = sorted(level for level in stored.levels if stored.is_proved(level))
         run_here([Census(again, proved, seconds)])
@@ -93,6 +94,8 @@ class TrapsMeasure(Measure):
 
 
 class _BudgetedCount(Census):
+    """The exhaustive count, within the measure's time allowance."""
+
     def __init__(self, subject: Subject, options: TrapsMeasure, seconds: float) -> None:
         super().__init__(subject, options.levels(subject.code), seconds)
         self.claim = (subject.code.id, "traps")
@@ -111,7 +114,10 @@ class _BudgetedCount(Census):
 
 
 class _BudgetedImpulseSearch(ImpulseSearch):
-    """It is not needed if there are `levels`, and they are all proved."""
+    """The impulse search, within the measure's time allowance.
+
+    It is skipped if there are `levels`, and their counts are all proved.
+    """
 
     def __init__(
         self, subject: Subject, options: TrapsMeasure, seconds: float, levels: list[Level]

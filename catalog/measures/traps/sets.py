@@ -1,6 +1,7 @@
 """Sets of bits of the binary image: their class, their kinds, and their orbits.
 
-A set of a bits with b checks of odd degree is of class (a, b). Many sets go as a matrix's rows.
+A set of a bits (variable nodes) with b check nodes of odd degree is of class (a, b). Many sets at
+once are passed as the rows of a sparse matrix.
 """
 
 from collections.abc import Iterable, Sequence
@@ -22,6 +23,12 @@ KINDS = ("elementary", "leafless", "absorbing", "fully absorbing")
 
 
 class Trap(NamedTuple):
+    """The properties of a trapping set, whose fields are columns of the stored table.
+
+    `b` is its number of odd check nodes, `orbit` the size of its orbit under the code's symmetry,
+    and `found_by` the kind of search that found it.
+    """
+
     b: int
     orbit: int
     elementary: bool
@@ -36,41 +43,46 @@ def as_rows(code: Code, sets: Sequence[Word]) -> sparse.csr_array:
 
 
 def marked(marks: np.ndarray) -> sparse.csr_array:
-    """The sets that a dense matrix has in its rows."""
+    """Return the sets that the rows of a dense mask mark, as the rows of a sparse matrix."""
     bits = np.nonzero(marks)[1].astype(np.int32)
     places = starts(np.count_nonzero(marks, axis=1))
     return sparse.csr_array((np.ones_like(bits), bits, places), marks.shape)
 
 
 def as_sets(rows: sparse.csr_array) -> list[Word]:
+    """Return the rows of a sparse matrix as tuples of bits: the inverse of `as_rows`."""
     bits, places = rows.indices.tolist(), rows.indptr.tolist()
     return [tuple(bits[first:end]) for first, end in pairwise(places)]
 
 
 @lru_cache(CACHED_CODES)
 def checks_of_bits(code: Code) -> sparse.csr_array:
-    """The image's transpose, in integers that a product cannot overflow."""
+    """Return the transpose of the binary image, in integers that a product cannot overflow."""
     return code.image.T.tocsr().astype(np.int32)
 
 
 def _where(counts: sparse.csr_array, holds: np.ndarray) -> sparse.csr_array:
+    """Return a matrix with the pattern of `counts` and the truth values `holds` as its entries."""
     return sparse.csr_array((holds.astype(np.int32), counts.indices, counts.indptr), counts.shape)
 
 
 def odd_checks(code: Code, rows: sparse.csr_array) -> np.ndarray:
+    """Return b for each set: the number of check nodes that it meets an odd number of times."""
     met = rows @ checks_of_bits(code)
     return np.bincount(owners(met)[met.data % 2 > 0], minlength=rows.shape[0])
 
 
 def are_of_class(code: Code, claims: Sequence[tuple[Word, int, int]]) -> bool:
-    """Whether each is a set of the code's bits, in order, with the a and b beside it."""
+    """Return whether each claim (bits, a, b) is an increasing set of the code's bits, of that
+    class.
+    """
     rows = codewords.checked_rows([bits for bits, _, _ in claims], code.image.shape[1])
     odd = [] if rows is None else odd_checks(code, rows).tolist()
     return [b for bits, a, b in claims if len(bits) == a] == odd and len(odd) == len(claims)
 
 
 def largest_parts(code: Code, rows: sparse.csr_array) -> sparse.csr_array:
-    """Of each set, the connected part with the most bits."""
+    """Return the connected component of each set that has the most bits."""
     # SciPy's graph routines load on first use, which a finished build never comes to.
     from scipy.sparse.csgraph import connected_components
 
@@ -90,7 +102,7 @@ def largest_parts(code: Code, rows: sparse.csr_array) -> sparse.csr_array:
 
 
 def _kinds(code: Code, rows: sparse.csr_array) -> list[np.ndarray]:
-    """Of connected sets, by KINDS."""
+    """Return a mask of the sets for each of KINDS. The sets must be connected."""
     H, size = code.image, np.diff(rows.indptr)
     degrees, met = np.diff(checks_of_bits(code).indptr), rows @ checks_of_bits(code)
     elementary = _where(met, met.data > 2).sum(axis=1) == 0
@@ -110,7 +122,7 @@ def _kinds(code: Code, rows: sparse.csr_array) -> list[np.ndarray]:
 def described(
     code: Code, sets: Iterable[Iterable[int]], found_by: str, most: int | None = None
 ) -> dict[Word, Trap]:
-    """Connected sets by the lowest of their orbits, until there are `most`."""
+    """Classify connected sets, keyed by the lowest set of each one's orbit, up to `most` orbits."""
     group, orbits = symmetry_of(code), dict[Word, int]()
     for bits in sets:
         lowest, orbits[lowest], _ = group.lowest(bits)

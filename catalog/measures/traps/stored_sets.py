@@ -18,15 +18,18 @@ from catalog.measures.traps.sets import (
 
 SETS = Table("the trapping sets", "trap", f"a support {' '.join(Trap._fields)}")
 
-# The cap. A set met in several ways goes by the first here: a failure says more than a search.
+# The cap on the stored sets, by how they were found. A set found in several ways goes by the first
+# here: a failure says more than a search.
 MAX_SETS = {"simulation": 500, "decoder": 500, "search": 3000}
+# The most sets of one class (a, b) that are kept from each of those sources.
 MAX_OF_A_CLASS = 200
+# No set with more bits is stored.
 MAX_BITS = 100
 _SOURCES = list(MAX_SETS)
 
 
 def _within_cap(sets: dict[Word, Trap]) -> dict[Word, Trap]:
-    """Small sets with few odd checks do the most harm."""
+    """Return the sets that the cap keeps: those of least a + 2b, which do the most harm."""
     kept, counts = {}, Counter[object]()
     for bits in sorted(sets, key=lambda bits: (len(bits) + 2 * sets[bits].b, len(bits), bits)):
         source = sets[bits].found_by
@@ -39,6 +42,8 @@ def _within_cap(sets: dict[Word, Trap]) -> dict[Word, Trap]:
 
 @dataclass(frozen=True)
 class TrapSets(Record):
+    """The record of a code's stored trapping sets, each keyed by the lowest set of its orbit."""
+
     tables = (SETS,)
     is_large = True
 
@@ -46,6 +51,7 @@ class TrapSets(Record):
 
     @classmethod
     def of(cls, sets: dict[Word, Trap]) -> Self:
+        """Build a record of as many of the sets as the cap keeps."""
         return cls(_within_cap({bits: sets[bits] for bits in sets if len(bits) <= MAX_BITS}))
 
     @classmethod
