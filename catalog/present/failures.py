@@ -14,12 +14,14 @@ ESTIMATED = "estimated by importance sampling, from the sets found"
 
 
 def floor_rate(floor: Row) -> str:
+    """Format a floor's estimated FER with its interval."""
     if not floor["fer"]:
         return wording.MISSING
     return f"~ {floor['fer']:.2e} ({floor['fer_low']:.2e} to {floor['fer_high']:.2e})"
 
 
 def standing(floor: Row) -> str:
+    """Return the doubts about a floor's estimate, or "settled" if there are none."""
     return ", ".join(doubts(floor)) or "settled"
 
 
@@ -28,13 +30,14 @@ def class_name(line: Row) -> str:
 
 
 def shares(code: Row, floor: Row) -> list[Row]:
-    """The floor's rows of `floor_shares`, the largest first."""
+    """Return the floor's rows of the view `floor_shares`, the largest share first."""
     place = (wording.setting(floor), floor["point"])
     own = (line for line in code["floor_shares"] if (wording.setting(line), line["point"]) == place)
     return sorted(own, key=lambda line: -line["share"])
 
 
 def causes(code: Row, floor: Row, most: int = 3) -> str:
+    """List a floor's `most` largest causes with their shares, leaving out those under 1%."""
     named = [(line["share"], class_name(line)) for line in shares(code, floor)]
     named = sorted([*named, (floor["waterfall_share"], WATERFALL)], reverse=True)[:most]
     return (
@@ -44,13 +47,13 @@ def causes(code: Row, floor: Row, most: int = 3) -> str:
 
 
 def floor_cells(code: Row, floor: Row) -> list[str]:
-    """Its point, and then FLOOR_COLUMNS."""
+    """Return a floor's cells in a table: its point, and then FLOOR_COLUMNS."""
     samples = f"{floor['effective_samples']:,.0f}"
     return [f"{floor['point']:g}", floor_rate(floor), samples, standing(floor), causes(code, floor)]
 
 
 def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
-    """Of the first of these settings that has any, the lowest floor that is caused by sets."""
+    """Return the lowest floor that trapping sets cause, under the first setting that has one."""
     for setting in settings:
         own = [
             one
@@ -63,7 +66,7 @@ def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
 
 
 def explanation(code: Row, floor: Row) -> str:
-    """How low a floor is, and why. It must have shares."""
+    """Say in words how low a floor is, and why. The floor must have `shares`."""
     worst, unit = shares(code, floor)[0], " dB" * wording.is_in_decibels(wording.setting(floor))
     what = f"sets of {worst['a']} wrong bits that leave only {worst['b']} check(s) unsatisfied"
     if not worst["b"]:
@@ -76,7 +79,10 @@ def explanation(code: Row, floor: Row) -> str:
 
 
 def proved_range(code: Row) -> str:
-    """Such as "a <= 8 with b <= 6, a = 9 to 12 with b <= 4"."""
+    """Describe where the leafless sets are counted completely.
+
+    An example is "a <= 8 with b <= 6, a = 9 to 12 with b <= 4".
+    """
     ends = sorted(
         (line["a"], line["b_up_to"])
         for line in code["trapping_ranges"]
@@ -95,12 +101,15 @@ def proved_range(code: Row) -> str:
 
 
 def harm(line: Row) -> tuple[int, int]:
-    """Small sets with few odd checks come first."""
+    """Return the sort key that puts the most harmful classes first: small, with few odd checks."""
     return line["a"] + 2 * line["b"], line["a"]
 
 
 def trap_table(code: Row, most_beyond: int = 10) -> tuple[list[str], list[list[str]]]:
-    """Every class in the proved range, and the worst few found beyond it."""
+    """Return the headings and rows of a table of the trapping sets by class and kind.
+
+    It has every class in the proved range, and the worst few found beyond it.
+    """
     counts = {(line["a"], line["b"], line["kind"]): line for line in code["trapping_counts"]}
     proved = {(line["a"], line["kind"]): line["b_up_to"] for line in code["trapping_ranges"]}
     kinds = [
@@ -125,11 +134,15 @@ def trap_table(code: Row, most_beyond: int = 10) -> tuple[list[str], list[list[s
 
 
 def was_searched(code: Row) -> bool:
-    """A simulation alone meets too few sets to tell the worst."""
+    """Return whether the code's trapping sets were counted, or its floor estimated.
+
+    A simulation alone meets too few sets to tell the worst.
+    """
     return bool(code["trapping_ranges"] or code["error_floors"])
 
 
 def worst_classes(code: Row, most: int = 3) -> str:
+    """List the `most` classes of leafless sets that rank worst, with their counts."""
     if not was_searched(code):
         return wording.MISSING
     lines = sorted(

@@ -26,6 +26,8 @@ _SCIENTIFIC = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+]\d+)\b")
 
 
 def escaped(text: str) -> str:
+    """Return plain text as LaTeX, with superscripts and Eb/N0 as mathematics."""
+
     def replace(found: re.Match[str]) -> str:
         if found["raised"]:
             return f"$^{{{found[0].translate(LOWERED)}}}$"
@@ -37,7 +39,7 @@ def escaped(text: str) -> str:
 
 
 def _with_powers_of_ten(text: str) -> str:
-    """With 1.2e-05 as mathematics."""
+    """Return `escaped` text in which numbers such as 1.2e-05 are mathematics."""
 
     def mathematics(found: re.Match[str]) -> str:
         factor = rf"{found[1]}{{\times}}" * (found[1] != "1")
@@ -47,7 +49,7 @@ def _with_powers_of_ten(text: str) -> str:
 
 
 def comparison_table(names: Sequence[str], sections: Iterable[tuple[str, list[Line]]]) -> str:
-    """As wide as the text, with the best in bold."""
+    """Return a comparison of codes as a table as wide as the text, with the best values in bold."""
     columns = rf"l*{{{len(names)}}}{{>{{\raggedleft\arraybackslash}}X}}"
     rows = [
         r"% Needs \usepackage{booktabs,tabularx}",

@@ -11,6 +11,7 @@ from catalog.present.wording import Row
 
 
 def _as_sent(code: Row) -> Row:
+    """Return the code's row, with the profile of transmitted weights if it is rate-matched."""
     if not wording.is_rate_matched(code):
         return code
     return {
@@ -20,7 +21,10 @@ def _as_sent(code: Row) -> Row:
 
 
 def weight_profiles(codes: Sequence[Row]) -> Figure | None:
-    """A rate-matched code's words count by their transmitted bits."""
+    """Plot the number of known codewords of each weight, or return None if there are none.
+
+    A rate-matched code's words count by their transmitted bits.
+    """
     data = gather([_as_sent(code) for code in codes], "weight_profiles")
     if data.empty:
         return None

@@ -19,11 +19,15 @@ from catalog.present.charts.style import (
 )
 from catalog.present.wording import Row
 
-# By the prefix of their views.
+# The erasure decoders, by the prefix of their views' names.
 DECODERS = {"": "peeling", "ml_": "ml"}
 
 
 def failure_curves(codes: Sequence[Row], yardsticks: bool = True) -> Figure | None:
+    """Plot the probability of failure against the bits received per information bit.
+
+    `yardsticks` adds the density evolution thresholds. Returns None if no code has been measured.
+    """
     rows, thresholds, y_min = [], {}, 0.5
     for code, (prefix, decoder) in itertools.product(codes, DECODERS.items()):
         if not (counts := code[f"{prefix}inefficiencies"]):

@@ -1,4 +1,4 @@
-"""Error-rate curves with their intervals and yardsticks."""
+"""Error-rate curves with their intervals, and the limit curves beside them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -32,8 +32,9 @@ COLUMNS = (
     "code line channel point value low high errors frames upper_limit estimated modulation quoted"
 )
 VIEWS = ("error_rates", "error_floors")
-# Upper limits within this share of the axis stand so many points apart.
+# The arrows of upper limits within this share of the x range are drawn so many points apart.
 NEAR_SHARE, ARROW_SPACING = 0.02, 8
+# The sentence that a caption gains for a limit curve, by the start of its legend's label.
 LIMIT_CAPTIONS = {
     "Finite": "The limit is the normal approximation to the best code of this length and rate.",
     "Union": "A union bound is an estimate from the codewords found.",
@@ -45,7 +46,10 @@ def _plainest_first(label: str) -> tuple[int, str]:
 
 
 def settings_of(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]:
-    """The decoder settings measured, those that most of the codes share first, and then BPSK."""
+    """Return the labels of the decoder settings that were measured.
+
+    Those that most of the codes share come first, and among equals BPSK and then sum-product.
+    """
     have = [{wording.setting(rate) for rate in code[view]} for code in codes for view in views]
 
     def rank(label: str) -> tuple[int, bool, bool, str]:
@@ -56,7 +60,10 @@ def settings_of(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]
 
 
 def _value_and_interval(rate: Row, measure: str) -> dict[str, float]:
-    """With no error, the value is the upper limit. A missing interval's ends are NaN."""
+    """Return the error rate of a row of `error_rates`, its interval and its number of errors.
+
+    With no error, the value is the upper limit. A missing interval's ends are NaN.
+    """
     count = rate["undetected_errors" if measure == "undetected" else "frame_errors"]
     if measure == "ber":
         value, low, high = np.array([rate[key] for key in ("ber", "ber_low", "ber_high")], float)
@@ -84,6 +91,7 @@ def _counted_points(codes: Sequence[Row], settings: Sequence[str], measure: str)
 
 
 def _all_points(codes: Sequence[Row], settings: Sequence[str], measure: str) -> pd.DataFrame:
+    """Return the counted, estimated and quoted points in one table, flagged by kind."""
     counted = _counted_points(codes, settings, measure).assign(estimated=False)
     estimated = floors.table(codes, settings if measure == "fer" else []).assign(estimated=True)
     modulations = {*counted.get("modulation", ()), *estimated.get("modulation", ())}
@@ -94,7 +102,7 @@ def _all_points(codes: Sequence[Row], settings: Sequence[str], measure: str) -> 
 
 
 def _upper_limits(data: pd.DataFrame) -> pd.DataFrame:
-    """Those that would hide each other stand side by side."""
+    """Return the points without errors, with a `nudge` that parts those that would overlap."""
     limits = data[data["upper_limit"]].sort_values("point", kind="stable")
     is_apart = limits["point"].diff() > NEAR_SHARE * (data["point"].max() - data["point"].min())
     clusters = limits.groupby(is_apart.cumsum())["value"]
@@ -105,6 +113,7 @@ def _upper_limits(data: pd.DataFrame) -> pd.DataFrame:
 def _series(
     data: pd.DataFrame, limits: pd.DataFrame, pens: dict[str, Pen], lines: dict[str, Key]
 ) -> Iterator[Series]:
+    """Yield the floors and counted curve of each code and setting, and then the upper limits."""
     for (code, label), own in data.groupby(["code", "line"], sort=False):
         setting, curve = lines[str(label)], own.sort_values("point")
         name, pen = f"{code}, {setting.label}", replace(pens[str(code)], dash=setting.pen.dash)
@@ -124,7 +133,7 @@ def _series(
 
 
 def _setting_keys(settings: dict[str, Row]) -> dict[str, Key]:
-    """By label."""
+    """Return a legend entry for each setting, by its label."""
     lines = list(settings.values())
     names, dashes = plain_words.short_names(lines), dashes_for([one["decoder"] for one in lines])
     own = (Key(name, Pen(NEUTRAL, dash=dash)) for name, dash in zip(names, dashes, strict=True))
@@ -132,6 +141,7 @@ def _setting_keys(settings: dict[str, Row]) -> dict[str, Key]:
 
 
 def _caption(data: pd.DataFrame, settings: dict[str, Row], absent: Sequence[str]) -> list[str]:
+    """Return the caption's sentences: the settings, and what each kind of mark drawn means."""
     counted = data[~data["estimated"] & ~data["quoted"]]
     sentences = {
         "Bars are 95% intervals.": (counted["errors"] > 0).any(),
@@ -153,7 +163,11 @@ def error_rates(
     yardsticks: Sequence[str] = USUAL,
     look: Look | None = None,
 ) -> Figure | None:
-    """The settings of one channel, by default the most shared one. Yardsticks apply to FER."""
+    """Plot the codes' error rates, or return None if there is nothing to plot.
+
+    Only the settings of one channel are drawn, by default the one setting that most codes share.
+    `yardsticks` names the limit curves. All but capacity apply only to the FER.
+    """
     settings = list(settings or settings_of(codes)[:1])
     data = _all_points(codes, settings, measure)
     if data.empty:
@@ -190,7 +204,7 @@ def error_rates(
     series = [*limit_series, *quoted, *_series(ours, limits, pens, lines)]
 
     def table() -> pd.DataFrame:
-        """With every yardstick, unless none is wanted."""
+        """Return the points for export, with every limit curve unless none is wanted."""
         names = [name for name in YARDSTICKS if yardsticks and applies(name)]
         span = [*data["point"], *limit_curves.capacities()]
         lines = limit_curves.table(names, span, axes.y.limits[0])

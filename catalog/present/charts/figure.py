@@ -18,7 +18,7 @@ alt.data_transformers.disable_max_rows()
 
 
 def _restyle(spec: dict[str, Any], look: Look) -> None:
-    """Of a chart that is no sketch."""
+    """Apply the labels, limits and legend's place to a chart that was made directly in Altair."""
     encoding = spec.get("encoding", {})
     for name, title, limits in (
         ("x", look.x_label, look.x_limits),
@@ -40,6 +40,7 @@ def _restyle(spec: dict[str, Any], look: Look) -> None:
 
 
 def _configuration(look: Look) -> dict[str, Any]:
+    """Return the Vega-Lite configuration of fonts and grid lines."""
     size = look.text_size
     axis = {"labelFontSize": size, "titleFontSize": size, "titleFontWeight": "normal"}
     axis |= {"gridColor": "#e8e8e8", "gridWidth": size / 14, "tickSize": size / 3}
@@ -50,7 +51,11 @@ def _configuration(look: Look) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Figure:
-    """`drawing` is a Sketch or an Altair chart. A large table may be left to a function."""
+    """A chart with its title, the data behind it, and its caption.
+
+    `drawing` is a Sketch or an Altair chart. `data` may be a function, so that a large table is
+    made only when it is needed.
+    """
 
     title: str
     drawing: Any
@@ -60,7 +65,7 @@ class Figure:
     def _spec(
         self, look: Look, is_responsive: bool, link: vega.Link | None = None
     ) -> dict[str, Any]:
-        """It goes unchecked: that takes longer than drawing."""
+        """Return the Vega-Lite specification, unvalidated: validation takes longer than drawing."""
         if isinstance(self.drawing, Sketch):
             with alt.utils.schemapi.debug_mode(False):
                 chart = vega.chart(self.drawing.styled(look), look, is_responsive, link)
@@ -70,7 +75,10 @@ class Figure:
         return spec
 
     def spec(self, link: vega.Link | None = None) -> dict[str, Any]:
-        """In Vega-Lite, for a page that sets its size and theme. `link` gives a code's address."""
+        """Return the Vega-Lite specification for a page that sets its own size and theme.
+
+        `link` gives the address of a code's page from its name.
+        """
         spec = self._spec(Look(), True, link)
         if isinstance(self.drawing, Sketch):
             # Streamlit would send named data as Arrow, whose lists Vega cannot take as dashes.
@@ -81,7 +89,9 @@ class Figure:
         return spec
 
     def whole_spec(self, look: Look) -> dict[str, Any]:
-        """As it stands alone."""
+        """Return the Vega-Lite specification of a standalone figure, with its size, fonts and
+        title.
+        """
         spec = self._spec(look, False)
         spec["width"], spec["height"] = look.size
         spec["config"] = spec.get("config", {}) | _configuration(look)

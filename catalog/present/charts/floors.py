@@ -1,4 +1,4 @@
-"""Floors in the error-rate chart."""
+"""Estimated error floors in the error-rate chart."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +15,7 @@ CAPTION = f"Hollow marks and crosses are floors, {failures.ESTIMATED}."
 
 
 def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
+    """Return a row for each floor estimate of these codes under these settings."""
     rows = [
         {"code": code["name"], "line": wording.setting(floor)}
         | {key: floor[key] for key in ("channel", "modulation", "point", "effective_samples")}
@@ -28,7 +29,10 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
 
 
 def series(name: str, floors: pd.DataFrame, pen: Pen) -> Iterator[Series]:
-    """Thin, with hollow marks and a band, so that an estimate never looks like a count."""
+    """Yield the series that draw one code's floors under one setting.
+
+    They are thin, with hollow marks and a band, so that an estimate never looks like a count.
+    """
     points = as_points(floors, "point", "value", "code", "standing", "causes", "low", "high")
     name, is_settled = f"{name}, estimated floor", floors["standing"] == "settled"
     yield Series(name, points, replace(pen, width=WIDTH, marker=None), "band")
@@ -37,6 +41,7 @@ def series(name: str, floors: pd.DataFrame, pen: Pen) -> Iterator[Series]:
 
 
 def keys(floors: pd.DataFrame) -> Iterator[Key]:
+    """Yield the legend entries for the kinds of floor that are drawn."""
     if (floors["standing"] == "settled").any():
         yield Key("Floor, estimated", Pen(NEUTRAL, 0, marker="circle", is_hollow=True))
     if (floors["standing"] != "settled").any():

@@ -1,4 +1,4 @@
-"""The lines that error-rate curves are held against."""
+"""The limit curves that error rates are compared with: capacity, and finite-length bounds."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from catalog.theory.finite_length_limits import (
 )
 from catalog.theory.union_bound import union_bound
 
-# Each with its words in a legend, and its dashes.
+# The limit curves by their names in the option `yardstick`, each with its label and dashes.
 YARDSTICKS: dict[str, tuple[str, tuple[float, ...]]] = {
     "capacity": ("Capacity", (3, 3)),
     "sphere packing": ("Sphere-packing bound", (14, 4)),
@@ -29,16 +29,21 @@ YARDSTICKS: dict[str, tuple[str, tuple[float, ...]]] = {
 }
 USUAL = ("normal approximation",)
 COLUMNS = ["code", "line", "modulation", "point", "value"]
-# Codes share their lines if their lengths, and their rates, are so near.
+# Codes share a limit curve if their lengths are within this ratio, and their rates this close.
 LIKE_LENGTH, LIKE_RATE = 1.1, 0.015
-# One for each size and modulation. With more than these, none is drawn.
+# An opacity for each pair of code size and modulation. With more pairs than these, only the union
+# bounds are drawn.
 OPACITIES = (0.35, 0.16)
 
 
 def _curve_points(
     code: Row, channel: str, modulation: str, grid: list[float], name: str, y_min: float
 ) -> Iterator[tuple[float, Any]]:
-    """The two bounds know only what treats each bit as BPSK does."""
+    """Yield the (channel parameter, error rate) points of one limit curve, if it applies.
+
+    Capacity is a vertical line from `y_min` up. The sphere-packing and union bounds apply only to
+    modulations that treat each bit as BPSK does.
+    """
     sizes = (channel, code["bits"], round(code["bits"] * code["rate"]), grid)
     is_binary = modulation == "bpsk" or (modulation, channel) == ("qpsk", "awgn")
     if name == "capacity":
@@ -53,7 +58,10 @@ def _curve_points(
 
 
 def _representatives(codes: Sequence[Row]) -> list[Row]:
-    """A code for each group of like ones: the longest of the lowest rate, whose limit is lowest."""
+    """Return one code for each group of similar length and rate.
+
+    It is the longest of the lowest rate, whose limit is lowest.
+    """
     found: list[Row] = []
     for code in sorted(codes, key=lambda code: (round(code["rate"], 2), -code["bits"])):
         if not any(
@@ -67,7 +75,7 @@ def _representatives(codes: Sequence[Row]) -> list[Row]:
 
 @dataclass(frozen=True)
 class LimitCurves:
-    """For the codes that have curves."""
+    """The limit curves of one error-rate chart, for its codes, channel and modulations."""
 
     codes: Sequence[Row]
     channel: str
@@ -75,6 +83,7 @@ class LimitCurves:
 
     @classmethod
     def of(cls, codes: Sequence[Row], data: pd.DataFrame, channel: str) -> Self:
+        """Return the limit curves for those of the codes that have points in `data`."""
         drawn = [one for one in codes if one["name"] in set(data["code"]) and 0 < one["rate"] < 1]
         # A quoted curve may have a modulation that is unknown here.
         return cls(
@@ -83,15 +92,18 @@ class LimitCurves:
 
     @property
     def are_too_many(self) -> bool:
+        """Whether there are more pairs of code size and modulation than can be drawn apart."""
         return len(_representatives(self.codes)) * len(self.modulations) > len(OPACITIES)
 
     def capacities(self) -> list[float]:
+        """Return the channel parameter at capacity for each pair of code size and modulation."""
         kinds = product(_representatives(self.codes), self.modulations)
         return [capacity_limit(self.channel, code["rate"], own) for code, own in kinds]
 
     def table(
         self, wanted: Collection[str], x_values: Sequence[float], y_min: float
     ) -> pd.DataFrame:
+        """Return the points of the wanted curves over the range of `x_values`, in COLUMNS."""
         sizes, rows = _representatives(self.codes), []
         low, high = POINT_RANGES[self.channel]
         grid = np.linspace(max(min(x_values), low), min(max(x_values), high), 60).tolist()
@@ -112,7 +124,7 @@ class LimitCurves:
     def series(
         self, wanted: Collection[str], x: Axis, y: Axis, pens: dict[str, Pen]
     ) -> Iterator[Series]:
-        """Only those that pass through the axes."""
+        """Yield a series for each wanted curve that passes through the plot area."""
         wanted = [name for name in wanted if name == "union bound" or not self.are_too_many]
         table, sizes = self.table(wanted, x.limits, y.limits[0]), _representatives(self.codes)
         kinds = [(code["name"], own) for code, own in product(sizes, self.modulations)]

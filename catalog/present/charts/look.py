@@ -13,6 +13,7 @@ POINTS_PER = {"pt": 1, "in": 72, "cm": 72 / 2.54, "mm": 72 / 25.4}
 # Of an IEEE two-column page.
 NAMED_WIDTHS = {"column": "3.5in", "page": "7.16in"}
 LEAST_POINTS, MOST_POINTS = 100, 4000
+# The plot area's default size in points, and its height over the width at a true width.
 PLOT_WIDTH, PLOT_HEIGHT, ASPECT = 480, 340, 0.62
 SCREEN_FONT_SIZE, PRINT_FONT_SIZE = 12, 8
 Place = Literal[
@@ -25,6 +26,7 @@ def _limits(value: Any) -> Any:
 
 
 def _points(size: int | str) -> float:
+    """Convert a size such as 480, "88mm" or "column" to points, refusing one out of range."""
     text = NAMED_WIDTHS.get(str(size), str(size))
     found = re.fullmatch(r"(\d{1,6}(?:\.\d*)?) ?(pt|in|cm|mm)?", text)
     if not found:
@@ -39,12 +41,18 @@ Limits = Annotated[tuple[float, float] | None, BeforeValidator(_limits)]
 
 
 class Look(Options):
-    title: str | None = Field(None, description="Above the figure.")
-    x_label: str | None = Field(None, description="Of the axis across.")
-    y_label: str | None = Field(None, description="Of the axis up.")
-    x_limits: Limits = Field(None, description="As in 1,3.5; fitted to the data if not given.")
-    y_limits: Limits = Field(None, description="As in 1e-8,1.")
-    legend: Place = Field("bottom", description="Its place; the corners are inside the axes.")
+    """The options of a figure's appearance."""
+
+    title: str | None = Field(None, description="The title above the figure.")
+    x_label: str | None = Field(None, description="The label of the horizontal axis.")
+    y_label: str | None = Field(None, description="The label of the vertical axis.")
+    x_limits: Limits = Field(
+        None, description="The horizontal range, as in 1,3.5; fitted to the data if not given."
+    )
+    y_limits: Limits = Field(None, description="The vertical range, as in 1e-8,1.")
+    legend: Place = Field(
+        "bottom", description="The legend's place; the corners are inside the axes."
+    )
     font: str | None = Field(
         None, description="An installed font, or serif. pgfplots takes the document's."
     )
@@ -52,15 +60,16 @@ class Look(Options):
         None,
         ge=4,
         le=72,
-        description=f"In points: {SCREEN_FONT_SIZE}, or {PRINT_FONT_SIZE} at a true width.",
+        description=f"The text size in points: {SCREEN_FONT_SIZE}, or {PRINT_FONT_SIZE} at a "
+        "true width.",
     )
     width: int | str = Field(
         PLOT_WIDTH,
-        description="Of the plot area, in points; or the whole figure's true width: column, page, "
-        "or as in 88mm and 3.5in.",
+        description="The plot area's width in points; or the whole figure's true width: column, "
+        "page, or as in 88mm and 3.5in.",
     )
     height: int | str | None = Field(
-        None, description=f"Of the plot area: {PLOT_HEIGHT} points, or to suit a true width."
+        None, description=f"The plot area's height: {PLOT_HEIGHT} points, or to suit a true width."
     )
 
     @field_validator("title", "x_label", "y_label", "font")
@@ -84,11 +93,12 @@ class Look(Options):
 
     @property
     def is_true_size(self) -> bool:
+        """Whether `width` is the printed width of the whole figure, not of the plot area."""
         return not re.fullmatch(r"[\d.]+", str(self.width))
 
     @property
     def size(self) -> tuple[float, float]:
-        """In points."""
+        """The width and the height, in points."""
         width = _points(self.width)
         usual = round(ASPECT * min(width, 400)) if self.is_true_size else PLOT_HEIGHT
         return width, usual if self.height is None else _points(self.height)

@@ -1,4 +1,4 @@
-"""A sketch as pgfplots source: one plot for each series, with its numbers in the open."""
+"""A line chart as pgfplots source: one plot for each series, with its coordinates inline."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from catalog.present.charts.look import SCREEN_FONT_SIZE, Look
 from catalog.present.charts.sketch import Axis, Pen, Series, Sketch, legend_columns
 from catalog.present.latex import escaped
 
-# By marker: its name when filled and when hollow, and its rotation.
+# For each marker: its pgfplots name when filled and when hollow, and its rotation.
 MARKS = {
     "circle": ("*", "o", 0),
     "square": ("square*", "square", 0),
@@ -31,7 +31,8 @@ LIMIT_MARK = (
     "\n"
     r"  \pgfusepathqstroke}%"
 )
-# In text sizes: the room of an axis's ticks and label, and of a row of the legend.
+# In units of the text size: the width of the y axis's ticks and label, and how far the legend lies
+# below the plot area.
 AXIS_ROOM, ROW = 5.9, 3.8
 LEGEND_PLACES = {
     "bottom": "at={(current axis.outer south)}, anchor=north, draw=none",
@@ -49,6 +50,7 @@ def _colour(pen: Pen) -> str:
 
 
 def _options(pen: Pen, zoom: float, nudge: float = 0) -> list[str]:
+    """Return the pgfplots options that draw with a pen, with its sizes scaled by `zoom`."""
     options = [_colour(pen), f"line width={pen.width * zoom:.2f}pt" if pen.width else "only marks"]
     options += [f"opacity={pen.opacity:g}"] * (pen.opacity < 1)
     if pen.dash:
@@ -71,13 +73,14 @@ def _options(pen: Pen, zoom: float, nudge: float = 0) -> list[str]:
 
 
 def _clipped_near_axis(values: pd.Series, axis: Axis) -> pd.Series:
-    """TeX's lengths overflow far outside the axes."""
+    """Clip values to five axis lengths beyond each end, since TeX's lengths would overflow."""
     low, high = np.log(axis.limits) if axis.is_logarithmic else axis.limits
     ends = np.array([low - 5 * (high - low), high + 5 * (high - low)])
     return values.clip(*(np.exp(ends) if axis.is_logarithmic else ends))
 
 
 def _plots(series: Series, sketch: Sketch, zoom: float) -> Iterator[str]:
+    """Yield the lines of source that draw one series, with its intervals and labels."""
     data = series.data.filter(["x", "y", "low", "high"]).astype(float)
     data = data.apply(
         lambda own: _clipped_near_axis(own, sketch.x if own.name == "x" else sketch.y)
@@ -111,6 +114,7 @@ def _plots(series: Series, sketch: Sketch, zoom: float) -> Iterator[str]:
 
 
 def _axis(name: str, axis: Axis) -> list[str]:
+    """Return the pgfplots options of the axis `name`, which is "x" or "y"."""
     options = [f"{name}label={{{escaped(axis.title)}}}"]
     options += [f"{name}min={axis.limits[0]:.6g}, {name}max={axis.limits[1]:.6g}"]
     options += [f"{name}mode=log"] * axis.is_logarithmic
@@ -123,6 +127,7 @@ def _axis(name: str, axis: Axis) -> list[str]:
 
 
 def source(sketch: Sketch, look: Look) -> str:
+    """Return the chart as a tikzpicture."""
     (width, height), text = look.size, look.text_size
     zoom, whole = text / SCREEN_FONT_SIZE, width
     if look.is_true_size:

@@ -18,9 +18,11 @@ def _line(point: Row) -> str:
 
 
 def table(codes: Sequence[Row], measure: str, modulations: Collection[str]) -> pd.DataFrame:
-    """A code's curves are drawn beside ours of their `modulations`, and a named one beside any.
+    """Return the points of the quoted curves to draw.
 
-    One that is drawn for both reasons goes with the code.
+    A code's quoted curves are drawn if their modulation is among `modulations`, those of our own
+    curves, or if we have none. A curve that was asked for by name is always drawn. One that is
+    drawn for both reasons goes with the code.
     """
     rows = {
         (point["name"], point["point"]): {
@@ -39,7 +41,7 @@ def table(codes: Sequence[Row], measure: str, modulations: Collection[str]) -> p
 
 
 def series(quoted: pd.DataFrame, pens: dict[str, Pen]) -> Iterator[Series]:
-    """In the colour of the code that they are of, or else in one of their own."""
+    """Yield a dotted series for each quoted curve, in its code's colour or else in its own."""
     for code, curves in quoted.groupby("code", sort=False):
         for place, (name, curve) in enumerate(curves.groupby("line", sort=False)):
             pen = Pen(pens[str(code)].colour, 1.2, (1.2, 2.5 + 3 * place), marker="star", radius=3)

@@ -12,11 +12,15 @@ from catalog.present.charts.sketch import Sketch
 from catalog.present.plain_words import LOWERED, RAISED
 
 FORMATS = ("svg", "png", "pdf", "tex", "csv")
+# A PNG's pixels per point, and its resolution instead if the figure has a true width.
 PNG_SCALE, PRINT_PPI = 3, 600
 
 
 def _with_raised_digits(svg: str, look: Look) -> str:
-    """Few fonts have a superscript minus, and another font would stand in for the whole text."""
+    """Replace the superscript characters in an SVG by ordinary ones, raised and smaller.
+
+    Few fonts have a superscript minus, and another font would stand in for the whole text.
+    """
     size = look.text_size
 
     def raised(found: re.Match[str]) -> str:
@@ -29,6 +33,7 @@ def _with_raised_digits(svg: str, look: Look) -> str:
 
 
 def render(figure: Figure, format: str, look: Look) -> bytes:
+    """Return the content of a file of the figure, in one of FORMATS."""
     if format not in FORMATS:
         raise InputError(f"cannot write a chart as {format!r}; use {', '.join(FORMATS)}")
     if format == "csv":

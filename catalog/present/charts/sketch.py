@@ -12,6 +12,7 @@ from catalog.base.options import OptionError
 from catalog.present import plain_words
 from catalog.present.charts.look import Look
 
+# The share of the data's range that an axis adds at each end, and about the most ticks it has.
 MARGIN, MOST_TICKS = 0.04, 9
 ROUND_NUMBERS = [factor * 10**power for power in range(20) for factor in (1, 2, 5)]
 Scale = Literal["linear", "whole", "log", "powers"]
@@ -19,7 +20,10 @@ Scale = Literal["linear", "whole", "log", "powers"]
 
 @dataclass(frozen=True)
 class Pen:
-    """Sizes are in points, for text of 12. With no width there is no line."""
+    """The style of a line and its marks.
+
+    Sizes are in points, at a text size of 12. With a width of 0 there is no line.
+    """
 
     colour: str
     width: float = 1.6
@@ -32,8 +36,10 @@ class Pen:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`data` has x and y, and for an interval low and high. With `text` the points are labelled.
-    Its other columns are shown on hovering, and `code` is what a point links to.
+    """One curve or set of points, drawn with one pen.
+
+    `data` has the columns x and y, and for an interval low and high. With `text` the points are
+    labelled. Its other columns are shown on hovering, and `code` is what a point links to.
 
     `nudge` moves the marks sideways by so many points.
     """
@@ -47,13 +53,19 @@ class Series:
 
 
 class Key(NamedTuple):
+    """One entry of the legend."""
+
     label: str
     pen: Pen
 
 
 @dataclass(frozen=True)
 class Axis:
-    """The scales `powers` and `log` are both logarithmic, and differ in their ticks."""
+    """An axis with its title and range.
+
+    The scale `whole` is linear with ticks at integers. `powers` and `log` are both logarithmic, and
+    label their ticks as powers of ten and as plain numbers.
+    """
 
     title: str
     limits: tuple[float, float]
@@ -61,6 +73,7 @@ class Axis:
 
     @classmethod
     def around(cls, title: str, values: Iterable[float], scale: Scale = "linear") -> Self:
+        """Return an axis that spans the values, with a margin or out to whole powers of ten."""
         known = np.array(list(values), float)
         known = known[known > 0] if scale in ("log", "powers") else known[np.isfinite(known)]
         low, high = float(known.min()), float(known.max())
@@ -79,17 +92,17 @@ class Axis:
         return self.scale in ("log", "powers")
 
     def share(self, value: float) -> float:
-        """Of the way along it."""
+        """Return how far along the axis a value lies, from 0 to 1."""
         low, high, at = (np.log if self.is_logarithmic else np.array)([*self.limits, value])
         return float((at - low) / (high - low))
 
     def side_of(self, value: float) -> str:
-        """How a text here is aligned, to stay inside."""
+        """Return how to align a text at this value, so that it stays inside the plot area."""
         share = self.share(value)
         return "left" if share < 0.15 else "right" if share > 0.85 else "center"
 
     def ticks(self) -> dict[float, str]:
-        """With their labels. A linear axis has none here, and leaves them to its drawer."""
+        """Return the ticks with their labels. A linear axis returns none: the renderer chooses."""
         low, high = self.limits
         if self.scale == "whole":
             step = next(one for one in ROUND_NUMBERS if (high - low) / one < MOST_TICKS)
@@ -108,6 +121,7 @@ class Axis:
         return {value: label(value) for value in found}
 
     def changed(self, option: str, title: str | None, limits: tuple[float, float] | None) -> Self:
+        """Return the axis with the user's title and limits, if given. An error names `option`."""
         if limits and self.is_logarithmic and limits[0] <= 0:
             raise OptionError(option, "this axis is logarithmic, so its limits must be above 0")
         return replace(
@@ -117,7 +131,10 @@ class Axis:
 
 @dataclass(frozen=True)
 class Sketch:
-    """Earlier series lie under later ones. `keys` are the one legend."""
+    """A chart of lines and marks, independent of its renderer.
+
+    Earlier series lie under later ones. `keys` are the entries of its one legend.
+    """
 
     x: Axis
     y: Axis
@@ -125,6 +142,7 @@ class Sketch:
     keys: Sequence[Key] = field(default_factory=list)
 
     def styled(self, look: Look) -> Self:
+        """Return the chart with the user's axis labels, limits and choice of no legend applied."""
         return replace(
             self,
             x=self.x.changed("x_limits", look.x_label, look.x_limits),
@@ -134,7 +152,7 @@ class Sketch:
 
 
 def legend_columns(keys: Sequence[Key], look: Look, width: float) -> int:
-    """As many as fit under or over a figure so wide."""
+    """Return the legend's number of columns: as many as fit in `width` if it is above or below."""
     if look.legend not in ("bottom", "top"):
         return 1
     fitting = (
@@ -144,6 +162,9 @@ def legend_columns(keys: Sequence[Key], look: Look, width: float) -> int:
 
 
 def legend_width(keys: Sequence[Key], look: Look, columns: int) -> float:
-    """An estimate, for keys in reading order: a letter is about half as wide as it is high."""
+    """Estimate the width in points of a legend whose entries fill so many columns row by row.
+
+    A letter is taken to be about half as wide as it is high.
+    """
     longest = (max(len(key.label) for key in keys[first::columns]) for first in range(columns))
     return sum(0.52 * letters + 3.8 for letters in longest) * look.text_size

@@ -29,7 +29,7 @@ PICTURE_SIZE = (1200, 600)
 
 
 def matrix_picture(row: Row, code: Code) -> Figure:
-    """Drawn as one image, so that its cost does not grow with the code."""
+    """Plot the non-zero entries of H, as one image so that its cost does not grow with the code."""
     rows, columns = owners(code.rows), code.rows.indices
     width, height = min(code.n, PICTURE_SIZE[0] // 2), min(code.m, PICTURE_SIZE[1] // 2)
     cells = (
@@ -74,6 +74,7 @@ def matrix_picture(row: Row, code: Code) -> Figure:
 
 
 def _bars(codes: Sequence[Row], data: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.Chart:
+    """Return a bar chart with the codes' bars side by side."""
     offset = alt.XOffset("code:N", sort=[code["name"] for code in codes])
     keys = keys_of(code_pens(codes), data["code"])
     colour = alt.Color(
@@ -91,6 +92,7 @@ def _bars(codes: Sequence[Row], data: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.C
 
 
 def degrees(row: Row) -> Figure:
+    """Plot the number of variable nodes and of check nodes of each degree."""
     data = gather([row], "degrees")
     sides = alt.Scale(domain=["symbol", "check"], range=[colour_of(row), NEUTRAL])
     chart = (
@@ -108,6 +110,7 @@ def degrees(row: Row) -> Figure:
 
 
 def local_girths(codes: Sequence[Row]) -> Figure:
+    """Plot the share of each code's variable nodes by the length of their shortest cycle."""
     data = gather(codes, "local_girths")
     data["share"] = data["count"] / data.groupby("code")["count"].transform("sum")
     order = [str(int(length)) for length in sorted(set(data["length"].dropna()))]
@@ -122,6 +125,7 @@ def local_girths(codes: Sequence[Row]) -> Figure:
 
 
 def cycle_counts(codes: Sequence[Row]) -> Figure | None:
+    """Plot the numbers of the shortest cycles, or return None if none were counted."""
     data = gather(codes, "cycle_counts")
     if data.empty:
         return None
@@ -134,6 +138,7 @@ def cycle_counts(codes: Sequence[Row]) -> Figure | None:
 
 
 def left_hand_girths(codes: Sequence[Row]) -> Figure | None:
+    """Plot the girth of the first j columns against j, or return None if no code has that data."""
     data = gather(codes, "left_hand_girths")
     if data.empty:
         return None

@@ -1,4 +1,4 @@
-"""Drawings of a few symbols with their checks: a codeword, or a trapping set."""
+"""Drawings of the subgraph of a few variable nodes: a codeword, or a trapping set."""
 
 from collections.abc import Sequence
 
@@ -19,7 +19,7 @@ SHAPES = {"symbol": "circle", "check": "square", "odd check": "triangle-up"}
 
 
 def _layout(adjacency: sparse.csr_array) -> np.ndarray:
-    """Positions whose distances follow those in the graph (Kamada and Kawai)."""
+    """Return positions whose distances follow those in the graph (Kamada and Kawai)."""
     hops = csgraph.shortest_path(adjacency, directed=False, unweighted=True)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 2
     weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
@@ -41,7 +41,10 @@ def _layout(adjacency: sparse.csr_array) -> np.ndarray:
 def _drawing(
     row: Row, H: sparse.csr_array, support: Sequence[int], title: str, caption: str, marks_odd: bool
 ) -> Figure | None:
-    """None if there are too many nodes to draw."""
+    """Draw the variable nodes of `support` with their check nodes, or return None if too many.
+
+    `caption` is a template for {a}, {b} and {checks}. `marks_odd` sets the odd check nodes apart.
+    """
     edges = H[:, list(support)].tocoo()
     checks, check, degrees = np.unique(edges.row, return_inverse=True, return_counts=True)
     size = len(support) + len(checks)
@@ -86,6 +89,7 @@ def _drawing(
 
 
 def codeword_graph(row: Row, code: Code, support: Sequence[int]) -> Figure | None:
+    """Draw the subgraph of a codeword's support, or return None if it is too large."""
     caption = "Its {a} symbols and their {checks} checks."
     return _drawing(row, code.rows, support, "A lightest codeword", caption, False)
 
@@ -93,7 +97,7 @@ def codeword_graph(row: Row, code: Code, support: Sequence[int]) -> Figure | Non
 def worst_set_graph(
     row: Row, code: Code, settings: Sequence[str], stored: Sequence[int] | None
 ) -> Figure | None:
-    """The set behind most of the deepest floor; without one, the `stored` set."""
+    """Draw the set whose class causes most of the deepest floor, or else the `stored` set."""
     caption = "A set of class ({a},{b})" + " in the binary image" * (code.q > 2)
     if floor := failures.deepest_floor(row, settings):
         worst = failures.shares(row, floor)[0]

@@ -12,6 +12,7 @@ from catalog.theory.code_thresholds import exit_curves
 
 
 def exit_chart(row: Row, code: Code) -> Figure:
+    """Plot the variable nodes' and check nodes' EXIT curves at the code's AWGN threshold."""
     if (threshold := row["awgn_threshold"]) is None:
         reason = "it is for binary codes" if code.q > 2 else "this code has no AWGN threshold"
         raise InputError(f"there is no EXIT chart of {row['name']}: {reason}")

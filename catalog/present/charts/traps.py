@@ -11,11 +11,12 @@ from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, colour_of, to
 from catalog.present.wording import Row
 
 OTHER = "other sets"
+# The most classes that are drawn beyond the range of the complete counts.
 MAX_BEYOND = 12
 
 
 def causes(codes: Sequence[Row], settings: Sequence[str]) -> Figure | None:
-    """For the first of the settings that has a floor."""
+    """Plot each class's share of the floors, under the first of the settings that has a floor."""
     have = {
         wording.setting(floor) for code in codes for floor in code["error_floors"] if floor["fer"]
     }
@@ -78,6 +79,7 @@ def causes(codes: Sequence[Row], settings: Sequence[str]) -> Figure | None:
 
 
 def classes(row: Row) -> Figure | None:
+    """Plot the number of leafless trapping sets of each class (a, b), if any are known."""
     lines = sorted(
         (line for line in row["trapping_counts"] if line["kind"] == "leafless"), key=failures.harm
     )

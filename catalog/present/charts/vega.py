@@ -1,4 +1,7 @@
-"""A sketch as an Altair chart. Pens are columns of the data, so any number takes a few layers."""
+"""A line chart as an Altair chart.
+
+Pens are columns of the data, so any number of series takes only a few layers.
+"""
 
 import json
 import math
@@ -20,7 +23,7 @@ from catalog.present.charts.sketch import (
     legend_width,
 )
 
-# By marker: its corners, the angle of the first in degrees, and how far out they lie.
+# For each marker: its corners, the angle of the first in degrees, and how far out they lie.
 POLYGONS = {
     "circle": (20, 0, 1),
     "square": (4, 45, 1.25),
@@ -30,12 +33,13 @@ POLYGONS = {
     "right": (3, 0, 1.35),
     "left": (3, 180, 1.35),
 }
+# The markers that are made of line segments, each as (x1, y1, x2, y2).
 STROKES: dict[str, list[tuple[float, ...]]] = {
     "cross": [(-1, -1, 1, 1), (-1, 1, 1, -1)],
     "star": [(0, -1.2, 0, 1.2), (-1, -0.6, 1, 0.6), (-1, 0.6, 1, -0.6)],
     "limit": [(-1, 0, 1, 0), (0, 0, 0, 3), (-0.8, 2, 0, 3), (0.8, 2, 0, 3)],
 }
-# Half the length of a key's line.
+# Half the length of the line in a legend entry, in points.
 KEY_HALF_LENGTH = 15
 # A legend has one width of stroke, so a line this broad is drawn as a bar.
 BROAD_WIDTH = 3
@@ -48,6 +52,7 @@ def _path(points: Iterable[tuple[float, float]]) -> str:
 
 
 def _outline(marker: str, size: float = 1, rise: float = 0) -> str:
+    """Return a marker as an SVG path, moved up by `rise` if it is made of strokes."""
     if marker in STROKES:
         ends = ([(a, b - rise), (c, d - rise)] for a, b, c, d in STROKES[marker])
         return "".join(_path((x * size, y * size) for x, y in pair) for pair in ends)
@@ -57,7 +62,10 @@ def _outline(marker: str, size: float = 1, rise: float = 0) -> str:
 
 
 def _key_shape(pen: Pen) -> str:
-    """One path for the line, its dashes and the marker, since a legend's symbol is one shape."""
+    """Return one SVG path for a legend entry's line, dashes and marker.
+
+    Vega-Lite draws a legend's symbol as a single shape.
+    """
     parts, at, half = [], -1.0, pen.width / 2 / KEY_HALF_LENGTH * (pen.width >= BROAD_WIDTH)
     for place, length in enumerate(cycle(pen.dash or [2 * KEY_HALF_LENGTH])):
         if at >= 1 or not pen.width:
@@ -73,6 +81,7 @@ def _key_shape(pen: Pen) -> str:
 
 
 def _faded(pen: Pen) -> str:
+    """Return the pen's colour with its opacity, in CSS."""
     red, green, blue = bytes.fromhex(pen.colour[1:])
     return pen.colour if pen.opacity == 1 else f"rgba({red},{green},{blue},{pen.opacity})"
 
@@ -82,6 +91,7 @@ def _fill(pen: Pen) -> str:
 
 
 def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
+    """Return the legend's number of columns: in a responsive chart, an expression of the width."""
     if not is_responsive:
         return legend_columns(keys, look, look.size[0])
     steps = (
@@ -92,7 +102,7 @@ def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
 
 
 def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -> alt.Chart:
-    """From a layer that draws nothing."""
+    """Return a layer that draws nothing, and only carries the legend."""
     labels, pens = [key.label for key in keys], [key.pen for key in keys]
     style: dict[str, Any] = {
         "title": None,
@@ -124,6 +134,7 @@ def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -
 
 
 def position(field: str, axis: Axis, is_across: bool) -> dict[str, Any]:
+    """Return the Vega-Lite encoding of a field along an axis, the horizontal one if `is_across`."""
     style: dict[str, Any] = {"tickCount": 7, "labelOverlap": True, "labelSeparation": 6 * is_across}
     if ticks := axis.ticks():
         label = f"{json.dumps([*ticks.values()], ensure_ascii=False)}"
@@ -136,6 +147,7 @@ def position(field: str, axis: Axis, is_across: bool) -> dict[str, Any]:
 
 
 def _hover(series: Series, sketch: Sketch) -> list[dict[str, str]]:
+    """Return the tooltip of each point of a series."""
     shown = series.data.drop(columns=list(DRAWN_COLUMNS[2:]), errors="ignore")
     shown = shown.rename(columns={"x": sketch.x.title, "y": sketch.y.title})
     return [
@@ -148,7 +160,7 @@ def _hover(series: Series, sketch: Sketch) -> list[dict[str, str]]:
 
 
 def _table(series: Sequence[Series], more: Callable[[Series], dict[str, Any]]) -> alt.Chart:
-    """Each point with its series' number, and `more` of its series."""
+    """Return a chart whose data has every point, with its series' number, colour and `more`."""
     rows = [
         {name: value for name, value in row.items() if value == value} | {"series": number} | own
         for number, one in enumerate(series)
@@ -159,10 +171,13 @@ def _table(series: Sequence[Series], more: Callable[[Series], dict[str, Any]]) -
 
 
 def _literal(field: str, kind: str = "nominal") -> Any:
+    """Return an encoding that takes a field's values as they are, with no scale or legend."""
     return {"field": field, "type": kind, "scale": None, "legend": None}
 
 
 def _marks(sketch: Sketch, zoom: float, link: Link | None) -> alt.Chart:
+    """Return the layer of all the markers, with their tooltips and links."""
+
     def style(series: Series) -> dict[str, Any]:
         pen, shape = series.pen, _outline(series.pen.marker or "")
         size, nudge = (2 * pen.radius * zoom) ** 2, series.nudge * zoom
@@ -194,7 +209,7 @@ def _marks(sketch: Sketch, zoom: float, link: Link | None) -> alt.Chart:
 
 
 def chart(sketch: Sketch, look: Look, is_responsive: bool = False, link: Link | None = None) -> Any:
-    """A fluid chart takes the width of its page."""
+    """Return the layered Altair chart. A responsive one takes the width of its page."""
     zoom, series = look.text_size / SCREEN_FONT_SIZE, sketch.series
     x, y, low = (
         position(field, axis, axis is sketch.x)
