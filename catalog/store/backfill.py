@@ -1,10 +1,16 @@
-"""Fill the columns that an older format lacked, where SQL cannot compute them."""
+"""Fill the columns and tables that an older format lacked, where SQL cannot compute them."""
 
+from collections import defaultdict
 from contextlib import suppress
 
 import duckdb
 
 from catalog.base.progress import report
+from catalog.measures import BY_SETTING
+from catalog.measures.error_rate.operating_point import CurvePoint
+from catalog.measures.error_rate.record import OPERATING_POINTS, operating_point_rows
+from catalog.measures.error_rate.setting import Setting
+from catalog.store import tables
 from catalog.store.packing import DAMAGE, unpack
 from catalog.theory.code_thresholds import erasure_threshold, gaussian_threshold
 
@@ -29,3 +35,23 @@ def add_thresholds(connection: duckdb.DuckDBPyConnection) -> None:
                 "bec_threshold = coalesce(bec_threshold, ?) WHERE id = ?",
                 [gaussian_threshold(code), erasure, row["id"]],
             )
+
+
+def add_operating_points(connection: duckdb.DuckDBPyConnection) -> None:
+    """Store the operating points of every counted curve, without reading any matrix.
+
+    A curve with damaged counts gets none, and is left for `verify` to name.
+    """
+    query = "SELECT code_id, list(fer) FROM _store.target GROUP BY code_id"
+    targets = dict(connection.execute(query).fetchall())
+    query = f"""SELECT code_id, {BY_SETTING}, list([point, fer, fer_low, fer_high])
+                FROM error_rates GROUP BY ALL HAVING count(*) > 1 ORDER BY ALL"""
+    curves = connection.execute(query).fetchall()
+    rows: dict[str, list[tables.Cells]] = defaultdict(list)
+    for done, (code_id, *setting, points) in enumerate(curves):
+        report("operating points of the stored curves", done, len(curves))
+        curve = [CurvePoint(*cells) for cells in points]
+        with suppress(ArithmeticError, TypeError, ValueError):
+            own = operating_point_rows(Setting(*setting), curve, targets.get(code_id, ()))
+            rows[code_id] += list(own)
+    tables.append(connection, OPERATING_POINTS, rows)

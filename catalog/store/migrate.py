@@ -10,7 +10,8 @@ from catalog.store.location import log_of
 from catalog.store.locks import name_another, quoted
 
 FOLDER = Path(__file__).with_name("migrations")
-WITH_THRESHOLDS = 3
+# The first formats to hold these. For an older catalog, `backfill` computes them.
+WITH_THRESHOLDS, WITH_OPERATING_POINTS = 3, 4
 
 
 def _steps() -> list[Path]:
@@ -38,11 +39,14 @@ def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
     connection.begin()
     for step in _steps()[version:]:
         connection.execute(step.read_text())
-    if 0 < version < WITH_THRESHOLDS:
-        # The kernels load only for an upgrade.
-        from catalog.store.backfill import add_thresholds
+    if version:
+        # NumPy and the kernels load only for an upgrade.
+        from catalog.store import backfill
 
-        add_thresholds(connection)
+        if version < WITH_THRESHOLDS:
+            backfill.add_thresholds(connection)
+        if version < WITH_OPERATING_POINTS:
+            backfill.add_operating_points(connection)
     connection.execute("UPDATE _store.format SET version = ?", [latest()])
     connection.commit()
 

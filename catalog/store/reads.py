@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from catalog.base.errors import StoreError
 from catalog.measures import MEASURES
 from catalog.specifications.citations import citation
-from catalog.store.connection import Connection
+from catalog.store.locks import Connection
 
 if TYPE_CHECKING:
     import pandas as pd

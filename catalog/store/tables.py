@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from catalog.measures.base import Table
-from catalog.store.connection import Connection
+from catalog.store.locks import Connection
 from catalog.store.reads import among
 
 Cells = tuple[Any, ...]

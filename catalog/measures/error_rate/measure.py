@@ -21,7 +21,7 @@ from catalog.measures.error_rate.replay import replays
 from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.error_rate.setting import POINTS_HELP, LinkOptions, Points, Setting
 from catalog.measures.error_rate.storing import StoredSampling
-from catalog.measures.error_rate.targets import Targets, TargetSearch
+from catalog.measures.error_rate.targets import TargetSearch
 from catalog.measures.jobs import Job
 from catalog.measures.traps.sets import Trap
 
@@ -32,7 +32,7 @@ DEFAULT_MAX_FRAMES = 10_000_000
 class ErrorRateMeasure(LinkOptions):
     """Count frame and bit errors on a channel."""
 
-    records = (ErrorRates, Targets)
+    records = (ErrorRates,)
 
     points: Points = Field((), description=POINTS_HELP)
     target_fer: float | None = Field(

@@ -1,13 +1,10 @@
-"""The FERs that a code's operating points were asked for, and the search for one."""
+"""The job that counts errors at points on both sides of a target FER."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Self
 
-from catalog.core.code import Code
-from catalog.measures.base import Allowance, Record, Rows, Subject, Table
+from catalog.measures.base import Allowance, Subject
 from catalog.measures.error_rate.bracketing import Bracketing, Tally, Wish
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.record import ErrorRates
@@ -15,31 +12,6 @@ from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.error_rate.setting import Setting
 from catalog.measures.error_rate.storing import StoredSampling
 from catalog.measures.jobs import Job, Status, Task
-
-TARGETS = Table("the target FERs", "target", "fer")
-
-
-@dataclass(frozen=True)
-class Targets(Record):
-    """The view `operating_points` has these beside the powers of ten."""
-
-    tables = (TARGETS,)
-
-    fers: frozenset[float] = frozenset()
-
-    @classmethod
-    def from_rows(cls, code: Code, rows: Rows) -> Self:
-        return cls(frozenset(fer for (fer,) in rows[TARGETS]))
-
-    def rows(self, code: Code) -> Rows:
-        return {TARGETS: [(fer,) for fer in sorted(self.fers)]}
-
-    def combined(self, newer: Self) -> Self:
-        return type(self)(self.fers | newer.fers)
-
-    def contradictions(self, code: Code) -> Iterator[str]:
-        if not all(0 < fer < 1 for fer in self.fers):
-            yield "a target FER is no probability"
 
 
 class TargetSearch(Job):
@@ -57,8 +29,8 @@ class TargetSearch(Job):
     def start(self) -> None:
         work = ("target", self.setting.as_key(), self.plan.target, self.plan.errors, self.seed)
         self.allowance = Allowance(self.subject, self.budget.seconds, *work)
-        if self.plan.target not in self.subject.known(Targets).fers:
-            self.subject.add(Targets(frozenset([self.plan.target])))
+        if self.plan.target not in self.subject.known(ErrorRates).targets:
+            self.subject.add(ErrorRates(targets=frozenset([self.plan.target])))
 
     def _curve(self) -> dict[float, Tally]:
         curve: dict[float, Tally] = defaultdict(lambda: Tally(0, 0))
