@@ -24,14 +24,14 @@ def put(key: str, value: Any, default: Any = None) -> None:
         st.query_params[key] = value
 
 
-def _bound(key: str, value: Any, default: Any) -> dict[str, Any]:
+def _binding(key: str, value: Any, default: Any) -> dict[str, Any]:
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(key, st.session_state[key], default)}
 
 
 def text(label: str, key: str, default: str = "", **more: Any) -> str:
-    bound = _bound(key, st.query_params.get(key, default), default)
-    return str(st.text_input(label, **bound, **more))
+    binding = _binding(key, st.query_params.get(key, default), default)
+    return str(st.text_input(label, **binding, **more))
 
 
 def number(label: str, key: str, default: Any = None, step: float = 1, **more: Any) -> Any:
@@ -40,11 +40,11 @@ def number(label: str, key: str, default: Any = None, step: float = 1, **more: A
         value = float(st.query_params[key])
     except (KeyError, ValueError):
         value = math.nan
-    is_fit = more.get("min_value", -1e15) <= value <= more.get("max_value", 1e15)
-    bound = _bound(key, type(step)(value) if is_fit else default, default)
+    is_in_range = more.get("min_value", -1e15) <= value <= more.get("max_value", 1e15)
+    binding = _binding(key, type(step)(value) if is_in_range else default, default)
     # Only a field that starts empty can be emptied.
     empty: dict[str, Any] = {"value": None, "placeholder": "any"} if default is None else {}
-    return st.number_input(label, step=step, **empty, **bound, **more)
+    return st.number_input(label, step=step, **empty, **binding, **more)
 
 
 def chosen(key: str, options: Sequence[Any], default: Any = None) -> Any:
@@ -63,8 +63,8 @@ def select(
     **more: Any,
 ) -> Any:
     usual = default if default in options else options[0]
-    bound = _bound(key, chosen(key, options, default), usual)
-    return widget(label, options, format_func=words, **bound, **more)
+    binding = _binding(key, chosen(key, options, default), usual)
+    return widget(label, options, format_func=words, **binding, **more)
 
 
 def several(
@@ -78,5 +78,5 @@ def several(
     """With none chosen, the default holds."""
     given = [one for one in dict.fromkeys(st.query_params.get_all(key)) if one in options]
     return list(
-        widget(label, options, **_bound(key, given or list(default), list(default)), **more)
+        widget(label, options, **_binding(key, given or list(default), list(default)), **more)
     )

@@ -8,7 +8,7 @@ from catalog.present.handover import base_of
 
 from .text import show_html_table
 
-MOST_CELLS = 6000
+MAX_SHOWN_CELLS = 6000
 
 
 def show_base_matrix(code: Code) -> bool:
@@ -18,7 +18,7 @@ def show_base_matrix(code: Code) -> bool:
     whole, size = base.code, base.code.circulant or 1
     shape = f"{whole.m // size} × {whole.n // size} blocks of {size}"
     st.markdown(f"**Base matrix**, {shape}")
-    if whole.m * whole.n > MOST_CELLS * size**2:
+    if whole.m * whole.n > MAX_SHOWN_CELLS * size**2:
         st.caption("It is too large to show; the .qc file has it.")
         return True
     rows = shift_matrix.base_matrix(whole, "a base matrix")

@@ -22,7 +22,7 @@ from .text import link_button, literal
 from .widgets import download, missing, section, show_figure, show_table
 
 
-def _standing(lower: int | None, upper: int | None) -> tuple[str, str]:
+def _bounded_value(lower: int | None, upper: int | None) -> tuple[str, str]:
     if upper is None:
         return (
             (f"≥ {lower}", "proved; no witness found")
@@ -35,7 +35,7 @@ def _standing(lower: int | None, upper: int | None) -> tuple[str, str]:
     return f"{lower} to {upper}", f"{lower} proved, {upper} found"
 
 
-def _headlines(row: Row) -> None:
+def _show_headlines(row: Row) -> None:
     error = row["inefficiency_stderr"]
     image = " (binary image)" * (row["q"] > 2)
     distances = {f"Distance{image}": "dmin"}
@@ -58,12 +58,12 @@ def _headlines(row: Row) -> None:
             "exact" + (f"; mean local {row['mean_local_girth']:.2f}" if row["girth"] else ""),
         ),
         **{
-            label: _standing(row[f"{column}_lower"], row[f"{column}_upper"])
+            label: _bounded_value(row[f"{column}_lower"], row[f"{column}_upper"])
             if row["k"]
             else ("none", "k is 0")
             for label, column in distances.items()
         },
-        "Smallest stopping set": _standing(row["stopping_lower"], row["stopping_upper"]),
+        "Smallest stopping set": _bounded_value(row["stopping_lower"], row["stopping_upper"]),
         "Inefficiency": (
             wording.number(row["inefficiency"]),
             "not measured" if error is None else f"estimated, ± {error:.4f}",
@@ -71,11 +71,11 @@ def _headlines(row: Row) -> None:
     }
     plain: dict[str, Any] = {"delta_color": "off", "delta_arrow": "off", "width": "content"}
     with st.container(horizontal=True, gap="medium"):
-        for label, (value, standing) in figures.items():
-            st.metric(label, value, standing, **plain)
+        for label, (value, evidence) in figures.items():
+            st.metric(label, value, evidence, **plain)
 
 
-def _bounds(row: Row) -> pd.DataFrame:
+def _bounds_table(row: Row) -> pd.DataFrame:
     def degree_range(side: str) -> str:
         degrees = [line["degree"] for line in row["degrees"] if line["side"] == side]
         return f"{min(degrees)} to {max(degrees)}"
@@ -104,7 +104,7 @@ def _bounds(row: Row) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Quantity", "Bound", "Method", "This code"])
 
 
-def _downloads(row: Row, code: Code) -> None:
+def _show_downloads(row: Row, code: Code) -> None:
     names = ["alist", "mtx", "npz", "mat"]
     if shift_matrix.can_hold(code):
         names += ["qc", "tex"] + ["m", "c"] * (not shift_matrix.has_sums(code))
@@ -122,7 +122,7 @@ def _downloads(row: Row, code: Code) -> None:
         st.caption(loss)
 
 
-def _picker(name: str) -> None:
+def _show_picker(name: str) -> None:
     names = source.labels() | {name: name}
     st.session_state["shown code"] = name
     st.selectbox(
@@ -139,7 +139,7 @@ def _picker(name: str) -> None:
 def show() -> None:
     (row,) = source.described([st.query_params.get("code") or next(iter(source.labels()))])
     code, one = source.matrix(row), [row]
-    _picker(row["name"])
+    _show_picker(row["name"])
     facts = [f"Family {literal(row['family'])}", f"id {literal(row['id'])}"]
     facts += [f"circulant size {row['circulant']}"] * bool(row["circulant"])
     facts += [
@@ -150,14 +150,14 @@ def show() -> None:
     st.caption(", ".join([*facts, *map(literal, row["citations"])]))
     if row["notes"]:
         st.text(row["notes"])
-    _headlines(row)
+    _show_headlines(row)
 
     section("Error rates")
     failure_panel.show(one, error_rate_panel(one))
 
     section("Matrix")
     show_base_matrix(code)
-    _downloads(row, code)
+    _show_downloads(row, code)
     if command := wording.rebuild_command(row):
         st.code(command, language=None, wrap_lines=True)
     if source.may_add():
@@ -206,4 +206,4 @@ def show() -> None:
             st.caption(f"{label[0].upper()}{label[1:]}: {literal(text)}")
 
     section("Bounds")
-    show_table(_bounds(row), "bounds")
+    show_table(_bounds_table(row), "bounds")

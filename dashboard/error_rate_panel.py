@@ -16,7 +16,7 @@ MEASURES = {"fer": "FER", "ber": "BER", "undetected": "Undetected"}
 NOTHING = "none"
 
 
-def _ticked(key: str, words: dict[str, str], usual: Sequence[str]) -> list[str]:
+def _checkboxes(key: str, words: dict[str, str], usual: Sequence[str]) -> list[str]:
     """Checkboxes, which unlike a list's chips can wrap a long label."""
     given = st.query_params.get_all(key)
     ticked = [one for one in words if one in given]
@@ -55,9 +55,11 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
             horizontal=True,
         )
         st.caption("Decoder settings")
-        settings = _ticked("setting", {label: words[label] for label in measured}, measured[:1])
+        settings = _checkboxes("setting", {label: words[label] for label in measured}, measured[:1])
         st.caption("Yardsticks")
-        yardsticks = _ticked("yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL)
+        yardsticks = _checkboxes(
+            "yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL
+        )
         if len({label.split()[0] for label in settings}) > 1:
             st.warning("One chart shows one channel: that of the first setting ticked.")
     with chart:

@@ -16,27 +16,27 @@ from .text import literal
 from .widgets import Missing, comparison_table, missing, section, show_figure, show_table
 
 
-def _no_floor(codes: Sequence[Row]) -> Missing:
+def _floor_command(codes: Sequence[Row]) -> Missing:
     """Past the waterfall, wherever that is."""
     point = math.ceil(max((code["awgn_threshold"] or 1) for code in codes) + 2.5)
     return missing("floor", codes, f"--points {point},{point + 1}")
 
 
-def _worst_set(code: Row, settings: Sequence[str]) -> None:
+def _show_worst_set(code: Row, settings: Sequence[str]) -> None:
     figure = subgraphs.worst_set_graph(
         code, source.matrix(code), settings, source.worst_set(code["id"])
     )
     show_figure(figure, "There is no set to draw yet, or it is too large.")
 
 
-def _of_one(code: Row, settings: Sequence[str], floors: Sequence[Row]) -> None:
+def _show_one_code(code: Row, settings: Sequence[str], floors: Sequence[Row]) -> None:
     if deepest := failures.deepest_floor(code, settings):
         st.markdown(failures.explanation(code, deepest))
     left, middle, right = st.columns(3, gap="medium")
     with left:
-        show_figure(traps.causes([code], settings), _no_floor([code]))
+        show_figure(traps.causes([code], settings), _floor_command([code]))
     with middle:
-        _worst_set(code, settings)
+        _show_worst_set(code, settings)
     with right:
         unsearched = missing("traps", [code], "--method impulse" * (code["q"] > 2))
         show_figure(
@@ -52,10 +52,10 @@ def _of_one(code: Row, settings: Sequence[str], floors: Sequence[Row]) -> None:
         )
 
 
-def _of_several(codes: Sequence[Row], settings: Sequence[str]) -> None:
+def _show_several_codes(codes: Sequence[Row], settings: Sequence[str]) -> None:
     figure = traps.causes(codes, settings)
     if figure is None:
-        show_figure(None, _no_floor(codes))
+        show_figure(None, _floor_command(codes))
         return
     comparison_table(codes, comparison.floor_lines(codes), "floors")
     left, right = st.columns([3, 2], gap="medium")
@@ -64,7 +64,7 @@ def _of_several(codes: Sequence[Row], settings: Sequence[str]) -> None:
     with right:
         names = [code["name"] for code in codes]
         place = st.selectbox("The worst set of", range(len(codes)), format_func=names.__getitem__)
-        _worst_set(codes[place], settings)
+        _show_worst_set(codes[place], settings)
 
 
 def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
@@ -82,9 +82,9 @@ def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
         for code in codes
     ]
     if len(codes) == 1:
-        _of_one(codes[0], settings, codes[0]["error_floors"])
+        _show_one_code(codes[0], settings, codes[0]["error_floors"])
     else:
-        _of_several(codes, settings)
+        _show_several_codes(codes, settings)
     in_doubt: dict[str, list[str]] = {doubt: [] for doubt in CAUTIONS}
     for code in codes:
         for floor in code["error_floors"]:

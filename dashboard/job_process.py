@@ -23,8 +23,8 @@ class _Reporter(Watcher):
         self._pipe, self._due = pipe, 0.0
         self._heading, self._share = "", 0.0
 
-    def send(self, **news: Any) -> None:
-        print(json.dumps(news), file=self._pipe, flush=True)
+    def send(self, **update: Any) -> None:
+        print(json.dumps(update), file=self._pipe, flush=True)
 
     def progress(self, label: str, done: float, total: float | None) -> None:
         if label.startswith("# "):

@@ -19,7 +19,7 @@ POLL_SECONDS = 1
 Commands = Sequence[Sequence[str]]
 
 
-class Job:
+class BackgroundJob:
     """`seconds` is the most that it should take, if that is known."""
 
     def __init__(self, title: str, commands: Commands, seconds: float | None) -> None:
@@ -40,10 +40,10 @@ class Job:
         with self._process:
             for line in self._process.stdout or ():
                 with suppress(ValueError):
-                    news = json.loads(line)
-                    self.label = news.get("label") or self.label
-                    self._share = news.get("share", self._share)
-                    self.printed += news.get("printed", "")
+                    update = json.loads(line)
+                    self.label = update.get("label") or self.label
+                    self._share = update.get("share", self._share)
+                    self.printed += update.get("printed", "")
             self._process.wait()
 
     @property
@@ -67,11 +67,11 @@ class Job:
 
 
 # By catalog, the latest. One runs at a time, since it takes all the cores.
-_latest: dict[str, Job] = {}
+_latest: dict[str, BackgroundJob] = {}
 _starting = threading.Lock()
 
 
-def latest() -> Job | None:
+def latest() -> BackgroundJob | None:
     return _latest.get(str(source.path()))
 
 
@@ -82,7 +82,7 @@ def is_busy() -> bool:
 def start(title: str, commands: Commands, seconds: float | None = None) -> None:
     with _starting:
         if source.may_add() and not is_busy():
-            _latest[str(source.path())] = Job(title, commands, seconds)
+            _latest[str(source.path())] = BackgroundJob(title, commands, seconds)
 
 
 def button(
@@ -105,7 +105,7 @@ def as_typed(words: Sequence[str]) -> str:
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _progress(job: Job) -> None:
+def _progress(job: BackgroundJob) -> None:
     if not job.is_running:
         st.rerun()
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
@@ -119,7 +119,7 @@ def _dismiss() -> None:
             _latest.pop(str(source.path()), None)
 
 
-def _outcome(job: Job) -> None:
+def _outcome(job: BackgroundJob) -> None:
     ending = "failed" if job.has_failed else "done"
     ending = "stopped; what was finished is kept" if job.was_stopped else ending
     with st.expander(f"{job.title}: {ending}", job.has_failed):

@@ -21,14 +21,14 @@ from .widgets import show_figure
 EXAMPLE = "0  0  0  0 -1  0\n0  1  3 -1  7 12\n..."
 
 
-def _options() -> dict[str, Any]:
+def _option_fields() -> dict[str, Any]:
     lifting = st.text_input("Circulant size, if the shifts come without it", width=320)
     with st.expander("Options for formats that need them"):
         values = fields(ReadOptions, [one for one in ReadOptions.model_fields if one != "lifting"])
     return values | ({"lifting": lifting} if lifting.strip() else {})
 
 
-def _understood(key: object, read: Callable[[], Reading]) -> Reading:
+def _read_and_show(key: object, read: Callable[[], Reading]) -> Reading:
     """Every change on the page runs this again, and a file may take long to read."""
     if st.session_state.get("read key") != key:
         st.session_state["read"], st.session_state["read key"] = read(), key
@@ -55,11 +55,11 @@ def _rebuildable(code: Code) -> Code:
 
 def uploaded() -> tuple[Reading, str] | None:
     """With the name that it would have."""
-    file, values = st.file_uploader("A parity-check matrix in any known format"), _options()
+    file, values = st.file_uploader("A parity-check matrix in any known format"), _option_fields()
     if file is None:
         return None
     options = ReadOptions.parse(values)
-    reading = _understood(
+    reading = _read_and_show(
         (file.file_id, options), lambda: formats.parse(file.getvalue(), file.name, options)
     )
     return reading, formats.default_name(Path(file.name))
@@ -71,7 +71,7 @@ def pasted() -> tuple[Reading, str] | None:
         placeholder=EXAMPLE,
         height=170,
     )
-    values = _options()
+    values = _option_fields()
     # Leaving a field sends it, so the button need only be somewhere to click.
     st.button("Read it")
     if not text.strip():
@@ -82,4 +82,4 @@ def pasted() -> tuple[Reading, str] | None:
         found = formats.parse(text.encode(), "pasted text", options)
         return Reading(_rebuildable(found.code), found.format, found.notes)
 
-    return _understood((text, options), read), source.free_name("pasted")
+    return _read_and_show((text, options), read), source.free_name("pasted")

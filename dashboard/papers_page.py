@@ -27,7 +27,7 @@ def _figure(part: papers.Section) -> Figure | None:
     return error_rates.error_rates(rows, [part.setting], part.chart, ["sphere packing"])
 
 
-def _built(part: papers.Section) -> None:
+def _show_section(part: papers.Section) -> None:
     section(part.title)
     if part.remark:
         st.markdown(part.remark)
@@ -60,7 +60,7 @@ def show() -> None:
     sections = [one for one in sections if one.paper == paper]
     unbuilt = [one for one in sections if all(line.ours == papers.NOT_BUILT for line in one.lines)]
     for one in (one for one in sections if one not in unbuilt):
-        _built(one)
+        _show_section(one)
     if len(unbuilt) == len(sections):
         text = "This paper's codes are not built yet. All four papers take under five minutes."
         next_step(text, ["build", "papers"], "Build the papers' codes")

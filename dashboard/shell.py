@@ -78,7 +78,7 @@ LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" width="132" height="28">
 
 
 @st.fragment(run_every=POLL_SECONDS)
-def _watch(seen: tuple[object, ...], waiting: bool) -> None:
+def _watch_catalog(seen: tuple[object, ...], waiting: bool) -> None:
     """A page with nothing to show reloads itself; one in use only offers to."""
     if source.stamp() != seen and (
         waiting or st.button("New results: refresh", icon=":material/refresh:")
@@ -94,7 +94,7 @@ def _query() -> dict[str, list[str]]:
     return {key: st.query_params.get_all(key) for key in st.query_params}
 
 
-def _return_to(title: str) -> None:
+def _restore_address(title: str) -> None:
     """The navigation drops a page's address, so coming back to it restores the last one."""
     state, query = st.session_state, st.query_params
     if state.get("page") != title and not query:
@@ -102,7 +102,7 @@ def _return_to(title: str) -> None:
     state["page"], state[f"address of {title}"] = title, _query()
 
 
-def _empty() -> None:
+def _show_empty_catalog() -> None:
     next_step(f"{literal(source.path().name)} is empty.", ["build"], "Build the starter catalog")
 
 
@@ -111,13 +111,13 @@ def guarded(title: str) -> Callable[[], None]:
     own = PAGES[title]
 
     def page() -> None:
-        _return_to(title)
+        _restore_address(title)
         st.title(own.heading, anchor=False)
         st.caption(own.purpose)
         seen, waiting, notices = source.stamp(), False, st.container()
         try:
             waiting = own.needs_codes and source.codes().empty
-            (_empty if waiting else own.show)()
+            (_show_empty_catalog if waiting else own.show)()
         except LockedError as error:
             st.warning(f"The catalog is busy: {literal(str(error))}")
             st.button("Try again")
@@ -126,7 +126,7 @@ def guarded(title: str) -> Callable[[], None]:
         with notices:
             jobs.show()
             if title != "Add":
-                _watch(seen, waiting)
+                _watch_catalog(seen, waiting)
 
     return page
 

@@ -53,7 +53,7 @@ ORDER BY weight DESC""",
 MAX_CHARTED = 2000
 
 
-def _frame(result: query.Result) -> pd.DataFrame:
+def _frame(result: query.QueryResult) -> pd.DataFrame:
     def plain(cell: object) -> object:
         if isinstance(cell, Decimal):
             return float(cell)
@@ -63,7 +63,7 @@ def _frame(result: query.Result) -> pd.DataFrame:
     return pd.DataFrame([list(map(plain, row)) for row in result.rows], columns=result.columns)
 
 
-def _chart(frame: pd.DataFrame) -> None:
+def _show_chart(frame: pd.DataFrame) -> None:
     numeric = list(frame.select_dtypes("number").columns)
     if not numeric or frame.empty:
         return
@@ -89,7 +89,7 @@ def _chart(frame: pd.DataFrame) -> None:
     )
 
 
-def _answer(answer: query.Result | str) -> None:
+def _show_answer(answer: query.QueryResult | str) -> None:
     if isinstance(answer, str):
         st.error("The query did not run.")
         st.code(answer, language=None, wrap_lines=True)
@@ -127,8 +127,8 @@ def show() -> None:
             st.session_state["answer"] = str(error)
         st.session_state["answered"] = sql
     with results:
-        _answer(answer := st.session_state["answer"])
+        _show_answer(answer := st.session_state["answer"])
     if not (isinstance(answer, str) or answer.plan):
-        _chart(_frame(answer))
+        _show_chart(_frame(answer))
     with st.expander("The views and their columns"):
         show_html_table([], ([view["view"], view["columns"]] for view in source.schema()))

@@ -47,11 +47,9 @@ def structure(code: Code) -> StructureResult:
     code = check_code(code, "structure")
     entry = entry_for(code, code.id)
     with scratch.holding([entry], []) as connection:
-        figures: dict[str, Any] = {
-            one: reads.view_frame(connection, one) for one in STRUCTURE_VIEWS
-        }
+        tables: dict[str, Any] = {one: reads.view_frame(connection, one) for one in STRUCTURE_VIEWS}
         (row,) = reads.describe(connection, [code.id])
-    return StructureResult(code, row, **entry.structure.summary(), **figures)
+    return StructureResult(code, row, **entry.structure.summary(), **tables)
 
 
 def sizes(code: Code) -> dict[str, Any]:
@@ -85,7 +83,7 @@ def _result(listing: Listing, options: Measure, entry: Entry, subject: Subject) 
         return options.result(Outcome(subject, next(iter(listing.views)), row, frame))
 
 
-def _together(results: list[Any]) -> Any:
+def _concatenated(results: list[Any]) -> Any:
     """Tables become one."""
     import pandas as pd
 
@@ -115,6 +113,6 @@ def function_for(listing: Listing) -> Callable[..., Any]:
         with workers_for(**where) as workers:
             measure(subjects, parsed, workers)
         results = [_result(listing, parsed, *two) for two in zip(entries, subjects, strict=True)]
-        return _together(results) if is_list else results[0]
+        return _concatenated(results) if is_list else results[0]
 
     return documented(shown(run), listing.function, model, "Nothing is stored.")

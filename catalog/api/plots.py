@@ -27,9 +27,9 @@ from catalog.present.ranking_columns import RankingColumns
 from catalog.runs.naming import standard_code
 from catalog.store import curves
 from catalog.store.lookup import is_standard
-from catalog.store.reads import Row, blank
+from catalog.store.reads import Row, blank_description
 
-OF_MEASUREMENTS = ("fer", "ber", "undetected", "causes", "weights", "erasures", "traps")
+CHARTS_OF_MEASUREMENTS = ("fer", "ber", "undetected", "causes", "weights", "erasures", "traps")
 # The views that a DataFrame can be, each with the columns that the charts need of it.
 COLUMNS = {
     "error_rates": f"point {SETTING} frames frame_errors undetected_errors ber ber_low ber_high",
@@ -38,7 +38,7 @@ COLUMNS = {
     "trapping_counts": "kind a b count complete",
 }
 # What the first release's error rates lack.
-ADDED: dict[str, Any] = dict.fromkeys(
+LATER_COLUMNS: dict[str, Any] = dict.fromkeys(
     [
         "clip",
         "osd_order",
@@ -50,7 +50,7 @@ ADDED: dict[str, Any] = dict.fromkeys(
         "step",
     ]
 )
-ADDED |= {"modulation": "bpsk", "counted": "code"}
+LATER_COLUMNS |= {"modulation": "bpsk", "counted": "code"}
 
 
 def _labelled(given: Any, name: str | None = None) -> Iterator[tuple[str | None, Any]]:
@@ -64,7 +64,7 @@ def _labelled(given: Any, name: str | None = None) -> Iterator[tuple[str | None,
         yield name, given
 
 
-class _Gathered:
+class _GatheredResults:
     """The results of each code put together, as a catalog would describe it."""
 
     def __init__(self) -> None:
@@ -74,7 +74,7 @@ class _Gathered:
         self.sets: dict[str, list[Row]] = defaultdict(list)
 
     def row(self, code_id: str, name: str | None) -> Row:
-        row = self.rows.setdefault(code_id, blank(code_id, len(self.rows)))
+        row = self.rows.setdefault(code_id, blank_description(code_id, len(self.rows)))
         row["name"] = name or row["name"]
         return row
 
@@ -107,7 +107,9 @@ class _Gathered:
         if "source" in frame and set(curves.COLUMNS) <= set(frame):
             self.add_quotes(name, frame)
             return
-        frame = frame.assign(**{key: ADDED[key] for key in ADDED if key not in frame})
+        frame = frame.assign(
+            **{key: LATER_COLUMNS[key] for key in LATER_COLUMNS if key not in frame}
+        )
         lacking = {
             view: [one for one in ["code_id", *columns.split()] if one not in frame]
             for view, columns in COLUMNS.items()
@@ -186,10 +188,10 @@ def _plot(chart: str, *results: Any, **options: Any) -> Any:
     names to show. Those of one code are drawn together.
     """
     by_name.check_chart(chart)
-    gathered, parsed = _Gathered(), ChartOptions.parse(options)
+    gathered, parsed = _GatheredResults(), ChartOptions.parse(options)
     for name, item in _labelled(results):
         gathered.add(name, item)
-    for code_id, row in gathered.rows.items() if chart not in OF_MEASUREMENTS else ():
+    for code_id, row in gathered.rows.items() if chart not in CHARTS_OF_MEASUREMENTS else ():
         if code_id not in gathered.matrices:
             raise InputError(
                 f"the chart {chart} needs the Code itself, not only a table of its results"

@@ -21,10 +21,10 @@ def degrees(request: DegreeRequest, output: TableOrJson = Format.table) -> None:
         print(as_json({"degrees": best.polynomial, **vars(best), "ebn0": ebn0, "capacity": limit}))
         return
     shares = (f"{degree}:{share:g}" for degree, share in best.check_degrees.items())
-    figures = f"{best.threshold:.4f}", f"{limit:.4f}"
+    values = f"{best.threshold:.4f}", f"{limit:.4f}"
     if ebn0 is not None:
-        figures = f"{ebn0:.3f} dB (sigma {best.threshold:.4f})", f"{limit:.3f} dB"
+        values = f"{ebn0:.3f} dB (sigma {best.threshold:.4f})", f"{limit:.3f} dB"
     print_facts(
         {"symbol degrees": best.polynomial, "check degrees": "  ".join(shares)}
-        | dict(zip(("threshold", "capacity"), figures, strict=True))
+        | dict(zip(("threshold", "capacity"), values, strict=True))
     )

@@ -28,7 +28,7 @@ from catalog.store.writes import name_taken
 
 app = new_app()
 STANDARD_INPUT = Path("-")
-WRITTEN = "The format, if not that of the extension: " + ", ".join(formats.WRITERS) + "."
+FORMAT_HELP = "The format, if not that of the extension: " + ", ".join(formats.WRITERS) + "."
 
 
 @app.command("import")
@@ -94,7 +94,7 @@ def _save(code: Code, file: Path, format_name: str, generator: bool = False) -> 
 def export(
     code: CodeName,
     file: Annotated[Path, typer.Argument(help="Where to write the matrix.")],
-    format_name: Annotated[str | None, typer.Option("--format", help=WRITTEN)] = None,
+    format_name: Annotated[str | None, typer.Option("--format", help=FORMAT_HELP)] = None,
     generator: Annotated[
         bool, typer.Option("--generator", help="Write the generator matrix, not H.")
     ] = False,
@@ -114,7 +114,7 @@ def convert(
     options: ReadOptions,
     source: Annotated[Path, typer.Argument(help="The file to read; - is standard input.")],
     target: Annotated[Path, typer.Argument(help="The file to write.")],
-    to: Annotated[str | None, typer.Option(help=WRITTEN)] = None,
+    to: Annotated[str | None, typer.Option(help=FORMAT_HELP)] = None,
 ) -> None:
     """Convert a matrix between formats, without a catalog."""
     format_name = formats.writer_named(target, to)

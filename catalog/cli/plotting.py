@@ -22,7 +22,7 @@ app = new_app()
 Chart = StrEnum("Chart", {name: name for name in CHARTS})  # type: ignore[misc]
 
 
-def _pairs(labels: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+def _labels_by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, str]:
     """A name may itself hold the sign."""
     pairs = {}
     for label in labels:
@@ -70,7 +70,11 @@ def plot(
 ) -> None:
     """Write a chart as SVG, PNG, PDF or pgfplots source, or its data as CSV."""
     path, format = database(db), output.suffix.lower().removeprefix(".")
-    lists = {"setting": setting, "yardstick": yardstick, "labels": _pairs(label or [], codes or [])}
+    lists = {
+        "setting": setting,
+        "yardstick": yardstick,
+        "labels": _labels_by_name(label or [], codes or []),
+    }
     try:
         options = ChartOptions.parse(options.model_dump() | lists | {"yardsticks": yardsticks})
         with showing_messages():

@@ -11,9 +11,9 @@ from rich.cells import cell_len
 from catalog.base.phrasing import printable
 from catalog.present.wording import MISSING
 
-GAP = "  "
+SEPARATOR = "  "
 # A column is wrapped no narrower than this; the table is split instead.
-NARROWEST = 16
+MIN_COLUMN_WIDTH = 16
 
 
 class Unbroken(str):
@@ -40,35 +40,35 @@ def _text(cell: object) -> str:
     return Unbroken(text) if isinstance(cell, Unbroken) else text
 
 
-def _natural(column: Sequence[str]) -> int:
+def _natural_width(column: Sequence[str]) -> int:
     return max((cell_len(cell) for cell in column if not isinstance(cell, Unbroken)), default=0)
 
 
-def _least(column: Sequence[str]) -> int:
+def _minimum_width(column: Sequence[str]) -> int:
     words = [word for cell in column if not isinstance(cell, Unbroken) for word in cell.split()]
-    return max(_natural(words), min(_natural(column), NARROWEST))
+    return max(_natural_width(words), min(_natural_width(column), MIN_COLUMN_WIDTH))
 
 
-def _span(sizes: Iterable[int]) -> int:
-    return sum(size + len(GAP) for size in sizes) - len(GAP)
+def _table_width(sizes: Iterable[int]) -> int:
+    return sum(size + len(SEPARATOR) for size in sizes) - len(SEPARATOR)
 
 
-def _sizes(columns: Sequence[Sequence[str]], limit: int) -> list[int]:
+def _column_widths(columns: Sequence[Sequence[str]], limit: int) -> list[int]:
     """The widest column gives way first."""
-    sizes, least = list(map(_natural, columns)), list(map(_least, columns))
+    sizes, least = list(map(_natural_width, columns)), list(map(_minimum_width, columns))
     sizes = [min(size, max(limit, low)) for size, low in zip(sizes, least, strict=True)]
-    while _span(sizes) > limit and sizes != least:
+    while _table_width(sizes) > limit and sizes != least:
         widest = max(range(len(sizes)), key=lambda at: sizes[at] * (sizes[at] > least[at]))
         sizes[widest] -= 1
     return sizes
 
 
-def _parts(columns: list[Sequence[str]], limit: int) -> Iterator[list[Sequence[str]]]:
+def _split_columns(columns: list[Sequence[str]], limit: int) -> Iterator[list[Sequence[str]]]:
     """As many columns as fit, each time after the first one."""
     first, *others = columns
     part = [first]
     for column in others:
-        if len(part) > 1 and _span(map(_least, [*part, column])) > limit:
+        if len(part) > 1 and _table_width(map(_minimum_width, [*part, column])) > limit:
             yield part
             part = [first]
         part.append(column)
@@ -76,15 +76,15 @@ def _parts(columns: list[Sequence[str]], limit: int) -> Iterator[list[Sequence[s
 
 
 def _lines(columns: Sequence[Sequence[str]], limit: int, has_heading: bool) -> Iterator[str]:
-    sizes = _sizes(columns, limit)
+    sizes = _column_widths(columns, limit)
     for number, row in enumerate(zip(*columns, strict=True)):
         for line in zip_longest(*map(wrapped, row, sizes), fillvalue=""):
             padded = (
                 cell + " " * (size - cell_len(cell)) for cell, size in zip(line, sizes, strict=True)
             )
-            yield GAP.join(padded).rstrip()
+            yield SEPARATOR.join(padded).rstrip()
         if has_heading and not number:
-            yield GAP.join("-" * size for size in sizes)
+            yield SEPARATOR.join("-" * size for size in sizes)
 
 
 def laid_out(
@@ -95,10 +95,10 @@ def laid_out(
     columns: list[Sequence[str]] = list(zip(*cells, strict=True))
     left_out, lines = [], list[str]()
     for name in optional:
-        if name in heading and _span(map(_natural, columns)) > limit:
+        if name in heading and _table_width(map(_natural_width, columns)) > limit:
             columns = [column for column in columns if column[0] != name]
             left_out.append(name)
-    is_wide = _span(map(_natural, columns)) > limit
-    for part in _parts(columns, limit) if is_wide else [columns] * bool(columns):
+    is_wide = _table_width(map(_natural_width, columns)) > limit
+    for part in _split_columns(columns, limit) if is_wide else [columns] * bool(columns):
         lines += [*[""] * bool(lines), *_lines(part, limit, bool(heading))]
     return lines, left_out

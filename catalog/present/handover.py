@@ -19,17 +19,17 @@ from catalog.specifications.index import standards
 from catalog.specifications.matrices import standard
 
 
-class Base(NamedTuple):
+class QuasiCyclicSource(NamedTuple):
     """A code whose shifts can be written. `remark` says how it differs from the one asked for."""
 
     code: Code
     remark: str = ""
 
 
-def base_of(code: Code) -> Base | None:
+def base_of(code: Code) -> QuasiCyclicSource | None:
     """Rate matching cuts through blocks, so there the base matrix is that of the whole code."""
     if shift_matrix.can_hold(code):
-        return Base(code)
+        return QuasiCyclicSource(code)
     if code.family == Nr.family:
         whole = Nr.parse(code.parameters).mother()
     elif code.family == DERIVED and code.parameters["source"] in standards():
@@ -37,7 +37,7 @@ def base_of(code: Code) -> Base | None:
     else:
         return None
     remark = f"It is that of {whole.parameters['code']}, before rate matching."
-    return Base(whole, remark) if shift_matrix.can_hold(whole) else None
+    return QuasiCyclicSource(whole, remark) if shift_matrix.can_hold(whole) else None
 
 
 def _files(code: Code, row: Row, ranking: Sequence[Row]) -> dict[str, tuple[str, bytes]]:

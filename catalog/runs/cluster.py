@@ -27,7 +27,7 @@ CLOSE_SECONDS = 3
 WATCH_SECONDS = 1
 
 
-def _within(seconds: float, call: Callable[[], Result]) -> Result:
+def _call_with_timeout(seconds: float, call: Callable[[], Result]) -> Result:
     """Raises TimeoutError, and leaves the call to a thread that cannot hold up the exit."""
     outcome: Future[Result] = Future()
 
@@ -41,7 +41,7 @@ def _within(seconds: float, call: Callable[[], Result]) -> Result:
     return outcome.result(seconds)
 
 
-def _runner(expected: str) -> Callable[..., tuple[str | None, Any]]:
+def _task_runner(expected: str) -> Callable[..., tuple[str | None, Any]]:
     """A local function travels as code, so it runs where this package is missing."""
 
     def run_task(pickled: bytes | None = None) -> tuple[str | None, Any]:
@@ -69,7 +69,7 @@ async def _fetch(remote: Any, future: Future[Any]) -> None:
             future.set_result(result)
 
 
-def _unfit(worker: str, problem: str) -> ClusterError:
+def _installation_error(worker: str, problem: str) -> ClusterError:
     return ClusterError(f"{worker} {problem}; install the same on every worker, and restart them")
 
 
@@ -79,19 +79,19 @@ class Cluster(Workers):
 
     def __init__(self, client: Client, address: str, count: int) -> None:
         super().__init__(count)
-        self._client, self._address, self._run = client, address, _runner(build_name())
+        self._client, self._address, self._run = client, address, _task_runner(build_name())
         self._answered = self._worker_seen = time.monotonic()
         self.closed = threading.Event()
 
     def check_versions(self) -> None:
         try:
-            answers = _within(SILENT_SECONDS, lambda: self._client.run(self._run))
+            answers = _call_with_timeout(SILENT_SECONDS, lambda: self._client.run(self._run))
         except Exception as error:
             cause = str(error) or f"no answer in {SILENT_SECONDS} s"
             raise ClusterError(f"cannot check the workers of {self._address}: {cause}") from None
         for worker, (problem, _) in answers.items():
             if problem:
-                raise _unfit(f"the worker {worker}", problem)
+                raise _installation_error(f"the worker {worker}", problem)
         self._answered = self._worker_seen = time.monotonic()
 
     def watch(self) -> None:
@@ -106,7 +106,7 @@ class Cluster(Workers):
                 if beats - earlier:
                     self._worker_seen = self._answered
 
-    def _lost(self) -> ClusterError:
+    def _lost_scheduler_error(self) -> ClusterError:
         return ClusterError(f"lost the Dask scheduler at {self._address}; finished work is kept")
 
     def submit(self, task: Callable[[], Result], batch: Batch) -> Future[Any]:
@@ -117,7 +117,7 @@ class Cluster(Workers):
         except Exception:
             if self._client.status == "running":
                 raise
-            raise self._lost() from None
+            raise self._lost_scheduler_error() from None
         # Dask's own executor would wait for the scheduler to confirm each cancellation.
         future: Future[Any] = Future()
         future.add_done_callback(lambda _: remote.release())
@@ -128,7 +128,7 @@ class Cluster(Workers):
         if done := super().wait(futures):
             self._answered = self._worker_seen = time.monotonic()
         elif self._client.status != "running" or time.monotonic() - self._answered > SILENT_SECONDS:
-            raise self._lost()
+            raise self._lost_scheduler_error()
         elif self._answered - self._worker_seen > SILENT_SECONDS:
             raise ClusterError(
                 f"{self._address} has had no live worker for {SILENT_SECONDS} s; finished work is "
@@ -144,9 +144,9 @@ class Cluster(Workers):
                 "a task killed every worker that tried it, most likely for lack of memory"
             ) from None
         except (CancelledError, asyncio.CancelledError, OSError):
-            raise self._lost() from None
+            raise self._lost_scheduler_error() from None
         if problem:
-            raise _unfit(f"a worker that joined {self._address}", problem)
+            raise _installation_error(f"a worker that joined {self._address}", problem)
         return result
 
 
@@ -167,7 +167,7 @@ def _quiet_logs() -> Iterator[None]:
 @contextmanager
 def _client_of(address: str) -> Iterator[Client]:
     try:
-        client = _within(
+        client = _call_with_timeout(
             2 * CONNECT_SECONDS,
             lambda: Client(address, timeout=CONNECT_SECONDS, set_as_default=False),
         )
@@ -179,7 +179,7 @@ def _client_of(address: str) -> Iterator[Client]:
         yield client
     finally:
         with suppress(Exception):
-            _within(2 * CLOSE_SECONDS, lambda: client.close(timeout=CLOSE_SECONDS))
+            _call_with_timeout(2 * CLOSE_SECONDS, lambda: client.close(timeout=CLOSE_SECONDS))
 
 
 @contextmanager
@@ -191,7 +191,7 @@ def connected(address: str, jobs: int | None) -> Iterator[Workers]:
             return sum(client.nthreads().values())
 
         try:
-            count = _within(2 * CONNECT_SECONDS, count_threads)
+            count = _call_with_timeout(2 * CONNECT_SECONDS, count_threads)
         except OSError:
             count = 0
         if not count:

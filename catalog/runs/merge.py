@@ -8,7 +8,7 @@ from catalog.base.errors import StoreError
 from catalog.base.names import check_name
 from catalog.base.phrasing import either, named
 from catalog.base.progress import report
-from catalog.runs.verify import check, survey, whole_dossiers
+from catalog.runs.verify import check_codes, ids_and_orphans, read_in_full
 from catalog.runs.workers import Workers
 from catalog.store import curves, reads, writes
 from catalog.store.connection import Connection, check_usable, reading, writing
@@ -19,7 +19,7 @@ CLASHES_LISTED = 10
 
 
 @dataclass
-class Merged:
+class MergeSummary:
     """`renamed` maps the other's names to those that they got; `clashes` were left out."""
 
     codes: int = 0
@@ -39,7 +39,7 @@ class Merged:
             )
 
 
-def _joined(ours: str | None, theirs: str | None) -> str | None:
+def _merged_notes(ours: str | None, theirs: str | None) -> str | None:
     """Ours, then those of their lines that ours lack."""
     if not ours or not theirs:
         return ours or theirs
@@ -47,7 +47,7 @@ def _joined(ours: str | None, theirs: str | None) -> str | None:
 
 
 def _named_entries(
-    connection: Connection, theirs: list[StoredCode], prefix: str, merged: Merged
+    connection: Connection, theirs: list[StoredCode], prefix: str, merged: MergeSummary
 ) -> Iterator[Entry]:
     entries = [entry for stored_code in theirs for entry in stored_code.entries()]
     names = [entry.name for entry in entries]
@@ -62,7 +62,7 @@ def _named_entries(
                 merged.clashes.append(entry.name)
                 continue
             merged.renamed[entry.name] = check_name(name, "prefix")
-        notes = _joined(ours.get(name, {}).get("notes"), entry.notes)
+        notes = _merged_notes(ours.get(name, {}).get("notes"), entry.notes)
         yield replace(entry, name=name, notes=notes)
 
 
@@ -80,7 +80,7 @@ def _add_results(connection: Connection, theirs: list[StoredCode]) -> None:
 
 
 def _add_curves(
-    connection: Connection, theirs: dict[str, list[reads.Row]], prefix: str, merged: Merged
+    connection: Connection, theirs: dict[str, list[reads.Row]], prefix: str, merged: MergeSummary
 ) -> None:
     for name, rows in theirs.items():
         free = next(
@@ -95,12 +95,12 @@ def _add_curves(
         curves.add(connection, free, min(owners, default=None), rows)
 
 
-def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> Merged:
+def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> MergeSummary:
     """In one transaction, and only if `other` passes `verify`. That file is never changed."""
-    ids, faults = survey(other, upgrade=False)
+    ids, faults = ids_and_orphans(other, upgrade=False)
     check_usable(path)
-    theirs = list(whole_dossiers(other, ids, upgrade=False))
-    faults += check(theirs, len(theirs), workers)
+    theirs = list(read_in_full(other, ids, upgrade=False))
+    faults += check_codes(theirs, len(theirs), workers)
     if faults:
         remedy = either(f"`catalog verify --db {other}`", "its verify method")
         raise StoreError(
@@ -108,7 +108,7 @@ def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> Merged
             f"fault(s), which {remedy} lists"
         )
     with reading(other, upgrade=False) as connection:
-        merged, quoted = Merged(), curves.by_name(connection)
+        merged, quoted = MergeSummary(), curves.by_name(connection)
     with writing(path) as connection:
         before = reads.stored_ids(connection, ids)
         writes.add_entries(connection, list(_named_entries(connection, theirs, prefix, merged)))

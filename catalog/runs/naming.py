@@ -90,11 +90,11 @@ def describe(path: Path, named: Sequence[Named]) -> list[reads.Row]:
     if path.exists():
         with reading(path) as connection:
             rows = {row["id"]: row for row in reads.describe(connection, ids)}
-    if loose := [one for one in named if one.standard and one.match.id not in rows]:
+    if unstored := [one for one in named if one.standard and one.match.id not in rows]:
         from catalog.runs.entries import entry_for
         from catalog.store import scratch
 
-        entries = [entry_for(code_for(path, one), one.match.name) for one in loose]
+        entries = [entry_for(code_for(path, one), one.match.name) for one in unstored]
         with scratch.holding(entries, []) as connection:
             rows |= {row["id"]: row for row in reads.describe(connection, ids)}
     for code_id in set(ids) - rows.keys():
@@ -120,7 +120,9 @@ def with_curves(
     rows = lookup.as_typed(describe(path, named), [one.match for one in named])
     taken = max((row["colour"] for row in rows), default=-1)
     for colour, name in enumerate(sorted(quoted), taken + 1):
-        rows.append(reads.blank(name, colour) | {"name": name, "quoted_curves": quoted[name]})
+        rows.append(
+            reads.blank_description(name, colour) | {"name": name, "quoted_curves": quoted[name]}
+        )
     return named, rows
 
 

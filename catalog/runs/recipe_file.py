@@ -61,7 +61,7 @@ class RecipeFile:
         except (InputError, ValueError, RecursionError) as error:
             raise InputError(f"{path}: {error}") from None
 
-    def _sections(self, code: int | None, measure: bool) -> list[int]:
+    def _section_lines(self, code: int | None, measure: bool) -> list[int]:
         """The lines, from 0, of the nth [[code]] or of the top level: its own, or its measures'."""
         numbers, seen, owner, in_measure = [], -1, None, False
         for number, line in enumerate(self.lines):
@@ -78,7 +78,9 @@ class RecipeFile:
 
     def line_of(self, code: int | None, *keys: str) -> int:
         """The line of the last of these nested keys that can be found."""
-        numbers = self._sections(code, keys[:1] == ("measure",)) or list(range(len(self.lines)))
+        numbers = self._section_lines(code, keys[:1] == ("measure",)) or list(
+            range(len(self.lines))
+        )
         found = numbers[0]
         for key in keys:
             name = re.escape(key).replace("_", "[-_]")

@@ -29,25 +29,25 @@ def _run_measures(subject: Subject, measures: list[Measure], cores: int, seconds
 
 
 @dataclass
-class _News(Watcher):
+class _TurnResult(Watcher):
     records: list[Record] = field(default_factory=list)
     memo: dict[str, float] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
-    is_all: bool = False
+    is_complete: bool = False
 
     def message(self, text: str) -> None:
         self.messages.append(text)
 
 
-def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _News:
-    news, before = _News(), dict(subject.records)
-    with watched_by(news):
-        news.is_all = _run_measures(subject, measures, cores, TURN_SECONDS)
+def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _TurnResult:
+    result, before = _TurnResult(), dict(subject.records)
+    with watched_by(result):
+        result.is_complete = _run_measures(subject, measures, cores, TURN_SECONDS)
     # In the order of `kinds`, so that no commit has a simulation's counts without its words.
     after = (subject.records.get(kind) for kind in kinds())
-    news.records = [one for one in after if one and one is not before.get(type(one))]
-    news.memo = subject.memo
-    return news
+    result.records = [one for one in after if one and one is not before.get(type(one))]
+    result.memo = subject.memo
+    return result
 
 
 class Turn(Job):
@@ -57,11 +57,11 @@ class Turn(Job):
         self, subject: Subject, measures: list[Measure], rest: Callable[[], Iterable[Job]]
     ) -> None:
         self.subject, self.measures, self.rest = subject, measures, rest
-        self.is_all = False
+        self.is_complete = False
 
     def start(self) -> None:
         # With no time at all, this only finds out whether there is work.
-        self.finished = self.is_all = _run_measures(self.subject, self.measures, self.cores, 0)
+        self.finished = self.is_complete = _run_measures(self.subject, self.measures, self.cores, 0)
 
     def next_task(self, spare: bool) -> Task | None:
         if self.running:
@@ -72,15 +72,15 @@ class Turn(Job):
         copy.memo = dict(subject.memo)
         return Task(partial(_take_turn, copy, self.measures, self.cores), self.accept)
 
-    def accept(self, news: _News) -> None:
-        for record in news.records:
+    def accept(self, result: _TurnResult) -> None:
+        for record in result.records:
             self.subject.add(record)
-        for key, spent in news.memo.items():
+        for key, spent in result.memo.items():
             if spent != self.subject.memo.get(key):
                 self.subject.remember(key, spent)
-        for text in news.messages:
+        for text in result.messages:
             say(text)
-        self.finished, self.is_all = True, news.is_all
+        self.finished, self.is_complete = True, result.is_complete
 
     def sequel(self) -> Iterable[Job]:
-        return () if self.is_all else self.rest()
+        return () if self.is_complete else self.rest()

@@ -33,7 +33,7 @@ TOLERANCES = {"bec_threshold": 2e-6, "awgn_threshold": 2e-3}
 # A rate-matched code's BEC threshold has four places, not six.
 RATE_MATCHED_TOLERANCES = TOLERANCES | {"bec_threshold": 2e-4}
 # What damaged rows can make a record raise.
-DAMAGE = (CatalogError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError)
+DAMAGE_ERRORS = (CatalogError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError)
 
 
 class VerifyOptions(Options):
@@ -90,7 +90,9 @@ def _origin_faults(stored_code: StoredCode) -> Iterator[str]:
             yield f"its {family} parameters do not rebuild: {error}"
 
 
-def _bound_faults(stored_code: StoredCode, shape: Structure, proved: list[Bound]) -> Iterator[str]:
+def _bound_faults(
+    stored_code: StoredCode, recomputed: Structure, proved: list[Bound]
+) -> Iterator[str]:
     """A construction's bounds may outlive the name that brought them, so they are held against the
     code's own figures. None of them says more about the distance than the girth does."""
     code, stored = stored_code.code, stored_code.bounds
@@ -103,9 +105,9 @@ def _bound_faults(stored_code: StoredCode, shape: Structure, proved: list[Bound]
         yield "a bound is stored twice"
     exact: dict[str, Iterable[float]] = {
         "rate": [code.k / code.n],
-        "girth": [shape.girth or math.inf],
-        "symbol_degree": shape.symbol_degrees,
-        "check_degree": shape.check_degrees,
+        "girth": [recomputed.girth or math.inf],
+        "symbol_degree": recomputed.symbol_degrees,
+        "check_degree": recomputed.check_degrees,
     }
     for bound in stored:
         sign, about = 1 if bound.side == "lower" else -1, (bound.quantity, bound.side)
@@ -116,7 +118,7 @@ def _bound_faults(stored_code: StoredCode, shape: Structure, proved: list[Bound]
             holds = any(sign * bound.value <= sign * value for value in values)
         if not holds:
             yield f"nothing supports {bound.value:g} as its {bound.side} bound on {bound.quantity}"
-    best = bound_summary(stored, shape.girth is not None)
+    best = bound_summary(stored, recomputed.girth is not None)
     for quantity in ("dmin", "stopping"):
         if (best[f"{quantity}_lower"] or 0) > (best[f"{quantity}_upper"] or math.inf):
             yield f"its bounds on {quantity} are out of order"
@@ -137,11 +139,11 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
     if faults := list(_matrix_faults(row, code)):
         yield from faults
         return
-    shape, subject = structure(code), Subject(code)
+    recomputed, subject = structure(code), Subject(code)
     faults += _origin_faults(stored_code)
-    faults += _row_faults(stored_code.rows, shape.rows())
-    faults += _column_faults(row, shape.summary())
-    proved = list(shape.bounds)
+    faults += _row_faults(stored_code.rows, recomputed.rows())
+    faults += _column_faults(row, recomputed.summary())
+    proved = list(recomputed.bounds)
     for kind in kinds():
         subject.add(record := stored_code.record(kind))
         proved += record.bounds()
@@ -150,7 +152,7 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
             *_column_faults(row, record.summary(code)),
             *record.faults(code),
         ]
-    faults += _bound_faults(stored_code, shape, proved)
+    faults += _bound_faults(stored_code, recomputed, proved)
     yield from faults
     # The kernels trust their arguments, so only what has passed is replayed.
     for listing in MEASURES.values() if replay_seconds and not faults else ():
@@ -160,26 +162,26 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
 def faults_of(stored_code: StoredCode, replay_seconds: float = 0) -> list[str]:
     try:
         faults = list(_faults(stored_code, replay_seconds))
-    except DAMAGE as error:
+    except DAMAGE_ERRORS as error:
         faults = [str(error) if isinstance(error, CatalogError) else f"it is damaged ({error!r})"]
     return [f"{stored_code.row['name']}: {fault}" for fault in faults]
 
 
-def survey(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
+def ids_and_orphans(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
     """The codes' ids, and what is wrong outside of any code."""
     with reading(path, upgrade=upgrade) as connection:
-        ids, strays = reads.all_ids(connection), tables.strays(connection)
-    return ids, [f"the table {table} has rows of {key}, which is no code" for table, key in strays]
+        ids, orphans = reads.all_ids(connection), tables.orphans(connection)
+    return ids, [f"the table {table} has rows of {key}, which is no code" for table, key in orphans]
 
 
-def whole_dossiers(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[StoredCode]:
+def read_in_full(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[StoredCode]:
     for first in range(0, len(ids), CODES_PER_READ):
         with reading(path, upgrade=upgrade) as connection:
             batch = stored_codes(connection, ids[first : first + CODES_PER_READ], all_tables())
         yield from batch
 
 
-def check(
+def check_codes(
     codes: Iterable[StoredCode], count: int, workers: Workers, replay: float = 0
 ) -> list[str]:
     faults: list[str] = []
@@ -194,5 +196,5 @@ def check(
 def verify(path: Path, workers: Workers, options: VerifyOptions) -> tuple[int, list[str]]:
     """The number of codes checked, and what is wrong with them."""
     seconds = options.replay_seconds()
-    ids, strays = survey(path)
-    return len(ids), check(whole_dossiers(path, ids), len(ids), workers, seconds) + strays
+    ids, orphans = ids_and_orphans(path)
+    return len(ids), check_codes(read_in_full(path, ids), len(ids), workers, seconds) + orphans

@@ -11,7 +11,7 @@ from catalog.measures.error_rate.operating_point import CurvePoint
 from catalog.measures.error_rate.record import OPERATING_POINTS, operating_point_rows
 from catalog.measures.error_rate.setting import Setting
 from catalog.store import tables
-from catalog.store.packing import DAMAGE, unpack
+from catalog.store.packing import DAMAGE_ERRORS, unpack
 from catalog.theory.code_thresholds import erasure_threshold, gaussian_threshold
 
 COLUMNS = ("id", "q", "polynomial", "n", "m", "k", "edges", "punctured", "circulant")
@@ -26,7 +26,7 @@ def add_thresholds(connection: duckdb.DuckDBPyConnection) -> None:
         found = connection.execute(
             "SELECT content FROM _store.matrix WHERE code_id = ?", [row["id"]]
         ).fetchall()
-        with suppress(*DAMAGE):
+        with suppress(*DAMAGE_ERRORS):
             ((packed,),) = found
             code = unpack(row, packed)
             erasure = erasure_threshold(code) if code.punctured else None

@@ -18,7 +18,7 @@ from catalog.store.locks import CONFIG, first_line, opened
 from catalog.store.locks import Connection as Connection
 
 # Upgraded copies of older catalogs, each with the stamp of its original.
-_copies: dict[Path, tuple[object, Path]] = {}
+_upgraded_copies: dict[Path, tuple[object, Path]] = {}
 
 
 def create(path: Path, fill: Callable[[Connection], object] = lambda connection: None) -> None:
@@ -32,7 +32,7 @@ def create(path: Path, fill: Callable[[Connection], object] = lambda connection:
             migrate.apply(connection, 0)
             fill(connection)
             connection.execute("CHECKPOINT")
-        with location.holding_folder(path):
+        with location.folder_lock(path):
             if not path.exists():
                 location.set_log_aside(path)
                 _publish(draft, path.resolve())
@@ -66,7 +66,7 @@ def writing(path: Path, patience: float | None = None) -> Iterator[Connection]:
 
 def _upgraded_copy(path: Path) -> Path:
     """Call it with the file open, so that no writer changes it. That lock is lost."""
-    stamp, copy = _copies.get(path) or (None, location.temporary_path())
+    stamp, copy = _upgraded_copies.get(path) or (None, location.temporary_path())
     if stamp != (now := location.stamp(path)):
         location.log_of(copy).unlink(missing_ok=True)
         with suppress(FileNotFoundError):
@@ -74,7 +74,7 @@ def _upgraded_copy(path: Path) -> Path:
         shutil.copyfile(path, copy)
         with opened(copy, False, None) as connection:
             migrate.apply(connection, migrate.version_of(connection, path))
-        _copies[path] = now, copy
+        _upgraded_copies[path] = now, copy
     return copy
 
 

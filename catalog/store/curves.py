@@ -26,14 +26,14 @@ def named(path: Path, names: Sequence[object]) -> dict[str, list[Row]]:
         return {name: found[name] for name in found.keys() - reads.names(connection, list(found))}
 
 
-def _figures(rows: Sequence[Row]) -> list[list[object]]:
+def _curve_values(rows: Sequence[Row]) -> list[list[object]]:
     return [[row[column] for column in COLUMNS[1:]] for row in rows]
 
 
 def is_free(connection: Connection, name: str, rows: Sequence[Row] = ()) -> bool:
     """Whether nothing has the name but this very curve."""
     held = by_name(connection).get(name, rows)
-    return _figures(held) == _figures(rows) and not reads.ids_by_name(connection, [name])
+    return _curve_values(held) == _curve_values(rows) and not reads.ids_by_name(connection, [name])
 
 
 def name_taken(name: str) -> StoreError:

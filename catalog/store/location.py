@@ -39,15 +39,15 @@ def temporary_path() -> Path:
     return Path(folder) / "catalog.duckdb"
 
 
-def beside(path: Path, ending: str) -> Path:
+def with_ending(path: Path, ending: str) -> Path:
     return path.with_name(path.name + ending)
 
 
 def log_of(path: Path) -> Path:
-    return beside(path.resolve(), ".wal")
+    return with_ending(path.resolve(), ".wal")
 
 
-def unused(path: Path) -> Path:
+def unused_path(path: Path) -> Path:
     """`path`, or else the first free one of NAME.2.EXT, NAME.3.EXT and so on."""
     numbered = (path.with_suffix(f".{number}{path.suffix}") for number in itertools.count(2))
     return next(one for one in itertools.chain([path], numbered) if not one.exists())
@@ -85,7 +85,7 @@ def check_writable(path: Path) -> None:
 
 
 @contextmanager
-def holding_folder(path: Path) -> Iterator[None]:
+def folder_lock(path: Path) -> Iterator[None]:
     """Keeps other processes from making or moving this catalog's files meanwhile."""
     try:
         folder = os.open(path.resolve().parent, os.O_RDONLY)
@@ -104,7 +104,7 @@ def holding_folder(path: Path) -> Iterator[None]:
 def set_log_aside(path: Path) -> None:
     """It is kept, since its catalog may only have been moved and still need it."""
     if (log := log_of(path)).exists():
-        kept = log.rename(unused(beside(log, ".orphan")))
+        kept = log.rename(unused_path(with_ending(log, ".orphan")))
         say(f"{log} belonged to an earlier catalog of that name; it is now {kept.name}")
 
 

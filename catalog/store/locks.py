@@ -29,9 +29,9 @@ CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
-QUIET_WAIT = 1.0
+QUIET_WAIT_SECONDS = 1.0
 
-_turn = threading.RLock()
+_process_lock = threading.RLock()
 
 
 class LockedError(StoreError):
@@ -43,7 +43,7 @@ class LockedError(StoreError):
         return str(self).rpartition(";")[0]
 
 
-class _Held(Exception):
+class _HeldByOtherProcess(Exception):
     """By the program that the argument names."""
 
 
@@ -51,7 +51,7 @@ def first_line(error: Exception) -> str:
     return str(error).strip().partition("\n")[0]
 
 
-def name_another() -> str:
+def other_file_hint() -> str:
     return "name another file" + either(" with --db", "")
 
 
@@ -67,27 +67,29 @@ def _is_locked_here(file: os.stat_result) -> bool:
     return False
 
 
-def _own_connection(path: Path) -> LockedError:
+def _own_connection_error(path: Path) -> LockedError:
     return LockedError(
         f"{path} is open in another DuckDB connection of this program; close that one first"
     )
 
 
-def _check_free(path: Path) -> None:
+def _check_openable(path: Path) -> None:
     try:
         file = path.stat()
     except FileNotFoundError:
         start = either("create one with `catalog build`", "add a code to create one")
-        raise StoreError(f"there is no catalog at {path}; {start}, or {name_another()}") from None
+        raise StoreError(
+            f"there is no catalog at {path}; {start}, or {other_file_hint()}"
+        ) from None
     except OSError as error:
         raise StoreError(f"cannot open {path}: {error.strerror}") from None
     if not path.is_file():
-        raise StoreError(f"{path} is not a catalog; {name_another()}")
+        raise StoreError(f"{path} is not a catalog; {other_file_hint()}")
     if _is_locked_here(file):
-        raise _own_connection(path)
+        raise _own_connection_error(path)
 
 
-def quoted(path: Path) -> str:
+def sql_literal(path: Path) -> str:
     return "'" + str(path.resolve()).replace("'", "''") + "'"
 
 
@@ -98,12 +100,12 @@ def _connect(path: Path, read_only: bool) -> Connection:
     # A database takes its file's name, which must not be that of our schema.
     connection = duckdb.connect(config=CONFIG)
     mode = "READ_ONLY" if read_only else "READ_WRITE"
-    connection.execute(f"ATTACH {quoted(path)} AS stored (TYPE duckdb, {mode})")
+    connection.execute(f"ATTACH {sql_literal(path)} AS stored (TYPE duckdb, {mode})")
     return connection.execute("USE stored; DETACH memory")
 
 
 def _try_to_connect(path: Path, read_only: bool) -> Connection:
-    _check_free(path)
+    _check_openable(path)
     before = location.stamp(path)
     try:
         return _connect(path, read_only)
@@ -111,13 +113,13 @@ def _try_to_connect(path: Path, read_only: bool) -> Connection:
         text, problem = str(error), first_line(error)
     if "Could not set lock" in text:
         named = re.search(r"held in (.+? \(PID \d+\))|held in (PID \d+)", text)
-        raise _Held((named[1] or named[2]) if named else "another program")
+        raise _HeldByOtherProcess((named[1] or named[2]) if named else "another program")
     if "different configuration" in text or "file handle conflict" in text:
-        raise _own_connection(path)
+        raise _own_connection_error(path)
     if "not a valid DuckDB" in text:
-        raise StoreError(f"{path} is not a catalog; {name_another()}")
+        raise StoreError(f"{path} is not a catalog; {other_file_hint()}")
     if "WAL does not match" in text and not location.why_unwritable(path):
-        with location.holding_folder(path):
+        with location.folder_lock(path):
             if location.stamp(path) == before:
                 location.set_log_aside(path)
         return _try_to_connect(path, read_only)
@@ -148,10 +150,10 @@ def opened(path: Path, read_only: bool, patience: float | None) -> Iterator[Conn
     """Waits for another process, but not for this one, which cannot let go while it waits."""
     began, announced = time.monotonic(), False
     while True:
-        with _turn:
+        with _process_lock:
             try:
                 connection = _try_to_connect(path, read_only)
-            except _Held as held:
+            except _HeldByOtherProcess as held:
                 holder = held.args[0]
             else:
                 with _closing(connection, f"cannot {'read' if read_only else 'write'} {path}"):
@@ -160,7 +162,7 @@ def opened(path: Path, read_only: bool, patience: float | None) -> Iterator[Conn
         waited = time.monotonic() - began
         if patience is not None and waited >= patience:
             raise LockedError(f"{path} is locked by {holder}; close it there, or try again")
-        if waited > QUIET_WAIT and not announced:
+        if waited > QUIET_WAIT_SECONDS and not announced:
             say(f"{path} is locked by {holder}; waiting for it")
             announced = True
         time.sleep(random.uniform(0.01, 0.03 + min(waited / 20, 0.3)))

@@ -7,7 +7,7 @@ import duckdb
 from catalog.base.errors import StoreError
 from catalog.base.progress import say
 from catalog.store.location import log_of
-from catalog.store.locks import name_another, quoted
+from catalog.store.locks import other_file_hint, sql_literal
 
 FOLDER = Path(__file__).with_name("migrations")
 # The first formats to hold these. For an older catalog, `backfill` computes them.
@@ -26,7 +26,9 @@ def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     try:
         version: int = connection.execute("SELECT max(version) FROM _store.format").fetchall()[0][0]
     except (duckdb.CatalogException, duckdb.BinderException):
-        raise StoreError(f"{path} is a DuckDB file but not a catalog; {name_another()}") from None
+        raise StoreError(
+            f"{path} is a DuckDB file but not a catalog; {other_file_hint()}"
+        ) from None
     if version > latest():
         raise StoreError(
             f"{path} has format version {version}, newer than the {latest()} that this "
@@ -62,7 +64,7 @@ def upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
     # DuckDB makes the copy: opening the file here a second time would drop its lock.
     source = connection.execute("SELECT current_database()").fetchall()[0][0].replace('"', '""')
     log_of(backup).unlink(missing_ok=True)
-    connection.execute(f"ATTACH {quoted(backup)} AS backup_before_migration")
+    connection.execute(f"ATTACH {sql_literal(backup)} AS backup_before_migration")
     connection.execute(f'COPY FROM DATABASE "{source}" TO backup_before_migration')
     connection.execute("DETACH backup_before_migration")
     apply(connection, version)

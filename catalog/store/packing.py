@@ -11,7 +11,7 @@ from catalog.base.errors import InputError
 from catalog.core.code import Code
 from catalog.core.sparse import starts
 
-DAMAGE = (ValueError, zlib.error, InputError)
+DAMAGE_ERRORS = (ValueError, zlib.error, InputError)
 
 
 def pack(code: Code) -> bytes:

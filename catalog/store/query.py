@@ -44,7 +44,7 @@ _JSON_TOKEN = re.compile(r'"(type|function_name)":"((?:[^"\\]|\\.)*+)"|"(?:[^"\\
 
 
 @dataclass(frozen=True)
-class Result:
+class QueryResult:
     columns: list[str]
     rows: list[tuple[Any, ...]]
     truncated: bool = False
@@ -60,7 +60,7 @@ class Result:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
-def _distinct(names: list[str]) -> list[str]:
+def _unique_names(names: list[str]) -> list[str]:
     distinct: list[str] = []
     for name in names:
         candidate, copy = name, 0
@@ -146,13 +146,13 @@ def _executed(connection: Connection, sql: str, values: Any) -> Iterator[Connect
 
 def run(
     connection: Connection, sql: str, values: Any = None, max_rows: int | None = None
-) -> Result:
+) -> QueryResult:
     with _executed(connection, sql, values) as cursor:
-        columns = _distinct([column[0] for column in cursor.description])
+        columns = _unique_names([column[0] for column in cursor.description])
         if max_rows is None:
-            return Result(columns, cursor.fetchall())
+            return QueryResult(columns, cursor.fetchall())
         rows = cursor.fetchmany(max_rows + 1)
-        return Result(columns, rows[:max_rows], len(rows) > max_rows)
+        return QueryResult(columns, rows[:max_rows], len(rows) > max_rows)
 
 
 def frame(connection: Connection, sql: str, values: Any = None) -> "pd.DataFrame":

@@ -98,7 +98,7 @@ def view_frame(connection: Connection, view: str) -> "pd.DataFrame":
     return connection.execute(f"FROM {view} ORDER BY {DETAILS.get(view, 'ALL')}").df()
 
 
-def blank(code_id: str, colour: int) -> Row:
+def blank_description(code_id: str, colour: int) -> Row:
     """As `describe` gives it, for what is drawn like a code but has nothing measured."""
     row = {"id": code_id, "name": None, "family": None, "bits": 0, "rate": 0, "q": 2}
     row |= {"punctured": 0, "repeated": 0, "inefficiency_trials": None, "colour": colour}

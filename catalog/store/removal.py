@@ -12,7 +12,7 @@ from catalog.store.lookup import Match
 from catalog.store.writes import name_taken
 
 
-def _names(connection: Connection, match: Match) -> list[reads.Row]:
+def _current_names(connection: Connection, match: Match) -> list[reads.Row]:
     """Another program may have acted since the match was made."""
     names = reads.detail(connection, "names", [match.id])
     if not reads.stored_ids(connection, [match.id]):
@@ -22,7 +22,7 @@ def _names(connection: Connection, match: Match) -> list[reads.Row]:
     return names
 
 
-def _keep_copy(connection: Connection, path: Path, code_id: str) -> Path:
+def _back_up_code(connection: Connection, path: Path, code_id: str) -> Path:
     """Row for row, so that even a damaged code can be kept."""
     rows = {
         table: reads.rows(connection, f"FROM _store.{table} WHERE {key} = ?", [code_id])
@@ -33,15 +33,15 @@ def _keep_copy(connection: Connection, path: Path, code_id: str) -> Path:
         for table, own in rows.items():
             tables.insert(copy, table, own[0] if own else (), [tuple(row.values()) for row in own])
 
-    return _keep(path, code_id, fill)
+    return _write_backup(path, code_id, fill)
 
 
-def _keep(path: Path, stem: str, fill: Callable[[Connection], None]) -> Path:
-    kept = location.beside(path, ".removed") / f"{stem.replace('/', '_')}.duckdb"
+def _write_backup(path: Path, stem: str, fill: Callable[[Connection], None]) -> Path:
+    kept = location.with_ending(path, ".removed") / f"{stem.replace('/', '_')}.duckdb"
     try:
         kept.parent.mkdir(exist_ok=True)
         if kept.exists():
-            earlier = location.unused(kept)
+            earlier = location.unused_path(kept)
             if location.log_of(kept).exists():
                 location.log_of(kept).rename(location.log_of(earlier))
             kept.rename(earlier)
@@ -54,8 +54,8 @@ def _keep(path: Path, stem: str, fill: Callable[[Connection], None]) -> Path:
 def remove(path: Path, match: Match) -> tuple[list[str], Path]:
     """Returns the names that the code had, and the catalog in which it is kept."""
     with writing(path) as connection:
-        names = [row["name"] for row in _names(connection, match)]
-        kept = _keep_copy(connection, path, match.id)
+        names = [row["name"] for row in _current_names(connection, match)]
+        kept = _back_up_code(connection, path, match.id)
         for table, key in tables.keys_by_table(connection).items():
             connection.execute(f"DELETE FROM _store.{table} WHERE {key} = ?", [match.id])
     return names, kept
@@ -67,26 +67,26 @@ def remove_name(path: Path, match: Match) -> tuple[list[str], Path]:
     if match.by != "name":
         raise StoreError(f"{option} needs one of the code's names, such as {match.name!r}")
     with writing(path) as connection:
-        others = [row for row in _names(connection, match) if row["name"] != match.name]
+        others = [row for row in _current_names(connection, match) if row["name"] != match.name]
         if not others:
             raise StoreError(
                 f"{match.name!r} is the code's only name; rename it, or remove the code without "
                 f"{option}"
             )
-        kept = _keep_copy(connection, path, match.id)
+        kept = _back_up_code(connection, path, match.id)
         connection.execute("DELETE FROM _store.name WHERE name = ?", [match.name])
         # Its family and parameters stay: they still rebuild the matrix.
-        heir = min(others, key=lambda row: row["family"] == IMPORTED)
+        successor = min(others, key=lambda row: row["family"] == IMPORTED)
         connection.execute(
             "UPDATE _store.code SET name = ?, notes = ? WHERE id = ? AND name = ?",
-            [heir["name"], heir["notes"], match.id, match.name],
+            [successor["name"], successor["notes"], match.id, match.name],
         )
     return [row["name"] for row in others], kept
 
 
 def rename(path: Path, match: Match, new: str) -> None:
     with writing(path) as connection:
-        _names(connection, match)
+        _current_names(connection, match)
         if new == match.name:
             return
         if owner := reads.ids_by_name(connection, [new]).get(new):
@@ -105,7 +105,7 @@ def remove_curve(path: Path, name: str) -> Path:
     """Returns the catalog in which it is kept."""
     with writing(path) as connection:
         rows = curves.by_name(connection).get(name, [])
-        kept = _keep(path, "curve", lambda copy: curves.add(copy, name, None, rows))
+        kept = _write_backup(path, "curve", lambda copy: curves.add(copy, name, None, rows))
         curves.delete(connection, name)
     return kept
 

@@ -21,7 +21,7 @@ PROCESS_BYTES = 3 << 29
 LOCK_PATIENCE = 4
 
 
-def run(path: Path, sql: str, seconds: float = MAX_SECONDS) -> query.Result:
+def run(path: Path, sql: str, seconds: float = MAX_SECONDS) -> query.QueryResult:
     command = [sys.executable, "-P", "-m", "catalog.store.sandbox", str(path.absolute())]
     try:
         process = subprocess.run(
@@ -34,7 +34,9 @@ def run(path: Path, sql: str, seconds: float = MAX_SECONDS) -> query.Result:
     answer = json.loads(process.stdout)
     if "error" in answer:
         raise InputError(answer["error"])
-    return query.Result(answer["columns"], list(map(tuple, answer["rows"])), answer["truncated"])
+    return query.QueryResult(
+        answer["columns"], list(map(tuple, answer["rows"])), answer["truncated"]
+    )
 
 
 def _answer(path: Path, sql: str) -> str:

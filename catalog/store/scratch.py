@@ -14,7 +14,7 @@ from catalog.store import migrate, writes
 from catalog.store.locks import CONFIG, Connection
 from catalog.store.stored_code import Entry
 
-_turn = threading.Lock()
+_lock = threading.Lock()
 
 
 @cache
@@ -28,7 +28,7 @@ def _empty_catalog(process: int) -> Connection:
 @contextmanager
 def holding(entries: list[Entry], records: Iterable[tuple[Code, Record]]) -> Iterator[Connection]:
     """A catalog in memory with only these, for the length of the block."""
-    with _turn:
+    with _lock:
         connection = _empty_catalog(os.getpid())
         connection.begin()
         try:

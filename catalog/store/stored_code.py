@@ -13,7 +13,7 @@ from catalog.measures.base import Kind, Record, Rows, Table
 from catalog.measures.structure import SUMMARIES, TALLIES, Structure
 from catalog.store import reads, tables
 from catalog.store.connection import Connection
-from catalog.store.packing import DAMAGE, unpack
+from catalog.store.packing import DAMAGE_ERRORS, unpack
 from catalog.store.tables import BOUNDS, MATRIX, NAMES
 from catalog.theory.bounds import Bound, graph_bounds
 
@@ -57,7 +57,7 @@ class StoredCode:
             ((packed,),) = self.rows[MATRIX]
             origin = Origin(row["family"], json.loads(row["parameters"]))
             return unpack(row, packed).with_origin(origin)
-        except DAMAGE as error:
+        except DAMAGE_ERRORS as error:
             raise StoreError(f"the matrix of {row['id']} is missing or damaged: {error}") from None
 
     @property
@@ -69,15 +69,15 @@ class StoredCode:
 
     def entries(self) -> Iterator[Entry]:
         """One for each name, the code's own first."""
-        figures = {name: self.row[name] for name in SUMMARIES}
-        figures |= {name: dict(self.rows[table]) for name, table in TALLIES.items()}
-        structure = Structure(**figures, bounds=self.bounds)
+        values = {name: self.row[name] for name in SUMMARIES}
+        values |= {name: dict(self.rows[table]) for name, table in TALLIES.items()}
+        structure = Structure(**values, bounds=self.bounds)
         names = sorted(self.rows[NAMES], key=lambda cells: cells[0] != self.row["name"])
         for name, family, parameters, notes in names:
             code = self.code.with_origin(Origin(family, json.loads(parameters)))
             yield Entry(name, code, structure, structure.bounds, notes, self.row["colour"])
 
-    def bare_entries(self) -> Iterator[Entry]:
+    def unmeasured_entries(self) -> Iterator[Entry]:
         """Without the bounds that rest on measurements, for a catalog that lacks those."""
         bounds = graph_bounds(self.code, self.row["girth"], CycleGraph(self.code).size)
         for entry in self.entries():

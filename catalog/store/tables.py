@@ -18,11 +18,11 @@ NAMES = Table("the names", "name", "name family parameters notes")
 MATRIX = Table("the matrix", "matrix", "content")
 
 
-def _listed(columns: Iterable[str]) -> str:
+def _column_list(columns: Iterable[str]) -> str:
     return ", ".join(f'"{column}"' for column in columns)
 
 
-def _unpacked(rows: Sequence[Cells]) -> tuple[str, list[str]]:
+def _rows_as_query(rows: Sequence[Cells]) -> tuple[str, list[str]]:
     """A query that gives these rows: as one JSON text, since DuckDB binds values slowly."""
     cells = (
         f"unhex(cells[{place}])" if isinstance(value, bytes) else f"cells[{place}]"
@@ -46,12 +46,12 @@ def _as_arrow(rows: Sequence[Cells]) -> Any:
 def insert(
     connection: Connection, name: str, columns: Iterable[str], rows: Sequence[Cells]
 ) -> None:
-    statement = f"INSERT INTO _store.{name} ({_listed(columns)})"
+    statement = f"INSERT INTO _store.{name} ({_column_list(columns)})"
     if len(rows) >= (ARROW_ROWS if "pyarrow" in sys.modules else ARROW_ROWS_TO_LOAD_IT):
         connection.register("new_rows", _as_arrow(rows))
         connection.execute(f"{statement} FROM new_rows").unregister("new_rows")
     elif rows:
-        query, values = _unpacked(rows)
+        query, values = _rows_as_query(rows)
         connection.execute(f"{statement} {query}", values)
 
 
@@ -63,7 +63,7 @@ def append(connection: Connection, table: Table, rows: Mapping[str, Iterable[Cel
     insert(connection, table.name, columns, flat)
 
 
-def _rows_of(table: Table, ids: Sequence[str]) -> tuple[str, list[str]]:
+def _from_clause(table: Table, ids: Sequence[str]) -> tuple[str, list[str]]:
     condition, values = among("code_id", ids)
     source = f"FROM _store.{table.name} WHERE {condition}"
     return (f"{source} AND kind = ?", [*values, table.kind]) if table.kind else (source, values)
@@ -71,7 +71,7 @@ def _rows_of(table: Table, ids: Sequence[str]) -> tuple[str, list[str]]:
 
 def replace(connection: Connection, table: Table, rows: Mapping[str, Iterable[Cells]]) -> None:
     if rows:
-        source, values = _rows_of(table, list(rows))
+        source, values = _from_clause(table, list(rows))
         connection.execute(f"DELETE {source}", values)
         append(connection, table, rows)
 
@@ -82,8 +82,8 @@ def load(
     """By code, then by table. A list in a cell comes as a tuple."""
     found: dict[str, dict[Table, list[Cells]]] = {code_id: defaultdict(list) for code_id in ids}
     for table in tables if ids else ():
-        source, values = _rows_of(table, ids)
-        query = f"SELECT code_id, {_listed(table.columns.split())} {source}"
+        source, values = _from_clause(table, ids)
+        query = f"SELECT code_id, {_column_list(table.columns.split())} {source}"
         for row in connection.execute(query, values).fetchall():
             cells = [tuple(cell) if isinstance(cell, list) else cell for cell in row[1:]]
             found[row[0]][table].append(tuple(cells))
@@ -93,11 +93,13 @@ def load(
 def update_codes(connection: Connection, columns: Mapping[str, Mapping[str, Any]]) -> None:
     """Set columns of `_store.code`, the same ones for each id."""
     if names := list(next(iter(columns.values()), ())):
-        query, values = _unpacked([(code_id, *own.values()) for code_id, own in columns.items()])
+        query, values = _rows_as_query(
+            [(code_id, *own.values()) for code_id, own in columns.items()]
+        )
         changes = ", ".join(f'"{name}" = news."{name}"' for name in names)
         connection.execute(
             f"""UPDATE _store.code SET {changes}
-                FROM ({query}) news(code_id, {_listed(names)}) WHERE id = news.code_id""",
+                FROM ({query}) news(code_id, {_column_list(names)}) WHERE id = news.code_id""",
             values,
         )
 
@@ -110,7 +112,7 @@ def keys_by_table(connection: Connection) -> dict[str, str]:
     return {"code": "id", **dict(connection.execute(query).fetchall()), "memo": "topic"}
 
 
-def strays(connection: Connection) -> list[tuple[str, str]]:
+def orphans(connection: Connection) -> list[tuple[str, str]]:
     """The tables and ids of rows whose code is missing."""
     queries = (
         f"""SELECT DISTINCT '{table}', code_id

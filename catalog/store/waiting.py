@@ -19,7 +19,7 @@ from catalog.store.writes import NameTakenError, name_taken
 
 
 @dataclass
-class Waiting:
+class WaitingResults:
     """Each record is a running total, so a newer one takes an older one's place."""
 
     entries: list[Entry] = field(default_factory=list)
@@ -31,63 +31,67 @@ class Waiting:
     def __bool__(self) -> bool:
         return bool(self.entries or self.records or self.memos)
 
-    def copy(self) -> "Waiting":
-        return Waiting(list(self.entries), dict(self.records), dict(self.memos), set(self.measured))
+    def copy(self) -> "WaitingResults":
+        return WaitingResults(
+            list(self.entries), dict(self.records), dict(self.memos), set(self.measured)
+        )
 
-    def forget(self, written: "Waiting") -> None:
+    def forget(self, written: "WaitingResults") -> None:
         """All but what has changed since that copy was taken."""
         del self.entries[: len(written.entries)]
-        self.records = _newer(self.records, written.records)
-        self.memos = _newer(self.memos, written.memos)
+        self.records = _changed_since(self.records, written.records)
+        self.memos = _changed_since(self.memos, written.memos)
         self.measured &= {topic for topic, _ in self.memos}
 
     def write(self, connection: Connection) -> tuple[list[NameTakenError], set[str]]:
         """Returns what had to be left out: names taken, and codes removed, in the meantime."""
         names = [entry.name for entry in self.entries]
         owners = reads.ids_by_name(connection, names) if names else {}
-        welcome, refusals = [], []
+        accepted, refusals = [], []
         for entry in self.entries:
             if owners.setdefault(entry.name, entry.code.id) == entry.code.id:
-                welcome.append(entry)
+                accepted.append(entry)
             else:
                 refusals.append(name_taken(entry.name, owners[entry.name]))
-        writes.add_entries(connection, welcome)
+        writes.add_entries(connection, accepted)
         ids = self.measured | {stored_code.code.id for stored_code, _ in self.records}
-        gone = ids - reads.stored_ids(connection, list(ids)) if ids else set()
+        removed = ids - reads.stored_ids(connection, list(ids)) if ids else set()
         records: list[tuple[Code, Record]] = [
             (stored_code.code, record)
             for (stored_code, _), record in self.records.items()
-            if stored_code.code.id not in gone
+            if stored_code.code.id not in removed
         ]
         writes.add_records(connection, records)
         memos: dict[str, dict[str, Any]] = {}
         for (topic, key), value in self.memos.items():
-            if topic not in gone:
+            if topic not in removed:
                 memos.setdefault(topic, {})[key] = value
         writes.add_memos(connection, memos)
-        return refusals, gone
+        return refusals, removed
 
     def rescue(self, path: Path) -> Path | None:
         """Write a catalog of their own, beside `path` if possible. None if that fails too."""
         stored_codes = {stored_code for stored_code, _ in self.records}
-        entries = [entry for stored_code in stored_codes for entry in stored_code.bare_entries()]
+        entries = [
+            entry for stored_code in stored_codes for entry in stored_code.unmeasured_entries()
+        ]
         # Memos would claim time for results that stay behind in the catalog.
-        alone = replace(self, entries=[*entries, *self.entries], memos={}, measured=set())
-        with _undisturbed():
+        standalone = replace(self, entries=[*entries, *self.entries], memos={}, measured=set())
+        with _ignoring_interrupts():
             for folder in (path.parent, Path(tempfile.gettempdir())):
                 with suppress(StoreError):
-                    target = location.unused(folder / f"{path.name}.unsaved.duckdb")
-                    create(target, alone.write)
+                    target = location.unused_path(folder / f"{path.name}.unsaved.duckdb")
+                    create(target, standalone.write)
                     return target
         return None
 
 
-def _newer(now: dict[Any, Any], written: dict[Any, Any]) -> dict[Any, Any]:
+def _changed_since(now: dict[Any, Any], written: dict[Any, Any]) -> dict[Any, Any]:
     return {key: now[key] for key in now if key not in written or now[key] is not written[key]}
 
 
 @contextmanager
-def _undisturbed() -> Iterator[None]:
+def _ignoring_interrupts() -> Iterator[None]:
     """Only the main thread is ever interrupted."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()

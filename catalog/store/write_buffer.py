@@ -21,7 +21,7 @@ from catalog.store.connection import Connection, reading, writing
 from catalog.store.location import merge_command
 from catalog.store.locks import LockedError
 from catalog.store.stored_code import ENTRY_TABLES, Entry, StoredCode, stored_codes
-from catalog.store.waiting import Waiting
+from catalog.store.waiting import WaitingResults
 
 # A longer wait would make for commits so long that readers, and a build, stall behind them.
 MIN_INTERVAL, MAX_INTERVAL = 1.0, 4.0
@@ -43,10 +43,10 @@ class StoredSubject(Subject):
             self.buffer.load(kind)
         return super().known(kind)
 
-    def add(self, news: Record) -> None:
-        super().add(news)
+    def add(self, findings: Record) -> None:
+        super().add(findings)
         with self.buffer.adding() as waiting:
-            waiting.records[self.stored_code, type(news)] = self.records[type(news)]
+            waiting.records[self.stored_code, type(findings)] = self.records[type(findings)]
 
     def remember(self, key: str, spent: float) -> None:
         super().remember(key, spent)
@@ -61,15 +61,15 @@ class WriteBuffer:
 
     def __init__(self, path: Path, patience: float | None = None) -> None:
         self.path, self.patience = path, patience
-        self._waiting = Waiting()
+        self._waiting = WaitingResults()
         self._subjects: WeakValueDictionary[str, StoredSubject] = WeakValueDictionary()
         self._changing, self._committing = threading.Lock(), threading.Lock()
         self._closed = threading.Event()
         # For the thread that does the work: messages to show, and errors to raise.
-        self._news: deque[str | Exception] = deque()
+        self._notices: deque[str | Exception] = deque()
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._commit_now_and_then, daemon=True).start()
+        threading.Thread(target=self._commit_periodically, daemon=True).start()
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -83,7 +83,7 @@ class WriteBuffer:
                 raise type(error)(f"{error}; {self._rescue()}") from None
             raise Interrupted(self._rescue()) from None
         if not any(exception):
-            self._pass_on_news()
+            self._deliver_notices()
 
     def _rescue(self) -> str:
         with self._changing:
@@ -94,10 +94,10 @@ class WriteBuffer:
         return f"the latest results are in {kept}, and {merge} brings them in"
 
     @contextmanager
-    def adding(self) -> Iterator[Waiting]:
+    def adding(self) -> Iterator[WaitingResults]:
         with self._changing:
             yield self._waiting
-        self._pass_on_news()
+        self._deliver_notices()
 
     def add_entry(self, entry: Entry) -> None:
         with self.adding() as waiting:
@@ -134,13 +134,13 @@ class WriteBuffer:
         lacking = {key: one for key, one in self._subjects.items() if kind not in one.loaded}
         for key, rows in tables.load(connection, kind.tables, list(lacking)).items():
             subject = lacking[key]
-            stored, news = kind.from_rows(subject.code, rows), subject.records.get(kind)
-            subject.records[kind] = stored.combined(news) if news else stored
+            stored, findings = kind.from_rows(subject.code, rows), subject.records.get(kind)
+            subject.records[kind] = stored.combined(findings) if findings else stored
             subject.loaded.add(kind)
 
     def commit(self) -> None:
         self._write(self.patience)
-        self._pass_on_news()
+        self._deliver_notices()
 
     def _write(self, patience: float | None) -> float:
         """Returns the time that the file was held."""
@@ -151,31 +151,31 @@ class WriteBuffer:
                 began = time.monotonic()
                 with self._changing:
                     written = self._waiting.copy()
-                refusals, gone = written.write(connection)
+                refusals, removed = written.write(connection)
             with self._changing:
                 self._waiting.forget(written)
-            self._news += [f"{key} was removed while it was being measured" for key in gone]
-            self._news += refusals
+            self._notices += [f"{key} was removed while it was being measured" for key in removed]
+            self._notices += refusals
             return time.monotonic() - began
 
-    def _commit_now_and_then(self) -> None:
+    def _commit_periodically(self) -> None:
         interval, locked_out = MIN_INTERVAL, False
         while not self._closed.wait(interval):
             try:
                 seconds = self._write(BACKGROUND_PATIENCE)
             except LockedError as error:
                 if not locked_out:
-                    self._news.append(f"{error.cause}; the work goes on, and its results wait")
+                    self._notices.append(f"{error.cause}; the work goes on, and its results wait")
                 interval, locked_out = MIN_INTERVAL, True
             except Exception as error:
-                self._news.append(error)
+                self._notices.append(error)
                 return
             else:
                 interval = min(max(MIN_INTERVAL, seconds / COMMIT_SHARE), MAX_INTERVAL)
                 locked_out = False
 
-    def _pass_on_news(self) -> None:
-        while self._news:
-            if isinstance(item := self._news.popleft(), Exception):
+    def _deliver_notices(self) -> None:
+        while self._notices:
+            if isinstance(item := self._notices.popleft(), Exception):
                 raise item
             say(item)

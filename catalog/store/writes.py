@@ -32,7 +32,7 @@ def name_taken(name: str, code_id: str) -> NameTakenError:
     )
 
 
-class _Palette:
+class _ColourAssigner:
     """Codes of like length get compared, so they take the colours in turn."""
 
     def __init__(self, connection: Connection) -> None:
@@ -72,7 +72,7 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
         return
     owners = reads.ids_by_name(connection, [entry.name for entry in entries])
     known = reads.stored_ids(connection, [entry.code.id for entry in entries])
-    palette, codes, met_again = _Palette(connection), [], []
+    colours, codes, already_stored = _ColourAssigner(connection), [], []
     rows: dict[Table, ByCode] = defaultdict(lambda: defaultdict(list))
     bounds: dict[str, list[Bound]] = defaultdict(list)
     for entry in entries:
@@ -80,10 +80,10 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
         if owners.get(entry.name, code.id) != code.id:
             raise name_taken(entry.name, owners[entry.name])
         if code.id in known:
-            met_again.append(entry)
+            already_stored.append(entry)
         else:
             known.add(code.id)
-            codes.append(_code_row(entry, palette.colour_for(entry)))
+            codes.append(_code_row(entry, colours.colour_for(entry)))
             rows[MATRIX][code.id] = [(pack(code),)]
             bounds[code.id] += entry.structure.bounds
             for table, cells in entry.structure.rows().items():
@@ -97,12 +97,12 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
         tables.insert(connection, "code", codes[0], [tuple(row.values()) for row in codes])
     for table, by_code in rows.items():
         tables.append(connection, table, by_code)
-    for entry in met_again:
-        _learn_origin(connection, entry)
+    for entry in already_stored:
+        _update_origin(connection, entry)
     add_bounds(connection, bounds)
 
 
-def _learn_origin(connection: Connection, entry: Entry) -> None:
+def _update_origin(connection: Connection, entry: Entry) -> None:
     """A matrix met again may now come with a construction, or with notes."""
     code = entry.code
     for table, key in (("code", "id"), ("name", "code_id")):

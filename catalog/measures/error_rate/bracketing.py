@@ -13,11 +13,11 @@ from catalog.link.channels import GAUSSIAN, LEAST_PROBABILITY, POINT_RANGES
 # A probe stops at so many errors, or at the frames that should bring so many at the target.
 PROBE_ERRORS = 16
 # A point without errors is under the target once it should have had so many.
-CONVINCING = 3
+CONVINCING_ERRORS = 3
 # The last two points aim this far to each side of the target, and may be at most so far apart.
-AIM, WIDEST = 1.6, 6
+AIM_FACTOR, WIDEST = 1.6, 6
 # One step goes down by at most this factor, and so many dB.
-LARGEST_FALL, LONGEST_STEP = 40, 4
+MAX_FER_FALL, MAX_STEP_DB = 40, 4
 
 
 class Tally(NamedTuple):
@@ -59,47 +59,51 @@ class Bracketing:
     def _probe_at(self, point: float) -> Wish:
         return Wish(point, PROBE_ERRORS, math.ceil(PROBE_ERRORS / self.target))
 
-    def _beyond(self, points: list[float], curve: Mapping[float, Tally]) -> float:
+    def _extrapolated_level(self, points: list[float], curve: Mapping[float, Tally]) -> float:
         """A level past all these points, which are still over the target."""
         last, fer = self.level(points[-1]), curve[points[-1]].fer
         if len(points) == 1:
             return last + 0.5
-        gap = last - self.level(points[-2])
-        slope = max(math.log(curve[points[-2]].fer / fer) / gap, 1e-9)
-        fall = math.log(min(fer * AIM / self.target, LARGEST_FALL))
-        return last + max(min(fall / slope, max(1.5 * gap, 0.5), LONGEST_STEP), 0.002)
+        last_step = last - self.level(points[-2])
+        slope = max(math.log(curve[points[-2]].fer / fer) / last_step, 1e-9)
+        fall = math.log(min(fer * AIM_FACTOR / self.target, MAX_FER_FALL))
+        return last + max(min(fall / slope, max(1.5 * last_step, 0.5), MAX_STEP_DB), 0.002)
 
-    def _share_of_gap(self, over: Tally, under: Tally) -> float:
+    def _share_of_interval(self, over: Tally, under: Tally) -> float:
         if not under.errors:
             return 0.5
         is_high = over.fer / self.target > self.target / under.fer
-        aim = min(self.target * AIM, math.sqrt(self.target)) if is_high else self.target / AIM
+        aim = (
+            min(self.target * AIM_FACTOR, math.sqrt(self.target))
+            if is_high
+            else self.target / AIM_FACTOR
+        )
         return math.log(over.fer / aim) / math.log(over.fer / under.fer)
 
     def wishes(self, curve: Mapping[float, Tally]) -> Iterator[Wish]:
         """The most urgent first. The search is over when none of them asks for more."""
-        telling = (
+        informative = (
             point
             for point, one in curve.items()
-            if one.errors or one.frames * self.target >= CONVINCING
+            if one.errors or one.frames * self.target >= CONVINCING_ERRORS
         )
-        points = sorted(telling, key=self.level)
+        points = sorted(informative, key=self.level)
         start = next((at for at, one in enumerate(points) if curve[one].fer >= self.target), None)
         if start is None:
             if points:
                 yield self._probe_at(points[0])
-                yield self.probe(self.level(points[0]) - min(0.5 * len(points), LONGEST_STEP))
+                yield self.probe(self.level(points[0]) - min(0.5 * len(points), MAX_STEP_DB))
             return
         points = points[start:]
         end = next((at for at, one in enumerate(points) if curve[one].fer < self.target), None)
         if end is None:
             yield self._probe_at(points[-1])
-            yield self.probe(self._beyond(points, curve))
+            yield self.probe(self._extrapolated_level(points, curve))
             return
         pair = points[end - 1 : end + 1]
         yield from map(self._probe_at, pair)
         (over, under), (worse, better) = (curve[one] for one in pair), map(self.level, pair)
         if over.fer > WIDEST * under.fer:
-            yield self.probe(worse + self._share_of_gap(over, under) * (better - worse))
+            yield self.probe(worse + self._share_of_interval(over, under) * (better - worse))
         for point in pair:
             yield Wish(point, self.errors, math.ceil(2 * WIDEST * self.errors / self.target))

@@ -37,11 +37,11 @@ def operating_point_rows(
             yield (*vars(setting).values(), target, found.point, found.low, found.high)
 
 
-def _knowledge(counts: ErrorCounts) -> tuple[int, int]:
+def _run_length(counts: ErrorCounts) -> tuple[int, int]:
     return counts.frames, counts.sampled_errors
 
 
-def _sample_fits(counts: ErrorCounts, bits: int) -> bool:
+def _sample_is_consistent(counts: ErrorCounts, bits: int) -> bool:
     errors, total, squares = counts.sampled_errors, counts.sampled_bits, counts.sampled_squares
     others = counts.frame_errors - errors
     return (
@@ -98,7 +98,7 @@ class ErrorRates(Record):
     def combined(self, newer: Self) -> Self:
         streams = dict(self.streams)
         for stream, counts in newer.streams.items():
-            streams[stream] = max(streams.get(stream, counts), counts, key=_knowledge)
+            streams[stream] = max(streams.get(stream, counts), counts, key=_run_length)
         return type(self)(streams, self.targets | newer.targets)
 
     def contradictions(self, code: Code) -> Iterator[str]:
@@ -113,6 +113,6 @@ class ErrorRates(Record):
                 and errors <= counts.bit_errors <= errors * bits
                 and frames * bool(most) <= counts.total_iterations <= frames * (most or 0)
                 and counts.seconds >= 0
-                and _sample_fits(counts, bits)
+                and _sample_is_consistent(counts, bits)
             ):
                 yield f"the error counts at {counts.label} contradict each other"
