@@ -26,7 +26,10 @@ def assert_still_holds(released, today, where="results"):
         assert today == expected, where
 
 
-def test_a_program_of_the_first_release_gives_the_same_results():
-    run = subprocess.run([sys.executable, FOLDER / "program.py"], capture_output=True, text=True)
+@pytest.mark.parametrize(
+    ("program", "results"), [("program.py", "results.json"), ("program_2.py", "results_2.json")]
+)
+def test_a_program_of_an_earlier_release_gives_the_same_results(program, results):
+    run = subprocess.run([sys.executable, FOLDER / program], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
-    assert_still_holds(json.loads((FOLDER / "results.json").read_text()), json.loads(run.stdout))
+    assert_still_holds(json.loads((FOLDER / results).read_text()), json.loads(run.stdout))
