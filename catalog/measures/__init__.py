@@ -1,6 +1,7 @@
-"""Code to a record that adds, a file or folder per measure.
+"""The measures, each of which turns a code into a record that later runs add to.
 
-A measure is listed here by its module's name, so that commands which only read need not load it.
+Each has a file or a folder. It is listed here by its module's name, so that commands which only
+read need not load it.
 """
 
 import importlib
@@ -14,8 +15,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Listing:
-    """`name` is the command, the recipe's key and the Catalog's method. `function` measures a Code
-    without a catalog. `views` are those that describe a code, each with the order of its rows."""
+    """A measure's names and views, which are known without loading its module.
+
+    `name` is the command, the recipe's key and the Catalog's method. `source` is its class, as
+    module:name. `function` names the Python function that measures a Code without a catalog.
+    `views` are those that describe a code, each with the order of its rows.
+    """
 
     name: str
     source: str
@@ -23,11 +28,15 @@ class Listing:
     views: dict[str, str]
 
     def load(self) -> "type[Measure]":
+        """Import and return the measure's class."""
         module, _, measure = self.source.partition(":")
         return getattr(importlib.import_module(f"{__name__}.{module}"), measure)
 
     def facts(self, code: Mapping[str, Any]) -> dict[str, str]:
-        """The measure's own lines on a described code. It is loaded only if there are results."""
+        """Return the measure's own lines about a described code, by their labels.
+
+        The measure is loaded only if the code has results of it.
+        """
         return self.load().facts(code) if any(code[view] for view in self.views) else {}
 
 

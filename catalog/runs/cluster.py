@@ -21,14 +21,17 @@ from catalog.runs.version import build_name
 from catalog.runs.workers import Batch, ClusterError, Result, Workers
 
 CONNECT_SECONDS = 10
-# For a scheduler to answer again, or a worker to come back; a first import can take as long.
+# The wait for a scheduler to answer again or a worker to come back. A first import can be as slow.
 SILENT_SECONDS = 30
 CLOSE_SECONDS = 3
 WATCH_SECONDS = 1
 
 
 def _call_with_timeout(seconds: float, call: Callable[[], Result]) -> Result:
-    """Raises TimeoutError, and leaves the call to a thread that cannot hold up the exit."""
+    """Return the call's result, or raise TimeoutError after `seconds`.
+
+    A call that is late is left to a thread that cannot hold up the exit.
+    """
     outcome: Future[Result] = Future()
 
     def run() -> None:
@@ -42,10 +45,13 @@ def _call_with_timeout(seconds: float, call: Callable[[], Result]) -> Result:
 
 
 def _task_runner(expected: str) -> Callable[..., tuple[str | None, Any]]:
-    """A local function travels as code, so it runs where this package is missing."""
+    """Return the function that runs a pickled task on a worker with the `expected` build.
+
+    A local function is pickled as code, so it runs even where this package is missing.
+    """
 
     def run_task(pickled: bytes | None = None) -> tuple[str | None, Any]:
-        """What is wrong with this worker, or else the task's result."""
+        """Return what is wrong with this worker and None, or else None and the task's result."""
         try:
             from catalog.runs.version import build_name
 
@@ -60,6 +66,7 @@ def _task_runner(expected: str) -> Callable[..., tuple[str | None, Any]]:
 
 
 async def _fetch(remote: Any, future: Future[Any]) -> None:
+    """Pass the result or the error of a Dask future on to a standard one."""
     with suppress(InvalidStateError):
         try:
             result = await remote
@@ -74,6 +81,8 @@ def _installation_error(worker: str, problem: str) -> ClusterError:
 
 
 class Cluster(Workers):
+    """The workers of a Dask cluster, which is watched for a lost scheduler or lost workers."""
+
     # A result and the next task take longer to travel than between threads.
     AHEAD = 6
 
@@ -84,6 +93,7 @@ class Cluster(Workers):
         self.closed = threading.Event()
 
     def check_versions(self) -> None:
+        """Refuse the cluster unless every worker has the same build of this package."""
         try:
             answers = _call_with_timeout(SILENT_SECONDS, lambda: self._client.run(self._run))
         except Exception as error:
@@ -95,7 +105,10 @@ class Cluster(Workers):
         self._answered = self._worker_seen = time.monotonic()
 
     def watch(self) -> None:
-        """A worker is alive while its heartbeat's time changes, whatever that time is."""
+        """Note when the scheduler last answered and a worker last lived, until `closed` is set.
+
+        A worker is alive while the time of its heartbeat changes, whatever that time is.
+        """
         ask, beats = self._client.scheduler_info, set[float]()
         everyone = {"n_workers": -1} if "n_workers" in inspect.signature(ask).parameters else {}
         while not self.closed.wait(WATCH_SECONDS):
@@ -152,7 +165,7 @@ class Cluster(Workers):
 
 @contextmanager
 def _quiet_logs() -> Iterator[None]:
-    """Dask logs a traceback for each thing that the errors here put in one line."""
+    """Silence Dask, which logs a traceback for each failure that is reported here in a line."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
@@ -184,6 +197,7 @@ def _client_of(address: str) -> Iterator[Client]:
 
 @contextmanager
 def connected(address: str, jobs: int | None) -> Iterator[Workers]:
+    """Connect to a Dask scheduler, and yield its workers once their versions are checked."""
     with _quiet_logs(), _client_of(address) as client:
 
         def count_threads() -> int:

@@ -20,7 +20,10 @@ CLASHES_LISTED = 10
 
 @dataclass
 class MergeSummary:
-    """`renamed` maps the other's names to those that they got; `clashes` were left out."""
+    """How many codes a merge took, how many of them were new, and which names clashed.
+
+    `renamed` maps the other catalog's names to those that they got here. `clashes` were left out.
+    """
 
     codes: int = 0
     new: int = 0
@@ -28,6 +31,7 @@ class MergeSummary:
     clashes: list[str] = field(default_factory=list)
 
     def check_complete(self) -> None:
+        """Raise StoreError if any name was left out."""
         if self.clashes:
             listed = ", ".join(map(repr, self.clashes[:CLASHES_LISTED]))
             listed += f" and {len(self.clashes) - CLASHES_LISTED} more" * (
@@ -40,7 +44,7 @@ class MergeSummary:
 
 
 def _merged_notes(ours: str | None, theirs: str | None) -> str | None:
-    """Ours, then those of their lines that ours lack."""
+    """Return our notes, followed by those lines of theirs that ours lack."""
     if not ours or not theirs:
         return ours or theirs
     return "\n".join([ours, *(line for line in theirs.split("\n") if line not in ours.split("\n"))])
@@ -49,6 +53,10 @@ def _merged_notes(ours: str | None, theirs: str | None) -> str | None:
 def _named_entries(
     connection: Connection, theirs: list[StoredCode], prefix: str, merged: MergeSummary
 ) -> Iterator[Entry]:
+    """Yield the other catalog's entries, with `prefix` before each name that is taken here.
+
+    Changed names, and those that are taken even with the prefix, are noted in `merged`.
+    """
     entries = [entry for stored_code in theirs for entry in stored_code.entries()]
     names = [entry.name for entry in entries]
     ours = reads.names(connection, [*names, *(prefix + name for name in names)])
@@ -67,6 +75,7 @@ def _named_entries(
 
 
 def _add_results(connection: Connection, theirs: list[StoredCode]) -> None:
+    """Add the other catalog's bounds and records, and keep the longer of the times spent."""
     writes.add_bounds(connection, {one.code.id: one.bounds for one in theirs})
     writes.add_records(
         connection, [(one.code, one.record(kind)) for one in theirs for kind in kinds()]
@@ -96,7 +105,10 @@ def _add_curves(
 
 
 def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> MergeSummary:
-    """In one transaction, and only if `other` passes `verify`. That file is never changed."""
+    """Add the catalog `other` to that at `path` in one transaction, if `other` passes `verify`.
+
+    The file `other` is never changed.
+    """
     ids, faults = ids_and_orphans(other, upgrade=False)
     check_usable(path)
     theirs = list(read_in_full(other, ids, upgrade=False))

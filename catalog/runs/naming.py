@@ -1,4 +1,4 @@
-"""From what a user named to a code: a stored one, or else a standard.
+"""Find the code that a user named: a stored one, or else a standard.
 
 Only measuring stores a standard. NumPy loads only if one is named, so quick commands stay quick.
 """
@@ -23,14 +23,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Named:
-    """`standard` is set if the name was a standard's, and no stored code's."""
+    """A code that a user named.
+
+    `standard` holds the code itself if the name is a standard's, and no stored code's.
+    """
 
     match: Match
     standard: "Code | None" = None
 
 
 def standard_code(name: str) -> "Code":
-    """A standard's own matrix, or the 5G code block nr-K-BITS."""
+    """Return a standard's own matrix, or the 5G code block nr-K-BITS."""
     from catalog.specifications.matrices import standard
 
     if not (sizes := block_named(name)):
@@ -49,6 +52,7 @@ def _standard(name: str) -> Named:
 
 
 def in_catalog(connection: Connection, typed: "str | Code") -> Named:
+    """Find one code through an open connection. A Code is looked up by its id."""
     if not isinstance(typed, str):
         return Named(lookup.by_id(connection, typed.id))
     try:
@@ -58,7 +62,10 @@ def in_catalog(connection: Connection, typed: "str | Code") -> Named:
 
 
 def find(path: Path, typed: "Sequence[str | Code]", tell: bool = False) -> list[Named]:
-    """With `tell`, it says where a prefix of an id matched."""
+    """Find the named codes. Standards need no catalog.
+
+    With `tell`, a message says which code a prefix of an id matched.
+    """
     others = [one for one in typed if not lookup.is_standard(one)] if not path.exists() else None
     if typed and others == []:
         return [_standard(str(name)) for name in typed]
@@ -76,6 +83,7 @@ def find(path: Path, typed: "Sequence[str | Code]", tell: bool = False) -> list[
 
 
 def code_for(path: Path, named: Named) -> "Code":
+    """Return a named code's matrix, from the catalog unless it is an unstored standard."""
     from catalog.store import stored_code
 
     if named.standard:
@@ -85,7 +93,7 @@ def code_for(path: Path, named: Named) -> "Code":
 
 
 def describe(path: Path, named: Sequence[Named]) -> list[reads.Row]:
-    """Each code once. A standard that is not stored has only its structure."""
+    """Describe each of the codes once. A standard that is not stored has only its structure."""
     ids, rows = [one.match.id for one in named], dict[str, reads.Row]()
     if path.exists():
         with reading(path) as connection:
@@ -103,6 +111,7 @@ def describe(path: Path, named: Sequence[Named]) -> list[reads.Row]:
 
 
 def store_standards(path: Path, named: Sequence[Named]) -> None:
+    """Store those of the named codes that are standards, and not yet in the catalog."""
     from catalog.runs.entries import entry_for
     from catalog.store import writes
 
@@ -114,7 +123,7 @@ def store_standards(path: Path, named: Sequence[Named]) -> None:
 def with_curves(
     path: Path, typed: "Sequence[str | Code]", tell: bool = False
 ) -> tuple[list[Named], list[reads.Row]]:
-    """For a chart: the codes named, and the rows of these and of any curves named."""
+    """Return for a chart the named codes, and the rows of these and of any named quoted curves."""
     quoted = curves.named(path, typed)
     named = find(path, [one for one in typed if one not in quoted], tell)
     rows = lookup.as_typed(describe(path, named), [one.match for one in named])
@@ -127,6 +136,7 @@ def with_curves(
 
 
 def add_curve(path: Path, name: str, code: "str | Code | None", rows: list[reads.Row]) -> None:
+    """Store a quoted curve, attached to `code` if one is given."""
     named = [] if code is None else find(path, [code], tell=True)
     store_standards(path, named)
     with writing(path) as connection:

@@ -1,4 +1,4 @@
-"""A recipe's TOML, and the line on which each of its keys stands."""
+"""Read a recipe's TOML, and find the line on which each of its keys stands."""
 
 import re
 import tomllib
@@ -29,7 +29,7 @@ def bundled_names() -> list[str]:
 
 
 def locate(reference: str, folder: Path = Path()) -> Path:
-    """A file, relative to `folder`, or else a bundled recipe's name."""
+    """Return the path of a recipe, given as a file relative to `folder` or by a bundled name."""
     path = folder / Path(reference).expanduser()
     if path.is_file():
         return path
@@ -42,12 +42,15 @@ def locate(reference: str, folder: Path = Path()) -> Path:
 
 @dataclass(frozen=True)
 class RecipeFile:
+    """A recipe's parsed content, with its lines for pointing at a mistake."""
+
     path: Path
     content: dict[str, Any]
     lines: list[str]
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        """Read a recipe, allowing for the curly quotes, code fences and title of pasted text."""
         try:
             if is_legacy(data := read_bytes(path)):
                 say(f"{path} is not UTF-8; any names and notes in it are read as Windows-1252")
@@ -62,7 +65,10 @@ class RecipeFile:
             raise InputError(f"{path}: {error}") from None
 
     def _section_lines(self, code: int | None, measure: bool) -> list[int]:
-        """The lines, from 0, of the nth [[code]] or of the top level: its own, or its measures'."""
+        """Return the numbers, from 0, of the lines of one [[code]], or for None of the top level.
+
+        With `measure` they are the lines of its measures, and otherwise the others.
+        """
         numbers, seen, owner, in_measure = [], -1, None, False
         for number, line in enumerate(self.lines):
             if header := _HEADER.fullmatch(line):
@@ -77,7 +83,7 @@ class RecipeFile:
         return numbers
 
     def line_of(self, code: int | None, *keys: str) -> int:
-        """The line of the last of these nested keys that can be found."""
+        """Return the line number of the last of these nested keys that can be found."""
         numbers = self._section_lines(code, keys[:1] == ("measure",)) or list(
             range(len(self.lines))
         )
@@ -91,7 +97,7 @@ class RecipeFile:
 
     @contextmanager
     def blaming(self, code: int | None, *keys: str) -> Iterator[None]:
-        """Put the file and the line before any refusal."""
+        """Put the file's name and the line of these keys before any InputError of the block."""
         try:
             yield
         except InputError as error:

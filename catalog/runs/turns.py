@@ -15,11 +15,15 @@ from catalog.measures.jobs import Job, Task, run_here
 from catalog.store.stored_code import kinds
 
 TURN_SECONDS = 2.0
+# A code with more edges gets ordinary jobs from the start.
 MAX_EDGES = 20_000
 
 
 def _run_measures(subject: Subject, measures: list[Measure], cores: int, seconds: float) -> bool:
-    """True if nothing is left to do. A refusal is left for the ordinary jobs to meet and report."""
+    """Run the measures in this thread for up to `seconds`, and return whether all are finished.
+
+    A refusal is left for the ordinary jobs to meet and report.
+    """
     try:
         return run_here((job for one in measures for job in one.jobs(subject)), cores, seconds)
     except StoreError:
@@ -30,6 +34,8 @@ def _run_measures(subject: Subject, measures: list[Measure], cores: int, seconds
 
 @dataclass
 class _TurnResult(Watcher):
+    """What a worker sends back from a turn: the changed records, time spent and messages."""
+
     records: list[Record] = field(default_factory=list)
     memo: dict[str, float] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
@@ -40,6 +46,7 @@ class _TurnResult(Watcher):
 
 
 def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _TurnResult:
+    """Measure a copy of a subject for one turn. This runs on a worker."""
     result, before = _TurnResult(), dict(subject.records)
     with watched_by(result):
         result.is_complete = _run_measures(subject, measures, cores, TURN_SECONDS)
@@ -51,7 +58,10 @@ def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _TurnRe
 
 
 class Turn(Job):
-    """`rest` gives the code's ordinary jobs."""
+    """A job that runs all of a code's measures as one task, for up to TURN_SECONDS.
+
+    `rest` gives the code's ordinary jobs, which follow if any work is left.
+    """
 
     def __init__(
         self, subject: Subject, measures: list[Measure], rest: Callable[[], Iterable[Job]]

@@ -1,4 +1,4 @@
-"""Hold every stored figure against the evidence that it rests on."""
+"""Check every stored number against the evidence that it rests on."""
 
 import json
 import math
@@ -41,12 +41,14 @@ class VerifyOptions(Options):
     seconds: Seconds | None = Field(None, description="The most time for each replay (1).")
 
     def replay_seconds(self) -> float:
+        """Return the time for each replay, which is 0 unless `deep` is set."""
         if self.seconds and not self.deep:
             raise OptionError("seconds", f"it applies only with {named('deep', True)}")
         return (self.seconds or REPLAY_SECONDS) * self.deep
 
 
 def _same(stored: Any, expected: Any, tolerance: float = 0) -> bool:
+    """Return whether two cells agree, allowing for rounding and for the spelling of JSON."""
     if isinstance(stored, float) and isinstance(expected, float):
         return math.isclose(stored, expected, rel_tol=1e-9, abs_tol=tolerance)
     if isinstance(stored, str) and isinstance(expected, str) and expected.startswith("{"):
@@ -55,6 +57,8 @@ def _same(stored: Any, expected: Any, tolerance: float = 0) -> bool:
 
 
 def _row_faults(stored: Rows, expected: Rows) -> Iterator[str]:
+    """Yield the first difference in each table between the stored and the expected rows."""
+
     def order(row: Sequence[Any]) -> list[tuple[bool, Any]]:
         return [(cell is None, cell) for cell in row]
 
@@ -69,6 +73,7 @@ def _row_faults(stored: Rows, expected: Rows) -> Iterator[str]:
 
 
 def _column_faults(row: reads.Row, expected: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the differences between a row of `_store.code` and the expected columns."""
     tolerances = RATE_MATCHED_TOLERANCES if row["punctured"] or row["repeated"] else TOLERANCES
     for column, value in expected.items():
         if not _same(row[column], value, tolerances.get(column, 0)):
@@ -76,6 +81,7 @@ def _column_faults(row: reads.Row, expected: Mapping[str, Any]) -> Iterator[str]
 
 
 def _origin_faults(stored_code: StoredCode) -> Iterator[str]:
+    """Yield a fault if the code lacks its own name, or its parameters do not rebuild it."""
     row, names = stored_code.row, stored_code.rows[NAMES]
     if row["name"] not in [name for name, *_ in names]:
         yield "its name is not among its names"
@@ -93,8 +99,12 @@ def _origin_faults(stored_code: StoredCode) -> Iterator[str]:
 def _bound_faults(
     stored_code: StoredCode, recomputed: Structure, proved: list[Bound]
 ) -> Iterator[str]:
-    """A construction's bounds may outlive the name that brought them, so they are held against the
-    code's own figures. None of them says more about the distance than the girth does."""
+    """Yield a fault for each stored bound that is wrong, repeated or unsupported.
+
+    A construction's bounds may outlive the name that brought them, so they are checked against the
+    code's own rate, girth and degrees. None of them says more about the distance than the girth
+    does.
+    """
     code, stored = stored_code.code, stored_code.bounds
     methods = {(bound.quantity, bound.side, bound.method) for bound in stored}
     for one in set(proved) - set(stored):
@@ -126,6 +136,7 @@ def _bound_faults(
 
 
 def _matrix_faults(row: reads.Row, code: Code) -> Iterator[str]:
+    """Yield a fault if the matrix does not give the stored id, dimension or repeated bits."""
     if code.id != row["id"]:
         yield f"its matrix hashes to {code.id}, not to its id {row['id']}"
     elif (k := code.n - rank(code.rows, code.field)) != row["k"]:
@@ -160,6 +171,7 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
 
 
 def faults_of(stored_code: StoredCode, replay_seconds: float = 0) -> list[str]:
+    """Return all that is wrong with one code, each fault after the code's name."""
     try:
         faults = list(_faults(stored_code, replay_seconds))
     except DAMAGE_ERRORS as error:
@@ -168,13 +180,14 @@ def faults_of(stored_code: StoredCode, replay_seconds: float = 0) -> list[str]:
 
 
 def ids_and_orphans(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
-    """The codes' ids, and what is wrong outside of any code."""
+    """Return the codes' ids, and a fault for any rows that belong to no code."""
     with reading(path, upgrade=upgrade) as connection:
         ids, orphans = reads.all_ids(connection), tables.orphans(connection)
     return ids, [f"the table {table} has rows of {key}, which is no code" for table, key in orphans]
 
 
 def read_in_full(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[StoredCode]:
+    """Yield the codes with all their tables, closing the catalog between batches."""
     for first in range(0, len(ids), CODES_PER_READ):
         with reading(path, upgrade=upgrade) as connection:
             batch = stored_codes(connection, ids[first : first + CODES_PER_READ], all_tables())
@@ -184,6 +197,7 @@ def read_in_full(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[S
 def check_codes(
     codes: Iterable[StoredCode], count: int, workers: Workers, replay: float = 0
 ) -> list[str]:
+    """Check `count` codes on the workers, and return all their faults."""
     faults: list[str] = []
     report("# verifying", 0, count or 1)
     with workers.in_order(partial(faults_of, one, replay) for one in codes) as results:
@@ -194,7 +208,7 @@ def check_codes(
 
 
 def verify(path: Path, workers: Workers, options: VerifyOptions) -> tuple[int, list[str]]:
-    """The number of codes checked, and what is wrong with them."""
+    """Check a catalog, and return the number of its codes and all its faults."""
     seconds = options.replay_seconds()
     ids, orphans = ids_and_orphans(path)
     return len(ids), check_codes(read_in_full(path, ids), len(ids), workers, seconds) + orphans

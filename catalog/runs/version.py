@@ -1,4 +1,4 @@
-"""Which build of this package is running, so that a cluster's workers can be held to it."""
+"""Identify the running build of this package, which a cluster's workers must have too."""
 
 import hashlib
 from functools import cache
@@ -9,7 +9,7 @@ import catalog
 
 @cache
 def build_name() -> str:
-    """The version and a hash of the source, since two commits can share a version."""
+    """Return the version and a hash of the source, since two commits can share a version."""
     root, digest = Path(catalog.__file__).parent, hashlib.sha256()
     for source in sorted(root.glob("*/**/*.py")):
         # These two are inside the package only where it is installed from a wheel.

@@ -18,7 +18,10 @@ COLUMNS = ("id", "q", "polynomial", "n", "m", "k", "edges", "punctured", "circul
 
 
 def add_thresholds(connection: duckdb.DuckDBPyConnection) -> None:
-    """A damaged matrix gets none, and is left for `verify` to name."""
+    """Store the AWGN threshold of every binary code, and the BEC's of a punctured one.
+
+    A damaged matrix gets none, and is left for `verify` to name.
+    """
     codes = connection.execute(f"SELECT {', '.join(COLUMNS)} FROM _store.code WHERE q = 2")
     rows = [dict(zip(COLUMNS, cells, strict=True)) for cells in codes.fetchall()]
     for done, row in enumerate(rows):

@@ -17,12 +17,15 @@ from catalog.store import location, migrate
 from catalog.store.locks import CONFIG, first_line, opened
 from catalog.store.locks import Connection as Connection
 
-# Upgraded copies of older catalogs, each with the stamp of its original.
+# Upgraded copies of older catalogs, each with the `location.stamp` of its original.
 _upgraded_copies: dict[Path, tuple[object, Path]] = {}
 
 
 def create(path: Path, fill: Callable[[Connection], object] = lambda connection: None) -> None:
-    """Make a catalog unless the file exists. It appears whole or not at all."""
+    """Create a catalog unless the file exists, and let `fill` write its first contents.
+
+    The file appears whole or not at all.
+    """
     if path.exists():
         return
     location.check_writable(path)
@@ -45,6 +48,7 @@ def create(path: Path, fill: Callable[[Connection], object] = lambda connection:
 
 
 def _publish(draft: Path, path: Path) -> None:
+    """Give the finished draft its real name, unless a file has that name by now."""
     try:
         os.link(draft, path)
     except OSError:
@@ -55,7 +59,11 @@ def _publish(draft: Path, path: Path) -> None:
 
 @contextmanager
 def writing(path: Path, patience: float | None = None) -> Iterator[Connection]:
-    """One transaction. It is committed only if the block ends without an exception."""
+    """Open one transaction, which is committed only if the block ends without an exception.
+
+    The catalog is first created or upgraded, if need be. `patience` is the most seconds to wait for
+    another process's lock; None waits for ever.
+    """
     create(path)
     with opened(path, False, patience) as connection:
         migrate.upgrade(connection, path)
@@ -65,7 +73,10 @@ def writing(path: Path, patience: float | None = None) -> Iterator[Connection]:
 
 
 def _upgraded_copy(path: Path) -> Path:
-    """Call it with the file open, so that no writer changes it. That lock is lost."""
+    """Return the path of a temporary copy of an older catalog, in today's format.
+
+    Call it with the catalog open, so that no writer changes the file. Copying releases that lock.
+    """
     stamp, copy = _upgraded_copies.get(path) or (None, location.temporary_path())
     if stamp != (now := location.stamp(path)):
         location.log_of(copy).unlink(missing_ok=True)
@@ -82,7 +93,11 @@ def _upgraded_copy(path: Path) -> Path:
 def reading(
     path: Path, patience: float | None = None, upgrade: bool = True
 ) -> Iterator[Connection]:
-    """An older catalog that is not to be upgraded, or cannot be, is read through a copy."""
+    """Open a read-only connection to a catalog, in today's format.
+
+    An older catalog is upgraded first. If `upgrade` is false or the file cannot be written, an
+    upgraded copy is read in its place.
+    """
     with opened(path, True, patience) as connection:
         if migrate.version_of(connection, path) == migrate.latest():
             yield connection
@@ -96,7 +111,10 @@ def reading(
 
 
 def check_usable(path: Path) -> bool:
-    """Refuse now, not after long work, a file that could not be written. True if it exists."""
+    """Return whether the catalog exists, and refuse a file that could not be written.
+
+    Commands call this first, so that the refusal does not come after long work.
+    """
     location.check_writable(path)
     if not path.exists():
         return False

@@ -1,4 +1,4 @@
-"""Other people's curves, by name. They are drawn beside our counts, and never join them."""
+"""Quoted curves: other people's error rates, which are drawn beside our counts but never pooled."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -13,12 +13,13 @@ COLUMNS = ("source", "channel", "modulation", "point", "fer", "ber", "frames", "
 
 
 def by_name(connection: Connection) -> dict[str, list[Row]]:
+    """Return the rows of every quoted curve by its name, in the order of the points."""
     rows = reads.rows(connection, "FROM quoted_curves ORDER BY name, point")
     return {name: list(own) for name, own in groupby(rows, lambda row: row["name"])}
 
 
 def named(path: Path, names: Sequence[object]) -> dict[str, list[Row]]:
-    """Those of these names that are a curve's, and no code's."""
+    """Return the quoted curves that have one of these names, unless a code has that name too."""
     if not path.exists():
         return {}
     with reading(path) as connection:
@@ -31,7 +32,7 @@ def _curve_values(rows: Sequence[Row]) -> list[list[object]]:
 
 
 def is_free(connection: Connection, name: str, rows: Sequence[Row] = ()) -> bool:
-    """Whether nothing has the name but this very curve."""
+    """Return whether the name is unused, or is used only by a curve with exactly these rows."""
     held = by_name(connection).get(name, rows)
     return _curve_values(held) == _curve_values(rows) and not reads.ids_by_name(connection, [name])
 
@@ -41,7 +42,7 @@ def name_taken(name: str) -> StoreError:
 
 
 def add(connection: Connection, name: str, code_id: str | None, rows: Sequence[Row]) -> None:
-    """Adding it again may give it a code."""
+    """Store a quoted curve. Adding the same curve again may attach it to a code."""
     # This loads NumPy, which the commands that only read do without.
     from catalog.store import tables
 

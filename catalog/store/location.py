@@ -27,7 +27,7 @@ def is_memory(path: Path) -> bool:
 
 
 def temporary_path() -> Path:
-    """A place for a catalog that goes when the program ends."""
+    """Return a path for a catalog that is deleted when the program ends."""
     folder, owner = tempfile.mkdtemp(prefix="ldpc-catalog-"), os.getpid()
 
     @atexit.register
@@ -40,21 +40,23 @@ def temporary_path() -> Path:
 
 
 def with_ending(path: Path, ending: str) -> Path:
+    """Return the path with `ending` added to the file's whole name."""
     return path.with_name(path.name + ending)
 
 
 def log_of(path: Path) -> Path:
+    """Return the path of the catalog's write-ahead log."""
     return with_ending(path.resolve(), ".wal")
 
 
 def unused_path(path: Path) -> Path:
-    """`path`, or else the first free one of NAME.2.EXT, NAME.3.EXT and so on."""
+    """Return `path` if no file has it, or else the first free NAME.2.EXT, NAME.3.EXT and so on."""
     numbered = (path.with_suffix(f".{number}{path.suffix}") for number in itertools.count(2))
     return next(one for one in itertools.chain([path], numbered) if not one.exists())
 
 
 def stamp(path: Path) -> tuple[object, ...]:
-    """Changes with every commit."""
+    """Return a value that changes with every commit to the catalog."""
     marks = []
     for file in (path, log_of(path)):
         with suppress(OSError):
@@ -64,7 +66,10 @@ def stamp(path: Path) -> tuple[object, ...]:
 
 
 def why_unwritable(path: Path) -> str | None:
-    """DuckDB writes the file and a log beside it. The file is not opened: see `locks`."""
+    """Return why the catalog or its write-ahead log cannot be written, or None if they can.
+
+    The file is not opened, since closing it would release this process's lock; see `locks`.
+    """
     folder = path.resolve().parent
     if not folder.is_dir():
         return "its folder does not exist"
@@ -86,7 +91,7 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def folder_lock(path: Path) -> Iterator[None]:
-    """Keeps other processes from making or moving this catalog's files meanwhile."""
+    """Lock the catalog's folder, so that no other process creates or moves its files meanwhile."""
     try:
         folder = os.open(path.resolve().parent, os.O_RDONLY)
     except OSError:
@@ -102,12 +107,16 @@ def folder_lock(path: Path) -> Iterator[None]:
 
 
 def set_log_aside(path: Path) -> None:
-    """It is kept, since its catalog may only have been moved and still need it."""
+    """Rename a write-ahead log that an earlier catalog of this name left behind.
+
+    The log is not deleted, since its catalog may only have been moved and still need it.
+    """
     if (log := log_of(path)).exists():
         kept = log.rename(unused_path(with_ending(log, ".orphan")))
         say(f"{log} belonged to an earlier catalog of that name; it is now {kept.name}")
 
 
 def merge_command(source: Path, path: Path) -> str:
+    """Return the shell command that merges `source` into the catalog at `path`."""
     file, target = (re.sub("^-", "./-", str(one)) for one in (source, path))
     return shlex.join(["catalog", "merge", file, "--db", target])

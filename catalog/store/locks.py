@@ -29,22 +29,23 @@ CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
 }
+# A longer wait for a lock is announced.
 QUIET_WAIT_SECONDS = 1.0
 
 _process_lock = threading.RLock()
 
 
 class LockedError(StoreError):
-    """Someone else held the file for longer than the caller would wait."""
+    """Another connection held the file for longer than the caller would wait."""
 
     @property
     def cause(self) -> str:
-        """The message without its remedy."""
+        """Return the error's message, without the remedy that ends it."""
         return str(self).rpartition(";")[0]
 
 
 class _HeldByOtherProcess(Exception):
-    """By the program that the argument names."""
+    """Another process has locked the file. The argument names that program."""
 
 
 def first_line(error: Exception) -> str:
@@ -52,11 +53,15 @@ def first_line(error: Exception) -> str:
 
 
 def other_file_hint() -> str:
+    """Return the advice to use another catalog, in the words of the current front end."""
     return "name another file" + either(" with --db", "")
 
 
 def _is_locked_here(file: os.stat_result) -> bool:
-    """DuckDB notices only a connection made under the same path."""
+    """Return whether this process already holds a lock on the file, under any path.
+
+    DuckDB itself notices only a connection that was made under the same path.
+    """
     with suppress(OSError):
         for descriptor in os.listdir("/dev/fd"):  # noqa: PTH208
             with suppress(OSError):
@@ -74,6 +79,7 @@ def _own_connection_error(path: Path) -> LockedError:
 
 
 def _check_openable(path: Path) -> None:
+    """Refuse a path that is missing, is no regular file, or is already open in this process."""
     try:
         file = path.stat()
     except FileNotFoundError:
@@ -90,6 +96,7 @@ def _check_openable(path: Path) -> None:
 
 
 def sql_literal(path: Path) -> str:
+    """Return the absolute path as an SQL string literal."""
     return "'" + str(path.resolve()).replace("'", "''") + "'"
 
 
@@ -105,6 +112,7 @@ def _connect(path: Path, read_only: bool) -> Connection:
 
 
 def _try_to_connect(path: Path, read_only: bool) -> Connection:
+    """Connect without waiting, and turn DuckDB's failures into errors that name a remedy."""
     _check_openable(path)
     before = location.stamp(path)
     try:
@@ -130,6 +138,7 @@ def _try_to_connect(path: Path, read_only: bool) -> Connection:
 
 @contextmanager
 def _closing(connection: Connection, failure: str) -> Iterator[Connection]:
+    """Close the connection after the block, and report its DuckDB errors after `failure`."""
     try:
         yield connection
     except RuntimeError as error:
@@ -147,7 +156,11 @@ def _closing(connection: Connection, failure: str) -> Iterator[Connection]:
 
 @contextmanager
 def opened(path: Path, read_only: bool, patience: float | None) -> Iterator[Connection]:
-    """Waits for another process, but not for this one, which cannot let go while it waits."""
+    """Open a DuckDB file, waiting up to `patience` seconds for another process to release it.
+
+    Threads take turns. A connection that this program made by other means is refused at once, since
+    the program could not close it while it waits here.
+    """
     began, announced = time.monotonic(), False
     while True:
         with _process_lock:

@@ -1,4 +1,4 @@
-"""From what a user typed to a stored code."""
+"""Find the stored code that a name, an id or a prefix of an id refers to."""
 
 import difflib
 from collections.abc import Sequence
@@ -15,7 +15,10 @@ from catalog.store.connection import Connection
 
 @dataclass(frozen=True)
 class Match:
-    """`name` is the one typed, or else the code's own."""
+    """The stored code that some typed text refers to, and how it matched.
+
+    `name` is the name that was typed, or the code's own name if an id was typed.
+    """
 
     typed: str
     id: str
@@ -35,18 +38,19 @@ class UnstoredStandardError(StoreError):
 
 
 def is_standard(name: object) -> bool:
+    """Return whether the name is a standard code's, or a 5G code block's such as nr-40-96."""
     return name in standards() or block_named(name) is not None
 
 
 def by_id(connection: Connection, code_id: str) -> Match:
-    """Never by name, although one may look like an id."""
+    """Return the match for a whole id. Names are not searched, although one may look like an id."""
     for name in reads.column(connection, "SELECT name FROM _store.code WHERE id = ?", [code_id]):
         return Match(code_id, code_id, name, "id")
     raise reads.not_stored(code_id)
 
 
 def resolve(connection: Connection, typed: str) -> Match:
-    """The code with this name, or else with this id or unique prefix of one."""
+    """Return the code with this name, or else the one whose id is or uniquely starts with it."""
     typed = typed.encode(errors="replace").decode()
     if found := reads.ids_by_name(connection, [typed]):
         return Match.named(typed, found[typed])
@@ -69,7 +73,7 @@ def resolve(connection: Connection, typed: str) -> Match:
 
 
 def as_typed(codes: Sequence[reads.Row], matches: Sequence[Match]) -> list[reads.Row]:
-    """Described codes, each under the first name that it was asked for by, with those notes."""
+    """Return described codes, each with the first name that it was asked for by and its notes."""
     asked = {match.id: match.name for match in reversed(matches)}
     notes = {line["name"]: line["notes"] for code in codes for line in code["names"]}
     names = [asked[code["id"]] for code in codes]

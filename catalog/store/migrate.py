@@ -1,4 +1,7 @@
-"""Format versions. migrations/NNN.sql leads to version NNN; never edit a released one."""
+"""Upgrade catalogs to today's format.
+
+migrations/NNN.sql leads to format NNN. Never edit one that has been released.
+"""
 
 from pathlib import Path
 
@@ -19,10 +22,12 @@ def _steps() -> list[Path]:
 
 
 def latest() -> int:
+    """Return the format version that this release writes."""
     return len(_steps())
 
 
 def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
+    """Return a catalog's format version, refusing other DuckDB files and newer formats."""
     try:
         version: int = connection.execute("SELECT max(version) FROM _store.format").fetchall()[0][0]
     except (duckdb.CatalogException, duckdb.BinderException):
@@ -38,6 +43,7 @@ def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
 
 
 def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
+    """Run every migration after `version` in one transaction. Version 0 is an empty database."""
     connection.begin()
     for step in _steps()[version:]:
         connection.execute(step.read_text())

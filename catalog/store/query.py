@@ -1,4 +1,4 @@
-"""Users' own SQL: one statement that only reads the catalog."""
+"""Run a user's own SQL, which must be one statement that only reads the catalog."""
 
 import json
 import re
@@ -15,6 +15,7 @@ from catalog.store.connection import Connection
 if TYPE_CHECKING:
     import pandas as pd
 
+# The table functions that a query may call.
 TABLE_FUNCTIONS = {
     "duckdb_columns",
     "duckdb_functions",
@@ -39,19 +40,21 @@ _EXPLAIN = re.compile(
     (explain\b\s*(?:analy[sz]e\b|\((?:\s*(?:analy[sz]e|format\s+\w+)\s*,?)++\))?)""",
     re.IGNORECASE | re.DOTALL | re.VERBOSE,
 )
-# A key that matters with its text, any other string, or a brace.
+# Matches the key "type" or "function_name" with its value, any other string, or a brace.
 _JSON_TOKEN = re.compile(r'"(type|function_name)":"((?:[^"\\]|\\.)*+)"|"(?:[^"\\]|\\.)*+"|([{}])')
 
 
 @dataclass(frozen=True)
 class QueryResult:
+    """The rows of a query. `truncated` is true if more rows were left out."""
+
     columns: list[str]
     rows: list[tuple[Any, ...]]
     truncated: bool = False
 
     @property
     def plan(self) -> str | None:
-        """The drawing that EXPLAIN answers with."""
+        """Return the query plan as EXPLAIN draws it, or None for the result of another query."""
         if self.columns != ["explain_key", "explain_value"]:
             return None
         return "\n".join(str(text) for _, text in self.rows)
@@ -61,6 +64,7 @@ class QueryResult:
 
 
 def _unique_names(names: list[str]) -> list[str]:
+    """Return the column names with any repeats numbered, as in n, n_1."""
     distinct: list[str] = []
     for name in names:
         candidate, copy = name, 0
@@ -72,13 +76,19 @@ def _unique_names(names: list[str]) -> list[str]:
 
 
 def _refuse_calls(names: Iterable[str]) -> None:
-    """Some table functions change settings or write logs, even from within a SELECT."""
+    """Refuse any table function that is not in TABLE_FUNCTIONS.
+
+    Some change settings or write logs, even from within a SELECT.
+    """
     for name in sorted(set(names) - TABLE_FUNCTIONS):
         raise InputError(f"a query may read the catalog, but may not call {name}()")
 
 
 def _table_functions(tree: str) -> Iterator[str]:
-    """A long sum nests deeper than a JSON parser recurses, so this walks the tokens."""
+    """Yield the names of the table functions that a query's syntax tree, in JSON, calls.
+
+    A long sum nests deeper than a JSON parser recurses, so this walks the tokens.
+    """
     objects: list[dict[str, Any]] = [{}]
     for key, text, brace in _JSON_TOKEN.findall(tree):
         if brace == "{":
@@ -94,7 +104,10 @@ def _table_functions(tree: str) -> Iterator[str]:
 
 
 def _check_pivot(connection: Connection, sql: str) -> None:
-    """DuckDB gives no tree for a PIVOT that finds its own columns, so its words are checked."""
+    """Refuse a PIVOT that is not one query, or that names a forbidden table function.
+
+    DuckDB gives no syntax tree for a PIVOT that finds its own columns, so its words are checked.
+    """
     encoded = sql.encode()
     ends = [place for place, _ in duckdb.tokenize(sql) if encoded[place : place + 1] == b";"]
     body = encoded[: min(ends, default=len(encoded))].decode()
@@ -111,6 +124,7 @@ def _check_pivot(connection: Connection, sql: str) -> None:
 
 
 def _check_query(connection: Connection, sql: str) -> None:
+    """Refuse anything but one SELECT that calls only the allowed table functions."""
     statements = connection.extract_statements(sql)
     if re.search(r"(?i)\bpivot", sql) and any(one.type != SELECT for one in statements):
         _check_pivot(connection, sql)
@@ -130,7 +144,10 @@ def _check_query(connection: Connection, sql: str) -> None:
 
 @contextmanager
 def _executed(connection: Connection, sql: str, values: Any) -> Iterator[Connection]:
-    """A read-only connection could still touch other files, so that is turned off first."""
+    """Check and execute a query, and yield its cursor.
+
+    A read-only connection could still touch other files, so external access is turned off first.
+    """
     sql = sql.encode(errors="replace").decode()
     explain = _EXPLAIN.match(sql)
     try:
@@ -147,6 +164,7 @@ def _executed(connection: Connection, sql: str, values: Any) -> Iterator[Connect
 def run(
     connection: Connection, sql: str, values: Any = None, max_rows: int | None = None
 ) -> QueryResult:
+    """Run a query with the parameters `values`, and return at most `max_rows` of its rows."""
     with _executed(connection, sql, values) as cursor:
         columns = _unique_names([column[0] for column in cursor.description])
         if max_rows is None:
@@ -156,5 +174,6 @@ def run(
 
 
 def frame(connection: Connection, sql: str, values: Any = None) -> "pd.DataFrame":
+    """Run a query with the parameters `values`, and return its rows as a DataFrame."""
     with _executed(connection, sql, values) as cursor:
         return cursor.df()

@@ -1,4 +1,4 @@
-"""Reads of the views, as plain rows. Nothing here loads NumPy, so quick commands stay quick."""
+"""Read the views as plain rows. Nothing here loads NumPy, so that quick commands stay quick."""
 
 import json
 from collections.abc import Sequence
@@ -28,23 +28,29 @@ DETAILS = {
 
 
 def rows(connection: Connection, query: str, values: Sequence[Any] = ()) -> list[Row]:
+    """Return a query's rows, each as a dict by column name."""
     cursor = connection.execute(query, values)
     names = [column[0] for column in cursor.description]
     return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
 
 def column(connection: Connection, query: str, values: Sequence[Any] = ()) -> list[Any]:
+    """Return the first column of a query's rows."""
     return [row[0] for row in connection.execute(query, values).fetchall()]
 
 
 def among(field: str, ids: Sequence[str]) -> tuple[str, list[str]]:
-    """A condition that a column is one of some values, and its parameters."""
+    """Return an SQL condition that the column `field` is one of `ids`, and its parameters.
+
+    A long list is passed as one JSON text, since DuckDB binds values slowly.
+    """
     if 0 < len(ids) <= 16:
         return f"{field} IN ({', '.join('?' * len(ids))})", list(ids)
     return f"{field} IN (SELECT unnest(from_json(?, '[\"VARCHAR\"]')))", [json.dumps(list(ids))]
 
 
 def ids_by_name(connection: Connection, names: Sequence[str]) -> dict[str, str]:
+    """Return the id of each of these names that a stored code has."""
     condition, values = among("name", names)
     return dict(
         connection.execute(f"SELECT name, code_id FROM names WHERE {condition}", values).fetchall()
@@ -52,7 +58,7 @@ def ids_by_name(connection: Connection, names: Sequence[str]) -> dict[str, str]:
 
 
 def names(connection: Connection, wanted: Sequence[str] | None = None) -> dict[str, Row]:
-    """Rows of `names` by name, in its order: those wanted, or all."""
+    """Return the rows of the view `names` by name, sorted: those `wanted`, or else all."""
     condition, values = ("true", []) if wanted is None else among("name", wanted)
     found = rows(connection, f"FROM names WHERE {condition} ORDER BY name", values)
     return {row["name"]: row for row in found}
@@ -63,6 +69,7 @@ def all_ids(connection: Connection) -> list[str]:
 
 
 def stored_ids(connection: Connection, ids: Sequence[str]) -> set[str]:
+    """Return those of the ids that are in the catalog."""
     condition, values = among("id", ids)
     return set(column(connection, f"SELECT id FROM _store.code WHERE {condition}", values))
 
@@ -72,7 +79,7 @@ def not_stored(code_id: str) -> StoreError:
 
 
 def codes(connection: Connection, ids: Sequence[str]) -> list[Row]:
-    """Their rows of `codes`, in the order given."""
+    """Return these codes' rows of the view `codes` in the order given, skipping unknown ids."""
     condition, values = among("id", ids)
     found = {row["id"]: row for row in rows(connection, f"FROM codes WHERE {condition}", values)}
     return [found[code_id] for code_id in ids if code_id in found]
@@ -83,13 +90,14 @@ def codes_frame(connection: Connection) -> "pd.DataFrame":
 
 
 def other_names(connection: Connection) -> dict[str, str]:
-    """By id, as one text, for the codes that have any."""
+    """Return by id, for each code with several names, the other ones joined by commas."""
     query = """SELECT code_id, string_agg(names.name, ', ' ORDER BY names.name)
                FROM names ANTI JOIN codes USING (name) GROUP BY code_id"""
     return dict(connection.execute(query).fetchall())
 
 
 def detail(connection: Connection, view: str, ids: Sequence[str]) -> list[Row]:
+    """Return these codes' rows of one of the views in DETAILS."""
     condition, values = among("code_id", ids)
     return rows(connection, f"FROM {view} WHERE {condition} ORDER BY {DETAILS[view]}", values)
 
@@ -99,14 +107,14 @@ def view_frame(connection: Connection, view: str) -> "pd.DataFrame":
 
 
 def blank_description(code_id: str, colour: int) -> Row:
-    """As `describe` gives it, for what is drawn like a code but has nothing measured."""
+    """Return a row like `describe`'s, for something drawn like a code but never measured."""
     row = {"id": code_id, "name": None, "family": None, "bits": 0, "rate": 0, "q": 2}
     row |= {"punctured": 0, "repeated": 0, "inefficiency_trials": None, "colour": colour}
     return row | {view: [] for view in [*DETAILS, "sent_weights"]}
 
 
 def _sent_weights(connection: Connection, code: Row) -> list[Row]:
-    """The stored words by the weight of their transmitted bits, which is what a channel sees."""
+    """Count the stored codewords by the weight of their transmitted bits, which a channel sees."""
     if not (code["punctured"] or code["repeated"]):
         return [{key: line[key] for key in ("weight", "count")} for line in code["weight_profiles"]]
     query = """SELECT key AS weight, value AS count FROM _store.tally
@@ -115,7 +123,7 @@ def _sent_weights(connection: Connection, code: Row) -> list[Row]:
 
 
 def describe(connection: Connection, ids: Sequence[str]) -> list[Row]:
-    """Each code's row of `codes`, with its rows of every other view under the view's name."""
+    """Return each code's row of `codes`, with its rows of each view in DETAILS under its name."""
     described: dict[str, Row] = {
         row["id"]: row | {view: [] for view in DETAILS} for row in codes(connection, ids)
     }
@@ -132,7 +140,7 @@ def describe(connection: Connection, ids: Sequence[str]) -> list[Row]:
 
 
 class Scope(NamedTuple):
-    """The codes to list: of a family, with a name like a pattern, and among some ids."""
+    """A filter on the codes to list: by family, by a glob pattern for any name, and by id."""
 
     family: str | None = None
     pattern: str | None = None
@@ -140,6 +148,7 @@ class Scope(NamedTuple):
 
 
 def _listing(scope: Scope) -> tuple[str, list[str]]:
+    """Return the FROM and WHERE clauses that select a scope's codes, and their parameters."""
     family, pattern, ids = scope
     condition, values = ("true", []) if ids is None else among("id", ids)
     conditions = [condition]
@@ -158,8 +167,11 @@ def listed_ids(connection: Connection, scope: Scope) -> list[str]:
 
 
 def listing(connection: Connection, scope: Scope, limit: int) -> tuple[list[Row], int]:
-    """The first codes by name, and how many there are. Each is under a name that matches the
-    pattern, and has its `other_names`."""
+    """Return the first `limit` codes of a scope by name, and how many there are in all.
+
+    A limit of 0 returns all. Each code is under a name that matches the pattern, and one with
+    several names has its `other_names`.
+    """
     query, values = _listing(scope)
     total = column(connection, f"SELECT count(*) {query}", values)[0]
     listed = rows(connection, f"{query} ORDER BY name LIMIT {int(limit or total)}", values)
@@ -177,7 +189,7 @@ def listing(connection: Connection, scope: Scope, limit: int) -> tuple[list[Row]
 
 
 def listing_json(connection: Connection, scope: Scope, limit: int) -> dict[str, str]:
-    """By id."""
+    """Return by id the JSON text of the same codes' rows of `codes`."""
     query, values = _listing(scope)
     query = f"SELECT * REPLACE (parameters::JSON AS parameters) {query} ORDER BY name"
     query += f" LIMIT {int(limit)}" if limit else ""
@@ -191,13 +203,17 @@ def lightest_words(connection: Connection, code_id: str, count: int) -> list[Row
 
 
 def worst_set(connection: Connection, code_id: str) -> list[int] | None:
-    """By size alone, and a leafless one if there is any."""
+    """Return the variable nodes of the stored trapping set that ranks worst by its size alone.
+
+    A leafless set is preferred, if there is any.
+    """
     query = """SELECT support FROM trapping_sets WHERE code_id = ?
                ORDER BY leafless DESC, a + 2 * b, a, support LIMIT 1"""
     return next(iter(column(connection, query, [code_id])), None)
 
 
 def schema(connection: Connection) -> list[Row]:
+    """Return each view's name and its columns, with `codes` first."""
     return rows(
         connection,
         """SELECT table_name AS view, string_agg(column_name, ', ' ORDER BY column_index) AS columns
@@ -207,6 +223,7 @@ def schema(connection: Connection) -> list[Row]:
 
 
 def memos(connection: Connection, topics: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """Return the stored memos by topic, then by key. A topic is a code's id or a search's key."""
     condition, values = among("topic", topics)
     found: dict[str, dict[str, Any]] = {topic: {} for topic in topics}
     query = f"SELECT topic, key, value FROM _store.memo WHERE {condition}"

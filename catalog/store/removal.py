@@ -1,4 +1,4 @@
-"""Remove codes, names and curves, keeping a copy first, and rename them."""
+"""Remove and rename codes, names and quoted curves. What is removed is backed up first."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +13,10 @@ from catalog.store.writes import name_taken
 
 
 def _current_names(connection: Connection, match: Match) -> list[reads.Row]:
-    """Another program may have acted since the match was made."""
+    """Return the code's rows of `names`, and refuse a match that no longer holds.
+
+    Another program may have removed or renamed the code since the match was made.
+    """
     names = reads.detail(connection, "names", [match.id])
     if not reads.stored_ids(connection, [match.id]):
         raise reads.not_stored(match.id)
@@ -23,7 +26,7 @@ def _current_names(connection: Connection, match: Match) -> list[reads.Row]:
 
 
 def _back_up_code(connection: Connection, path: Path, code_id: str) -> Path:
-    """Row for row, so that even a damaged code can be kept."""
+    """Copy a code to a catalog of its own, row for row, so that even a damaged one is kept."""
     rows = {
         table: reads.rows(connection, f"FROM _store.{table} WHERE {key} = ?", [code_id])
         for table, key in tables.keys_by_table(connection).items()
@@ -37,6 +40,7 @@ def _back_up_code(connection: Connection, path: Path, code_id: str) -> Path:
 
 
 def _write_backup(path: Path, stem: str, fill: Callable[[Connection], None]) -> Path:
+    """Create a catalog in the folder PATH.removed, renaming any earlier one of that name."""
     kept = location.with_ending(path, ".removed") / f"{stem.replace('/', '_')}.duckdb"
     try:
         kept.parent.mkdir(exist_ok=True)
@@ -52,7 +56,7 @@ def _write_backup(path: Path, stem: str, fill: Callable[[Connection], None]) -> 
 
 
 def remove(path: Path, match: Match) -> tuple[list[str], Path]:
-    """Returns the names that the code had, and the catalog in which it is kept."""
+    """Remove a code with all its results. Return the names that it had, and its backup's path."""
     with writing(path) as connection:
         names = [row["name"] for row in _current_names(connection, match)]
         kept = _back_up_code(connection, path, match.id)
@@ -62,7 +66,7 @@ def remove(path: Path, match: Match) -> tuple[list[str], Path]:
 
 
 def remove_name(path: Path, match: Match) -> tuple[list[str], Path]:
-    """Returns the names that are left, and the catalog in which the code as it was is kept."""
+    """Remove one of a code's names. Return those left, and the path of the code's backup."""
     option = named("name_only", True)
     if match.by != "name":
         raise StoreError(f"{option} needs one of the code's names, such as {match.name!r}")
@@ -102,7 +106,7 @@ def rename(path: Path, match: Match, new: str) -> None:
 
 
 def remove_curve(path: Path, name: str) -> Path:
-    """Returns the catalog in which it is kept."""
+    """Remove a quoted curve, and return its backup's path."""
     with writing(path) as connection:
         rows = curves.by_name(connection).get(name, [])
         kept = _write_backup(path, "curve", lambda copy: curves.add(copy, name, None, rows))

@@ -1,4 +1,4 @@
-"""The dashboard's SQL, in a process of its own with limits on time, memory and rows."""
+"""Run the dashboard's SQL in a process of its own, with limits on time, memory and rows."""
 
 import json
 import resource
@@ -22,6 +22,7 @@ LOCK_PATIENCE = 4
 
 
 def run(path: Path, sql: str, seconds: float = MAX_SECONDS) -> query.QueryResult:
+    """Run a query in a child process. Any failure or exceeded limit raises InputError."""
     command = [sys.executable, "-P", "-m", "catalog.store.sandbox", str(path.absolute())]
     try:
         process = subprocess.run(
@@ -40,6 +41,7 @@ def run(path: Path, sql: str, seconds: float = MAX_SECONDS) -> query.QueryResult
 
 
 def _answer(path: Path, sql: str) -> str:
+    """Run the query in this process, the child, and return its result or its error as JSON."""
     try:
         with reading(path, LOCK_PATIENCE) as connection:
             connection.execute(

@@ -1,4 +1,4 @@
-"""The views over results that no catalog holds, so that both kinds are told in the same words."""
+"""A catalog in memory, so that unstored results are read through the same views as stored ones."""
 
 import os
 import threading
@@ -19,7 +19,7 @@ _lock = threading.Lock()
 
 @cache
 def _empty_catalog(process: int) -> Connection:
-    """A forked child must not use its parent's."""
+    """Return this process's empty catalog. A forked child must not use its parent's."""
     connection = duckdb.connect(config=CONFIG | {"threads": 1, "temp_directory": ""})
     migrate.apply(connection, 0)
     return connection
@@ -27,7 +27,7 @@ def _empty_catalog(process: int) -> Connection:
 
 @contextmanager
 def holding(entries: list[Entry], records: Iterable[tuple[Code, Record]]) -> Iterator[Connection]:
-    """A catalog in memory with only these, for the length of the block."""
+    """Yield a catalog in memory that holds only these codes and records, until the block ends."""
     with _lock:
         connection = _empty_catalog(os.getpid())
         connection.begin()

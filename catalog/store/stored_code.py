@@ -1,4 +1,4 @@
-"""What is stored of a code, read back as the objects that were written."""
+"""Read what is stored of a code back into the objects that were written."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ from catalog.store.tables import BOUNDS, MATRIX, NAMES
 from catalog.theory.bounds import Bound, graph_bounds
 
 CODES_PER_READ = 50
-# What a code has from the moment that it is stored.
+# The tables in which a code has rows from the moment that it is stored.
 ENTRY_TABLES = (MATRIX, NAMES, BOUNDS, *TALLIES.values())
 
 
@@ -35,10 +35,12 @@ class Entry:
 
 
 def kinds() -> list[type[Record]]:
+    """Return the record types of all measures, in the order of MEASURES."""
     return [kind for listing in MEASURES.values() for kind in listing.load().records]
 
 
 def all_tables() -> list[Table]:
+    """Return every table that holds a code's matrix, names, structure or measurements."""
     return [*ENTRY_TABLES, *(table for kind in kinds() for table in kind.tables)]
 
 
@@ -65,10 +67,11 @@ class StoredCode:
         return [Bound(*cells) for cells in self.rows[BOUNDS]]
 
     def record(self, kind: type[Kind]) -> Kind:
+        """Return the code's record of this type, whose tables must have been read."""
         return kind.from_rows(self.code, self.rows)
 
     def entries(self) -> Iterator[Entry]:
-        """One for each name, the code's own first."""
+        """Yield an entry for each of the code's names, its own name first."""
         values = {name: self.row[name] for name in SUMMARIES}
         values |= {name: dict(self.rows[table]) for name, table in TALLIES.items()}
         structure = Structure(**values, bounds=self.bounds)
@@ -78,7 +81,10 @@ class StoredCode:
             yield Entry(name, code, structure, structure.bounds, notes, self.row["colour"])
 
     def unmeasured_entries(self) -> Iterator[Entry]:
-        """Without the bounds that rest on measurements, for a catalog that lacks those."""
+        """Yield the entries without the bounds that rest on measurements.
+
+        They are for a catalog that does not get those measurements.
+        """
         bounds = graph_bounds(self.code, self.row["girth"], CycleGraph(self.code).size)
         for entry in self.entries():
             yield replace(entry, structure=replace(entry.structure, bounds=bounds), bounds=[])
@@ -87,7 +93,7 @@ class StoredCode:
 def stored_codes(
     connection: Connection, ids: Sequence[str], wanted: Iterable[Table]
 ) -> list[StoredCode]:
-    """Of those codes that are stored, in the order given."""
+    """Read the `wanted` tables of these codes in the order given, skipping unknown ids."""
     condition, values = reads.among("id", ids)
     found = reads.rows(connection, f"FROM _store.code WHERE {condition}", values)
     own = {row["id"]: row for row in found}
@@ -96,6 +102,7 @@ def stored_codes(
 
 
 def code(connection: Connection, code_id: str) -> Code:
+    """Return the stored code with this id."""
     for stored_code in stored_codes(connection, [code_id], [MATRIX]):
         return stored_code.code
     raise reads.not_stored(code_id)

@@ -1,4 +1,4 @@
-"""Rows in and out of the schema `_store`, for many codes in one statement."""
+"""Read and write the tables of the schema `_store`, for many codes in one statement."""
 
 import json
 import sys
@@ -23,7 +23,10 @@ def _column_list(columns: Iterable[str]) -> str:
 
 
 def _rows_as_query(rows: Sequence[Cells]) -> tuple[str, list[str]]:
-    """A query that gives these rows: as one JSON text, since DuckDB binds values slowly."""
+    """Return a query that gives these rows, and its parameter.
+
+    The rows are passed as one JSON text, since DuckDB binds values slowly.
+    """
     cells = (
         f"unhex(cells[{place}])" if isinstance(value, bytes) else f"cells[{place}]"
         for place, value in enumerate(rows[0], 1)
@@ -46,6 +49,7 @@ def _as_arrow(rows: Sequence[Cells]) -> Any:
 def insert(
     connection: Connection, name: str, columns: Iterable[str], rows: Sequence[Cells]
 ) -> None:
+    """Insert rows into the table `_store.NAME`, through Arrow if there are many."""
     statement = f"INSERT INTO _store.{name} ({_column_list(columns)})"
     if len(rows) >= (ARROW_ROWS if "pyarrow" in sys.modules else ARROW_ROWS_TO_LOAD_IT):
         connection.register("new_rows", _as_arrow(rows))
@@ -56,7 +60,7 @@ def insert(
 
 
 def append(connection: Connection, table: Table, rows: Mapping[str, Iterable[Cells]]) -> None:
-    """`rows` is by code."""
+    """Add rows to a table. `rows` maps each code's id to its new rows."""
     kind = [table.kind] if table.kind else []
     columns = ["code_id", *["kind"] * len(kind), *table.columns.split()]
     flat = [(code_id, *kind, *row) for code_id, own in rows.items() for row in own]
@@ -64,12 +68,14 @@ def append(connection: Connection, table: Table, rows: Mapping[str, Iterable[Cel
 
 
 def _from_clause(table: Table, ids: Sequence[str]) -> tuple[str, list[str]]:
+    """Return the FROM and WHERE clauses for these codes' rows of a table, and the parameters."""
     condition, values = among("code_id", ids)
     source = f"FROM _store.{table.name} WHERE {condition}"
     return (f"{source} AND kind = ?", [*values, table.kind]) if table.kind else (source, values)
 
 
 def replace(connection: Connection, table: Table, rows: Mapping[str, Iterable[Cells]]) -> None:
+    """Replace all of each code's rows in a table. `rows` maps each code's id to its new rows."""
     if rows:
         source, values = _from_clause(table, list(rows))
         connection.execute(f"DELETE {source}", values)
@@ -79,7 +85,7 @@ def replace(connection: Connection, table: Table, rows: Mapping[str, Iterable[Ce
 def load(
     connection: Connection, tables: Iterable[Table], ids: Sequence[str]
 ) -> dict[str, dict[Table, list[Cells]]]:
-    """By code, then by table. A list in a cell comes as a tuple."""
+    """Return the codes' rows by id, then by table. A list in a cell becomes a tuple."""
     found: dict[str, dict[Table, list[Cells]]] = {code_id: defaultdict(list) for code_id in ids}
     for table in tables if ids else ():
         source, values = _from_clause(table, ids)
@@ -105,7 +111,7 @@ def update_codes(connection: Connection, columns: Mapping[str, Mapping[str, Any]
 
 
 def keys_by_table(connection: Connection) -> dict[str, str]:
-    """Every table that holds something of a code, with the column that holds its id."""
+    """Return every table that holds something of a code, with the column that holds its id."""
     query = """SELECT table_name, column_name FROM duckdb_columns()
                WHERE database_name = current_database() AND schema_name = '_store'
                AND column_name = 'code_id' ORDER BY table_name"""
@@ -113,7 +119,7 @@ def keys_by_table(connection: Connection) -> dict[str, str]:
 
 
 def orphans(connection: Connection) -> list[tuple[str, str]]:
-    """The tables and ids of rows whose code is missing."""
+    """Return the table and the id of any rows whose code is not in the catalog."""
     queries = (
         f"""SELECT DISTINCT '{table}', code_id
             FROM _store.{table} ANTI JOIN _store.code ON id = code_id

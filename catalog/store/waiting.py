@@ -1,4 +1,4 @@
-"""Results that are not in the catalog yet, and the last resort if they cannot get there."""
+"""Results that wait to be committed, and their rescue if the catalog cannot take them."""
 
 import signal
 import tempfile
@@ -20,12 +20,15 @@ from catalog.store.writes import NameTakenError, name_taken
 
 @dataclass
 class WaitingResults:
-    """Each record is a running total, so a newer one takes an older one's place."""
+    """The new codes, records and memos that have not been committed yet.
+
+    Each record is a running total, so a newer one takes an older one's place.
+    """
 
     entries: list[Entry] = field(default_factory=list)
     records: dict[tuple[StoredCode, type[Record]], Record] = field(default_factory=dict)
     memos: dict[tuple[str, str], Any] = field(default_factory=dict)
-    # The codes whose memos these may be.
+    # The topics of `memos` that are codes' ids. Such a memo is dropped if its code is removed.
     measured: set[str] = field(default_factory=set)
 
     def __bool__(self) -> bool:
@@ -37,14 +40,18 @@ class WaitingResults:
         )
 
     def forget(self, written: "WaitingResults") -> None:
-        """All but what has changed since that copy was taken."""
+        """Drop what the copy `written` holds, and keep what has changed since it was taken."""
         del self.entries[: len(written.entries)]
         self.records = _changed_since(self.records, written.records)
         self.memos = _changed_since(self.memos, written.memos)
         self.measured &= {topic for topic, _ in self.memos}
 
     def write(self, connection: Connection) -> tuple[list[NameTakenError], set[str]]:
-        """Returns what had to be left out: names taken, and codes removed, in the meantime."""
+        """Write the results, leaving out any that another program has made impossible.
+
+        Return the errors for names that were taken in the meantime, and the ids of the codes that
+        were removed.
+        """
         names = [entry.name for entry in self.entries]
         owners = reads.ids_by_name(connection, names) if names else {}
         accepted, refusals = [], []
@@ -70,7 +77,10 @@ class WaitingResults:
         return refusals, removed
 
     def rescue(self, path: Path) -> Path | None:
-        """Write a catalog of their own, beside `path` if possible. None if that fails too."""
+        """Write the results to a new catalog, beside `path` if possible, and return its path.
+
+        Return None if that fails too.
+        """
         stored_codes = {stored_code for stored_code, _ in self.records}
         entries = [
             entry for stored_code in stored_codes for entry in stored_code.unmeasured_entries()
@@ -87,12 +97,13 @@ class WaitingResults:
 
 
 def _changed_since(now: dict[Any, Any], written: dict[Any, Any]) -> dict[Any, Any]:
+    """Return the items of `now` that are new, or are other objects than in `written`."""
     return {key: now[key] for key in now if key not in written or now[key] is not written[key]}
 
 
 @contextmanager
 def _ignoring_interrupts() -> Iterator[None]:
-    """Only the main thread is ever interrupted."""
+    """Ignore SIGINT and SIGTERM during the block. Only the main thread ever gets them."""
     is_main = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
     handlers = {number: signal.signal(number, signal.SIG_IGN) for number in numbers}

@@ -1,6 +1,6 @@
-"""Results on their way to the catalog: held briefly, then committed together.
+"""Hold results briefly, and then commit them to the catalog together.
 
-A thread of its own commits, so that neither writing nor another program's lock holds up the work.
+A background thread commits, so that neither writing nor another program's lock holds up the work.
 """
 
 import threading
@@ -27,11 +27,15 @@ from catalog.store.waiting import WaitingResults
 MIN_INTERVAL, MAX_INTERVAL = 1.0, 4.0
 # Commits are spaced to take at most about this share of the time.
 COMMIT_SHARE = 0.08
+# The seconds that a background commit waits for a lock, before it leaves its results to the next.
 BACKGROUND_PATIENCE = 1.0
 
 
 class StoredSubject(Subject):
-    """Its records are read when first asked for, and what it is told gets committed."""
+    """A stored code that is being measured.
+
+    Its records are read when they are first asked for, and what is added to it gets committed.
+    """
 
     def __init__(self, buffer: "WriteBuffer", stored_code: StoredCode, top_up: bool) -> None:
         super().__init__(stored_code.code, stored_code.row["dmin_lower"] or 1, top_up)
@@ -56,8 +60,11 @@ class StoredSubject(Subject):
 
 
 class WriteBuffer:
-    """Leaving its `with` block commits what is waiting, after an error or Ctrl-C too. What cannot
-    be committed then goes to a catalog of its own, which the error names."""
+    """A context manager that collects results and commits them every few seconds.
+
+    Leaving its `with` block commits what is waiting, after an error or Ctrl-C too. What cannot be
+    committed then goes to a catalog of its own, which the error names.
+    """
 
     def __init__(self, path: Path, patience: float | None = None) -> None:
         self.path, self.patience = path, patience
@@ -86,6 +93,7 @@ class WriteBuffer:
             self._deliver_notices()
 
     def _rescue(self) -> str:
+        """Save the waiting results elsewhere, and return a message that says where they are."""
         with self._changing:
             waiting = self._waiting.copy()
         if (kept := waiting.rescue(self.path)) is None:
@@ -95,6 +103,7 @@ class WriteBuffer:
 
     @contextmanager
     def adding(self) -> Iterator[WaitingResults]:
+        """Yield the waiting results under their lock, and then deliver any notices."""
         with self._changing:
             yield self._waiting
         self._deliver_notices()
@@ -110,7 +119,10 @@ class WriteBuffer:
     def subjects(
         self, ids: Sequence[str], top_up: bool = False, kinds: Sequence[type[Record]] = ()
     ) -> list[Subject]:
-        """The stored codes, to be measured. `kinds` are read at once, which spares a connection."""
+        """Return the stored codes with these ids, ready to be measured.
+
+        Their records of the types `kinds` are read at once, which spares a connection.
+        """
         held = {key: subject for key in ids if (subject := self._subjects.get(key))}
         waiting = {stored_code.code.id for stored_code, _ in list(self._waiting.records)}
         if self._waiting.entries or waiting.intersection(ids) - held.keys():
@@ -126,7 +138,10 @@ class WriteBuffer:
         return [held[key] for key in ids]
 
     def load(self, kind: type[Record]) -> None:
-        """For every subject in use, since opening the file costs more than reading it."""
+        """Read one type of record for every subject in use.
+
+        Opening the file costs more than reading it, so they are all read together.
+        """
         with reading(self.path, self.patience) as connection:
             self._load(connection, kind)
 
@@ -139,11 +154,12 @@ class WriteBuffer:
             subject.loaded.add(kind)
 
     def commit(self) -> None:
+        """Commit what is waiting now."""
         self._write(self.patience)
         self._deliver_notices()
 
     def _write(self, patience: float | None) -> float:
-        """Returns the time that the file was held."""
+        """Commit what is waiting, and return the seconds for which the file was locked."""
         with self._committing:
             if not self._waiting:
                 return 0
@@ -175,6 +191,7 @@ class WriteBuffer:
                 locked_out = False
 
     def _deliver_notices(self) -> None:
+        """Show the messages and raise the errors that commits have left for the working thread."""
         while self._notices:
             if isinstance(item := self._notices.popleft(), Exception):
                 raise item

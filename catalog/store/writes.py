@@ -1,4 +1,7 @@
-"""Writes. Each can be repeated, in any order and by any process, and counts nothing twice."""
+"""Write codes, bounds, records and memos.
+
+Each write can be repeated, in any order and by any process, and counts nothing twice.
+"""
 
 import json
 import math
@@ -22,7 +25,7 @@ ByCode = dict[str, list[Cells]]
 
 
 class NameTakenError(StoreError):
-    """A name never moves to another matrix."""
+    """The name belongs to another matrix, and a name never moves."""
 
 
 def name_taken(name: str, code_id: str) -> NameTakenError:
@@ -33,7 +36,10 @@ def name_taken(name: str, code_id: str) -> NameTakenError:
 
 
 class _ColourAssigner:
-    """Codes of like length get compared, so they take the colours in turn."""
+    """Gives each new code its chart colour.
+
+    Codes of like length get compared, so those within an octave take the colours in turn.
+    """
 
     def __init__(self, connection: Connection) -> None:
         query = "SELECT round(log2(bits))::INTEGER, list(colour) FROM codes GROUP BY 1"
@@ -68,6 +74,7 @@ def _code_row(entry: Entry, colour: int) -> dict[str, Any]:
 
 
 def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
+    """Store codes under their names. A matrix that is already stored only gains the name."""
     if not entries:
         return
     owners = reads.ids_by_name(connection, [entry.name for entry in entries])
@@ -103,7 +110,7 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
 
 
 def _update_origin(connection: Connection, entry: Entry) -> None:
-    """A matrix met again may now come with a construction, or with notes."""
+    """Give a stored matrix the entry's notes, and its construction if it was only imported."""
     code = entry.code
     for table, key in (("code", "id"), ("name", "code_id")):
         if code.family != IMPORTED:
@@ -118,7 +125,7 @@ def _update_origin(connection: Connection, entry: Entry) -> None:
 
 
 def bound_summary(bounds: Sequence[Bound], has_cycle: bool) -> dict[str, int | None]:
-    """The columns of `_store.code` that hold the best bounds."""
+    """Return the columns of `_store.code` that hold the best bounds."""
     columns = {}
     for quantity in ("girth", "dmin", "stopping"):
         for side, best in (("lower", max), ("upper", min)):
@@ -131,7 +138,7 @@ def bound_summary(bounds: Sequence[Bound], has_cycle: bool) -> dict[str, int | N
 
 
 def add_bounds(connection: Connection, offered: Mapping[str, Iterable[Bound]]) -> None:
-    """By code. The tightest value of each method stays."""
+    """Add bounds, given by code id. The tightest value of each method stays."""
     changed = {}
     for code_id, rows in tables.load(connection, [BOUNDS], list(offered)).items():
         stored = [Bound(*cells) for cells in rows[BOUNDS]]
@@ -148,7 +155,10 @@ def add_bounds(connection: Connection, offered: Mapping[str, Iterable[Bound]]) -
 
 
 def add_records(connection: Connection, offered: Iterable[tuple[Code, Record]]) -> None:
-    """Combine each with what its code has. A code has at most one of each kind here."""
+    """Combine each record with the stored one of its code and type.
+
+    `offered` has at most one record of each type for a code.
+    """
     by_kind: dict[type[Record], dict[Code, Record]] = defaultdict(dict)
     for code, record in offered:
         for problem in record.contradictions(code):
@@ -175,7 +185,7 @@ def add_records(connection: Connection, offered: Iterable[tuple[Code, Record]]) 
 
 
 def add_memos(connection: Connection, memos: Mapping[str, Mapping[str, Any]]) -> None:
-    """By topic, then by key."""
+    """Store memos, given by topic and then by key, in place of any with the same keys."""
     rows = [(topic, key, json.dumps(own[key])) for topic, own in memos.items() for key in own]
     if rows:
         condition, values = reads.among("topic || ' ' || key", [f"{a} {b}" for a, b, _ in rows])

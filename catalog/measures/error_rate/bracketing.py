@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 from catalog.link.channels import GAUSSIAN, LEAST_PROBABILITY, POINT_RANGES
 
-# A probe stops at so many errors, or at the frames that should bring so many at the target.
+# A probe, a short run, stops at this many errors, or at the frames that give as many at the target.
 PROBE_ERRORS = 16
-# A point without errors is under the target once it should have had so many.
+# A point without errors is under the target once the target FER would have given it this many.
+# By the rule of three, that is 95% certain.
 CONVINCING_ERRORS = 3
-# The last two points aim this far to each side of the target, and may be at most so far apart.
+# The last two points aim at AIM_FACTOR times over and under the target FER, and their FERs may
+# differ by a factor of WIDEST at most.
 AIM_FACTOR, WIDEST = 1.6, 6
-# One step goes down by at most this factor, and so many dB.
+# One step aims to lower the FER by at most this factor, and moves by at most this many dB.
 MAX_FER_FALL, MAX_STEP_DB = 40, 4
 
 
 class Tally(NamedTuple):
+    """The frame errors and the frames that were counted at one point."""
+
     errors: int
     frames: int
 
@@ -30,7 +34,7 @@ class Tally(NamedTuple):
 
 
 class Wish(NamedTuple):
-    """A point should have so many errors, or else so many frames."""
+    """A request to sample a point until it has `errors` errors or `frames` frames in all."""
 
     point: float
     errors: float
@@ -39,16 +43,22 @@ class Wish(NamedTuple):
 
 @dataclass(frozen=True)
 class Bracketing:
-    """It works on a level in dB that rises as the channel gets better."""
+    """The rule that chooses points until two close ones lie on either side of a target FER.
+
+    It works on a level in dB that rises as the channel gets better. `errors` is the number of
+    errors to count at each of the two.
+    """
 
     channel: str
     target: float
     errors: int
 
     def level(self, point: float) -> float:
+        """Return a point's level: its Eb/N0, or -10 log10 of the BSC's or BEC's probability."""
         return point if self.channel in GAUSSIAN else -10 * math.log10(point or LEAST_PROBABILITY)
 
     def probe(self, level: float) -> Wish:
+        """Return the wish for a short run at this level, rounded and in the channel's range."""
         low, high = POINT_RANGES[self.channel]
         if self.channel in GAUSSIAN:
             point = round(level, 3) + 0.0
@@ -60,7 +70,10 @@ class Bracketing:
         return Wish(point, PROBE_ERRORS, math.ceil(PROBE_ERRORS / self.target))
 
     def _extrapolated_level(self, points: list[float], curve: Mapping[float, Tally]) -> float:
-        """A level past all these points, which are still over the target."""
+        """Return the next level to probe, when the FER at all these points is over the target.
+
+        It continues the slope of the last two points.
+        """
         last, fer = self.level(points[-1]), curve[points[-1]].fer
         if len(points) == 1:
             return last + 0.5
@@ -70,6 +83,10 @@ class Bracketing:
         return last + max(min(fall / slope, max(1.5 * last_step, 0.5), MAX_STEP_DB), 0.002)
 
     def _share_of_interval(self, over: Tally, under: Tally) -> float:
+        """Return where to probe between two points around the target, from 0 at `over` to 1.
+
+        It aims to replace the point that is farther from the target.
+        """
         if not under.errors:
             return 0.5
         is_high = over.fer / self.target > self.target / under.fer
@@ -81,7 +98,10 @@ class Bracketing:
         return math.log(over.fer / aim) / math.log(over.fer / under.fer)
 
     def wishes(self, curve: Mapping[float, Tally]) -> Iterator[Wish]:
-        """The most urgent first. The search is over when none of them asks for more."""
+        """Yield the points to sample, the most urgent first.
+
+        The search is over when none of them asks for more than it has.
+        """
         informative = (
             point
             for point, one in curve.items()

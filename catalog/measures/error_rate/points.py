@@ -1,4 +1,4 @@
-"""A curve's points, as typed."""
+"""Parse the channel points of a curve, as a user gives them."""
 
 import re
 import unicodedata
@@ -12,7 +12,10 @@ from catalog.base.limits import MAX_POINTS
 
 
 def parse_points(value: Any) -> tuple[float, ...]:
-    """From numbers, or text such as `1:0.5:3` (start, step, end) and `1,2.5`."""
+    """Return the distinct points in numbers, or in text such as `1,2.5` and `1:0.5:3`.
+
+    A range is start:step:end.
+    """
     text = value if isinstance(value, str) else ",".join(map(str, np.ravel(value)))
     text = unicodedata.normalize("NFKC", text).replace("−", "-")
     points: list[Fraction] = []

@@ -38,10 +38,12 @@ def operating_point_rows(
 
 
 def _run_length(counts: ErrorCounts) -> tuple[int, int]:
+    """Return the key by which the longer of two runs on one stream is chosen."""
     return counts.frames, counts.sampled_errors
 
 
 def _sample_is_consistent(counts: ErrorCounts, bits: int) -> bool:
+    """Return whether the sums of sampled bit errors can come from frames of `bits` bits."""
     errors, total, squares = counts.sampled_errors, counts.sampled_bits, counts.sampled_squares
     others = counts.frame_errors - errors
     return (

@@ -15,8 +15,11 @@ from catalog.measures.jobs import Job, Status, Task
 
 
 class TargetSearch(Job):
-    """Samples one point after another. The budget's errors and frames are totals for each point,
-    over all seeds, and its seconds are for the whole search."""
+    """A job that samples one point after another, until two of them bracket the target FER.
+
+    The budget's errors and frames are totals for each point, over all seeds, and its seconds are
+    for the whole search.
+    """
 
     def __init__(
         self, subject: Subject, setting: Setting, seed: int, target: float, budget: Budget
@@ -33,6 +36,7 @@ class TargetSearch(Job):
             self.subject.add(ErrorRates(targets=frozenset([self.plan.target])))
 
     def _curve(self) -> dict[float, Tally]:
+        """Return the known counts of this setting by point, with all seeds pooled."""
         curve: dict[float, Tally] = defaultdict(lambda: Tally(0, 0))
         for (setting, point, _), counts in self.subject.known(ErrorRates).streams.items():
             if setting == self.setting:
@@ -41,6 +45,7 @@ class TargetSearch(Job):
         return dict(curve)
 
     def _wishes(self, curve: dict[float, Tally]) -> Iterator[Wish]:
+        """Yield the plan's wishes, or a first probe half a dB past the capacity limit."""
         if wishes := list(self.plan.wishes(curve)):
             yield from wishes
             return
@@ -52,6 +57,7 @@ class TargetSearch(Job):
         yield self.plan.probe(round(self.plan.level(limit) + 0.5, 1))
 
     def _next_sampling(self) -> StoredSampling | None:
+        """Start sampling for the most urgent wish that is still unmet, if there is time."""
         curve, seconds = self._curve(), self.allowance.seconds - self.spent
         for point, errors, frames in self._wishes(curve) if seconds > 0 else ():
             had = curve.get(point, Tally(0, 0))

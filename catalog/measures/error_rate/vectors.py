@@ -37,7 +37,10 @@ class VectorOptions(FixedPointOptions):
 
 
 def _hex_file(blocks: Iterable[tuple[str, np.ndarray]], bits: int) -> bytes:
-    """For Verilog's $readmemh: two's complement, a value a line, with a comment a block."""
+    """Return a file for Verilog's $readmemh: one value a line, in two's complement.
+
+    Each block of values follows its comment.
+    """
     shifts, parts = 4 * np.arange(-(-bits // 4))[::-1], []
     for comment, values in blocks:
         digits = HEX_DIGITS[(values.astype(np.int32)[:, None] & (2**bits - 1)) >> shifts & 15]
@@ -47,6 +50,7 @@ def _hex_file(blocks: Iterable[tuple[str, np.ndarray]], bits: int) -> bytes:
 
 
 def _edges_file(code: Code, layered: bool) -> bytes:
+    """Return a file with each edge's layer, row and column, in the decoder's order."""
     order, layers = delivery_order(code.rows, blocks_of(code))
     rows, columns = owners(code.rows)[order], code.rows.indices[order]
     lines = map(
@@ -56,7 +60,7 @@ def _edges_file(code: Code, layered: bool) -> bytes:
 
 
 def _check_folder(folder: Path) -> None:
-    """Only earlier vectors are replaced."""
+    """Refuse a folder that holds anything but earlier vectors, which may be replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder")
     manifest = folder / MANIFEST
@@ -66,7 +70,7 @@ def _check_folder(folder: Path) -> None:
 
 
 def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str, Any]:
-    """Returns the manifest."""
+    """Write the test vectors into a folder, and return their manifest."""
     setting, fixed = replace(options.setting(code), words=options.words), options.fixed_point()
     assert fixed
     if len(options.points) * options.frames * options.iterations * code.n > MAX_VALUES:
