@@ -9,6 +9,7 @@ import streamlit as st
 
 
 def of_page(page: str, **query: Any) -> str:
+    """Return the relative address of a page, with its query."""
     return f"{page.lower()}?{urlencode(query, doseq=True, quote_via=quote)}"
 
 
@@ -17,7 +18,7 @@ def of_code(name: str) -> str:
 
 
 def put(key: str, value: Any, default: Any = None) -> None:
-    """A default stays out of the address."""
+    """Write a value into the page's address, or remove it there if it is the default or empty."""
     if value in (default, None, "", []):
         st.query_params.pop(key, None)
     else:
@@ -25,6 +26,7 @@ def put(key: str, value: Any, default: Any = None) -> None:
 
 
 def _binding(key: str, value: Any, default: Any) -> dict[str, Any]:
+    """Set a widget's value, and return the arguments that make it write changes to the address."""
     st.session_state[key] = value
     return {"key": key, "on_change": lambda: put(key, st.session_state[key], default)}
 
@@ -35,7 +37,10 @@ def text(label: str, key: str, default: str = "", **more: Any) -> str:
 
 
 def number(label: str, key: str, default: Any = None, step: float = 1, **more: Any) -> Any:
-    """Whole, if its step is. What the address gives outside its range is ignored."""
+    """Show a field for a number, which is whole if `step` is.
+
+    A value in the address that is outside the field's range is ignored.
+    """
     try:
         value = float(st.query_params[key])
     except (KeyError, ValueError):
@@ -48,7 +53,7 @@ def number(label: str, key: str, default: Any = None, step: float = 1, **more: A
 
 
 def chosen(key: str, options: Sequence[Any], default: Any = None) -> Any:
-    """The first option, unless the address or `default` names another."""
+    """Return the option that the address names, or else `default`, or else the first."""
     usual = default if default in options else options[0]
     return next((one for one in options if str(one) == st.query_params.get(key)), usual)
 
@@ -62,6 +67,7 @@ def select(
     widget: Callable[..., Any] = st.selectbox,
     **more: Any,
 ) -> Any:
+    """Show a choice of one option, each labelled by `words`, and return the chosen one."""
     usual = default if default in options else options[0]
     binding = _binding(key, chosen(key, options, default), usual)
     return widget(label, options, format_func=words, **binding, **more)
@@ -75,7 +81,7 @@ def several(
     widget: Callable[..., Any] = st.multiselect,
     **more: Any,
 ) -> list[str]:
-    """With none chosen, the default holds."""
+    """Show a choice of several options, and return them. With none chosen, `default` holds."""
     given = [one for one in dict.fromkeys(st.query_params.get_all(key)) if one in options]
     return list(
         widget(label, options, **_binding(key, given or list(default), list(default)), **more)

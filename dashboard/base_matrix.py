@@ -1,4 +1,4 @@
-"""A quasi-cyclic code's shifts, as a grid."""
+"""Show a quasi-cyclic code's shifts as a grid."""
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ MAX_SHOWN_CELLS = 6000
 
 
 def show_base_matrix(code: Code) -> bool:
-    """Whether it has one."""
+    """Show the code's base matrix, and return whether it has one."""
     if not (base := base_of(code)):
         return False
     whole, size = base.code, base.code.circulant or 1

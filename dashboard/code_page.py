@@ -1,4 +1,4 @@
-"""Code: all that is known of one."""
+"""The Code page, which shows all that is known of one code."""
 
 from functools import partial
 from typing import Any
@@ -23,6 +23,7 @@ from .widgets import download, missing, section, show_figure, show_table
 
 
 def _bounded_value(lower: int | None, upper: int | None) -> tuple[str, str]:
+    """Return the text for a value that is known by its bounds, and how far it is proved."""
     if upper is None:
         return (
             (f"≥ {lower}", "proved; no witness found")
@@ -36,6 +37,7 @@ def _bounded_value(lower: int | None, upper: int | None) -> tuple[str, str]:
 
 
 def _show_headlines(row: Row) -> None:
+    """Show the code's main numbers in a row, each with a note on its evidence."""
     error = row["inefficiency_stderr"]
     image = " (binary image)" * (row["q"] > 2)
     distances = {f"Distance{image}": "dmin"}
@@ -76,6 +78,8 @@ def _show_headlines(row: Row) -> None:
 
 
 def _bounds_table(row: Row) -> pd.DataFrame:
+    """Return a table of the stored bounds, each beside the code's own value."""
+
     def degree_range(side: str) -> str:
         degrees = [line["degree"] for line in row["degrees"] if line["side"] == side]
         return f"{min(degrees)} to {max(degrees)}"

@@ -1,4 +1,4 @@
-"""Error-rate curves, with their controls."""
+"""The panel of error-rate curves, with its controls."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,10 @@ NOTHING = "none"
 
 
 def _checkboxes(key: str, words: dict[str, str], usual: Sequence[str]) -> list[str]:
-    """Checkboxes, which unlike a list's chips can wrap a long label."""
+    """Show a checkbox for each key of `words`, and return the ticked keys.
+
+    The page's address holds them. Unlike a multiselect's chips, checkboxes can wrap a long label.
+    """
     given = st.query_params.get_all(key)
     ticked = [one for one in words if one in given]
     ticked = ticked if ticked or given == [NOTHING] else list(usual)
@@ -33,7 +36,7 @@ def _checkboxes(key: str, words: dict[str, str], usual: Sequence[str]) -> list[s
 
 
 def error_rate_panel(codes: Sequence[Row]) -> list[str]:
-    """Returns the decoder settings shown."""
+    """Show the codes' curves, and return the decoder settings that are ticked."""
     measured = error_rates.settings_of(codes)
     if not (measured or any(code["quoted_curves"] for code in codes)):
         show_figure(None, missing("simulate", codes, "--target-fer 1e-3 --seconds 20"))

@@ -1,4 +1,4 @@
-"""Why codes fail: their floors, the classes that cause them, and the worst set."""
+"""The panel on why codes fail: their floors, the classes that cause them, and the worst set."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from .widgets import Missing, comparison_table, missing, section, show_figure, s
 
 
 def _floor_command(codes: Sequence[Row]) -> Missing:
-    """Past the waterfall, wherever that is."""
+    """Return the command that estimates floors past the waterfall of every one of the codes."""
     point = math.ceil(max((code["awgn_threshold"] or 1) for code in codes) + 2.5)
     return missing("floor", codes, f"--points {point},{point + 1}")
 
@@ -68,7 +68,7 @@ def _show_several_codes(codes: Sequence[Row], settings: Sequence[str]) -> None:
 
 
 def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
-    """For the ticked settings that have a floor, or else for the most shared one."""
+    """Show the panel for the ticked settings that have a floor, or else for the most shared one."""
     section("Why it fails" if len(codes) == 1 else "Why they fail")
     estimated = error_rates.settings_of(codes, ["error_floors"])
     settings = [label for label in ticked if label in estimated] or estimated[:1]

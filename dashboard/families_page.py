@@ -1,4 +1,4 @@
-"""Families: each measure against length."""
+"""The Families page, which plots each measure against the codes' length."""
 
 import streamlit as st
 

@@ -1,4 +1,7 @@
-"""Filters over the `codes` view, and the footing of their Eb/N0 and floor."""
+"""Filters over the `codes` view, and the choice of the decoder and target that rank the codes.
+
+Each filter shows its control, and returns a mask of the codes that pass.
+"""
 
 import math
 from typing import Any
@@ -15,6 +18,7 @@ from .widgets import TARGETS
 
 
 def choice(codes: pd.DataFrame, column: str, label: str) -> pd.Series:
+    """Filter by the values that are chosen for a column. With none chosen, all pass."""
     options = [str(value) for value in sorted(set(codes[column]))]
     chosen = address.several(label, column, options, placeholder="any")
     return codes[column].astype(str).isin(chosen or options)
@@ -23,6 +27,7 @@ def choice(codes: pd.DataFrame, column: str, label: str) -> pd.Series:
 def limit(
     codes: pd.DataFrame, column: str, label: str, at_least: bool, step: float = 1, **options: Any
 ) -> pd.Series:
+    """Filter by a lower or an upper limit on a column. A graph with no cycle has infinite girth."""
     value = address.number(label, f"{'min' if at_least else 'max'}_{column}", None, step, **options)
     if value is None:
         return pd.Series(True, codes.index)
@@ -33,7 +38,7 @@ def limit(
 
 
 def by_floor(codes: pd.DataFrame) -> pd.Series:
-    """A floor in doubt may be far too low, so it passes no limit."""
+    """Filter by the highest floor allowed. One in doubt may be far too low, so it never passes."""
     options = [None, *(float(f"1e-{power}") for power in range(4, 16))]
     most = address.select(
         "Floor at most",
@@ -47,6 +52,7 @@ def by_floor(codes: pd.DataFrame) -> pd.Series:
 
 
 def by_name(codes: pd.DataFrame) -> pd.Series:
+    """Filter by some text that any of a code's names contains."""
     text = address.text(
         "Name contains",
         "name",
@@ -59,7 +65,7 @@ def by_name(codes: pd.DataFrame) -> pd.Series:
 
 
 def ranking_columns() -> RankingColumns:
-    """With its controls, in a popover."""
+    """Show a popover for the decoder, target FER and floor's point, and return their columns."""
     target, asked = address.chosen("fer", TARGETS, USUAL_FER), st.query_params.get("setting")
     try:
         terms = source.columns_for(asked, target, None)

@@ -1,4 +1,4 @@
-"""Input fields from an options model."""
+"""Build input fields from an options model."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ MAIN_FIELDS = ("n", "rate", "m", "degrees", "lifting", "p", "rows", "columns", "
 
 
 def fields(model: type[Options], names: list[str]) -> dict[str, Any]:
+    """Show a field for each of the named options, and return the values that were filled in."""
     values: dict[str, Any] = {}
     for place, name in enumerate(names):
         if place % FIELDS_PER_ROW == 0:
@@ -34,6 +35,7 @@ def fields(model: type[Options], names: list[str]) -> dict[str, Any]:
 
 
 def family_fields(model: type[Options]) -> dict[str, Any]:
+    """Show a family's options, with the less usual ones folded away, and return the values."""
     known = model.model_fields
     main = [name for name in MAIN_FIELDS if name in known]
     main += [name for name in known if known[name].is_required() and name not in main]

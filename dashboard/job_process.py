@@ -1,4 +1,4 @@
-"""Runs commands for the dashboard, and reports to it in lines of JSON."""
+"""The process that runs commands for the dashboard, and reports to it in lines of JSON."""
 
 import json
 import os
@@ -13,12 +13,15 @@ from typing import Any, TextIO
 from catalog.base.progress import Watcher, watched_by
 from catalog.cli import main
 
+# The least seconds between two reports of progress.
 INTERVAL = 0.3
 # The pages should stay quick while every core is at work.
 NICENESS = 5
 
 
 class _Reporter(Watcher):
+    """A watcher that sends a command's progress down the pipe to the dashboard."""
+
     def __init__(self, pipe: TextIO) -> None:
         self._pipe, self._due = pipe, 0.0
         self._heading, self._share = "", 0.0
@@ -38,12 +41,16 @@ class _Reporter(Watcher):
 
 
 def _stop_with_the_server() -> None:
-    """Its end of the pipe closes when it ends, and when Stop is pressed."""
+    """Wait until standard input closes, and then stop this process.
+
+    The server's end of that pipe closes when the server ends, and when Stop is pressed.
+    """
     os.read(sys.stdin.fileno(), 1)
     os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _run(commands: list[list[str]], pipe: TextIO) -> int:
+    """Run the commands in order until one fails, and return the exit status."""
     for words in commands:
         reporter, printed, sys.argv = _Reporter(pipe), StringIO(), ["catalog", *words]
         try:

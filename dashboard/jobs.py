@@ -1,4 +1,4 @@
-"""Long work, in a process of its own. It belongs to the server, so it outlives a reload."""
+"""Run long work in a process of its own, which belongs to the server and so outlives a reload."""
 
 import json
 import os
@@ -20,7 +20,10 @@ Commands = Sequence[Sequence[str]]
 
 
 class BackgroundJob:
-    """`seconds` is the most that it should take, if that is known."""
+    """Commands that run in order in a child process, with their progress and output.
+
+    `seconds` is the most time that they should take, if that is known.
+    """
 
     def __init__(self, title: str, commands: Commands, seconds: float | None) -> None:
         self.title, self.commands, self.seconds = title, commands, seconds
@@ -56,17 +59,18 @@ class BackgroundJob:
 
     @property
     def share(self) -> float:
+        """Return the share of the work that is done, judged by time if `seconds` is known."""
         share = (time.monotonic() - self._began) / self.seconds if self.seconds else self._share
         return min(share, 0.99)
 
     def stop(self) -> None:
-        """As Ctrl-C does: what is finished is kept."""
+        """Stop the commands as Ctrl-C does, so that finished results are kept."""
         self.was_stopped, self.label = True, "stopping"
         if self._process.stdin:
             self._process.stdin.close()
 
 
-# By catalog, the latest. One runs at a time, since it takes all the cores.
+# Each catalog's latest job, by path. One runs at a time, since it takes all the cores.
 _latest: dict[str, BackgroundJob] = {}
 _starting = threading.Lock()
 
@@ -80,6 +84,7 @@ def is_busy() -> bool:
 
 
 def start(title: str, commands: Commands, seconds: float | None = None) -> None:
+    """Start a job, unless one is running or the server is read-only."""
     with _starting:
         if source.may_add() and not is_busy():
             _latest[str(source.path())] = BackgroundJob(title, commands, seconds)
@@ -88,7 +93,7 @@ def start(title: str, commands: Commands, seconds: float | None = None) -> None:
 def button(
     label: str, title: str, commands: Commands, seconds: float | None = None, is_main: bool = False
 ) -> None:
-    """Nothing, on a read-only server."""
+    """Show a button that starts a job. A read-only server shows none."""
     if source.may_add():
         st.button(
             label,
@@ -101,6 +106,7 @@ def button(
 
 
 def as_typed(words: Sequence[str]) -> str:
+    """Return a command as it would be typed in a shell."""
     return shlex.join(["catalog", *words])
 
 
@@ -129,5 +135,6 @@ def _outcome(job: BackgroundJob) -> None:
 
 
 def show() -> None:
+    """Show the latest job's progress, or its outcome once it has ended."""
     if job := latest():
         (_progress if job.is_running else _outcome)(job)

@@ -1,4 +1,4 @@
-"""A matrix that is uploaded or pasted, and what was understood of it, before anything is stored."""
+"""Read an uploaded or pasted matrix, and show what was understood before anything is stored."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -29,7 +29,10 @@ def _option_fields() -> dict[str, Any]:
 
 
 def _read_and_show(key: object, read: Callable[[], Reading]) -> Reading:
-    """Every change on the page runs this again, and a file may take long to read."""
+    """Show what a matrix was understood as, reading it only if `key` has changed.
+
+    Every change on the page runs this again, and a file may take long to read.
+    """
     if st.session_state.get("read key") != key:
         st.session_state["read"], st.session_state["read key"] = read(), key
     reading: Reading = st.session_state["read"]
@@ -43,7 +46,10 @@ def _read_and_show(key: object, read: Callable[[], Reading]) -> Reading:
 
 
 def _rebuildable(code: Code) -> Code:
-    """No file stands behind pasted shifts, so they become the parameters of a lift."""
+    """Return a quasi-cyclic code as a member of the family `lift`, if that gives the same code.
+
+    No file stands behind pasted shifts, so they become the parameters that rebuild it.
+    """
     if not shift_matrix.can_hold(code) or not (size := code.circulant):
         return code
     rows = shift_matrix.base_matrix(code, "a lift")
@@ -54,7 +60,7 @@ def _rebuildable(code: Code) -> Code:
 
 
 def uploaded() -> tuple[Reading, str] | None:
-    """With the name that it would have."""
+    """Show the form for a file, and return its matrix and a name for it once there is one."""
     file, values = st.file_uploader("A parity-check matrix in any known format"), _option_fields()
     if file is None:
         return None
@@ -66,6 +72,7 @@ def uploaded() -> tuple[Reading, str] | None:
 
 
 def pasted() -> tuple[Reading, str] | None:
+    """Show the form for pasted text, and return its matrix and a name for it once there is one."""
     text = st.text_area(
         "A base matrix of shifts, or H, from a paper, a spreadsheet or source code",
         placeholder=EXAMPLE,

@@ -1,4 +1,4 @@
-"""Papers: the published figures beside this catalog's."""
+"""The Papers page, which shows published results beside this catalog's."""
 
 import pandas as pd
 import streamlit as st
@@ -40,6 +40,7 @@ def _show_section(part: papers.Section) -> None:
 
 
 def _claims(part: papers.Section) -> list[str]:
+    """Return a section's title and its published numbers as a row, or nothing if it has none."""
     told = (line for line in part.lines if line.published not in ("plot only", "-"))
     claims = "; ".join(f"{line.what}: {line.published}" for line in told)
     return [part.title, claims] if claims else []

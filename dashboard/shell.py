@@ -1,4 +1,4 @@
-"""Navigation, and what happens around every page."""
+"""The dashboard's navigation, and what happens around every page."""
 
 from collections.abc import Callable
 from importlib import resources
@@ -26,6 +26,8 @@ from .widgets import next_step
 
 
 class Page(NamedTuple):
+    """A page of the dashboard. With `needs_codes`, an empty catalog shows a hint in its place."""
+
     show: Callable[[], None]
     heading: str
     purpose: str
@@ -79,7 +81,10 @@ LOGO = f"""<svg xmlns="http://www.w3.org/2000/svg" width="132" height="28">
 
 @st.fragment(run_every=POLL_SECONDS)
 def _watch_catalog(seen: tuple[object, ...], waiting: bool) -> None:
-    """A page with nothing to show reloads itself; one in use only offers to."""
+    """Poll the catalog for commits since the stamp `seen`.
+
+    A page that is `waiting` for codes then reloads itself; one in use only offers to.
+    """
     if source.stamp() != seen and (
         waiting or st.button("New results: refresh", icon=":material/refresh:")
     ):
@@ -95,7 +100,7 @@ def _query() -> dict[str, list[str]]:
 
 
 def _restore_address(title: str) -> None:
-    """The navigation drops a page's address, so coming back to it restores the last one."""
+    """Restore a page's last query on coming back to it, since the navigation drops the query."""
     state, query = st.session_state, st.query_params
     if state.get("page") != title and not query:
         query.from_dict(state.get(f"address of {title}", {}))
@@ -107,7 +112,7 @@ def _show_empty_catalog() -> None:
 
 
 def guarded(title: str) -> Callable[[], None]:
-    """The page under its heading, with refusals shown as a line of text."""
+    """Return a function that shows a page under its heading, and any refusal as a line of text."""
     own = PAGES[title]
 
     def page() -> None:

@@ -1,4 +1,4 @@
-"""SQL: one read-only query over the views."""
+"""The SQL page, which runs one read-only query over the views."""
 
 from decimal import Decimal
 from math import inf
@@ -54,6 +54,8 @@ MAX_CHARTED = 2000
 
 
 def _frame(result: query.QueryResult) -> pd.DataFrame:
+    """Return a result as a DataFrame, with lists, structs and very large integers as text."""
+
     def plain(cell: object) -> object:
         if isinstance(cell, Decimal):
             return float(cell)
@@ -64,6 +66,7 @@ def _frame(result: query.QueryResult) -> pd.DataFrame:
 
 
 def _show_chart(frame: pd.DataFrame) -> None:
+    """Show a scatter plot of two columns that the user picks, if any column is numeric."""
     numeric = list(frame.select_dtypes("number").columns)
     if not numeric or frame.empty:
         return
@@ -90,6 +93,7 @@ def _show_chart(frame: pd.DataFrame) -> None:
 
 
 def _show_answer(answer: query.QueryResult | str) -> None:
+    """Show a query's rows or plan, or the message of its error."""
     if isinstance(answer, str):
         st.error("The query did not run.")
         st.code(answer, language=None, wrap_lines=True)

@@ -1,4 +1,4 @@
-"""Users' text, shown as it is."""
+"""Show users' text literally, so that none of it is taken for Markdown or HTML."""
 
 import html
 import re
@@ -10,11 +10,11 @@ from . import address
 
 
 class Html(str):
-    """A cell that is markup already."""
+    """Text that is markup already, and must not be escaped again."""
 
 
 def literal(text: str) -> str:
-    """Markdown that shows the text as it is: a code span, in which nothing is interpreted."""
+    """Return Markdown that shows the text as it is, in a code span that interprets nothing."""
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
     return f"{fence} {' '.join(text.split())} {fence}"
 
@@ -32,7 +32,10 @@ def show_caption(text: str) -> None:
 
 
 def link_button(label: str, href: str | None, is_main: bool = False) -> None:
-    """A plain link, since Streamlit's own page switch leaves a wrong address for Back."""
+    """Show a plain link that looks like a button, or a disabled button if there is no `href`.
+
+    Streamlit's own page switch would leave a wrong address for the browser's Back.
+    """
     if href is None:
         st.button(label, disabled=True)
         return
@@ -43,7 +46,10 @@ def link_button(label: str, href: str | None, is_main: bool = False) -> None:
 def show_html_table(
     heading: Sequence[object], rows: Iterable[Sequence[object]], kind: str = ""
 ) -> None:
-    """Unlike a data frame, it can hold links that open in place. A row of one cell is a heading."""
+    """Show an HTML table, which unlike a data frame can hold links that open in place.
+
+    A row of one cell is a heading. `kind` is a further CSS class.
+    """
 
     def line(cells: Sequence[object], tag: str) -> str:
         span = f' colspan="{len(heading)}" class="section"' * (len(cells) == 1 < len(heading))

@@ -23,12 +23,13 @@ FIT_ACROSS = {"type": "fit-x", "contains": "padding"}
 
 
 class Missing(NamedTuple):
-    """The command that would measure it."""
+    """A result that is not measured yet, as the words of the command that would measure it."""
 
     words: list[str]
 
 
 def missing(command: str, codes: Sequence[Row], options: str = "") -> Missing:
+    """Return the command that measures the codes, safe for names that start with a dash."""
     names = [code["name"] for code in codes]
     if any(name.startswith("-") for name in names):
         return Missing([command, *options.split(), "--", *names])
@@ -36,6 +37,7 @@ def missing(command: str, codes: Sequence[Row], options: str = "") -> Missing:
 
 
 def next_step(text: str, words: list[str], label: str) -> None:
+    """Show a hint with the command to run next, and a button that runs it."""
     st.info(f"{text} Run {literal(jobs.as_typed(words))}")
     jobs.button(label, f"catalog {words[0]}", [words])
 
@@ -52,7 +54,10 @@ def download(label: str, name: str, content: Any, key: str, **more: Any) -> None
 def show_figure(
     figure: Figure | None, instead: str | Missing = "", height: int = 260, key: str = ""
 ) -> None:
-    """Downloads go under it, clear of the toolbar that shows on hovering."""
+    """Show a chart with its caption and downloads, or `instead` if there is none.
+
+    The downloads go under it, clear of the toolbar that shows on hovering.
+    """
     if figure is None:
         if isinstance(instead, Missing):
             next_step("Not measured yet.", instead.words, "Measure it")
@@ -80,6 +85,7 @@ def show_table(frame: pd.DataFrame, name: str) -> None:
 
 
 def comparison_table(codes: Sequence[Row], lines: Iterable[comparison.Line], name: str) -> None:
+    """Show a comparison of codes with the best values starred, and its downloads."""
     names, sections = [code["name"] for code in codes], comparison.sections(lines)
     shown, listed = list[list[str]](), list[list[str]]()
     for setting, own in sections:

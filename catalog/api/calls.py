@@ -14,6 +14,7 @@ _PROGRESS = inspect.Parameter("progress", inspect.Parameter.KEYWORD_ONLY, defaul
 
 
 def check_code(code: object, function: str) -> Code:
+    """Return the Code that `function` was given, which may be a standard's name, or refuse it."""
     if isinstance(code, str):
         try:
             return standard_code(code)
@@ -35,5 +36,6 @@ def take_workers(options: dict[str, Any]) -> dict[str, Any]:
 def documented(
     function: Callable[..., Any], name: str, model: type[Options], returns: str
 ) -> Callable[..., Any]:
+    """Give a function its public name, and the signature and help of its options' model."""
     fields = model.model_fields | WorkerOptions.model_fields
     return present_as(function, name, f"{inspect.getdoc(model)} {returns}", fields, _PROGRESS)

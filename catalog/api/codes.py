@@ -1,4 +1,4 @@
-"""What comes from elsewhere: the list of standards, a derived code, and a quoted curve."""
+"""The Python functions that list the standards, derive a code, and read a quoted curve."""
 
 import inspect
 import os
@@ -18,14 +18,14 @@ if TYPE_CHECKING:
 
 
 def standards(pattern: str = "*") -> "pd.DataFrame":
-    """The standard codes' names, sizes and citations."""
+    """Return a table of the standard codes' names, sizes and citations."""
     import pandas as pd
 
     return pd.DataFrame([one.as_row() for one in matching(pattern)])
 
 
 def read_curve(path: str | os.PathLike[str], **options: Any) -> "pd.DataFrame":
-    """Someone else's error rates, for `plot`. Options are those of `catalog curve`."""
+    """Read someone else's error rates, for `plot`. The options are those of `catalog curve`."""
     import pandas as pd
 
     return pd.DataFrame(curves.read_curve(Path(path), curves.CurveOptions.parse(options)))

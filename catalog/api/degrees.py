@@ -1,4 +1,4 @@
-"""The degree distribution with the best threshold."""
+"""The Python function `best_degrees`, which finds the degrees with the best threshold."""
 
 import copy
 import inspect

@@ -1,4 +1,4 @@
-"""Measures of a Code that no catalog holds."""
+"""The Python functions that measure a Code without a catalog."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -28,7 +28,10 @@ STRUCTURE_VIEWS = ("degrees", "local_girths", "cycle_counts", "left_hand_girths"
 
 @dataclass(frozen=True, eq=False)
 class StructureResult(Result):
-    """Each table has the columns of the view of its name."""
+    """A code's girth, thresholds, degrees, cycle counts and bounds.
+
+    Each table has the columns of the view of its name.
+    """
 
     girth: int | None
     mean_local_girth: float | None
@@ -43,7 +46,7 @@ class StructureResult(Result):
 
 @shown
 def structure(code: Code) -> StructureResult:
-    """What storing a code would measure: degrees, girths, cycle counts, thresholds and bounds."""
+    """Return what storing a code measures: degrees, girths, cycle counts, thresholds and bounds."""
     code = check_code(code, "structure")
     entry = entry_for(code, code.id)
     with scratch.holding([entry], []) as connection:
@@ -53,7 +56,7 @@ def structure(code: Code) -> StructureResult:
 
 
 def sizes(code: Code) -> dict[str, Any]:
-    """What a chart needs to name a code and to draw its yardsticks."""
+    """Return what a chart needs to name a code and to draw its limit curves."""
     facts = {"family": code.family, "n": code.n, "bits": code.bits, "rate": code.rate}
     return facts | {"standard": standard_name(code)}
 
@@ -65,6 +68,7 @@ def _frame(connection: Connection, code: Code, view: str) -> "pd.DataFrame":
 
 
 def _entry(code: Code, with_bounds: bool) -> Entry:
+    """Return the code's entry, with the graph's bounds only if the measure starts from them."""
     if with_bounds:
         return entry_for(code, code.id, with_cycles=False)
     return Entry(code.id, code, degrees_alone(code), [])
@@ -76,6 +80,7 @@ def _subject(entry: Entry) -> Subject:
 
 
 def _result(listing: Listing, options: Measure, entry: Entry, subject: Subject) -> Any:
+    """Return what Python gets for one measured code, read through a scratch catalog's views."""
     code = entry.code
     with scratch.holding([entry], [(code, one) for one in subject.records.values()]) as connection:
         (row,), frame = reads.describe(connection, [code.id]), partial(_frame, connection, code)
@@ -84,7 +89,7 @@ def _result(listing: Listing, options: Measure, entry: Entry, subject: Subject) 
 
 
 def _concatenated(results: list[Any]) -> Any:
-    """Tables become one."""
+    """Join several codes' tables into one, with their `attrs`. Other results stay a list."""
     import pandas as pd
 
     if not (results and isinstance(results[0], pd.DataFrame)):
@@ -102,6 +107,7 @@ def _concatenated(results: list[Any]) -> Any:
 
 
 def function_for(listing: Listing) -> Callable[..., Any]:
+    """Return a measure's public function, which takes a code or a list of codes."""
     model = listing.load()
 
     def run(code: Any, **options: Any) -> Any:

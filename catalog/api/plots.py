@@ -1,4 +1,4 @@
-"""Charts of results that no catalog holds."""
+"""The Python function `plot`, which draws results that no catalog holds."""
 
 import inspect
 import textwrap
@@ -29,6 +29,7 @@ from catalog.store import curves
 from catalog.store.lookup import is_standard
 from catalog.store.reads import Row, blank_description
 
+# The other charts also need each code's structure.
 CHARTS_OF_MEASUREMENTS = ("fer", "ber", "undetected", "causes", "weights", "erasures", "traps")
 # The views that a DataFrame can be, each with the columns that the charts need of it.
 COLUMNS = {
@@ -37,7 +38,7 @@ COLUMNS = {
     "waterfall_share under_counts under_codeword",
     "trapping_counts": "kind a b count complete",
 }
-# What the first release's error rates lack.
+# The columns that the first release's error rates lack, with the values that they had there.
 LATER_COLUMNS: dict[str, Any] = dict.fromkeys(
     [
         "clip",
@@ -54,6 +55,7 @@ LATER_COLUMNS |= {"modulation": "bpsk", "counted": "code"}
 
 
 def _labelled(given: Any, name: str | None = None) -> Iterator[tuple[str | None, Any]]:
+    """Flatten nested lists and dicts into pairs of the nearest dict key, if any, and an item."""
     if isinstance(given, Mapping):
         for key, item in given.items():
             yield from _labelled(item, str(key))
@@ -65,7 +67,7 @@ def _labelled(given: Any, name: str | None = None) -> Iterator[tuple[str | None,
 
 
 class _GatheredResults:
-    """The results of each code put together, as a catalog would describe it."""
+    """The results given to `plot`, put together by code as a catalog would describe them."""
 
     def __init__(self) -> None:
         self.rows: dict[str, Row] = {}
@@ -74,11 +76,13 @@ class _GatheredResults:
         self.sets: dict[str, list[Row]] = defaultdict(list)
 
     def row(self, code_id: str, name: str | None) -> Row:
+        """Return a code's description, which starts blank, and give it `name` if there is one."""
         row = self.rows.setdefault(code_id, blank_description(code_id, len(self.rows)))
         row["name"] = name or row["name"]
         return row
 
     def add(self, name: str | None, item: Any) -> None:
+        """Add a code, a standard's name, a measure's result or a DataFrame."""
         if isinstance(item, pd.DataFrame):
             self.add_table(name, item)
             return
@@ -94,7 +98,7 @@ class _GatheredResults:
         row = self.row(code.id, name)
         row |= sizes(code)
         for key, value in item._row.items() if isinstance(item, Result) else ():
-            # What a result did not measure must not hide another's figure.
+            # What a result did not measure must not hide another's value.
             if key not in ("name", "colour") and not row.get(key):
                 row[key] = copy(value)
         row |= {"q": code.q, "punctured": len(code.punctured), "repeated": code.repeated}
@@ -104,6 +108,7 @@ class _GatheredResults:
                 self.words[code.id] = list(item.words["support"].iloc[0])
 
     def add_table(self, name: str | None, frame: pd.DataFrame) -> None:
+        """Add a DataFrame, whose columns tell which view it is a part of."""
         if "source" in frame and set(curves.COLUMNS) <= set(frame):
             self.add_quotes(name, frame)
             return
@@ -140,6 +145,7 @@ class _GatheredResults:
             self.row(f"quoted {own}", own)["quoted_curves"].append(point | {"name": own})
 
     def named_rows(self) -> list[Row]:
+        """Return the descriptions, each with a name. Equal names gain the start of their ids."""
         rows = list(self.rows.values())
         names = [
             row["name"]
@@ -173,7 +179,11 @@ class _GatheredResults:
 
 
 def as_chart(figure: Figure, look: Look) -> Any:
-    """Its caption goes under it, since there is no page to hold one; but not in print."""
+    """Return a figure as an Altair chart.
+
+    Its caption goes under it, since there is no page to hold one, unless it has a title or is sized
+    for print.
+    """
     spec = figure.whole_spec(look)
     if figure.caption and not (look.title or look.is_true_size):
         lines = textwrap.wrap(figure.caption, int(look.size[0]) // 5)
@@ -182,10 +192,10 @@ def as_chart(figure: Figure, look: Look) -> Any:
 
 
 def _plot(chart: str, *results: Any, **options: Any) -> Any:
-    """An Altair chart, by its name in `catalog plot`.
+    """Return an Altair chart, chosen by its name in `catalog plot`.
 
-    `results` are codes and what the measures return, in lists if need be, or in a dict by the
-    names to show. Those of one code are drawn together.
+    `results` are codes and what the measures return, in lists if need be, or in a dict by the names
+    to show. Those of one code are drawn together.
     """
     by_name.check_chart(chart)
     gathered, parsed = _GatheredResults(), ChartOptions.parse(options)

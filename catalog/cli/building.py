@@ -1,4 +1,4 @@
-"""`catalog build`."""
+"""The command `catalog build`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""What the shell offers for a CODE."""
+"""Shell completion of a CODE argument."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +12,10 @@ from catalog.store.connection import reading
 
 
 def code_names(ctx: typer.Context, incomplete: str) -> list[str]:
-    """A key press neither waits for a busy catalog nor upgrades an old one."""
+    """Return the stored and standard names that start with what has been typed.
+
+    A key press neither waits for a busy catalog nor upgrades an old one.
+    """
     given = ctx.params.get("db") or ctx.find_root().params.get("db")
     names = list(standards())
     with (

@@ -1,4 +1,4 @@
-"""`catalog degrees`."""
+"""The command `catalog degrees`."""
 
 from catalog.base.json_text import as_json
 from catalog.cli.from_model import with_options

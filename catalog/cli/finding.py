@@ -1,4 +1,4 @@
-"""The codes that a command was given."""
+"""Find and describe the codes that a command was given."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +12,7 @@ from catalog.store.lookup import Match
 
 
 def find_stored(connection: Connection, typed: str) -> Match:
+    """Find a stored code, and say which one it is if only a prefix of its id was typed."""
     match = lookup.resolve(connection, typed)
     if match.by == "prefix":
         say(str(match))
@@ -19,6 +20,7 @@ def find_stored(connection: Connection, typed: str) -> Match:
 
 
 def find(path: Path, typed: Sequence[str]) -> list[Named]:
+    """Find stored or standard codes, and say where two names are those of the same code."""
     named, first = naming.find(path, typed, tell=True), dict[str, Match]()
     for match in (one.match for one in named):
         if first.setdefault(match.id, match).name != match.name:
@@ -27,12 +29,16 @@ def find(path: Path, typed: Sequence[str]) -> list[Named]:
 
 
 def described(path: Path, named: Sequence[Named]) -> tuple[list[reads.Row], list[reads.Row]]:
-    """Each code once: as the views have it, for JSON, and under the name typed, for people."""
+    """Return two descriptions of each distinct code.
+
+    The first list is as the views have it, for JSON. The second is under the names that were typed,
+    for people.
+    """
     rows = naming.describe(path, named)
     return rows, lookup.as_typed(rows, [one.match for one in named])
 
 
 def described_again(path: Path, match: Match) -> tuple[reads.Row, reads.Row]:
-    """The same two rows, for a code that the command has just stored."""
+    """Return the same two descriptions of one code that the command has just stored."""
     (stored,), (row,) = described(path, [Named(match)])
     return stored, row

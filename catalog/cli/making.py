@@ -1,4 +1,4 @@
-"""`catalog make`, with a command for each family, and `catalog derive`."""
+"""The commands `catalog make`, with a subcommand for each family, and `catalog derive`."""
 
 import inspect
 from pathlib import Path
@@ -43,6 +43,7 @@ Notes = Annotated[str | None, typer.Option(help="Any text to keep with it.")]
 
 
 def _store(path: Path, entry: Entry, output: Format) -> None:
+    """Store a new code, print its structure, and warn if it cannot be decoded without noise."""
     with showing_progress():
         with WriteBuffer(path) as buffer:
             buffer.add_entry(entry)

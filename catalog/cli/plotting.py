@@ -1,4 +1,4 @@
-"""`catalog plot`: the dashboard's charts as files."""
+"""The command `catalog plot`, which writes the dashboard's charts as files."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -23,7 +23,7 @@ Chart = StrEnum("Chart", {name: name for name in CHARTS})  # type: ignore[misc]
 
 
 def _labels_by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, str]:
-    """A name may itself hold the sign."""
+    """Split each NAME=TEXT after the longest name that fits, since a name may itself hold "="."""
     pairs = {}
     for label in labels:
         if "=" not in label:

@@ -1,4 +1,4 @@
-"""`catalog papers`."""
+"""The command `catalog papers`."""
 
 from catalog.base.json_text import as_json
 from catalog.cli.terminal import (

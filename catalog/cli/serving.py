@@ -1,4 +1,4 @@
-"""`catalog dashboard`."""
+"""The command `catalog dashboard`."""
 
 import ipaddress
 import os
@@ -25,6 +25,7 @@ def is_loopback(host: str) -> bool:
 
 
 def _free_port(host: str, wanted: int | None) -> int:
+    """Return the wanted port if it is free, or with none wanted the first free one."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for port in [wanted] if wanted else range(FIRST_PORT, FIRST_PORT + PORTS_TRIED):
         try:

@@ -1,4 +1,4 @@
-"""Tables that fit the terminal. No word is ever cut, so that names can be copied."""
+"""Lay out tables to fit the terminal. No word is ever cut, so that names can be copied."""
 
 import shutil
 import sys
@@ -21,12 +21,15 @@ class Unbroken(str):
 
 
 def width() -> int:
-    """$COLUMNS, or the terminal's. A pipe or a file has no limit: a row stays one line."""
+    """Return $COLUMNS, or the terminal's width. A pipe or a file has no limit.
+
+    A row that a program reads therefore stays on one line.
+    """
     return shutil.get_terminal_size((sys.maxsize, 1)).columns
 
 
 def wrapped(text: str, size: int) -> list[str]:
-    """An interval in brackets goes to the next line whole, where it fits."""
+    """Wrap text to `size` columns, keeping an interval in brackets on one line if it fits."""
     if isinstance(text, Unbroken) or cell_len(text) <= size:
         return [text]
     value, bracket, interval = text.partition(" (")
@@ -41,10 +44,12 @@ def _text(cell: object) -> str:
 
 
 def _natural_width(column: Sequence[str]) -> int:
+    """Return the width that a column needs for none of its cells to wrap."""
     return max((cell_len(cell) for cell in column if not isinstance(cell, Unbroken)), default=0)
 
 
 def _minimum_width(column: Sequence[str]) -> int:
+    """Return the least width that a column may be wrapped to."""
     words = [word for cell in column if not isinstance(cell, Unbroken) for word in cell.split()]
     return max(_natural_width(words), min(_natural_width(column), MIN_COLUMN_WIDTH))
 
@@ -54,7 +59,7 @@ def _table_width(sizes: Iterable[int]) -> int:
 
 
 def _column_widths(columns: Sequence[Sequence[str]], limit: int) -> list[int]:
-    """The widest column gives way first."""
+    """Return widths that fit within `limit` if possible, narrowing the widest column first."""
     sizes, least = list(map(_natural_width, columns)), list(map(_minimum_width, columns))
     sizes = [min(size, max(limit, low)) for size, low in zip(sizes, least, strict=True)]
     while _table_width(sizes) > limit and sizes != least:
@@ -64,7 +69,7 @@ def _column_widths(columns: Sequence[Sequence[str]], limit: int) -> list[int]:
 
 
 def _split_columns(columns: list[Sequence[str]], limit: int) -> Iterator[list[Sequence[str]]]:
-    """As many columns as fit, each time after the first one."""
+    """Split the columns into tables that fit, each of which repeats the first column."""
     first, *others = columns
     part = [first]
     for column in others:
@@ -90,7 +95,7 @@ def _lines(columns: Sequence[Sequence[str]], limit: int, has_heading: bool) -> I
 def laid_out(
     heading: Sequence[str], rows: Iterable[Sequence[object]], limit: int, optional: Sequence[str]
 ) -> tuple[list[str], list[str]]:
-    """The lines, and those of the `optional` columns that were left out."""
+    """Return a table's lines, and those of the `optional` columns that had to be left out."""
     cells = [list(map(_text, row)) for row in (heading, *rows) if row]
     columns: list[Sequence[str]] = list(zip(*cells, strict=True))
     left_out, lines = [], list[str]()

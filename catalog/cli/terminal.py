@@ -1,4 +1,7 @@
-"""Results go to standard output; progress and messages to standard error. Text is never markup."""
+"""The options that commands share, and their printing.
+
+Results go to standard output, and progress and messages to standard error. Text is never markup.
+"""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -40,6 +43,7 @@ def new_app() -> typer.Typer:
 
 
 def database(db: Path | None) -> Path:
+    """Return the catalog's path: `db`, or else the default. `:memory:` becomes a temporary file."""
     path = db or location.default_path()
     return location.temporary_path() if location.is_memory(path) else path
 
@@ -62,7 +66,10 @@ def print_table(
     title: str = "",
     optional: Sequence[str] = (),
 ) -> None:
-    """In a terminal that is too narrow, the `optional` columns go first, in that order."""
+    """Print a table that fits the terminal.
+
+    If a terminal is too narrow for it, the `optional` columns are left out first, in that order.
+    """
     # A program that reads the table may have inherited $COLUMNS, and must lose nothing by it.
     optional = optional if sys.stdout.isatty() else ()
     lines, left_out = tables.laid_out(columns, rows, tables.width(), optional)
@@ -77,6 +84,7 @@ def print_table(
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
+    """Show progress and messages during the block, and exit with status 130 on Ctrl-C."""
     try:
         with showing():
             yield
@@ -87,5 +95,6 @@ def showing_progress() -> Iterator[None]:
 
 @contextmanager
 def showing_messages() -> Iterator[None]:
+    """Show messages during the block, but no progress."""
     with showing(progress=False):
         yield

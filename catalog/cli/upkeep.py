@@ -1,4 +1,4 @@
-"""Commands that look after a catalog."""
+"""Commands that look after a catalog: verify, merge, rename and remove."""
 
 import sys
 from pathlib import Path
@@ -82,7 +82,7 @@ def rename(
 
 
 def _confirm(match: Match, others: list[str]) -> None:
-    """Only on a terminal, and only if more may go than was typed."""
+    """Ask before removing a code, but only on a terminal and if more may go than was typed."""
     if (others or match.by == "prefix") and sys.stdin and sys.stdin.isatty():
         if others:
             say(f"{match.name} is also named {', '.join(others)}; --name-only removes one name")

@@ -1,4 +1,4 @@
-"""Why a code fails, in words: its floors, the classes that cause them, and its trapping sets."""
+"""Say in words why a code fails: its floors, the classes that cause them, and its trapping sets."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -26,6 +26,7 @@ def standing(floor: Row) -> str:
 
 
 def class_name(line: Row) -> str:
+    """Return a trapping set's class as (a,b): a variable nodes and b unsatisfied check nodes."""
     return f"({line['a']},{line['b']})"
 
 
@@ -101,7 +102,7 @@ def proved_range(code: Row) -> str:
 
 
 def harm(line: Row) -> tuple[int, int]:
-    """Return the sort key that puts the most harmful classes first: small, with few odd checks."""
+    """Return the sort key that puts the most harmful classes first: those of small a and b."""
     return line["a"] + 2 * line["b"], line["a"]
 
 

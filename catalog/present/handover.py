@@ -1,4 +1,4 @@
-"""A chosen code as one archive: its matrices, its evidence, and how to build it again."""
+"""Pack a chosen code into one archive: its matrices, its evidence, and how to build it again."""
 
 import io
 import shlex
@@ -20,14 +20,20 @@ from catalog.specifications.matrices import standard
 
 
 class QuasiCyclicSource(NamedTuple):
-    """A code whose shifts can be written. `remark` says how it differs from the one asked for."""
+    """A code whose base matrix of shifts can be written.
+
+    `remark` says how it differs from the code that was asked for.
+    """
 
     code: Code
     remark: str = ""
 
 
 def base_of(code: Code) -> QuasiCyclicSource | None:
-    """Rate matching cuts through blocks, so there the base matrix is that of the whole code."""
+    """Return the code that gives this one its base matrix, or None if it has none.
+
+    Rate matching cuts through blocks, so there the base matrix is that of the whole code.
+    """
     if shift_matrix.can_hold(code):
         return QuasiCyclicSource(code)
     if code.family == Nr.family:
@@ -41,7 +47,7 @@ def base_of(code: Code) -> QuasiCyclicSource | None:
 
 
 def _files(code: Code, row: Row, ranking: Sequence[Row]) -> dict[str, tuple[str, bytes]]:
-    """By name, each with what it is."""
+    """Return the archive's files by name, each as its description and its content."""
     stem, files = wording.file_stem(row["name"]), {}
     if base := base_of(code):
         about = f"The base matrix, for circulants of {base.code.circulant}. {base.remark}"
@@ -56,7 +62,7 @@ def _files(code: Code, row: Row, ranking: Sequence[Row]) -> dict[str, tuple[str,
 
 
 def archive(choice: Choice, row: Row) -> bytes:
-    """Of the winner, which `row` describes."""
+    """Return a ZIP archive of a choice's winner, which `row` describes."""
     assert choice.winner
     ranking = choice.rows()
     files = _files(choice.winner.entrant.code, row, ranking)

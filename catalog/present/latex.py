@@ -1,4 +1,4 @@
-"""Text and tables for LaTeX."""
+"""Write text and tables as LaTeX."""
 
 import re
 from collections.abc import Iterable, Sequence
