@@ -6,7 +6,7 @@ import re
 import typing
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
     BaseModel,
@@ -16,6 +16,7 @@ from pydantic import (
     ValidationError,
     ValidationInfo,
     field_validator,
+    model_validator,
 )
 from pydantic.fields import FieldInfo
 
@@ -93,6 +94,15 @@ def present_as(
 
 class Options(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    # Inherited options that this model does not take, each with the reason.
+    refused: ClassVar[tuple[tuple[str, str], ...]] = ()
+
+    @model_validator(mode="after")
+    def _check_refused(self) -> Self:
+        for option, reason in self.refused:
+            if getattr(self, option) != type(self).model_fields[option].default:
+                raise OptionError(option, f"it is not taken here, since {reason}")
+        return self
 
     @field_validator("*", mode="before")
     @classmethod

@@ -11,9 +11,13 @@ from scipy import sparse
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code, Origin
-from catalog.link.algorithm import CERTAIN_LLR, DecoderOptions, SoftDecoder
+from catalog.link.algorithm import CERTAIN_LLR
 from catalog.link.batches import Batches, Soft
+from catalog.link.decoder_table import SoftDecoder
 from catalog.link.encoder import checked_symbols, message_columns
+from catalog.link.engines import quantised
+from catalog.link.limits import check_decodable
+from catalog.link.options import DecoderOptions
 from catalog.link.rate_matching import places_of
 
 FLOAT = np.dtype(np.float32)
@@ -144,7 +148,7 @@ class Decoder:
         running = {"posteriors": posteriors, "threads": threads}
         options = _Options.parse(given | tuning | widths | rest | running)
         algorithm = options.algorithm_for(code) if arithmetic else options.algorithm()
-        algorithm.check_code(code)
+        check_decodable(code, algorithm)
         self.code, self._batches = code, Batches(code, algorithm)
         self._keeps_posteriors, self._threads = options.posteriors, options.threads
         self._hint = "; give punctured bits the LLR 0" * bool(code.punctured)
@@ -226,7 +230,7 @@ class Decoder:
         if syndrome.ndim == 2 and len(syndrome) != len(llrs):
             raise InputError(f"there are {len(llrs)} frames, but {len(syndrome)} syndromes")
         batches, fixed = self._with_syndrome, self._batches.algorithm.fixed
-        llrs = fixed.quantised(llrs) if fixed else llrs
+        llrs = quantised(fixed, llrs) if fixed else llrs
         bits = self.code.field.to_bits(syndrome.astype(np.uint8))
         known = np.broadcast_to(np.where(bits, -1, 1), (len(llrs), bits.shape[-1]))
         certain = CERTAIN_LLR if llrs.dtype.kind == "f" else np.iinfo(llrs.dtype).max

@@ -11,10 +11,12 @@ from catalog.base.limits import CACHED_CODES
 from catalog.core.blocks import blocks_of
 from catalog.core.code import Code
 from catalog.core.sparse import from_entries, owners
-from catalog.link.algorithm import PROPAGATING, Algorithm, state_vectors
+from catalog.link.algorithm import Algorithm
 from catalog.link.circulant_layout import across_circulants
+from catalog.link.decoder_table import DECODERS
 from catalog.link.edge_tables import EdgeTables, by_layers, row_by_row
-from catalog.link.fixed_point import factor_parts
+from catalog.link.fixed_point import FACTOR_PARTS, FixedPoint, factor_parts, limit_of
+from catalog.link.limits import state_vectors
 
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine, Lanes
@@ -44,7 +46,7 @@ def kernels_for(code: Code) -> Any:
 
 def singly_below(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
     """For fewer frames than this, one at a time across the circulants is the faster layout."""
-    may_serve = algorithm.fixed or (algorithm.decoder in PROPAGATING and code.circulant)
+    may_serve = algorithm.fixed or (DECODERS[algorithm.decoder].has_llr_messages and code.circulant)
     if not (may_serve and (blocks := blocks_of(code))):
         return 0
     if not algorithm.fixed and (blocks.has_holes or blocks.crowded.any()):
@@ -68,10 +70,30 @@ def _route(code: Code, layered: bool, fixed: bool, singly_in: int, vector_bytes:
     return row_by_row(code.rows, layered, vector_bytes)
 
 
+def _input_limit(fixed: FixedPoint, factor: int, offset: int) -> int:
+    """Return the greatest input of a check node whose corrected message fits its width.
+
+    A correction skips no value, so capping the inputs here is the same as capping the messages.
+    """
+    high, low = np.divmod(np.arange(fixed.posterior_limit + 1), FACTOR_PARTS)
+    whole, rest = np.divmod(low * factor, FACTOR_PARTS)
+    sizes = high * factor + whole + (rest + 1 - whole % 2 > FACTOR_PARTS // 2) - offset
+    return int(np.count_nonzero(sizes <= limit_of(fixed.message_bits))) - 1
+
+
+def quantised(fixed: FixedPoint, llrs: np.ndarray) -> np.ndarray:
+    """Return channel LLRs in fixed point, as the kernels round them. Integers count steps."""
+    limit = fixed.channel_limit
+    if llrs.dtype.kind == "f":
+        with np.errstate(over="ignore"):
+            llrs = np.rint(llrs * np.float32(1 / fixed.step))
+    return llrs.clip(-limit, limit).astype(f"i{fixed.lane_bytes}")
+
+
 def _binary(kernels: Any, route: EdgeTables, algorithm: Algorithm, steps_per_llr: float) -> "Lanes":
     if fixed := algorithm.fixed:
         correction = factor_parts(algorithm.factor), fixed.steps(algorithm.offset or 0)
-        limits = fixed.channel_limit, fixed.reach(*correction), fixed.posterior_limit
+        limits = fixed.channel_limit, _input_limit(fixed, *correction), fixed.posterior_limit
         return kernels.FixedMinSum(route, fixed.lane_bytes, *limits, *correction)
     offset, clip = (algorithm.offset or 0) * steps_per_llr, (algorithm.clip or 0) * steps_per_llr
     if algorithm.decoder == "spa":

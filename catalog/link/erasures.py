@@ -5,8 +5,6 @@ from catalog.base.limits import check_memory
 from catalog.base.progress import ticker
 from catalog.core.code import Code
 
-ERASURE_DECODERS = ("peeling", "ml")
-
 
 def check_erasure_decodable(code: Code, decoder: str) -> None:
     if decoder == "ml":

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from catalog.base.options import OptionError
 
 CHANNEL_BITS, MESSAGE_BITS, POSTERIOR_BITS, STEP = 7, 7, 8, 0.25
@@ -56,24 +54,8 @@ class FixedPoint:
     def posterior_limit(self) -> int:
         return limit_of(self.posterior_bits)
 
-    def reach(self, factor: int, offset: int) -> int:
-        """The greatest input whose message fits. A correction skips no value, so capping a check's
-        inputs here is the same as capping its messages."""
-        high, low = np.divmod(np.arange(self.posterior_limit + 1), FACTOR_PARTS)
-        whole, rest = np.divmod(low * factor, FACTOR_PARTS)
-        sizes = high * factor + whole + (rest + 1 - whole % 2 > FACTOR_PARTS // 2) - offset
-        return int(np.count_nonzero(sizes <= limit_of(self.message_bits))) - 1
-
     def steps(self, llr: float) -> int:
         return round(llr / self.step)
-
-    def quantised(self, llrs: np.ndarray) -> np.ndarray:
-        """As the kernels do it. Integers are in steps already."""
-        limit = self.channel_limit
-        if llrs.dtype.kind == "f":
-            with np.errstate(over="ignore"):
-                llrs = np.rint(llrs * np.float32(1 / self.step))
-        return llrs.clip(-limit, limit).astype(f"i{self.lane_bytes}")
 
 
 def factor_parts(factor: float | None) -> int:

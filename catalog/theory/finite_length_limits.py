@@ -11,7 +11,7 @@ import scipy
 from scipy import special
 
 from catalog.base.errors import InputError
-from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, check_points
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, check_points, point_at
 from catalog.link.modulation import constellation
 from catalog.theory.information import information
 
@@ -74,13 +74,15 @@ def normal_approximation(
 def finite_length_limit(
     channel: str, n: int, k: int, fer: float, modulation: str = "bpsk"
 ) -> float:
-    """Return the Eb/N0 at which the normal approximation has this FER."""
+    """Return the Eb/N0, or the probability, at which the normal approximation has this FER."""
 
-    def excess(point: float) -> float:
+    def excess(snr: float) -> float:
+        point = point_at(channel, snr)
         return float(normal_approximation(channel, n, k, [point], modulation)[0]) - fer
 
     low, high = -20, 60
-    return low if excess(low) < 0 else float(scipy.optimize.brentq(excess, low, high, xtol=1e-5))
+    snr = low if excess(low) < 0 else scipy.optimize.brentq(excess, low, high, xtol=1e-5)
+    return float(point_at(channel, snr))
 
 
 def _cone_angle(n: int, k: int) -> float:

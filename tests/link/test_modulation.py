@@ -6,7 +6,7 @@ import catalog
 from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.link.modulation import constellation
 from catalog.measures.error_rate.receiver import Receiver
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 
 # With no check, a decoder's decisions are the demapper's.
 UNCODED = catalog.Code.from_matrix(np.zeros((1, 240), int))
@@ -52,7 +52,7 @@ def test_16qam_has_the_labels_of_5g():
 
 
 def llrs(code, point, frames=3000, **options):
-    setting = LinkOptions.parse({"points": point, **options}).setting(code)
+    setting = LinkMeasure.parse({"points": point, **options}).setting(code)
     return Receiver(code, setting, point).channel(5, np.arange(frames), None).llrs()
 
 

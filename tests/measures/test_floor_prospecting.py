@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.prospecting import RECENT, Prospector
 from catalog.measures.floor.sampling import Finding, Sample, group_for
 from catalog.measures.traps.failures import Pattern
@@ -12,7 +12,7 @@ from catalog.measures.traps.failures import Pattern
 
 def prospector_for(code, odd_checks, weights=(1.0,)):
     """One that has seen failures on sets with so many odd checks, and the sets that it offers."""
-    setting, offered = LinkOptions.parse({"points": 5}).setting(code), set()
+    setting, offered = LinkMeasure.parse({"points": 5}).setting(code), set()
     prospector = Prospector(
         code, setting, 1, 2, lambda seeds: offered.update(dict(map(reversed, seeds)))
     )

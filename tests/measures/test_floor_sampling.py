@@ -6,7 +6,7 @@ from scipy import sparse, special, stats
 
 import catalog
 from catalog.measures.error_rate.receiver import Receiver
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.estimate import Estimate, Running
 from catalog.measures.floor.mixture import Mixture, Proposal, Variants
 from catalog.measures.floor.sampling import Order, Sample, draw, group_for
@@ -95,7 +95,7 @@ def plain_logs(proposal, x, point):
     ("channel", "point", "means"), [("awgn", 4, (1.5, 0.4, SHAPED)), ("bsc", 0.05, (0.6, 0.2))]
 )
 def test_frames_follow_the_density_that_weighs_them(instruction_set, code, channel, point, means):
-    setting = LinkOptions.parse({"channel": channel, "points": point}).setting(code)
+    setting = LinkMeasure.parse({"channel": channel, "points": point}).setting(code)
     group = group_for(code, "layered")
     proposal = Proposal(mixture_of(*means), Receiver(code, setting, point), group, 5)
     frames = proposal.frames(40_000, np.random.default_rng(0))
@@ -118,7 +118,7 @@ def test_frames_follow_the_density_that_weighs_them(instruction_set, code, chann
 
 @pytest.mark.parametrize("weighed", [10_000, 60], ids=["all", "by chance"])
 def test_intervals_cover_the_exact_rate_on_the_bsc(weighed):
-    setting = LinkOptions.parse({"channel": "bsc", "points": 0.01}).setting(CODE)
+    setting = LinkMeasure.parse({"channel": "bsc", "points": 0.01}).setting(CODE)
     exact, covered, whole = bsc_fer(CODE, 0.01), 0, Estimate()
     for key in range(100):
         running = Running()

@@ -9,7 +9,7 @@ import catalog
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.frames import channel_for, key_of
 from catalog.measures.error_rate.receiver import Receiver
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.traps import stored_sets
 from catalog.measures.traps.failures import patterns
 from catalog.measures.traps.sets import KINDS
@@ -160,7 +160,7 @@ def test_simulation_keeps_the_same_patterns_on_any_number_of_cores(db, options):
     "options", [{}, {"decoder": "nms", "schedule": "layered", "arithmetic": "float32"}], ids=str
 )
 def test_a_trace_sees_what_the_decoder_does_at_each_iteration(instruction_set, options):
-    setting = LinkOptions.parse({"points": 1.5, "iterations": 6, **options}).setting(TANNER)
+    setting = LinkMeasure.parse({"points": 1.5, "iterations": 6, **options}).setting(TANNER)
     receiver = Receiver(TANNER, setting, 1.5)
     channel = channel_for(receiver, key_of(TANNER, ErrorCounts(setting, 1.5, 1)), range(70))
     stuck, early, late = receiver.trace(channel)

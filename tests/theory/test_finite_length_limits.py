@@ -6,7 +6,7 @@ from scipy import optimize, special, stats
 
 import catalog
 from catalog.measures.error_rate.receiver import Receiver
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 
 
 def test_capacity():
@@ -67,6 +67,6 @@ def test_the_normal_approximation_has_its_published_values(n, ebn0):
 def test_at_capacity_the_demappers_llrs_hold_the_rate(channel, modulation):
     code = catalog.Code.from_matrix(np.eye(80, 240))
     limit = catalog.capacity_limit(channel, 2 / 3, modulation)
-    setting = LinkOptions.parse({"points": 0, "channel": channel, "modulation": modulation})
+    setting = LinkMeasure.parse({"points": 0, "channel": channel, "modulation": modulation})
     llrs = Receiver(code, setting.setting(code), limit).channel(1, np.arange(3000), None).llrs()
     assert 1 - np.logaddexp(0, -llrs).mean() / np.log(2) == pytest.approx(2 / 3, abs=0.004)

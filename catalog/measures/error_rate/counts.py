@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
-from catalog.measures.error_rate.setting import Setting
+from catalog.link.setting import Setting
 
 
 @dataclass(frozen=True)

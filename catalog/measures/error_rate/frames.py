@@ -17,10 +17,10 @@ from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.link.encoder import StreamEncoder
 from catalog.link.erasures import erasure_decoder
+from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.receiver import Receiver, counted_marks
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.traps.stored_sets import MAX_BITS
 
 if TYPE_CHECKING:
@@ -70,14 +70,19 @@ def key_of(code: Code, stream: ErrorCounts) -> int:
     )
 
 
+def sent_bits(receiver: Receiver, key: int, *spans: range) -> np.ndarray | None:
+    """Return the codewords of a stream's frames as bits, or None if they are all zero."""
+    if receiver.setting.words != "random":
+        return None
+    code = receiver.code
+    messages = np.concatenate([_random_messages(code, key, span) for span in spans])
+    return code.field.to_bits(StreamEncoder(code).encode(messages))
+
+
 def channel_for(receiver: Receiver, key: int, *spans: range) -> "Source":
     """Return the channel output for the frames of a stream whose numbers are in `spans`."""
-    code, setting, sent = receiver.code, receiver.setting, None
-    if setting.words == "random":
-        messages = np.concatenate([_random_messages(code, key, span) for span in spans])
-        sent = code.field.to_bits(StreamEncoder(code).encode(messages))
     numbers = np.concatenate([np.arange(span.start, span.stop) for span in spans])
-    return receiver.channel(key, numbers, sent)
+    return receiver.channel(key, numbers, sent_bits(receiver, key, *spans))
 
 
 def simulate_chunks(

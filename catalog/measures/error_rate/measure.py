@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -12,14 +11,13 @@ from catalog.base.phrasing import named
 from catalog.base.progress import say
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
-from catalog.link.erasures import ERASURE_DECODERS
 from catalog.measures.base import Allowance, Outcome, Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.error_rate.replay import replays
 from catalog.measures.error_rate.sampling import Budget
-from catalog.measures.error_rate.setting import POINTS_HELP, LinkOptions, Points, Setting
+from catalog.measures.error_rate.setting import POINTS_HELP, LinkMeasure, Points
 from catalog.measures.error_rate.storing import StoredSampling
 from catalog.measures.error_rate.targets import TargetSearch
 from catalog.measures.jobs import Job
@@ -29,7 +27,7 @@ DEFAULT_ERRORS = 100
 DEFAULT_MAX_FRAMES = 10_000_000
 
 
-class ErrorRateMeasure(LinkOptions):
+class ErrorRateMeasure(LinkMeasure):
     """Count frame and bit errors on a channel."""
 
     records = (ErrorRates,)
@@ -38,7 +36,6 @@ class ErrorRateMeasure(LinkOptions):
     target_fer: float | None = Field(
         None, ge=1e-12, lt=1, description="Find the point that has this FER, choosing the points."
     )
-    words: Literal["zero", "random"] = Field("zero", description="The codewords sent.")
     errors: Count | None = Field(None, description="Stop at this many frame errors (100).")
     max_frames: Count | None = Field(
         None, description="Stop at this many frames (10,000,000, unless seconds is given)."
@@ -60,8 +57,6 @@ class ErrorRateMeasure(LinkOptions):
         if self.frames and (self.errors or self.max_frames or self.seconds):
             others = f"{named('errors')}, {named('max_frames')} or {named('seconds')}"
             raise OptionError("frames", f"it cannot be combined with {others}")
-        if (decoder := self.decoder_name()) in ERASURE_DECODERS and self.words == "random":
-            raise OptionError("words", f"{decoder} does not depend on the word sent")
         return self
 
     def frame_limit(self) -> float:
@@ -69,9 +64,6 @@ class ErrorRateMeasure(LinkOptions):
 
     def error_limit(self) -> float:
         return math.inf if self.frames else self.errors or DEFAULT_ERRORS
-
-    def setting(self, code: Code) -> Setting:
-        return replace(super().setting(code), words=self.words)
 
     def jobs(self, subject: Subject) -> list[Job]:
         setting, jobs = self.setting(subject.code), list[Job]()
@@ -96,6 +88,11 @@ class ErrorRateMeasure(LinkOptions):
                 f"no counted points lie on both sides of a FER of {self.target_fer:g}; allow more "
                 "time or frames, or estimate lower rates with floor"
             )
+
+    def counts_in(self, code: Code, row: Mapping[str, Any]) -> dict[str, Any] | None:
+        """Return a described code's row of `error_rates` for this setting and its first point."""
+        own = filter(self.setting(code).is_that_of, row["error_rates"])
+        return next((rate for rate in own if rate["point"] == self.points[0]), None)
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("operating_points")

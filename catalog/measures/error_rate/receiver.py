@@ -15,8 +15,8 @@ from catalog.link.channels import GAUSSIAN
 from catalog.link.encoder import message_columns
 from catalog.link.modulation import constellation, interleaved, noise_for
 from catalog.link.rate_matching import places_of
+from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
-from catalog.measures.error_rate.setting import Setting
 
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Engine, Lanes, Source

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from catalog.core.code import Code
+from catalog.link.setting import Setting
 from catalog.measures import SETTING
 from catalog.measures.base import Record, Rows, Table
 from catalog.measures.error_rate.counts import COUNTED, ErrorCounts
 from catalog.measures.error_rate.intervals import bit_interval, interval
 from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
-from catalog.measures.error_rate.setting import Setting
 
 COUNTS = Table(
     "the error counts and their intervals",

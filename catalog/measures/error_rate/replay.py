@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from catalog.core.code import Code
 from catalog.link.channels import check_points
+from catalog.link.limits import check_setting
 from catalog.measures.error_rate.counts import SAMPLED, ErrorCounts
 from catalog.measures.error_rate.frames import chunk_size, simulate_frames
 from catalog.measures.plausibility import is_plausible_count
@@ -16,7 +17,7 @@ def replays(code: Code, stored: ErrorCounts, seconds: float) -> bool:
     must be a plausible sample of them.
     """
     check_points(stored.setting.channel, [stored.point])
-    stored.setting.check_code(code)
+    check_setting(code, stored.setting)
     start = ErrorCounts(*stored.stream)
     while start.frames < stored.frames and start.seconds < seconds:
         frames = min(chunk_size(code, start.setting, start.frames), stored.frames - start.frames)

@@ -10,6 +10,7 @@ from functools import partial
 
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
+from catalog.link.setting import Setting
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.distance.record import Distance
@@ -17,7 +18,6 @@ from catalog.measures.distance.sent import note_words
 from catalog.measures.error_rate.frames import work_of
 from catalog.measures.error_rate.receiver import channel_model
 from catalog.measures.error_rate.sampling import EDGE_SECONDS
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.floor import seeds
 from catalog.measures.floor.estimate import Estimate, Running
 from catalog.measures.floor.learning import Learner

@@ -10,8 +10,9 @@ from pydantic import Field, model_validator
 from catalog.base.options import OptionError, Seconds, Seed
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
+from catalog.link.setting import has_floor_estimates
 from catalog.measures.base import Allowance, Outcome, Subject
-from catalog.measures.error_rate.setting import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.estimation import Estimation
 from catalog.measures.floor.record import Floors, Run
@@ -23,10 +24,11 @@ SECONDS_PER_POINT = 10
 LEAST_SHARE = 0.001
 
 
-class FloorMeasure(LinkOptions):
+class FloorMeasure(LinkMeasure):
     """Estimate error rates too low to count, and find the sets that cause them."""
 
     records = (Floors,)
+    refused = (("words", "a floor shifts the noise around the all-zero word"),)
 
     seconds: Seconds | None = Field(
         None, description="Time for all the points, on all cores (10 for each)."
@@ -35,7 +37,7 @@ class FloorMeasure(LinkOptions):
 
     @model_validator(mode="after")
     def _check_noise(self) -> Self:
-        if self.channel == "rayleigh" or self.modulation not in ("bpsk", "qpsk"):
+        if not has_floor_estimates(self.channel, self.modulation):
             raise OptionError(
                 "channel" if self.channel == "rayleigh" else "modulation",
                 "a floor moves the noise of single bits, which needs bpsk or qpsk and no fading",

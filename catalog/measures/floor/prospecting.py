@@ -15,9 +15,9 @@ import numpy as np
 
 from catalog._kernels.traps import LARGEST
 from catalog.core.code import Code
+from catalog.link.setting import Setting
 from catalog.measures.distance import exact_search
 from catalog.measures.distance.codewords import Word
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.floor import seeds
 from catalog.measures.floor.sampling import Sample
 from catalog.measures.jobs import Task

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, Self
 
 from catalog.core.code import Code
+from catalog.link.setting import Setting
 from catalog.measures import SETTING
 from catalog.measures.base import Record, Rows, Table
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.floor.estimate import Cause, Estimate
 from catalog.measures.traps.sets import are_of_class
 

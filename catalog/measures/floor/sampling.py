@@ -16,9 +16,9 @@ from catalog.core.code import Code
 from catalog.core.seam import seam_of
 from catalog.core.symmetry import MAX_ENTRIES, Symmetry, symmetry_of
 from catalog.link.erasures import erasure_decoder
+from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.receiver import Receiver
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.floor.mixture import Mixture, Proposal
 from catalog.measures.traps.failures import Pattern, patterns
 from catalog.measures.traps.sets import as_sets, largest_parts, marked

@@ -11,11 +11,11 @@ import numpy as np
 from catalog._kernels.traps import LARGEST
 from catalog.core.code import Code
 from catalog.core.symmetry import symmetry_of
+from catalog.link.setting import Setting
 from catalog.measures.distance import exact_search
 from catalog.measures.distance.codewords import Word, within_cap
 from catalog.measures.distance.exact_search import Space
 from catalog.measures.distance.word_search import search_stopping_sets, search_words
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.floor.sampling import group_for
 from catalog.measures.traps.exhaustive import Level, search_shard
 from catalog.measures.traps.sets import as_rows, odd_checks

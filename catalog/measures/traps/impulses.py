@@ -7,8 +7,8 @@ stuck on. That is the search of the measure `floor`, without its estimate.
 import math
 
 from catalog.base.errors import InputError
+from catalog.link.options import LinkOptions
 from catalog.measures.base import Subject
-from catalog.measures.error_rate.setting import LinkOptions
 from catalog.measures.floor.estimation import Estimation
 from catalog.measures.jobs import Status
 from catalog.measures.traps.stored_sets import TrapSets
@@ -31,7 +31,7 @@ class ImpulseSearch(Estimation):
             raise InputError("this code has k = 0, so there is no channel to decode it on")
         shannon_limit = 10 * math.log10((4 ** min(code.rate, 1) - 1) / (2 * code.rate))
         point = round(shannon_limit + DB_FROM_CAPACITY, 2)
-        setting = LinkOptions.parse({"points": point, **DECODER}).setting(code)
+        setting = LinkOptions.parse(DECODER).setting(code)
         super().__init__(subject, setting, [point], seed, seconds)
 
     def run_number(self, point: float) -> int:

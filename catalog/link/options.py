@@ -1,0 +1,246 @@
+"""The options of a link and its decoder: the one model behind every command that has them.
+
+Nothing here loads NumPy, so that commands which only read the catalog start quickly.
+"""
+
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from catalog.base.errors import InputError
+from catalog.base.options import OptionError, Options
+from catalog.base.phrasing import either
+from catalog.link.algorithm import Algorithm
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, Channel, Modulation
+from catalog.link.decoder_table import DECODERS, DecoderKind, DecoderName
+from catalog.link.fixed_point import (
+    CHANNEL_BITS,
+    MAX_BITS,
+    MESSAGE_BITS,
+    STEP,
+    FixedPoint,
+    on_parts,
+    on_steps,
+)
+from catalog.link.setting import Setting
+
+if TYPE_CHECKING:
+    from catalog.core.code import Code
+
+Schedule = Literal["flooding", "layered"]
+Arithmetic = Literal["auto", "float32", "int16", "int8"]
+WIDTHS = ("channel_bits", "message_bits", "posterior_bits")
+# In place of a factor or an offset, this asks for each code's best.
+BEST = "best"
+DEFAULT_ORDER, FIELD_STEP = 2, 0.125
+# In 16 bits without widths, higher degrees would leave messages little room.
+NARROW_MAX_DEGREE = 32
+
+
+class DecoderOptions(Options):
+    """A decoder, its schedule, and its arithmetic."""
+
+    decoder: DecoderName | None = Field(
+        None,
+        description="spa if not given; nms in integers; on the bec, peeling. ml is for the bec.",
+    )
+    schedule: Schedule = Field("flooding", description="The order of updates.")
+    iterations: int = Field(50, ge=1, le=1_000_000, description="The most iterations a frame.")
+    factor: float | None = Field(
+        None, gt=0, le=1, description="Normalisation of nms (0.75) or ems (0.8125)."
+    )
+    offset: float | None = Field(
+        None, ge=0, le=100, description="Offset of oms, in LLR; 0.5 if not given."
+    )
+    clip: float | None = Field(
+        None, ge=0.1, le=10_000, description="Checks' messages saturate at this LLR."
+    )
+    order: int | None = Field(
+        None,
+        ge=0,
+        le=8,
+        description="Of osd; 2 if not given. With spa, nms or oms, osd takes the frames that fail.",
+    )
+    arithmetic: Arithmetic = Field(
+        "auto",
+        description="auto is int16 for plain nms on awgn, and otherwise float32. int8, a width or "
+        "a step asks for bit-true fixed point.",
+    )
+    channel_bits: int | None = Field(
+        None, ge=2, le=MAX_BITS, description=f"Of a channel value, with its sign ({CHANNEL_BITS})."
+    )
+    message_bits: int | None = Field(
+        None, ge=2, lt=MAX_BITS, description=f"Of a check's message ({MESSAGE_BITS})."
+    )
+    posterior_bits: int | None = Field(
+        None, ge=2, le=MAX_BITS, description="Of a posterior (8, or one more than the others)."
+    )
+    step: float | None = Field(
+        None, ge=1e-4, le=100, description=f"The LLR of a fixed-point value of 1 ({STEP})."
+    )
+
+    @field_validator("factor", "offset", mode="before")
+    @classmethod
+    def _no_best(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, str) and value == BEST:
+            finder = either("`catalog evaluate`", "evaluate")
+            raise InputError(f"give a number here; {finder} finds the best {info.field_name}")
+        return value
+
+    @model_validator(mode="after")
+    def _check_decoder(self) -> Self:
+        decoder, kind = self.decoder_name(), self.kind
+        if self.factor is not None and kind.correction != "factor":
+            raise OptionError("factor", "only the nms and ems decoders have a factor")
+        if self.offset is not None and kind.correction != "offset":
+            raise OptionError("offset", "only the oms decoder has an offset")
+        if self.clip and not kind.has_llr_messages:
+            raise OptionError("clip", f"{decoder} has no messages to clip")
+        if self.order is not None and not (kind.has_llr_messages or decoder == "osd"):
+            raise OptionError("order", "ordered statistics run alone, or after spa, nms or oms")
+        if decoder == "ems":
+            self._check_field_min_sum()
+        elif self.fixed_point():
+            self._check_fixed_point()
+        elif self.arithmetic == "int16" and not self.may_be_narrow():
+            raise OptionError("arithmetic", "int16 is for nms and oms on awgn, with no osd after")
+        return self
+
+    def _check_field_min_sum(self) -> None:
+        if self.arithmetic not in ("auto", "int8"):
+            raise OptionError("arithmetic", "ems works in int8")
+        for option in WIDTHS:
+            if getattr(self, option):
+                raise OptionError(option, "ems always has 8 bits; only its step can be set")
+
+    def _check_fixed_point(self) -> None:
+        if self.arithmetic == "float32":
+            raise OptionError("arithmetic", "float32 has no widths or step")
+        if not self.kind.has_fixed_point or self.order is not None:
+            raise OptionError("decoder", "fixed point is for nms and oms, with no osd after")
+        if self.clip:
+            raise OptionError(
+                "clip", "in fixed point, the messages' width and the step set the clip"
+            )
+        for option in WIDTHS:
+            if self.arithmetic == "int8" and (getattr(self, option) or 0) > 8:
+                raise OptionError(option, "int8 holds up to 8 bits; int16 holds more")
+
+    def fixed_point(self) -> FixedPoint | None:
+        channel, message, posterior = self.channel_bits, self.message_bits, self.posterior_bits
+        if self.arithmetic == "int8":
+            widest = max(channel or 0, message or 0)
+            return FixedPoint.completed(channel, message, posterior or max(widest, 8), self.step)
+        if channel or message or posterior or self.step:
+            posterior = posterior or (MAX_BITS if self.arithmetic == "int16" else None)
+            return FixedPoint.completed(channel, message, posterior, self.step)
+        return None
+
+    def may_be_narrow(self) -> bool:
+        """Whether the decoder can run in 16 bits without widths, which rounds unnoticeably."""
+        return self.kind.has_fixed_point and self.order is None
+
+    def decoder_name(self) -> str:
+        is_whole = self.arithmetic == "int16" or self.fixed_point()
+        return self.decoder or ("nms" if is_whole else "spa")
+
+    @property
+    def kind(self) -> DecoderKind:
+        return DECODERS[self.decoder_name()]
+
+    def algorithm(self) -> Algorithm:
+        """Return the algorithm in fixed point if that was asked for, and otherwise in float32."""
+        decoder, kind, fixed = self.decoder_name(), self.kind, self.fixed_point()
+        factor = (self.factor or kind.default_correction) if kind.correction == "factor" else None
+        offset = self.offset
+        if kind.correction == "offset" and offset is None:
+            offset = kind.default_correction
+        if decoder == "ems":
+            common = decoder, self.schedule, self.iterations, factor and on_parts(factor)
+            return Algorithm(*common, arithmetic="int8", step=self.step or FIELD_STEP)
+        if fixed:
+            factor, offset = factor and on_parts(factor), offset and on_steps(offset, fixed.step)
+        return Algorithm(
+            decoder,
+            self.schedule if kind.passes_messages else None,
+            self.iterations if kind.iterates else None,
+            factor,
+            offset,
+            self.clip,
+            DEFAULT_ORDER if decoder == "osd" and self.order is None else self.order,
+            **({"arithmetic": fixed.arithmetic, **asdict(fixed)} if fixed else {}),
+        )
+
+    def algorithm_for(self, code: "Code") -> Algorithm:
+        """Return the algorithm in the arithmetic that suits a code."""
+        algorithm = self.algorithm()
+        if algorithm.step or self.arithmetic == "float32":
+            return algorithm
+        fits = code.symbol_degrees.max() <= NARROW_MAX_DEGREE
+        if self.arithmetic == "int16" and not fits:
+            raise OptionError("arithmetic", f"int16 needs symbol degrees up to {NARROW_MAX_DEGREE}")
+        # 16 bits have a limit of their own, which might lie under the clip.
+        suits = algorithm.decoder == "nms" and self.may_be_narrow() and fits and not self.clip
+        is_narrow = suits or self.arithmetic == "int16"
+        return replace(algorithm, arithmetic="int16") if is_narrow else algorithm
+
+
+class LinkOptions(DecoderOptions):
+    """A channel, a modulation, a decoder, and the bits whose errors count."""
+
+    channel: Channel = Field(
+        "awgn", description="The channel. On rayleigh, each symbol fades by a known amount."
+    )
+    modulation: Modulation = Field("bpsk", description="On awgn and rayleigh, with Gray labels.")
+    demapper: Literal["exact", "max-log"] = Field("exact", description="From symbols to LLRs.")
+    interleaver: Literal["none", "block", "random"] = Field(
+        "none", description="Of the bits, before they are mapped to symbols."
+    )
+    count: Literal["code", "message"] = Field("code", description="The bits whose errors count.")
+    words: Literal["zero", "random"] = Field("zero", description="The codewords sent.")
+
+    @model_validator(mode="after")
+    def _check_link(self) -> Self:
+        decoder = self.decoder_name()
+        if self.kind.takes_erasures and self.channel != "bec":
+            elsewhere = "; on other channels, osd comes near it" * (decoder == "ml")
+            raise OptionError("decoder", f"{decoder} works only on the bec{elsewhere}")
+        if self.kind.takes_erasures and self.words == "random":
+            raise OptionError("words", f"{decoder} does not depend on the word sent")
+        if self.modulation != "bpsk" and self.channel not in GAUSSIAN:
+            raise OptionError("modulation", f"the {self.channel} carries bits, and has none")
+        return self
+
+    def may_be_narrow(self) -> bool:
+        return super().may_be_narrow() and self.channel == "awgn"
+
+    def decoder_name(self) -> str:
+        name = super().decoder_name()
+        return self.decoder or ("peeling" if (self.channel, name) == ("bec", "spa") else name)
+
+    def setting_of(self, algorithm: Algorithm) -> Setting:
+        width = BITS_PER_SYMBOL[self.modulation]
+        if self.kind.takes_erasures:
+            algorithm = replace(algorithm, arithmetic="exact")
+        return Setting(
+            self.channel,
+            **asdict(algorithm),
+            words=self.words,
+            modulation=self.modulation,
+            demapper=self.demapper if width > 2 else None,
+            interleaver=self.interleaver if width > 1 and self.interleaver != "none" else None,
+            counted=self.count,
+        )
+
+    def setting(self, code: "Code") -> Setting:
+        """Return the setting for a code, or refuse a code that this link cannot serve."""
+        from catalog.link.limits import check_setting
+
+        setting = self.setting_of(self.algorithm_for(code))
+        check_setting(code, setting)
+        return setting
+
+    def link_values(self) -> dict[str, Any]:
+        """Return the link's options alone, for another model to parse."""
+        return self.model_dump(include=set(LinkOptions.model_fields))
