@@ -14,28 +14,32 @@ from catalog.measures.base import Subject
 from catalog.measures.jobs import Job
 from catalog.runs import turns
 from catalog.runs.entries import construct, entry_for
+from catalog.runs.evaluate import evaluate
 from catalog.runs.recipe import Item
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
-from catalog.store import reads
+from catalog.store import reads, stored_code
 from catalog.store.connection import reading
 from catalog.store.location import check_writable
 from catalog.store.stored_code import CODES_PER_READ, Entry, kinds
 from catalog.store.write_buffer import WriteBuffer
 from catalog.store.writes import name_taken
 
+# Short codes go to a worker together, up to this many variable nodes.
 GROUP_SYMBOLS = 2000
 
 
 @dataclass
 class Summary:
+    """How many codes a recipe has, how many of them were new, and what failed."""
+
     codes: int
     added: int = 0
     failures: list[str] = field(default_factory=list)
 
 
 def _entry(item: Item) -> Entry | str:
-    """Or why there is none."""
+    """Return the item's entry for the catalog, or the reason why it cannot be built."""
     try:
         if isinstance(item.source, Code):
             return entry_for(item.source, item.name, item.notes)
@@ -49,7 +53,7 @@ def _entries(items: list[Item]) -> list[Entry | str]:
 
 
 def _in_groups(items: list[Item], most: int) -> Iterator[list[Item]]:
-    """A short code takes less time to build than to send to a worker, so several go together."""
+    """Group short codes, which take less time to build than to send to a worker."""
     group: list[Item] = []
     symbols = 0
     for item in items:
@@ -64,7 +68,7 @@ def _in_groups(items: list[Item], most: int) -> Iterator[list[Item]]:
 
 
 def _already_stored(items: list[Item], path: Path) -> dict[str, str]:
-    """Ids by name. Refuses the recipe if it would move a name to another matrix."""
+    """Return the stored ids by name, or refuse a recipe that would give a name another matrix."""
     if not path.exists():
         return {}
     with reading(path) as connection:
@@ -87,6 +91,8 @@ def _already_stored(items: list[Item], path: Path) -> dict[str, str]:
 
 
 class _Build:
+    """One run of a recipe. `owners` has the item of each job under way."""
+
     def __init__(
         self, items: list[Item], path: Path, workers: Workers, buffer: WriteBuffer
     ) -> None:
@@ -104,7 +110,7 @@ class _Build:
             say(failure)
 
     def construct(self) -> None:
-        """In the recipe's order, which decides a code's first name and its colour."""
+        """Build and store the missing codes in the recipe's order, which sets names and colours."""
         missing = [item for item in self.items if item.name not in self.ids]
         groups = _in_groups(missing, len(missing) // self.workers.slots)
         with self.workers.in_order(partial(_entries, group) for group in groups) as results:
@@ -129,6 +135,24 @@ class _Build:
                 )
         self.total = len(by_id)
         run_jobs(self.jobs(by_id), self.workers, self.ended, self.follow)
+
+    def evaluate(self) -> None:
+        """Carry out the evaluations, one at a time, since each plans its own use of the workers."""
+        items = [item for item in self.items if item.evaluations and item.name in self.ids]
+        self.buffer.commit()
+        for item in items:
+            with reading(self.buffer.path) as connection:
+                done = reads.memos(connection, [topic := f"evaluated {self.ids[item.name]}"])[topic]
+                code = stored_code.code(connection, self.ids[item.name])
+            for options in item.evaluations:
+                if (key := json.dumps(options.as_dict(), sort_keys=True)) not in done:
+                    try:
+                        evaluate({item.name: code}, options, self.buffer, self.workers)
+                    except InputError as error:
+                        self.note_failure(item, error)
+                    else:
+                        self.buffer.add_memo(topic, key, True)
+                        self.buffer.commit()
 
     def jobs(self, by_id: dict[str, Item]) -> Iterator[Job]:
         ids = list(by_id)
@@ -180,7 +204,7 @@ class _Build:
             report(f"# measuring {self.heading}", self.opened - len(under_way), self.total)
 
     def follow(self, job: Job) -> None:
-        """So that no code's figures stand under another's name."""
+        """Name the job's code in the heading, so that its progress is not shown under another."""
         if (name := self.owners[job].name) != self.heading:
             self.show(name)
 
@@ -192,4 +216,5 @@ def build(items: list[Item], path: Path, workers: Workers) -> Summary:
         run = _Build(items, path, workers, buffer)
         run.construct()
         run.measure()
+        run.evaluate()
     return run.summary

@@ -9,14 +9,16 @@ from catalog.core.code import Code
 from catalog.measures.base import Measure, Subject
 from catalog.runs.naming import Named, store_standards
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import Workers
+from catalog.runs.workers import Stop, Workers, never
 from catalog.store import location
 from catalog.store.write_buffer import WriteBuffer
 
 
-def measure(subjects: Sequence[Subject], options: Measure, workers: Workers) -> None:
-    """If any code is refused, none is measured."""
-    run_jobs([job for subject in subjects for job in options.jobs(subject)], workers)
+def measure(
+    subjects: Sequence[Subject], options: Measure, workers: Workers, until: Stop = never
+) -> None:
+    """Carry out a measure on these codes. If any of them is refused, none is measured."""
+    run_jobs([job for subject in subjects for job in options.jobs(subject)], workers, until=until)
 
 
 def measure_stored(

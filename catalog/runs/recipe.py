@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_SWEEP
@@ -19,10 +19,12 @@ from catalog.families.base import Construction
 from catalog.families.standard import Standard
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
+from catalog.runs.evaluate import EvaluationOptions
 from catalog.runs.recipe_file import RecipeFile, locate
 from catalog.specifications.index import matching
 
-Measures = dict[str, list[Measure]]
+Step = TypeVar("Step", Measure, EvaluationOptions)
+EVALUATE = "evaluate"
 SECTIONS = ("code", "measure", "include")
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([\w-]+)(?::([^{}]{0,12}))?\}")
 
@@ -35,10 +37,11 @@ class Item:
     source: Construction | Code
     notes: str | None
     measures: list[Measure]
+    evaluations: list[EvaluationOptions]
 
 
 def sweep(table: Mapping[str, Any], whole: tuple[str, ...] = ()) -> Iterator[dict[str, Any]]:
-    """Every combination of the lists' values. Keys in `whole` take a list as one value."""
+    """Yield every combination of the lists' values. Keys in `whole` take a list as one value."""
     choices = {}
     for key, value in table.items():
         swept = isinstance(value, list) and key not in whole
@@ -70,13 +73,14 @@ def _name_from(template: object, values: Mapping[str, Any]) -> str:
     return check_name(_PLACEHOLDER.sub(fill, check_name(template)))
 
 
-def _measures(recipe: RecipeFile, code: int | None, table: Any) -> Measures:
+def _measures(recipe: RecipeFile, code: int | None, table: Any) -> dict[str, list[Any]]:
+    """Return the options in a `measure` table, by the name of their measure."""
     with recipe.blaming(code, "measure"):
         if not isinstance(table, dict):
             raise InputError("measure must be a table")
-        for name in table.keys() - MEASURES.keys():
-            raise OptionError(name, f"unknown measure; {suggestion(name, MEASURES)}")
-    measures: Measures = {}
+        for name in table.keys() - (known := [*MEASURES, EVALUATE]):
+            raise OptionError(name, f"unknown measure; {suggestion(name, known)}")
+    measures = {}
     for name, value in table.items():
         with recipe.blaming(code, "measure", name):
             entries = (
@@ -88,8 +92,9 @@ def _measures(recipe: RecipeFile, code: int | None, table: Any) -> Measures:
             )
             if not all(isinstance(entry, dict) for entry in entries):
                 raise InputError(f"{name} takes a table of options, a list of tables, or false")
+            model = EvaluationOptions if name == EVALUATE else MEASURES[name].load()
             measures[name] = [
-                MEASURES[name].load().parse(values)
+                model.parse(values)
                 for entry in entries
                 for values in sweep(entry, whole=("points",))
             ]
@@ -138,7 +143,7 @@ def _sources(table: dict[str, Any], folder: Path) -> Iterator[tuple[str, Constru
 def _originals(
     table: dict[str, Any], folder: Path
 ) -> Iterator[tuple[str | None, dict[str, Any], Construction | Code]]:
-    """Each with the template of its default name, and the values that a name may hold."""
+    """Yield each code after its default name's template and the values that a name may hold."""
     if len(table.keys() & {"family", "file", "standard"}) != 1:
         raise InputError("a code needs either a family or a file, or the name of a standard")
     if "standard" in table:
@@ -187,12 +192,17 @@ def _expand(recipe: RecipeFile, items: dict[str, Item], within: tuple[Path, ...]
     for index, table in enumerate(map(dict, tables)):
         by_name = shared | _measures(recipe, index, table.pop("measure", {}))
         measures = [options for name in MEASURES for options in by_name.get(name, [])]
+        evaluations = by_name.get(EVALUATE, [])
         with recipe.blaming(index):
             notes = check_notes(table.pop("notes", None))
             for name, source in _sources(table, folder):
-                for options in measures:
+                for options in (*measures, *evaluations):
                     options.check_field(source.q if isinstance(source, Code) else source.field_size)
-                _add(items, Item(name, source, notes, measures))
+                _add(items, Item(name, source, notes, measures, evaluations))
+
+
+def _joined(earlier: list[Step], later: list[Step]) -> list[Step]:
+    return earlier + [options for options in later if options not in earlier]
 
 
 def _add(items: dict[str, Item], item: Item) -> None:
@@ -204,25 +214,33 @@ def _add(items: dict[str, Item], item: Item) -> None:
                 "name",
                 f"two codes would be named {item.name!r}; put what differs in it, as in {{seed}}",
             )
-        extra = [options for options in item.measures if options not in earlier.measures]
-        item = Item(item.name, item.source, earlier.notes or item.notes, earlier.measures + extra)
+        measures = _joined(earlier.measures, item.measures)
+        evaluations = _joined(earlier.evaluations, item.evaluations)
+        item = Item(item.name, item.source, earlier.notes or item.notes, measures, evaluations)
     items[item.name] = item
 
 
-def _seeded(options: Measure, seed: int) -> Measure:
+def _seeded(options: Step, seed: int) -> Step:
     if "seed" in options.model_fields_set or "seed" not in type(options).model_fields:
         return options
     return options.parse({**options.as_dict(), "seed": seed})
 
 
 def load_recipe(reference: str, seed: int | None = None) -> list[Item]:
-    """`seed` goes to the measures that name none; a construction's seed is part of its code."""
+    """Read and check a recipe, and return its codes.
+
+    `seed` goes to the measures that name none. A construction's seed is part of its code.
+    """
     path = locate(reference)
     items: dict[str, Item] = {}
     _expand(RecipeFile.load(path), items, (path.resolve(),))
     if seed is None:
         return list(items.values())
     return [
-        replace(item, measures=[_seeded(options, seed) for options in item.measures])
+        replace(
+            item,
+            measures=[_seeded(options, seed) for options in item.measures],
+            evaluations=[_seeded(options, seed) for options in item.evaluations],
+        )
         for item in items.values()
     ]

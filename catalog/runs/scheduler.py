@@ -11,7 +11,7 @@ from typing import Any
 from catalog.base.errors import CatalogError, StoreError
 from catalog.base.progress import report
 from catalog.measures.jobs import Job, Task
-from catalog.runs.workers import Batch, ClusterError, Workers
+from catalog.runs.workers import Batch, ClusterError, Stop, Workers, never
 
 # Jobs looked past, in search of one that need not wait for another.
 MAX_BLOCKED = 1000
@@ -41,12 +41,14 @@ class _Scheduler:
         self.running: dict[Future[tuple[Any, float]], tuple[Job, Task]] = {}
         self.clock = time.monotonic()
 
-    def run(self) -> None:
+    def run(self, until: Stop) -> None:
+        has_result = False
         try:
-            while self.fill():
+            while not (has_result and until()) and self.fill():
                 for future in self.workers.wait(self.running):
                     if future in self.running:
                         self.accept(future)
+                        has_result = True
                 self.show()
         finally:
             for batch in self.active.values():
@@ -160,7 +162,11 @@ def run_jobs(
     workers: Workers,
     ended: Ending = _raise_failure,
     shown: Shown = lambda _: None,
+    until: Stop = never,
 ) -> None:
-    """`jobs` is read only as far as is needed. `ended` gets each one, with its failure if any, and
-    `shown` the one whose progress is about to be reported."""
-    _Scheduler(jobs, workers, ended, shown).run()
+    """Run jobs until they are over, or until `until` is true, which keeps what they have so far.
+
+    `jobs` is read only as far as is needed. `ended` gets each one, with its failure if any, and
+    `shown` the one whose progress is about to be reported.
+    """
+    _Scheduler(jobs, workers, ended, shown).run(until)

@@ -19,6 +19,12 @@ from catalog.base.progress import Watcher, cancellation, watched_by
 
 Result = TypeVar("Result")
 POLL_SECONDS = 0.2
+# A condition to stop on, such as a `Deadline`.
+Stop = Callable[[], bool]
+
+
+def never() -> bool:
+    return False
 
 
 class WorkerOptions(Options):
@@ -97,13 +103,18 @@ class Workers:
             batch.cancel()
 
     @contextmanager
-    def in_order(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Iterator[Result]]:
-        """Results in the order of the tasks, which may be endless. Leaving abandons the rest."""
+    def in_order(
+        self, tasks: Iterable[Callable[[], Result]], until: Stop = never
+    ) -> Iterator[Iterator[Result]]:
+        """Give the results in the order of the tasks, which may be endless.
+
+        They end early once `until` is true. Leaving the block abandons the tasks under way.
+        """
         waiting = iter(tasks)
 
         def results(batch: Batch) -> Iterator[Result]:
             running = deque(map(batch.submit, islice(waiting, self.slots)))
-            while running:
+            while running and not until():
                 if self.wait([running[0]]):
                     yield self.result(running.popleft())
                     running.extend(map(batch.submit, islice(waiting, 1)))
@@ -112,14 +123,18 @@ class Workers:
             yield results(batch)
 
     @contextmanager
-    def as_they_end(self, tasks: Iterable[Callable[[], Result]]) -> Iterator[Iterator[Result]]:
-        """As `in_order`, but a task is taken only when a worker is free, and may use what the
-        results so far have shown."""
+    def as_they_end(
+        self, tasks: Iterable[Callable[[], Result]], until: Stop = never
+    ) -> Iterator[Iterator[Result]]:
+        """Give the results as `in_order` does, but as they end.
+
+        A task is taken only when a worker is free, so it may use what earlier results have shown.
+        """
         waiting = iter(tasks)
 
         def results(batch: Batch) -> Iterator[Result]:
             running = set(map(batch.submit, islice(waiting, self.count)))
-            while running:
+            while running and not until():
                 for future in self.wait(running):
                     running.remove(future)
                     yield self.result(future)

@@ -6,10 +6,10 @@ from contextlib import suppress
 import duckdb
 
 from catalog.base.progress import report
+from catalog.link.setting import Setting
 from catalog.measures import BY_SETTING
 from catalog.measures.error_rate.operating_point import CurvePoint
 from catalog.measures.error_rate.record import OPERATING_POINTS, operating_point_rows
-from catalog.measures.error_rate.setting import Setting
 from catalog.store import tables
 from catalog.store.packing import DAMAGE_ERRORS, unpack
 from catalog.theory.code_thresholds import erasure_threshold, gaussian_threshold

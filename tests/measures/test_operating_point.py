@@ -43,7 +43,7 @@ def evidence(draw):
                 draw(st.sampled_from([1.1, 1.5, 4])),
                 may_doubt and draw(st.booleans()),
             )
-            yield at(point_at(channel, snr), 10**exponent, ratio, in_doubt=in_doubt)
+            yield at(point_at(channel, snr), 10**exponent, ratio, doubts=["unsettled"] * in_doubt)
 
     counts = list(curve(-2, 0, (2, 7), False))
     return counts, list(curve(draw(st.integers(-2, 1)), -3, (0, 6), True)), channel
@@ -63,7 +63,7 @@ def test_a_lower_fer_never_needs_a_worse_channel(case):
 @given(evidence())
 def test_an_estimate_in_doubt_can_refute_an_answer_but_never_give_or_move_one(case):
     counts, floors, channel = case
-    sound = [one for one in floors if not one.in_doubt]
+    sound = [one for one in floors if not one.doubts]
     for fer in TARGETS:
         found = operating_point(counts, floors, fer, channel)
         assert found in (None, operating_point(counts, sound, fer, channel))
@@ -85,7 +85,7 @@ def test_below_the_counts_the_higher_of_waterfall_and_floor_decides():
     assert low.low < exact < low.high
     high = operating_point(COUNTS, [at(3.3, 1e-6), at(4.8, 1e-9)], 1e-8)
     assert high.point == pytest.approx(4.3) and high.low < 4.3 < high.high
-    refuted = [at(3.3, 1e-10), at(5, 1e-6, in_doubt=True)]
+    refuted = [at(3.3, 1e-10), at(5, 1e-6, doubts=["unsettled"])]
     assert operating_point(COUNTS, refuted, 1e-8) is None
 
 

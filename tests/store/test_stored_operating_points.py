@@ -13,10 +13,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import catalog
+from catalog.link.setting import Setting
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.intervals import interval
 from catalog.measures.error_rate.record import ErrorRates
-from catalog.measures.error_rate.setting import Setting
 from catalog.runs.entries import entry_for
 from catalog.store import migrate, reads, scratch
 from catalog.store.write_buffer import WriteBuffer

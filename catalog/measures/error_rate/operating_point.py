@@ -36,7 +36,7 @@ OVERSHOOT_DB = 0.4
 class CurvePoint(NamedTuple):
     """A FER at one point with its 95% interval: a count, or an estimate of the floor.
 
-    An estimate `is_waterfall` if it is in doubt for a reason that more time would not remove.
+    An estimate's `doubts` are those of `floor.standing`.
     """
 
     point: float
@@ -44,8 +44,12 @@ class CurvePoint(NamedTuple):
     low: float
     high: float
     mean_iterations: float | None = None
-    in_doubt: bool = False
-    is_waterfall: bool = False
+    doubts: Sequence[str] = ()
+
+    @property
+    def is_waterfall(self) -> bool:
+        """Whether it is in doubt for lying in the waterfall, which more time would not change."""
+        return "waterfall" in self.doubts or "under the counts" in self.doubts
 
 
 class OperatingPoint(NamedTuple):
@@ -66,11 +70,11 @@ class OperatingPoint(NamedTuple):
 
 
 def _first_fall(
-    curve: Sequence[CurvePoint], field: int, fer: float
+    curve: Sequence[CurvePoint], field: str, fer: float
 ) -> tuple[float, CurvePoint, CurvePoint] | None:
     """Return where one field of a curve first falls through a FER, and the points on both sides."""
-    for worse, better in pairwise(one for one in curve if one[field]):
-        over, under = worse[field] or 0, better[field] or 0
+    for worse, better in pairwise(one for one in curve if getattr(one, field)):
+        over, under = getattr(worse, field), getattr(better, field)
         if over >= fer >= under != over:
             share = math.log(fer / over) / math.log(under / over)
             return worse.point + share * (better.point - worse.point), worse, better
@@ -92,11 +96,11 @@ def interpolated(
     continued at the slope of the FER.
     """
     points = _falling_part(curve, channel)
-    if not (found := _first_fall(points, 1, fer)):
+    if not (found := _first_fall(points, "fer", fer)):
         return None
     point, worse, better = found
     step, ends = better.point - worse.point, [point]
-    for field, over, under in ((2, worse.low, better.low), (3, worse.high, better.high)):
+    for field, over, under in (("low", worse.low, better.low), ("high", worse.high, better.high)):
         if own := _first_fall(points, field, fer):
             ends.append(own[0])
         else:
@@ -170,7 +174,7 @@ def operating_point(
     if not (floors and (waterfall := extrapolated_waterfall(counts, fer, channel))):
         return None
     floors = _by_snr(floors, channel)
-    found = _with_floor(waterfall, [one for one in floors if not one.in_doubt], fer)
+    found = _with_floor(waterfall, [one for one in floors if not one.doubts], fer)
     # An estimate in doubt errs by reading low, so one that is still too high refutes the answer.
     if not found or any(one.low > fer and one.point > found.high for one in floors):
         return None
@@ -182,6 +186,17 @@ def last_failing_point(counts: Iterable[CurvePoint], fer: float, channel: str) -
     """Return the best channel at which the counts prove that the FER is still too high."""
     failing = (one.point for one in counts if one.low > fer)
     return max(failing, key=lambda point: quality(channel, point), default=None)
+
+
+def lowest_counted_power(
+    curves: Sequence[Sequence[CurvePoint]], fer: float, channel: str
+) -> float | None:
+    """Return the FER if all these curves reach it, or else the lowest power of ten that they do."""
+    higher = [power for exponent in range(12, 0, -1) if (power := float(f"1e-{exponent}")) > fer]
+    for one in (fer, *higher):
+        if all(interpolated(counts, one, channel) for counts in curves):
+            return one
+    return None
 
 
 def next_floor_point(
@@ -196,7 +211,7 @@ def next_floor_point(
     usable = _by_snr((one for one in floors if not one.is_waterfall), channel)
     (over, under), snr = _bracket(usable, fer), waterfall.point
     if tentative := _with_floor(waterfall, usable, fer):
-        snr = next((one.point for one in (under, over) if one and one.in_doubt), tentative.point)
+        snr = next((one.point for one in (under, over) if one and one.doubts), tentative.point)
     elif nearest := over or under:
         step = math.log(nearest.fer / fer) / USUAL_FLOOR_SLOPE
         step = math.copysign(min(abs(step) + OVERSHOOT_DB, WIDEST_BRACKET_DB - 0.2), step)

@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Subject
 from catalog.measures.error_rate.bracketing import Bracketing, Tally, Wish
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.error_rate.sampling import Budget
-from catalog.measures.error_rate.setting import Setting
 from catalog.measures.error_rate.storing import StoredSampling
 from catalog.measures.jobs import Job, Status, Task
 

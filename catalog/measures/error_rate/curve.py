@@ -1,0 +1,100 @@
+"""One code's error rates under one setting, and what they say about a target FER."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from catalog.link.channels import GAUSSIAN, quality
+from catalog.measures.error_rate import operating_point
+from catalog.measures.error_rate.operating_point import CurvePoint, OperatingPoint
+
+USUAL_FER = 1e-3
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The counts and floor estimates of a code, with the FER that is asked about.
+
+    `setting` is a comparable one (see `link.request`), with this curve's own factor or offset.
+    """
+
+    setting: dict[str, Any]
+    target_fer: float
+    counts: Sequence[CurvePoint] = ()
+    floors: Sequence[CurvePoint] = ()
+
+    @property
+    def channel(self) -> str:
+        return str(self.setting["channel"])
+
+    @cached_property
+    def required(self) -> OperatingPoint | None:
+        """The point at which the code meets the target."""
+        evidence = self.counts, self.floors, self.target_fer, self.channel
+        return operating_point.operating_point(*evidence)
+
+    def next_floor_point(self) -> float | None:
+        evidence = self.counts, self.floors, self.target_fer, self.channel
+        return operating_point.next_floor_point(*evidence)
+
+    def floor_at(self, point: float | None) -> CurvePoint | None:
+        return next((one for one in self.floors if one.point == point and one.fer), None)
+
+    def floor_columns(self, point: float | None) -> dict[str, Any]:
+        """Return the floor's estimate at one point, as the columns of a row."""
+        found = self.floor_at(point)
+        fer, low, high = found[1:4] if found else (None, None, None)
+        columns = {"floor_point": point, "floor": fer, "floor_low": low, "floor_high": high}
+        return columns | {"floor_doubts": list(found.doubts) if found else []}
+
+    def ebn0_columns(self) -> dict[str, float | None]:
+        """Return the answer as an Eb/N0, which the BSC and the BEC do not have."""
+        found = self.required if self.channel in GAUSSIAN else None
+        return dict(zip(("ebn0", "ebn0_low", "ebn0_high"), found or [None] * 3, strict=False))
+
+    def gain_columns(self, rival: Self | None) -> dict[str, Any]:
+        """Return how much worse a channel this curve tolerates than its rival: in dB, or as a
+        difference of probabilities."""
+        ours, theirs, gain = self.required, rival and rival.required, None
+        if ours and theirs:
+            gain = theirs.minus(ours) if self.channel in GAUSSIAN else ours.minus(theirs)
+        names = "gain", "gain_low", "gain_high", "gain_estimated"
+        return dict(zip(names, gain or [None] * 4, strict=True))
+
+    def rank(self, cautiously: bool = False) -> tuple[int, float]:
+        """Return a key that sorts better curves first, by their answer or its worse end.
+
+        Curves without an answer follow, in the order that their waterfalls suggest.
+        """
+        if found := self.required:
+            ends = found[1:3] if cautiously else found[:1]
+            return 0, max(quality(self.channel, point) for point in ends)
+        likely = operating_point.extrapolated_waterfall(self.counts, self.target_fer, self.channel)
+        if likely:
+            return 1, likely.point
+        return 2, min((one.high for one in self.counts), default=math.inf)
+
+    def as_row(self) -> dict[str, Any]:
+        """Return the columns that every command gives for this question."""
+        found = self.required
+        point, low, high, estimated = found or (None,) * 4
+        failing = operating_point.last_failing_point(self.counts, self.target_fer, self.channel)
+        return {
+            "target_fer": self.target_fer,
+            "point": point,
+            "point_low": low,
+            "point_high": high,
+            "estimated": estimated,
+            # Only a count is its own evidence. No estimate has an independent check behind it.
+            "confirmed": found and not estimated,
+            "fails_at": failing,
+            "setting": self.setting,
+        }
+
+
+def best_of(curves: Iterable[Curve]) -> Curve:
+    """Return the curve that stands for a code. Its worse end decides, so luck on few errors does
+    not win, and of two curves that differ only by chance the more precise one does."""
+    return min(curves, key=lambda curve: curve.rank(cautiously=True))

@@ -1,0 +1,289 @@
+"""Measure codes until the point that each needs for a target FER is known.
+
+`evaluate`, `choose` and `design` all measure through `Evaluation`. It only decides what to measure
+next: the answer is always read back from the catalog, as `list` and the dashboard read it.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field
+
+from catalog.base.options import Count, OptionError, Seconds, Seed
+from catalog.base.phrasing import named
+from catalog.base.progress import report, say
+from catalog.base.seeds import DEFAULT_SEED, stream_key
+from catalog.core.code import Code
+from catalog.link.channels import rounded_point
+from catalog.link.request import LinkRequest, Row, asks_for_best, link_of, with_correction
+from catalog.link.setting import has_floor_estimates
+from catalog.measures.base import Subject
+from catalog.measures.error_rate.bracketing import PROBE_ERRORS
+from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
+from catalog.measures.error_rate.descent import Descent
+from catalog.measures.error_rate.measure import DEFAULT_ERRORS
+from catalog.measures.floor.measure import SECONDS_PER_POINT, FloorMeasure
+from catalog.measures.jobs import Job
+from catalog.runs import budget
+from catalog.runs.budget import Deadline
+from catalog.runs.entries import entry_for
+from catalog.runs.naming import Named, code_for
+from catalog.runs.scheduler import run_jobs
+from catalog.runs.waterfall_probe import WaterfallProbe
+from catalog.runs.workers import Workers, workers_for
+from catalog.store import ranking_queries, reads
+from catalog.store.connection import reading
+from catalog.store.location import check_writable
+from catalog.store.optional import reading_or_empty
+from catalog.store.write_buffer import WriteBuffer
+
+SECONDS_PER_CODE = 30
+# Each round takes its share of the time that is left, so codes that end early leave theirs to the
+# others. Below the counts, the rounds marked True deepen the waterfall and the rest place floors.
+TUNING_SHARE = 0.25
+ROUNDS = (
+    (0.3, True),
+    (0.2, False),
+    (0.25, False),
+    (0.3, True),
+    (0.4, False),
+    (0.5, False),
+    (1, False),
+)
+# A shorter floor estimate seldom finds a set, and would only dilute later ones.
+LEAST_FLOOR_SECONDS = 0.15
+# A first answer takes the frames for about this many errors at the target.
+ERRORS_TO_CROSS = 4 * PROBE_ERRORS
+# The frames that find a waterfall, which is the least worth measuring; and those that tune it.
+LOCATING_FRAMES, TUNING_FRAMES = 1000, 2000
+
+
+class EvaluationOptions(LinkRequest):
+    """Find the Eb/N0 that codes need for a FER: counted where time allows, and else estimated.
+
+    Options of the link that you leave out default to the setting that most of the codes were
+    measured with, or else to nms 0.8125, layered, 20 iterations, with errors in the message.
+    """
+
+    target_fer: float = Field(USUAL_FER, ge=1e-12, le=0.5, description="The frame error rate.")
+    errors: Count | None = Field(
+        None,
+        description="Count so many errors on each side of the target (100); with no --seconds, "
+        "however long that takes.",
+    )
+    seconds: Seconds | None = Field(
+        None, description=f"The most time for all the codes ({SECONDS_PER_CODE} for each)."
+    )
+    seed: Seed = DEFAULT_SEED
+
+    def for_field(self, q: int) -> Self:
+        """Return the options with a decoder that serves GF(q), unless one was named."""
+        if q == 2 or "decoder" in self.given() or not self.link().kind.has_fixed_point:
+            return self
+        has_factor = self.wants_best or "factor" in self.given()
+        return self.parse(self.as_dict() | {"decoder": "ems" if has_factor else "spa"})
+
+    def check_field(self, q: int) -> None:
+        self.for_field(q).link().algorithm().check_field(q)
+
+
+class Evaluation:
+    """The measuring of some codes, by name, under one comparable setting."""
+
+    def __init__(
+        self,
+        codes: Mapping[str, Code],
+        setting: Row,
+        target_fer: float,
+        buffer: WriteBuffer,
+        workers: Workers,
+        seed: int = DEFAULT_SEED,
+    ) -> None:
+        self.codes = {code.id: code for code in codes.values()}
+        self.names = {code.id: name for name, code in reversed(list(codes.items()))}
+        self.setting, self.link, self.target_fer = setting, link_of(setting), target_fer
+        self.buffer, self.workers, self.seed = buffer, workers, seed
+        # By id: the setting that is measured, which has the code's own correction once it is tuned.
+        self.settings = {key: self.link.setting(code) for key, code in self.codes.items()}
+        self._first_points: dict[str, float] = {}
+        self._subjects: dict[str, Subject] = {}
+
+    def _unstored(self) -> list[str]:
+        with reading_or_empty(self.buffer.path) as connection:
+            stored = reads.stored_ids(connection, list(self.codes))
+        return [key for key in self.codes if key not in stored]
+
+    def is_worthwhile(self, seconds: float) -> bool:
+        """Whether so much time can teach anything. If not, say how much it would take."""
+        frame = sum(
+            budget.frame_seconds(one.edges, self.link, one.q) for one in self.codes.values()
+        )
+        storing = sum(budget.STORING * self.codes[key].edges for key in self._unstored())
+        frames = LOCATING_FRAMES + TUNING_FRAMES * asks_for_best(self.setting)
+        least = (storing + frames * frame) / self.workers.count
+        if not budget.is_too_short(seconds, least):
+            return True
+        counting = least + ERRORS_TO_CROSS / self.target_fer * frame / self.workers.count
+        say(
+            f"{named('seconds')} {seconds:g} is too short to learn anything, so nothing was "
+            f"measured: finding the waterfall takes {budget.roughly(least)} here, and counting a "
+            f"FER of {self.target_fer:g} takes {budget.roughly(counting)}"
+        )
+        return False
+
+    def start_from(self, code: Code, correction: float | None) -> None:
+        """Let the tuning of a code begin at this factor or offset."""
+        self.settings[code.id] = self.settings[code.id].with_correction(correction)
+
+    def prepare(self, deadline: Deadline) -> None:
+        """Store the codes that are new, and tune each, if asked to, in a share of the time."""
+        tasks = (partial(entry_for, self.codes[key], self.names[key]) for key in self._unstored())
+        with self.workers.in_order(tasks) as entries:
+            for entry in entries:
+                self.buffer.add_entry(entry)
+        self._subjects = dict(zip(self.codes, self.buffer.subjects(list(self.codes)), strict=True))
+        if asks_for_best(self.setting):
+            self._tune(deadline.share(TUNING_SHARE))
+
+    def measure(self, deadline: Deadline, errors: int | None = None) -> None:
+        """Count down to the target where the time allows that, and otherwise estimate floors."""
+        pending = list(self.codes)
+        for number, (share, counts) in enumerate(ROUNDS):
+            if not pending or (number and deadline()):
+                break
+            each, curves, jobs = deadline.left / len(pending), self._own_curves(), {}
+            for key in pending:
+                job: Job | None = None
+                if not (counts or self._can_count(key, curves[key], each)):
+                    job = self._floor_job(key, curves[key].next_floor_point(), share * each)
+                jobs[job or self._counting_job(key, errors, share * each)] = key
+            self._run_jobs(jobs, deadline, number)
+            pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
+
+    def estimate_floors(
+        self, point: float, deadline: Deadline, most: float = SECONDS_PER_POINT
+    ) -> None:
+        """Estimate at one point the floors that are missing there, or else extend them all."""
+        curves = self.curves()
+        keys = [key for key in curves if not curves[key].floor_at(point)] or list(curves)
+        seconds, jobs = min(max(deadline.left / len(keys), LEAST_FLOOR_SECONDS), most), {}
+        for key in keys:
+            self.settings[key] = link_of(curves[key].setting).setting(self.codes[key])
+            if job := self._floor_job(key, point, seconds):
+                jobs[job] = key
+        self._run_jobs(jobs, Deadline(seconds * len(keys)), len(ROUNDS))
+
+    def explain_unknown(self) -> None:
+        """Say why each code that has no answer has none."""
+        has_floors = has_floor_estimates(self.link.channel, self.link.modulation)
+        for key, curve in self.curves().items():
+            reason = "the floor estimates near it are in doubt, or missing"
+            if curve.next_floor_point() is None:
+                reason = "too few errors are counted"
+            elif not has_floors:
+                reason = "it is below the counts, and this link has no floor estimates"
+            if not curve.required:
+                unknown = f"{self.names[key]} has no answer yet for a FER of {self.target_fer:g}"
+                say(f"{unknown}: {reason}; another run with more {named('seconds')} adds to them")
+
+    def curves(self) -> dict[str, Curve]:
+        """Return the curve that stands for each code, by id."""
+        with reading_or_empty(self.buffer.path) as connection:
+            question = self.setting, self.target_fer, list(self.codes)
+            return ranking_queries.best_curves(connection, *question)
+
+    def _own_curves(self) -> dict[str, Curve]:
+        """Return the curves being measured, which need not yet be the best of their codes."""
+        with reading(self.buffer.path) as connection:
+            found = ranking_queries.curves(connection, self.setting, self.target_fer, [*self.codes])
+        curves = {}
+        for key, setting in self.settings.items():
+            own = with_correction(self.setting, setting.correction)
+            matching = [curve for curve in found.get(key, []) if curve.setting == own]
+            curves[key] = best_of(matching or [Curve(own, self.target_fer)])
+        return curves
+
+    def _tune(self, deadline: Deadline) -> None:
+        """Find each code's best correction. It is remembered, so that later runs add to one curve,
+        and is sought again only with three times the time."""
+        topic = f"best corrections {stream_key(self.setting, self.target_fer):016x}"
+        with reading(self.buffer.path) as connection:
+            earlier = reads.memos(connection, [topic])[topic]
+        effort = deadline.left * self.workers.count / len(self.codes)
+        for key in earlier.keys() & self.codes.keys():
+            self.settings[key] = self.settings[key].with_correction(earlier[key][0])
+        untuned = [key for key in self.codes if key not in earlier or effort > 3 * earlier[key][1]]
+        for done, key in enumerate(untuned):
+            report(f"# tuning the decoder: {self.names[key]}", 0, len(ROUNDS))
+            probe = WaterfallProbe(self.workers, stream_key(key, "tuning", self.seed))
+            own = deadline.share(1 / (len(untuned) - done))
+            found = probe.best_correction(self.codes[key], self.settings[key], self.target_fer, own)
+            self.settings[key], waterfall = found
+            self._first_points[key] = rounded_point(self.link.channel, waterfall.snr_for(0.1), 2)
+            self.buffer.add_memo(topic, key, [self.settings[key].correction, effort])
+
+    def _can_count(self, key: str, curve: Curve, seconds: float) -> bool:
+        """Whether counting has reached the target, or should do so in the time left."""
+        if curve.required and not curve.required.estimated:
+            return True
+        frame = Descent.frame_seconds(self._subjects[key], self.settings[key])
+        return ERRORS_TO_CROSS / self.target_fer * frame <= seconds * self.workers.count
+
+    def _counting_job(self, key: str, errors: int | None, seconds: float) -> Job:
+        goal = self.target_fer, errors or DEFAULT_ERRORS, max(seconds, 0.05)
+        first = self._first_points.get(key)
+        return Descent(self._subjects[key], self.settings[key], self.seed, *goal, first)
+
+    def _floor_job(self, key: str, point: float | None, seconds: float) -> Job | None:
+        """Return the job that estimates a floor, unless the link or the code has no such thing."""
+        if point is None:
+            return None
+        link = link_of(with_correction(self.setting, self.settings[key].correction))
+        values = {"points": point, "seconds": max(seconds, LEAST_FLOOR_SECONDS), "seed": self.seed}
+        with suppress(OptionError):
+            options = FloorMeasure.parse(link.link_values() | values | {"words": "zero"})
+            return options.jobs(self._subjects[key])[0]
+        return None
+
+    def _run_jobs(self, jobs: dict[Job, str], deadline: Deadline, stage: int) -> None:
+        def shown(job: Job) -> None:
+            doing = "counting errors" if isinstance(job, Descent) else "estimating the floor"
+            report(f"# {doing}: {self.names[jobs[job]]}", stage, len(ROUNDS) + 1)
+
+        run_jobs(jobs, self.workers, shown=shown, until=deadline.with_grace())
+        self.buffer.commit()
+
+
+def evaluate(
+    codes: Mapping[str, Code], options: EvaluationOptions, buffer: WriteBuffer, workers: Workers
+) -> list[Row]:
+    """Measure codes, given by name, and return the answer for each."""
+    seconds = options.seconds or SECONDS_PER_CODE * len(codes)
+    deadline, is_timed = Deadline(seconds), options.seconds or not options.errors
+    options = options.for_field(max(code.q for code in codes.values()))
+    with reading_or_empty(buffer.path) as connection:
+        measured = ranking_queries.settings(connection, [code.id for code in codes.values()])
+    fitting = options.fitting(measured, any_modulation=False)
+    setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
+    evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
+    if not is_timed or evaluation.is_worthwhile(seconds):
+        check_writable(buffer.path)
+        evaluation.prepare(deadline)
+        evaluation.measure(deadline if is_timed else Deadline(), options.errors)
+        evaluation.explain_unknown()
+    curves = evaluation.curves()
+    return [
+        {"name": name, "id": code.id} | curves[code.id].as_row() for name, code in codes.items()
+    ]
+
+
+def evaluate_stored(
+    path: Path, found: Sequence[Named], options: EvaluationOptions, **where: Any
+) -> list[Row]:
+    """Evaluate codes of a catalog file. `where` has the options `jobs` and `scheduler`."""
+    codes = {one.match.name: code_for(path, one) for one in found}
+    with workers_for(**where) as workers, WriteBuffer(path) as buffer:
+        return evaluate(codes, options, buffer, workers)

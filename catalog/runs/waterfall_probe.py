@@ -1,0 +1,104 @@
+"""Quick readings of a code's waterfall, and of its best min-sum correction. Nothing is stored."""
+
+import math
+import time
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+from catalog.base.seeds import stream_key
+from catalog.core.code import Code
+from catalog.link.channels import snr_of
+from catalog.link.setting import Setting
+from catalog.measures.error_rate.frames import work_of
+from catalog.measures.error_rate.hard_frames import HardFrames, Sweep, sweep, waterfall_of
+from catalog.measures.error_rate.waterfall import Waterfall
+from catalog.runs.budget import Deadline
+from catalog.runs.workers import Workers
+from catalog.theory.finite_length_limits import capacity_limit
+
+# A task decodes this many edges' worth of frames, which takes about a tenth of a second.
+TASK_EDGES, MOST_FRAMES = 20_000_000, 100_000_000
+# Locating takes steps of at most so many dB, aims at so many failures, and gives up in the end.
+LONGEST_STEP, LOCATING_FAILURES, MOST_STEPS = 0.5, 40, 60
+# Corrections are compared on the same frames, so these failures tell neighbours apart.
+TUNING_FAILURES = 1000
+
+
+class WaterfallProbe:
+    """Reads waterfalls on all the workers, each reading on noise of its own."""
+
+    def __init__(self, workers: Workers, seed: int) -> None:
+        self.workers, self.frames_per_second = workers, 0.0
+        self._keys = (stream_key(seed, number) >> 1 for number in count())
+
+    def read(
+        self, code: Code, setting: Setting, snr: float, seconds: float, failures: float = math.inf
+    ) -> tuple[Waterfall, list[Sweep]]:
+        """Decode at one SNR until the time is up or so many frames have failed."""
+        began, key, sweeps = time.monotonic(), next(self._keys), []
+
+        def tasks(first: int = 0) -> Iterator[partial[Sweep]]:
+            while first < MOST_FRAMES:
+                # Small tasks at first, since a poor channel needs few frames.
+                size = max(first // 4 // self.workers.count, 512)
+                size = min(size, max(TASK_EDGES // work_of(code), 64))
+                yield partial(sweep, code, setting, snr, key, range(first, first + size))
+                first += size
+
+        with self.workers.in_order(tasks()) as results:
+            for result in results:
+                sweeps.append(result)
+                if (failures := failures - result.failures) <= 0:
+                    break
+                if time.monotonic() >= began + seconds:
+                    break
+        frames = sum(len(one.efforts) for one in sweeps)
+        self.frames_per_second = frames / (time.monotonic() - began)
+        return waterfall_of(sweeps), sweeps
+
+    def locate(
+        self, code: Code, setting: Setting, fer: float, seconds: float, snr: float | None = None
+    ) -> Waterfall:
+        """Return a reading near a FER, or as low as readings of so many seconds can see."""
+        if snr is None:
+            rate = min(max(code.rate, 1e-3), 0.99)
+            limit = capacity_limit(setting.channel, rate, setting.modulation)
+            snr = snr_of(setting.channel, limit) + 1
+        worse, better = -math.inf, math.inf
+        for _ in range(MOST_STEPS):
+            found = self.read(code, setting, round(snr, 2), seconds, 4 * LOCATING_FAILURES)[0]
+            wanted = min(max(fer, LOCATING_FAILURES / self.frames_per_second / seconds), 0.2)
+            is_seen = found.failures >= LOCATING_FAILURES / 8
+            if (is_seen and wanted / 2.5 < found.fer < 2.5 * wanted) or better - worse < 0.03:
+                break
+            step = 0.8 * (found.snr_for(wanted) - snr) if is_seen else -LONGEST_STEP
+            worse, better = (snr, better) if step > 0 else (worse, snr)
+            snr += min(max(step, -LONGEST_STEP), LONGEST_STEP)
+            # A long code's whole waterfall may lie within one step.
+            snr = snr if worse < snr < better else (worse + better) / 2
+        return found
+
+    def best_correction(
+        self, code: Code, setting: Setting, fer: float, deadline: Deadline
+    ) -> tuple[Setting, Waterfall]:
+        """Return the setting with the best factor or offset near a FER, and its waterfall.
+
+        The search goes downhill on the hard frames of one reading. If that lowers the FER so far
+        that few of them still fail, it reads the waterfall again at a worse channel.
+        """
+        snr = None
+        while True:
+            seconds = max(deadline.left / 4, 0.01)
+            rough = self.locate(code, setting, fer, seconds / 6, snr)
+            snr = round(rough.snr_for(max(fer, rough.fer / 4)), 2)
+            found, sweeps = self.read(code, setting, snr, seconds, TUNING_FAILURES)
+            frames, fers = HardFrames.kept(sweeps), {setting: found.fer * bool(found.failures)}
+            while (not deadline() or len(fers) == 1) and (
+                new := [one for one in setting.neighbours() if one not in fers]
+            ):
+                with self.workers.in_order(partial(frames.fer, code, one) for one in new) as each:
+                    fers.update(zip(new, each, strict=True))
+                setting = min(fers, key=fers.__getitem__)
+            if deadline() or fers[setting] >= found.fer / 4 or not found.failures:
+                return setting, found._replace(fer=fers[setting] or found.fer / 4)
