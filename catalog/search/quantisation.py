@@ -7,36 +7,48 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, islice, starmap
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from catalog.base.errors import InputError
-from catalog.base.options import Count, OptionError, Seed
+from catalog.base.options import Count, OptionError, Seconds, Seed
 from catalog.base.phrasing import named
 from catalog.base.progress import report, ticker
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
-from catalog.link.algorithm import WIDTHS
 from catalog.link.batches import Batches
+from catalog.link.channels import rounded_point, snr_of
 from catalog.link.fixed_point import FACTOR_PARTS, on_steps
+from catalog.link.options import WIDTHS
+from catalog.link.setting import Setting
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.counts import ErrorCounts
-from catalog.measures.error_rate.frames import channel_for, key_of
+from catalog.measures.error_rate.frames import channel_for, key_of, sent_bits
 from catalog.measures.error_rate.receiver import Receiver
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.error_rate.sampling import Budget
-from catalog.measures.error_rate.setting import FixedPointOptions, Points, Setting
+from catalog.measures.error_rate.setting import FixedPointOptions, Points
 from catalog.measures.error_rate.targets import TargetSearch
+from catalog.runs import budget
+from catalog.runs.budget import Deadline
 from catalog.runs.scheduler import run_jobs
+from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.runs.workers import Workers
+from catalog.search.racing import successive_halving
 
 # The greatest channel value is tried between these LLRs, at steps of 2^k and 1.5 * 2^k.
 LEAST_RANGE, MOST_RANGE = 2, 48
 FACTORS = tuple(parts / FACTOR_PARTS for parts in range(10, FACTOR_PARTS + 1))
 OFFSETS = (0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 1)
-FINALISTS, LOCATING_ERRORS, TASK_BITS = 6, 20, 2_000_000
+FINALISTS, LOCATING_ERRORS = 6, 20
+# Frames come in chunks of about so many bits, or under a time limit the second number. A task
+# decodes a chunk under as many candidates as the last number of edges allows.
+CHUNK_BITS, TIMED_CHUNK_BITS, TASK_EDGES = 2_000_000, 100_000, 100_000_000
+# Where even the best candidate has this FER, the point is moved by so many dB, so many times.
+HOPELESS_FER, MOVE_DB, MOST_MOVES = 0.9, 0.5, 12
 
 
 class TuningOptions(FixedPointOptions):
@@ -48,6 +60,7 @@ class TuningOptions(FixedPointOptions):
     )
     errors: Count = Field(300, description="Frame errors that the finalists are compared on.")
     max_frames: Count = Field(10_000_000, description="The most frames of a round.")
+    seconds: Seconds | None = Field(None, description="The most time, even with fewer errors.")
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")
@@ -58,12 +71,14 @@ class TuningOptions(FixedPointOptions):
 
 
 class Score(NamedTuple):
+    """A candidate's totals over a round's frames. Lower is better."""
+
     frame_errors: int
     iterations: int
 
 
 class Tuned(NamedTuple):
-    """The pick first, then the other finalists, then the pick in float32. All on fresh frames."""
+    """The scores on fresh frames of the pick, the other finalists, and the pick in float32."""
 
     point: float
     frames: int
@@ -98,46 +113,59 @@ def _candidates(options: TuningOptions, given: Setting) -> Iterator[Setting]:
                 yield replace(corrected, step=step, offset=on_steps(offset, step))
 
 
-def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> np.ndarray:
-    receiver = Receiver(code, stream.setting, stream.point)
-    llrs, scores = channel_for(receiver, key_of(code, stream), frames).llrs(), []
+def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> list[Score]:
+    receiver, key, scores = Receiver(code, stream.setting, stream.point), key_of(code, stream), []
+    llrs, sent = channel_for(receiver, key, frames).llrs(), sent_bits(receiver, key, frames)
     counted = slice(None) if receiver.counted is None else receiver.counted > 0
     for setting in settings:
         batches = Batches(code, setting.algorithm)
         batches.decode(llrs, soft := batches.empty(llrs.shape), ticker())
-        is_wrong = soft.posteriors[:, counted].min(axis=1) <= 0
-        scores.append((np.count_nonzero(is_wrong), soft.iterations.sum()))
-    return np.array(scores)
+        right = (
+            soft.posteriors if sent is None else np.where(sent, -soft.posteriors, soft.posteriors)
+        )
+        errors = np.count_nonzero(right[:, counted].min(axis=1) <= 0)
+        scores.append(Score(int(errors), soft.iterations.sum()))
+    return scores
 
 
 class _Rounds:
-    def __init__(self, code: Code, stream: ErrorCounts, most: int, workers: Workers) -> None:
-        self.code, self.stream, self.most, self.workers = code, stream, most, workers
-        self.used = self.frames = 0
+    """Rounds at one point, each on new frames of one stream. The last one took `frames`."""
 
-    def play(self, settings: list[Setting], errors: float) -> dict[Setting, Score]:
-        """On new frames, until even the best has so many errors."""
-        size, first = max(TASK_BITS // self.code.n // 64, 1) * 64, self.used
-        end, totals = first + self.most, np.zeros((len(settings), 2), int)
-        run = partial(_scores, self.code, self.stream, settings)
-        tasks = (
-            partial(run, range(start, min(start + size, end))) for start in range(first, end, size)
-        )
-        with self.workers.in_order(tasks) as results:
-            for scores in results:
-                totals, self.used = totals + scores, min(self.used + size, end)
+    def __init__(
+        self, code: Code, stream: ErrorCounts, most: int, bits: int, workers: Workers
+    ) -> None:
+        self.code, self.stream, self.most, self.workers = code, stream, most, workers
+        self.size, self.used, self.frames = max(bits // code.n // 64, 1) * 64, 0, 0
+
+    def play(
+        self, settings: list[Setting], errors: float, deadline: Deadline
+    ) -> dict[Setting, Score]:
+        """Decode until even the best candidate has so many errors, or the time is up."""
+        first, end, totals = self.used, self.used + self.most, np.zeros((len(settings), 2), int)
+        width = max(TASK_EDGES // (self.size * self.code.edges), 1)
+        groups = [settings[at : at + width] for at in range(0, len(settings), width)]
+        chunks = (range(at, min(at + self.size, end)) for at in range(first, end, self.size))
+        run = partial(_scores, self.code, self.stream)
+        tasks = (partial(run, group, chunk) for chunk in chunks for group in groups)
+        with self.workers.in_order(tasks, lambda: self.used > first and deadline()) as results:
+            scores = chain.from_iterable(results)
+            while len(of_chunk := list(islice(scores, len(settings)))) == len(settings):
+                totals, self.used = totals + of_chunk, min(self.used + self.size, end)
                 report(f"{len(settings)} candidates", fewest := totals[:, 0].min(), errors)
                 if fewest >= errors:
                     break
         self.frames = self.used - first
-        return {
-            setting: Score(*total) for setting, total in zip(settings, totals.tolist(), strict=True)
-        }
+        return dict(zip(settings, starmap(Score, totals.tolist()), strict=True))
 
 
 def _point_for(code: Code, setting: Setting, options: TuningOptions, workers: Workers) -> float:
-    subject, budget = Subject(code, 1), Budget(options.max_frames, LOCATING_ERRORS)
-    run_jobs([TargetSearch(subject, setting, options.seed, options.target_fer, budget)], workers)
+    """Return a point at which a setting has about the target FER."""
+    if options.seconds:
+        probe, setting = WaterfallProbe(workers, options.seed), replace(setting, words="zero")
+        found = probe.locate(code, setting, options.target_fer, options.seconds / 60)
+        return rounded_point(setting.channel, found.snr, 2)
+    subject, limits = Subject(code, 1), Budget(options.max_frames, LOCATING_ERRORS)
+    run_jobs([TargetSearch(subject, setting, options.seed, options.target_fer, limits)], workers)
 
     def distance(counts: ErrorCounts) -> float:
         return abs(math.log((counts.frame_errors + 0.5) / counts.frames / options.target_fer))
@@ -145,28 +173,63 @@ def _point_for(code: Code, setting: Setting, options: TuningOptions, workers: Wo
     return min(subject.known(ErrorRates).streams.values(), key=distance).point
 
 
+def _workable_point(
+    code: Code, guide: Setting, settings: list[Setting], options: TuningOptions, workers: Workers
+) -> float:
+    """Return the guide's point for the target FER, or a better one if the widths need that.
+
+    A long code's waterfall is so steep that every narrow decoder may fail where float32 succeeds.
+    """
+    point = _point_for(code, guide, options, workers)
+    sample = settings[:: len(settings) // (2 * FINALISTS) + 1]
+    for moves in range(MOST_MOVES):
+        rounds = _Rounds(code, ErrorCounts(guide, point, options.seed), 64, 0, workers)
+        scores = rounds.play(sample, 1, Deadline())
+        if scores[best := min(scores, key=scores.__getitem__)].frame_errors < HOPELESS_FER * 64:
+            return _point_for(code, best, options, workers) if moves else point
+        point = rounded_point(guide.channel, snr_of(guide.channel, point) + MOVE_DB, 2)
+    return point
+
+
 def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
-    given = options.setting(code)
+    given, deadline = options.setting(code), Deadline(options.seconds or math.inf)
+    settings = list(dict.fromkeys(_candidates(options, given)))
+    least = 64 * (2 * len(settings) + 4 * FINALISTS) * budget.frame_seconds(code.edges, options)
+    if budget.is_too_short(deadline.left, least := least / workers.count):
+        problem = f"{options.seconds:g} is too short to compare {len(settings)} settings"
+        raise OptionError("seconds", f"{problem} on this code; that takes {budget.roughly(least)}")
     # Offset min-sum is near the best of the candidates on most codes, and normalised may not be.
     guide = _in_floats(given)
     if not (options.decoder or options.factor):
         guide = replace(guide, decoder="oms", factor=None, offset=0.5)
-    point = options.points[0] if options.points else _point_for(code, guide, options, workers)
-    rounds = _Rounds(code, ErrorCounts(guide, point, options.seed), options.max_frames, workers)
-    settings = list(dict.fromkeys(_candidates(options, given)))
-    halvings = max(math.ceil(math.log2(len(settings) / FINALISTS)), 0)
-    for left in range(halvings, -1, -1):
-        scores = rounds.play(settings, max(options.errors >> left, 1))
-        settings.sort(key=scores.__getitem__)
-        del settings[max(len(settings) // 2, FINALISTS) :]
-    fewest = scores[settings[0]].frame_errors
-    if not scores[settings[-1]].frame_errors:
+    (point,) = options.points or [_workable_point(code, guide, settings, options, workers)]
+    bits = TIMED_CHUNK_BITS if options.seconds else CHUNK_BITS
+    rounds = _Rounds(
+        code, ErrorCounts(guide, point, options.seed), options.max_frames, bits, workers
+    )
+
+    def play(members: list[Setting], left: int) -> Iterator[tuple[Score, Setting]]:
+        scores = rounds.play(
+            members, max(options.errors >> left, 1), deadline.share(1 / (left + 2))
+        )
+        if all(score.frame_errors == rounds.frames for score in scores.values()):
+            raise InputError(
+                f"every frame fails at {point:g}, under each of {len(members)} settings; tune at a "
+                "better point, or with more bits or iterations"
+            )
+        return zip(scores.values(), members, strict=True)
+
+    finalists = successive_halving(settings, FINALISTS, play)
+    fewest = finalists[0][0].frame_errors
+    if not finalists[-1][0].frame_errors:
         raise InputError(
             f"no finalist fails in {rounds.frames:,} frames at {point:g}; tune at a worse point, "
-            f"or raise {named('max_frames')}"
+            f"or raise {named('seconds' if options.seconds else 'max_frames')}"
         )
     # A larger step saturates later, which the waterfall does not show and the floor does.
-    level = (one for one in settings if scores[one].frame_errors <= fewest + math.sqrt(fewest))
+    most = min(fewest + math.sqrt(fewest), rounds.frames - 1)
+    level = (setting for score, setting in finalists if score.frame_errors <= most)
     pick = max(level, key=lambda setting: setting.step or 0)
-    scores = rounds.play(list(dict.fromkeys([pick, *settings, _in_floats(pick)])), options.errors)
+    shown = dict.fromkeys([pick, *(setting for _, setting in finalists), _in_floats(pick)])
+    scores = rounds.play(list(shown), options.errors, deadline)
     return Tuned(point, rounds.frames, scores)

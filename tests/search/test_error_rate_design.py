@@ -6,11 +6,10 @@ import pytest
 
 import catalog
 from catalog.measures.error_rate.counts import ErrorCounts
-from catalog.measures.error_rate.crossing import RequiredEbN0
 from catalog.measures.error_rate.frames import simulate_frames
+from catalog.measures.error_rate.hard_frames import HardFrames, sweep, waterfall_of
 from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.search.design.error_rate.cost import CostModel
-from catalog.search.design.error_rate.hard_frames import HardFrames, reading_of, sweep
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
 
@@ -38,7 +37,7 @@ def setting_of(code, **options):
 def test_tilted_frames_give_the_counted_fer_and_its_slope(code, options):
     point, frames = (2, 10_000) if code is CODE else (0.5, 5000)
     setting = setting_of(code, **options)
-    reading = reading_of(point, [sweep(code, setting, point, 1, range(frames))])
+    reading = waterfall_of([sweep(code, setting, point, 1, range(frames))])
     worse, here, better = (counted(code, point + step, setting, frames) for step in (-0.3, 0, 0.3))
     assert reading.fer == pytest.approx(here, rel=0.12)
     assert reading.slope == pytest.approx(np.log(worse / better) / 0.6, rel=0.35)
@@ -46,7 +45,7 @@ def test_tilted_frames_give_the_counted_fer_and_its_slope(code, options):
 
 def test_one_codes_hard_frames_give_the_fer_of_another():
     setting = setting_of(CODE, arithmetic="int8")
-    frames = HardFrames.kept(3.5, 1, [sweep(CODE, setting, 3.5, 1, range(100_000))])
+    frames = HardFrames.kept([sweep(CODE, setting, 3.5, 1, range(100_000))])
     assert len(frames.numbers) < 30_000
     other = catalog.protograph(base="ones:3x6", lifting=16, seed=2)
     assert frames.fer(other, setting) == pytest.approx(counted(other, 3.5, setting, 100_000), 0.2)
@@ -66,11 +65,6 @@ def test_each_objective_weighs_floors_in_its_own_way():
     assert deep.cost(2e-3, 1e-12) < deep.cost(1e-3, 1e-8) < deep.cost(1e-1, 1e-12)
 
 
-def test_a_gain_has_both_intervals_in_it():
-    gain = RequiredEbN0(2.0, 1.97, 2.06).gain_over(RequiredEbN0(2.5, 2.42, 2.54, False))
-    assert gain == pytest.approx((0.5, 0.4, 0.55, False))
-
-
 @pytest.mark.parametrize(
     ("name", "size", "room"),
     [
@@ -81,7 +75,7 @@ def test_a_gain_has_both_intervals_in_it():
     ],
 )
 def test_a_rival_sets_the_circulant_size_and_the_edges(name, size, room):
-    problem = DesignProblem.against(DesignOptions.parse({"beat": name}), catalog.standard(name))
+    problem = DesignProblem.of(DesignOptions.parse({"beat": name}), catalog.standard(name))
     assert (problem.size, tuple(vars(problem.constraints).values())[:3]) == (size, room)
 
 
@@ -123,17 +117,6 @@ def test_a_floor_is_designed_with_the_degrees_given(cli):
     assert sorted(db.get("f").symbol_degrees) == [2] * 40 + [3] * 40 + [5] * 16
     (floor,) = db.show("f")["error_floors"]
     assert f"{floor['fer']:.2e}" in ended.out and "floor 1e-30 was not reached" in ended.err
-
-
-def test_a_target_below_the_counts_is_estimated_and_says_so(cli):
-    line = "design --n 96 --m 48 --objective ebn0 --target-fer 1e-10 --decoder nms --families peg"
-    printed = cli(f"{line} --seconds 2 --name e").out
-    point = float(re.search(r"FER 1e-10 +(\S+) dB .*, estimated", printed)[1])
-    winner = catalog.open().get("e")
-    assert winner.family == "peg" and len(set(winner.symbol_degrees)) > 1
-    factor = float(re.search(r"factor +(\S+)", printed)[1])
-    floor = catalog.floor(winner, points=point, decoder="nms", factor=factor, seconds=0.5).fer[0]
-    assert 1e-12 < floor < 1e-8
 
 
 def test_released_objectives_keep_degree_three_unless_asked():

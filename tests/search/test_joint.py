@@ -27,13 +27,13 @@ def test_the_search_starts_at_the_schedule_given():
     options = ScheduleOptions.parse(
         SHAPE | {"vary": "degrees", "steps": 2, "start": "0.2,0.1,0;0,0.3,0.4"}
     )
-    space = joint.Space(options)
+    space = joint.ScheduleSpace(options)
     assert space.family(space.start, 300, 150).build() == options.family(options.start).build()
 
 
 @pytest.mark.parametrize("n", [301, 99_991])
 def test_a_candidate_has_the_shares_and_the_mean_degree_of_its_point(n):
-    space = joint.Space(ScheduleOptions.parse(SHAPE | {"vary": "degrees", "max_degree": 9}))
+    space = joint.ScheduleSpace(ScheduleOptions.parse(SHAPE | {"vary": "degrees", "max_degree": 9}))
     roots = np.random.default_rng(n).normal(size=(3, 3))
     shares = (roots**2).sum(axis=0) / (roots**2).sum()
     for degree, allowed in [(5.25, 5.25), (40, 9), (1, 3)]:
@@ -49,7 +49,7 @@ def test_a_score_is_the_inefficiency_on_the_orders_given():
     family = ScheduleOptions.parse(SHAPE).family("0.2,0.1,0;0,0.3,0.4")
     code = family.build()
     orders = stream_key(code.id, "inefficiency", 5)
-    assert joint._score(key_of(family), 0, orders, 50) == pytest.approx(
+    assert joint._score(orders, 50, key_of(family), 0) == pytest.approx(
         run_trials(code, 5, 0, 50).mean
     )
 
@@ -60,7 +60,7 @@ def test_shares_improve_on_common_orders_and_the_search_resumes(cli, monkeypatch
     scored, score = [], joint._score
     monkeypatch.setattr(joint, "_score", lambda *task: scored.append(task) or score(*task))
     cli(f"{line} --generations 7 --name late")
-    orders = [orders for _, _, orders, trials in scored if trials == 30]
+    orders = [orders for orders, trials, *_ in scored if trials == 30]
     assert np.unique(orders, return_counts=True)[1].tolist() == [6, 6]
     cli(f"{line} --generations 7 --name late --db straight.duckdb --jobs 1")
     db = catalog.open()

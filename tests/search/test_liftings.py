@@ -27,6 +27,7 @@ from catalog.search.liftings.patterns import PATTERNS
 from catalog.search.liftings.portfolio import Portfolio
 from catalog.search.liftings.rules import rules_for, walks_for
 from catalog.search.liftings.walks import BaseGraph, closed_walks
+from catalog.search.study import Study
 from tests import oracles
 
 RECORDS = Path(__file__).parents[2] / "data" / "recipes" / "records-liftings.toml"
@@ -235,13 +236,13 @@ def test_an_interrupted_search_goes_on_from_its_best(cli, monkeypatch):
         record(portfolio, *result)
         tops.append(portfolio.top)
 
-    def report(label, *_):
+    def report(_, label):
         if "best so far" in label:
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Portfolio, "record", interrupted)
     with monkeypatch.context() as patch:
-        patch.setattr(search, "report", report)
+        patch.setattr(Study, "report", report)
         cli(f"{line} --target 1", ok=False)
     best, attempts = tops[-1] + 1, len(tops)
     assert f"Lifting {best}:" in cli(f"{line} --target 1000").out

@@ -28,5 +28,5 @@ RELEASED_KEYS = [
 @pytest.mark.parametrize(("model", "values", "key"), RELEASED_KEYS)
 def test_a_released_search_keeps_its_key_whatever_its_class_is_called(model, values, key, tmp_path):
     renamed = type("Renamed", (model,), {})
-    study = Study(renamed.parse(values), ["x"], WriteBuffer(tmp_path / "c.duckdb"), None)
+    study = Study(renamed.parse(values), "x", WriteBuffer(tmp_path / "c.duckdb"), None)
     assert study.topic == f"search {key}"

@@ -7,14 +7,9 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
-
-from catalog.base.options import OptionError, Options
 from catalog.core.code import Code
 from catalog.core.cycles import CycleGraph, girth_of
-from catalog.link.algorithm import Algorithm, Iterations, Schedule
 from catalog.measures.base import Record, Subject
 from catalog.measures.distance.measure import DistanceMeasure
 from catalog.measures.distance.record import Distance
@@ -35,62 +30,36 @@ KEPT_WORDS = 8
 SCREENING_ERRORS = 200
 # The best of many short counts is about so many times too low.
 LUCK = 2
-AT_A_POINT = ("fer", "floor")
-
-
-class FerOptions(Options):
-    """The operating point of the `fer` objective, on AWGN."""
-
-    point: float | None = Field(None, ge=-50, le=100, description="Eb/N0 in dB, for objective fer.")
-    decoder: Literal["spa", "nms", "oms"] = Field("spa", description="The decoder, for fer.")
-    schedule: Schedule = Field("flooding", description="Its order of updates.")
-    iterations: Iterations = 50
-
-    @model_validator(mode="after")
-    def _check_point(self) -> Self:
-        values = vars(self)
-        if (values["objective"] in AT_A_POINT) != (self.point is not None):
-            need = "needs an" if self.point is None else "takes no"
-            raise OptionError("point", f"objective {values['objective']} {need} Eb/N0")
-        Algorithm(self.decoder).check_field(values["q"])
-        return self
-
-    def simulation(self, **more: Any) -> ErrorRateMeasure:
-        decoding = {
-            "decoder": self.decoder,
-            "schedule": self.schedule,
-            "iterations": self.iterations,
-        }
-        return ErrorRateMeasure.parse({"points": self.point, **decoding, **more})
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`words` are some of the lightest met, to aim repairs at and to keep as evidence.
+    """A candidate's score under one objective.
 
-    `figure` claims no more than a short look can show, since the leader has been lucky.
+    `words` are some of the lightest codewords met, to aim repairs at and to keep as evidence.
+    `summary` claims no more than a short look can show, since the leader has been lucky.
     """
 
     score: Score
-    figure: str = ""
+    summary: str = ""
     girth: int | None = None
     words: list[list[int]] = field(default_factory=list)
 
 
 class _Beaten(Exception):
-    pass
+    """Raised to stop scoring a candidate that can no longer beat the survivors."""
 
 
 class _Contender(Subject):
-    """Gives up once it has a lighter word than the bar allows."""
+    """A subject that stops its search on finding a lighter codeword than `to_beat` allows."""
 
-    def __init__(self, code: Code, bar: Score | None) -> None:
+    def __init__(self, code: Code, to_beat: Score | None) -> None:
         super().__init__(code)
-        self.bar = bar
+        self.to_beat = to_beat
 
     def add(self, news: Record) -> None:
         super().add(news)
-        if self.bar and (upper := self.known(Distance).upper) and -upper > self.bar[0]:
+        if self.to_beat and (upper := self.known(Distance).upper) and -upper > self.to_beat[0]:
             raise _Beaten
 
 
@@ -103,9 +72,9 @@ def girth_verdict(code: Code) -> Verdict:
     return Verdict([-girth, graph.count_cycles(girth, local) or 0], f"girth {girth}", girth)
 
 
-def distance_verdict(code: Code, seconds: float, bar: Score | None, seed: int) -> Verdict:
-    """The lightest weight, then the words near it, each counting half as much as one lighter."""
-    subject = _Contender(code, bar)
+def distance_verdict(code: Code, seconds: float, to_beat: Score | None, seed: int) -> Verdict:
+    """Score by the lightest weight, and then by the codewords near it, the lighter the more."""
+    subject = _Contender(code, to_beat)
     with suppress(_Beaten):
         run_here(DistanceMeasure(seconds=seconds, seed=seed).jobs(subject))
     known = subject.known(Distance)
@@ -120,13 +89,15 @@ def distance_verdict(code: Code, seconds: float, bar: Score | None, seed: int) -
     return Verdict([-lightest, crowd], f"a distance of at most {lightest}", words=kept)
 
 
-def inefficiency_verdict(code: Code, seconds: float, bar: Score | None, seed: int) -> Verdict:
+def inefficiency_verdict(code: Code, seconds: float, to_beat: Score | None, seed: int) -> Verdict:
     check_measurable(code)
     deadline = time.monotonic() + seconds
     result = Inefficiency(code.k * code.field.bits, seed)
     while True:
         result += run_trials(code, seed, result.trials, max(trials_per_chunk(code), 8))
-        beaten = bar and result.trials > 30 and result.mean - 2 * (result.stderr or 0) > bar[0]
+        beaten = (
+            to_beat and result.trials > 30 and result.mean - 2 * (result.stderr or 0) > to_beat[0]
+        )
         if beaten or time.monotonic() >= deadline:
             return Verdict(
                 [result.mean], f"an inefficiency under {result.mean + 3 * (result.stderr or 1):.3f}"
@@ -134,13 +105,13 @@ def inefficiency_verdict(code: Code, seconds: float, bar: Score | None, seed: in
 
 
 def fer_verdict(
-    code: Code, seconds: float, bar: Score | None, seed: int, simulation: ErrorRateMeasure
+    code: Code, seconds: float, to_beat: Score | None, seed: int, simulation: ErrorRateMeasure
 ) -> Verdict:
     start = ErrorCounts(simulation.setting(code), simulation.points[0], seed)
 
     class Screening(Sampling):
         def keep(self, words: object, sets: object) -> None:
-            if bar and interval(self.counts.frame_errors, self.counts.frames)[0] > bar[0]:
+            if to_beat and interval(self.counts.frame_errors, self.counts.frames)[0] > to_beat[0]:
                 raise _Beaten
 
     sampling = Screening(code, start, Budget(math.inf, SCREENING_ERRORS, seconds))

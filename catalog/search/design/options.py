@@ -1,39 +1,44 @@
 """What `catalog design` is asked for."""
 
+import math
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from catalog.base.options import Count, OptionError, Rate, Seconds, Seed, suggestion
+from catalog.base.options import Count, OptionError, Rate, suggestion
 from catalog.base.phrasing import named
-from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.field import field_of
 from catalog.families.base import Girth, Size
 from catalog.families.degrees import Degrees, EdgeDegrees, check_shape, degree_counts
 from catalog.families.qc import Spacing
-from catalog.measures.error_rate.measure import ErrorRateMeasure
-from catalog.search.design.objectives import FerOptions
+from catalog.link.request import USUAL_FACTOR, USUAL_LINK
+from catalog.link.setting import has_floor_estimates
+from catalog.search.fer_options import FerOptions
 from catalog.theory.degree_design import DegreeRequest, best_degrees
 
 FAMILIES = ("peg", "modpeg", "speg", "arg", "qc", "qcgirth")
-RATE_OBJECTIVES = ("ebn0", "floor")
+ERROR_RATE_OBJECTIVES = ("ebn0", "floor")
 DEFAULT_MAX_DEGREE = 8
 # Options of those objectives alone, and those that a rival settles.
-FOR_RATES = ("beat", "start", "target_fer", "max_loss", "edges", "errors")
+FOR_ERROR_RATES = ("beat", "start", "target_fer", "max_loss", "edges", "errors")
 OF_A_RIVAL = ("n", "m", "rate", "degrees", "edge_degrees", "families")
-TO_BEAT = {"objective": "ebn0", "decoder": "nms", "schedule": "layered", "iterations": 20}
 
 
 class DesignOptions(FerOptions):
-    """Options that came after the first release are None by default, so that a search that it
-    stored is still found."""
+    """Search for the best code of a size, or for one that beats another.
 
+    The decoder is spa, flooding, with 50 iterations, unless given. For the objectives ebn0 and
+    floor, nms without a factor gives each code its best one.
+    """
+
+    # Options that came after the first release default to None, so that its searches still resume.
     search_kind: ClassVar[str] = "DesignOptions"
 
     beat: str | None = Field(
         None,
         description="Take this code's bits, k, circulant size and edges, and report the gain over "
-        "it. The decoder is then nms, layered, with 20 iterations, unless given.",
+        "it. The decoder is then nms, layered, with 20 iterations and errors in the message, "
+        "unless given.",
     )
     start: str | None = Field(
         None,
@@ -56,7 +61,6 @@ class DesignOptions(FerOptions):
     objective: Literal["distance", "girth", "inefficiency", "fer", "ebn0", "floor"] = Field(
         description="What to optimise."
     )
-    point: float | None = Field(None, ge=-50, le=100, description="Eb/N0 in dB, for fer and floor.")
     target_fer: float | None = Field(
         None,
         ge=1e-12,
@@ -69,17 +73,9 @@ class DesignOptions(FerOptions):
         le=10,
         description="For floor, the dB that the waterfall may lose to the rival or to PEG (0.05).",
     )
-    decoder: Literal["spa", "nms", "oms"] = Field("spa", description="The decoder.")
-    factor: float | None = Field(
-        None, gt=0, le=1, description="Of nms: 0.75, or for ebn0 and floor each code's best."
-    )
-    count: Literal["code", "message"] | None = Field(
-        None, description="The bits whose errors count: the code's, or against a rival the message."
-    )
     errors: Count | None = Field(
         None, description="Count the result with so many errors a point, however long it takes."
     )
-    seconds: Seconds = Field(60, description="Time for the whole search, over all its runs.")
     target: float | None = Field(None, gt=0, description="Stop screening once a code is this good.")
     min_girth: Girth = Field(4, description="Prefer, above all, codes of at least this girth.")
     families: str | None = Field(
@@ -94,11 +90,21 @@ class DesignOptions(FerOptions):
     keep: int = Field(
         3, ge=1, le=50, description="Codes to store: NAME, NAME-2 and so on; 1 for ebn0 and floor."
     )
-    seed: Seed = DEFAULT_SEED
 
     @property
-    def is_for_rates(self) -> bool:
-        return self.objective in RATE_OBJECTIVES
+    def is_for_error_rates(self) -> bool:
+        return self.objective in ERROR_RATE_OBJECTIVES
+
+    def link_defaults(self) -> dict[str, Any]:
+        first_factor = {"factor": USUAL_FACTOR} if self.is_for_error_rates else {}
+        return (USUAL_LINK if self.beat else {}) | first_factor
+
+    def meets_target(self, value: float) -> bool:
+        """Whether a target was given, and this value of the objective reaches it."""
+        is_probability = self.objective == "ebn0" and self.link().channel == "bsc"
+        if is_probability or self.objective in ("distance", "girth"):
+            return value >= (self.target or math.inf)
+        return value <= (self.target or -math.inf)
 
     @property
     def symbols(self) -> int:
@@ -118,10 +124,13 @@ class DesignOptions(FerOptions):
         return {degree: count * size for degree, count in counts.items()}
 
     def counts(self) -> dict[int, int]:
-        """Without degrees: the best for the rate; or 3, or 2 over the fields that favour it."""
+        """Return the number of variable nodes of each degree.
+
+        Unless given, the degrees are the best for the rate, or all 3, or over large fields all 2.
+        """
         if self.degrees or self.edge_degrees:
             counts = degree_counts(self.degrees, self.edge_degrees, self.n)
-        elif self.q == 2 and (self.max_degree or self.is_for_rates):
+        elif self.q == 2 and (self.max_degree or self.is_for_error_rates):
             counts = self._best_counts()
         else:
             counts = {2 if self.q >= 64 else 3: self.symbols}
@@ -131,7 +140,7 @@ class DesignOptions(FerOptions):
         return sum(degree * count for degree, count in self.counts().items())
 
     def known_families(self) -> list[str]:
-        return [*FAMILIES, *["protograph"] * (self.is_for_rates and self.q == 2)]
+        return [*FAMILIES, *["protograph"] * (self.is_for_error_rates and self.q == 2)]
 
     def allowed_families(self) -> list[str]:
         if self.families:
@@ -140,24 +149,23 @@ class DesignOptions(FerOptions):
         known = [name for name in self.known_families() if name not in unfit]
         return ["protograph"] if self.beat else known
 
-    def simulation(self, **more: Any) -> ErrorRateMeasure:
-        counted = self.count or ("message" if self.beat else "code")
-        return super().simulation(**{"factor": self.factor, "count": counted} | more)
-
     @model_validator(mode="before")
     @classmethod
     def _with_defaults(cls, values: dict[str, Any]) -> dict[str, Any]:
-        values = TO_BEAT | values if values.get("beat") else values
-        return {"keep": 1} | values if values.get("objective") in RATE_OBJECTIVES else values
+        values = {"objective": "ebn0"} | values if values.get("beat") else values
+        return {"keep": 1} | values if values.get("objective") in ERROR_RATE_OBJECTIVES else values
 
     def _check_uses(self) -> None:
-        for option in () if self.is_for_rates else FOR_RATES:
+        for option in () if self.is_for_error_rates else FOR_ERROR_RATES:
             if getattr(self, option) is not None:
                 raise OptionError(option, "it is for the objectives ebn0 and floor")
         if self.max_loss is not None and self.objective != "floor":
             raise OptionError("max_loss", "it is for the objective floor")
-        if self.factor and self.decoder != "nms":
-            raise OptionError("factor", "only the nms decoder has a factor")
+        link = self.link()
+        if self.is_for_error_rates and link.channel == "bec":
+            raise OptionError("channel", "the bec is served by the objectives inefficiency and fer")
+        if self.objective == "floor" and not has_floor_estimates(link.channel, link.modulation):
+            raise OptionError("objective", "a floor is estimated only for bpsk or qpsk, unfaded")
         if self.max_degree and (self.degrees or self.edge_degrees or self.q > 2):
             raise OptionError("max_degree", "it is for binary codes whose degrees are not given")
         if self.labels == "chosen" and self.q == 2:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import Any
 
@@ -11,6 +12,7 @@ from catalog.families import graph_family
 from catalog.families.base import Family
 from catalog.families.degrees import degree_sequence
 from catalog.families.speg import Speg
+from catalog.runs import budget
 from catalog.search.design.options import DesignOptions
 from catalog.search.schedules.optimizers import schedule_text
 
@@ -18,6 +20,8 @@ MIN_LIFTING = 4
 SCHEDULE_STEPS = 3
 # Look-ahead costs a search for each candidate check.
 MAX_LOOK_AHEAD_CHECKS = 4000
+# A variant is left out if one of its codes would take more than this share of the time.
+SLOWEST = 0.1
 
 Variant = Callable[[Random, int], dict[str, Any]]
 
@@ -26,8 +30,12 @@ def _pairs(counts: dict[int, int], lifting: int = 1) -> str:
     return ",".join(f"{degree}:{count // lifting}" for degree, count in counts.items())
 
 
+def _aiming(parameters: dict[str, Any], draw: Random, girth: int) -> dict[str, Any]:
+    return parameters | {"target_girth": girth}
+
+
 def variants(options: DesignOptions) -> dict[str, Variant]:
-    """By label, a function from a random source and a girth to aim at to a family's parameters."""
+    """Return the variants by label. Each draws a family's parameters, given a girth to aim at."""
     counts, m = options.counts(), options.checks()
     plain = {"n": options.n, "m": m, "degrees": _pairs(counts)}
     if len(counts) == 1:
@@ -41,7 +49,7 @@ def variants(options: DesignOptions) -> dict[str, Variant]:
     }
     if m <= MAX_LOOK_AHEAD_CHECKS:
         ahead = {"look_ahead": True, "best_effort": True, "retries": 5}
-        found["peg look-ahead"] = lambda draw, girth: plain | ahead | {"target_girth": girth}
+        found["peg look-ahead"] = partial(_aiming, plain | ahead)
     if len(counts) == 1:
         found["arg"] = lambda draw, girth: plain | {"ties": "random"}
     elif options.objective in ("inefficiency", "fer", "ebn0"):
@@ -62,15 +70,22 @@ def variants(options: DesignOptions) -> dict[str, Variant]:
     spacing = options.model_dump(include={"d1", "d2", "d3"})
     for size in [options.lifting] if options.lifting else sizes[-8:]:
         lifted = {"m": m, "degrees": _pairs(counts, size), "lifting": size, "attempts": 5}
-        found[f"qcgirth {size}"] = lambda draw, girth, lifted=lifted: (
-            lifted | {"target_girth": girth}
-        )  # type: ignore[misc]
+        found[f"qcgirth {size}"] = partial(_aiming, lifted)
         if min(counts) == 2 and counts[2] <= m:
-            found[f"qc {size}"] = lambda draw, girth, lifted=lifted: (
-                lifted | spacing | {"target_girth": girth}
-            )  # type: ignore[misc]
-    allowed = options.allowed_families()
-    return {label: variant for label, variant in found.items() if label.split()[0] in allowed}
+            found[f"qc {size}"] = partial(_aiming, lifted | spacing)
+    allowed = [label for label in found if label.split()[0] in options.allowed_families()]
+    quick = [one for one in allowed if _seconds_for(one, options) <= SLOWEST * options.seconds]
+    return {label: found[label] for label in quick or allowed}
+
+
+def _seconds_for(label: str, options: DesignOptions) -> float:
+    """Return the rough cost of one code. A quasi-cyclic one places an edge for each circulant."""
+    size = int(label.split()[1]) if label.startswith("qc") else 1
+    return budget.peg_seconds(options.usual_edges() / size, options.checks())
+
+
+def building_seconds(options: DesignOptions) -> float:
+    return max((_seconds_for(label, options) for label in variants(options)), default=0)
 
 
 def fresh(label: str, variant: Variant, options: DesignOptions, draw: Random, girth: int) -> Family:
@@ -82,7 +97,7 @@ def fresh(label: str, variant: Variant, options: DesignOptions, draw: Random, gi
 def changed(
     parent: Family, words: list[list[int]], counts: dict[int, int], draw: Random
 ) -> Family | None:
-    """A small change: a nudged schedule, or a new draw of one column under a lightest word."""
+    """Return the parent with a nudged schedule, or with one column of a light word drawn anew."""
     values = parent.as_dict()
     if isinstance(parent, Speg):
         shares = [float(cell) for row in parent.schedule.split(";") for cell in row.split(",")]

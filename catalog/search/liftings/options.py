@@ -9,13 +9,13 @@ from pydantic import Field, field_validator, model_validator
 from catalog._kernels.traps import LARGEST
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_EDGES, MAX_NODES
-from catalog.base.options import OptionError, Options, Seconds, Seed, suggestion
-from catalog.base.seeds import DEFAULT_SEED
+from catalog.base.options import OptionError, suggestion
 from catalog.core.protograph import BaseText, base_text, parse_base
 from catalog.families.base import Girth, MatrixText
 from catalog.search.liftings.barring import Bar
 from catalog.search.liftings.patterns import PATTERNS
 from catalog.search.liftings.walks import BaseGraph
+from catalog.search.study import SearchOptions
 
 MAX_BASE_EDGES, MAX_LIFTING, MAX_ODD_CHECKS = 5000, 100_000, 200
 METHODS = [*PATTERNS, "local", "greedy"]
@@ -31,7 +31,9 @@ def _corners(text: str) -> tuple[tuple[int, int], ...]:
     return tuple(sorted(corners))
 
 
-class LiftingOptions(Options):
+class LiftingOptions(SearchOptions):
+    """Find the smallest circulants that lift a base matrix to a girth."""
+
     search_kind: ClassVar[str] = "LiftingOptions"
 
     base: BaseText = Field(description="Edges in each cell, as in 1,2,0;0,1,1, or ones:3x8.")
@@ -44,8 +46,6 @@ class LiftingOptions(Options):
     target: int | None = Field(None, ge=1, description="Stop at this lifting, or a smaller one.")
     max_lifting: int = Field(MAX_LIFTING, ge=1, le=MAX_LIFTING, description="Try none larger.")
     methods: str | None = Field(None, description=f"Only some of: {', '.join(METHODS)}.")
-    seconds: Seconds = Field(60, description="Time for the search, over all its runs.")
-    seed: Seed = DEFAULT_SEED
 
     # Each is kept in one spelling, so that a search resumes under any other.
     @field_validator("base")

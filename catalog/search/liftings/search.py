@@ -3,15 +3,15 @@
 import math
 import time
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
-from catalog.base.progress import report
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.families.exponent_matrix import ExponentMatrix
@@ -28,21 +28,11 @@ from catalog.search.liftings.options import MAX_LIFTING, LiftingOptions
 from catalog.search.liftings.portfolio import Portfolio, Turn
 from catalog.search.liftings.walks import BaseGraph
 from catalog.search.protographs.mutations import as_family
-from catalog.search.study import Study, family_of, key_of
+from catalog.search.study import SearchResult, Study, family_of, key_of
 from catalog.store.write_buffer import WriteBuffer
 
+# The portfolio's state is stored this often, so that an interrupted search resumes.
 SAVING_SECONDS = 2.0
-
-
-class Smallest(NamedTuple):
-    """No lifting under `least` exists. The winner was found after `seconds` of the search."""
-
-    code: Code
-    lifting: int
-    least: int
-    method: str
-    seconds: float
-    attempts: int
 
 
 def _listed(side: str, places: list[int]) -> str:
@@ -50,7 +40,7 @@ def _listed(side: str, places: list[int]) -> str:
 
 
 def proved_least(options: LiftingOptions) -> int:
-    """The lower bound on the lifting. It refuses a request that no allowed size can meet."""
+    """Return a lower bound on the lifting, or refuse a request that no allowed size can meet."""
     girth, largest = options.target_girth, options.largest
     if cycle := unavoidable_cycle(options.graph, girth):
         raise OptionError(
@@ -77,7 +67,7 @@ def lifted(graph: BaseGraph, shifts: np.ndarray, size: int) -> Lift:
 
 
 def checked(code: Code, options: LiftingOptions) -> Subject:
-    """The expanded graph's girth and census, which owe nothing to the search's lists of walks."""
+    """Check the girth and trapping sets of the expanded graph, independently of the search."""
     subject, bar = Subject(code), options.bar
     sizes = range(1, min(bar.sizes.stop, code.n + 1))
     run_here([Census(subject, [Level(a, bar.checks(a)) for a in sizes], math.inf)])
@@ -95,7 +85,9 @@ def checked(code: Code, options: LiftingOptions) -> Subject:
     return subject
 
 
-class _Search:
+class _LiftingSearch:
+    """Hands the portfolio's attempts to the workers, and keeps the smallest lifting found."""
+
     def __init__(self, options: LiftingOptions, study: Study, least: int) -> None:
         self.options, self.study = options, study
         self.best: dict[str, Any] | None = study.memory.get("best")
@@ -143,11 +135,8 @@ class _Search:
         self.portfolio.record(turn, reached, seconds)
         if reached.shifts is not None:
             method, size, _ = turn.avenue
-            key, seconds = (
-                key_of(lifted(self.options.graph, reached.shifts, size)),
-                self.study.spent,
-            )
-            self.best = {"key": key, "lifting": size, "method": method, "seconds": seconds}
+            key = key_of(lifted(self.options.graph, reached.shifts, size))
+            self.best = {"key": key, "lifting": size, "method": method, "seconds": self.study.spent}
             self.study.remember("best", self.best)
             self.save()
             self.abandon(self.portfolio.top)
@@ -165,8 +154,7 @@ class _Search:
                 if time.monotonic() > self.saved_at + SAVING_SECONDS:
                     self.save()
                 state = f"best so far {self.best['lifting']}" if self.best else "no lifting yet"
-                label = f"{self.portfolio.attempts:,} attempts, {state}"
-                report(label, self.study.spent, self.options.seconds)
+                self.study.report(f"{self.portfolio.attempts:,} attempts, {state}")
         finally:
             self.abandon(0)
             self.save()
@@ -189,30 +177,26 @@ class _Search:
 
 def optimize_lifting(
     options: LiftingOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> Smallest:
-    least = proved_least(options)
-    study = Study(options, [name], buffer, workers)
-    search = _Search(options, study, least)
+) -> SearchResult:
+    """Search for the smallest lifting. An attempt counts as one candidate.
+
+    The winner's row has `found`: its lifting, the method, the seconds that it took, and `least`,
+    under which no lifting exists.
+    """
+    least, study = proved_least(options), Study(options, name, buffer, workers)
+    search = _LiftingSearch(options, study, least)
     if not study.winners:
         search.run()
     if not search.best:
         raise search.failure()
     # A request that was answered keeps its answer, though a longer one has since done better.
     (key,) = study.winners or [search.best["key"]]
-    found = study.memory.get(f"found {key}", search.best)
-    study.remember(f"found {key}", found)
-    evidence = checked(family_of(key).build(), options)
-    (code,) = study.store([key], None)
-    for subject in buffer.subjects([code.id]):
-        for record in evidence.records.values():
-            subject.add(record)
-    buffer.commit()
-    portfolio = search.portfolio
-    return Smallest(
-        code,
-        found["lifting"],
-        portfolio.proved_least(),
-        found["method"],
-        found["seconds"],
-        portfolio.attempts,
-    )
+    study.remember(f"found {key}", found := study.memory.get(f"found {key}", search.best))
+    evidence, study.count = checked(family_of(key).build(), options), search.portfolio.attempts
+    result = study.finish([key], None, [list(evidence.records.values())])
+    result.rows[0]["found"] = found | {"least": search.portfolio.proved_least()}
+    if found["lifting"] > (options.target or math.inf):
+        return replace(
+            result, shortfall=f"lifting {options.target} was not reached; the best is stored"
+        )
+    return result

@@ -1,25 +1,21 @@
 """`catalog optimize protograph`: the base matrix with the best threshold, for so many edges."""
 
 import math
-from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
 from random import Random
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from catalog.base.errors import CatalogError
-from catalog.base.options import Count, OptionError, Options, Seconds, Seed
+from catalog.base.options import Count, OptionError, Seconds
 from catalog.base.phrasing import named
-from catalog.base.progress import report
-from catalog.base.seeds import DEFAULT_SEED
-from catalog.core.code import Code
 from catalog.core.protograph import BaseText, base_text, parse_base
 from catalog.families.base import Girth
 from catalog.families.lifted import lifting_steps
 from catalog.families.protograph import Protograph
-from catalog.link.algorithm import Schedule
+from catalog.link.options import Schedule
+from catalog.runs import budget
 from catalog.runs.workers import Workers
 from catalog.search.protographs.bases import (
     BaseConstraints,
@@ -28,7 +24,7 @@ from catalog.search.protographs.bases import (
     first_base,
     message_first_order,
 )
-from catalog.search.study import Study, key_of
+from catalog.search.study import SearchOptions, SearchResult, Study, key_of
 from catalog.store.write_buffer import WriteBuffer
 from catalog.theory import exit_analysis
 
@@ -38,11 +34,13 @@ STEPS_PER_EDGE, MOST_STEPS = 40, 20_000
 Side = Annotated[int, Field(ge=2, le=400)]
 
 
-class ProtographOptions(Options):
+class ProtographOptions(SearchOptions):
+    """Find the base matrix with the best threshold under a budget of edges, and lift it."""
+
     search_kind: ClassVar[str] = "ProtographOptions"
 
-    rows: Side = Field(description="Of the base matrix.")
-    columns: Side = Field(description="Of the base matrix, with the punctured ones.")
+    rows: Side = Field(description="The rows of the base matrix.")
+    columns: Side = Field(description="Its columns, with the punctured ones.")
     edges: Count = Field(description="The most edges of the base matrix.")
     lifting: Annotated[str, BeforeValidator(str)] = Field(
         description="The circulant size, or a small first step and then that, as in 4x32."
@@ -58,9 +56,10 @@ class ProtographOptions(Options):
     schedule: Schedule = Field("flooding", description="Their order of updates.")
     start: BaseText | None = Field(None, description="A base matrix to start from.")
     target_girth: Girth | None = Field(None, description="The girth required of the lifting.")
-    seconds: Seconds = Field(30, description="Time for the whole search, over all its runs.")
-    evaluations: Count | None = Field(None, description="Or stop after so many annealing runs.")
-    seed: Seed = DEFAULT_SEED
+    seconds: Seconds = Field(30, description="Time for the whole command, over all its runs.")
+    evaluations: Count | None = Field(
+        None, description="Make this many annealing runs, in place of a time."
+    )
 
     def constraints(self) -> BaseConstraints:
         parallel = min(self.max_parallel, lifting_steps(self.lifting)[0])
@@ -97,12 +96,14 @@ class ProtographOptions(Options):
         return self
 
 
-class Best(NamedTuple):
+class AnnealedBase(NamedTuple):
+    """A base matrix as text, after the channel strength that it needs. Lower is better."""
+
     strength: float
     base: str
 
 
-def _anneal(options: ProtographOptions, seed: int, number: int) -> Best:
+def _anneal(options: ProtographOptions, seed: int, number: int) -> AnnealedBase:
     draw, constraints = Random(f"{seed} {number}"), options.constraints()
     base = (
         parse_base(options.start)
@@ -110,49 +111,36 @@ def _anneal(options: ProtographOptions, seed: int, number: int) -> Best:
         else first_base(constraints, options.punctured, draw)
     )
     if base is None:
-        return Best(math.inf, "")
+        return AnnealedBase(math.inf, "")
     # The first runs are short, so that a small budget has something to show.
     steps = min(STEPS_PER_EDGE * options.edges, MOST_STEPS) * min(number + 1, 8) // 8
     base, strength = annealed(
         base, options.punctured, constraints, options.criterion(), steps, draw
     )
-    return Best(strength, base_text(base[:, message_first_order(base, options.punctured)]))
-
-
-def _search(options: ProtographOptions, study: Study) -> Best:
-    done, *stored = study.memory.get("best", (0, exit_analysis.STRONGEST * 2, ""))
-    best = Best(*stored)
-
-    def runs() -> Iterator[Callable[[], Best]]:
-        numbers = range(done, options.evaluations) if options.evaluations else count(done)
-        return (partial(_anneal, options, study.seed, number) for number in numbers)
-
-    if study.spent < options.seconds or not done:
-        with study.workers.in_order(runs()) as results:
-            for number, found in enumerate(results, done + 1):
-                best = min(best, found)
-                study.remember("best", (number, *best))
-                figure = f"{options.threshold(best.base):.3f}" if best.base else "none"
-                report(f"{number} runs, best threshold {figure}", study.spent, options.seconds)
-                if study.spent >= options.seconds:
-                    break
-    return best
+    return AnnealedBase(strength, base_text(base[:, message_first_order(base, options.punctured)]))
 
 
 def optimize_protograph(
     options: ProtographOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> tuple[Code, int]:
-    """With the number of annealing runs."""
-    study = Study(options, [name], buffer, workers)
-    if not (winners := study.winners):
-        if not (base := _search(options, study).base):
-            raise CatalogError(
-                f"no base matrix decodes; lower {named('punctured')} or raise {named('iterations')}"
-            )
-        unsent = ",".join(map(str, range(options.punctured))) or None
-        lifting = options.model_dump(include={"lifting", "target_girth", "seed"})
-        family = Protograph.parse(lifting | {"base": base, "punctured_base": unsent})
-        # The name is not taken by a lifting that cannot be built.
-        family.build()
-        winners = [key_of(family)]
-    return study.store(winners, None)[0], study.memory["best"][0]
+) -> SearchResult:
+    """Anneal base matrices, and store a lifting of the best. A run counts as one candidate."""
+    study = Study(options, name, buffer, workers)
+    edges = options.edges * math.prod(lifting_steps(options.lifting))
+    study.reserve(edges, budget.STORING * edges / 2, 0)
+    study.count, *stored = study.memory.get("best", (0, exit_analysis.STRONGEST * 2, ""))
+    best, numbers = AnnealedBase(*stored), range(study.count, options.evaluations or 2**62)
+    runs = (partial(_anneal, options, study.seed, number) for number in numbers)
+    with workers.in_order(() if study.winners else runs, partial(study.is_over, 1)) as results:
+        for found in results:
+            best, study.count = min(best, found), study.count + 1
+            study.remember("best", (study.count, *best))
+            threshold = f"{options.threshold(best.base):.3f}" if best.base else "none"
+            study.report(f"{study.count} runs, best threshold {threshold}")
+    if not best.base:
+        raise CatalogError(
+            f"no base matrix decodes; lower {named('punctured')} or raise {named('iterations')}"
+        )
+    unsent = ",".join(map(str, range(options.punctured))) or None
+    lifting = options.model_dump(include={"lifting", "target_girth", "seed"})
+    family = Protograph.parse(lifting | {"base": best.base, "punctured_base": unsent})
+    return study.finish(study.winners or [key_of(family)], None)

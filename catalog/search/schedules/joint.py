@@ -4,33 +4,37 @@ A generation's candidates all meet the same orders of arrival, and the next gene
 ones. Every score is remembered, so a second run replays the first at once and then goes on.
 """
 
-import itertools
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from catalog.base.progress import report, ticker
+from catalog.base.progress import ticker
 from catalog.base.seeds import stream_key
-from catalog.core.code import Code
 from catalog.families.degrees import apportion
 from catalog.families.speg import Speg
 from catalog.link.erasures import erasure_decoder
+from catalog.search.racing import remembered_scores
 from catalog.search.schedules.cma_es import CmaEs
 from catalog.search.schedules.options import FINAL_FACTOR, ScheduleOptions
-from catalog.search.study import Study, family_of, key_of
+from catalog.search.study import SearchResult, Study, build_variant, key_of
 
-# Of the root of a batch's share, from a given schedule and from none; and of a degree's logarithm.
+# The first standard deviations: of a share's root, with a given schedule and without one, and of a
+# degree's logarithm.
 NEAR_SPREAD, WIDE_SPREAD, DEGREE_SPREAD = 0.04, 0.1, 0.12
 HIGHEST_FIXED_DEGREE = 3
+# The share of the time after which the finalists are scored again.
+EVOLUTION_END = 0.8
 
 
-class Space:
-    """A point holds the root of each batch's share of the symbols, step by step, and then the
-    logarithm of each degree that varies. Roots let a batch empty and fill again."""
+class ScheduleSpace:
+    """Schedules and degrees as the points of a real space, for CMA-ES.
+
+    A point holds the root of each batch's share of the variable nodes, step by step, and then the
+    logarithm of each degree that varies. Roots let a batch empty and fill again.
+    """
 
     def __init__(self, options: ScheduleOptions) -> None:
         self.options, shares = options, options.shares()
@@ -48,7 +52,7 @@ class Space:
         )
 
     def shares(self, point: np.ndarray) -> dict[int, np.ndarray]:
-        """By degree and step. A degree between two whole ones is a mix of both."""
+        """Return the shares by degree and step. A fractional degree is a mix of two whole ones."""
         roots, logs = np.split(point, [self.options.steps * len(self.degrees)])
         degrees, highest = self.degrees.copy(), self.options.highest_degree()
         degrees[self.varies] = np.exp(np.clip(logs, *np.log([HIGHEST_FIXED_DEGREE, highest])))
@@ -78,61 +82,43 @@ class Space:
         )
 
 
-def _score(key: str, graph: int, orders: int, trials: int) -> float:
-    """The mean inefficiency at the design rate, so that dependent checks earn nothing."""
-    family = family_of(key)
-    code = family.parse(family.as_dict() | {"seed": family.seed + graph}).build()
+def _score(orders: int, trials: int, key: str, graph: int) -> float:
+    """Return the mean inefficiency at the design rate, so that dependent checks earn nothing."""
+    code = build_variant(key, graph)
     bits = (code.n - code.m) * code.field.bits
     return float(erasure_decoder(code).bits_needed(bits, orders, 0, trials, ticker()).mean() / bits)
 
 
 def _scores(
-    study: Study, contest: str, keys: Sequence[str], graphs: int, trials: int
-) -> Iterator[float]:
-    """Of candidates that meet the contest's orders of arrival."""
-    orders = stream_key(study.seed, contest)
-    new = [key for key in dict.fromkeys(keys) if contest + key not in study.memory]
-    tasks = (partial(_score, key, graph, orders, trials) for key in new for graph in range(graphs))
-    with study.workers.in_order(tasks) as results:
-        for key in keys:
-            if contest + key not in study.memory:
-                study.remember(contest + key, math.fsum(itertools.islice(results, graphs)) / graphs)
-            yield study.memory[contest + key]
+    study: Study, stage: str, keys: Sequence[str], graphs: int, trials: int, share: float
+) -> dict[str, float]:
+    """Score candidates on the stage's own orders of arrival, until a share of the time is spent."""
+    score = partial(_score, stream_key(study.seed, stage), trials)
+    return remembered_scores(study, stage, keys, score, graphs, partial(study.is_over, share))
 
 
-def _evolve(options: ScheduleOptions, study: Study) -> tuple[list[str], int]:
-    """The finalists, and the number of candidates."""
-    space, full = Space(options), (options.n, options.m)
+def optimize_jointly(options: ScheduleOptions, study: Study) -> SearchResult:
+    options.reserve(study)
+    space, full = ScheduleSpace(options), (options.n, options.m)
     strategy = CmaEs(space.start, space.spread, options.population, options.seed)
-    best: dict[str, float] = {}
-    count = 0
+    best, count = dict[str, float](), 0
+    study.count = sum(key.startswith("generation ") for key in study.memory)
     for generation in range(options.generations or 2**62):
         size = options.warm_up_size() if generation < (options.warm_up or 0) else full
         keys = [key_of(space.family(point, *size)) for point in strategy.ask()]
-        contest, scores = f"generation {generation} ", []
-        if study.spent >= options.seconds and any(contest + k not in study.memory for k in keys):
+        stage = f"generation {generation} "
+        scores = _scores(study, stage, keys, options.graphs, options.trials, EVOLUTION_END)
+        count += sum(key in scores for key in keys)
+        best |= scores if size == full else {}
+        if scores.keys() != set(keys):
             break
-        for score in _scores(study, contest, keys, options.graphs, options.trials):
-            scores.append(score)
-            label = f"generation {generation + 1} at n = {size[0]}, its best {min(scores):.5g}"
-            report(label, study.spent, options.seconds)
-        strategy.tell(scores)
-        count += len(keys)
-        if size == full:
-            best.update(zip(keys, scores, strict=True))
-    ends = [key_of(space.family(point, *full)) for point in (strategy.mean, space.start)]
-    return [*sorted(best, key=best.__getitem__)[: options.population], *ends], count
-
-
-def optimize_jointly(options: ScheduleOptions, study: Study) -> tuple[Code, int]:
-    """The stored winner, and the number of candidates."""
-    finalists, count = _evolve(options, study)
-    winners = study.winners
-    if not winners:
-        # The best scores were partly luck, and on different orders.
-        scores = []
-        for score in _scores(study, "final ", finalists, 1, FINAL_FACTOR * options.trials):
-            scores.append(score)
-            report("the finalists", len(scores), len(finalists))
-        winners = [finalists[int(np.argmin(scores))]]
-    return study.store(winners, options.final_measure())[0], count
+        strategy.tell([scores[key] for key in keys])
+    if not (winners := study.winners):
+        ends = [key_of(space.family(point, *full)) for point in (strategy.mean, space.start)]
+        leaders = sorted(best, key=best.__getitem__)[: options.population]
+        # The best scores were partly luck, and on different orders. The likeliest are scored first.
+        scores = _scores(study, "final ", [*ends, *leaders], 1, FINAL_FACTOR * options.trials, 0.95)
+        scored = [key for key in (*leaders, *ends) if key in scores]
+        winners = [min(scored, key=scores.__getitem__, default=ends[0])]
+    study.count = count
+    return study.finish(winners, options.final_measure())

@@ -1,13 +1,13 @@
 """What `optimize schedule` and `optimize degrees` are asked, and how they score a code."""
 
 from fractions import Fraction
+from operator import mul
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from catalog.base.options import Count, OptionError, Options, Seconds, Seed
+from catalog.base.options import Count, OptionError
 from catalog.base.phrasing import named
-from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
 from catalog.families.base import MatrixText, Size, Ties
 from catalog.families.degrees import Degrees, EdgeDegrees, node_shares
@@ -17,14 +17,19 @@ from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.sampling import Budget, Sampling
 from catalog.measures.inefficiency import InefficiencyMeasure, run_trials
 from catalog.measures.jobs import run_here
-from catalog.search.design.objectives import FerOptions
+from catalog.runs import budget
+from catalog.search.fer_options import FerOptions
+from catalog.search.study import SearchOptions, Study
 
+# The winner is measured on so many times a candidate's trials or errors.
 FINAL_FACTOR = 10
 # Building takes about the square of the length. Much shorter codes want other schedules.
 WARM_UP_SCALE = 0.4
 
 
-class TuningOptions(Options):
+class PegSearchOptions(SearchOptions):
+    """The size and degrees of the PEG codes that a search scores."""
+
     n: Size = Field(description="Symbols (columns).")
     m: Size = Field(description="Checks (rows).")
     q: int = Field(2, description="Field size.")
@@ -32,14 +37,20 @@ class TuningOptions(Options):
     edge_degrees: EdgeDegrees = None
     graphs: int = Field(1, ge=1, le=1000, description="Codes built and averaged for each score.")
     trials: Count = Field(400, description="Inefficiency trials on each code.")
-    seconds: Seconds = Field(60, description="Time for the search, over all its runs.")
-    seed: Seed = DEFAULT_SEED
 
     def shape(self) -> dict[str, Any]:
         return self.model_dump(include={"n", "m", "q", "degrees", "edge_degrees", "seed"})
 
     def shares(self) -> dict[int, Fraction]:
         return node_shares(self.degrees, self.edge_degrees)
+
+    def reserve(self, study: Study) -> None:
+        """Set aside the time for the winner, or refuse a budget too small for two candidates."""
+        shares = self.shares()
+        edges = float(self.n * sum(map(mul, shares, shares.values())) / sum(shares.values()))
+        building = budget.peg_seconds(edges, self.m)
+        scoring = self.graphs * (building + self.trials * budget.ERASURE_TRIAL * edges)
+        study.reserve(edges, building, 2 * scoring)
 
     def score(self, code: Code, seed: int) -> float:
         return run_trials(code, seed, 0, self.trials).mean
@@ -55,14 +66,18 @@ class TuningOptions(Options):
         return self
 
 
-class ScheduleOptions(TuningOptions):
+class ScheduleOptions(PegSearchOptions):
+    """Evolve a Scheduled-PEG schedule for the least inefficiency."""
+
     search_kind: ClassVar[str] = "ScheduleOptions"
 
     ties: Ties = "index"
     steps: int = Field(3, ge=2, le=50, description="Steps of the schedule.")
     start: MatrixText | None = Field(None, description="A schedule to start from.")
     population: int = Field(20, ge=5, le=10_000, description="Schedules in each generation.")
-    generations: Count | None = Field(None, description="Stop after this many generations.")
+    generations: Count | None = Field(
+        None, description="Run this many generations, in place of a time."
+    )
     vary: Literal["schedule", "shares", "degrees"] = Field(
         "schedule",
         description="The schedule alone; the degrees' shares too; or also the degrees over 3.",
@@ -75,7 +90,7 @@ class ScheduleOptions(TuningOptions):
     )
 
     def as_dict(self) -> dict[str, Any]:
-        """The default goes unsaid, so that searches stored by earlier releases resume."""
+        """Return the options without the default of `vary`, as searches were first stored."""
         values = super().as_dict()
         if self.vary == "schedule":
             del values["vary"]
@@ -124,7 +139,9 @@ class ScheduleOptions(TuningOptions):
         return self
 
 
-class DegreeOptions(TuningOptions, FerOptions):
+class DegreeOptions(PegSearchOptions, FerOptions):
+    """Tune the shares of PEG's variable-node degrees by the downhill simplex."""
+
     search_kind: ClassVar[str] = "DegreeOptions"
 
     objective: Literal["fer", "inefficiency"] = Field(
@@ -132,7 +149,9 @@ class DegreeOptions(TuningOptions, FerOptions):
     )
     errors: Count = Field(100, description="Frame errors on each code, for fer.")
     max_frames: Count = Field(100_000, description="The most frames on each code, for fer.")
-    evaluations: Count | None = Field(None, description="Stop after this many distributions.")
+    evaluations: Count | None = Field(
+        None, description="Try up to this many distributions, in place of a time."
+    )
 
     @model_validator(mode="after")
     def _check_degrees(self) -> Self:
@@ -151,8 +170,5 @@ class DegreeOptions(TuningOptions, FerOptions):
     def final_measure(self) -> Measure:
         if self.point is None:
             return super().final_measure()
-        budget = {
-            "errors": FINAL_FACTOR * self.errors,
-            "max_frames": FINAL_FACTOR * self.max_frames,
-        }
-        return self.simulation(seed=self.seed, **budget)
+        errors, frames = FINAL_FACTOR * self.errors, FINAL_FACTOR * self.max_frames
+        return self.simulation(errors=errors, max_frames=frames)

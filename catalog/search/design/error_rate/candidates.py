@@ -12,7 +12,6 @@ from catalog.families.base import Family
 from catalog.families.exponent_matrix import ExponentMatrix
 from catalog.families.shifts import Lift
 from catalog.link.encoder import message_columns
-from catalog.link.fixed_point import FACTOR_PARTS
 from catalog.search.design import proposals
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.protographs import bases, mutations
@@ -28,17 +27,20 @@ LIFTING_TRIES, MOST_PUNCTURED = 3, 1 / 3
 
 
 class Candidate(NamedTuple):
-    """A family's parameters as `key_of` writes them, and the factor if that is tuned."""
+    """A family's parameters as `key_of` writes them, with a factor or offset if that is tuned."""
 
     key: str
-    factor: float | None
+    correction: float | None
 
     def code(self) -> Code:
         return family_of(self.key).build()
 
 
-def nudged(factor: float | None, draw: Random) -> float | None:
-    return factor and min(max(factor + draw.choice([-1, 1]) / FACTOR_PARTS, 0.5), 1)
+def nudged(
+    problem: DesignProblem, code: Code, correction: float | None, draw: Random
+) -> float | None:
+    """Return a factor or offset that is one step away."""
+    return draw.choice(problem.setting(code, correction, quick=True).neighbours()).correction
 
 
 def has_message_first(code: Code) -> bool:
@@ -46,16 +48,14 @@ def has_message_first(code: Code) -> bool:
 
 
 def _criterion(problem: DesignProblem, draw: Random) -> ThresholdCriterion:
-    is_layered = problem.options.schedule == "layered"
-    iterations = min(problem.options.iterations, 25 if is_layered else 50)
-    residue = 10 ** -draw.uniform(3, 8)
-    return ThresholdCriterion(
-        "awgn", round(iterations * draw.uniform(0.6, 1.3)) + 1, is_layered, residue
-    )
+    """Draw a threshold to anneal a base for. Varying it gives a range of bases to try."""
+    is_layered, residue = problem.link.schedule == "layered", 10 ** -draw.uniform(3, 8)
+    iterations = min(problem.link.iterations, 25 if is_layered else 50) * draw.uniform(0.6, 1.3)
+    return ThresholdCriterion("awgn", round(iterations) + 1, is_layered, residue)
 
 
 def _lifted(problem: DesignProblem, base: np.ndarray, punctured: int, draw: Random) -> Lift:
-    """Other shifts may give the right k, or let the message come first."""
+    """Lift a base, with other shifts if the first give a wrong k or a scattered message."""
     for _ in range(LIFTING_TRIES):
         exponents = mutations.lifted(base, punctured, problem.size, problem.rules, draw)
         code = (family := mutations.as_family(exponents)).build()
@@ -65,7 +65,7 @@ def _lifted(problem: DesignProblem, base: np.ndarray, punctured: int, draw: Rand
 
 
 def _punctured(constraints: BaseConstraints, model: Family | None, draw: Random) -> int:
-    """Each brings a row, and so lowers the checks' degrees, which suits min-sum."""
+    """Draw a number of punctured columns. Each adds a row, which lowers the check degrees."""
     if isinstance(model, Lift) and draw.random() < 0.5:
         return max(len(model.unsent()) + draw.choice([-1, 0, 1, 1]), 0)
     return draw.randint(0, max(round(MOST_PUNCTURED * constraints.sent), 2))
@@ -76,27 +76,20 @@ def _fresh_protograph(
 ) -> Family | None:
     punctured = _punctured(constraints, model, draw) if problem.rival else 0
     if not constraints.degrees:
-        constraints = replace(
-            constraints, edges=round(constraints.edges * draw.choice(EDGE_SHARES))
-        )
-        constraints = replace(
-            constraints,
-            max_degree=draw.randint(min(constraints.max_degree, 6), constraints.max_degree),
-        )
-        constraints = replace(
-            constraints, max_parallel=min(draw.choice([1, 2, 2, 3]), problem.size)
-        )
+        edges = round(constraints.edges * draw.choice(EDGE_SHARES))
+        degree = draw.randint(min(constraints.max_degree, 6), constraints.max_degree)
+        parallel = min(draw.choice([1, 2, 2, 3]), problem.size)
+        constraints = replace(constraints, edges=edges, max_degree=degree, max_parallel=parallel)
     if (base := bases.first_base(constraints, punctured, draw)) is None:
         return None
     steps = min(constraints.edges * draw.choice(STEPS_PER_EDGE), MOST_STEPS)
-    base = bases.annealed(
-        base, punctured, constraints, _criterion(problem, draw), steps, draw, HEAT
-    )[0]
+    criterion = _criterion(problem, draw)
+    base, _ = bases.annealed(base, punctured, constraints, criterion, steps, draw, HEAT)
     return _lifted(problem, base, punctured, draw)
 
 
 def fresh(problem: DesignProblem, model: Family | None, draw: Random) -> Family | None:
-    """It may have about as many punctured columns as `model`."""
+    """Draw a new candidate, often with about as many punctured columns as `model`."""
     constraints, options = problem.constraints, problem.options
     label = "protograph" if constraints and draw.random() < 0.5 else draw.choice(problem.variants)
     if constraints and label == "protograph":
@@ -106,37 +99,35 @@ def fresh(problem: DesignProblem, model: Family | None, draw: Random) -> Family 
 
 
 def _constraints_for(problem: DesignProblem, exponents: ExponentMatrix) -> BaseConstraints:
-    """A rival's own base may have more parallel edges than a fresh one."""
+    """Return the constraints, allowing for the parallel edges that this base already has."""
     assert problem.constraints
     parallel = max(problem.constraints.max_parallel, int(exponents.base.max()))
     return replace(problem.constraints, max_parallel=parallel)
 
 
-def cousin(problem: DesignProblem, parent: Family, draw: Random) -> Family:
-    """Of the same make, with its base annealed a little further, and all new shifts."""
+def relifted(problem: DesignProblem, parent: Family, draw: Random) -> Family:
+    """Return the parent with its base annealed a little further, and all new shifts."""
     if not isinstance(parent, Lift):
         return parent.parse(parent.as_dict() | {"seed": draw.randrange(10**6)})
     exponents = mutations.of_family(parent)
     base, punctured = exponents.base, exponents.unsent_blocks
-    steps = round(len(exponents.rows) * draw.choice([0, 0.5, 1, 2, 4]))
+    steps = min(round(len(exponents.rows) * draw.choice([0, 0.5, 1, 2, 4])), MOST_STEPS)
     constraints, criterion = _constraints_for(problem, exponents), _criterion(problem, draw)
-    base = bases.annealed(
-        base, punctured, constraints, criterion, min(steps, MOST_STEPS), draw, HEAT / 2
-    )[0]
+    base, _ = bases.annealed(base, punctured, constraints, criterion, steps, draw, HEAT / 2)
     return _lifted(problem, base, punctured, draw)
 
 
 def with_fewer_near_words(parent: Lift, point: float, seconds: float, draw: Random) -> Family:
-    """Many shifts change at once, which a waterfall hardly feels."""
+    """Anneal the shifts against near-codewords, which hardly moves the waterfall."""
     exponents = mutations.of_family(parent)
     bound = NearCodewordBound.within(exponents, point, seconds)
     return mutations.as_family(bound.polished(exponents, seconds, draw.getrandbits(63))[1])
 
 
-def child(
+def mutated(
     problem: DesignProblem, parent: Family, sets: Sequence[Sequence[int]], draw: Random
 ) -> Family | None:
-    """One small change. `sets` are the trapping sets to repair, if the floor needs it."""
+    """Make one small change. `sets` are the trapping sets to repair, if the floor needs it."""
     options = problem.options
     if not isinstance(parent, Lift):
         anywhere = [draw.randrange(options.symbols * (options.q.bit_length() - 1))]
@@ -144,7 +135,7 @@ def child(
     exponents, rules, chance = mutations.of_family(parent), problem.rules, draw.random()
     if sets and chance < 0.7:
         changed = mutations.repaired(exponents, draw.choice(sets), rules, draw)
-    elif chance < 0.15 and options.schedule == "layered":
+    elif chance < 0.15 and problem.link.schedule == "layered":
         changed = mutations.reordered(exponents, draw)
     elif chance > 0.3 and (
         new := mutations.rewired(exponents, _constraints_for(problem, exponents), rules, draw)

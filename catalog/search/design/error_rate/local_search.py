@@ -1,12 +1,13 @@
-"""The search for an error rate: a wide look at fresh codes, and then small changes to the best.
+"""The search for an error rate: screening of fresh codes, and then mutations of the best.
 
-Each round of changes draws new frames, so that a code cannot come to fit its own noise.
+Each round of mutations draws new frames, so that a code cannot come to fit its own noise.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
+from operator import attrgetter
 from random import Random
 from typing import Any
 
@@ -14,100 +15,98 @@ import numpy as np
 
 from catalog.base.errors import CatalogError
 from catalog.base.phrasing import named
-from catalog.base.progress import report
 from catalog.core.code import Code
-from catalog.link.fixed_point import FACTOR_PARTS
+from catalog.link.channels import point_at, snr_of
+from catalog.measures.error_rate.hard_frames import HardFrames
+from catalog.measures.error_rate.waterfall import Waterfall
+from catalog.runs.budget import Deadline
+from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.search.design.error_rate import candidates, sieve
 from catalog.search.design.error_rate.candidates import Candidate
 from catalog.search.design.error_rate.cost import COUNTABLE, CostModel
-from catalog.search.design.error_rate.hard_frames import HardFrames
 from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
 from catalog.search.design.error_rate.trials import Scored, Trial
-from catalog.search.design.error_rate.waterfall import Reading
-from catalog.search.design.error_rate.waterfall_probe import WaterfallProbe
 from catalog.search.protographs.mutations import as_family
+from catalog.search.racing import Pool
 from catalog.search.study import Study
 
-# Shares of the search's time: fresh codes until the first, a second look at the best, rounds of
-# changes to LINES of them, and from when only one goes on.
-WIDE_LOOK, REVIEW, ROUND, ONE_LINE = 0.5, 0.04, 0.04, 0.7
-# For a floor: until when the sieve runs, each look at one of its finalists, and until when fresh
-# codes then come.
-SIEVE, FINAL_LOOK, AFTER_SIEVE = 0.6, 0.025, 0.85
-LINES, LEAST_ROUND_SECONDS = 3, 3
-# Of a round, for finding the hard frames.
+# Shares of the search's time: when screening ends, a second reading of the pool, one round of
+# mutations, and when the PARENTS of those rounds give way to the best alone.
+SCREENING_END, REVIEW, ROUND, ONE_PARENT = 0.5, 0.04, 0.04, 0.7
+# The same for the objective floor: when the sieve ends, each estimate for one of its finalists,
+# and when screening then ends.
+SIEVE_END, FINALIST_LOOK, SCREENING_END_AFTER_SIEVE = 0.6, 0.025, 0.85
+PARENTS, LEAST_ROUND_SECONDS = 3, 3
+# The share of a round for finding the hard frames.
 SWEEPING = 0.3
-POOL, COUSIN_CHANCE, FIRST_TRIES = 8, 0.6, 60
-# Newcomers are read at about this FER, on so many failures; changes at about the lower one.
-WIDE_FER, WIDE_FAILURES, CLOSE_FER, LEAST_FAILURES = 1.5e-3, 200, 2.5e-4, 300
-# A look at a floor takes this share of the cores' time, or more.
+POOL, RELIFT_CHANCE, FIRST_TRIES = 8, 0.6, 60
+# Screening reads about this FER, on so many failures. Mutations are read at about the lower FER.
+SCREENING_FER, SCREENING_FAILURES, CLOSE_FER, LEAST_FAILURES = 1.5e-3, 200, 2.5e-4, 300
+# A quick floor estimate takes this share of the cores' time, and at least so long.
 FLOOR_LOOK, FLOOR_SECONDS_PER_EDGE, LEAST_FLOOR_SECONDS = 1 / 4000, 1.5e-4, 0.15
 
 
 class LocalSearch:
-    """`pool` has the best so far, best first."""
+    """The state of the search, which has `seconds` in all and resumes from its study."""
 
     def __init__(self, problem: DesignProblem, study: Study, seconds: float) -> None:
-        self.problem, self.study, self.seconds = problem, study, seconds
+        self.problem, self.options, self.study, self.seconds = (
+            problem,
+            problem.options,
+            study,
+            seconds,
+        )
         state: dict[str, Any] = study.memory.get("state", {})
-        self.count: int = state.get("count", 0)
-        self.pool = [Scored(Candidate(*one), *rest) for one, *rest in state.get("pool", [])]
-        self.cost_model = CostModel(**state.get("scale", {"point": 0, "slope": 0}))
-        self.edges = problem.rival.edges if problem.rival else problem.options.usual_edges()
-        self.draw = Random(f"{study.seed} {self.count} {study.spent if state else 0}")
-        self.probe = WaterfallProbe(problem, study.workers, self.draw.getrandbits(63))
+        study.count = state.get("count", 0)
+        self.model = CostModel(**state.get("scale", {"point": 0, "slope": 0}))
+        self.pool = Pool(max(POOL, self.options.keep), self.cost, attrgetter("candidate"))
+        self.pool += (Scored(Candidate(*one), *rest) for one, *rest in state.get("pool", []))
+        self.draw = Random(f"{study.seed} {study.count} {study.spent if state else 0}")
+        self.probe = WaterfallProbe(study.workers, self.draw.getrandbits(63))
 
     def trial(self, patience: float = 1) -> Trial:
         elapsed = min(4 * self.study.spent, self.seconds) * self.study.workers.count
-        least = max(FLOOR_SECONDS_PER_EDGE * self.edges, LEAST_FLOOR_SECONDS)
+        least = max(FLOOR_SECONDS_PER_EDGE * self.problem.edges, LEAST_FLOOR_SECONDS)
         seconds = max(FLOOR_LOOK * elapsed, min(least, self.seconds / 60))
-        return Trial(self.problem, self.cost_model, patience * seconds, self.draw.getrandbits(62))
-
-    @property
-    def is_sieved(self) -> bool:
-        """Polishing keeps a girth of 6, and no more."""
-        options = self.problem.options
-        return (
-            options.objective == "floor"
-            and options.min_girth <= 6
-            and bool(self.problem.constraints)
-        )
-
-    @property
-    def wide_look(self) -> float:
-        """When it ends."""
-        return (AFTER_SIEVE if self.is_sieved else WIDE_LOOK) * self.seconds
+        return Trial(self.problem, self.model, patience * seconds, self.draw.getrandbits(62))
 
     def cost(self, scored: Scored) -> float:
-        return scored.cost(self.cost_model)
+        return scored.cost(self.model)
 
-    def figure(self) -> float:
-        """The leader's objective, roughly."""
-        cost_model, best = self.cost_model, self.pool[0]
-        if self.problem.options.objective == "floor":
+    def leading_value(self) -> float:
+        """Return roughly the objective of the best candidate so far."""
+        model, best = self.model, self.pool[0]
+        if self.options.objective == "floor":
             return best.floor
-        waterfall = Reading(cost_model.point, best.fer, cost_model.slope).needs(
-            self.problem.target_fer
-        )
-        return waterfall + cost_model.shortfall(best.fer, best.floor)
+        snr = Waterfall(model.point, best.fer, model.slope).snr_for(self.problem.target_fer)
+        return point_at(self.problem.link.channel, snr + model.floor_loss(best.fer, best.floor))
 
-    def goes_on(self, until: float) -> bool:
-        target = self.problem.options.target
-        return self.study.spent < until and not (target and 0 < self.figure() <= target)
+    def is_over(self, share: float = 1) -> bool:
+        """Whether this share of the search's time is spent, or the target is met."""
+        is_late = self.study.is_over(share * self.seconds / self.study.seconds)
+        return is_late or ((value := self.leading_value()) > 0 and self.options.meets_target(value))
 
     def save(self) -> None:
-        state = {"count": self.count, "pool": list(self.pool), "scale": asdict(self.cost_model)}
+        state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
         self.study.remember("state", state)
+        leader = (
+            f"a quick look gives the leader {self.options.objective} {self.leading_value():.2g}"
+        )
+        self.study.report(f"{self.study.count} candidates; {leader}")
 
-    def show(self) -> None:
-        options, figure = self.problem.options, self.figure()
-        text = f"a floor of {figure:.0e}" if options.objective == "floor" else f"{figure:.1f} dB"
-        label = f"{self.count} candidates; a quick look gives the leader {text}"
-        report(label, self.study.spent, options.seconds)
+    def read(
+        self, code: Code, correction: float | None, *limits: float
+    ) -> tuple[Waterfall, HardFrames]:
+        """Read a waterfall at the model's point, within some seconds and failures."""
+        setting = self.problem.setting(code, correction, quick=True)
+        waterfall, sweeps = self.probe.read(code, setting, self.model.point, *limits)
+        return waterfall, HardFrames.kept(sweeps)
 
-    def _first(self) -> tuple[str, Code]:
-        problem, own = self.problem, self.problem.first_exponents
-        fresh = partial(candidates.fresh, problem, None, self.draw)
+    def _first_candidate(self) -> tuple[str, Code]:
+        own, fresh = (
+            self.problem.first_exponents,
+            partial(candidates.fresh, self.problem, None, self.draw),
+        )
         for make in ([partial(as_family, own)] if own else []) + [fresh] * FIRST_TRIES:
             if built := self.trial().built(make):
                 return built
@@ -116,160 +115,166 @@ class LocalSearch:
             f"{named('lifting')} or {named('families')}"
         )
 
-    def _cost_model_for(self, guide: Code, candidate: Candidate, reading: Reading) -> CostModel:
-        problem, cost_model = self.problem, CostModel(reading.point, reading.slope)
-        aim = reading.needs(problem.target_fer)
-        if problem.options.objective == "floor":
-            limit = reading.fer * math.exp(reading.slope * problem.max_loss)
-            return replace(cost_model, floor_point=problem.options.point, limit=limit)
-        if problem.target_fer < COUNTABLE:
+    def _cost_model(self, reference: Code, first: Candidate, waterfall: Waterfall) -> CostModel:
+        problem, model = self.problem, CostModel(waterfall.snr, waterfall.slope)
+        snr, target = waterfall.snr_for(problem.target_fer), problem.target_fer
+        if self.options.point is not None:
+            limit = waterfall.fer * math.exp(waterfall.slope * problem.max_loss)
             return replace(
-                cost_model, floor_point=round(aim, 2), fall=problem.target_fer / reading.fer
+                model, floor_point=snr_of(problem.link.channel, self.options.point), limit=limit
             )
-        if not problem.rival:
-            return cost_model
-        guarded = replace(cost_model, floor_point=round(aim + FLOOR_MARGIN_DB, 1))
-        floor = (
-            replace(self.trial(3), cost_model=guarded).with_floor(Scored(candidate, 1), guide).floor
-        )
+        if problem.has_floors and target < COUNTABLE:
+            return replace(model, floor_point=round(snr, 2), fall=target / waterfall.fer)
+        if not (problem.has_floors and problem.rival):
+            return model
+        guarded = replace(model, floor_point=round(snr + FLOOR_MARGIN_DB, 1))
+        floor = replace(self.trial(3), model=guarded).with_floor(Scored(first, 1), reference).floor
         # Half, since a short look at a candidate finds less.
-        return replace(guarded, ceiling=floor / 2) if floor else cost_model
+        return replace(guarded, ceiling=floor / 2) if floor else model
 
     def begin(self) -> None:
-        """The yardstick, or else the first candidate, sets the points and the limits."""
-        problem, probe, seconds = self.problem, self.probe, self.seconds / 100
-        report("finding the waterfall", self.study.spent, problem.options.seconds)
-        key, code = self._first()
-        guide, factor = problem.reference or code, problem.first_factor
-        point = probe.locate(guide, factor, max(WIDE_FER, problem.target_fer), seconds / 3).point
-        if factor and problem.tunes_factor:
-            frames = probe.read(guide, factor, point, seconds, 1000)[1]
-            factor = probe.best_factor(guide, factor, frames, 1 / FACTOR_PARTS, quick=True)[0]
-        reading, first = probe.read(guide, factor, point, seconds, 4000)[0], Candidate(key, factor)
-        self.cost_model = self._cost_model_for(guide, first, reading)
-        if guide != code:
-            reading = probe.read(code, factor, point, seconds, 1000)[0]
-        self.pool = [self.trial().with_floor(Scored(first, reading.fer), code)]
+        """Set the points and limits from the reference code, or else from the first candidate."""
+        problem, seconds = self.problem, self.seconds / 100
+        self.study.report("finding the waterfall")
+        (key, code), fer = self._first_candidate(), max(SCREENING_FER, problem.target_fer)
+        reference, snr = problem.reference or code, None
+        setting, correction = problem.setting(reference, None, quick=True), None
+        if problem.is_tuned:
+            setting, found = self.probe.best_correction(
+                reference, setting, fer, Deadline(2 * seconds)
+            )
+            correction, snr = setting.correction, found.snr
+        self.model = CostModel(self.probe.locate(reference, setting, fer, seconds / 3, snr).snr, 0)
+        waterfall, first = (
+            self.read(reference, correction, seconds, 4000)[0],
+            Candidate(key, correction),
+        )
+        self.model = self._cost_model(reference, first, waterfall)
+        if reference != code:
+            waterfall = self.read(code, correction, seconds, 1000)[0]
+        self.pool.append(self.trial().with_floor(Scored(first, waterfall.fer), code))
         self.save()
 
     def sieve(self) -> None:
-        """Its finalists get long looks, which the later candidates then have to beat."""
-        until, point = SIEVE * self.seconds, self.cost_model.floor_point or 0
-        finalists = sieve.finalists(self.problem, self.study, point, until, self.draw)
-        seconds, factor, looks = FINAL_LOOK * self.seconds, self.pool[0].candidate.factor, []
-        for exponents in finalists:
-            if built := self.trial().built(partial(as_family, exponents)):
-                fer = self.probe.read(built[1], factor, self.cost_model.point, seconds)[0].fer
+        """Give the sieve's finalists long floor estimates, which later candidates have to beat."""
+        until, snr = (
+            Deadline(SIEVE_END * self.seconds - self.study.spent),
+            self.model.floor_point or 0,
+        )
+        seconds, correction, looks = (
+            FINALIST_LOOK * self.seconds,
+            self.pool[0].candidate.correction,
+            [],
+        )
+        for exponents in sieve.finalists(self.problem, self.study, snr, until, self.draw):
+            if not self.is_over() and (built := self.trial().built(partial(as_family, exponents))):
+                fer = self.read(built[1], correction, seconds)[0].fer
                 trial = replace(self.trial(), floor_seconds=seconds * self.study.workers.count)
-                looks.append(partial(trial.with_floor, Scored(Candidate(built[0], factor), fer)))
+                looks.append(
+                    partial(trial.with_floor, Scored(Candidate(built[0], correction), fer))
+                )
         with self.study.workers.in_order(looks) as found:
-            self.pool += found
-        self.count += len(looks)
-        self.pool.sort(key=self.cost)
+            self.pool.offer(found)
+        self.study.count += len(looks)
         self.save()
 
-    def _newcomers(self, key: int) -> Iterator[Callable[[], Scored | None]]:
-        while True:
-            is_full = len(self.pool) >= max(POOL, self.problem.options.keep)
-            model = self.pool[int(self.draw.random() ** 2 * len(self.pool))]
-            is_cousin = self.draw.random() < COUSIN_CHANCE * min(self.count / 60, 1)
-            last = self.pool[-1]
-            frames = max(int(WIDE_FAILURES / 3 / max(self.pool[0].fer, WIDE_FER / 3)), 64)
-            bar = last if is_full else last._replace(fer=1.6 * last.fer, floor=5 * last.floor)
-            yield partial(self.trial().newcomer, model.candidate, is_cousin, key, frames, bar)
+    def screen(self, share: float) -> None:
+        """Try fresh codes, and new liftings of the pool's, all on one noise."""
+        pool, study = self.pool, self.study
 
-    def look_widely(self) -> None:
-        until = self.wide_look
-        with self.study.workers.as_they_end(self._newcomers(self.study.seed)) as results:
+        def tasks() -> Iterator[Callable[[], Scored | None]]:
+            while True:
+                like, last = pool.pick(self.draw).candidate, pool[-1]
+                relift = self.draw.random() < RELIFT_CHANCE * min(study.count / 60, 1)
+                frames = max(int(SCREENING_FAILURES / 3 / max(pool[0].fer, SCREENING_FER / 3)), 64)
+                last = (
+                    last
+                    if pool.is_full
+                    else last._replace(fer=1.6 * last.fer, floor=5 * last.floor)
+                )
+                yield partial(self.trial().fresh_code, like, relift, study.seed, frames, last)
+
+        with study.workers.as_they_end(tasks(), partial(self.is_over, share)) as results:
             for scored in results:
-                self.count += 1
-                if scored and all(scored.candidate != one.candidate for one in self.pool):
-                    self.pool = sorted([*self.pool, scored], key=self.cost)
-                    del self.pool[max(POOL, self.problem.options.keep) :]
+                study.count += 1
+                pool.offer([scored])
                 self.save()
-                self.show()
-                if not self.goes_on(until):
-                    break
+        # The pool was chosen for its luck on that noise, too.
+        seconds = REVIEW * min(study.spent / SCREENING_END, self.seconds) / len(pool)
+        for place in range(len(pool)):
+            self._read_again(place, seconds, 0)
+        pool.offer()
 
     def _move_closer(self, seconds: float) -> None:
-        """To the lowest FER that a round can read, but not past the target."""
-        cost_model, readable = (
-            self.cost_model,
-            min(LEAST_FAILURES / 3 / self.probe.speed / seconds, 0.1),
+        """Move the model's point towards the target, as far as a round can still read the FER."""
+        model, readable = (
+            self.model,
+            min(LEAST_FAILURES / 3 / self.probe.frames_per_second / seconds, 0.1),
         )
-        best = Reading(cost_model.point, self.pool[0].fer, cost_model.slope)
-        step = best.needs(max(CLOSE_FER, self.problem.target_fer, readable)) - cost_model.point
-        point = round(cost_model.point + min(max(step, -0.3), 0.3), 2)
-        fall = best.fer_at(point) / best.fer
-        self.cost_model = replace(cost_model, point=point, fall=cost_model.fall / fall)
-        self.pool = [one._replace(fer=one.fer * fall) for one in self.pool]
+        best = Waterfall(model.point, self.pool[0].fer, model.slope)
+        step = best.snr_for(max(CLOSE_FER, self.problem.target_fer, readable)) - model.point
+        snr = round(model.point + min(max(step, -0.3), 0.3), 2)
+        fall = best.fer_at(snr) / best.fer
+        self.model = replace(model, point=snr, fall=model.fall / fall)
+        self.pool[:] = [one._replace(fer=one.fer * fall) for one in self.pool]
 
     def _read_again(self, place: int, seconds: float, patience: float) -> tuple[Code, HardFrames]:
         scored = self.pool[place]
-        code, factor = scored.candidate.code(), scored.candidate.factor
-        reading, frames = self.probe.read(code, factor, self.cost_model.point, seconds)
-        if reading.failures >= 50:
-            self.cost_model = replace(
-                self.cost_model, slope=(3 * self.cost_model.slope + reading.slope) / 4
-            )
-        scored = scored._replace(fer=reading.fer)
+        waterfall, frames = self.read(
+            code := scored.candidate.code(), scored.candidate.correction, seconds
+        )
+        if waterfall.failures >= 50:
+            self.model = replace(self.model, slope=(3 * self.model.slope + waterfall.slope) / 4)
+        scored = scored._replace(fer=waterfall.fer)
         if patience:
             # A look errs by missing sets, so the higher of two is nearer the truth.
             again = self.trial(patience).with_floor(scored, code)
             scored = again if again.floor > scored.floor / 3 else scored
         self.pool[place] = scored
-        self.show()
+        self.save()
         return code, frames
 
-    def review(self) -> None:
-        """The pool was chosen for its luck on one noise, too."""
-        seconds = REVIEW * min(self.study.spent / WIDE_LOOK, self.seconds) / len(self.pool)
-        for place in range(len(self.pool)):
-            self._read_again(place, seconds, 0)
-        self.pool.sort(key=self.cost)
-        self.save()
-
-    def improve(self, place: int, seconds: float) -> None:
-        """One round for one of the pool."""
-        until, start = min(self.study.spent + seconds, self.seconds), self.pool[place]
+    def mutate(self, place: int, seconds: float) -> None:
+        """Spend one round on mutations of a member of the pool, and keep each that is better."""
+        deadline, study = Deadline(min(seconds, self.seconds - self.study.spent)), self.study
         # A floor far under its ceiling needs no second look.
-        is_safe = start.floor < (self.cost_model.ceiling or 0) / 10
-        code, frames = self._read_again(place, SWEEPING * seconds, 0 if is_safe else 2)
-        start = holder = self.pool[place]
-        losses = frames.losses(code, self.problem.setting(code, start.candidate.factor, True))
+        is_safe = self.pool[place].floor < (self.model.ceiling or 0) / 10
+        code, frames = self._read_again(place, SWEEPING * deadline.left, 0 if is_safe else 2)
+        start = parent = self.pool[place]
+        losses = frames.losses(code, self.problem.setting(code, start.candidate.correction, True))
 
-        def challengers() -> Iterator[Callable[[], tuple[Scored, np.ndarray] | None]]:
+        def tasks() -> Iterator[Callable[[], tuple[Scored, np.ndarray] | None]]:
             while True:
-                yield partial(self.trial().challenger, holder, losses, frames)
+                yield partial(self.trial().mutation, parent, losses, frames)
 
-        with self.study.workers.as_they_end(challengers()) as results:
+        with study.workers.as_they_end(tasks(), lambda: deadline() and study.count > 0) as results:
             for found in results:
-                self.count += 1
-                if found and self.cost(found[0]) < self.cost(holder):
-                    holder, losses = found
-                self.show()
-                if self.study.spent >= until:
-                    break
+                study.count += 1
+                if found and self.cost(found[0]) < self.cost(parent):
+                    parent, losses = found
         # The frames that chose it flatter it.
-        self.pool[place] = holder._replace(fer=start.fer ** (2 / 3) * holder.fer ** (1 / 3))
+        self.pool[place] = parent._replace(fer=start.fer ** (2 / 3) * parent.fer ** (1 / 3))
 
     def run(self) -> list[Candidate]:
+        """Return the best candidates."""
         if not self.pool:
             self.begin()
-        if self.is_sieved and len(self.pool) == 1 and self.goes_on(SIEVE * self.seconds):
+        # The sieve's annealing keeps a girth of 6, and no more.
+        is_sieved = self.model.limit and self.options.min_girth <= 6 and self.problem.constraints
+        if is_sieved and len(self.pool) == 1 and not self.is_over(SIEVE_END):
             self.sieve()
-        if not self.problem.start and self.goes_on(self.wide_look):
-            self.look_widely()
-            self.review()
-        while self.goes_on(self.seconds):
-            lines = min(len(self.pool), LINES if self.study.spent < ONE_LINE * self.seconds else 1)
-            seconds = max(ROUND * self.seconds, min(LEAST_ROUND_SECONDS, self.seconds / 4))
-            if self.probe.speed and not self.cost_model.limit:
+        screening_end = SCREENING_END_AFTER_SIEVE if is_sieved else SCREENING_END
+        if not (self.problem.start or self.is_over(screening_end)):
+            self.screen(screening_end)
+        seconds = max(ROUND * self.seconds, min(LEAST_ROUND_SECONDS, self.seconds / 4))
+        while not self.is_over():
+            parents = min(len(self.pool), 1 if self.is_over(ONE_PARENT) else PARENTS)
+            if self.probe.frames_per_second and not self.model.limit:
                 self._move_closer(SWEEPING * seconds)
-            for place in range(lines):
-                if self.goes_on(self.seconds):
-                    self.improve(place, seconds)
+            for place in range(parents):
+                if not self.is_over():
+                    self.mutate(place, seconds)
             # The others were read long ago.
-            self.pool[:lines] = sorted(self.pool[:lines], key=self.cost)
+            self.pool[:parents] = sorted(self.pool[:parents], key=self.cost)
             self.save()
-        return [one.candidate for one in self.pool[: self.problem.options.keep]]
+        return [one.candidate for one in self.pool[: self.options.keep]]

@@ -1,4 +1,4 @@
-"""What a design for error rates comes to, once its rival is known: sizes, room and settings."""
+"""A design for an error rate, once its rival is known: its sizes, limits and decoder."""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,7 +13,8 @@ from catalog.core.code import Code
 from catalog.families.degrees import degree_sequence
 from catalog.families.exponent_matrix import ExponentMatrix, ShiftRules
 from catalog.families.peg import Peg
-from catalog.measures.error_rate.setting import Setting
+from catalog.link.options import LinkOptions
+from catalog.link.setting import Setting, has_floor_estimates
 from catalog.search.design import proposals
 from catalog.search.design.options import DesignOptions
 from catalog.search.protographs.bases import BaseConstraints
@@ -22,7 +23,7 @@ from catalog.search.protographs.mutations import exponents_of
 DEFAULT_TARGET_FER, WATERFALL_FER, DEFAULT_MAX_LOSS = 1e-5, 1e-3, 0.05
 # Unless a circulant size is given, a base has about this many columns, and at most so many.
 USUAL_COLUMNS, MOST_COLUMNS, LEAST_LIFTING = 24, 400, 4
-MAX_DEGREE, FIRST_FACTOR = 24, 0.8125
+MAX_DEGREE = 24
 # Floors are compared so far past the Eb/N0 that the rival needs.
 FLOOR_MARGIN_DB = 1.5
 
@@ -37,7 +38,7 @@ def _usual_size(length: int, *others: int) -> int | None:
 
 
 def _size_against(rival: Code, given: int | None) -> int:
-    """The rival's own serves even where dependent rows give it a few more message bits."""
+    """Return the circulant size: the rival's own, even if it has dependent rows, or a usual one."""
     own = blocks.size if (blocks := blocks_of(rival)) else 0
     is_own_fit = own and not rival.bits % own and not (rival.n - rival.m) % own
     if is_own_fit and given in (None, own) and rival.bits <= own * MOST_COLUMNS:
@@ -52,9 +53,17 @@ def _size_against(rival: Code, given: int | None) -> int:
     return size
 
 
+def _min_degree(options: DesignOptions) -> int:
+    """A variable node of degree 1 often stays wrong, which is harmless only outside the message."""
+    return 2 if options.link().count == "code" else 1
+
+
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
-    """With a `room`, base matrices are searched, and lifted by `size`; from `start`, if given."""
+    """The codes that may be tried, and the link that they are judged on.
+
+    With `constraints`, base matrices are searched and lifted by circulants of `size`.
+    """
 
     options: DesignOptions
     rival: Code | None
@@ -63,20 +72,25 @@ class DesignProblem:
     start: ExponentMatrix | None = None
 
     @classmethod
-    def against(cls, options: DesignOptions, rival: Code) -> Self:
+    def of(cls, options: DesignOptions, rival: Code | None, start: Code | None = None) -> Self:
+        problem = cls._against(options, rival) if rival else cls._of_sizes(options)
+        if not problem.variants:
+            raise OptionError("families", "none of them can have this size and these degrees")
+        return problem._starting_from(start) if start else problem
+
+    @classmethod
+    def _against(cls, options: DesignOptions, rival: Code) -> Self:
         if rival.q > 2 or not 0 < rival.k < rival.bits:
             raise OptionError("beat", "it must be a binary code with a rate between 0 and 1")
         size = _size_against(rival, options.lifting)
         edges = min(options.edges or rival.edges, rival.edges) // size
-        constraints = BaseConstraints(
-            rival.bits // size, rival.k // size, edges, options.max_degree or MAX_DEGREE
-        )
-        return cls(
-            options, rival, size, replace(constraints, min_degree=1 + (options.count == "code"))
-        )
+        sizes = rival.bits // size, rival.k // size, edges, options.max_degree or MAX_DEGREE
+        # A code that the link cannot carry is refused before the search.
+        options.link().setting(rival)
+        return cls(options, rival, size, BaseConstraints(*sizes, min_degree=_min_degree(options)))
 
     @classmethod
-    def of_sizes(cls, options: DesignOptions) -> Self:
+    def _of_sizes(cls, options: DesignOptions) -> Self:
         n, m, counts = options.symbols, options.checks(), options.counts()
         are_given = bool(options.degrees or options.edge_degrees)
         size = options.lifting or _usual_size(n, m, *(counts.values() if are_given else ()))
@@ -84,10 +98,8 @@ class DesignProblem:
             return cls(options, None)
         degrees = degree_sequence({degree: count // size for degree, count in counts.items()})
         edges = options.edges or options.usual_edges()
-        constraints = BaseConstraints(
-            n // size, (n - m) // size, edges // size, options.max_degree or max(counts)
-        )
-        constraints = replace(constraints, min_degree=1 + (options.count != "message"))
+        sizes = n // size, (n - m) // size, edges // size, options.max_degree or max(counts)
+        constraints = BaseConstraints(*sizes, min_degree=_min_degree(options))
         if are_given:
             constraints = replace(constraints, min_degree=1, degrees=tuple(degrees.tolist()))
         parallel = max(
@@ -95,7 +107,7 @@ class DesignProblem:
         )
         return cls(options, None, size, replace(constraints, max_parallel=min(parallel, size)))
 
-    def starting_from(self, code: Code) -> Self:
+    def _starting_from(self, code: Code) -> Self:
         constraints, exponents = self.constraints, exponents_of(code, self.size)
         if not constraints or not exponents:
             raise OptionError(
@@ -127,17 +139,27 @@ class DesignProblem:
     def max_loss(self) -> float:
         return DEFAULT_MAX_LOSS if self.options.max_loss is None else self.options.max_loss
 
-    @property
-    def tunes_factor(self) -> bool:
-        return self.options.decoder == "nms" and not self.options.factor
+    @cached_property
+    def link(self) -> LinkOptions:
+        return self.options.link()
 
     @property
-    def first_factor(self) -> float | None:
-        return FIRST_FACTOR if self.tunes_factor else self.options.factor
+    def edges(self) -> int:
+        return self.rival.edges if self.rival else self.options.edges or self.options.usual_edges()
+
+    @property
+    def has_floors(self) -> bool:
+        return has_floor_estimates(self.link.channel, self.link.modulation)
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether each code gets its own best factor or offset."""
+        is_open = self.link.decoder_name() == "nms" and "factor" not in self.options.given()
+        return is_open or self.options.wants_best
 
     @cached_property
     def reference(self) -> Code | None:
-        """The rival; or for a floor, plain PEG, against which the waterfall's loss is taken."""
+        """The code that a waterfall is held to: the rival, or for the objective floor plain PEG."""
         options = self.options
         if self.rival or options.objective != "floor":
             return self.rival
@@ -152,7 +174,13 @@ class DesignProblem:
         has_girth = options.min_girth == 4 or (code.girth or math.inf) >= options.min_girth
         return is_sized and code.edges <= most_edges and has_girth
 
-    def setting(self, code: Code, factor: float | None, quick: bool = False) -> Setting:
-        """With `quick`, min-sum runs in 8 bits, which is twice as fast and ranks codes alike."""
-        arithmetic = "int8" if quick and self.options.decoder != "spa" else "auto"
-        return self.options.simulation(points=0, factor=factor, arithmetic=arithmetic).setting(code)
+    def setting(self, code: Code, correction: float | None, quick: bool = False) -> Setting:
+        """Return a candidate's setting, on the all-zero word.
+
+        With `quick`, plain min-sum runs in 8 bits, which is twice as fast and ranks codes alike.
+        """
+        link = self.link
+        is_plain = link.may_be_narrow() and link.arithmetic == "auto" and not link.clip
+        change = {"arithmetic": "int8"} if quick and is_plain and not link.fixed_point() else {}
+        own = link.model_copy(update=change | {"words": "zero"})
+        return own.setting(code).with_correction(correction)

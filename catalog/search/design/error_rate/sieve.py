@@ -1,47 +1,43 @@
-"""For a floor: many liftings are ranked by their near-codewords, and ever fewer are polished.
+"""The first stage of a search for a low floor: rank liftings by near-codewords, and polish them.
 
 Their bases are level, with each degree spread evenly over the rows. A base that is annealed for its
 threshold crowds the light columns, which gives a floor that no shifts can lower.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from operator import itemgetter
 from random import Random
 
-from catalog.base.progress import report
 from catalog.families.degrees import apportion, degree_sequence
 from catalog.families.exponent_matrix import ExponentMatrix
+from catalog.runs.budget import Deadline
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.protographs import bases, mutations
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
+from catalog.search.racing import Pool, successive_halving
 from catalog.search.study import Study
 
-# The share of the time for drawing, and how many are polished in each of the rounds after it.
-DRAWING, ROUNDS = 0.12, (12, 6, 3)
+# The share of the time for drawing liftings, how many of them are polished, and how many remain.
+DRAWING, POLISHED, FINALISTS = 0.12, 12, 3
 Ranked = tuple[float, ExponentMatrix]
 
 
 def _drawn(problem: DesignProblem, seed: int) -> ExponentMatrix | None:
-    """With the rival's base, or else with the degrees that the waterfall is held to."""
+    """Lift the rival's base, or else a base with the degrees that the waterfall is held to."""
     draw, constraints = Random(seed), problem.constraints
     assert constraints
     if own := problem.first_exponents:
         return mutations.lifted(own.base, own.unsent_blocks, own.size, problem.rules, draw)
     if not problem.rival:
         counts = problem.options.counts()
-        blocks = dict(
-            zip(
-                counts,
-                apportion(list(map(Fraction, counts.values())), constraints.sent),
-                strict=True,
-            )
-        )
-        constraints = replace(
-            constraints, min_degree=1, degrees=tuple(degree_sequence(blocks).tolist())
-        )
+        blocks = apportion(list(map(Fraction, counts.values())), constraints.sent)
+        degrees = degree_sequence(dict(zip(counts, blocks, strict=True)))
+        constraints = replace(constraints, min_degree=1, degrees=tuple(degrees.tolist()))
     base = bases.first_base(constraints, 0, draw)
     return None if base is None else mutations.lifted(base, 0, problem.size, problem.rules, draw)
 
@@ -52,30 +48,27 @@ def _ranked(problem: DesignProblem, bound: NearCodewordBound, seed: int) -> Rank
 
 
 def finalists(
-    problem: DesignProblem, study: Study, point: float, until: float, draw: Random
+    problem: DesignProblem, study: Study, snr: float, deadline: Deadline, draw: Random
 ) -> list[ExponentMatrix]:
-    workers, began, total = study.workers, study.spent, problem.options.seconds
+    """Return the few liftings with the lowest bound over their near-codewords."""
+    workers = study.workers
     if not (first := problem.first_exponents or _drawn(problem, draw.getrandbits(62))):
         return []
-    bound = NearCodewordBound.within(first, point, (until - began) * workers.count)
-    best = [(bound.of(first), first)] * (ROUNDS[-1] if problem.start else 1)
+    bound = NearCodewordBound.within(first, snr, deadline.left * workers.count)
+    best = Pool[Ranked](POLISHED, itemgetter(0))
+    best += [(bound.of(first), first)] * (FINALISTS if problem.start else 1)
+    fresh = (partial(_ranked, problem, bound, draw.getrandbits(62)) for _ in count())
+    with workers.as_they_end(() if problem.start else fresh, deadline.share(DRAWING)) as results:
+        for found in results:
+            best.offer([found])
+            study.report("ranking liftings by their near-codewords")
 
-    def fresh() -> Iterator[Callable[[], Ranked | None]]:
-        while not problem.start and study.spent < began + DRAWING * (until - began):
-            yield partial(_ranked, problem, bound, draw.getrandbits(62))
-
-    with workers.as_they_end(fresh()) as results:
-        for found in filter(None, results):
-            best = sorted([*best, found], key=itemgetter(0))[: ROUNDS[0]]
-            report("ranking liftings by their near-codewords", study.spent, total)
-    for number, count in enumerate(ROUNDS):
-        del best[max(count, workers.count) :]
-        turns = -(-len(best) // workers.count)
-        seconds = max(until - study.spent, 0.01) / (len(ROUNDS) - number) / turns
-        tasks = [partial(bound.polished, one, seconds, draw.getrandbits(62)) for _, one in best]
+    def polish(members: list[ExponentMatrix], rounds_left: int) -> Iterator[Ranked]:
+        study.report(f"polishing {len(members)} liftings")
+        turns = (rounds_left + 1) * math.ceil(len(members) / workers.count)
+        seconds = max(deadline.left, 0.01) / turns
+        tasks = [partial(bound.polished, one, seconds, draw.getrandbits(62)) for one in members]
         with workers.in_order(tasks) as polished:
-            best = []
-            for one in polished:
-                best = sorted([*best, one], key=itemgetter(0))
-                report(f"polishing {len(tasks)} liftings", study.spent, total)
-    return [exponents for _, exponents in best[: ROUNDS[-1]]]
+            yield from polished
+
+    return [one for _, one in successive_halving([one for _, one in best], FINALISTS, polish)]

@@ -14,9 +14,10 @@ from catalog.base.errors import ConstructionError, InputError
 from catalog.core.code import Code
 from catalog.families.base import Family
 from catalog.families.shifts import Lift
+from catalog.link.channels import point_at
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
-from catalog.measures.error_rate.setting import Setting
+from catalog.measures.error_rate.hard_frames import HardFrames, sweep, waterfall_of
 from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.estimation import Estimation
 from catalog.measures.jobs import Task, run_here
@@ -25,33 +26,32 @@ from catalog.measures.traps.stored_sets import TrapSets
 from catalog.search.design.error_rate import candidates
 from catalog.search.design.error_rate.candidates import Candidate
 from catalog.search.design.error_rate.cost import CostModel
-from catalog.search.design.error_rate.hard_frames import HardFrames, reading_of, sweep
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.protographs.mutations import of_family
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 from catalog.search.study import family_of, key_of
 
 SWEEP_PARTS, WORST_SETS = 16, 4
-# The chances that a candidate's factor is not its parent's.
-NEW_FACTOR, ONLY_THE_FACTOR = 0.25, 0.02
+# The chances that a fresh code gets a new correction, and that a mutation changes only that.
+NEW_CORRECTION, ONLY_THE_CORRECTION = 0.25, 0.02
 # The chance that a repair is by the bound over near-codewords, and how far others may raise it.
 POLISHING, BOUND_MARGIN = 0.1, 1.15
 
 
 class Scored(NamedTuple):
-    """`sets` cause most of the floor."""
+    """A candidate with its FER and floor, and the trapping sets that cause most of that floor."""
 
     candidate: Candidate
     fer: float
     floor: float = 0
     sets: Sequence[Word] = ()
 
-    def cost(self, cost_model: CostModel) -> float:
-        return cost_model.cost(self.fer, self.floor)
+    def cost(self, model: CostModel) -> float:
+        return model.cost(self.fer, self.floor)
 
 
-class _Floor(Estimation):
-    """Its clock is the thread's own: a look that a busy machine cuts short finds too little."""
+class _QuickFloor(Estimation):
+    """A floor estimate on the thread's own clock, so that a busy machine does not cut it short."""
 
     estimate = Estimate()
 
@@ -66,29 +66,17 @@ class _Floor(Estimation):
         self.estimate = estimate
 
 
-def floor_of(
-    code: Code,
-    setting: Setting,
-    point: float,
-    seconds: float,
-    seed: int,
-    hints: Sequence[Word] = (),
-) -> Estimate:
-    """A relative's worst sets are `hints`, so that a short look cannot win by missing them."""
-    subject = Subject(code)
-    subject.add(TrapSets.of(described(code, hints, "decoder")))
-    run_here([job := _Floor(subject, setting, [point], seed, seconds)])
-    return job.estimate
-
-
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """What a worker needs to build and score one candidate."""
+
     problem: DesignProblem
-    cost_model: CostModel
+    model: CostModel
     floor_seconds: float
     seed: int
 
     def built(self, make: Callable[[], Family | None]) -> tuple[str, Code] | None:
+        """Return a candidate's key and code, unless it cannot be built or breaks a limit."""
         try:
             code = family.build() if (family := make()) else None
         except (ConstructionError, InputError):
@@ -96,85 +84,85 @@ class Trial:
         return (key_of(family), code) if family and code and self.problem.admits(code) else None
 
     def with_floor(self, scored: Scored, code: Code | None = None) -> Scored:
-        if self.cost_model.floor_point is None:
+        """Estimate the floor, from the parent's worst sets, so that missing them cannot win."""
+        if self.model.floor_point is None:
             return scored
-        code = code or scored.candidate.code()
-        setting = self.problem.setting(code, scored.candidate.factor)
-        found = floor_of(
-            code, setting, self.cost_model.floor_point, self.floor_seconds, self.seed, scored.sets
-        )
-        worst = sorted((one for name, one in found.causes.items() if name), reverse=True)
+        subject = Subject(code := code or scored.candidate.code())
+        subject.add(TrapSets.of(described(code, scored.sets, "decoder")))
+        setting = self.problem.setting(code, scored.candidate.correction)
+        points = [point_at(setting.channel, self.model.floor_point)]
+        run_here([job := _QuickFloor(subject, setting, points, self.seed, self.floor_seconds)])
+        worst = sorted((one for name, one in job.estimate.causes.items() if name), reverse=True)
         sets = [one.worst for one in worst[:WORST_SETS] if one.weight > worst[0].weight / 10]
-        return scored._replace(floor=found.fer if found.weight else 0, sets=sets)
+        return scored._replace(floor=job.estimate.fer if job.estimate.weight else 0, sets=sets)
 
-    def newcomer(
-        self, model: Candidate, is_cousin: bool, key: int, frames: int, bar: Scored
+    def fresh_code(
+        self, like: Candidate, relift: bool, key: int, frames: int, to_beat: Scored
     ) -> Scored | None:
-        """None unless it costs less than `bar`. All newcomers meet the same noise."""
-        problem, draw, factor = self.problem, Random(self.seed), model.factor
-        make = candidates.cousin if is_cousin else candidates.fresh
-        if not (built := self.built(partial(make, problem, family_of(model.key), draw))):
+        """Score a new code on the noise stream `key`. Return it if it costs less than `to_beat`."""
+        problem, model, draw, correction = self.problem, self.model, Random(self.seed), like[1]
+        make = candidates.relifted if relift else candidates.fresh
+        if not (built := self.built(partial(make, problem, family_of(like.key), draw))):
             return None
-        if problem.tunes_factor and draw.random() < NEW_FACTOR:
-            factor = candidates.nudged(factor, draw)
-        scored = Scored(Candidate(built[0], factor), 0)
+        if problem.is_tuned and draw.random() < NEW_CORRECTION:
+            correction = candidates.nudged(problem, built[1], correction, draw)
+        code, scored = built[1], Scored(Candidate(built[0], correction), 0)
         # Where the floor decides, it is also the quicker to look at.
-        if self.cost_model.limit:
-            scored = self.with_floor(scored, built[1])
-            if scored.cost(self.cost_model) >= bar.cost(self.cost_model):
+        if model.limit:
+            scored = self.with_floor(scored, code)
+            if scored.cost(model) >= to_beat.cost(model):
                 return None
-        setting, sweeps = problem.setting(built[1], factor, quick=True), []
-        worst = self.cost_model.worst_fer(bar.fer, bar.floor)
+        setting, sweeps = problem.setting(code, correction, quick=True), []
+        worst = model.worst_fer(to_beat.fer, to_beat.floor)
         for part in range(SWEEP_PARTS):
             span = range(frames * part // SWEEP_PARTS, frames * (part + 1) // SWEEP_PARTS)
-            sweeps.append(sweep(built[1], setting, self.cost_model.point, key, span))
-            reading = reading_of(self.cost_model.point, sweeps)
-            if reading.fer * (1 - 1.5 / math.sqrt(reading.failures + 1)) > worst:
+            sweeps.append(sweep(code, setting, model.point, key, span, with_slope=False))
+            waterfall = waterfall_of(sweeps)
+            if waterfall.fer * (1 - 1.5 / math.sqrt(waterfall.failures + 1)) > worst:
                 return None
-        scored = self.with_floor(scored._replace(fer=reading.fer), built[1])
-        return scored if scored.cost(self.cost_model) < bar.cost(self.cost_model) else None
+        scored = self.with_floor(scored._replace(fer=waterfall.fer), code)
+        return scored if scored.cost(model) < to_beat.cost(model) else None
 
     def _raises_the_bound(self, parent: Family, child: Family) -> bool:
-        """Short looks at a low floor are so noisy that luck alone would undo a polished code."""
-        if not (self.cost_model.limit and isinstance(parent, Lift) and isinstance(child, Lift)):
+        """Whether a change adds near-codewords, which a short, noisy floor estimate would miss."""
+        if not (self.model.limit and isinstance(parent, Lift) and isinstance(child, Lift)):
             return False
         old, new = of_family(parent), of_family(child)
-        bound = NearCodewordBound.within(
-            old, self.cost_model.floor_point or 0, 300 * self.floor_seconds
-        )
+        bound = NearCodewordBound.within(old, self.model.floor_point or 0, 300 * self.floor_seconds)
         return bound.of(new) > BOUND_MARGIN * bound.of(old)
 
-    def challenger(
-        self, holder: Scored, losses: np.ndarray, frames: HardFrames
+    def mutation(
+        self, parent: Scored, losses: np.ndarray, frames: HardFrames
     ) -> tuple[Scored, np.ndarray] | None:
-        """A small change to the holder, if that is clearly better on these frames."""
-        problem, cost_model, draw = self.problem, self.cost_model, Random(self.seed)
-        parent, factor = family_of(holder.candidate.key), holder.candidate.factor
-        is_repair = cost_model.minds(holder.fer, holder.floor) and draw.random() < 0.7
-        make: Callable[[], Family | None] = partial(
-            candidates.child, problem, parent, holder.sets if is_repair else (), draw
-        )
-        if is_repair and isinstance(parent, Lift) and draw.random() < POLISHING:
-            point, seconds = cost_model.floor_point or 0, 2 * self.floor_seconds
-            make = partial(candidates.with_fewer_near_words, parent, point, seconds, draw)
-        if problem.tunes_factor and draw.random() < ONLY_THE_FACTOR:
-            make, factor = (lambda: parent), candidates.nudged(factor, draw)
-        if not (built := self.built(make)) or (built[0], factor) == holder.candidate:
+        """Change the parent a little. Return that with its losses, if it is clearly better."""
+        problem, model, draw = self.problem, self.model, Random(self.seed)
+        family, correction = family_of(parent.candidate.key), parent.candidate.correction
+        is_repair = model.wants_lower_floor(parent.fer, parent.floor) and draw.random() < 0.7
+        make: Callable[[], Family | None]
+        make = partial(candidates.mutated, problem, family, parent.sets if is_repair else (), draw)
+        if is_repair and isinstance(family, Lift) and draw.random() < POLISHING:
+            snr, seconds = model.floor_point or 0, 2 * self.floor_seconds
+            make = partial(candidates.with_fewer_near_words, family, snr, seconds, draw)
+        is_retuned = problem.is_tuned and draw.random() < ONLY_THE_CORRECTION
+        if not (built := self.built((lambda: family) if is_retuned else make)):
             return None
-        code, cost = built[1], holder.cost(cost_model)
-        is_first = candidates.has_message_first
-        if code.punctured and not is_first(code) and is_first(parent.build()):
+        (key, code), is_first = built, candidates.has_message_first
+        if is_retuned:
+            correction = candidates.nudged(problem, code, correction, draw)
+        elif key == parent.candidate.key or self._raises_the_bound(family, family_of(key)):
             return None
-        if self._raises_the_bound(parent, family_of(built[0])):
+        if code.punctured and not is_first(code) and is_first(family.build()):
             return None
-        room = cost_model.worst_fer(holder.fer, holder.floor) / holder.fer if is_repair else 1
-        own = frames.losses_under(code, problem.setting(code, factor, quick=True), losses, room)
+        margin = model.worst_fer(parent.fer, parent.floor) / parent.fer if is_repair else 1
+        own = frames.losses_under(code, problem.setting(code, correction, True), losses, margin)
         if own is None or not own.any():
             return None
-        scored = holder._replace(candidate=Candidate(built[0], factor), fer=float(own.sum()))
+        scored = parent._replace(candidate=Candidate(key, correction), fer=float(own.sum()))
         # A short look at a floor is often too low, so a winner gets a second one.
         for look in range(1 + is_repair):
             scored = replace(self, seed=self.seed + look).with_floor(scored, code)
-            if cost_model.cost(scored.fer, scored.floor * (1.3 if is_repair else 1)) >= cost:
+            if model.cost(scored.fer, scored.floor * (1.3 if is_repair else 1)) >= parent.cost(
+                model
+            ):
                 return None
         return scored, own

@@ -1,0 +1,63 @@
+"""The options of a search that can minimise an error rate."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from catalog.base.errors import InputError
+from catalog.base.options import OptionError
+from catalog.link.channels import check_points
+from catalog.link.options import LinkOptions
+from catalog.link.request import LinkRequest
+from catalog.measures.error_rate.measure import ErrorRateMeasure
+from catalog.search.study import SearchOptions
+
+# The objectives that are taken at one point, and all those that decode.
+AT_A_POINT, DECODING = ("fer", "floor"), ("fer", "floor", "ebn0")
+# The first release took these options with any objective, and put the first three in every key.
+_RELEASED = ("decoder", "schedule", "iterations", "factor", "count")
+
+
+class FerOptions(SearchOptions, LinkRequest):
+    """A search's link and point. Subclasses have the options `objective` and `q`."""
+
+    point: float | None = Field(
+        None, description="For fer and floor: Eb/N0 in dB, or a probability on the bsc and bec."
+    )
+
+    def link_defaults(self) -> dict[str, Any]:
+        return {}
+
+    @model_validator(mode="after")
+    def _check_point(self) -> Self:
+        objective, link = vars(self)["objective"], self.link()
+        if (objective in AT_A_POINT) != (self.point is not None):
+            need = "needs an" if self.point is None else "takes no"
+            raise OptionError("point", f"objective {objective} {need} Eb/N0")
+        for option in self.given().keys() - _RELEASED if objective not in DECODING else ():
+            raise OptionError(option, f"objective {objective} sends nothing over a link")
+        if self.wants_best and objective not in ("ebn0", "floor"):
+            raise OptionError("factor", "best is for design's objectives ebn0 and floor")
+        try:
+            check_points(link.channel, [self.point or 0])
+        except InputError as error:
+            raise OptionError("point", str(error)) from None
+        link.algorithm().check_field(vars(self)["q"])
+        return self
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the options as released keys have them: later ones only where they differ."""
+        link, values = self.link(), super().as_dict()
+        for option, value in self.given().items():
+            if option not in _RELEASED and value == LinkOptions.model_fields[option].default:
+                del values[option]
+        decoder = link.decoder_name()
+        return values | {
+            "decoder": decoder,
+            "schedule": link.schedule,
+            "iterations": link.iterations,
+        }
+
+    def simulation(self, **more: Any) -> ErrorRateMeasure:
+        values = {"points": self.point, "seed": self.seed} | more
+        return ErrorRateMeasure.parse(self.link().link_values() | values)
