@@ -9,6 +9,7 @@ from functools import partial
 from operator import attrgetter
 
 from catalog.base.options import OptionError
+from catalog.link.channels import GAUSSIAN
 from catalog.measures.floor.standing import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -20,19 +21,21 @@ EFFORT_RATIO = 2
 
 @dataclass(frozen=True)
 class Line:
+    """One measure of all the codes, as text. `setting` is empty unless it is an error rate."""
+
     measure: str
     cells: list[str]
     best: list[bool]
     setting: str = ""
 
     def marked(self, form: str) -> list[str]:
-        """As a row, with the best cells in this form."""
+        """Return the line as a table's row, with the best cells in this form."""
         pairs = zip(self.cells, self.best, strict=True)
         return [self.measure, *(form.format(cell) if best else cell for cell, best in pairs)]
 
 
 def separated_best(intervals: Sequence[Interval | None], higher_is_better: bool) -> list[bool]:
-    """True for a code, or exact ties, whose interval lies wholly beyond all the others."""
+    """Mark the code, or the exact ties, whose interval lies wholly beyond all the others."""
     known = [found for found in intervals if found is not None]
     if len(known) < max(len(intervals), 2):
         return [False] * len(intervals)
@@ -74,7 +77,7 @@ def _lightest_count(code: Row) -> str:
 
 
 def table(codes: Sequence[Row]) -> list[Line]:
-    """From the rows that `reads.describe` gives."""
+    """Return all the lines for the rows that `reads.describe` gives."""
     known = (line for line in property_lines(codes) if set(line.cells) != {wording.MISSING})
     return [
         *known,
@@ -85,13 +88,13 @@ def table(codes: Sequence[Row]) -> list[Line]:
 
 
 def sections(lines: Iterable[Line]) -> list[tuple[str, list[Line]]]:
-    """By setting, after the lines that have none."""
+    """Group the lines by setting. Those that have none come first."""
     ordered = sorted(lines, key=attrgetter("setting"))
     return [(key, list(own)) for key, own in itertools.groupby(ordered, attrgetter("setting"))]
 
 
 def settings_asked(measured: Sequence[str], wanted: Iterable[str]) -> list[str]:
-    """Each of `wanted` is some words of one setting, or of several."""
+    """Return the measured settings that have the words of any of `wanted`."""
     chosen = []
     for words in wanted:
         if not (own := wording.settings_matching(measured, words)):
@@ -102,7 +105,7 @@ def settings_asked(measured: Sequence[str], wanted: Iterable[str]) -> list[str]:
 
 
 def shared(lines: Sequence[Line]) -> list[Line]:
-    """Where codes share a setting, without the points that only one of them has."""
+    """Leave out the points that only one code has, where several share the setting."""
 
     def measured(line: Line) -> set[int]:
         return {at for at, cell in enumerate(line.cells) if cell != wording.MISSING}
@@ -170,7 +173,7 @@ def property_lines(codes: Sequence[Row]) -> list[Line]:
 def _by_point(
     codes: Sequence[Row], view: str, column: str = "point"
 ) -> list[tuple[tuple[str, float], list[Row | None]]]:
-    """By setting and point, each code's row of the view if it has one."""
+    """Return, by setting and point, each code's row of the view if it has one."""
     by_point: dict[tuple[str, float], list[Row | None]] = defaultdict(lambda: [None] * len(codes))
     for place, code in enumerate(codes):
         for rate in code[view]:
@@ -193,8 +196,18 @@ def operating_lines(codes: Sequence[Row]) -> Iterator[Line]:
         yield Line(f"needed for FER {fer:.3g}", cells, best, setting)
 
 
+def required_line(answers: Sequence[Row], setting: Row) -> Line:
+    """Return the line of the codes' answers for a target FER, which may be estimates."""
+    ends = [
+        None if one["point"] is None else (one["point_low"], one["point_high"]) for one in answers
+    ]
+    best = separated_best(ends, setting["channel"] not in GAUSSIAN)
+    measure = f"needed for FER {answers[0]['target_fer']:.3g}"
+    return Line(measure, list(map(wording.required, answers)), best, wording.setting(setting))
+
+
 def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
-    """A floor in doubt is neither the best nor beaten."""
+    """Yield each floor and its causes. A floor in doubt is neither the best nor beaten."""
     for (setting, point), floors in _by_point(codes, "error_floors"):
         cells, causes, intervals = [], [], list[Interval | None]()
         for code, floor in zip(codes, floors, strict=True):
@@ -207,7 +220,7 @@ def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
 
 
 def warnings(codes: Sequence[Row]) -> list[str]:
-    """Why the comparison may not be on equal terms."""
+    """Return the reasons why the comparison may not be on equal terms."""
     found = []
     rates, lengths = [code["rate"] for code in codes], [code["bits"] for code in codes]
     if max(rates) - min(rates) > 0.01:
@@ -230,12 +243,3 @@ def warnings(codes: Sequence[Row]) -> list[str]:
             "seconds; a shorter search may have missed lighter words."
         )
     return found
-
-
-def point_for(curve: Sequence[Row], fer: float) -> float | None:
-    """Where one setting's curve first crosses a FER, log-linearly between measured points."""
-    points = sorted((rate["point"], rate["fer"]) for rate in curve if rate["frame_errors"])
-    for (left, left_fer), (right, right_fer) in itertools.pairwise(points):
-        if min(left_fer, right_fer) <= fer <= max(left_fer, right_fer) and left_fer != right_fer:
-            return left + (right - left) * math.log(fer / left_fer) / math.log(right_fer / left_fer)
-    return None

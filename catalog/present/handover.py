@@ -65,11 +65,11 @@ def archive(choice: Choice, row: Row) -> bytes:
     """Return a ZIP archive of a choice's winner, which `row` describes."""
     assert choice.winner
     ranking = choice.rows()
-    files = _files(choice.winner.entrant.code, row, ranking)
+    files = _files(choice.winner.code, row, ranking)
     rebuild = wording.rebuild_command(row) or f"catalog import {wording.file_stem(row['name'])}.mtx"
     lines = [
         f"{row['name']} {words.verdict(choice, ranking)}",
-        f"Decoder and link: {plain_words.setting(choice.terms.setting)}.",
+        f"Decoder and link: {plain_words.setting(choice.setting)}.",
         *row["citations"],
         f"\nChosen by\n    catalog {shlex.join(words.arguments(choice.request))}",
         f"\nThis builds it again, with the id {row['id']}:\n    {rebuild}\n",

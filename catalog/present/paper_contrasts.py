@@ -9,8 +9,9 @@ import statistics
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
 from catalog.measures.floor.standing import doubts
-from catalog.present import comparison, failures, wording
+from catalog.present import failures, wording
 from catalog.present.wording import Row
 
 # Our figure and its sample, or None if the codes lack the measurement.
@@ -176,12 +177,10 @@ def _crossing(codes: Sequence[Row], figure: Row) -> tuple[float, list[Row]] | No
     points = sorted(at for at in set().union(*curves) if all(at in curve for curve in curves))
     for ends in itertools.pairwise(points):
         around = {at: [curve[at] for curve in curves] for at in ends}
-        means = [
-            {"point": at, "fer": mean_of(own).value, "frame_errors": _total(own, "failures")}
-            for at, own in around.items()
-        ]
-        if (point := comparison.point_for(means, figure["fer"])) is not None:
-            return point, [floor for own in around.values() for floor in own]
+        means = {at: mean_of(own).value for at, own in around.items()}
+        curve = [CurvePoint(at, fer, fer, fer) for at, fer in means.items()]
+        if found := interpolated(curve, figure["fer"]):
+            return found.point, [floor for own in around.values() for floor in own]
     return None
 
 

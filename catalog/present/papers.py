@@ -10,7 +10,8 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from catalog.present import comparison, paper_contrasts, wording
+from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
+from catalog.present import paper_contrasts, wording
 from catalog.present.paper_contrasts import CONTRASTS, Reading, setting_of
 from catalog.store import reads
 from catalog.store.connection import Connection
@@ -22,7 +23,7 @@ Figure = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Line:
+class PaperLine:
     what: str
     published: str
     ours: str
@@ -34,7 +35,7 @@ class Section:
     paper: str
     title: str
     remark: str
-    lines: list[Line]
+    lines: list[PaperLine]
     chart: str
     charted: list[str]
     setting: str
@@ -110,11 +111,13 @@ def _fer(codes: list[Row], figure: Figure) -> Reading:
 
 
 def _crossing(curve: list[Row], fer: float) -> tuple[float, int] | None:
-    """The Eb/N0 for a FER, and the fewer errors of the two points around it."""
-    point = comparison.point_for(curve, fer)
-    if point is None:
+    """Return the Eb/N0 for a FER, and the fewer errors of the two points around it."""
+    counts = (
+        CurvePoint(one["point"], one["fer"], one["fer_low"], one["fer_high"]) for one in curve
+    )
+    if not (found := interpolated(counts, fer)):
         return None
-    seen = [rate for rate in curve if rate["frame_errors"]]
+    point, seen = found.point, [rate for rate in curve if rate["frame_errors"]]
     around = [rate for rate in seen if rate["point"] <= point][-1:] + [
         rate for rate in seen if rate["point"] >= point
     ][:1]
@@ -159,12 +162,12 @@ READINGS: dict[str, Callable[[list[Row], Figure], Reading]] = {
 }
 
 
-def _line(figure: Figure, codes: list[Row], against: list[Row]) -> Line:
+def _line(figure: Figure, codes: list[Row], against: list[Row]) -> PaperLine:
     if "against" in figure:
         reading = CONTRASTS[figure["measure"]](codes, against, figure)
     else:
         reading = READINGS[figure["measure"]](codes, figure) if codes else None
-    return Line(figure["what"], figure["published"], *(reading or (NOT_BUILT, "")))
+    return PaperLine(figure["what"], figure["published"], *(reading or (NOT_BUILT, "")))
 
 
 def compare(connection: Connection) -> list[Section]:

@@ -2,19 +2,11 @@
 
 from collections.abc import Sequence
 
+from catalog.link import decoder_table
+from catalog.link.options import BEST
 from catalog.present.wording import Row
 
-DECODERS = {
-    "spa": "sum-product",
-    "nms": "normalised min-sum",
-    "oms": "offset min-sum",
-    "ems": "extended min-sum",
-    "gallager-b": "Gallager B",
-    "bitflip": "bit flipping",
-    "osd": "ordered statistics",
-    "peeling": "peeling",
-    "ml": "maximum likelihood",
-}
+DECODERS = {name: kind.title for name, kind in decoder_table.DECODERS.items()}
 CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bsc": "the BSC", "bec": "the BEC"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOWERED = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
@@ -22,7 +14,7 @@ RAISED = f"[{''.join(map(chr, LOWERED))}]+"
 
 
 def power(value: float) -> str:
-    """Such as 10⁻³, after a factor if it needs one."""
+    """Write a number as a power of ten, such as 10⁻³, after a factor if it needs one."""
     digits, _, exponent = f"{value:.1e}".partition("e")
     factor = "" if digits == "1.0" else f"{digits.removesuffix('.0')}×"
     return f"{factor}10{str(int(exponent)).translate(SUPERSCRIPTS)}"
@@ -42,15 +34,17 @@ def _link(line: Row) -> str:
 
 
 def _details(line: Row) -> list[str]:
-    """Of equal length for all settings, with nothing where one does not apply."""
+    """Return a phrase for each detail of a setting, which is empty where it does not apply."""
 
     def told(column: str, form: str) -> str:
         return "" if line[column] is None else form.format(line[column])
 
     after = "then ordered statistics of " * (line["decoder"] != "osd")
     return [
-        told("factor", "factor {:g}"),
-        told("llr_offset", "offset {:g}"),
+        "each code's best factor" if line["factor"] == BEST else told("factor", "factor {:g}"),
+        "each code's best offset"
+        if line["llr_offset"] == BEST
+        else told("llr_offset", "offset {:g}"),
         told("schedule", "{}"),
         told("iterations", "{} iterations"),
         told("message_bits", "{:g}-bit messages"),
@@ -71,7 +65,7 @@ def setting(line: Row) -> str:
 
 
 def short_names(lines: Sequence[Row]) -> list[str]:
-    """Each setting's decoder, and just enough to tell it from the others."""
+    """Name each setting by its decoder, and just enough to tell it from the others."""
     names, modulations = [], {line["modulation"] for line in lines}
     for line in lines:
         own = [*_details(line), line["arithmetic"] or ""]

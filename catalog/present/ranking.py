@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
-from catalog.base.options import OptionError
+from catalog.base.errors import InputError
 from catalog.base.phrasing import flag
+from catalog.link.channels import GAUSSIAN
+from catalog.link.request import options_of
 from catalog.present import plain_words, wording
+from catalog.present.ranking_columns import correction_column
 from catalog.present.wording import MISSING, Row
 from catalog.ranking.ranking import Choice
 from catalog.ranking.request import ChoiceRequest
@@ -12,77 +15,77 @@ from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
 
 DESIGN_SECONDS = 300
+ARTICLED = {"bsc": "a crossover probability", "bec": "an erasure probability"}
 MEANINGS = {
-    "Eb/N0": "Needed for the target FER, with its 95% interval. ~ marks an estimate from the "
-    "waterfall and the floor, and > the last point at which the FER is still too high.",
-    "gap": "To the best possible code of its own length and rate, by the normal approximation.",
-    "floor": "The FER at the Eb/N0 in the heading, estimated by importance sampling. "
+    "gap": "In dB, to the best possible code of its length and rate, by the normal approximation.",
+    "floor": "The FER at the point in the heading, estimated by importance sampling. "
     "? marks one in doubt.",
-    "work": "Edge updates for each information bit, near the Eb/N0 needed.",
+    "work": "Edge updates for each information bit, near the point needed.",
     "encoder": "Triangular and loop take linear time; a gap g adds g × g operations.",
 }
 
 
-def needed(row: Row) -> str:
-    if row["ebn0"] is None:
-        return MISSING if row["ebn0_low"] is None else f"> {row['ebn0_low']:.2f}"
-    figure = "{ebn0:.2f} ({ebn0_low:.2f} to {ebn0_high:.2f})".format_map(row)
-    return "~ " * row["estimated"] + figure
+def meanings(choice: Choice) -> dict[str, str]:
+    """Return what the ranking's columns mean, by their headings."""
+    return {wording.point_title(choice.setting["channel"]): wording.REQUIRED_MEANING} | MEANINGS
 
 
-def table(choice: Choice, rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
-    at = choice.terms.floor_point
-    columns = ["code", "bits", "rate", "Eb/N0, dB", "gap"]
-    columns += [f"floor at {at:g} dB" if at is not None else "floor", "work", "encoder"]
-    return columns, [
-        [
-            row["name"],
-            str(row["bits"]),
-            f"{row['rate']:.3f}",
-            needed(row),
-            MISSING if row["gap"] is None else f"{row['gap']:.2f}",
-            wording.floor(row["floor"], row["floor_doubts"]),
-            MISSING if row["work"] is None else f"{row['work']:,.0f}",
-            row["encoder"] or MISSING,
-        ]
-        for row in rows
-    ]
+def table(choice: Choice, rows: Sequence[Row]) -> dict[str, list[str]]:
+    """Return the ranking's columns, by their headings."""
+    at, channel = choice.floor_point, choice.setting["channel"]
+    floor = "floor" if at is None else f"floor at {wording.point(at, channel)}"
+    return {
+        "code": [row["name"] for row in rows],
+        "bits": [str(row["bits"]) for row in rows],
+        "rate": [f"{row['rate']:.3f}" for row in rows],
+        wording.point_title(channel): list(map(wording.required, rows)),
+        **correction_column(choice.setting, rows),
+        "gap": [wording.number(row["gap"], 2) for row in rows],
+        floor: [wording.floor(row["floor"], row["floor_doubts"]) for row in rows],
+        "work": [MISSING if row["work"] is None else f"{row['work']:,.0f}" for row in rows],
+        "encoder": [row["encoder"] or MISSING for row in rows],
+    }
 
 
-def _lead(best: Row, others: Sequence[Row]) -> str:
-    if level := [one["name"] for one in others if one["ebn0_low"] <= best["ebn0_high"]]:
+def _lead(best: Row, others: Sequence[Row], channel: str) -> str:
+    """Say how far the winner is ahead, or which codes' intervals overlap its own."""
+    low, high = best["point_low"], best["point_high"]
+    if level := [
+        one["name"] for one in others if one["point_low"] <= high and one["point_high"] >= low
+    ]:
         more = f" and {len(level) - 2} more" * (len(level) > 2)
         return f"The intervals do not set it apart from {', '.join(level[:2])}{more}."
     if not others:
         return ""
-    return f"That is {others[0]['ebn0'] - best['ebn0']:.2f} dB ahead of {others[0]['name']}."
+    lead = wording.point(abs(others[0]["point"] - best["point"]), channel, ".2f")
+    return f"That is {lead} ahead of {others[0]['name']}."
 
 
 def verdict(choice: Choice, rows: Sequence[Row]) -> str:
-    """What follows the winner's name."""
-    best, *others = (row for row in rows if row["ebn0"] is not None)
-    request, target = choice.request, plain_words.power(best["target_fer"])
-    figure = f"{'about ' * best['estimated']}{best['ebn0']:.2f} dB"
-    sentences = [f"needs {figure} for a FER of {target}.", _lead(best, others)]
+    """Return the sentences that follow the winner's name."""
+    best, *others = (row for row in rows if row["point"] is not None)
+    request, channel = choice.request, choice.setting["channel"]
+    needed = "about " * best["estimated"] + wording.point(best["point"], channel, ".2f")
+    verb = "needs" if channel in GAUSSIAN else f"tolerates {ARTICLED[channel]} of"
+    sentences = [f"{verb} {needed} for a FER of {plain_words.power(best['target_fer'])}."]
+    sentences.append(_lead(best, others, channel))
     helps = ["a lower rate"] * (best["rate"] < request.rate - 0.005)
     helps += ["more bits"] * (best["bits"] > 1.05 * request.bits)
     if helps:
         sentences.append(f"It has {' and '.join(helps)} than asked for, which helps it.")
-    if open_count := sum(row["ebn0"] is None and not row["problem"] for row in rows):
-        sentences.append(f"{open_count} code(s) without a figure may yet be better.")
+    if open_count := sum(row["point"] is None and not row["problem"] for row in rows):
+        sentences.append(f"{open_count} code(s) without a result may yet be better.")
     return " ".join(filter(None, sentences))
 
 
 def notes(choice: Choice) -> list[str]:
-    terms, entrants = choice.terms, [place.entrant for place in choice.places]
-    found = [
-        f"{one.entrant.name} cannot run: {one.problem}." for one in choice.places if one.problem
-    ]
-    if choice.near > (shown := sum(one.is_stored for one in entrants)):
+    ranking = choice.ranking
+    found = [f"{one.name} cannot run: {one.problem}." for one in ranking if one.problem]
+    if choice.near > (shown := sum(one.is_stored for one in ranking)):
         found.append(f"These are the {shown} most promising of {choice.near:,} stored codes.")
-    if terms.setting["counted"] == "code" and any(one.code.punctured for one in entrants):
+    if choice.setting["counted"] == "code" and any(one.code.punctured for one in ranking):
         found.append("Errors are counted over all code bits, which is harder on punctured codes.")
-    if terms.floor_point is None:
+    if choice.floor_point is None:
         found.append("Floors are estimated only for BPSK and QPSK without fading.")
     return found
 
@@ -96,14 +99,21 @@ def arguments(request: ChoiceRequest) -> list[str]:
 
 
 def challenge(choice: Choice, name: str, seconds: float) -> list[str]:
-    """The arguments that design a code to beat the winner."""
+    """Return the arguments that design a code to beat the winner, on the very same link."""
     assert choice.winner
-    rival, terms = choice.winner.entrant, choice.terms.design_options()
-    whom: Row = {"beat": rival.name}
+    rival, fer = choice.winner.code, choice.request.target_fer
+    link, bits, k = options_of(choice.setting), rival.bits, rival.k * rival.field.bits
+    link = {key: value for key, value in link.items() if value not in ("awgn", "bpsk")}
+    goal: Row = {"beat": choice.winner.name, "target_fer": fer}
     try:
-        DesignProblem.against(DesignOptions.parse({**whom, **terms}), rival.code)
-    except OptionError:
-        # No circulant size suits it, or it is not binary.
-        bits, k = rival.code.bits, rival.code.k * rival.code.field.bits
-        whom = {"n": bits, "m": bits - k, "objective": "ebn0"}
-    return ["design", *as_flags({"name": name, **whom, **terms, "seconds": f"{seconds:g}"})]
+        DesignProblem.of(DesignOptions.parse({**goal, **link}), rival)
+    except InputError:
+        # No circulant size suits the winner, or it is not binary, or the channel is the BEC.
+        q, width = (rival.q, rival.field.bits) if link["decoder"] == "ems" else (2, 1)
+        goal = {"n": bits // width, "m": (bits - k) // width} | ({"q": q} if q > 2 else {})
+        goal |= {"objective": "ebn0", "target_fer": fer}
+        if link.get("channel") == "bec" and choice.winner.curve.required:
+            point = f"{choice.winner.curve.required.point:.3g}"
+            goal = {"n": bits, "m": bits - k, "objective": "fer", "point": point}
+            link = options_of(choice.winner.curve.setting)
+    return ["design", *as_flags({"name": name, **goal, **link, "seconds": f"{seconds:g}"})]

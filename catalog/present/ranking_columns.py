@@ -1,34 +1,57 @@
-"""The Eb/N0 needed and the floor, as columns of a list of codes. Nothing here loads NumPy."""
+"""The Eb/N0 needed and the floor, as columns beside many codes. Nothing here loads NumPy."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 
-from catalog.measures.floor.standing import doubts
+from pydantic import Field
+
+from catalog.base.options import OptionError
+from catalog.link.options import BEST
+from catalog.link.request import LinkRequest
+from catalog.measures.error_rate.curve import USUAL_FER, Curve
 from catalog.present import comparison, wording
 from catalog.store import ranking_queries
 from catalog.store.connection import Connection
+from catalog.store.optional import reading_or_empty
 from catalog.store.reads import Row
-
-USUAL_FER = 1e-3
-BLANK: Row = dict.fromkeys(("ebn0", "ebn0_low", "ebn0_high", "floor", "floor_in_doubt"))
 
 
 @dataclass(frozen=True)
 class RankingColumns:
-    """One setting, FER and floor's point for all the codes. `figures` is by id, with BLANK's keys.
+    """The codes' curves, by id, under one comparable setting, target FER and floor point.
 
-    `settings` and `floor_points` are those on offer.
+    `settings` and `floor_points` are those that could be chosen. Without any counts, `settings`
+    is empty, and `setting` is only the default.
     """
 
     settings: list[Row]
-    setting: Row | None
+    setting: Row
     target_fer: float
     floor_points: list[float]
     floor_point: float | None
-    figures: dict[str, Row]
+    curves: dict[str, Curve]
 
     def of(self, code_id: str) -> Row:
-        terms = {"target_fer": self.target_fer, "floor_point": self.floor_point}
-        return self.figures.get(code_id, BLANK) | terms | {"setting": self.setting}
+        """Return one code's columns, which are None where nothing is known."""
+        curve = self.curves.get(code_id) or Curve(self.setting, self.target_fer)
+        row = curve.ebn0_columns() | curve.as_row() | curve.floor_columns(self.floor_point)
+        row["floor_in_doubt"] = row["floor"] and bool(row["floor_doubts"])
+        return row if self.settings else row | {"setting": None}
+
+
+def correction_column(setting: wording.Row, rows: Sequence[wording.Row]) -> dict[str, list[str]]:
+    """Return each code's own factor or offset as a column, if the setting leaves that open."""
+    return {
+        option: [
+            f"{row['setting'][column]:g}" if row["point"] is not None else wording.MISSING
+            for row in rows
+        ]
+        for option, column in (("factor", "factor"), ("offset", "llr_offset"))
+        if setting[column] == BEST
+    }
 
 
 def ranking_columns(
@@ -37,22 +60,41 @@ def ranking_columns(
     words: str | None = None,
     target_fer: float = USUAL_FER,
     floor_point: float | None = None,
+    link: LinkRequest | None = None,
 ) -> RankingColumns:
-    """Of the settings with these words, and of the points, those that most of the codes have."""
-    settings = [setting for setting, _ in ranking_queries.settings(connection, ids)]
-    labels = list(map(wording.setting, settings))
+    """Read the columns under the setting that most codes have, among those that fit the request.
+
+    A setting fits if it agrees with `link` and its name has the `words`. The floor point too is the
+    one that most codes have, unless it is given.
+    """
+    link = link or LinkRequest()
+    settings = link.fitting(ranking_queries.settings(connection, ids), any_modulation=True)
     if not settings:
-        return RankingColumns([], None, target_fer, [], floor_point, {})
-    setting = settings[labels.index(comparison.settings_asked(labels, [words or ""])[0])]
+        return RankingColumns([], link.setting_among([]), target_fer, [], floor_point, {})
+    by_label = {wording.setting(one): one for one in settings}
+    setting = link.setting_among(
+        [by_label[comparison.settings_asked([*by_label], [words or ""])[0]]]
+    )
     points = ranking_queries.floor_points(connection, setting, ids)
     floor_point = next(iter(points), None) if floor_point is None else floor_point
-    needs = ranking_queries.needs(ranking_queries.curves(connection, setting, ids), target_fer)
-    figures = {key: BLANK | dict(zip(BLANK, one[:3], strict=False)) for key, one in needs.items()}
-    floors = (
-        {} if floor_point is None else ranking_queries.floors(connection, setting, ids, floor_point)
+    curves = ranking_queries.best_curves(connection, setting, target_fer, ids)
+    return RankingColumns(settings, setting, target_fer, points, floor_point, curves)
+
+
+class ComparisonOptions(LinkRequest):
+    """The link and the target FER that some codes are compared on."""
+
+    target_fer: float | None = Field(
+        None,
+        ge=1e-12,
+        le=0.5,
+        description="Show what each code needs for this FER, even if estimated.",
     )
-    for key, (floor,) in floors.items():
-        if floor["fer"]:
-            own = {"floor": floor["fer"], "floor_in_doubt": bool(doubts(floor))}
-            figures[key] = figures.get(key, BLANK) | own
-    return RankingColumns(settings, setting, target_fer, points, floor_point, figures)
+
+    def columns(self, path: Path, ids: Sequence[str], words: str | None = None) -> RankingColumns:
+        """Read the codes' columns, under a setting with these words if there is one."""
+        with reading_or_empty(path) as connection:
+            read = partial(ranking_columns, connection, ids, link=self)
+            with suppress(OptionError):
+                return read(words, self.target_fer or USUAL_FER)
+            return read(None, self.target_fer or USUAL_FER)

@@ -1,4 +1,4 @@
-"""How figures read, in the terminal and in the dashboard alike. Rows are those of the views."""
+"""How results are worded, in the terminal and the dashboard alike. Rows are those of the views."""
 
 import csv
 import io
@@ -9,8 +9,14 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from catalog.link.channels import GAUSSIAN
+
 Row = Mapping[str, Any]
 MISSING = "-"
+REQUIRED_MEANING = (
+    "For the target FER, with its 95% interval. ~ marks an estimate from the waterfall and the "
+    "floor, and > or < the last point at which the FER is still too high."
+)
 NO_BER_INTERVAL = (
     "A BER without an interval was counted before the catalog kept what one needs; simulating 30 "
     "more errors there gives it one."
@@ -30,7 +36,7 @@ def girth(code: Row) -> str:
 
 
 def bracket(lower: int | None, upper: int | None) -> str:
-    """A proved lower bound and the size of a witness."""
+    """Format a proved lower bound and the size of a witness."""
     if upper is None:
         return MISSING if lower is None else f"at least {lower}"
     return f"{upper} proved" if lower == upper else f"{1 if lower is None else lower} to {upper}"
@@ -56,20 +62,20 @@ def is_rate_matched(code: Row) -> bool:
 
 
 def in_matrix(*codes: Row) -> str:
-    """How weights in H differ from those on the channel."""
+    """Say how weights in H differ from those on the channel."""
     repeats = any(code["repeated"] for code in codes)
     return "with each column once" if repeats else "with the punctured bits"
 
 
 def distance(code: Row) -> str:
-    """A rate-matched code's has both figures, since the channel sees only the first."""
+    """Format a distance. A rate-matched code has two, and the channel sees only the first."""
     if not (is_rate_matched(code) and code["k"]):
         return whole_distance(code)
     return f"{sent_distance(code)} as sent; {whole_distance(code)} {in_matrix(code)}"
 
 
 def inefficiency(code: Row, prefix: str = "") -> str:
-    """With the prefix ml_, under maximum likelihood."""
+    """Format the inefficiency under peeling, or with the prefix ml_ under maximum likelihood."""
     error = code[f"{prefix}inefficiency_stderr"]
     return number(code[f"{prefix}inefficiency"]) + (f" ± {error:.4f}" if error is not None else "")
 
@@ -84,12 +90,17 @@ def link(line: Row) -> str:
     )
 
 
+def correction(value: float | str) -> str:
+    """Format a factor or an offset, which may be the word "best"."""
+    return value if isinstance(value, str) else f"{value:g}"
+
+
 def setting(line: Row) -> str:
-    """Everything that keeps two error rates from being pooled."""
+    """Name a setting by everything that keeps two error rates from being pooled."""
     parts = [link(line), *["max-log"] * (line["demapper"] == "max-log")]
     parts += [f"{line['interleaver']} interleaver"] * bool(line["interleaver"])
     parts.append(line["decoder"])
-    parts += [f"{line[key]:g}" for key in ("factor", "llr_offset") if line[key] is not None]
+    parts += [correction(line[key]) for key in ("factor", "llr_offset") if line[key] is not None]
     if line["iterations"]:
         parts += filter(None, [line["schedule"], f"{line['iterations']} it.", line["arithmetic"]])
     if line["channel_bits"]:
@@ -105,7 +116,7 @@ def setting(line: Row) -> str:
 
 
 def settings_matching(labels: Sequence[str], words: str) -> list[str]:
-    """The one that reads just so, or else those that have all these words."""
+    """Return the label that reads just so, or else those that have all these words."""
     if words in labels:
         return [words]
     return [label for label in labels if set(words.lower().split()) <= set(label.lower().split())]
@@ -116,13 +127,32 @@ def is_in_decibels(setting: str) -> bool:
     return setting.startswith(("AWGN", "RAYLEIGH"))
 
 
+def point_title(channel: str) -> str:
+    return {"bsc": "crossover", "bec": "erasure probability"}.get(channel, "Eb/N0")
+
+
+def point(value: float, channel: str, form: str = "g") -> str:
+    """Format a point with its unit. `form` is for one in dB."""
+    return f"{value:{form}} dB" if channel in GAUSSIAN else f"{value:.4g}"
+
+
 def operating_point(line: Row) -> str:
     form = (
         "{:.2f} dB ({:.2f} to {:.2f})"
-        if is_in_decibels(setting(line))
+        if line["channel"] in GAUSSIAN
         else "{:.4g} ({:.4g} to {:.4g})"
     )
     return form.format(line["point"], line["point_low"], line["point_high"])
+
+
+def required(row: Row) -> str:
+    """Format a row of `Curve.as_row`. ~ marks an estimate, and > or < a point that still fails."""
+    channel = row["setting"]["channel"]
+    if row["point"] is not None:
+        return "~ " * row["estimated"] + operating_point({**row, "channel": channel})
+    if row["fails_at"] is None:
+        return MISSING
+    return f"{'>' if channel in GAUSSIAN else '<'} {point(row['fails_at'], channel, '.2f')}"
 
 
 def error_rate(line: Row) -> str:
@@ -166,7 +196,7 @@ def rebuild_command(code: Row) -> str:
 
 
 def source_columns(code: Row) -> dict[str, str]:
-    """Of a derived code: the columns of its source that were shortened, punctured or repeated."""
+    """Return the columns that a derived code shortened, punctured or repeated in its source."""
     columns = code["parameters"]["columns"] if code["family"] == "derived" else {}
     return {f"{what} in its source": ranges for what, ranges in columns.items()}
 
@@ -176,7 +206,7 @@ def file_stem(name: str) -> str:
 
 
 def _spreadsheet_safe(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     if isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
         return "'" + value
     return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,15 +1,20 @@
-"""A request answered from a catalog file, after measuring if it allows time for that."""
+"""Answer a request from a catalog file, after measuring if the request allows time for that."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from catalog.ranking.filling import fill
-from catalog.ranking.ranking import Choice, choose, opened
+from catalog.ranking.ranking import Choice, choose
 from catalog.ranking.request import ChoiceRequest
+from catalog.runs.budget import Deadline
+from catalog.runs.evaluate import Evaluation
 from catalog.runs.naming import Named
 from catalog.runs.workers import workers_for
 from catalog.store.location import check_writable
+from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
+
+# Of the time after tuning, the share for the Eb/N0. The floors at their common point get the rest.
+EBN0_SHARE = 0.75
 
 
 def answer(
@@ -19,12 +24,20 @@ def answer(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Choice:
-    with opened(path) as connection:
+    deadline = Deadline(request.seconds or 0)
+    with reading_or_empty(path) as connection:
         choice = choose(connection, request, also)
-    if not (request.seconds and choice.places):
+    if not (request.seconds and choice.runnable):
         return choice
-    check_writable(path)
+    codes, floor_point = {one.name: one.code for one in choice.runnable}, choice.floor_point
     with workers_for(jobs, scheduler) as workers, WriteBuffer(path) as buffer:
-        fill(choice, buffer, workers, request.seconds)
-    with opened(path) as connection:
-        return choose(connection, request, also, choice.terms.setting)
+        evaluation = Evaluation(codes, choice.setting, request.target_fer, buffer, workers)
+        if not evaluation.is_worthwhile(request.seconds):
+            return choice
+        check_writable(path)
+        evaluation.prepare(deadline)
+        evaluation.measure(deadline.share(1 if floor_point is None else EBN0_SHARE))
+        if floor_point is not None:
+            evaluation.estimate_floors(floor_point, deadline)
+    with reading_or_empty(path) as connection:
+        return choose(connection, request, also, choice.setting)

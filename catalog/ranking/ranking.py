@@ -2,124 +2,94 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from operator import itemgetter
-from pathlib import Path
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code
+from catalog.link.channels import GAUSSIAN, rounded_point, snr_of
 from catalog.link.encoder import Encoder
-from catalog.measures.error_rate.crossing import Count, RequiredEbN0, crossing
-from catalog.measures.error_rate.measure import ErrorRateMeasure
-from catalog.measures.floor.standing import doubts
-from catalog.ranking import reach, shortlist
-from catalog.ranking.request import ChoiceRequest, Terms, has_floors
-from catalog.ranking.shortlist import Entrant
+from catalog.link.options import BEST, LinkOptions
+from catalog.link.request import asks_for_best, covers, link_of, with_correction
+from catalog.link.setting import has_floor_estimates
+from catalog.measures.error_rate.curve import Curve
+from catalog.ranking import shortlist
+from catalog.ranking.request import ChoiceRequest
+from catalog.ranking.shortlist import ListedCode
 from catalog.runs.naming import Named
-from catalog.store import ranking_queries, scratch
-from catalog.store.connection import Connection, reading
+from catalog.store import ranking_queries
+from catalog.store.connection import Connection
 from catalog.store.reads import Row
 from catalog.theory.finite_length_limits import capacity_limit, finite_length_limit
 
 
 @dataclass(frozen=True)
-class Place:
-    """One code's evidence. `problem` says why it cannot run on these terms."""
+class RankedCode(ListedCode):
+    """A code with its curve. `problem` says why it cannot run on the link, if it cannot."""
 
-    entrant: Entrant
-    terms: Terms
-    curve: list[Count]
-    floors: list[Row]
-    problem: str = ""
+    curve: Curve
+    problem: str
 
-    @property
-    def needed(self) -> RequiredEbN0 | None:
-        fer = self.terms.target_fer
-        return crossing(self.curve, fer) or reach.estimated(self.curve, self.floors, fer)
-
-    @property
-    def floor(self) -> Row | None:
-        own = (one for one in self.floors if one["point"] == self.terms.floor_point and one["fer"])
-        return next(own, None)
-
-    @property
-    def lacks_floor(self) -> bool:
-        point = self.terms.floor_point
-        return point is not None and all(one["point"] != point for one in self.floors)
-
-    @property
-    def is_complete(self) -> bool:
-        return bool(self.problem or (self.needed and not self.lacks_floor))
-
-    def order(self) -> tuple[int, float]:
-        """Codes without a figure follow, by where their waterfall points."""
-        if needed := self.needed:
-            return 0, needed.point
-        likely = reach.carried(self.curve, self.terms.target_fer)
-        return (1, likely.point) if likely else (2 + bool(self.problem), 0)
-
-    def _work(self, point: float) -> float:
-        """Edge updates for an information bit. Over GF(q), a message has q values."""
-        code, near = self.entrant.code, min(self.curve, key=lambda one: abs(one[0] - point))
+    def _work(self, point: float) -> float | None:
+        """Return the edge updates for an information bit. Over GF(q), a message has q values."""
+        code, near = self.code, min(self.curve.counts, key=lambda one: abs(one.point - point))
         values = code.edges * (code.q if code.q > 2 else 1)
-        return (near[-1] or 0) * values / (code.k * code.field.bits)
+        return (near.mean_iterations or 0) * values / (code.k * code.field.bits) or None
 
-    def as_row(self) -> Row:
-        code, needed, terms = self.entrant.code, self.needed, self.terms
-        k, floor = code.k * code.field.bits, self.floor or {}
-        link = terms.setting["channel"], terms.setting["modulation"]
-        limit = None
+    def as_row(self, floor_point: float | None) -> Row:
+        code, curve, found = self.code, self.curve, self.curve.required
+        k, channel, limit, gap = code.k * code.field.bits, curve.channel, None, None
         if not self.problem:
-            limit = finite_length_limit(link[0], code.bits, k, terms.target_fer, link[1])
-        return {
-            "name": self.entrant.name,
-            "id": code.id,
-            "stored": self.entrant.is_stored,
-            "family": code.family,
-            "bits": code.bits,
-            "k": k,
-            "rate": code.rate,
-            "target_fer": terms.target_fer,
-            "ebn0": needed and needed.point,
-            "ebn0_low": needed.low if needed else reach.at_least(self.curve, terms.target_fer),
-            "ebn0_high": needed and needed.high,
-            "estimated": needed and not needed.is_counted,
-            "limit": limit,
-            "gap": needed.point - limit if needed and limit is not None else None,
-            "floor_point": terms.floor_point,
-            "floor": floor.get("fer"),
-            "floor_low": floor.get("fer_low"),
-            "floor_high": floor.get("fer_high"),
-            "floor_doubts": doubts(floor) if floor else [],
-            "work": needed and (self._work(needed.point) or None),
-            "encoder": _encoder_kind(code),
-            "problem": self.problem or None,
-            "setting": terms.setting,
-        }
+            modulation = curve.setting["modulation"]
+            limit = finite_length_limit(channel, code.bits, k, curve.target_fer, modulation)
+            gap = found and snr_of(channel, found.point) - snr_of(channel, limit)
+        row = {"name": self.name, "id": code.id, "stored": self.is_stored, "family": code.family}
+        row |= (
+            {"bits": code.bits, "k": k, "rate": code.rate} | curve.ebn0_columns() | curve.as_row()
+        )
+        if not found and channel in GAUSSIAN:
+            row["ebn0_low"] = row["fails_at"]
+        row |= {"limit": limit, "gap": gap} | curve.floor_columns(floor_point)
+        row |= {"work": found and self._work(found.point), "encoder": _encoder_kind(code)}
+        return row | {"problem": self.problem or None}
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`near` counts the stored codes of this size, and `others` their other decoders here."""
+    """The shortlist under one comparable setting, best first.
+
+    `floor_point` is None on a link without floor estimates. `near` is the number of stored codes
+    of this size, and `others` are their other settings on this link.
+    """
 
     request: ChoiceRequest
-    terms: Terms
-    places: list[Place]
-    near: int = 0
-    others: list[Row] = field(default_factory=list)
+    setting: Row
+    floor_point: float | None
+    ranking: list[RankedCode]
+    near: int
+    others: list[Row]
 
     @property
-    def winner(self) -> Place | None:
-        return self.places[0] if self.places and self.places[0].needed else None
+    def winner(self) -> RankedCode | None:
+        return self.ranking[0] if self.ranking and self.ranking[0].curve.required else None
 
     @property
-    def incomplete(self) -> list[Place]:
-        return [place for place in self.places if not place.is_complete]
+    def runnable(self) -> list[RankedCode]:
+        return [one for one in self.ranking if not one.problem]
+
+    @property
+    def incomplete(self) -> list[RankedCode]:
+        """The codes that more measuring would give an Eb/N0 or a floor."""
+
+        def is_complete(curve: Curve) -> bool:
+            points = [None, *(floor.point for floor in curve.floors)]
+            return bool(curve.required) and self.floor_point in points
+
+        return [one for one in self.runnable if not is_complete(one.curve)]
 
     def rows(self) -> list[Row]:
-        return [place.as_row() for place in self.places]
+        return [one.as_row(self.floor_point) for one in self.ranking]
 
 
 @lru_cache(64)
@@ -131,43 +101,20 @@ def _encoder_kind(code: Code) -> str | None:
     return encoder.method + f", gap {encoder.gap}" * (encoder.method == "general")
 
 
-def _usual_floor_point(request: ChoiceRequest) -> float:
-    """A whole number of dB, past the waterfall of a good code of this size."""
-    capacity = capacity_limit("awgn", request.k / request.bits)
-    penalty = finite_length_limit("awgn", request.bits, request.k, 1e-3) - capacity
-    return float(math.ceil(capacity + 1.5 * penalty + 2))
+def _usual_floor_point(request: ChoiceRequest, channel: str) -> float:
+    """Return a round point past the waterfall of a good code of this size."""
+    capacity = snr_of(channel, capacity_limit(channel, request.k / request.bits))
+    limit = snr_of(channel, finite_length_limit(channel, request.bits, request.k, 1e-3))
+    snr = capacity + 1.5 * (limit - capacity) + 2
+    return float(math.ceil(snr)) if channel in GAUSSIAN else rounded_point(channel, snr + 0.5)
 
 
-def _problem(code: Code, options: ErrorRateMeasure) -> str:
+def _problem(code: Code, link: LinkOptions) -> str:
     try:
-        options.setting(code)
+        link.setting(code)
     except InputError as error:
         return str(getattr(error, "problem", error)).partition(";")[0]
     return "" if 0 < code.rate < 1 else "its rate is not between 0 and 1"
-
-
-def places_of(connection: Connection, entrants: Sequence[Entrant], terms: Terms) -> list[Place]:
-    """The best first."""
-    ids = [one.code.id for one in entrants]
-    curves = ranking_queries.curves(connection, terms.setting, ids)
-    floors = ranking_queries.floors(connection, terms.setting, ids)
-    options = ErrorRateMeasure.parse(terms.options() | {"points": 0})
-    places = (
-        Place(
-            one,
-            terms,
-            ranking_queries.tightest(curves.get(key, []), terms.target_fer),
-            floors.get(key, []),
-            _problem(one.code, options),
-        )
-        for key, one in zip(ids, entrants, strict=True)
-    )
-    return sorted(places, key=Place.order)
-
-
-def opened(path: Path, patience: float | None = None) -> AbstractContextManager[Connection]:
-    """Without a catalog, there are still the standards."""
-    return reading(path, patience) if path.exists() else scratch.holding([], [])
 
 
 def choose(
@@ -176,19 +123,27 @@ def choose(
     also: Sequence[Named] = (),
     setting: Row | None = None,
 ) -> Choice:
-    """The codes `also` take part whatever their size."""
+    """Rank the codes near the size, and the codes `also` whatever their size."""
     near = ranking_queries.sized(connection, request.bit_range, request.rate_range)
-    wanted = [one.match.id for one in also]
+    wanted, fer = [one.match.id for one in also], request.target_fer
     measured = ranking_queries.settings(connection, [*near, *wanted])
-    setting = setting or request.setting_among(measured)
-    ids = shortlist.most_promising(connection, near, setting, request.target_fer, request.limit)
+    setting = setting or request.setting_among(request.fitting(measured, any_modulation=False))
+    if request.seconds and not request.given().keys() & {"factor", "offset"}:
+        setting = with_correction(setting, BEST)
+    ids = shortlist.most_promising(connection, near, setting, fer, request.limit)
     names = [*shortlist.standard_names(request), *(one.match.name for one in also if one.standard)]
-    entrants = shortlist.entrants(connection, [*ids, *wanted], names)
-    floor_point = None
-    if has_floors(setting):
-        known = ranking_queries.floor_points(connection, setting, [one.code.id for one in entrants])
-        floor_point = known[0] if known else _usual_floor_point(request)
-    terms = Terms(setting, request.target_fer, floor_point)
-    link = itemgetter("channel", "modulation")
-    others = [one for one, _ in measured if one != setting and link(one) == link(setting)]
-    return Choice(request, terms, places_of(connection, entrants, terms), len(near), others)
+    listed = shortlist.listed_codes(connection, [*ids, *wanted], names)
+    ids, link, floor_point = [one.code.id for one in listed], link_of(setting), None
+    if has_floor_estimates(link.channel, link.modulation):
+        known = ranking_queries.floor_points(connection, setting, ids)
+        floor_point = known[0] if known else _usual_floor_point(request, link.channel)
+    curves = ranking_queries.best_curves(connection, setting, fer, ids)
+    ranking = [
+        RankedCode(**vars(one), curve=curves[one.code.id], problem=_problem(one.code, link))
+        for one in listed
+    ]
+    ranking.sort(key=lambda one: (bool(one.problem), one.curve.rank()))
+    channel = itemgetter("channel", "modulation")
+    others = [one for one, _ in measured if channel(one) == channel(setting)]
+    others = [one for one in others if not (covers(setting, one) or asks_for_best(one))]
+    return Choice(request, setting, floor_point, ranking, len(near), others)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from catalog.core.code import Code
@@ -14,21 +14,23 @@ from catalog.specifications.index import standards
 from catalog.store import ranking_queries, reads, stored_code
 from catalog.store.connection import Connection
 
-# Of the places, for codes that have no figure yet.
+# The share of the shortlist that is kept for codes without an Eb/N0 yet.
 UNTRIED_SHARE = 0.25
 # Where too few codes reach the target, these rank the rest.
 EASIER_FERS = (1e-3, 1e-2)
 
 
 @dataclass(frozen=True)
-class Entrant:
+class ListedCode:
+    """A code on the shortlist. A standard is stored only once it is measured."""
+
     name: str
     code: Code
     is_stored: bool
 
 
 def _nearest_of_each_table(request: ChoiceRequest) -> Iterator[str]:
-    """WiMAX has 19 lengths of each matrix. 5G's whole graphs are never sent as they are."""
+    """Yield one length of each table, since WiMAX has 19. 5G's whole graphs are never sent."""
     (shortest, longest), (lowest, highest), seen = request.bit_range, request.rate_range, set()
     sized = [(one, one.as_row()) for one in standards().values() if one.name[:3] != "nr-"]
     for one, row in sorted(sized, key=lambda pair: abs(math.log(pair[1]["bits"] / request.bits))):
@@ -40,8 +42,8 @@ def _nearest_of_each_table(request: ChoiceRequest) -> Iterator[str]:
 
 
 def standard_names(request: ChoiceRequest) -> list[str]:
-    """5G has a code block of the very size, in whole symbols."""
-    width = BITS_PER_SYMBOL[request.modulation]
+    """Return the nearest standards, with the 5G code block of this size, in whole symbols."""
+    width = BITS_PER_SYMBOL[request.link().modulation]
     bits = -(-request.bits // width) * width
     k = round(bits * request.rate)
     block = nr.block_name(k, bits, width if width in (4, 6, 8) else 1)
@@ -54,28 +56,37 @@ _cached_standard = lru_cache(64)(standard_code)
 def most_promising(
     connection: Connection, ids: Sequence[str], setting: reads.Row, target: float, limit: int
 ) -> list[str]:
-    """`ids` come in the order of their thresholds, which stays among those without a figure."""
+    """Return up to `limit` of the ids: the best of the measured codes, and some untried ones.
+
+    `ids` come in the order of their thresholds, which the untried ones keep.
+    """
     if len(ids) <= limit:
         return list(ids)
-    curves, measured = ranking_queries.curves(connection, setting, ids), dict[str, None]()
+    curves, measured = (
+        ranking_queries.best_curves(connection, setting, target, ids),
+        dict[str, None](),
+    )
     for fer in (target, *(one for one in EASIER_FERS if one > target)):
         if len(measured) < limit:
-            needs = ranking_queries.needs(curves, fer)
-            measured |= dict.fromkeys(sorted(needs, key=needs.__getitem__))
+            asked = {key: replace(curve, target_fer=fer) for key, curve in curves.items()}
+            ranks = {key: curve.rank() for key, curve in asked.items() if curve.required}
+            measured |= dict.fromkeys(sorted(ranks, key=ranks.__getitem__))
     untried = [one for one in ids if one not in measured]
     places = max(limit - len(measured), min(len(untried), int(UNTRIED_SHARE * limit)))
     return [*measured][: limit - places] + untried[:places]
 
 
-def entrants(connection: Connection, ids: Sequence[str], names: Sequence[str]) -> list[Entrant]:
-    """These stored codes and these standards, each matrix once."""
+def listed_codes(
+    connection: Connection, ids: Sequence[str], names: Sequence[str]
+) -> list[ListedCode]:
+    """Return these stored codes and these standards, each matrix once."""
     codes = zip(names, map(_cached_standard, names), strict=True)
-    named = {code.id: Entrant(name, code, False) for name, code in codes}
+    named = {code.id: ListedCode(name, code, False) for name, code in codes}
     taken = reads.ids_by_name(connection, names)
     stored = stored_code.stored_codes(
         connection, list(dict.fromkeys([*ids, *named])), [stored_code.MATRIX]
     )
-    found = {one.row["id"]: Entrant(one.row["name"], one.code, True) for one in stored}
+    found = {one.row["id"]: ListedCode(one.row["name"], one.code, True) for one in stored}
     # A stored code that has a standard's name keeps it.
     loose = (one for key, one in named.items() if key not in found and one.name not in taken)
     return [*found.values(), *loose]

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from catalog.measures.error_rate.setting import SETTING
+from catalog.measures import SETTING
 from catalog.present import comparison, wording
 
 
@@ -22,15 +22,6 @@ def test_best_only_where_intervals_separate(intervals, best):
     assert comparison.separated_best(intervals, higher_is_better=True) == best
     mirrored = [found and (-found[1], -found[0]) for found in intervals]
     assert comparison.separated_best(mirrored, higher_is_better=False) == best
-
-
-def test_the_point_for_a_fer_is_never_extrapolated():
-    curve = [
-        {"point": point, "fer": fer, "frame_errors": fer > 0}
-        for point, fer in ((1, 1e-1), (2, 1e-3), (3, 0))
-    ]
-    assert comparison.point_for(curve, 1e-2) == pytest.approx(1.5)
-    assert comparison.point_for(curve, 1e-4) is None
 
 
 def test_file_names_stay_in_their_folder():

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import catalog
-from catalog.measures.error_rate.setting import SETTING
+from catalog.measures import SETTING
 from catalog.present import paper_contrasts as contrasts
 from catalog.present import papers
 from catalog.runs.recipe import load_recipe

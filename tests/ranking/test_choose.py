@@ -1,20 +1,14 @@
 import io
 import json
-import math
 import shlex
 import zipfile
 from pathlib import Path
 
 import pytest
-from scipy import stats
 
 import catalog
-from catalog.measures.error_rate.crossing import crossing
-from catalog.ranking import reach
 from catalog.ranking.request import ChoiceRequest
 from catalog.ranking.shortlist import standard_names
-from catalog.store import ranking_queries
-from catalog.store.connection import reading
 
 SMALL = "choose --bits 128 --rate 1/2 --target-fer 1e-2"
 USUAL = {"decoder": "nms", "factor": 0.8125, "schedule": "layered", "iterations": 20}
@@ -106,47 +100,6 @@ def test_among_many_codes_the_best_are_kept_and_the_untried_get_a_place(cli):
     best = [row["name"] for row in db.sql(f"{query} ORDER BY point LIMIT 3")]
     ranked = db.choose(bits=40, rate=0.5, target_fer=0.01, limit=4)
     assert ranked["name"].tolist() == [*best, "c6", "nr-20-40"]
-
-
-def test_crossings_are_those_of_the_view():
-    db = catalog.open()
-    db.simulate("ccsds-tc-128", points="0:0.25:5.5", frames=700)
-    with reading(db.path) as connection:
-        ((setting, _),) = ranking_queries.settings(connection)
-        ((curve,),) = ranking_queries.curves(connection, setting).values()
-    lines = db.sql("FROM operating_points")
-    assert len(lines) >= 2 and crossing(curve, 1e-6) is None
-    for line in lines:
-        ends = line["point"], line["point_low"], line["point_high"]
-        assert crossing(curve, line["target_fer"])[:3] == pytest.approx(ends)
-
-
-def test_below_the_counts_the_later_of_waterfall_and_floor_decides():
-    def law(point):
-        return stats.norm.sf(12 * (10 ** (point / 20) - 1))
-
-    def floors(*pairs):
-        return [{"point": at, "fer": x, "fer_low": x / 2, "fer_high": 2 * x} for at, x in pairs]
-
-    curve = [(point, law(point), law(point) / 1.2, law(point) * 1.2) for point in (1, 1.5, 2)]
-    waterfall = 20 * math.log10(1 + stats.norm.isf(1e-8) / 12)
-    assert reach.estimated(curve, [], 1e-8) is None
-    assert reach.estimated(curve, floors((6, 1e-12)), 1e-8) is None
-    assert reach.next_floor_point(curve, [], 1e-8) == pytest.approx(waterfall, abs=0.06)
-    low = reach.estimated(curve, floors((3.3, 1e-10)), 1e-8)
-    assert low.point == pytest.approx(waterfall, abs=1e-6) and not low.is_counted
-    assert low.low < waterfall < low.high
-    assert reach.next_floor_point(curve, floors((3.3, 1e-6)), 1e-8) > 4
-    high = reach.estimated(curve, floors((3.3, 1e-6), (4.8, 1e-9)), 1e-8)
-    assert high.point == pytest.approx(4.3) and high.low < 4.3 < high.high
-
-
-def test_a_target_below_the_counts_is_estimated(cli):
-    rows = by_name(cli("choose --bits 128 --rate 1/2 --target-fer 1e-10 --seconds 6 --format json"))
-    row = rows["ccsds-tc-128"]
-    assert row["estimated"] and row["ebn0_low"] < row["ebn0"] < row["ebn0_high"]
-    floor = catalog.floor("ccsds-tc-128", points=row["ebn0"], seconds=1, seed=5, **USUAL).fer[0]
-    assert 1e-12 < floor < 1e-9
 
 
 def test_the_list_has_the_ebn0_and_the_floor(cli):

@@ -13,6 +13,7 @@ from catalog.base.options import OptionError, suggestion
 from catalog.base.phrasing import named, printable
 from catalog.base.progress import say
 from catalog.core.code import Code
+from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present.charts import (
     codewords,
     erasures,
@@ -27,11 +28,12 @@ from catalog.present.charts.figure import Figure
 from catalog.present.charts.limit_curves import USUAL, YARDSTICKS
 from catalog.present.charts.look import Look
 from catalog.present.comparison import settings_asked
-from catalog.present.ranking_columns import USUAL_FER, RankingColumns, ranking_columns
+from catalog.present.ranking_columns import RankingColumns, ranking_columns
 from catalog.present.wording import Row
 from catalog.runs.naming import Named, code_for, describe
 from catalog.store import reads
 from catalog.store.connection import reading
+from catalog.store.optional import reading_or_empty
 
 OF_SEVERAL = {
     "weights": codewords.weight_profiles,
@@ -53,6 +55,8 @@ Several = Annotated[tuple[str, ...], BeforeValidator(_several)]
 
 
 class ChartOptions(Look):
+    """What a chart shows, beside how it looks."""
+
     setting: Several = Field(
         (), description="Words of the decoder settings to draw, as in 'awgn nms'. May be repeated."
     )
@@ -64,9 +68,12 @@ class ChartOptions(Look):
     )
     x: str = Field("bits", description="The measure across a scatter.")
     y: str = Field("girth", description="The measure up a scatter or families chart.")
-    target_fer: float = Field(USUAL_FER, gt=0, lt=1, description="Of the measure ebn0.")
+    target_fer: float = Field(
+        USUAL_FER, gt=0, lt=1, description="The FER that the measure ebn0 is for."
+    )
     floor_point: float | None = Field(
-        None, description="Of the measure floor; the Eb/N0 that most codes have if not given."
+        None,
+        description="The Eb/N0 of the measure floor; the one that most codes have if not given.",
     )
     labels: dict[str, str] = Field({}, description="For the legend, by a code's or curve's name.")
 
@@ -79,7 +86,7 @@ class ChartOptions(Look):
         return tuple(dict.fromkeys(names[one.replace("-", " ")] for one in given))
 
 
-class Source(Protocol):
+class ChartSource(Protocol):
     """What some charts need beyond the codes' descriptions."""
 
     def codes(self) -> pd.DataFrame: ...
@@ -108,7 +115,7 @@ class Stored:
 
     def ranking_columns(self, options: ChartOptions) -> RankingColumns:
         ids, words = [one.match.id for one in self.named] or None, " ".join(options.setting)
-        with reading(self.path) as connection:
+        with reading_or_empty(self.path) as connection:
             return ranking_columns(connection, ids, words, options.target_fer, options.floor_point)
 
     def matrix(self, code_id: str) -> Code:
@@ -134,7 +141,7 @@ def check_chart(chart: object) -> None:
 
 
 def _of_all(
-    chart: str, source: Source, rows: Sequence[Row], options: ChartOptions
+    chart: str, source: ChartSource, rows: Sequence[Row], options: ChartOptions
 ) -> Figure | None:
     for option, measure in (("x", options.x), ("y", options.y)):
         if measure not in overview.MEASURES:
@@ -152,7 +159,7 @@ def _of_all(
 
 
 def _of_one(
-    chart: str, source: Source, rows: Sequence[Row], options: ChartOptions
+    chart: str, source: ChartSource, rows: Sequence[Row], options: ChartOptions
 ) -> Figure | None:
     row, *others = rows
     if others:
@@ -213,7 +220,9 @@ def _labelled(codes: Sequence[Row], labels: Mapping[str, str]) -> list[Row]:
     ]
 
 
-def figure_of(chart: str, codes: Sequence[Row], source: Source, options: ChartOptions) -> Figure:
+def figure_of(
+    chart: str, codes: Sequence[Row], source: ChartSource, options: ChartOptions
+) -> Figure:
     check_chart(chart)
     rows = _labelled(codes, options.labels)
     if chart not in ("fer", "ber") and any(

@@ -11,45 +11,50 @@ from catalog.present import plain_words
 from catalog.present.charts.figure import Figure
 from catalog.present.charts.sketch import Axis, Key, Pen, Scale, Series, Sketch
 from catalog.present.charts.style import PALETTE, RING, as_points, keys_of, pens_for, quiet
-from catalog.present.ranking_columns import BLANK, RankingColumns
+from catalog.present.ranking_columns import RankingColumns
 
 MAX_POINTS = 1500
 # The room of a name, in shares of the two axes.
 NAME_ROOM = 0.3, 0.07
+DOUBTS = {"ebn0": "Eb/N0 estimated", "floor": "floor in doubt"}
+DOUBTS |= dict.fromkeys(("dmin_upper", "dmin_lower"), "distance not proved")
 STANDARD_FAMILIES = ("standard", "nr")
 
 
-class Measure(NamedTuple):
+class Quantity(NamedTuple):
+    """Something that can go on an axis."""
+
     title: str
     higher_is_better: bool
     scale: Scale = "linear"
 
 
 MEASURES = {
-    "bits": Measure("Length (bits)", False, "log"),
-    "rate": Measure("Rate", True),
-    "ebn0": Measure("Eb/N0 needed (dB)", False),
-    "floor": Measure("Floor (FER, estimated)", False, "powers"),
-    "girth": Measure("Girth (edges)", True, "whole"),
-    "mean_local_girth": Measure("Mean local girth (edges)", True),
-    "dmin_upper": Measure("Lightest word found (bits sent)", True, "whole"),
-    "dmin_lower": Measure("Distance proved (bits sent)", True, "whole"),
-    "inefficiency": Measure("Inefficiency (bits per information bit)", False),
-    "bec_threshold": Measure("BEC threshold (erasure probability)", True),
-    "awgn_threshold": Measure("AWGN threshold (Eb/N0, dB)", False),
-    "edges": Measure("Edges", False, "log"),
+    "bits": Quantity("Length (bits)", False, "log"),
+    "rate": Quantity("Rate", True),
+    "ebn0": Quantity("Eb/N0 needed (dB)", False),
+    "floor": Quantity("Floor (FER, estimated)", False, "powers"),
+    "girth": Quantity("Girth (edges)", True, "whole"),
+    "mean_local_girth": Quantity("Mean local girth (edges)", True),
+    "dmin_upper": Quantity("Lightest word found (bits sent)", True, "whole"),
+    "dmin_lower": Quantity("Distance proved (bits sent)", True, "whole"),
+    "inefficiency": Quantity("Inefficiency (bits per information bit)", False),
+    "bec_threshold": Quantity("BEC threshold (erasure probability)", True),
+    "awgn_threshold": Quantity("AWGN threshold (Eb/N0, dB)", False),
+    "edges": Quantity("Edges", False, "log"),
 }
+JOINED = ("ebn0", "ebn0_low", "ebn0_high", "floor", "floor_in_doubt", "estimated")
 DISTANCES, RANKING_COLUMNS = {"dmin_upper", "dmin_lower"}, {"ebn0", "floor"}
 
 
 def with_ranking_columns(codes: pd.DataFrame, terms: RankingColumns) -> pd.DataFrame:
-    figures = pd.DataFrame.from_dict(terms.figures, "index", columns=list(BLANK)).astype(float)
-    return codes.join(figures, on="id")
+    rows = pd.DataFrame(list(map(terms.of, terms.curves)), list(terms.curves), list(JOINED))
+    return codes.join(rows.astype(float), on="id")
 
 
 def terms_of(terms: RankingColumns, *measures: str) -> str:
-    """For a caption."""
-    if not (terms.setting and RANKING_COLUMNS.intersection(measures)):
+    """Say for a caption which FER, point and setting the ranking columns are for."""
+    if not (terms.settings and RANKING_COLUMNS.intersection(measures)):
         return ""
     parts = [f"Eb/N0 for a FER of {plain_words.power(terms.target_fer)}"] * ("ebn0" in measures)
     if "floor" in measures and terms.floor_point is not None:
@@ -58,12 +63,12 @@ def terms_of(terms: RankingColumns, *measures: str) -> str:
 
 
 def as_sent(codes: pd.DataFrame) -> pd.DataFrame:
-    """Codes compare by the distance of what they transmit."""
+    """Put the distances of the transmitted bits, by which codes compare, in place of H's."""
     return codes.assign(dmin_lower=codes["sent_dmin_lower"], dmin_upper=codes["sent_dmin_upper"])
 
 
 def best_trade_offs(codes: pd.DataFrame, x: str, y: str) -> pd.Series:
-    """True for a code that no other matches on both measures and beats on one."""
+    """Mark each code that no other matches on both measures and beats on one."""
     first, second = (
         codes[name].astype(float) * (1 if MEASURES[name].higher_is_better else -1)
         for name in (x, y)
@@ -79,15 +84,17 @@ def _axis(measure: str, values: pd.Series) -> Axis:
 
 
 def _is_sure(codes: pd.DataFrame, measures: set[str]) -> pd.Series:
-    """How far a search for words gets depends on its time, and far more on the code's length."""
+    """Mark the codes whose values are proved, counted, or estimated without doubt."""
     sure = pd.Series(True, codes.index)
     if measures & DISTANCES:
         sure &= (codes["dmin_lower"] == codes["dmin_upper"]).fillna(False)
+    if "ebn0" in measures:
+        sure &= codes["estimated"] != 1
     return sure & (codes["floor_in_doubt"] != 1) if "floor" in measures else sure
 
 
 def _groups(drawn: pd.DataFrame) -> tuple[dict[str, Pen], pd.Series]:
-    """A few codes have their own colours. Many have one, or the standards'."""
+    """Return the pens and each code's group. Many codes share a colour, apart from standards."""
     if len(drawn) <= len(PALETTE):
         colours = [PALETTE[index % len(PALETTE)] for index in drawn["colour"]]
         return pens_for(list(drawn["name"]), colours), drawn["name"]
@@ -97,7 +104,7 @@ def _groups(drawn: pd.DataFrame) -> tuple[dict[str, Pen], pd.Series]:
 
 
 def _names(points: pd.DataFrame, x: Axis, y: Axis) -> Series:
-    """Of those that have room."""
+    """Return the labels of those points that have room for one."""
     taken: dict[Hashable, tuple[float, float]] = {}
     for index, point in points.iterrows():
         place = x.share(point["x"]), y.share(point["y"])
@@ -127,7 +134,9 @@ def scatter(codes: pd.DataFrame, x: str, y: str, terms: str = "") -> Figure | No
     for (name, is_sure), own in points.groupby([groups, sure[drawn.index]], sort=False):
         series.append(Series(str(name), own, replace(pens[str(name)], is_hollow=not is_sure)))
     keys = keys_of(pens, groups) + [Key("Best trade-off", RING)] * bool(len(leaders))
-    doubt = "Distance not proved" if {x, y} & DISTANCES else "Floor in doubt"
+    doubt = plain_words.capital(
+        ", or ".join(dict.fromkeys(DOUBTS[one] for one in (x, y) if one in DOUBTS))
+    )
     keys += [Key(doubt, replace(RING, radius=3.6))] * (not sure.all())
     caption = [
         terms,
@@ -149,7 +158,7 @@ def _girth_bounds(limits: pd.DataFrame) -> Iterator[Series]:
 
 
 def by_family(codes: pd.DataFrame, measure: str, terms: str = "") -> Figure | None:
-    """The median against length, with the range over seeds."""
+    """Plot each family's median against length, with the range over seeds."""
     families, measured = sorted(set(codes["family"])), as_sent(codes).dropna(subset=[measure])
     if measure == "floor":
         measured, terms = measured[_is_sure(measured, {measure})], f"{terms} None in doubt."
@@ -175,6 +184,8 @@ def by_family(codes: pd.DataFrame, measure: str, terms: str = "") -> Figure | No
     keys = keys_of(pens, data["family"]) + [Key(one.name, one.pen) for one in bounds]
     sketch = Sketch(_axis("bits", data["bits"]), _axis(measure, levels), [*bounds, *series], keys)
     caption = f"{terms} Median, with the range over the codes of each family and length."
+    if measure == "ebn0" and not _is_sure(measured, {measure}).all():
+        caption += " Some are estimated from the waterfall and the floor."
     if measure in DISTANCES and not _is_sure(measured, {measure}).all():
         caption += " Not all are proved: these show the searches as much as the codes."
     return Figure(MEASURES[measure].title.partition(" (")[0], sketch, data, caption.strip())
