@@ -13,6 +13,7 @@ from catalog.measures import MEASURES
 if TYPE_CHECKING:
     from catalog.api import *  # noqa: F403
     from catalog.api.plots import plot
+    from catalog.api.temporary import choose, design, evaluate
 
 __all__ = [  # noqa: F405
     "Catalog",
@@ -21,6 +22,7 @@ __all__ = [  # noqa: F405
     "ConstructionError",
     "Decoded",
     "Decoder",
+    "Design",
     "Encoder",
     "InputError",
     "StoreError",
@@ -32,7 +34,10 @@ __all__ = [  # noqa: F405
     "best_degrees",
     "bsc_threshold",
     "capacity_limit",
+    "choose",
     "derive",
+    "design",
+    "evaluate",
     "lift",
     "mackay",
     "margulis",
@@ -62,6 +67,7 @@ __all__ = [  # noqa: F405
 __all__ += [listing.function for listing in MEASURES.values()]
 # Altair and pandas load only for charts, and a standard's matrix needs little of the rest.
 _APART = {"plot": "catalog.api.plots", "standard": "catalog.specifications.matrices"}
+_APART |= dict.fromkeys(("choose", "design", "evaluate"), "catalog.api.temporary")
 
 
 def __getattr__(name: str) -> Any:

@@ -15,6 +15,7 @@ Number = st.column_config.NumberColumn
 COLUMNS = {
     "link": st.column_config.LinkColumn("Name", display_text="code=(.*)", alignment="left"),
     "ebn0": Number("Eb/N0 needed", format="%.2f dB"),
+    "basis": st.column_config.TextColumn("Eb/N0 is"),
     "floor": Number("Floor", format="%.1e", help="Estimated by importance sampling."),
     "doubt": st.column_config.TextColumn("Floor is"),
     "bits": Number("Bits sent"),
@@ -62,7 +63,7 @@ def _masks(codes: pd.DataFrame) -> list[pd.Series]:
 
 
 def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
-    """Returns the ids that are ticked, which may include some that a filter hides."""
+    """Show the table, and return the ticked ids, with any that a filter hides."""
     ticked = [one for one in st.query_params.get_all("ticked") if (known == one).any()]
     ids = shown["id"].reset_index(drop=True)
     # Selections are row numbers, so they must not outlive the rows that they point to.
@@ -75,9 +76,12 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
 
     frame = shown.assign(
         link=shown["name"].map(address.of_code),
+        basis=shown["estimated"].map({0: "counted", 1: "estimated"}),
         doubt=shown["floor_in_doubt"].map({0: "settled", 1: "in doubt"}),
     )
     columns = [name for name in COLUMNS if frame[name].notna().any()]
+    if not (frame["estimated"] == 1).any():
+        columns = [name for name in columns if name != "basis"]
     st.dataframe(
         frame[["name", *columns]],
         column_config=COLUMNS,
@@ -96,7 +100,7 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
 def _trade_offs(shown: pd.DataFrame, terms: RankingColumns) -> None:
     chart, controls = st.columns([5, 2], gap="medium")
     titles = {name: measure.title for name, measure in overview.MEASURES.items()}
-    usual = "ebn0" if any(one["ebn0"] is not None for one in terms.figures.values()) else "girth"
+    usual = "ebn0" if any(curve.required for curve in terms.curves.values()) else "girth"
     with controls:
         x = address.select("Across", "x", list(titles), "bits", titles.__getitem__)
         y = address.select("Up", "y", list(titles), usual, titles.__getitem__)

@@ -6,9 +6,9 @@ import streamlit as st
 
 from catalog.base.options import OptionError
 from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present import plain_words
 from catalog.present.ranking import DESIGN_SECONDS
-from catalog.present.ranking_columns import USUAL_FER
 from catalog.ranking.request import ChoiceRequest
 
 from . import address, ranking_panel, source
@@ -36,7 +36,7 @@ def _more() -> dict[str, Any]:
             "Modulation", "modulation", list(BITS_PER_SYMBOL), words=plain_words.modulation
         ),
         "channel": address.select(
-            "Channel", "channel", ["awgn", "rayleigh"], words=plain_words.CHANNELS.__getitem__
+            "Channel", "channel", list(plain_words.CHANNELS), words=plain_words.CHANNELS.__getitem__
         ),
         "decoder": address.select("Decoder", "decoder", DECODERS, words=_decoder),
         "iterations": address.number("Iterations", "iterations"),

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from catalog.base.errors import CatalogError
+from catalog.measures.error_rate.curve import USUAL_FER, Curve
 from catalog.present import comparison, plain_words, wording
 from catalog.present.charts import codewords, erasures, structure
 from catalog.present.charts.figure import Figure
-from catalog.present.ranking_columns import USUAL_FER
 from catalog.present.wording import Row
 from catalog.store.locks import LockedError
 
@@ -21,7 +21,7 @@ SUGGESTED = 3
 
 
 def _shared_names() -> list[str]:
-    """Each code once."""
+    """Return the names in the page's address, each code once."""
     names: dict[str, str] = {}
     for reference in filter(None, st.query_params.get_all("code")[:MAX_COMPARED]):
         try:
@@ -35,9 +35,9 @@ def _shared_names() -> list[str]:
 
 
 def _suggested() -> list[str]:
-    """The leaders of the front page, or else the first stored codes."""
-    places = source.choice(choose_page.last_request()).places
-    names = [place.entrant.name for place in places if place.needed]
+    """Return the leaders of the front page, or else the first stored codes."""
+    ranking = source.choice(choose_page.last_request()).ranking
+    names = [one.name for one in ranking if one.curve.required]
     return (names if len(names) > 1 else list(source.labels()))[:SUGGESTED]
 
 
@@ -56,22 +56,20 @@ def _picker(chosen: list[str]) -> None:
     )
 
 
+def _answer(curve: Curve) -> str:
+    return wording.required(curve.as_row()) if curve.counts else "not simulated"
+
+
 def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
     table, rows = st.container(), []
     target = address.select("For a FER of", "fer", TARGETS, USUAL_FER, plain_words.power, width=160)
-    for setting in settings:
-        cells = []
-        for code in codes:
-            lines = (one for one in code["operating_points"] if one["target_fer"] == target)
-            found = [
-                wording.operating_point(one) for one in lines if wording.setting(one) == setting
-            ]
-            is_counted = setting in map(wording.setting, code["error_rates"])
-            cells += found or ["outside the curve" if is_counted else "not simulated"]
-        rows.append([setting, *cells])
+    ids = [code["id"] for code in codes]
+    for setting, curves in source.answers(ids, list(settings), target):
+        rows.append([wording.setting(setting), *map(_answer, curves)])
     with table:
         heading = f"Needed for a FER of {plain_words.power(target)}"
         show_html_table([heading, *(code_link(code["name"]) for code in codes)], rows)
+        st.caption(literal(wording.REQUIRED_MEANING))
 
 
 def show() -> None:

@@ -10,8 +10,9 @@ import pandas as pd
 import streamlit as st
 
 from catalog.base.options import OptionError
+from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present import plain_words, wording
-from catalog.present.ranking_columns import USUAL_FER, RankingColumns
+from catalog.present.ranking_columns import RankingColumns
 
 from . import address, source
 from .widgets import TARGETS

@@ -7,12 +7,12 @@ import streamlit as st
 
 from catalog.base.json_text import as_json
 from catalog.formats import shift_matrix
+from catalog.link.request import covers
 from catalog.present import handover, plain_words, wording
 from catalog.present import ranking as words
 from catalog.present.charts import error_rates
 from catalog.present.wording import Row
 from catalog.ranking.ranking import Choice
-from catalog.store import ranking_queries
 
 from . import address, jobs, source
 from .text import Html, code_link, escaped, link_button, literal, show_caption, show_html_table
@@ -21,16 +21,16 @@ from .widgets import MAX_COMPARED, download, show_figure
 MEASURE_SECONDS = 60
 CHARTED = 5
 # On a narrow screen, the table scrolls sideways, so what decides comes first.
-ORDER = (0, 3, 4, 5, 6, 7, 1, 2)
+SHOWN_LAST = ("bits", "rate")
 
 
 def show_answer(choice: Choice, rows: Sequence[Row]) -> None:
     if choice.winner:
         text = f"{code_link(rows[0]['name'])} {escaped(words.verdict(choice, rows))}"
     elif rows:
-        fer = plain_words.power(choice.terms.target_fer)
+        fer = plain_words.power(choice.request.target_fer)
         text = (
-            f"{len(rows)} code(s) are near this size, and none has a figure for a FER of {fer} yet."
+            f"{len(rows)} code(s) are near this size, and none has a result for a FER of {fer} yet."
         )
     else:
         text = "No stored or standard code is near this size."
@@ -38,16 +38,17 @@ def show_answer(choice: Choice, rows: Sequence[Row]) -> None:
 
 
 def show_ranking(choice: Choice, rows: Sequence[Row]) -> None:
-    columns, cells = words.table(choice, rows)
-    for row in cells:
-        figure, bracket, interval = row[3].partition("(")
-        row[0], row[3] = (
-            code_link(row[0]),
-            Html(f"{escaped(figure)}<small>{bracket}{interval}</small>"),
-        )
-    heading, *ordered = ([row[at] for at in ORDER] for row in (columns, *cells))
-    show_html_table(list(map(plain_words.capital, heading)), ordered, "ranking")
-    terms = plain_words.capital(plain_words.setting(choice.terms.setting))
+    columns: dict[str, Sequence[str]] = dict(words.table(choice, rows))
+    heading = wording.point_title(choice.setting["channel"])
+    parts = (cell.partition("(") for cell in columns[heading])
+    columns[heading] = [
+        Html(f"{escaped(point)}<small>{''.join(rest)}</small>") for point, *rest in parts
+    ]
+    columns["code"] = list(map(code_link, columns["code"]))
+    order = sorted(columns, key=SHOWN_LAST.__contains__)
+    cells = [list(row) for row in zip(*(columns[one] for one in order), strict=True)]
+    show_html_table(list(map(plain_words.capital, order)), cells, "ranking")
+    terms = plain_words.capital(plain_words.setting(choice.setting))
     show_caption(" ".join([f"{terms}.", *words.notes(choice)]))
 
 
@@ -69,7 +70,7 @@ def _challenge(choice: Choice, also: Sequence[str], seconds: float, measure_seco
 
 def _downloads(choice: Choice) -> None:
     assert choice.winner
-    best = choice.winner.entrant
+    best = choice.winner
     stem = wording.file_stem(best.name)
     if base := handover.base_of(best.code):
         content = partial(shift_matrix.write, base.code)
@@ -87,8 +88,8 @@ def show_actions(
     also: Sequence[str] = (),
     seconds: tuple[float, float] = (MEASURE_SECONDS, words.DESIGN_SECONDS),
 ) -> None:
-    """`seconds` are for measuring, and for a design."""
-    names = [place.entrant.name for place in choice.places if not place.problem]
+    """Show the buttons under a ranking. `seconds` are for measuring, and for a design."""
+    names = [one.name for one in choice.runnable]
     with st.container(horizontal=True, vertical_alignment="center"):
         if names:
             label = "Measure what is missing" if choice.incomplete else "Measure further"
@@ -108,13 +109,15 @@ def show_actions(
 
 
 def show_curves(choice: Choice) -> None:
-    measured = [place.entrant.code.id for place in choice.places if place.curve][:CHARTED]
-    codes = source.described(measured) if measured else []
-    lines = (line for code in codes for line in code["error_rates"])
-    own = {
-        wording.setting(one) for one in lines if ranking_queries.plain(one) == choice.terms.setting
-    }
-    if all(place.needed.is_counted for place in choice.places if place.needed):
+    curves = {one.code.id: one.curve for one in choice.ranking if one.curve.counts}
+    codes, own = source.described(list(curves)[:CHARTED]) if curves else [], set[str]()
+    for place, code in enumerate(codes):
+        # A code may have curves for several factors, of which the ranking took one.
+        is_ranked = partial(covers, curves[code["id"]].setting)
+        kept = {view: list(filter(is_ranked, code[view])) for view in error_rates.VIEWS}
+        codes[place] = code | kept
+        own |= set(map(wording.setting, kept["error_rates"]))
+    if not any(curve.required and curve.required.estimated for curve in curves.values()):
         # The floors, far below, would squeeze the waterfalls that decide.
         codes = [code | {"error_floors": []} for code in codes]
     chart, meanings = st.columns([5, 2], gap="medium")
@@ -122,5 +125,5 @@ def show_curves(choice: Choice) -> None:
         if figure := error_rates.error_rates(codes, sorted(own)):
             show_figure(figure, height=360)
     with meanings:
-        for name, meaning in words.MEANINGS.items() if codes else ():
+        for name, meaning in words.meanings(choice).items() if codes else ():
             st.caption(f"**{plain_words.capital(name)}.** {meaning}")

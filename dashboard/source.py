@@ -11,14 +11,17 @@ import pandas as pd
 import streamlit as st
 
 from catalog.core.code import Code
-from catalog.present import papers
+from catalog.link.request import covers
+from catalog.measures.error_rate.curve import Curve
+from catalog.present import papers, wording
 from catalog.present.ranking_columns import RankingColumns, ranking_columns
-from catalog.ranking.ranking import Choice, choose, opened
+from catalog.ranking.ranking import Choice, choose
 from catalog.ranking.request import ChoiceRequest
 from catalog.runs import naming
 from catalog.runs.naming import Named
 from catalog.specifications.index import standards
-from catalog.store import location, lookup, reads, stored_code
+from catalog.store import location, lookup, ranking_queries, reads, stored_code
+from catalog.store.optional import reading_or_empty
 
 LOCK_PATIENCE = 3.0
 
@@ -36,7 +39,7 @@ def stamp() -> tuple[Any, ...]:
 
 
 def _named(connection: Any, references: tuple[str, ...]) -> list[Named]:
-    """Addresses may hold ids, so those come before names here."""
+    """Find codes by id first, since a page's address may hold ids, and then by name."""
     ids = reads.stored_ids(connection, references)
     return [
         Named(lookup.by_id(connection, one)) if one in ids else naming.in_catalog(connection, one)
@@ -58,12 +61,26 @@ def _choice(connection: Any, request: str, also: tuple[str, ...]) -> Choice:
     return choose(connection, ChoiceRequest.parse(json.loads(request)), _named(connection, also))
 
 
+def _answers(
+    connection: Any, ids: list[str], labels: list[str], target_fer: float
+) -> list[tuple[reads.Row, list[Curve]]]:
+    shown = [line for code in reads.describe(connection, ids) for line in code["error_rates"]]
+    shown = [one for one in shown if wording.setting(one) in labels]
+    found = []
+    for setting, _ in ranking_queries.settings(connection, ids):
+        if any(covers(setting, one) for one in shown):
+            curves = ranking_queries.best_curves(connection, setting, target_fer, ids)
+            found.append((setting, [curves[one] for one in ids]))
+    return found
+
+
 _READS: dict[str, Any] = {
     "codes": _codes,
     "named": _named,
     "free name": _free_name,
     "choice": _choice,
     "ranking columns": ranking_columns,
+    "answers": _answers,
     "matrix": stored_code.code,
     "words": reads.lightest_words,
     "worst set": reads.worst_set,
@@ -74,7 +91,7 @@ _READS: dict[str, Any] = {
 
 @st.cache_resource(max_entries=48, show_spinner=False)
 def _read(file_stamp: tuple[Any, ...], what: str, *arguments: Any) -> Any:
-    with opened(path(), LOCK_PATIENCE) as connection:
+    with reading_or_empty(path(), LOCK_PATIENCE) as connection:
         return _READS[what](connection, *arguments)
 
 
@@ -83,7 +100,7 @@ def codes() -> pd.DataFrame:
 
 
 def labels() -> dict[str, str]:
-    """By a code's own name, with its others, and then the standards that are not stored."""
+    """Return a label for each stored code and each standard that is not stored, by name."""
     frame = codes()
     others = (" (also " + frame["other_names"] + ")").fillna("")
     stored = dict(zip(frame["name"], frame["name"] + others, strict=True))
@@ -116,8 +133,15 @@ def columns_for(words: str | None, target_fer: float, floor_point: float | None)
     return _read(stamp(), "ranking columns", None, words, target_fer, floor_point)
 
 
+def answers(
+    ids: list[str], labels: list[str], target_fer: float
+) -> list[tuple[reads.Row, list[Curve]]]:
+    """Return the comparable settings that cover these labels, each with the codes' curves."""
+    return _read(stamp(), "answers", ids, labels, target_fer)
+
+
 def matrix(code: Mapping[str, Any]) -> Code:
-    """Of a described code, which may be a standard that is not stored."""
+    """Return the matrix of a described code, which may be a standard that is not stored."""
     return named([code["name"]])[0].standard or _read(stamp(), "matrix", code["id"])
 
 

@@ -9,6 +9,7 @@ from catalog.api.database import open as open
 from catalog.api.degrees import best_degrees as best_degrees
 from catalog.api.measures import function_for as _function_for
 from catalog.api.measures import structure as structure
+from catalog.api.results import Design as Design
 from catalog.api.tuning import tune as tune
 from catalog.base.display import shown as _shown
 from catalog.core.code import Code as Code

@@ -7,18 +7,27 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from catalog.api.calls import check_code, documented, take_workers
+from catalog.api.results import Design, frame_of
 from catalog.base.display import showing, shown
+from catalog.base.errors import CatalogError
 from catalog.base.names import check_name
 from catalog.base.progress import say
+from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.formats.curves import CurveOptions, read_curve
 from catalog.measures import MEASURES, Listing
+from catalog.present import comparison
+from catalog.present.ranking_columns import ComparisonOptions
 from catalog.runs import naming
+from catalog.runs.build import build
 from catalog.runs.entries import entry_for
+from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
 from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.merge import merge
+from catalog.runs.recipe import load_recipe
 from catalog.runs.verify import VerifyOptions, verify
-from catalog.runs.workers import workers_for
+from catalog.runs.workers import WorkerOptions, workers_for
+from catalog.specifications.matrices import standard_name
 from catalog.store import curves, location, lookup, query, removal, writes
 from catalog.store.connection import create, reading, writing
 from catalog.store.lookup import Match
@@ -33,8 +42,15 @@ def _reference(code: object) -> str | Code:
     return code if isinstance(code, Code) else str(code)
 
 
+def _listed(codes: Sequence[Any]) -> list[Any]:
+    """Flatten arguments of which each is a code or a list of codes."""
+    return [one for code in codes for one in (code if isinstance(code, list | tuple) else [code])]
+
+
 class Catalog:
-    """The file is locked only during a call, and is created by the first `add`.
+    """A catalog of codes and their results, in one DuckDB file.
+
+    The file is locked only during a call, and is created by the first `add`.
 
     Wherever a code is named, its name, its id or a unique prefix, or the Code itself will do,
     and so will a standard's name.
@@ -85,11 +101,12 @@ class Catalog:
 
     @shown
     def get(self, code: str | Code) -> Code:
+        """Return a stored code, or a standard."""
         return naming.code_for(self.path, *self._named([code]))
 
     @shown
     def show(self, code: str | Code) -> Row:
-        """All that is known of a code, as `catalog show --format json` prints it."""
+        """Return all that is known of a code, as `catalog show --format json` prints it."""
         return naming.describe(self.path, self._named([code]))[0]
 
     def _named(self, codes: Sequence[Any]) -> list[naming.Named]:
@@ -132,7 +149,7 @@ class Catalog:
 
     @shown
     def verify(self, **options: Any) -> list[str]:
-        """What is wrong with the stored figures, if anything. Options are those of the command."""
+        """Return what is wrong with the stored results. Options are those of `catalog verify`."""
         where, parsed = take_workers(options), VerifyOptions.parse(options)
         with workers_for(**where) as workers:
             return verify(self.path, workers, parsed)[1]
@@ -141,7 +158,7 @@ class Catalog:
     def sql(
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> list[Row]:
-        """The rows of one read-only query, each a dict."""
+        """Return the rows of one read-only query, each a dict."""
         with reading(self.path) as connection:
             return query.run(connection, sql, parameters).as_dicts()
 
@@ -149,34 +166,89 @@ class Catalog:
     def frame(
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> "pd.DataFrame":
-        """The same as a DataFrame."""
+        """Return the rows of one read-only query as a DataFrame."""
         with reading(self.path) as connection:
             return query.frame(connection, sql, parameters)
 
     @shown
+    def evaluate(self, code: Any, **options: Any) -> "pd.DataFrame":
+        """Find the point that a code, or each of a list, needs for a FER, and store the evidence.
+
+        Options and columns are those of `catalog evaluate`.
+        """
+        where, parsed = take_workers(options), EvaluationOptions.parse(options)
+        return frame_of(evaluate_stored(self.path, self._named(_listed([code])), parsed, **where))
+
+    @shown
+    def compare(self, *codes: Any, **options: Any) -> "pd.DataFrame":
+        """Return a row for each code, with the point that it needs for `target_fer` and its floor.
+
+        The other columns are those of the view `codes`. Options of the link choose the setting.
+        Nothing is measured.
+        """
+        parsed, named = ComparisonOptions.parse(options), self._named(_listed(codes))
+        rows = lookup.as_typed(naming.describe(self.path, named), [one.match for one in named])
+        terms = parsed.columns(self.path, [row["id"] for row in rows])
+        for warning in comparison.warnings(rows):
+            say(warning)
+        return frame_of(row | terms.of(row["id"]) for row in rows)
+
+    @shown
+    def design(self, name: str | None = None, **options: Any) -> Design:
+        """Search for a code, and store it. Options are those of `catalog design`.
+
+        Without a name, one is made from the options, so that the same call resumes its search.
+        """
+        from catalog.search.design.options import DesignOptions
+        from catalog.search.design.run import design
+        from catalog.search.study import run_search
+
+        for key in (key for key in ("beat", "start") if isinstance(options.get(key), Code)):
+            options[key] = standard_name(options[key]) or self._match(options[key]).name
+        where, parsed = take_workers(options), DesignOptions.parse(options)
+        name = f"design-{stream_key(parsed.as_dict()) >> 32:08x}" if name is None else name
+        found = run_search(design, parsed, name, self.path, **where)
+        if found.shortfall:
+            say(found.shortfall)
+        return Design(found.codes, found.candidates, found.shortfall, frame_of(found.rows))
+
+    @shown
+    def build(
+        self, recipe: str | os.PathLike[str] = "starter", *, seed: int | None = None, **where: Any
+    ) -> int:
+        """Carry out a recipe, a TOML file or a bundled one, and return the number of new codes.
+
+        Finished work is skipped. If a task fails, the rest is stored before an error is raised.
+        """
+        items = load_recipe(os.fspath(recipe), seed)
+        with workers_for(**WorkerOptions.parse(where).as_dict()) as workers:
+            summary = build(items, self.path, workers)
+        if summary.failures:
+            raise CatalogError(
+                f"the rest is stored, but these failed: {'; '.join(summary.failures)}"
+            )
+        return summary.added
+
+    @shown
     def choose(self, *, include: Sequence[Any] = (), **options: Any) -> "pd.DataFrame":
-        """The codes near a size, best first. Options and columns are those of `catalog choose`."""
+        """Rank the codes near a size. Options and columns are those of `catalog choose`."""
         import pandas as pd
 
         from catalog.ranking.answer import answer
         from catalog.ranking.request import ChoiceRequest
 
         where, request = take_workers(options), ChoiceRequest.parse(options)
-        listed = include if isinstance(include, list | tuple) else [include]
-        named = self._named(listed) if listed else []
+        named = self._named(listed) if (listed := _listed([include])) else []
         return pd.DataFrame(answer(self.path, request, named, **where).rows())
 
     @shown
     def plot(self, chart: str, *codes: Any, **options: Any) -> Any:
-        """An Altair chart of stored codes. Options are those of `catalog.plot`."""
+        """Return an Altair chart of stored codes. Options are those of `catalog.plot`."""
         from catalog.api.plots import as_chart
         from catalog.present.charts.by_name import ChartOptions, Stored, figure_of
 
-        listed = [
-            one for code in codes for one in (code if isinstance(code, list | tuple) else [code])
-        ]
         parsed = ChartOptions.parse(options)
-        named, rows = naming.with_curves(self.path, list(map(_reference, listed)))
+        named, rows = naming.with_curves(self.path, list(map(_reference, _listed(codes))))
         return as_chart(figure_of(chart, rows, Stored(self.path, named), parsed), parsed)
 
     if TYPE_CHECKING:
@@ -207,7 +279,7 @@ for _listing in MEASURES.values():
 
 
 def open(path: str | os.PathLike[str] | None = None) -> Catalog:
-    """The catalog at `path`, else at $CATALOG_DB, else catalog.duckdb.
+    """Open the catalog at `path`, else at $CATALOG_DB, else catalog.duckdb.
 
     ":memory:" gives an empty one of its own, which lasts until it is closed.
     """

@@ -22,8 +22,11 @@ from catalog.measures import MEASURES
 SECTIONS = {
     "Choose and compare": {
         "choose": "choosing",
+        "evaluate": "evaluating",
         "list": "listing",
-        **dict.fromkeys(("standards", "show", "compare", "sql"), "browsing"),
+        **dict.fromkeys(("standards", "show"), "browsing"),
+        "compare": "comparing",
+        "sql": "browsing",
         "plot": "plotting",
         "dashboard": "serving",
         "papers": "publications",
@@ -42,6 +45,8 @@ COMMANDS = {name: module for section in SECTIONS.values() for name, module in se
 
 
 class LazyGroup(TyperGroup):
+    """The top-level group, which imports a command's module only when that command is wanted."""
+
     def list_commands(self, ctx: Any) -> list[str]:
         return list(COMMANDS)
 

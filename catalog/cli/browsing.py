@@ -1,4 +1,4 @@
-"""Commands that only read: standards, show, compare and sql."""
+"""Commands that only read: standards, show and sql."""
 
 from enum import StrEnum
 from typing import Annotated
@@ -11,18 +11,16 @@ from catalog.cli import reports
 from catalog.cli.finding import described, find
 from catalog.cli.terminal import (
     CodeName,
-    CodeNames,
     Db,
     Format,
     TableOrJson,
     database,
     new_app,
     print_table,
-    say,
     showing_messages,
 )
 from catalog.measures import MEASURES
-from catalog.present import comparison, latex, wording
+from catalog.present import wording
 from catalog.specifications.index import matching
 from catalog.store import query
 from catalog.store.connection import reading
@@ -58,52 +56,6 @@ def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> N
         if name in ("distance", "inefficiency"):
             print()
         reports.print_measure(name, row)
-
-
-class CompareFormat(StrEnum):
-    table = "table"
-    json = "json"
-    latex = "latex"
-
-
-@app.command()
-def compare(
-    codes: CodeNames,
-    setting: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="WORDS", help="Only the decoder settings with these words. May be repeated."
-        ),
-    ] = None,
-    all_points: Annotated[
-        bool, typer.Option("--all-points", help="Also the points that only one code has.")
-    ] = False,
-    output: Annotated[
-        CompareFormat, typer.Option("--format", help="How to print the result.")
-    ] = CompareFormat.table,
-    db: Db = None,
-) -> None:
-    """Compare codes. A * marks the best where intervals or bounds set it apart."""
-    with showing_messages():
-        stored, rows = described(path := database(db), find(path, codes))
-    names, lines = [row["name"] for row in rows], comparison.table(rows)
-    if setting:
-        measured = list(dict.fromkeys(line.setting for line in lines if line.setting))
-        wanted = ["", *comparison.settings_asked(measured, setting)]
-        lines = [line for line in lines if line.setting in wanted]
-    shown = lines if all_points else comparison.shared(lines)
-    sections = comparison.sections(shown)
-    if output == CompareFormat.json:
-        print(as_json(stored))
-    elif output == CompareFormat.latex:
-        print(latex.comparison_table(names, sections), end="")
-    else:
-        for label, own in sections:
-            print_table(["", *names], (line.marked("{} *") for line in own), label)
-    if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
-        say(f"--all-points adds {left_out} point(s) that only one code has")
-    for warning in comparison.warnings(rows):
-        say(warning)
 
 
 class SqlFormat(StrEnum):

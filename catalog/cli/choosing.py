@@ -36,22 +36,24 @@ app = new_app()
 
 
 def _print(choice: Choice) -> None:
-    rows, terms = choice.rows(), choice.terms
-    title = f"FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}"
-    print_table(*words.table(choice, rows), title, optional=["encoder", "work"])
+    columns = words.table(choice, rows := choice.rows())
+    title = f"FER {choice.request.target_fer:g}: {plain_words.setting(choice.setting)}"
+    print_table(list(columns), zip(*columns.values(), strict=True), title, ["encoder", "work"])
     if choice.winner:
         print_paragraph(f"{rows[0]['name']} {words.verdict(choice, rows)}")
-        print_paragraph(" ".join(f"{name}: {text}" for name, text in words.MEANINGS.items()))
+        print_paragraph(
+            " ".join(f"{name}: {text}" for name, text in words.meanings(choice).items())
+        )
 
 
 def _advise(choice: Choice) -> None:
     for note in words.notes(choice):
         say(note)
-    if not choice.places:
+    if not choice.ranking:
         say("no code is near this size; widen --bits-within or --rate-within, or design one")
     elif choice.incomplete:
         remedy = "a larger " * bool(choice.request.seconds) + "--seconds measures them"
-        say(f"{len(choice.incomplete)} code(s) lack a figure or a floor; {remedy}")
+        say(f"{len(choice.incomplete)} code(s) lack a result or a floor; {remedy}")
     if choice.others:
         say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
     if choice.winner and not choice.incomplete:
@@ -84,12 +86,12 @@ def choose(
         named = find(path, include) if include else []
         choice = answer(path, request, named, jobs, scheduler)
     if save and choice.winner:
-        best = choice.winner.entrant
+        best = choice.winner
         _, row = described_again(path, Match.named(best.name, best.code.id))
         formats.save(save, handover.archive(choice, row))
     if output == Format.json:
         print(as_json(choice.rows()))
-    elif choice.places:
+    elif choice.ranking:
         _print(choice)
     _advise(choice)
     if save and not choice.winner:

@@ -5,6 +5,7 @@ _CHOOSE = "choose --bits 2000 --rate 3/4 --target-fer 1e-4 --seconds 60"
 _LIFTING = "optimize lifting --name small --base ones:3x5 --target-girth 8"
 _LINES = (
     _CHOOSE,
+    "evaluate wifi-648-r1_2 --target-fer 1e-9 --factor best --seconds 60",
     "list --max-ebn0 2.5",
     "standards 'wifi-*-r3_4'",
     "show wifi-648-r1_2",

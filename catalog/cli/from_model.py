@@ -32,7 +32,9 @@ def _parameter(name: str, model: type[Options]) -> inspect.Parameter:
         text += f" Default: {field.default}."
     annotation: Any = Annotated[bool | None, typer.Option(flag(name), help=text)]
     if field.annotation is not bool:
-        option = typer.Option(flag(name), help=text, metavar=metavar(field))
+        option = typer.Option(
+            flag(name), help=text, metavar=metavar(field), hidden=name in dict(model.refused)
+        )
         annotation = Annotated[str | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation

@@ -22,7 +22,7 @@ from catalog.cli.terminal import (
     print_table,
     showing_progress,
 )
-from catalog.link.algorithm import WIDTHS
+from catalog.link.options import WIDTHS
 from catalog.measures.error_rate.vectors import VectorOptions, write_vectors
 from catalog.present import wording
 from catalog.runs.naming import code_for

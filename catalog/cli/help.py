@@ -59,13 +59,15 @@ def write_help(
     formatter: Any,
     commands: Mapping[str, Iterable[str]] | None = None,
 ) -> None:
-    """`path` is the words after `catalog`, and `commands` has a group's by their headings."""
+    """Write the help of `catalog PATH`. For a group, `commands` has its commands by heading."""
     parameters = [one for one in command.get_params(ctx) if not one.hidden]
     options = [one for one in parameters if one.param_type_name == "option"]
     arguments = [_argument(one) for one in parameters if one not in options]
     sections = {"Arguments": arguments}
     for heading, names in (commands or {}).items():
-        sections[heading] = [(name, command.get_command(ctx, name).help) for name in names]
+        sections[heading] = [
+            (name, command.get_command(ctx, name).help.partition("\n\n")[0]) for name in names
+        ]
     sections |= {heading: [] for heading in ("Options", *HEADINGS)}
     for option in options:
         sections[_heading(option, {one.name for one in options})].append(_entry(option))

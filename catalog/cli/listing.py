@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from catalog.cli import reports
+from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
     Db,
     Format,
@@ -17,8 +18,11 @@ from catalog.cli.terminal import (
     say,
     showing_messages,
 )
+from catalog.link.channels import GAUSSIAN
+from catalog.link.request import LinkRequest
+from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present import plain_words, wording
-from catalog.present.ranking_columns import USUAL_FER, RankingColumns, ranking_columns
+from catalog.present.ranking_columns import RankingColumns, correction_column, ranking_columns
 from catalog.store import curves, reads
 from catalog.store.connection import reading
 
@@ -31,21 +35,32 @@ def _number(text: str, **limits: Any) -> Any:
 
 
 def _print(codes: Sequence[reads.Row], terms: RankingColumns) -> None:
-    figures, more = [terms.of(code["id"]) for code in codes], {}
-    if terms.setting:
-        more["Eb/N0"] = [wording.number(one["ebn0"], 2) for one in figures]
-        more["floor"] = [wording.floor(one["floor"], one["floor_in_doubt"]) for one in figures]
+    if not terms.settings:
+        reports.print_codes(codes)
+        return
+    rows, channel = [terms.of(code["id"]) for code in codes], terms.setting["channel"]
+    heading, form = wording.point_title(channel), ".2f" if channel in GAUSSIAN else ".4g"
+    needed = [
+        wording.MISSING
+        if one["point"] is None
+        else "~ " * one["estimated"] + format(one["point"], form)
+        for one in rows
+    ]
+    floors = [wording.floor(one["floor"], one["floor_in_doubt"]) for one in rows]
+    more = {heading: needed} | correction_column(terms.setting, rows) | {"floor": floors}
     reports.print_codes(codes, more)
-    if terms.setting:
-        floor = "" if terms.floor_point is None else f" The floor is at {terms.floor_point:g} dB."
-        print_paragraph(
-            f"Eb/N0 is in dB, for FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}."
-            + floor
-        )
+    unit, at = " in dB," * (channel in GAUSSIAN), terms.floor_point
+    print_paragraph(
+        f"{heading} is{unit} for FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}."
+        + ("" if at is None else f" The floor is at {wording.point(at, channel)}.")
+        + " ~ marks an estimate." * (at is not None)
+    )
 
 
 @app.command("list")
+@with_options(LinkRequest)
 def list_codes(
+    link: LinkRequest,
     family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
     name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
     max_ebn0: Annotated[float | None, _number("Only codes that need at most so many dB.")] = None,
@@ -60,7 +75,7 @@ def list_codes(
         str | None,
         typer.Option(
             metavar="WORDS",
-            help="Of the decoder setting; the one that most codes have if not given.",
+            help="Words in the name of the decoder setting, as in 'nms 20'.",
         ),
     ] = None,
     limit: Annotated[
@@ -70,8 +85,12 @@ def list_codes(
     output: TableOrJson = Format.table,
     db: Db = None,
 ) -> None:
-    """List the stored codes, with the Eb/N0 that each needs and its floor."""
-    scope, asked, terms = reads.Scope(family, name), (setting, target_fer, floor_point), None
+    """List the stored codes, with the Eb/N0 that each needs and its floor.
+
+    Nothing is measured. Of the settings that agree with the options given, the one that most codes
+    were measured with is shown.
+    """
+    scope, asked, terms = reads.Scope(family, name), (setting, target_fer, floor_point, link), None
     limits = {
         key: most for key, most in (("ebn0", max_ebn0), ("floor", max_floor)) if most is not None
     }
@@ -80,7 +99,7 @@ def list_codes(
             terms = ranking_columns(connection, reads.listed_ids(connection, scope), *asked)
             passing = [
                 code_id
-                for code_id, own in terms.figures.items()
+                for code_id, own in zip(terms.curves, map(terms.of, terms.curves), strict=True)
                 if all(own[key] is not None and own[key] <= limits[key] for key in limits)
                 and not ("floor" in limits and own["floor_in_doubt"])
             ]
@@ -95,6 +114,8 @@ def list_codes(
         terms = terms or ranking_columns(connection, [code["id"] for code in codes], *asked)
         quoted = {} if family or name or limits else curves.by_name(connection)
     _print(codes, terms)
+    if link.given() and not terms.settings:
+        say("no code was measured with these options; `catalog evaluate` takes the same ones")
     reports.print_curves([point for points in quoted.values() for point in points])
     if len(codes) < total:
         say(f"{len(codes):,} of {total:,} codes; --limit 0 lists all")

@@ -21,9 +21,9 @@ from catalog.cli.terminal import (
     showing_progress,
 )
 from catalog.core.code import Code
+from catalog.link.options import LinkOptions
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
-from catalog.measures.error_rate.setting import LinkOptions
 from catalog.present.wording import Row
 from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.workers import workers_for

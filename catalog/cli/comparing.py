@@ -1,0 +1,98 @@
+"""`catalog compare`."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from catalog.base.json_text import as_json
+from catalog.cli.finding import described, find
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import (
+    CodeNames,
+    Db,
+    database,
+    new_app,
+    print_table,
+    say,
+    showing_messages,
+)
+from catalog.link.request import asks_for_best, covers
+from catalog.present import comparison, latex, wording
+from catalog.present.comparison import Line
+from catalog.present.ranking_columns import ComparisonOptions, RankingColumns
+from catalog.present.wording import Row
+
+app = new_app()
+
+
+class CompareFormat(StrEnum):
+    table = "table"
+    json = "json"
+    latex = "latex"
+
+
+def _lines(
+    rows: Sequence[Row], options: ComparisonOptions, words: Sequence[str], terms: RankingColumns
+) -> list[Line]:
+    """Return the lines of the settings that were asked for, led by the target FER's."""
+    lines = comparison.table(rows)
+    if options.given():
+        counts = (line for row in rows for line in row["error_rates"])
+        fitting = (one for one in counts if any(covers(own, one) for own in terms.settings))
+        wanted = {"", *map(wording.setting, fitting)}
+        lines = [line for line in lines if line.setting in wanted]
+    if words:
+        measured = list(dict.fromkeys(line.setting for line in lines if line.setting))
+        wanted = {"", *comparison.settings_asked(measured, words)}
+        lines = [line for line in lines if line.setting in wanted]
+    # Otherwise the counts' own lines already have this answer.
+    if terms.settings and (options.target_fer or asks_for_best(terms.setting)):
+        answers = [terms.of(row["id"]) for row in rows]
+        lines.insert(0, comparison.required_line(answers, terms.setting))
+    return lines
+
+
+@app.command()
+@with_options(ComparisonOptions)
+def compare(
+    options: ComparisonOptions,
+    codes: CodeNames,
+    setting: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="WORDS", help="Only the decoder settings with these words. May be repeated."
+        ),
+    ] = None,
+    all_points: Annotated[
+        bool, typer.Option("--all-points", help="Also the points that only one code has.")
+    ] = False,
+    output: Annotated[
+        CompareFormat, typer.Option("--format", help="How to print the result.")
+    ] = CompareFormat.table,
+    db: Db = None,
+) -> None:
+    """Compare codes. A * marks the best where intervals or bounds set it apart.
+
+    Nothing is measured. Options of the link keep only the settings that agree with them.
+    """
+    with showing_messages():
+        stored, rows = described(path := database(db), find(path, codes))
+        terms = options.columns(path, [row["id"] for row in rows], setting[0] if setting else None)
+    names, lines = [row["name"] for row in rows], _lines(rows, options, setting or (), terms)
+    shown = lines if all_points else comparison.shared(lines)
+    sections = comparison.sections(shown)
+    if output == CompareFormat.json:
+        print(as_json([row | terms.of(row["id"]) for row in stored]))
+    elif output == CompareFormat.latex:
+        print(latex.comparison_table(names, sections), end="")
+    else:
+        for label, own in sections:
+            print_table(["", *names], (line.marked("{} *") for line in own), label)
+    if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
+        say(f"--all-points adds {left_out} point(s) that only one code has")
+    if options.given() and not terms.settings:
+        say("no code was measured with these options; `catalog evaluate` takes the same ones")
+    for warning in comparison.warnings(rows):
+        say(warning)

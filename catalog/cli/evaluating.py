@@ -1,0 +1,58 @@
+"""`catalog evaluate`."""
+
+import inspect
+from collections.abc import Sequence
+
+from catalog.base.json_text import as_json
+from catalog.cli.finding import find
+from catalog.cli.from_model import with_options
+from catalog.cli.terminal import (
+    CodeNames,
+    Db,
+    Format,
+    Jobs,
+    Scheduler,
+    TableOrJson,
+    database,
+    new_app,
+    print_paragraph,
+    print_table,
+    showing_progress,
+)
+from catalog.present import plain_words, wording
+from catalog.present.wording import Row
+from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
+
+app = new_app()
+
+
+def _print(rows: Sequence[Row]) -> None:
+    setting, heading = rows[0]["setting"], wording.point_title(rows[0]["setting"]["channel"])
+    columns = {"code": [row["name"] for row in rows], heading: list(map(wording.required, rows))}
+    for option, column in (("factor", "factor"), ("offset", "llr_offset")):
+        if setting[column] is not None:
+            columns[option] = [f"{row['setting'][column]:g}" for row in rows]
+    shared = plain_words.setting(setting | {"factor": None, "llr_offset": None})
+    title = f"FER {rows[0]['target_fer']:g}: {shared}"
+    print_table(list(columns), zip(*columns.values(), strict=True), title)
+    if not all(row["confirmed"] for row in rows):
+        print_paragraph(f"{heading}: {wording.REQUIRED_MEANING}")
+
+
+@app.command("evaluate", help=inspect.getdoc(EvaluationOptions))
+@with_options(EvaluationOptions)
+def evaluate_codes(
+    options: EvaluationOptions,
+    code: CodeNames,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    output: TableOrJson = Format.table,
+    db: Db = None,
+) -> None:
+    path = database(db)
+    with showing_progress():
+        rows = evaluate_stored(path, find(path, code), options, jobs=jobs, scheduler=scheduler)
+    if output == Format.json:
+        print(as_json(rows))
+    else:
+        _print(rows)
