@@ -109,11 +109,11 @@ class Trace:
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Decode the source's frames, and return `stuck`, `early` and `late`."""
 
-class Outcome:
+class Recorder:
     """The base class of what an engine records about the frames that it decodes."""
 
-class Decisions(Outcome):
-    """An outcome that writes hard decisions into the caller's arrays, a row for each frame."""
+class Decisions(Recorder):
+    """A recorder that writes hard decisions into the caller's arrays, a row for each frame."""
     def __init__(
         self,
         words: np.ndarray,
@@ -122,16 +122,16 @@ class Decisions(Outcome):
         posteriors: np.ndarray | None,
     ) -> None: ...
 
-class History(Outcome):
-    """An outcome that keeps the posteriors of every iteration."""
+class History(Recorder):
+    """A recorder that keeps the posteriors of every iteration."""
     def __init__(
         self, converged: np.ndarray, iterations: np.ndarray, posteriors: np.ndarray
     ) -> None: ...
 
 class Engine:
     """A decoder in one of two layouts, `Lanes` or `Circulant`."""
-    def run(self, source: Source, outcome: Outcome, max_iterations: int, tick: Tick) -> int:
-        """Decode the source's frames into `outcome`, and return how many were done."""
+    def run(self, source: Source, recorder: Recorder, max_iterations: int, tick: Tick) -> int:
+        """Decode the source's frames into `recorder`, and return how many were done."""
     def simulate(
         self, channel: Source, max_iterations: int, tick: Tick, counted: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[tuple[int, tuple[int, ...]]]]:

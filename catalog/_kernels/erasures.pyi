@@ -8,7 +8,7 @@ from scipy import sparse
 
 from catalog.base.progress import Tick
 
-class _Erasures:
+class _ErasureDecoder:
     """The base class of the erasure decoders, with the experiments that run on any of them."""
     def bits_needed(
         self, at_least: int, key: int, start: int, trials: int, tick: Tick
@@ -30,13 +30,13 @@ class _Erasures:
         """Return the number of bits left unresolved in each frame of the BEC, until any stop
         request."""
 
-class Peeling(_Erasures):
+class Peeling(_ErasureDecoder):
     """The binary peeling decoder: a check node with one unknown bit resolves it."""
     def __init__(self, columns: sparse.csc_array, transmitted: np.ndarray) -> None: ...
     def stopping_sets(self, orders: np.ndarray, tick: Tick) -> np.ndarray:
         """Return a minimal stopping set for each order, as a mask of bits."""
 
-class EligibleSets(_Erasures):
+class EligibleSets(_ErasureDecoder):
     """The erasure decoder over GF(q), which tracks each variable node's eligible values."""
     def __init__(
         self,
@@ -46,7 +46,7 @@ class EligibleSets(_Erasures):
         transmitted: np.ndarray,
     ) -> None: ...
 
-class Inactivation(_Erasures):
+class Inactivation(_ErasureDecoder):
     """The binary maximum-likelihood erasure decoder."""
     def __init__(
         self, rows: sparse.csr_array, columns: sparse.csc_array, transmitted: np.ndarray

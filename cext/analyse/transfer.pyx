@@ -23,7 +23,7 @@ cpdef enum:
 cdef double STALLED = 1e-7, LEAST = 2.0 ** LOWEST, MOST = 2.0 ** HIGHEST - 1
 
 
-cdef struct NodeTypes:
+cdef struct SlotArrays:
     int nodes
     const int* start
     const int* edge
@@ -60,25 +60,25 @@ cdef class Transfer:
     cdef const double[::1] copies
     cdef double[::1] to_variables, to_checks, equivocations, posterior
     cdef int[::1] variable_of
-    cdef NodeTypes variables, checks
+    cdef SlotArrays variables, checks
     cdef object kept
 
     def __init__(self, tables, variables, checks, copies):
         self.tables, self.copies = tables, np.array(copies, float)
         self.kept = []
-        self.variables, self.checks = self.node_types(variables), self.node_types(checks)
+        self.variables, self.checks = self.slot_arrays(variables), self.slot_arrays(checks)
         classes = np.max(variables[1]) + 1
         self.to_variables, self.to_checks, self.equivocations = np.zeros((3, classes))
         self.posterior, owner = np.zeros(len(copies)), np.zeros(classes, np.intc)
         owner[variables[1]] = np.repeat(np.arange(len(copies)), np.diff(variables[0]))
         self.variable_of = owner
 
-    cdef NodeTypes node_types(self, slots) except *:
+    cdef SlotArrays slot_arrays(self, slots) except *:
         """Copy one side's arrays, keep them alive, and return pointers to them."""
         cdef const int[::1] start = np.array(slots[0], np.intc), edge = np.array(slots[1], np.intc)
         cdef const double[:, ::1] numbers = np.array(slots[2:], float)
         self.kept += [start, edge, numbers]
-        return NodeTypes(start.shape[0] - 1, &start[0], &edge[0], &numbers[0, 0], &numbers[1, 0])
+        return SlotArrays(start.shape[0] - 1, &start[0], &edge[0], &numbers[0, 0], &numbers[1, 0])
 
     def succeeds(self, double strength, int iterations, bint layered, double residue):
         """Return whether every variable node's equivocation falls to `residue` within `iterations`.
@@ -134,7 +134,7 @@ cdef class Transfer:
             self.posterior[variable] = strength * self.copies[variable]
 
     cdef void update_nodes(
-        self, NodeTypes* types, double* given, double* sent, bint are_variables
+        self, SlotArrays* types, double* given, double* sent, bint are_variables
     ) noexcept nogil:
         """Update all the nodes of one side, from the strengths `given` to the reciprocal ones
         `sent`. With `are_variables`, the nodes' sums are the posteriors."""
@@ -162,7 +162,7 @@ cdef class Transfer:
             )
 
     cdef void layered_iteration(self) noexcept nogil:
-        cdef NodeTypes* types = &self.checks
+        cdef SlotArrays* types = &self.checks
         cdef int check, slot, edge
         cdef double total, sent
         for check in range(types.nodes):
@@ -180,7 +180,7 @@ cdef class Transfer:
                 self.to_variables[edge] = sent
 
 
-cdef inline double sum_at(NodeTypes* types, int node, const double* given) noexcept nogil:
+cdef inline double sum_at(SlotArrays* types, int node, const double* given) noexcept nogil:
     """Return the sum of the strengths on all of a node's edges."""
     cdef int slot
     cdef double total = 0

@@ -1,7 +1,7 @@
 """Iterative decoders and their channels, vectorised across frames or across a circulant.
 
 A `Source` (sources/) supplies frames of LLRs. An `Engine` (engines/) lays them out in vectors and
-runs the iterations, with one of the update rules in check_nodes/. An `Outcome` records the result
+runs the iterations, with one of the update rules in check_nodes/. A `Recorder` keeps the result
 of each frame. A lane is one element of a vector, and a positive LLR favours 0.
 """
 
@@ -39,7 +39,7 @@ include "sources/batch.pxi"
 include "sources/quantised_channel.pxi"
 include "sources/modulation.pxi"
 include "sources/importance_sampling.pxi"
-include "outcomes.pxi"
+include "recorders.pxi"
 include "engines/engine.pxi"
 include "engines/frame_parallel.pxi"
 include "engines/trace.pxi"

@@ -17,7 +17,7 @@ cdef extern from * nogil:
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
 
 
-cdef class _Erasures:
+cdef class _ErasureDecoder:
     """The base class of the erasure decoders, with the experiments that run on any of them.
 
     `transmitted` lists the bits that are sent. `unknown` is 0 once decoding is complete.
@@ -135,7 +135,7 @@ cdef class _Erasures:
 
 
 @cython.final
-cdef class Peeling(_Erasures):
+cdef class Peeling(_ErasureDecoder):
     """The binary peeling decoder: a check node with one unknown bit resolves it."""
 
     # By check node: the number of unknown bits in the high half, the sum of their indices in the
@@ -146,7 +146,7 @@ cdef class Peeling(_Erasures):
     cdef int[::1] degree_one_checks, known_order
 
     def __init__(self, columns, transmitted):
-        _Erasures.__init__(self, columns, transmitted)
+        _ErasureDecoder.__init__(self, columns, transmitted)
         m, n = columns.shape
         initial = np.zeros(m, np.int64)
         owners = np.repeat(np.arange(n, dtype=np.int64), np.diff(columns.indptr))
@@ -281,7 +281,7 @@ cdef inline uint64_t preimage_within(
 
 
 @cython.final
-cdef class EligibleSets(_Erasures):
+cdef class EligibleSets(_ErasureDecoder):
     """The erasure decoder over GF(q), which tracks each variable node's eligible values.
 
     A variable node keeps only the values that its check nodes' other neighbours can cancel.
@@ -297,7 +297,7 @@ cdef class EligibleSets(_Erasures):
     cdef int p, head
 
     def __init__(self, rows, columns, product, transmitted):
-        _Erasures.__init__(self, columns, transmitted)
+        _ErasureDecoder.__init__(self, columns, transmitted)
         self.row_start, self.row_variables, self.labels = rows.indptr, rows.indices, rows.data
         self.product = product
         self.p = len(product).bit_length() - 1

@@ -3,7 +3,7 @@
 # did not use are then equations in them, and so is each bit that arrives afterwards.
 
 @cython.final
-cdef class Inactivation(_Erasures):
+cdef class Inactivation(_ErasureDecoder):
     """The binary maximum-likelihood erasure decoder.
 
     `unknown` is the number of equations that are lacking.
@@ -20,7 +20,7 @@ cdef class Inactivation(_Erasures):
     cdef bint is_solved, is_reduced
 
     def __init__(self, rows, columns, transmitted):
-        _Erasures.__init__(self, columns, transmitted)
+        _ErasureDecoder.__init__(self, columns, transmitted)
         m, n = rows.shape
         self.peeling = Peeling(columns, transmitted)
         self.row_start, self.row_columns = rows.indptr, rows.indices

@@ -33,7 +33,7 @@ cdef bint is_decided(const value_t* row, Py_ssize_t bits) noexcept nogil:
 
 
 cdef int decode_frame(
-    Circulant engine, Outcome outcome, int64_t frame, int max_iterations, value_t arithmetic
+    Circulant engine, Recorder recorder, int64_t frame, int max_iterations, value_t arithmetic
 ) except -1 nogil:
     """Iterate on the frame that is loaded until it is solved or the iterations run out."""
     cdef int done
@@ -41,12 +41,12 @@ cdef int decode_frame(
     for done in range(1, max_iterations + 1):
         engine.decoder.iterate(repeated(-1 if done > 1 else 0, 1))
         solved = satisfies_checks(engine, arithmetic)
-        if solved or done == max_iterations or outcome.every_iteration:
+        if solved or done == max_iterations or recorder.every_iteration:
             engine.unload()
             solved = solved and is_decided(<value_t*>engine.row, engine.bits)
-            outcome.iterations[frame], outcome.converged[frame] = done, solved
-        if solved or done == max_iterations or outcome.every_iteration:
-            outcome.record(frame, engine.row, sizeof(value_t))
+            recorder.iterations[frame], recorder.converged[frame] = done, solved
+        if solved or done == max_iterations or recorder.every_iteration:
+            recorder.record(frame, engine.row, sizeof(value_t))
         if solved:
             break
         if done % 16 == 0:
@@ -125,17 +125,17 @@ cdef class Circulant(Engine):
             self.transpose(end - self.spaced * self.size * width, end, self.spaced, self.size)
 
     cdef int64_t decode_frames(
-        self, Source source, Outcome outcome, int max_iterations
+        self, Source source, Recorder recorder, int max_iterations
     ) except -1 nogil:
         cdef int64_t frame
         for frame in range(source.frames):
             self.load(self.queue.row(source, frame))
             if self.width == 1:
-                decode_frame(self, outcome, frame, max_iterations, <int8_t>0)
+                decode_frame(self, recorder, frame, max_iterations, <int8_t>0)
             elif self.width == 2:
-                decode_frame(self, outcome, frame, max_iterations, <short>0)
+                decode_frame(self, recorder, frame, max_iterations, <short>0)
             else:
-                decode_frame(self, outcome, frame, max_iterations, <float>0)
+                decode_frame(self, recorder, frame, max_iterations, <float>0)
             if poll_progress(&self.progress, frame + 1):
                 return frame + 1
         return source.frames

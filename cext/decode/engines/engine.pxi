@@ -9,13 +9,13 @@ cdef class Engine:
     cdef Progress progress
 
     cdef int64_t decode_frames(
-        self, Source source, Outcome outcome, int max_iterations
+        self, Source source, Recorder recorder, int max_iterations
     ) except -1 nogil:
         """Do the work of `run`, without the GIL."""
         return 0
 
-    cpdef int64_t run(self, Source source, Outcome outcome, int max_iterations, tick) except -1:
-        """Decode the source's frames into `outcome`, and return how many were done.
+    cpdef int64_t run(self, Source source, Recorder recorder, int max_iterations, tick) except -1:
+        """Decode the source's frames into `recorder`, and return how many were done.
 
         After a stop request, those are the frames that had been started.
         """
@@ -25,7 +25,7 @@ cdef class Engine:
         cdef unsigned mode = flush_denormals()
         try:
             with nogil:
-                finished = self.decode_frames(source, outcome, max_iterations)
+                finished = self.decode_frames(source, recorder, max_iterations)
         finally:
             restore_denormals(mode)
         return finished
@@ -40,7 +40,7 @@ cdef class Engine:
         Return each frame's wrong bits, convergence and iterations, and then the (frame, bits) of
         the undetected errors.
         """
-        cdef ErrorCounts errors = ErrorCounts(channel, counted)
+        cdef ErrorCounter errors = ErrorCounter(channel, counted)
         frames = self.run(channel, errors, max_iterations, tick)
         by_frame = [errors.wrong_bits, *errors.arrays]
         return (*[np.asarray(values)[:frames] for values in by_frame], errors.undetected)

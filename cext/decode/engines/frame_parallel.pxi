@@ -135,9 +135,9 @@ cdef class Lanes(Engine):
         return find_solved_lanes(self, active, <float>0)
 
     cdef int report_frames(
-        self, Outcome outcome, uint64_t lanes, const int64_t* frame_in
+        self, Recorder recorder, uint64_t lanes, const int64_t* frame_in
     ) except -1 nogil:
-        """Pass the posteriors of the given lanes to the outcome.
+        """Pass the posteriors of the given lanes to the recorder.
 
         `frame_in` has each lane's frame.
         """
@@ -151,11 +151,11 @@ cdef class Lanes(Engine):
                     self.finished, stride, <char*>self.posterior + piece * PIECE, VECTOR_BYTES,
                     self.bits, self.width,
                 )
-            outcome.record(frame_in[lane], self.finished + lane % side * stride, self.width)
+            recorder.record(frame_in[lane], self.finished + lane % side * stride, self.width)
         return 0
 
     cdef int64_t decode_frames(
-        self, Source source, Outcome outcome, int max_iterations
+        self, Source source, Recorder recorder, int max_iterations
     ) except -1 nogil:
         cdef int64_t[VECTOR_BYTES] frame_in
         cdef int64_t started = 0, frames = source.frames, frame, count
@@ -169,7 +169,7 @@ cdef class Lanes(Engine):
             for frame in range(started, min(started + count, frames)):
                 lane = lowest_bit(~(active | fresh))
                 fresh |= <uint64_t>1 << lane
-                frame_in[lane], outcome.iterations[frame] = frame, 0
+                frame_in[lane], recorder.iterations[frame] = frame, 0
             if fresh:
                 self.load_frames(source, started, fresh)
                 self.prepare_new_frames(fresh)
@@ -181,11 +181,11 @@ cdef class Lanes(Engine):
                 lane = lowest_bit(left)
                 left &= left - 1
                 frame = frame_in[lane]
-                outcome.iterations[frame] += 1
-                outcome.converged[frame] = solved >> lane & 1
-                ended |= <uint64_t>(outcome.iterations[frame] == max_iterations) << lane
-            left = ended & ~(solved & self.all_zero if outcome.expects_zero else 0)
-            self.report_frames(outcome, active if outcome.every_iteration else left, frame_in)
+                recorder.iterations[frame] += 1
+                recorder.converged[frame] = solved >> lane & 1
+                ended |= <uint64_t>(recorder.iterations[frame] == max_iterations) << lane
+            left = ended & ~(solved & self.all_zero if recorder.expects_zero else 0)
+            self.report_frames(recorder, active if recorder.every_iteration else left, frame_in)
             active ^= ended
             if poll_progress(&self.progress, started - count_bits(active)):
                 frames = started

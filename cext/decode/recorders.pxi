@@ -1,7 +1,7 @@
 # What a run reports of each frame, from its posteriors as a row.
 # A posterior of exactly zero is undecided and counts as wrong: ties never favour the word sent.
 
-cdef class Outcome:
+cdef class Recorder:
     """The base class of what an engine records about the frames that it decodes."""
 
     cdef tuple arrays
@@ -31,8 +31,8 @@ cdef void decide_bits(uint8_t* word, const value_t* row, Py_ssize_t bits) noexce
 
 
 @cython.final
-cdef class Decisions(Outcome):
-    """An outcome that writes hard decisions into the caller's arrays, a row for each frame.
+cdef class Decisions(Recorder):
+    """A recorder that writes hard decisions into the caller's arrays, a row for each frame.
 
     `posteriors` may be None.
     """
@@ -59,8 +59,8 @@ cdef class Decisions(Outcome):
 
 
 @cython.final
-cdef class History(Outcome):
-    """An outcome that keeps the posteriors of every iteration.
+cdef class History(Recorder):
+    """A recorder that keeps the posteriors of every iteration.
 
     `posteriors` is by frame, iteration and bit.
     """
@@ -91,8 +91,8 @@ cdef int mark_wrong(
 
 
 @cython.final
-cdef class ErrorCounts(Outcome):
-    """An outcome that counts each frame's wrong bits, and lists the undetected errors."""
+cdef class ErrorCounter(Recorder):
+    """A recorder that counts each frame's wrong bits, and lists the undetected errors."""
 
     cdef const uint8_t[:, ::1] sent
     cdef const uint8_t[::1] counted
