@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 DEFAULT_INT16_STEP = 1 / 16
 
 
-class Soft(NamedTuple):
+class DecoderOutput(NamedTuple):
     """A decoder's output, with a row for each frame. A posterior of 0 is undecided."""
 
     bits: np.ndarray
@@ -29,9 +29,9 @@ class Soft(NamedTuple):
     iterations: np.ndarray
     posteriors: Any
 
-    def part(self, frames: slice) -> "Soft":
+    def part(self, frames: slice) -> "DecoderOutput":
         """Return a view of these frames."""
-        return Soft._make(None if field is None else field[frames] for field in self)
+        return DecoderOutput._make(None if field is None else field[frames] for field in self)
 
 
 class Batches:
@@ -47,70 +47,71 @@ class Batches:
         return type(self), (self.code, self.algorithm)
 
     @cached_property
-    def singly_below(self) -> float:
+    def break_even_frames(self) -> float:
         """The number of frames under which it is faster to decode them one at a time."""
-        return engines.singly_below(self.code, self.algorithm, self.kernels.vector_bytes)
+        return engines.break_even_frames(self.code, self.algorithm, self.kernels.vector_bytes)
 
-    def empty(self, shape: tuple[int, ...], posteriors: bool = True) -> Soft:
+    def empty(self, shape: tuple[int, ...], posteriors: bool = True) -> DecoderOutput:
         """Allocate the output for LLRs of this shape."""
-        return Soft(
+        return DecoderOutput(
             np.empty(shape, np.uint8),
             np.zeros(shape[0], bool),
             np.zeros(shape[0], np.intc),
             np.empty(shape, self.dtype) if posteriors else None,
         )
 
-    def run(self, source: Any, outcome: Any, tick: Tick) -> None:
-        """Decode a kernel's `source` of frames into its `outcome`, on an idle or a new engine."""
-        is_single = source.frames < self.singly_below
+    def run(self, source: Any, recorder: Any, tick: Tick) -> None:
+        """Decode a kernel's `source` of frames into its `recorder`, on an idle or a new engine."""
+        is_single = source.frames < self.break_even_frames
         try:
             engine = self._idle[is_single].pop()
         except IndexError:
-            make = engines.singly if is_single else engines.side_by_side
+            make = engines.circulant_engine if is_single else engines.frame_parallel_engine
             engine = make(self.kernels, self.code, self.algorithm, 1 / self.step)
-        engine.run(source, outcome, self.algorithm.iterations or 1, tick)
+        engine.run(source, recorder, self.algorithm.iterations or 1, tick)
         self._idle[is_single].append(engine)
 
-    def decode(self, llrs: np.ndarray, soft: Soft, tick: Tick) -> int:
-        """Decode contiguous rows of float32 or `dtype` into `soft`, and return how many were done.
+    def decode(self, llrs: np.ndarray, output: DecoderOutput, tick: Tick) -> int:
+        """Decode contiguous rows of float32 or `dtype` into `output`, and return the number done.
 
         If `tick` asks for a stop, ordered statistics leave out the later frames.
         """
         algorithm, kernels = self.algorithm, self.kernels
-        if algorithm.order is not None and soft.posteriors is None:
-            soft = soft._replace(posteriors=np.empty_like(llrs))
+        if algorithm.order is not None and output.posteriors is None:
+            output = output._replace(posteriors=np.empty_like(llrs))
         if algorithm.iterations:
-            self.run(kernels.Batch(llrs, 1 / self.step), kernels.Decisions(*soft), ticker())
+            self.run(kernels.Batch(llrs, 1 / self.step), kernels.Decisions(*output), ticker())
         else:
-            soft.converged[:] = soft.iterations[:] = 0
-        if algorithm.order is None or not len(failed := np.flatnonzero(~soft.converged)):
+            output.converged[:] = output.iterations[:] = 0
+        if algorithm.order is None or not len(failed := np.flatnonzero(~output.converged)):
             return len(llrs)
-        guide = soft.posteriors[failed] if algorithm.iterations else None
+        guide = output.posteriors[failed] if algorithm.iterations else None
         channel = llrs[failed].clip(-CERTAIN_LLR, CERTAIN_LLR)
         signs = ordered_signs(self.code, algorithm.order, channel, guide, tick)
         done = failed[: len(signs)]
-        soft.posteriors[done], soft.bits[done] = signs, signs < 0
-        soft.converged[done] = signs.all(axis=1)
+        output.posteriors[done], output.bits[done] = signs, signs < 0
+        output.converged[done] = signs.all(axis=1)
         return int(np.append(failed, len(llrs))[len(signs)])
 
     def history(self, llrs: np.ndarray) -> tuple[list[np.ndarray], np.ndarray]:
         """Return each frame's posteriors after each of its iterations, and whether it converged."""
-        kernels, (frames, bits), soft = self.kernels, llrs.shape, self.empty(llrs.shape, False)
+        kernels, (frames, bits), output = self.kernels, llrs.shape, self.empty(llrs.shape, False)
         seen = np.empty((frames, self.algorithm.iterations or 1, bits), self.dtype)
-        outcome = kernels.History(soft.converged, soft.iterations, seen)
-        self.run(kernels.Batch(llrs, 1 / self.step), outcome, ticker())
-        return [one[:used] for one, used in zip(seen, soft.iterations, strict=True)], soft.converged
+        recorder = kernels.History(output.converged, output.iterations, seen)
+        self.run(kernels.Batch(llrs, 1 / self.step), recorder, ticker())
+        histories = [one[:used] for one, used in zip(seen, output.iterations, strict=True)]
+        return histories, output.converged
 
-    def decode_in_threads(self, threads: int, llrs: np.ndarray, soft: Soft) -> None:
-        """Decode into `soft`, with the frames divided evenly among the threads."""
+    def decode_in_threads(self, threads: int, llrs: np.ndarray, output: DecoderOutput) -> None:
+        """Decode into `output`, with the frames divided evenly among the threads."""
         if (threads := min(threads, len(llrs))) <= 1:
-            self.decode(llrs, soft, ticker())
+            self.decode(llrs, output, ticker())
             return
         abandoned = Event()
 
         def decode_part(frames: slice) -> None:
             cancellation.set(abandoned)
-            self.decode(llrs[frames], soft.part(frames), ticker())
+            self.decode(llrs[frames], output.part(frames), ticker())
 
         ends = [len(llrs) * thread // threads for thread in range(threads + 1)]
         with ThreadPoolExecutor(threads) as executor:

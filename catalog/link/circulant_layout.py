@@ -52,7 +52,7 @@ def _rank_among_equals(keys: np.ndarray) -> np.ndarray:
 class _RingBuffers:
     """The ring buffers of all block columns, and which one each diagonal writes to.
 
-    `layer`, `block`, `shift` and `turn` are by diagonal; its turn is its rank in its block column.
+    `layer`, `block`, `shift` and `visit` are by diagonal; `visit` is its rank in its block column.
     `by_block` has one more entry at the end, for blocks that have no diagonal. A ring takes `parts`
     vectors, and one more to wrap round.
     """
@@ -62,24 +62,24 @@ class _RingBuffers:
         self.parts = -(-blocks.size // self.lanes)
         self.layer, self.block, self.shift = blocks.diagonals
         self.degrees = np.bincount(self.block, minlength=blocks.blocks)
-        self.turn = _rank_among_equals(self.block)
+        self.visit = _rank_among_equals(self.block)
         # Two rings take turns. An odd degree needs a third, to end where it began.
         self.counts = np.where(self.degrees < 2, 1, 2 + self.degrees % 2)
         self.stride, self.first_ring = (self.parts + 1) * vector_bytes, starts(self.counts)
         self.by_block = np.append(np.argsort(self.block, kind="stable"), 0)
         self.block_start = starts(self.degrees)
 
-    def state(self, block: np.ndarray, turn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return a block's ring and rotation after its diagonal of this turn; -1 is its last."""
+    def state(self, block: np.ndarray, visit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return a block's ring and rotation after its diagonal of this visit; -1 is its last."""
         degree = self.degrees[block]
-        turn = turn % np.maximum(degree, 1)
-        ring = np.where(turn >= degree - 1, self.counts[block] - 1, turn % 2)
-        rotation = self.shift[self.by_block[self.block_start[block] + turn]]
+        visit = visit % np.maximum(degree, 1)
+        ring = np.where(visit >= degree - 1, self.counts[block] - 1, visit % 2)
+        rotation = self.shift[self.by_block[self.block_start[block] + visit]]
         return (self.first_ring[block] + ring) * self.stride, rotation
 
-    def places(self, turn: np.ndarray) -> np.ndarray:
-        """Return where each diagonal's bits are after these turns, by diagonal and part."""
-        ring, rotation = self.state(self.block, turn)
+    def places(self, visit: np.ndarray) -> np.ndarray:
+        """Return where each diagonal's bits are after these visits, by diagonal and part."""
+        ring, rotation = self.state(self.block, visit)
         position = (self.shift - rotation)[:, None] + np.arange(self.parts) * self.lanes
         return ring[:, None] + position % self.blocks.size * self.width
 
@@ -130,7 +130,7 @@ def _stages(
             kind = PATCHY if is_patchy[layer] else UPDATE
             stages.append((kind, layer * parts, (layer + 1) * parts, waiting[layer]))
         stages.append((MIRROR, mirror_start[low], mirror_start[high], 0))
-    mirrors = rings.state(rings.block, rings.turn)[0][sequence[is_mirrored]]
+    mirrors = rings.state(rings.block, rings.visit)[0][sequence[is_mirrored]]
     return stages, edges[sequence], mirrors
 
 
@@ -142,17 +142,17 @@ def across_circulants(
     A decoder that is not in `fixed` point has only UPDATE, so H must then be plain circulants.
     """
     rings = _RingBuffers(blocks, width, vector_bytes)
-    layer, turn, parts = rings.layer, rings.turn, rings.parts
+    layer, visit, parts = rings.layer, rings.visit, rings.parts
     degrees = np.bincount(layer, minlength=blocks.layers)
     rounds = _rank_among_equals(layer * blocks.blocks + rings.block)
     # In a step, the edges that hold back their messages come last.
     first_edge = starts(degrees)[layer] * (parts - 1) + np.argsort(np.lexsort((rounds, layer)))
     edges = first_edge[:, None] + np.arange(parts) * degrees[layer, None]
-    by_edge, at_rest = np.argsort(edges.ravel()), np.full_like(turn, -1)
+    by_edge, at_rest = np.argsort(edges.ravel()), np.full_like(visit, -1)
     stages, order, mirrors = _stages(rings, edges, rounds, layered, fixed)
     homes, reads, sources, targets = (
         table(rings.places(after).ravel()[by_edge])
-        for after in (at_rest, turn - rounds - 1 if layered else at_rest, turn - 1, turn)
+        for after in (at_rest, visit - rounds - 1 if layered else at_rest, visit - 1, visit)
     )
     rests = rings.state(np.arange(blocks.blocks), np.full(blocks.blocks, -1))[0]
     return CirculantTables(

@@ -12,7 +12,7 @@ from scipy import sparse
 from catalog.base.errors import InputError
 from catalog.core.code import Code, Origin
 from catalog.link.algorithm import CERTAIN_LLR
-from catalog.link.batches import Batches, Soft
+from catalog.link.batches import Batches, DecoderOutput
 from catalog.link.decoder_table import SoftDecoder
 from catalog.link.encoder import checked_symbols, message_columns
 from catalog.link.engines import quantised
@@ -23,17 +23,17 @@ from catalog.link.rate_matching import places_of
 FLOAT = np.dtype(np.float32)
 
 
-class _Options(DecoderOptions):
+class _DecoderArguments(DecoderOptions):
     decoder: SoftDecoder | None = None
     posteriors: bool = True
     threads: int = Field(1, ge=1, le=4096)
 
 
-class _Unsaid(str):
+class _DefaultName(str):
     """A default that the other options may change."""
 
 
-_SPA = _Unsaid("spa")
+_SPA = _DefaultName("spa")
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,14 +139,14 @@ class Decoder:
         posteriors: bool = True,
         threads: int = 1,
     ) -> None:
-        named = None if isinstance(decoder, _Unsaid) else decoder
+        named = None if isinstance(decoder, _DefaultName) else decoder
         given = {"decoder": named, "schedule": schedule, "iterations": iterations}
         tuning = {"factor": factor, "offset": offset, "clip": clip, "order": order}
         widths = {"channel_bits": channel_bits, "message_bits": message_bits}
         widths |= {"posterior_bits": posterior_bits}
         rest = {"arithmetic": arithmetic or "auto", "step": step}
         running = {"posteriors": posteriors, "threads": threads}
-        options = _Options.parse(given | tuning | widths | rest | running)
+        options = _DecoderArguments.parse(given | tuning | widths | rest | running)
         algorithm = options.algorithm_for(code) if arithmetic else options.algorithm()
         check_decodable(code, algorithm)
         self.code, self._batches = code, Batches(code, algorithm)
@@ -172,22 +172,22 @@ class Decoder:
         posteriors: Any = None
         if self._keeps_posteriors:
             posteriors = _output_array(out, "posteriors", values.shape, batches.dtype)
-        soft = Soft(
+        output = DecoderOutput(
             words.reshape(frames.shape) if code.q == 2 else np.empty(frames.shape, np.uint8),
             np.empty(len(frames), bool),
             np.empty(len(frames), np.intc),
             None if posteriors is None else posteriors.reshape(frames.shape),
         )
         if syndrome is None:
-            batches.decode_in_threads(self._threads, frames, soft)
+            batches.decode_in_threads(self._threads, frames, output)
         else:
             self._decode_in_coset(
-                frames, checked_symbols(syndrome, "syndrome", code.m, code.q), soft
+                frames, checked_symbols(syndrome, "syndrome", code.m, code.q), output
             )
         if code.q > 2:
-            words[...] = code.field.from_bits(soft.bits).reshape(words.shape)
+            words[...] = code.field.from_bits(output.bits).reshape(words.shape)
         each = 0 if values.ndim == 1 else slice(None)
-        return Decoded(words, soft.converged[each], soft.iterations[each], posteriors)
+        return Decoded(words, output.converged[each], output.iterations[each], posteriors)
 
     def receive(self, llrs: Any, *, out: Decoded | None = None) -> Received:
         """Decode the LLRs of the bits that `Encoder.transmit` gives, adding those of repeats."""
@@ -225,8 +225,10 @@ class Decoder:
         roomy = replace(algorithm, channel_bits=algorithm.posterior_bits)
         return Batches(longer.with_origin(Origin(), code.n), roomy)
 
-    def _decode_in_coset(self, llrs: np.ndarray, syndrome: np.ndarray, soft: Soft) -> None:
-        """Decode into `soft`, towards the words that have this syndrome."""
+    def _decode_in_coset(
+        self, llrs: np.ndarray, syndrome: np.ndarray, output: DecoderOutput
+    ) -> None:
+        """Decode into `output`, towards the words that have this syndrome."""
         if syndrome.ndim == 2 and len(syndrome) != len(llrs):
             raise InputError(f"there are {len(llrs)} frames, but {len(syndrome)} syndromes")
         batches, fixed = self._with_syndrome, self._batches.algorithm.fixed
@@ -237,7 +239,7 @@ class Decoder:
         whole = np.hstack([llrs, known * certain], dtype=llrs.dtype)
         found, own = batches.empty(whole.shape), llrs.shape[1]
         batches.decode_in_threads(self._threads, whole, found)
-        soft.bits[:], soft.iterations[:] = found.bits[:, :own], found.iterations
-        soft.converged[:] = found.converged & (found.posteriors[:, own:] * known > 0).all(axis=1)
-        if soft.posteriors is not None:
-            soft.posteriors[:] = found.posteriors[:, :own]
+        output.bits[:], output.iterations[:] = found.bits[:, :own], found.iterations
+        output.converged[:] = found.converged & (found.posteriors[:, own:] * known > 0).all(axis=1)
+        if output.posteriors is not None:
+            output.posteriors[:] = found.posteriors[:, :own]

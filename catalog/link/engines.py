@@ -44,7 +44,7 @@ def kernels_for(code: Code) -> Any:
     return _kernels.vector_module("decoders", COMFORTABLE_BYTES // state_vectors(code))
 
 
-def singly_below(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
+def break_even_frames(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
     """For fewer frames than this, one at a time across the circulants is the faster layout."""
     may_serve = algorithm.fixed or (DECODERS[algorithm.decoder].has_llr_messages and code.circulant)
     if not (may_serve and (blocks := blocks_of(code))):
@@ -61,10 +61,12 @@ def singly_below(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
 
 
 @lru_cache(CACHED_CODES)
-def _route(code: Code, layered: bool, fixed: bool, singly_in: int, vector_bytes: int) -> EdgeTables:
-    """`singly_in` is the bytes of a lane, or 0 for frames side by side."""
-    if singly_in and (blocks := blocks_of(code)):
-        return across_circulants(blocks, layered, fixed, singly_in, vector_bytes)
+def _edge_tables(
+    code: Code, layered: bool, fixed: bool, circulant_lane_bytes: int, vector_bytes: int
+) -> EdgeTables:
+    """`circulant_lane_bytes` is the bytes of a lane, or 0 for frames side by side."""
+    if circulant_lane_bytes and (blocks := blocks_of(code)):
+        return across_circulants(blocks, layered, fixed, circulant_lane_bytes, vector_bytes)
     if fixed:
         return by_layers(code.rows, blocks_of(code), layered, vector_bytes)
     return row_by_row(code.rows, layered, vector_bytes)
@@ -90,17 +92,19 @@ def quantised(fixed: FixedPoint, llrs: np.ndarray) -> np.ndarray:
     return llrs.clip(-limit, limit).astype(f"i{fixed.lane_bytes}")
 
 
-def _binary(kernels: Any, route: EdgeTables, algorithm: Algorithm, steps_per_llr: float) -> "Lanes":
+def _binary(
+    kernels: Any, tables: EdgeTables, algorithm: Algorithm, steps_per_llr: float
+) -> "Lanes":
     if fixed := algorithm.fixed:
         correction = factor_parts(algorithm.factor), fixed.steps(algorithm.offset or 0)
         limits = fixed.channel_limit, _input_limit(fixed, *correction), fixed.posterior_limit
-        return kernels.FixedMinSum(route, fixed.lane_bytes, *limits, *correction)
+        return kernels.FixedMinSum(tables, fixed.lane_bytes, *limits, *correction)
     offset, clip = (algorithm.offset or 0) * steps_per_llr, (algorithm.clip or 0) * steps_per_llr
     if algorithm.decoder == "spa":
-        return kernels.SumProduct(route, clip)
+        return kernels.SumProduct(tables, clip)
     if algorithm.decoder == "gallager-b":
-        return kernels.GallagerB(route)
-    return kernels.MinSum(route, algorithm.lane_bytes == 2, algorithm.factor or 1, offset, clip)
+        return kernels.GallagerB(tables)
+    return kernels.MinSum(tables, algorithm.lane_bytes == 2, algorithm.factor or 1, offset, clip)
 
 
 @lru_cache(CACHED_CODES)
@@ -113,7 +117,9 @@ def _field_graph(code: Code) -> FieldGraph:
     return FieldGraph(rows, by_column, done, code.image, code.field.product)
 
 
-def side_by_side(kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float) -> "Lanes":
+def frame_parallel_engine(
+    kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
+) -> "Lanes":
     if algorithm.decoder == "ems":
         graph, factor = _field_graph(code), factor_parts(algorithm.factor)
         if code.q == 4:
@@ -123,12 +129,14 @@ def side_by_side(kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: 
         return kernels.FieldSumProduct(_field_graph(code), algorithm.layered, algorithm.clip or 0)
     if algorithm.decoder == "bitflip":
         return kernels.BitFlipping(code.rows)
-    route = _route(code, algorithm.layered, bool(algorithm.fixed), 0, kernels.vector_bytes)
-    return _binary(kernels, route, algorithm, steps_per_llr)
+    tables = _edge_tables(code, algorithm.layered, bool(algorithm.fixed), 0, kernels.vector_bytes)
+    return _binary(kernels, tables, algorithm, steps_per_llr)
 
 
-def singly(kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float) -> "Engine":
-    """Only where `singly_below` is over 0."""
+def circulant_engine(
+    kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
+) -> "Engine":
+    """Only where `break_even_frames` is over 0."""
     kind = (algorithm.layered, bool(algorithm.fixed), algorithm.lane_bytes)
-    route = _route(code, *kind, kernels.vector_bytes)
-    return kernels.Circulant(_binary(kernels, route, algorithm, steps_per_llr), route)
+    tables = _edge_tables(code, *kind, kernels.vector_bytes)
+    return kernels.Circulant(_binary(kernels, tables, algorithm, steps_per_llr), tables)

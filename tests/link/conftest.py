@@ -8,5 +8,5 @@ from catalog.link import engines
 @pytest.fixture(params=["side by side", "singly"])
 def layout(request, monkeypatch):
     """Forces a layout wherever the code allows it."""
-    natural, below = engines.singly_below, math.inf if request.param == "singly" else 0
-    monkeypatch.setattr(engines, "singly_below", lambda *given: natural(*given) and below)
+    natural, below = engines.break_even_frames, math.inf if request.param == "singly" else 0
+    monkeypatch.setattr(engines, "break_even_frames", lambda *given: natural(*given) and below)

@@ -33,7 +33,7 @@ def test_frames_one_at_a_time_equal_frames_side_by_side(
 ):
     results = []
     for below in (0, 100):
-        monkeypatch.setattr("catalog.link.engines.singly_below", lambda *_, below=below: below)
+        monkeypatch.setattr("catalog.link.engines.break_even_frames", lambda *_, below=below: below)
         made = catalog.Decoder(CODE, schedule=schedule, iterations=12, **options)
         results.append(made.decode(LLRS[::3] * (1 + 9 * ("clip" in options))))
     assert_same(*results)

@@ -155,9 +155,9 @@ def test_one_frame_of_a_standard_equals_its_row_of_a_batch(monkeypatch, name):
     llrs = np.random.default_rng(0).normal(4, 3, (3, code.n)) * code.copies
     options = {"arithmetic": "int8", "schedule": "layered", "iterations": 4}
     alone = catalog.Decoder(code, **options)
-    assert alone._batches.singly_below > 3
+    assert alone._batches.break_even_frames > 3
     expected = [alone.decode(frame).posteriors for frame in llrs]
-    monkeypatch.setattr("catalog.link.engines.singly_below", lambda *_: 0)
+    monkeypatch.setattr("catalog.link.engines.break_even_frames", lambda *_: 0)
     assert (catalog.Decoder(code, **options).decode(llrs).posteriors == expected).all()
 
 

@@ -53,8 +53,8 @@ class _ColumnOrders:
             llrs[np.arange(len(llrs)), bits] = -IMPULSE_LLR
             bits = self._neighbours(bits)
         kernels = _kernels.vector_module("decoders", MAX_VECTOR_BYTES // (self.rows.nnz + 1))
-        route = row_by_row(self.rows, draw((True, False)), kernels.vector_bytes)
-        decoder = kernels.MinSum(route, False, draw(FACTORS), 0)
+        tables = row_by_row(self.rows, draw((True, False)), kernels.vector_bytes)
+        decoder = kernels.MinSum(tables, False, draw(FACTORS), 0)
         sums = decoder.accumulate(kernels.Batch(llrs), draw(ITERATIONS), draw(DECAYS), ticker())
         return np.argsort(sums, axis=1)
 

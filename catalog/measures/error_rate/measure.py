@@ -68,7 +68,7 @@ class ErrorRateMeasure(LinkMeasure):
     def jobs(self, subject: Subject) -> list[Job]:
         setting, jobs = self.setting(subject.code), list[Job]()
         for point in self.points:
-            job = _Point(subject, self, ErrorCounts(setting, point, self.seed))
+            job = _PointSampling(subject, self, ErrorCounts(setting, point, self.seed))
             if jobs and (self.until_fer or self.seconds or self.target_fer):
                 job.after = jobs[-1]
             jobs.append(job)
@@ -104,7 +104,7 @@ class ErrorRateMeasure(LinkMeasure):
                 yield f"the error counts at {counts.label} are not those of their stream"
 
 
-class _Point(StoredSampling):
+class _PointSampling(StoredSampling):
     """Extends what is known of one stream."""
 
     def __init__(self, subject: Subject, options: ErrorRateMeasure, empty: ErrorCounts) -> None:
@@ -115,7 +115,7 @@ class _Point(StoredSampling):
 
     def start(self) -> None:
         subject, options, stream = self.subject, self.options, self.counts.stream
-        if isinstance(self.after, _Point) and self.after.ends_curve:
+        if isinstance(self.after, _PointSampling) and self.after.ends_curve:
             self.ends_curve = self.finished = True
             return
         self.load()

@@ -52,7 +52,7 @@ def channel_model(
     return point, CERTAIN_LLR
 
 
-def counted_marks(code: Code, setting: Setting) -> np.ndarray | None:
+def counted_mask(code: Code, setting: Setting) -> np.ndarray | None:
     """Return a mask of the bits whose errors are counted, or None if they all are."""
     if setting.counted == "code":
         return None
@@ -70,7 +70,7 @@ class Receiver:
 
     def __init__(self, code: Code, setting: Setting, point: float) -> None:
         self.code, self.setting, self.point = code, setting, point
-        self.kernels, self.counted = engines.kernels_for(code), counted_marks(code, setting)
+        self.kernels, self.counted = engines.kernels_for(code), counted_mask(code, setting)
         self.algorithm = setting.algorithm
         self.noise, self._gain = channel_model(code, setting.channel, point)
         self._steps_per_llr = 1 / (self.algorithm.step or 1)
@@ -126,17 +126,23 @@ class Receiver:
     @cached_property
     def lanes(self) -> "Lanes":
         """The decoder that takes a frame in each vector lane."""
-        return engines.side_by_side(self.kernels, self.code, self.algorithm, self._steps_per_llr)
+        return engines.frame_parallel_engine(
+            self.kernels, self.code, self.algorithm, self._steps_per_llr
+        )
 
     @cached_property
     def _circulant(self) -> "Engine":
         """The decoder that takes one frame at a time, with its lanes along the circulants."""
-        return engines.singly(self.kernels, self.code, self.algorithm, self._steps_per_llr)
+        return engines.circulant_engine(
+            self.kernels, self.code, self.algorithm, self._steps_per_llr
+        )
 
     def engine(self, frames: int) -> "Engine":
         """Return the decoder whose layout suits a batch of so many frames."""
-        singly_below = engines.singly_below(self.code, self.algorithm, self.kernels.vector_bytes)
-        return self._circulant if frames < singly_below else self.lanes
+        break_even_frames = engines.break_even_frames(
+            self.code, self.algorithm, self.kernels.vector_bytes
+        )
+        return self._circulant if frames < break_even_frames else self.lanes
 
     def _decode_with_osd(
         self, frames: "Source", tick: Tick
@@ -146,8 +152,10 @@ class Receiver:
         Returns each frame's mask of wrong bits, whether it converged, and its iterations.
         """
         batches, llrs = Batches(self.code, self.algorithm), frames.llrs()
-        soft = batches.empty(llrs.shape)
-        _, converged, iterations, posteriors = soft.part(slice(batches.decode(llrs, soft, tick)))
+        output = batches.empty(llrs.shape)
+        _, converged, iterations, posteriors = output.part(
+            slice(batches.decode(llrs, output, tick))
+        )
         if frames.sent is not None:
             posteriors = np.where(
                 np.asarray(frames.sent)[: len(posteriors)], -posteriors, posteriors
