@@ -30,8 +30,8 @@ def search(
     began, when = time.perf_counter(), dict[str, float]()
 
     class Timed(Subject):
-        def add(self, news: Record) -> None:
-            super().add(news)
+        def add(self, findings: Record) -> None:
+            super().add(findings)
             known, weight = self.known(Distance), goal.get("weight", 0)
             met = {
                 "weight": bool(known.upper and known.upper <= weight),

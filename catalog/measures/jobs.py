@@ -53,7 +53,7 @@ class Job:
     def end(self) -> None:
         """Finish up once the job is over. This is not called if it failed or was interrupted."""
 
-    def sequel(self) -> Iterable["Job"]:
+    def follow_ups(self) -> Iterable["Job"]:
         """Return the jobs that its results call for, once it has ended."""
         return ()
 

@@ -12,10 +12,10 @@ from catalog.base.progress import report, say
 from catalog.core.code import Code
 from catalog.measures.base import Subject
 from catalog.measures.jobs import Job
-from catalog.runs import turns
+from catalog.runs import small_codes
 from catalog.runs.entries import construct, entry_for
 from catalog.runs.evaluate import evaluate
-from catalog.runs.recipe import Item
+from catalog.runs.recipe import RecipeCode
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
 from catalog.store import reads, stored_code
@@ -30,7 +30,7 @@ GROUP_SYMBOLS = 2000
 
 
 @dataclass
-class Summary:
+class BuildSummary:
     """How many codes a recipe has, how many of them were new, and what failed."""
 
     codes: int
@@ -38,7 +38,7 @@ class Summary:
     failures: list[str] = field(default_factory=list)
 
 
-def _entry(item: Item) -> Entry | str:
+def _entry(item: RecipeCode) -> Entry | str:
     """Return the item's entry for the catalog, or the reason why it cannot be built."""
     try:
         if isinstance(item.source, Code):
@@ -48,13 +48,13 @@ def _entry(item: Item) -> Entry | str:
         return str(error)
 
 
-def _entries(items: list[Item]) -> list[Entry | str]:
+def _entries(items: list[RecipeCode]) -> list[Entry | str]:
     return list(map(_entry, items))
 
 
-def _in_groups(items: list[Item], most: int) -> Iterator[list[Item]]:
+def _in_groups(items: list[RecipeCode], most: int) -> Iterator[list[RecipeCode]]:
     """Group short codes, which take less time to build than to send to a worker."""
-    group: list[Item] = []
+    group: list[RecipeCode] = []
     symbols = 0
     for item in items:
         length = getattr(item.source, "n", None) or GROUP_SYMBOLS
@@ -67,7 +67,7 @@ def _in_groups(items: list[Item], most: int) -> Iterator[list[Item]]:
         yield group
 
 
-def _already_stored(items: list[Item], path: Path) -> dict[str, str]:
+def _already_stored(items: list[RecipeCode], path: Path) -> dict[str, str]:
     """Return the stored ids by name, or refuse a recipe that would give a name another matrix."""
     if not path.exists():
         return {}
@@ -94,16 +94,16 @@ class _Build:
     """One run of a recipe. `owners` has the item of each job under way."""
 
     def __init__(
-        self, items: list[Item], path: Path, workers: Workers, buffer: WriteBuffer
+        self, items: list[RecipeCode], path: Path, workers: Workers, buffer: WriteBuffer
     ) -> None:
         self.items, self.workers, self.buffer = items, workers, buffer
         self.ids = _already_stored(items, path)
-        self.summary = Summary(len(items))
+        self.summary = BuildSummary(len(items))
         self.heading = ""
-        self.owners: dict[Job, Item] = {}
+        self.owners: dict[Job, RecipeCode] = {}
         self.opened = self.total = 0
 
-    def fail(self, item: Item, problem: object) -> None:
+    def fail(self, item: RecipeCode, problem: object) -> None:
         failure = f"{item.name}: {str(problem) or 'out of memory'}"
         if failure not in self.summary.failures:
             self.summary.failures.append(failure)
@@ -125,7 +125,7 @@ class _Build:
                 self.summary.added += 1
 
     def measure(self) -> None:
-        by_id: dict[str, Item] = {}
+        by_id: dict[str, RecipeCode] = {}
         for item in self.items:
             if item.measures and (code_id := self.ids.get(item.name)):
                 # Two names of one matrix share its results.
@@ -154,7 +154,7 @@ class _Build:
                         self.buffer.add_memo(topic, key, True)
                         self.buffer.commit()
 
-    def jobs(self, by_id: dict[str, Item]) -> Iterator[Job]:
+    def jobs(self, by_id: dict[str, RecipeCode]) -> Iterator[Job]:
         ids = list(by_id)
         for first in range(0, len(ids), CODES_PER_READ):
             batch = ids[first : first + CODES_PER_READ]
@@ -165,13 +165,13 @@ class _Build:
                 item, subject = by_id[code_id], subjects.pop(0)
                 self.opened += 1
                 others_wait = self.total - self.opened >= self.workers.count
-                if others_wait and subject.code.edges <= turns.MAX_EDGES:
+                if others_wait and subject.code.edges <= small_codes.MAX_EDGES:
                     rest = partial(self.jobs_of, item, subject)
-                    yield self.owned(turns.Turn(subject, item.measures, rest), item)
+                    yield self.owned(small_codes.SmallCodeJob(subject, item.measures, rest), item)
                 else:
                     yield from self.jobs_of(item, subject)
 
-    def jobs_of(self, item: Item, subject: Subject) -> Iterator[Job]:
+    def jobs_of(self, item: RecipeCode, subject: Subject) -> Iterator[Job]:
         for options in item.measures:
             try:
                 jobs = list(options.jobs(subject))
@@ -180,7 +180,7 @@ class _Build:
             else:
                 yield from (self.owned(job, item) for job in jobs)
 
-    def owned(self, job: Job, item: Item) -> Job:
+    def owned(self, job: Job, item: RecipeCode) -> Job:
         self.owners[job] = item
         self.show()
         return job
@@ -191,7 +191,7 @@ class _Build:
             self.note_failure(item, error)
         self.show()
 
-    def note_failure(self, item: Item, error: Exception) -> None:
+    def note_failure(self, item: RecipeCode, error: Exception) -> None:
         if isinstance(error, InputError):
             # Such as k = 0: the measure does not apply, which is no failure of the build.
             say(f"{item.name}: skipped a measure: {error}")
@@ -209,7 +209,7 @@ class _Build:
             self.show(name)
 
 
-def build(items: list[Item], path: Path, workers: Workers) -> Summary:
+def build(items: list[RecipeCode], path: Path, workers: Workers) -> BuildSummary:
     # A finished build only reads, so the catalog need not be writable until there is work.
     workers.before_first_task = partial(check_writable, path)
     with WriteBuffer(path) as buffer:

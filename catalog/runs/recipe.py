@@ -30,7 +30,7 @@ _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([\w-]+)(?::([^{}]{0,12}))?\}")
 
 
 @dataclass(frozen=True)
-class Item:
+class RecipeCode:
     """One code: a construction still to run, or one already read or derived."""
 
     name: str
@@ -170,7 +170,7 @@ def _originals(
             yield "{file}", values | {"file": stem, "stem": stem}, formats.load(path, reading).code
 
 
-def _expand(recipe: RecipeFile, items: dict[str, Item], within: tuple[Path, ...]) -> None:
+def _expand(recipe: RecipeFile, items: dict[str, RecipeCode], within: tuple[Path, ...]) -> None:
     content, folder = recipe.content, recipe.path.parent
     with recipe.blaming(None):
         for key in content.keys() - set(SECTIONS):
@@ -198,14 +198,14 @@ def _expand(recipe: RecipeFile, items: dict[str, Item], within: tuple[Path, ...]
             for name, source in _sources(table, folder):
                 for options in (*measures, *evaluations):
                     options.check_field(source.q if isinstance(source, Code) else source.field_size)
-                _add(items, Item(name, source, notes, measures, evaluations))
+                _add(items, RecipeCode(name, source, notes, measures, evaluations))
 
 
 def _joined(earlier: list[Step], later: list[Step]) -> list[Step]:
     return earlier + [options for options in later if options not in earlier]
 
 
-def _add(items: dict[str, Item], item: Item) -> None:
+def _add(items: dict[str, RecipeCode], item: RecipeCode) -> None:
     if len(items) >= MAX_SWEEP:
         raise InputError(f"the recipe is past the limit of {MAX_SWEEP:,} codes")
     if earlier := items.get(item.name):
@@ -216,7 +216,9 @@ def _add(items: dict[str, Item], item: Item) -> None:
             )
         measures = _joined(earlier.measures, item.measures)
         evaluations = _joined(earlier.evaluations, item.evaluations)
-        item = Item(item.name, item.source, earlier.notes or item.notes, measures, evaluations)
+        item = RecipeCode(
+            item.name, item.source, earlier.notes or item.notes, measures, evaluations
+        )
     items[item.name] = item
 
 
@@ -226,13 +228,13 @@ def _seeded(options: Step, seed: int) -> Step:
     return options.parse({**options.as_dict(), "seed": seed})
 
 
-def load_recipe(reference: str, seed: int | None = None) -> list[Item]:
+def load_recipe(reference: str, seed: int | None = None) -> list[RecipeCode]:
     """Read and check a recipe, and return its codes.
 
     `seed` goes to the measures that name none. A construction's seed is part of its code.
     """
     path = locate(reference)
-    items: dict[str, Item] = {}
+    items: dict[str, RecipeCode] = {}
     _expand(RecipeFile.load(path), items, (path.resolve(),))
     if seed is None:
         return list(items.values())

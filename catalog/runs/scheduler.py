@@ -16,8 +16,8 @@ from catalog.runs.workers import Batch, ClusterError, Stop, Workers, never
 # Jobs looked past, in search of one that need not wait for another.
 MAX_BLOCKED = 1000
 
-Ending = Callable[[Job, Exception | None], None]
-Shown = Callable[[Job], None]
+EndCallback = Callable[[Job, Exception | None], None]
+ProgressCallback = Callable[[Job], None]
 
 
 def _raise_failure(job: Job, error: Exception | None) -> None:
@@ -31,8 +31,10 @@ def _timed(run: Callable[[], Any]) -> tuple[Any, float]:
 
 
 class _Scheduler:
-    def __init__(self, jobs: Iterable[Job], workers: Workers, ended: Ending, shown: Shown) -> None:
-        self.coming, self.workers, self.ended, self.shown = iter(jobs), workers, ended, shown
+    def __init__(
+        self, jobs: Iterable[Job], workers: Workers, ended: EndCallback, shown: ProgressCallback
+    ) -> None:
+        self.upcoming, self.workers, self.ended, self.shown = iter(jobs), workers, ended, shown
         self.blocked: dict[Job, list[Job | None]] = {}
         self.ready: deque[Job] = deque()
         self.active: dict[Job, Batch] = {}
@@ -44,7 +46,7 @@ class _Scheduler:
     def run(self, until: Stop) -> None:
         has_result = False
         try:
-            while not (has_result and until()) and self.fill():
+            while not (has_result and until()) and self.fill_workers():
                 for future in self.workers.wait(self.running):
                     if future in self.running:
                         self.accept(future)
@@ -54,18 +56,18 @@ class _Scheduler:
             for batch in self.active.values():
                 batch.cancel()
 
-    def fill(self) -> bool:
+    def fill_workers(self) -> bool:
         """Earlier jobs come first, and a guess at what may be needed comes last."""
         while len(self.running) < self.workers.slots and (
-            self.submit(spare=False) or self.open() or self.submit(spare=True)
+            self.submit(spare=False) or self.start_next() or self.submit(spare=True)
         ):
             pass
         return bool(self.running)
 
     def submit(self, spare: bool) -> bool:
-        self.keep_time()
+        self.charge_time()
         for job, batch in list(self.active.items()):
-            with self.guarding(job):
+            with self.closing_when_over(job):
                 if task := job.next_task(spare):
                     self.running[batch.submit(partial(_timed, task.run))] = job, task
                     job.running += 1
@@ -73,18 +75,18 @@ class _Scheduler:
                 job.finished |= not job.running
         return False
 
-    def open(self) -> bool:
+    def start_next(self) -> bool:
         while not self.ready and len(self.blocked) < MAX_BLOCKED:
-            if (job := next(self.coming, None)) is None:
+            if (job := next(self.upcoming, None)) is None:
                 return False
             self.admit(job)
         if not self.ready:
             return False
-        self.keep_time()
+        self.charge_time()
         job = self.ready.popleft()
         self.active[job], job.cores = Batch(self.workers), self.workers.count
-        self.note_company()
-        with self.guarding(job):
+        self.update_alone()
+        with self.closing_when_over(job):
             job.start()
         return True
 
@@ -101,15 +103,15 @@ class _Scheduler:
     def accept(self, future: Future[tuple[Any, float]]) -> None:
         job, task = self.running.pop(future)
         job.running -= 1
-        with self.guarding(job):
+        with self.closing_when_over(job):
             result, seconds = self.workers.result(future)
-            self.keep_time()
+            self.charge_time()
             if not job.alone:
                 job.spent += seconds / job.cores
             task.accept(result)
 
     @contextmanager
-    def guarding(self, job: Job) -> Iterator[None]:
+    def closing_when_over(self, job: Job) -> Iterator[None]:
         """Close the job if it finishes or fails. A lost catalog or cluster ends them all."""
         try:
             yield
@@ -124,9 +126,9 @@ class _Scheduler:
                 self.close(job, None)
 
     def close(self, job: Job, error: Exception | None) -> None:
-        self.keep_time()
+        self.charge_time()
         self.active.pop(job).cancel()
-        self.note_company()
+        self.update_alone()
         self.running = {key: held for key, held in self.running.items() if held[0] is not job}
         self.unfinished.remove(job)
         if self.last_claimant.get(job.claim) is job:
@@ -135,21 +137,21 @@ class _Scheduler:
             if self.unfinished.isdisjoint(earlier):
                 del self.blocked[waiting]
                 self.ready.append(waiting)
-        for sequel in () if error else job.sequel():
-            self.admit(sequel)
+        for follow_up in () if error else job.follow_ups():
+            self.admit(follow_up)
         self.ended(job, error)
 
-    def note_company(self) -> None:
+    def update_alone(self) -> None:
         for job in self.active:
             job.alone = len(self.active) == 1
 
-    def keep_time(self) -> None:
+    def charge_time(self) -> None:
         earlier, self.clock = self.clock, time.monotonic()
         if len(self.active) == 1:
             next(iter(self.active)).spent += self.clock - earlier
 
     def show(self) -> None:
-        self.keep_time()
+        self.charge_time()
         for job, batch in self.active.items():
             if status := job.status() or batch.status:
                 self.shown(job)
@@ -160,8 +162,8 @@ class _Scheduler:
 def run_jobs(
     jobs: Iterable[Job],
     workers: Workers,
-    ended: Ending = _raise_failure,
-    shown: Shown = lambda _: None,
+    ended: EndCallback = _raise_failure,
+    shown: ProgressCallback = lambda _: None,
     until: Stop = never,
 ) -> None:
     """Run jobs until they are over, or until `until` is true, which keeps what they have so far.

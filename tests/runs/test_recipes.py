@@ -5,7 +5,7 @@ import pytest
 
 import catalog
 from catalog.families import FAMILIES
-from catalog.runs import turns
+from catalog.runs import small_codes
 from catalog.runs.recipe import load_recipe
 from catalog.runs.recipe_file import bundled_names
 
@@ -148,9 +148,9 @@ def test_the_records_keep_to_their_rivals_sizes():
         assert ours.edges <= rival.edges
 
 
-@pytest.mark.parametrize("turn_seconds", [0.002, 60])
-def test_many_small_codes_count_what_each_alone_does(cli, monkeypatch, turn_seconds):
-    monkeypatch.setattr(turns, "TURN_SECONDS", turn_seconds)
+@pytest.mark.parametrize("task_seconds", [0.002, 60])
+def test_many_small_codes_count_what_each_alone_does(cli, monkeypatch, task_seconds):
+    monkeypatch.setattr(small_codes, "TASK_SECONDS", task_seconds)
     curve = {"points": "1:1:7", "errors": 40, "max_frames": 30_000, "until_fer": 3e-3}
     Path("r.toml").write_text(
         '[[code]]\nname = "s{seed}"\nfamily = "peg"\nn = 48\nm = 24\ndegrees = 3\n'

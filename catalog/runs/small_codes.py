@@ -1,7 +1,7 @@
 """Give a small code to one worker for a while, with all its measures.
 
 Each of their tasks would cost more to hand out than to do. Budgets in a build are totals, so
-whatever the turn leaves undone resumes as ordinary jobs.
+whatever that one task leaves undone resumes as ordinary jobs.
 """
 
 from collections.abc import Callable, Iterable
@@ -14,7 +14,7 @@ from catalog.measures.base import Measure, Record, Subject
 from catalog.measures.jobs import Job, Task, run_here
 from catalog.store.stored_code import kinds
 
-TURN_SECONDS = 2.0
+TASK_SECONDS = 2.0
 # A code with more edges gets ordinary jobs from the start.
 MAX_EDGES = 20_000
 
@@ -33,8 +33,8 @@ def _run_measures(subject: Subject, measures: list[Measure], cores: int, seconds
 
 
 @dataclass
-class _TurnResult(Watcher):
-    """What a worker sends back from a turn: the changed records, time spent and messages."""
+class _TaskResult(Watcher):
+    """What a worker sends back: the changed records, time spent and messages."""
 
     records: list[Record] = field(default_factory=list)
     memo: dict[str, float] = field(default_factory=dict)
@@ -45,11 +45,11 @@ class _TurnResult(Watcher):
         self.messages.append(text)
 
 
-def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _TurnResult:
-    """Measure a copy of a subject for one turn. This runs on a worker."""
-    result, before = _TurnResult(), dict(subject.records)
+def _measure_copy(subject: Subject, measures: list[Measure], cores: int) -> _TaskResult:
+    """Measure a copy of a subject for up to TASK_SECONDS. This runs on a worker."""
+    result, before = _TaskResult(), dict(subject.records)
     with watched_by(result):
-        result.is_complete = _run_measures(subject, measures, cores, TURN_SECONDS)
+        result.is_complete = _run_measures(subject, measures, cores, TASK_SECONDS)
     # In the order of `kinds`, so that no commit has a simulation's counts without its words.
     after = (subject.records.get(kind) for kind in kinds())
     result.records = [one for one in after if one and one is not before.get(type(one))]
@@ -57,8 +57,8 @@ def _take_turn(subject: Subject, measures: list[Measure], cores: int) -> _TurnRe
     return result
 
 
-class Turn(Job):
-    """A job that runs all of a code's measures as one task, for up to TURN_SECONDS.
+class SmallCodeJob(Job):
+    """A job that runs all of a code's measures as one task, for up to TASK_SECONDS.
 
     `rest` gives the code's ordinary jobs, which follow if any work is left.
     """
@@ -80,9 +80,9 @@ class Turn(Job):
         copy = Subject(subject.code, subject.dmin_lower, top_up=True)
         copy.records = {kind: subject.known(kind) for one in self.measures for kind in one.records}
         copy.memo = dict(subject.memo)
-        return Task(partial(_take_turn, copy, self.measures, self.cores), self.accept)
+        return Task(partial(_measure_copy, copy, self.measures, self.cores), self.accept)
 
-    def accept(self, result: _TurnResult) -> None:
+    def accept(self, result: _TaskResult) -> None:
         for record in result.records:
             self.subject.add(record)
         for key, spent in result.memo.items():
@@ -92,5 +92,5 @@ class Turn(Job):
             say(text)
         self.finished, self.is_complete = True, result.is_complete
 
-    def sequel(self) -> Iterable[Job]:
+    def follow_ups(self) -> Iterable[Job]:
         return () if self.is_complete else self.rest()
