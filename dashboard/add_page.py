@@ -42,7 +42,7 @@ LINK_FIELDS = (
 UPLOAD, PASTE, CONSTRUCT, DERIVE = SOURCES = ("Upload a matrix", "Paste", "Construct", "Derive")
 
 
-class _Bar(Watcher):
+class _ProgressBar(Watcher):
     def __init__(self) -> None:
         self._bar, self._due = st.progress(0.0, "starting"), 0.0
         self.messages: list[str] = []
@@ -180,7 +180,7 @@ def _form() -> None:
             return
     name = check_name(name or usual_name)
     measures = [MEASURES[one].load().parse(options) for one, options in wanted.items()]
-    bar = _Bar()
+    bar = _ProgressBar()
     try:
         with watched_by(bar):
             reading = reading or _made(kind, family, parent, values)

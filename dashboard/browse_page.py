@@ -97,15 +97,15 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
     return ticked
 
 
-def _trade_offs(shown: pd.DataFrame, terms: RankingColumns) -> None:
+def _trade_offs(shown: pd.DataFrame, columns: RankingColumns) -> None:
     chart, controls = st.columns([5, 2], gap="medium")
     titles = {name: measure.title for name, measure in overview.MEASURES.items()}
-    usual = "ebn0" if any(curve.required for curve in terms.curves.values()) else "girth"
+    usual = "ebn0" if any(curve.required for curve in columns.curves.values()) else "girth"
     with controls:
         x = address.select("Across", "x", list(titles), "bits", titles.__getitem__)
         y = address.select("Up", "y", list(titles), usual, titles.__getitem__)
     with chart:
-        figure = overview.scatter(shown, x, y, overview.terms_of(terms, x, y))
+        figure = overview.scatter(shown, x, y, overview.conditions_of(columns, x, y))
         show_figure(figure, "None of these codes has both measures.", 340)
 
 
@@ -116,8 +116,8 @@ def show() -> None:
             st.container(width="content"),
             st.popover("Filters"),
         )
-        terms = filters.ranking_columns()
-    codes = overview.with_ranking_columns(source.codes(), terms)
+        columns = filters.ranking_columns()
+    codes = overview.with_ranking_columns(source.codes(), columns)
     with name:
         masks = [filters.by_name(codes)]
     with more:
@@ -135,5 +135,5 @@ def show() -> None:
         link_button("Compare selected", compare if is_comparable else None, is_main=True)
         link_button("Open selected", open_one if len(chosen) == 1 else None)
         download("CSV", "codes.csv", lambda: frame_csv(shown), "csv codes")
-    st.caption(overview.terms_of(terms, "ebn0", "floor"))
-    _trade_offs(shown, terms)
+    st.caption(overview.conditions_of(columns, "ebn0", "floor"))
+    _trade_offs(shown, columns)

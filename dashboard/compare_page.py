@@ -15,7 +15,15 @@ from catalog.store.locks import LockedError
 from . import address, choose_page, failure_panel, source
 from .error_rate_panel import error_rate_panel
 from .text import code_link, literal, show_html_table
-from .widgets import MAX_COMPARED, TARGETS, Missing, comparison_table, missing, section, show_figure
+from .widgets import (
+    MAX_COMPARED,
+    TARGETS,
+    MissingResult,
+    comparison_table,
+    missing,
+    section,
+    show_figure,
+)
 
 SUGGESTED = 3
 
@@ -94,7 +102,7 @@ def show() -> None:
     failure_panel.show(codes, settings)
 
     section("Distance, erasures and cycles")
-    figures: list[tuple[Figure | None, str | Missing]] = [
+    figures: list[tuple[Figure | None, str | MissingResult]] = [
         (codewords.weight_profiles(codes), missing("distance", codes)),
         (erasures.failure_curves(codes), missing("inefficiency", codes)),
         (structure.local_girths(codes), ""),

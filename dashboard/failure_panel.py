@@ -13,10 +13,10 @@ from catalog.present.wording import Row
 
 from . import source
 from .text import literal
-from .widgets import Missing, comparison_table, missing, section, show_figure, show_table
+from .widgets import MissingResult, comparison_table, missing, section, show_figure, show_table
 
 
-def _floor_command(codes: Sequence[Row]) -> Missing:
+def _floor_command(codes: Sequence[Row]) -> MissingResult:
     """Return the command that estimates floors past the waterfall of every one of the codes."""
     point = math.ceil(max((code["awgn_threshold"] or 1) for code in codes) + 2.5)
     return missing("floor", codes, f"--points {point},{point + 1}")

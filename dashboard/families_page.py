@@ -36,13 +36,14 @@ def show() -> None:
         )
         with st.popover("Families"):
             kept = filters.choice(codes, "family", "Family")
-        terms = filters.ranking_columns()
-        shown = overview.with_ranking_columns(codes, terms)[
+        columns = filters.ranking_columns()
+        shown = overview.with_ranking_columns(codes, columns)[
             kept & ((rates == kind) | (kinds == kind) | (kind == ANY))
         ]
         st.markdown(f"**{len(shown):,} of {len(codes):,} codes**")
     figures = {
-        one: overview.by_family(shown, one, overview.terms_of(terms, one)) for one in MEASURES
+        one: overview.by_family(shown, one, overview.conditions_of(columns, one))
+        for one in MEASURES
     }
     drawn = list(filter(None, figures.values()))
     for row in range(0, len(drawn), 2):

@@ -69,16 +69,16 @@ def ranking_columns() -> RankingColumns:
     """Show a popover for the decoder, target FER and floor's point, and return their columns."""
     target, asked = address.chosen("fer", TARGETS, USUAL_FER), st.query_params.get("setting")
     try:
-        terms = source.columns_for(asked, target, None)
+        columns = source.columns_for(asked, target, None)
     except OptionError:
-        terms = source.columns_for(asked := None, target, None)
-    with st.popover("Decoder and target", disabled=not terms.settings):
-        words = {wording.setting(one): plain_words.setting(one) for one in terms.settings}
+        columns = source.columns_for(asked := None, target, None)
+    with st.popover("Decoder and target", disabled=not columns.settings):
+        words = {wording.setting(one): plain_words.setting(one) for one in columns.settings}
         if words:
             address.select("Decoder and link", "setting", list(words), words=words.__getitem__)
         address.select("Eb/N0 for a FER of", "fer", TARGETS, USUAL_FER, plain_words.power)
-        if terms.floor_points:
-            point = address.select("Floor at, dB", "floor_point", terms.floor_points)
-            if point != terms.floor_point:
+        if columns.floor_points:
+            point = address.select("Floor at, dB", "floor_point", columns.floor_points)
+            if point != columns.floor_point:
                 return source.columns_for(asked, target, point)
-    return terms
+    return columns

@@ -48,8 +48,8 @@ def show_ranking(choice: Choice, rows: Sequence[Row]) -> None:
     order = sorted(columns, key=SHOWN_LAST.__contains__)
     cells = [list(row) for row in zip(*(columns[one] for one in order), strict=True)]
     show_html_table(list(map(plain_words.capital, order)), cells, "ranking")
-    terms = plain_words.capital(plain_words.setting(choice.setting))
-    show_caption(" ".join([f"{terms}.", *words.notes(choice)]))
+    setting = plain_words.capital(plain_words.setting(choice.setting))
+    show_caption(" ".join([f"{setting}.", *words.notes(choice)]))
 
 
 def measuring(choice: Choice, also: Sequence[str], seconds: float) -> list[str]:

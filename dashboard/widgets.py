@@ -22,18 +22,18 @@ TARGETS = [float(f"1e-{power}") for power in range(1, 13)]
 FIT_ACROSS = {"type": "fit-x", "contains": "padding"}
 
 
-class Missing(NamedTuple):
+class MissingResult(NamedTuple):
     """A result that is not measured yet, as the words of the command that would measure it."""
 
     words: list[str]
 
 
-def missing(command: str, codes: Sequence[Row], options: str = "") -> Missing:
+def missing(command: str, codes: Sequence[Row], options: str = "") -> MissingResult:
     """Return the command that measures the codes, safe for names that start with a dash."""
     names = [code["name"] for code in codes]
     if any(name.startswith("-") for name in names):
-        return Missing([command, *options.split(), "--", *names])
-    return Missing([command, *names, *options.split()])
+        return MissingResult([command, *options.split(), "--", *names])
+    return MissingResult([command, *names, *options.split()])
 
 
 def next_step(text: str, words: list[str], label: str) -> None:
@@ -52,14 +52,14 @@ def download(label: str, name: str, content: Any, key: str, **more: Any) -> None
 
 
 def show_figure(
-    figure: Figure | None, instead: str | Missing = "", height: int = 260, key: str = ""
+    figure: Figure | None, instead: str | MissingResult = "", height: int = 260, key: str = ""
 ) -> None:
     """Show a chart with its caption and downloads, or `instead` if there is none.
 
     The downloads go under it, clear of the toolbar that shows on hovering.
     """
     if figure is None:
-        if isinstance(instead, Missing):
+        if isinstance(instead, MissingResult):
             next_step("Not measured yet.", instead.words, "Measure it")
         else:
             st.info(instead)

@@ -188,10 +188,10 @@ class Catalog:
         """
         parsed, named = ComparisonOptions.parse(options), self._named(_listed(codes))
         rows = lookup.as_typed(naming.describe(self.path, named), [one.match for one in named])
-        terms = parsed.columns(self.path, [row["id"] for row in rows])
+        columns = parsed.columns(self.path, [row["id"] for row in rows])
         for warning in comparison.warnings(rows):
             say(warning)
-        return frame_of(row | terms.of(row["id"]) for row in rows)
+        return frame_of(row | columns.of(row["id"]) for row in rows)
 
     @shown
     def design(self, name: str | None = None, **options: Any) -> Design:

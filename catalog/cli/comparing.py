@@ -34,13 +34,13 @@ class CompareFormat(StrEnum):
 
 
 def _lines(
-    rows: Sequence[Row], options: ComparisonOptions, words: Sequence[str], terms: RankingColumns
+    rows: Sequence[Row], options: ComparisonOptions, words: Sequence[str], columns: RankingColumns
 ) -> list[Line]:
     """Return the lines of the settings that were asked for, led by the target FER's."""
     lines = comparison.table(rows)
     if options.given():
         counts = (line for row in rows for line in row["error_rates"])
-        fitting = (one for one in counts if any(covers(own, one) for own in terms.settings))
+        fitting = (one for one in counts if any(covers(own, one) for own in columns.settings))
         wanted = {"", *map(wording.setting, fitting)}
         lines = [line for line in lines if line.setting in wanted]
     if words:
@@ -48,9 +48,9 @@ def _lines(
         wanted = {"", *comparison.settings_asked(measured, words)}
         lines = [line for line in lines if line.setting in wanted]
     # Otherwise the counts' own lines already have this answer.
-    if terms.settings and (options.target_fer or asks_for_best(terms.setting)):
-        answers = [terms.of(row["id"]) for row in rows]
-        lines.insert(0, comparison.required_line(answers, terms.setting))
+    if columns.settings and (options.target_fer or asks_for_best(columns.setting)):
+        answers = [columns.of(row["id"]) for row in rows]
+        lines.insert(0, comparison.required_line(answers, columns.setting))
     return lines
 
 
@@ -79,12 +79,14 @@ def compare(
     """
     with showing_messages():
         stored, rows = described(path := database(db), find(path, codes))
-        terms = options.columns(path, [row["id"] for row in rows], setting[0] if setting else None)
-    names, lines = [row["name"] for row in rows], _lines(rows, options, setting or (), terms)
+        columns = options.columns(
+            path, [row["id"] for row in rows], setting[0] if setting else None
+        )
+    names, lines = [row["name"] for row in rows], _lines(rows, options, setting or (), columns)
     shown = lines if all_points else comparison.shared(lines)
     sections = comparison.sections(shown)
     if output == CompareFormat.json:
-        print(as_json([row | terms.of(row["id"]) for row in stored]))
+        print(as_json([row | columns.of(row["id"]) for row in stored]))
     elif output == CompareFormat.latex:
         print(latex.comparison_table(names, sections), end="")
     else:
@@ -92,7 +94,7 @@ def compare(
             print_table(["", *names], (line.marked("{} *") for line in own), label)
     if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
         say(f"--all-points adds {left_out} point(s) that only one code has")
-    if options.given() and not terms.settings:
+    if options.given() and not columns.settings:
         say("no code was measured with these options; `catalog evaluate` takes the same ones")
     for warning in comparison.warnings(rows):
         say(warning)

@@ -34,11 +34,11 @@ def _number(text: str, **limits: Any) -> Any:
     return typer.Option(metavar="NUMBER", help=text, **limits)
 
 
-def _print(codes: Sequence[reads.Row], terms: RankingColumns) -> None:
-    if not terms.settings:
+def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
+    if not columns.settings:
         reports.print_codes(codes)
         return
-    rows, channel = [terms.of(code["id"]) for code in codes], terms.setting["channel"]
+    rows, channel = [columns.of(code["id"]) for code in codes], columns.setting["channel"]
     heading, form = wording.point_title(channel), ".2f" if channel in GAUSSIAN else ".4g"
     needed = [
         wording.MISSING
@@ -47,11 +47,12 @@ def _print(codes: Sequence[reads.Row], terms: RankingColumns) -> None:
         for one in rows
     ]
     floors = [wording.floor(one["floor"], one["floor_in_doubt"]) for one in rows]
-    more = {heading: needed} | correction_column(terms.setting, rows) | {"floor": floors}
+    more = {heading: needed} | correction_column(columns.setting, rows) | {"floor": floors}
     reports.print_codes(codes, more)
-    unit, at = " in dB," * (channel in GAUSSIAN), terms.floor_point
+    unit, at = " in dB," * (channel in GAUSSIAN), columns.floor_point
+    setting = plain_words.setting(columns.setting)
     print_paragraph(
-        f"{heading} is{unit} for FER {terms.target_fer:g}: {plain_words.setting(terms.setting)}."
+        f"{heading} is{unit} for FER {columns.target_fer:g}: {setting}."
         + ("" if at is None else f" The floor is at {wording.point(at, channel)}.")
         + " ~ marks an estimate." * (at is not None)
     )
@@ -90,31 +91,34 @@ def list_codes(
     Nothing is measured. Of the settings that agree with the options given, the one that most codes
     were measured with is shown.
     """
-    scope, asked, terms = reads.Scope(family, name), (setting, target_fer, floor_point, link), None
+    scope, asked = reads.Scope(family, name), (setting, target_fer, floor_point, link)
+    columns = None
     limits = {
         key: most for key, most in (("ebn0", max_ebn0), ("floor", max_floor)) if most is not None
     }
     with showing_messages(), reading(database(db)) as connection:
         if limits:
-            terms = ranking_columns(connection, reads.listed_ids(connection, scope), *asked)
+            columns = ranking_columns(connection, reads.listed_ids(connection, scope), *asked)
             passing = [
                 code_id
-                for code_id, own in zip(terms.curves, map(terms.of, terms.curves), strict=True)
+                for code_id, own in zip(
+                    columns.curves, map(columns.of, columns.curves), strict=True
+                )
                 if all(own[key] is not None and own[key] <= limits[key] for key in limits)
                 and not ("floor" in limits and own["floor_in_doubt"])
             ]
             scope = scope._replace(ids=passing)
         if output == Format.json:
             lines = reads.listing_json(connection, scope, limit or 0)
-            terms = terms or ranking_columns(connection, list(lines), *asked)
-            whole = (f"{lines[key][:-1]},{json.dumps(terms.of(key))[1:]}" for key in lines)
+            columns = columns or ranking_columns(connection, list(lines), *asked)
+            whole = (f"{lines[key][:-1]},{json.dumps(columns.of(key))[1:]}" for key in lines)
             print("[" + ",\n".join(whole) + "]")
             return
         codes, total = reads.listing(connection, scope, TABLE_ROWS if limit is None else limit)
-        terms = terms or ranking_columns(connection, [code["id"] for code in codes], *asked)
+        columns = columns or ranking_columns(connection, [code["id"] for code in codes], *asked)
         quoted = {} if family or name or limits else curves.by_name(connection)
-    _print(codes, terms)
-    if link.given() and not terms.settings:
+    _print(codes, columns)
+    if link.given() and not columns.settings:
         say("no code was measured with these options; `catalog evaluate` takes the same ones")
     reports.print_curves([point for points in quoted.values() for point in points])
     if len(codes) < total:

@@ -211,7 +211,7 @@ def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
     for (setting, point), floors in _by_point(codes, "error_floors"):
         cells, causes, intervals = [], [], list[Interval | None]()
         for code, floor in zip(codes, floors, strict=True):
-            doubt = f", {failures.standing(floor)}" if floor and doubts(floor) else ""
+            doubt = f", {failures.doubt_label(floor)}" if floor and doubts(floor) else ""
             cells.append(failures.floor_rate(floor) + doubt if floor else wording.MISSING)
             causes.append(failures.causes(code, floor, 2) if floor else wording.MISSING)
             intervals.append((floor["fer_low"], floor["fer_high"]) if floor and not doubt else None)

@@ -20,7 +20,7 @@ def floor_rate(floor: Row) -> str:
     return f"~ {floor['fer']:.2e} ({floor['fer_low']:.2e} to {floor['fer_high']:.2e})"
 
 
-def standing(floor: Row) -> str:
+def doubt_label(floor: Row) -> str:
     """Return the doubts about a floor's estimate, or "settled" if there are none."""
     return ", ".join(doubts(floor)) or "settled"
 
@@ -50,7 +50,13 @@ def causes(code: Row, floor: Row, most: int = 3) -> str:
 def floor_cells(code: Row, floor: Row) -> list[str]:
     """Return a floor's cells in a table: its point, and then FLOOR_COLUMNS."""
     samples = f"{floor['effective_samples']:,.0f}"
-    return [f"{floor['point']:g}", floor_rate(floor), samples, standing(floor), causes(code, floor)]
+    return [
+        f"{floor['point']:g}",
+        floor_rate(floor),
+        samples,
+        doubt_label(floor),
+        causes(code, floor),
+    ]
 
 
 def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
@@ -72,7 +78,7 @@ def explanation(code: Row, floor: Row) -> str:
     what = f"sets of {worst['a']} wrong bits that leave only {worst['b']} check(s) unsatisfied"
     if not worst["b"]:
         what = f"codewords of weight {worst['a']}, which satisfy every check"
-    doubt = f" It is in doubt ({standing(floor)})." * bool(doubts(floor))
+    doubt = f" It is in doubt ({doubt_label(floor)})." * bool(doubts(floor))
     return (
         f"At {floor['point']:g}{unit} the floor is about {plain_words.power(floor['fer'])}. Its "
         f"largest cause, at {worst['share']:.0%}, is the class {class_name(worst)}: {what}.{doubt}"

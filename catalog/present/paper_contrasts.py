@@ -15,13 +15,13 @@ from catalog.present import failures, wording
 from catalog.present.wording import Row
 
 # Our figure and its sample, or None if the codes lack the measurement.
-Reading = tuple[str, str] | None
+OurValue = tuple[str, str] | None
 LEAST_ERRORS = 100
 # Of the PEG and ARG papers' curves.
 ITERATIONS = 80
 
 
-class Mean(NamedTuple):
+class MeanFer(NamedTuple):
     value: float
     low: float
     high: float
@@ -31,11 +31,11 @@ class Mean(NamedTuple):
             return f"< {self.high:.1e}"
         return f"{self.value:.1e} ({self.low:.1e} to {self.high:.1e})"
 
-    def meets(self, other: "Mean") -> bool:
+    def meets(self, other: "MeanFer") -> bool:
         return self.low <= other.high and other.low <= self.high
 
 
-def mean_of(rates: Sequence[Row]) -> Mean:
+def mean_of(rates: Sequence[Row]) -> MeanFer:
     """Each code weighs the same, and the errors of each end add in squares (Zou and Donner).
 
     The interval is of these codes' mean: it says nothing of other seeds.
@@ -45,7 +45,7 @@ def mean_of(rates: Sequence[Row]) -> Mean:
         math.hypot(*(rate[end] - rate["fer"] for rate in rates)) / len(rates)
         for end in ("fer_low", "fer_high")
     )
-    return Mean(value, max(value - down, 0), value + up)
+    return MeanFer(value, max(value - down, 0), value + up)
 
 
 def setting_of(figure: Row) -> str:
@@ -87,7 +87,7 @@ def _times(ours: float, theirs: float) -> str:
     return f"{_rounded(ours / theirs)} times" if ours and theirs else "no ratio"
 
 
-def _verdict(ours: Mean, theirs: Mean, is_sound: bool) -> str:
+def _verdict(ours: MeanFer, theirs: MeanFer, is_sound: bool) -> str:
     side = "lower" if ours.value < theirs.value else "higher"
     decided = is_sound and not ours.meets(theirs)
     return f"{_times(ours.value, theirs.value)}, {side if decided else 'undecided'}"
@@ -103,7 +103,7 @@ def _in_doubt(floors: Sequence[Row]) -> str:
     return "".join(f"; {found.count(doubt)} {doubt}" for doubt in dict.fromkeys(found))
 
 
-def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
+def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     sides = [_rates(side, "error_rates", figure) for side in (codes, against)]
     if not all(sides):
         return None
@@ -119,7 +119,7 @@ def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading
     )
 
 
-def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
+def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     """As in `compare`, a floor in doubt decides nothing."""
     sides = [_rates(side, "error_floors", figure) for side in (codes, against)]
     if not all(sides):
@@ -133,7 +133,7 @@ def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading
     )
 
 
-def pairs(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
+def pairs(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     """Each code's floor against each of the other side's, since one bad seed can carry a mean."""
     sides = [_rates(side, "error_floors", figure) for side in (codes, against)]
     if not all(sides):
@@ -150,7 +150,7 @@ def pairs(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
     )
 
 
-def undetected(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
+def undetected(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     """The part of the floors that ends on codewords. A share has no interval, so no verdict."""
     sides = [
         [
@@ -184,7 +184,7 @@ def _crossing(codes: Sequence[Row], figure: Row) -> tuple[float, list[Row]] | No
     return None
 
 
-def floor_gain(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Reading:
+def floor_gain(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     ours, theirs = _crossing(codes, figure), _crossing(against, figure)
     if not (ours and theirs):
         return None
@@ -195,7 +195,7 @@ def floor_gain(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Rea
     )
 
 
-def overlap(codes: Sequence[Row], figure: Row) -> Reading:
+def overlap(codes: Sequence[Row], figure: Row) -> OurValue:
     """The estimate over the count, for the codes that have both."""
     views = ("error_floors", "error_rates")
     both = [code for code in codes if all(measured([code], view, figure) for view in views)]
@@ -210,18 +210,18 @@ def overlap(codes: Sequence[Row], figure: Row) -> Reading:
     )
 
 
-def causes(codes: Sequence[Row], figure: Row) -> Reading:
+def causes(codes: Sequence[Row], figure: Row) -> OurValue:
     """The first code's floor, and the classes of sets behind it."""
     for code, floor in measured(codes[:1], "error_floors", figure):
         return (
             f"~ {mean_of([floor])}: {failures.causes(code, floor)}",
             f"lightest word found {code['dmin_upper'] or wording.MISSING}; "
-            f"{floor['effective_samples']:,.0f} effective samples, {failures.standing(floor)}",
+            f"{floor['effective_samples']:,.0f} effective samples, {failures.doubt_label(floor)}",
         )
     return None
 
 
-CONTRASTS: dict[str, Callable[[Sequence[Row], Sequence[Row], Row], Reading]] = {
+CONTRASTS: dict[str, Callable[[Sequence[Row], Sequence[Row], Row], OurValue]] = {
     "counts": counts,
     "floors": floors,
     "pairs": pairs,

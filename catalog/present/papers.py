@@ -12,14 +12,14 @@ from typing import Any
 
 from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
 from catalog.present import paper_contrasts, wording
-from catalog.present.paper_contrasts import CONTRASTS, Reading, setting_of
+from catalog.present.paper_contrasts import CONTRASTS, OurValue, setting_of
 from catalog.store import reads
 from catalog.store.connection import Connection
 from catalog.store.reads import Row
 from catalog.theory.finite_length_limits import sphere_packing_bound
 
 NOT_BUILT = "not built"
-Figure = dict[str, Any]
+PublishedValue = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,14 @@ def _graphs(codes: list[Row]) -> str:
     return f"{len(codes)} graph{'s' * (len(codes) > 1)}"
 
 
-def _girth(codes: list[Row], figure: Figure) -> Reading:
+def _girth(codes: list[Row], figure: PublishedValue) -> OurValue:
     best = max(codes, key=lambda code: code["girth"])
     reached = sum(code["girth"] == best["girth"] for code in codes)
     bounds = f"bounds {best['girth_lower_bound'] or 4} to {best['girth_upper_bound']}"
     return f"{best['girth']} ({bounds})", f"{reached} of {_graphs(codes)}"
 
 
-def _local_girths(codes: list[Row], figure: Figure) -> Reading:
+def _local_girths(codes: list[Row], figure: PublishedValue) -> OurValue:
     sixes = sum(
         line["count"] for code in codes for line in code["local_girths"] if line["length"] == 6
     )
@@ -69,7 +69,7 @@ def _local_girths(codes: list[Row], figure: Figure) -> Reading:
     return f"mean {mean:.2f}; {sixes / sum(code['n'] for code in codes):.0%} at 6", _graphs(codes)
 
 
-def _inefficiency(codes: list[Row], figure: Figure) -> Reading:
+def _inefficiency(codes: list[Row], figure: PublishedValue) -> OurValue:
     means = [code["inefficiency"] for code in codes if code["inefficiency"]]
     if not means:
         return None
@@ -85,21 +85,21 @@ def _inefficiency(codes: list[Row], figure: Figure) -> Reading:
     )
 
 
-def _threshold(codes: list[Row], figure: Figure) -> Reading:
+def _threshold(codes: list[Row], figure: PublishedValue) -> OurValue:
     return f"{codes[0]['bec_threshold']:.4f}", "density evolution"
 
 
-def _profile(codes: list[Row], figure: Figure) -> Reading:
+def _profile(codes: list[Row], figure: PublishedValue) -> OurValue:
     lines = codes[0]["weight_profiles"][:5]
     text = ", ".join(f"{line['weight']}:{line['count']}" for line in lines)
     return (text, f"{codes[0]['search_seconds'] or 0:.0f} core s of search") if lines else None
 
 
-def _curve(code: Row, figure: Figure) -> list[Row]:
+def _curve(code: Row, figure: PublishedValue) -> list[Row]:
     return [rate for rate in code["error_rates"] if wording.setting(rate) == setting_of(figure)]
 
 
-def _fer(codes: list[Row], figure: Figure) -> Reading:
+def _fer(codes: list[Row], figure: PublishedValue) -> OurValue:
     """At the figure's point, or else at the last one simulated."""
     curve = _curve(codes[0], figure)
     rates = [rate for rate in curve if rate["point"] == figure.get("point", rate["point"])]
@@ -124,7 +124,7 @@ def _crossing(curve: list[Row], fer: float) -> tuple[float, int] | None:
     return point, min(rate["frame_errors"] for rate in around)
 
 
-def _gain(codes: list[Row], figure: Figure) -> Reading:
+def _gain(codes: list[Row], figure: PublishedValue) -> OurValue:
     """Of the first code over the second, or its gap to the bound; as near the FER as was run."""
     for fer in [
         figure["fer"],
@@ -149,7 +149,7 @@ def _gain(codes: list[Row], figure: Figure) -> Reading:
     return None
 
 
-READINGS: dict[str, Callable[[list[Row], Figure], Reading]] = {
+OUR_VALUES: dict[str, Callable[[list[Row], PublishedValue], OurValue]] = {
     "girth": _girth,
     "local girths": _local_girths,
     "inefficiency": _inefficiency,
@@ -162,12 +162,12 @@ READINGS: dict[str, Callable[[list[Row], Figure], Reading]] = {
 }
 
 
-def _line(figure: Figure, codes: list[Row], against: list[Row]) -> PaperLine:
+def _line(figure: PublishedValue, codes: list[Row], against: list[Row]) -> PaperLine:
     if "against" in figure:
-        reading = CONTRASTS[figure["measure"]](codes, against, figure)
+        ours = CONTRASTS[figure["measure"]](codes, against, figure)
     else:
-        reading = READINGS[figure["measure"]](codes, figure) if codes else None
-    return PaperLine(figure["what"], figure["published"], *(reading or (NOT_BUILT, "")))
+        ours = OUR_VALUES[figure["measure"]](codes, figure) if codes else None
+    return PaperLine(figure["what"], figure["published"], *(ours or (NOT_BUILT, "")))
 
 
 def compare(connection: Connection) -> list[Section]:
@@ -187,7 +187,7 @@ def compare(connection: Connection) -> list[Section]:
     ]
     described = {code["id"]: code for code in reads.describe(connection, matching(patterns))}
 
-    def side(figure: Figure, key: str) -> list[Row]:
+    def side(figure: PublishedValue, key: str) -> list[Row]:
         return [described[code_id] for code_id in matching(figure.get(key, []))]
 
     return [

@@ -146,16 +146,18 @@ def _of_all(
     for option, measure in (("x", options.x), ("y", options.y)):
         if measure not in overview.MEASURES:
             raise OptionError(option, f"unknown measure; {suggestion(measure, overview.MEASURES)}")
-    codes, terms, measures = source.codes(), "", [options.y, *[options.x] * (chart == "scatter")]
+    codes, conditions = source.codes(), ""
+    measures = [options.y, *[options.x] * (chart == "scatter")]
     if overview.RANKING_COLUMNS.intersection(measures):
         own = source.ranking_columns(options)
-        codes, terms = overview.with_ranking_columns(codes, own), overview.terms_of(own, *measures)
+        codes = overview.with_ranking_columns(codes, own)
+        conditions = overview.conditions_of(own, *measures)
     if names := {row["id"]: row["name"] for row in rows}:
         codes = codes.assign(name=codes["id"].map(names)).dropna(subset="name")
     codes = codes.assign(name=codes["name"].map(printable))
     if chart == "scatter":
-        return overview.scatter(codes, options.x, options.y, terms)
-    return overview.by_family(codes, options.y, terms)
+        return overview.scatter(codes, options.x, options.y, conditions)
+    return overview.by_family(codes, options.y, conditions)
 
 
 def _of_one(

@@ -152,8 +152,8 @@ def _caption(data: pd.DataFrame, settings: dict[str, Row], absent: Sequence[str]
         wording.NO_BER_INTERVAL: counted["low"].isna().any(),
         f"Not measured in this way: {', '.join(absent)}.": absent,
     }
-    terms = (f"{plain_words.capital(plain_words.setting(one))}." for one in settings.values())
-    return [*dict.fromkeys(terms), *(text for text, holds in sentences.items() if holds)]
+    named = (f"{plain_words.capital(plain_words.setting(one))}." for one in settings.values())
+    return [*dict.fromkeys(named), *(text for text, holds in sentences.items() if holds)]
 
 
 def error_rates(

@@ -20,7 +20,7 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
         {"code": code["name"], "line": wording.setting(floor)}
         | {key: floor[key] for key in ("channel", "modulation", "point", "effective_samples")}
         | {"value": floor["fer"], "low": floor["fer_low"], "high": floor["fer_high"]}
-        | {"standing": failures.standing(floor), "causes": failures.causes(code, floor)}
+        | {"standing": failures.doubt_label(floor), "causes": failures.causes(code, floor)}
         for code in codes
         for floor in code["error_floors"]
         if floor["fer"] and wording.setting(floor) in settings

@@ -47,19 +47,19 @@ JOINED = ("ebn0", "ebn0_low", "ebn0_high", "floor", "floor_in_doubt", "estimated
 DISTANCES, RANKING_COLUMNS = {"dmin_upper", "dmin_lower"}, {"ebn0", "floor"}
 
 
-def with_ranking_columns(codes: pd.DataFrame, terms: RankingColumns) -> pd.DataFrame:
-    rows = pd.DataFrame(list(map(terms.of, terms.curves)), list(terms.curves), list(JOINED))
+def with_ranking_columns(codes: pd.DataFrame, columns: RankingColumns) -> pd.DataFrame:
+    rows = pd.DataFrame(list(map(columns.of, columns.curves)), list(columns.curves), list(JOINED))
     return codes.join(rows.astype(float), on="id")
 
 
-def terms_of(terms: RankingColumns, *measures: str) -> str:
+def conditions_of(columns: RankingColumns, *measures: str) -> str:
     """Say for a caption which FER, point and setting the ranking columns are for."""
-    if not (terms.settings and RANKING_COLUMNS.intersection(measures)):
+    if not (columns.settings and RANKING_COLUMNS.intersection(measures)):
         return ""
-    parts = [f"Eb/N0 for a FER of {plain_words.power(terms.target_fer)}"] * ("ebn0" in measures)
-    if "floor" in measures and terms.floor_point is not None:
-        parts.append(f"floors at {terms.floor_point:g} dB")
-    return f"{plain_words.capital(', and '.join(parts))}: {plain_words.setting(terms.setting)}."
+    parts = [f"Eb/N0 for a FER of {plain_words.power(columns.target_fer)}"] * ("ebn0" in measures)
+    if "floor" in measures and columns.floor_point is not None:
+        parts.append(f"floors at {columns.floor_point:g} dB")
+    return f"{plain_words.capital(', and '.join(parts))}: {plain_words.setting(columns.setting)}."
 
 
 def as_sent(codes: pd.DataFrame) -> pd.DataFrame:
@@ -114,7 +114,7 @@ def _names(points: pd.DataFrame, x: Axis, y: Axis) -> Series:
     return Series("names", named.assign(text=named["code"]), Pen(RING.colour, 0))
 
 
-def scatter(codes: pd.DataFrame, x: str, y: str, terms: str = "") -> Figure | None:
+def scatter(codes: pd.DataFrame, x: str, y: str, conditions: str = "") -> Figure | None:
     codes = as_sent(codes).dropna(subset=[x, y])
     if codes.empty:
         return None
@@ -139,7 +139,7 @@ def scatter(codes: pd.DataFrame, x: str, y: str, terms: str = "") -> Figure | No
     )
     keys += [Key(doubt, replace(RING, radius=3.6))] * (not sure.all())
     caption = [
-        terms,
+        conditions,
         "A ring: no other code here is as good on both and better on one." * bool(len(leaders)),
         "Hollow marks are not ranked." * (not sure.all()),
         f"{len(drawn):,} of {len(data):,} codes are drawn." * (len(drawn) < len(data)),
@@ -157,11 +157,12 @@ def _girth_bounds(limits: pd.DataFrame) -> Iterator[Series]:
             yield Series(f"{side.capitalize()} bound", line, quiet(dash=dash))
 
 
-def by_family(codes: pd.DataFrame, measure: str, terms: str = "") -> Figure | None:
+def by_family(codes: pd.DataFrame, measure: str, conditions: str = "") -> Figure | None:
     """Plot each family's median against length, with the range over seeds."""
     families, measured = sorted(set(codes["family"])), as_sent(codes).dropna(subset=[measure])
     if measure == "floor":
-        measured, terms = measured[_is_sure(measured, {measure})], f"{terms} None in doubt."
+        measured = measured[_is_sure(measured, {measure})]
+        conditions += " None in doubt."
     if measured.empty:
         return None
     groups = measured.groupby(["family", "bits"])[measure]
@@ -183,7 +184,7 @@ def by_family(codes: pd.DataFrame, measure: str, terms: str = "") -> Figure | No
     levels = pd.concat([data["low"], data["high"], *(one.data["y"] for one in bounds)])
     keys = keys_of(pens, data["family"]) + [Key(one.name, one.pen) for one in bounds]
     sketch = Sketch(_axis("bits", data["bits"]), _axis(measure, levels), [*bounds, *series], keys)
-    caption = f"{terms} Median, with the range over the codes of each family and length."
+    caption = f"{conditions} Median, with the range over the codes of each family and length."
     if measure == "ebn0" and not _is_sure(measured, {measure}).all():
         caption += " Some are estimated from the waterfall and the floor."
     if measure in DISTANCES and not _is_sure(measured, {measure}).all():
