@@ -1,4 +1,4 @@
-"""Our error rates beside a table of AFF3CT's, and 16-bit min-sum beside float on the same noise."""
+"""Compare our error rates with a table of AFF3CT's, and 16-bit min-sum with floating point."""
 
 import argparse
 import math

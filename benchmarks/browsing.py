@@ -1,4 +1,4 @@
-"""Commands on 100,000 codes, and the dashboard on 10,000 with one of length 64,800."""
+"""Time commands on 100,000 codes, and the dashboard on 10,000 with one of length 64,800."""
 
 import shutil
 import socket
@@ -20,9 +20,9 @@ FILTERED = "FROM codes WHERE girth >= 6 AND rate > 0.4 ORDER BY dmin_upper DESC 
 
 
 def fill(path: Path, count: int) -> None:
-    """One measured code, copied under other ids and names: building so many would take hours.
+    """Fill a catalog with one measured code, copied under other ids and names.
 
-    All are of one size, so a choice has to rank them all.
+    Building so many would take hours. All are of one size, so `choose` has to rank them all.
     """
     db = catalog.open(path)
     db.add(catalog.peg(n=96, m=48, degrees=3), name="code")
@@ -63,7 +63,7 @@ def _filter(page: Page, girth: int) -> None:
 
 
 def _choose(page: Page, rate: float) -> None:
-    """A new request, until its answer is on the page."""
+    """Enter a new rate, and wait until the answer is on the page."""
     page.get_by_label("Rate", exact=True).fill(f"{rate:.2f}")
     page.get_by_label("Rate", exact=True).press("Enter")
     block = f"nr-{round(100 * rate)}-100"
@@ -76,7 +76,7 @@ def _settle(page: Page) -> None:
 
 
 def _open_code(page: Page) -> None:
-    """Until the whole page has arrived and its first chart is drawn."""
+    """Open the Code page, and wait until all of it has arrived and its first chart is drawn."""
     page.get_by_role("link", name="Code", exact=True).click()
     page.wait_for_function(
         "['Bounds', 'Eb/N0 (dB)'].every(text => document.body.textContent.includes(text))"

@@ -1,4 +1,8 @@
-"""PEG beside Hu's program; how ARG and the encoders grow; the quasi-cyclic builder; n = 100,000."""
+"""Time the constructions and the encoders.
+
+This compares PEG with Hu's program, shows how ARG and the encoders scale with the length, and times
+the quasi-cyclic builder and PEG at n = 100,000.
+"""
 
 import argparse
 import sys

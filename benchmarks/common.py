@@ -1,4 +1,4 @@
-"""What the benchmarks share. Run each from the project's root, on an otherwise idle machine."""
+"""Helpers for the benchmarks. Run each from the project's root, on an otherwise idle machine."""
 
 import csv
 import subprocess
@@ -24,13 +24,15 @@ sys.exit(status)
 
 
 class Run(NamedTuple):
+    """A finished process's wall time, its peak memory, and all that it printed."""
+
     seconds: float
     megabytes: float
     output: str
 
 
 def run(command: Sequence[object], folder: Path | str | None = None) -> Run:
-    """A whole process: its wall time, its peak memory, and all that it printed."""
+    """Run a command in a process of its own and measure it, or exit if it fails."""
     launched = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
     process = subprocess.run(
         launched, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True

@@ -1,4 +1,7 @@
-"""The whole simulation beside AFF3CT, decoding beside `ldpc`, threads, memory and ems."""
+"""Compare the speed of simulation with AFF3CT's, and of decoding with the package `ldpc`.
+
+It also measures the gain from a second thread, peak memory, and what extended min-sum loses.
+"""
 
 import argparse
 import importlib
@@ -61,7 +64,10 @@ def ours(code: catalog.Code, point: float, mode: Mode, jobs: int = 1) -> tuple[f
 def theirs(
     executable: Path, file: Path, code: catalog.Code, point: float, mode: str
 ) -> tuple[float, str]:
-    """Frames a second by AFF3CT's own clock, which leaves out its start-up."""
+    """Return AFF3CT's frames a second, and its errors and frames as text.
+
+    The time is by its own clock, which leaves out its start-up.
+    """
     flags = (
         f"-C LDPC -K {code.k} -N {code.n} -m {point} -M {point} -t 1 -e 1000000 --ter-freq 0 "
         f"--sim-stop-time {SECONDS} --src-type AZCW --enc-type AZCW --chn-implem FAST "

@@ -1,4 +1,4 @@
-"""Time to each known weight and count, and weights and proofs beside dist-m4ri."""
+"""Time the distance search on codes with known weights and counts, and compare with dist-m4ri."""
 
 import argparse
 import re
@@ -20,16 +20,18 @@ THREADS = 2
 
 
 class _Reached(Exception):
-    pass
+    """Raised to stop the search once all its goals are met."""
 
 
 def search(
     code: catalog.Code, goal: dict[str, int], **options: object
 ) -> tuple[Distance, dict[str, float]]:
-    """Run until the goals are met, noting when each was."""
+    """Search until the goals are met, and return the findings and the time that each goal took."""
     began, when = time.perf_counter(), dict[str, float]()
 
     class Timed(Subject):
+        """A subject that notes when each goal is first met."""
+
         def add(self, findings: Record) -> None:
             super().add(findings)
             known, weight = self.known(Distance), goal.get("weight", 0)
@@ -52,7 +54,7 @@ def search(
 
 
 def peer(executable: Path, code: catalog.Code, flags: str) -> tuple[int, int, float]:
-    """dist-m4ri's lower and upper bounds, and its time."""
+    """Run dist-m4ri, and return its lower and upper bounds and its time."""
     with tempfile.TemporaryDirectory() as folder:
         catalog.write(code, Path(folder, "H.mtx"))
         result = run(

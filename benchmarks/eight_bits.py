@@ -1,4 +1,4 @@
-"""8-bit decoding beside other decoders, at ten layered iterations on one thread.
+"""Compare 8-bit decoding with other decoders, at ten layered iterations on one thread.
 
 A peer is an executable, run as `PEER NAME LLRS BITS ITERATIONS`. NAME is a standard code's. LLRS
 is a file of int8 frames in steps of 0.5, where positive favours 0. The peer writes a byte for each
@@ -72,7 +72,10 @@ def errors(code: catalog.Code, words: np.ndarray) -> str:
 
 
 def beside_peers(name: str, point: float, peers: Peers, singly: bool) -> list[list[object]]:
-    """Rounds alternate between the sides, and a ratio is the median of the rounds'."""
+    """Return a row for each peer, with its speed and errors on one code beside ours.
+
+    Rounds alternate between the sides, and a ratio is the median of the rounds' ratios.
+    """
     code, rows = catalog.standard(name), list[list[object]]()
     hopeless, counted = noisy(code, HOPELESS_DB, 4_200_000), noisy(code, point, 17_000_000)
     hopeless = hopeless[:16] if singly else hopeless

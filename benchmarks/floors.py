@@ -1,4 +1,7 @@
-"""Floors from a bare matrix on two threads: against counts, against every pattern, and by seed."""
+"""Check floor estimates against long simulations, against an exact FER, and across seeds.
+
+Each estimate starts from the matrix alone, and runs on two threads.
+"""
 
 import argparse
 import shlex

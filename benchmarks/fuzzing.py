@@ -15,7 +15,7 @@ PATIENCE = 10
 
 
 class Hang(BaseException):
-    pass
+    """Raised by the alarm when a reader takes longer than PATIENCE seconds."""
 
 
 def _interrupt(*_: object) -> None:

@@ -1,4 +1,7 @@
-"""How soon `optimize lifting` reaches published liftings, in processor time on one thread."""
+"""Measure the processor time that `optimize lifting` needs to reach published lifting sizes.
+
+It runs on one thread.
+"""
 
 import argparse
 import json
@@ -19,7 +22,7 @@ def children_seconds() -> float:
 
 
 def search(base: str, girth: int, target: int, seed: int, seconds: float) -> tuple[int, float]:
-    """The lifting, and the processor time of the whole command."""
+    """Run one search, and return the lifting size and the whole command's processor time."""
     options = {"base": base, "target-girth": girth, "target": target, "seed": seed}
     options |= {"seconds": seconds, "jobs": 1, "name": "x"}
     with tempfile.TemporaryDirectory() as folder:

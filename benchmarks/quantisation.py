@@ -1,4 +1,4 @@
-"""What 8 bits lose to float32 at a FER of 1e-5, and what saturation does further down."""
+"""Measure what 8 bits lose to float32 at a FER of 1e-5, and what saturation does to floors."""
 
 import argparse
 import math
@@ -18,7 +18,10 @@ RUN = {"schedule": "layered", "iterations": 10}
 
 
 def failures(decoders: list[catalog.Decoder], point: float, seed: int) -> np.ndarray:
-    """Of each decoder, and of one but not the other, on the same noise."""
+    """Count the frames on which each of two decoders fails, and those on which only one does.
+
+    Both decode the same noise.
+    """
     code = decoders[0].code
     variance = 1 / (2 * code.rate * 10 ** (point / 10))
     llrs = (
@@ -34,7 +37,11 @@ def failures(decoders: list[catalog.Decoder], point: float, seed: int) -> np.nda
 
 
 def loss(code: catalog.Code, decoder: str, jobs: int | None) -> list[object]:
-    """The two FERs' ratio at one point, over the slope of the curve just above it."""
+    """Return a table's row with the dB that 8 bits lose to float32.
+
+    The loss is the log of the two FERs' ratio at one point, over the slope of the curve just above
+    it.
+    """
     options = {"decoder": decoder, **RUN}
     count_fixed = partial(catalog.simulate, code, arithmetic="int8", jobs=jobs, **options)
     rates = count_fixed(target_fer=TARGET, errors=20)

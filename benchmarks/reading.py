@@ -1,4 +1,4 @@
-"""Time and memory of reading: large matrices at two sizes, and files that must be refused."""
+"""Measure the time and memory of reading large matrices, and of refusing hostile files."""
 
 import bz2
 import gzip
@@ -52,7 +52,7 @@ def large_files(folder: Path) -> None:
 
 
 def hostile_files(folder: Path) -> Iterator[Path]:
-    """Each archive unpacks to 2 GiB."""
+    """Write and yield files that must be refused: deep nesting, and archives of 2 GiB unpacked."""
     block = b"0," * (1 << 23)
     contents = {
         "h.gz": gzip.compress(block) * 128,

@@ -1,4 +1,4 @@
-"""The decoders beside those of another checkout, such as an earlier release, in turn."""
+"""Compare the decoders' speed with another checkout's, such as an earlier release."""
 
 import argparse
 import json

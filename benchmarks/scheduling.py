@@ -1,4 +1,4 @@
-"""How busy two workers are on 200 small codes, and how soon a finished build returns."""
+"""Measure how busy two workers are on 200 small codes, and how soon a finished build returns."""
 
 import argparse
 import statistics
@@ -47,7 +47,7 @@ COUNTS = ["SELECT * EXCLUDE (seconds) FROM error_rates", "FROM inefficiencies", 
 
 
 class TimedThreads(ThreadPoolExecutor):
-    """Notes each task's wall and processor time."""
+    """A thread pool that notes each task's wall and processor time."""
 
     def __init__(self) -> None:
         super().__init__(WORKERS)
@@ -70,14 +70,14 @@ def whole_build(recipe: Path, path: Path, workers: Workers) -> None:
 
 
 def on_threads(recipe: Path, path: Path) -> tuple[float, float, float]:
-    """The build's time, and the workers' time in tasks and on a processor."""
+    """Build on threads, and return the wall time and the workers' task and processor times."""
     with TimedThreads() as threads:
         seconds, _ = timed(whole_build, recipe, path, Threads(threads, WORKERS))
     return seconds, *map(sum, zip(*threads.times, strict=True))
 
 
 def on_dask(recipe: Path, path: Path) -> tuple[float, float, float]:
-    """The scheduler and the workers are processes on this machine."""
+    """Return the times of `on_threads` for a Dask cluster of local processes."""
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=WORKERS, threads_per_worker=1, **local) as cluster,

@@ -1,4 +1,4 @@
-"""The standard codes and their links: loading, encoding, error rates beside others', and speed."""
+"""Check the standard codes' loading, encoding and speed, and their error rates against others'."""
 
 import argparse
 import math
@@ -76,7 +76,10 @@ def near_maximum_likelihood() -> None:
 
 
 def cost_of_modulation() -> None:
-    """No frame converges, so all take the same iterations."""
+    """Show a frame's time under each modulation, relative to BPSK.
+
+    No frame converges, so all take the same iterations.
+    """
     links = [{}, {"modulation": "16qam", "demapper": "max-log"}, {"modulation": "16qam"}]
     links += [{"modulation": "256qam"}, {"modulation": "16qam", "channel": "rayleigh"}]
     common = {"decoder": "nms", "schedule": "layered", "points": -3, "frames": 8000, "jobs": 1}

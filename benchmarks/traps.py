@@ -1,4 +1,4 @@
-"""Exhaustive counts of trapping sets on two threads, each from a catalog that knows nothing."""
+"""Time exhaustive counts of trapping sets on two threads, each from an empty catalog."""
 
 import argparse
 import json
