@@ -1,4 +1,7 @@
-"""Typed options. One model serves the Python function, the command, the recipe and the docs."""
+"""The base class and common types of options.
+
+One model serves the Python function, the command, the recipe and the docs.
+"""
 
 import difflib
 import inspect
@@ -28,7 +31,7 @@ Seconds = Annotated[float, Field(gt=0, le=10**8)]
 
 
 def read_fraction(value: Any) -> Any:
-    """3/4 as 0.75. Anything else is left for the option's own check."""
+    """Convert a text such as 3/4 to a number, and leave any other value for the option's check."""
     is_fraction = isinstance(value, str) and re.fullmatch(r"\d{1,9}/[1-9]\d{0,8}", value.strip())
     return float(Fraction(value)) if is_fraction else value
 
@@ -49,6 +52,7 @@ class OptionError(InputError):
 
 
 def suggestion(word: str, known: Any) -> str:
+    """Return a hint for a mistyped word: the closest known one, or else the list of all."""
     close = difflib.get_close_matches(word, list(known), n=1)
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
 
@@ -63,7 +67,7 @@ def _leaves(annotation: Any) -> list[Any]:
 
 
 def kinds_of(field: FieldInfo) -> list[Any]:
-    """The types and literal values that an option allows, without None."""
+    """Return the types and literal values that an option allows, without None."""
     return _leaves(field.annotation)
 
 
@@ -74,7 +78,7 @@ def present_as(
     fields: Mapping[str, FieldInfo],
     *more: inspect.Parameter,
 ) -> Callable[..., Any]:
-    """Make it a public function, with these options in place of its `**options`."""
+    """Give a function its public name and help, with `fields` in place of its `**options`."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
     keywords = [
@@ -93,6 +97,8 @@ def present_as(
 
 
 class Options(BaseModel):
+    """The base class of all option models, which are immutable and refuse unknown keys."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
     # Inherited options that this model does not take, each with the reason.
     refused: ClassVar[tuple[tuple[str, str], ...]] = ()
@@ -116,7 +122,10 @@ class Options(BaseModel):
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
-        """Keys may use - or _. Raises one InputError, for the first problem."""
+        """Check the values and return the model, or raise an InputError for the first problem.
+
+        Keys may be spelt with - or _.
+        """
         try:
             return cls.model_validate({key.replace("-", "_"): values[key] for key in values})
         except ValidationError as error:

@@ -1,4 +1,4 @@
-"""An algorithm: a decoder with the options in force."""
+"""A decoding algorithm, with the values of all its options."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,10 @@ MAX_FIELD_CLIP = 18
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A decoder with the options in force, and None for those that it does not have."""
+    """A decoder's name, schedule, correction and arithmetic, after defaults are filled in.
+
+    An option that this decoder does not have is None.
+    """
 
     decoder: str
     schedule: str | None = None
@@ -31,12 +34,14 @@ class Algorithm:
 
     @cached_property
     def fixed(self) -> FixedPoint | None:
+        """The fixed-point widths and step, or None unless the decoder is bit-true."""
         if self.channel_bits and self.message_bits and self.posterior_bits and self.step:
             return FixedPoint(self.channel_bits, self.message_bits, self.posterior_bits, self.step)
         return None
 
     @cached_property
     def lane_bytes(self) -> int:
+        """The bytes that one LLR takes in a vector lane."""
         if self.fixed:
             return self.fixed.lane_bytes
         return {"int8": 1, "int16": 2}.get(self.arithmetic, 4)
@@ -46,6 +51,7 @@ class Algorithm:
         return self.schedule == "layered"
 
     def check_field(self, q: int) -> None:
+        """Refuse a decoder or a clip that does not suit GF(q)."""
         if q > 2 and (self.clip or 0) > MAX_FIELD_CLIP:
             raise OptionError(
                 "clip", f"over GF({q}), messages already saturate at {MAX_FIELD_CLIP}"

@@ -24,13 +24,15 @@ FLOAT = np.dtype(np.float32)
 
 
 class _DecoderArguments(DecoderOptions):
+    """The checked keyword arguments of `Decoder`."""
+
     decoder: SoftDecoder | None = None
     posteriors: bool = True
     threads: int = Field(1, ge=1, le=4096)
 
 
 class _DefaultName(str):
-    """A default that the other options may change."""
+    """A decoder's name that the caller did not give, so the other options may override it."""
 
 
 _SPA = _DefaultName("spa")
@@ -114,10 +116,11 @@ def _as_slice(places: np.ndarray) -> slice | np.ndarray:
 
 
 class Decoder:
-    """Decodes LLRs, a frame or a batch. A positive LLR favours 0; a punctured bit's is 0.
+    """A decoder of LLRs, for one frame or a batch of them.
 
-    In int8 and int16, the decoder is nms unless another is named. Posteriors then count steps of
-    `step`, and so do LLRs that are given as integers.
+    A positive LLR favours 0, and a punctured bit's is 0. In int8 and int16, the decoder is nms
+    unless another is named. Posteriors then count steps of `step`, and so do LLRs that are given as
+    integers.
     """
 
     def __init__(
@@ -156,7 +159,7 @@ class Decoder:
 
     @property
     def step(self) -> float:
-        """The LLR of a value of 1."""
+        """The LLR that an integer value of 1 stands for."""
         return self._batches.step
 
     def decode(self, llrs: Any, syndrome: Any = None, *, out: Decoded | None = None) -> Decoded:

@@ -1,4 +1,8 @@
-"""An algorithm's kernel for a code, in the layout that suits the work. Results are the same."""
+"""Build the kernel that decodes a code, in one of two layouts that give the same results.
+
+The frame-parallel engine has a frame in each vector lane. The circulant engine takes one frame at a
+time, with a circulant's rows in the lanes.
+"""
 
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -30,7 +34,11 @@ LAYER_COST = 8
 
 
 class FieldGraph(NamedTuple):
-    """`columns` holds each entry's place in `rows`. `done` has each symbol in its last row."""
+    """The Tanner graph and multiplication table that a decoder over GF(q) reads.
+
+    `columns` holds each entry's place in `rows`. `done` lists each variable node under its last
+    check node.
+    """
 
     rows: sparse.csr_array
     columns: sparse.csc_array
@@ -40,12 +48,15 @@ class FieldGraph(NamedTuple):
 
 
 def kernels_for(code: Code) -> Any:
-    """The widest decoders whose state is of a comfortable size."""
+    """Return the decoders' module with the widest vectors whose state fits COMFORTABLE_BYTES."""
     return _kernels.vector_module("decoders", COMFORTABLE_BYTES // state_vectors(code))
 
 
 def break_even_frames(code: Code, algorithm: Algorithm, vector_bytes: int) -> float:
-    """For fewer frames than this, one at a time across the circulants is the faster layout."""
+    """Return the number of frames under which the circulant engine is the faster one.
+
+    It is 0 if that engine cannot serve this code and algorithm.
+    """
     may_serve = algorithm.fixed or (DECODERS[algorithm.decoder].has_llr_messages and code.circulant)
     if not (may_serve and (blocks := blocks_of(code))):
         return 0
@@ -64,7 +75,11 @@ def break_even_frames(code: Code, algorithm: Algorithm, vector_bytes: int) -> fl
 def _edge_tables(
     code: Code, layered: bool, fixed: bool, circulant_lane_bytes: int, vector_bytes: int
 ) -> EdgeTables:
-    """`circulant_lane_bytes` is the bytes of a lane, or 0 for frames side by side."""
+    """Return a binary decoder's edge tables, for either engine.
+
+    `circulant_lane_bytes` is the size of a lane in the circulant engine, or 0 for the
+    frame-parallel one.
+    """
     if circulant_lane_bytes and (blocks := blocks_of(code)):
         return across_circulants(blocks, layered, fixed, circulant_lane_bytes, vector_bytes)
     if fixed:
@@ -95,6 +110,7 @@ def quantised(fixed: FixedPoint, llrs: np.ndarray) -> np.ndarray:
 def _binary(
     kernels: Any, tables: EdgeTables, algorithm: Algorithm, steps_per_llr: float
 ) -> "Lanes":
+    """Return the binary message-passing decoder that follows these edge tables."""
     if fixed := algorithm.fixed:
         correction = factor_parts(algorithm.factor), fixed.steps(algorithm.offset or 0)
         limits = fixed.channel_limit, _input_limit(fixed, *correction), fixed.posterior_limit
@@ -120,6 +136,7 @@ def _field_graph(code: Code) -> FieldGraph:
 def frame_parallel_engine(
     kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
 ) -> "Lanes":
+    """Return the engine that decodes a frame in each vector lane."""
     if algorithm.decoder == "ems":
         graph, factor = _field_graph(code), factor_parts(algorithm.factor)
         if code.q == 4:
@@ -136,7 +153,7 @@ def frame_parallel_engine(
 def circulant_engine(
     kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
 ) -> "Engine":
-    """Only where `break_even_frames` is over 0."""
+    """Return the engine that decodes one frame at a time, if `break_even_frames` is over 0."""
     kind = (algorithm.layered, bool(algorithm.fixed), algorithm.lane_bytes)
     tables = _edge_tables(code, *kind, kernels.vector_bytes)
     return kernels.Circulant(_binary(kernels, tables, algorithm, steps_per_llr), tables)

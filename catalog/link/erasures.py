@@ -1,4 +1,7 @@
-"""The erasure decoders: peeling, or over GF(q) each symbol's set of eligible values; and ml."""
+"""The erasure decoders: peeling, its form over GF(q), and maximum likelihood.
+
+Over GF(q), peeling tracks the set of values that each variable node can still have.
+"""
 
 from catalog._kernels import erasures
 from catalog.base.limits import check_memory
@@ -22,5 +25,8 @@ def erasure_decoder(
 
 
 def fails_without_noise(code: Code, decoder: str = "peeling") -> bool:
-    """Whether its punctured columns hold a stopping set, or for ml a codeword."""
+    """Return whether the decoder fails even when no transmitted bit is erased.
+
+    It does if the punctured columns hold a stopping set, or for ml a codeword.
+    """
     return bool(code.punctured and erasure_decoder(code, decoder).simulate(0, 0, 0, 1, ticker())[0])

@@ -12,12 +12,17 @@ FACTOR_PARTS = 16
 
 
 def limit_of(bits: int) -> int:
-    """The most negative value is left out, so that 0 and 1 are treated alike."""
+    """Return the greatest magnitude of a signed value of so many bits.
+
+    The most negative value is left out, so that 0 and 1 are treated alike.
+    """
     return 2 ** (bits - 1) - 1
 
 
 @dataclass(frozen=True)
 class FixedPoint:
+    """A bit-true decoder's three widths in bits, and `step`, the LLR of a value of 1."""
+
     channel_bits: int
     message_bits: int
     posterior_bits: int
@@ -27,7 +32,7 @@ class FixedPoint:
     def completed(
         cls, channel: int | None, message: int | None, posterior: int | None, step: float | None
     ) -> Self:
-        """A width that is not given is the default, or the nearest that suits the others."""
+        """Return the format with each missing width at its default, or the nearest that fits."""
         for option, bits in (("channel_bits", channel), ("message_bits", message)):
             if (bits or 0) > (posterior or MAX_BITS):
                 raise OptionError(option, f"a posterior of {posterior} bits cannot hold {bits}")
@@ -43,7 +48,7 @@ class FixedPoint:
 
     @property
     def lane_bytes(self) -> int:
-        """A lane must also hold the difference of two messages."""
+        """The bytes of a vector lane, which must hold a posterior or a difference of messages."""
         return 1 if self.posterior_bits <= 8 and self.message_bits < 8 else 2
 
     @property
@@ -59,12 +64,15 @@ class FixedPoint:
 
 
 def factor_parts(factor: float | None) -> int:
+    """Return a min-sum factor as a whole number of 1/FACTOR_PARTS, at least 1."""
     return max(round((factor or 1) * FACTOR_PARTS), 1)
 
 
 def on_steps(llr: float, step: float) -> float:
+    """Round an LLR to the nearest multiple of `step`."""
     return round(round(llr / step) * step, 12)
 
 
 def on_parts(factor: float) -> float:
+    """Round a min-sum factor to the nearest that fixed point has."""
     return factor_parts(factor) / FACTOR_PARTS

@@ -91,7 +91,7 @@ def _already_stored(items: list[RecipeCode], path: Path) -> dict[str, str]:
 
 
 class _Build:
-    """One run of a recipe. `owners` has the item of each job under way."""
+    """One run of a recipe. `owners` has the code of each job under way."""
 
     def __init__(
         self, items: list[RecipeCode], path: Path, workers: Workers, buffer: WriteBuffer
@@ -210,6 +210,7 @@ class _Build:
 
 
 def build(items: list[RecipeCode], path: Path, workers: Workers) -> BuildSummary:
+    """Construct, measure and evaluate a recipe's codes, in the catalog at `path`."""
     # A finished build only reads, so the catalog need not be writable until there is work.
     workers.before_first_task = partial(check_writable, path)
     with WriteBuffer(path) as buffer:

@@ -24,7 +24,10 @@ def measure(
 def measure_stored(
     path: Path, named: Sequence[Named], options: Measure, workers: Workers
 ) -> list[Code]:
-    """Each code once. The budget is spent on top of what is stored."""
+    """Carry out a measure once on each named code of a catalog, and return the codes.
+
+    The budget is spent on top of what is stored.
+    """
     location.check_writable(path)
     for one in named:
         # A refusal must come before anything is stored.
@@ -39,5 +42,6 @@ def measure_stored(
 
 
 def caution(options: Measure, code: Code, row: Mapping[str, Any], name: str = "") -> None:
+    """Show the measure's warnings about a code's results."""
     for text in options.cautions(code, row):
         say(f"warning: {name + ': ' if name else ''}{text}")

@@ -31,7 +31,10 @@ _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([\w-]+)(?::([^{}]{0,12}))?\}")
 
 @dataclass(frozen=True)
 class RecipeCode:
-    """One code: a construction still to run, or one already read or derived."""
+    """One code of a recipe, with the measures and evaluations asked for it.
+
+    `source` is a construction that is still to run, or a code that was already read or derived.
+    """
 
     name: str
     source: Construction | Code
@@ -124,6 +127,7 @@ def _standards(pattern: object) -> list[str]:
 
 
 def _sources(table: dict[str, Any], folder: Path) -> Iterator[tuple[str, Construction | Code]]:
+    """Yield the name, and the construction or code, of each code that a [[code]] table gives."""
     template, changes = table.pop("name", None), table.pop("derive", None)
     if changes is not None and not isinstance(changes, dict):
         raise OptionError("derive", "give a table of options, such as { k = 300, bits = 640 }")
@@ -143,7 +147,10 @@ def _sources(table: dict[str, Any], folder: Path) -> Iterator[tuple[str, Constru
 def _originals(
     table: dict[str, Any], folder: Path
 ) -> Iterator[tuple[str | None, dict[str, Any], Construction | Code]]:
-    """Yield each code after its default name's template and the values that a name may hold."""
+    """Yield a table's codes before any `derive`.
+
+    Each comes after its default name's template and the values that a name may hold.
+    """
     if len(table.keys() & {"family", "file", "standard"}) != 1:
         raise InputError("a code needs either a family or a file, or the name of a standard")
     if "standard" in table:
@@ -171,6 +178,10 @@ def _originals(
 
 
 def _expand(recipe: RecipeFile, items: dict[str, RecipeCode], within: tuple[Path, ...]) -> None:
+    """Add the codes of a recipe, and of those it includes, to `items`.
+
+    `within` has the recipes being read, so that a circle of includes is refused.
+    """
     content, folder = recipe.content, recipe.path.parent
     with recipe.blaming(None):
         for key in content.keys() - set(SECTIONS):
@@ -206,6 +217,7 @@ def _joined(earlier: list[Step], later: list[Step]) -> list[Step]:
 
 
 def _add(items: dict[str, RecipeCode], item: RecipeCode) -> None:
+    """Add a code by its name, joining its measures to those of an earlier mention."""
     if len(items) >= MAX_SWEEP:
         raise InputError(f"the recipe is past the limit of {MAX_SWEEP:,} codes")
     if earlier := items.get(item.name):
@@ -223,6 +235,7 @@ def _add(items: dict[str, RecipeCode], item: RecipeCode) -> None:
 
 
 def _seeded(options: Step, seed: int) -> Step:
+    """Return the options with this seed, unless they name their own or take none."""
     if "seed" in options.model_fields_set or "seed" not in type(options).model_fields:
         return options
     return options.parse({**options.as_dict(), "seed": seed})

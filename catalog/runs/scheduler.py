@@ -31,6 +31,11 @@ def _timed(run: Callable[[], Any]) -> tuple[Any, float]:
 
 
 class _Scheduler:
+    """The loop that takes tasks from jobs, sends them to the workers and returns the results.
+
+    A job is `blocked` while it waits for an earlier one, then `ready`, and `active` once started.
+    """
+
     def __init__(
         self, jobs: Iterable[Job], workers: Workers, ended: EndCallback, shown: ProgressCallback
     ) -> None:
@@ -57,7 +62,10 @@ class _Scheduler:
                 batch.cancel()
 
     def fill_workers(self) -> bool:
-        """Earlier jobs come first, and a guess at what may be needed comes last."""
+        """Submit tasks until every slot is busy, and return whether any task is running.
+
+        The tasks of earlier jobs come first, and spare tasks, which may prove needless, come last.
+        """
         while len(self.running) < self.workers.slots and (
             self.submit(spare=False) or self.start_next() or self.submit(spare=True)
         ):
@@ -65,6 +73,7 @@ class _Scheduler:
         return bool(self.running)
 
     def submit(self, spare: bool) -> bool:
+        """Submit a task of the first active job that has one, and return whether there was any."""
         self.charge_time()
         for job, batch in list(self.active.items()):
             with self.closing_when_over(job):
@@ -76,6 +85,7 @@ class _Scheduler:
         return False
 
     def start_next(self) -> bool:
+        """Start the next job that need not wait for another, and return whether there was any."""
         while not self.ready and len(self.blocked) < MAX_BLOCKED:
             if (job := next(self.upcoming, None)) is None:
                 return False
@@ -91,6 +101,7 @@ class _Scheduler:
         return True
 
     def admit(self, job: Job) -> None:
+        """Queue a job as ready, or as blocked by its `after` or an earlier job with its claim."""
         self.unfinished.add(job)
         earlier = [job.after, self.last_claimant.get(job.claim)]
         if job.claim is not None:
@@ -112,7 +123,10 @@ class _Scheduler:
 
     @contextmanager
     def closing_when_over(self, job: Job) -> Iterator[None]:
-        """Close the job if it finishes or fails. A lost catalog or cluster ends them all."""
+        """Close the job after the block if it has finished or failed.
+
+        A lost catalog or cluster ends all the jobs.
+        """
         try:
             yield
             if job.finished:
@@ -146,6 +160,7 @@ class _Scheduler:
             job.alone = len(self.active) == 1
 
     def charge_time(self) -> None:
+        """Add the wall time since the last call to a job that has the workers to itself."""
         earlier, self.clock = self.clock, time.monotonic()
         if len(self.active) == 1:
             next(iter(self.active)).spent += self.clock - earlier

@@ -1,7 +1,7 @@
-"""Give a small code to one worker for a while, with all its measures.
+"""Run all the measures of a small code as one task on one worker.
 
-Each of their tasks would cost more to hand out than to do. Budgets in a build are totals, so
-whatever that one task leaves undone resumes as ordinary jobs.
+The measures' own tasks would cost more to hand out than to do. Budgets in a build are totals, so
+whatever this one task leaves undone resumes as ordinary jobs.
 """
 
 from collections.abc import Callable, Iterable

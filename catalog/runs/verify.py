@@ -37,6 +37,8 @@ DAMAGE_ERRORS = (CatalogError, ValueError, TypeError, LookupError, ArithmeticErr
 
 
 class VerifyOptions(Options):
+    """The options of `verify`."""
+
     deep: bool = Field(False, description="Also replay the start of each stream and proof.")
     seconds: Seconds | None = Field(None, description="The most time for each replay (1).")
 

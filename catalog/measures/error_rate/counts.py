@@ -8,7 +8,7 @@ from catalog.link.setting import Setting
 
 @dataclass(frozen=True)
 class ErrorCounts:
-    """Counts over consecutive frames of one stream. `seconds` is summed over the cores.
+    """The error counts of consecutive frames of one stream. `seconds` is summed over the cores.
 
     The BER's interval needs the spread of the bit errors over the failed frames. The `sampled_`
     fields hold the number of those frames, and the sum and the sum of squares of their bit errors.

@@ -105,7 +105,7 @@ class ErrorRateMeasure(LinkMeasure):
 
 
 class _PointSampling(StoredSampling):
-    """Extends what is known of one stream."""
+    """The job that simulates one point, adding to the stored counts of its stream."""
 
     def __init__(self, subject: Subject, options: ErrorRateMeasure, empty: ErrorCounts) -> None:
         super().__init__(subject, empty)

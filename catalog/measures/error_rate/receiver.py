@@ -1,4 +1,4 @@
-"""A setting's channel and decoder at one point."""
+"""The simulated channel and decoder of one code, at one Eb/N0 or probability."""
 
 import math
 from functools import cached_property

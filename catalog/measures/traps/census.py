@@ -122,7 +122,7 @@ class Census(Job):
             self.finished = not self.left
 
     def note_progress(self) -> None:
-        """Do nothing. A subclass may use this call, which follows each shard's result."""
+        """Let a subclass act after each shard's result."""
 
     def status(self) -> Status:
         cursors = self.progress.cursors if self.progress else [[]]
