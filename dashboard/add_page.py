@@ -1,4 +1,4 @@
-"""Add: bring in or construct a code, measure it, and see it among the codes of its size."""
+"""The Add page, which imports or constructs a code, measures it, and ranks it."""
 
 import inspect
 import time
@@ -43,6 +43,8 @@ UPLOAD, PASTE, CONSTRUCT, DERIVE = SOURCES = ("Upload a matrix", "Paste", "Const
 
 
 class _ProgressBar(Watcher):
+    """A watcher that draws a progress bar on the page, and keeps the messages for later."""
+
     def __init__(self) -> None:
         self._bar, self._due = st.progress(0.0, "starting"), 0.0
         self.messages: list[str] = []
@@ -60,7 +62,7 @@ class _ProgressBar(Watcher):
 
 
 def _measure_fields() -> dict[str, dict[str, Any]]:
-    """The options of each measure that is wanted."""
+    """Show the measures' input fields, and return the options of each measure that is wanted."""
     columns = st.columns(5, vertical_alignment="bottom")
     seconds = columns[0].number_input("Distance search (s)", 0, 3600, 2)
     trials = columns[1].number_input("Inefficiency trials", 0, 10**7, 1000, 500)

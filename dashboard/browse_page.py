@@ -1,4 +1,4 @@
-"""Browse: filter the codes, see the trade-offs, and pick some."""
+"""The Browse page, which filters the codes, plots their trade-offs, and lets some be picked."""
 
 import pandas as pd
 import streamlit as st

@@ -1,4 +1,4 @@
-"""Choose: from a requirement to a ranked answer."""
+"""The Choose page, which ranks the codes for a length, a rate and a target FER."""
 
 from typing import Any
 

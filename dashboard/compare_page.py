@@ -1,4 +1,4 @@
-"""Compare: two to eight codes side by side. The URL holds the selection."""
+"""The Compare page, which shows two to eight codes side by side. The URL holds the selection."""
 
 from collections.abc import Sequence
 

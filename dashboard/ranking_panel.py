@@ -1,4 +1,4 @@
-"""A choice: its answer, its ranking, and what can be done next."""
+"""The panel that shows a ranking of codes, its winner, and what can be done next."""
 
 from collections.abc import Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""The dashboard's reads: brief, and cached until the file changes."""
+"""The dashboard's reads of the catalog, which are brief and cached until the file changes."""
 
 import json
 import os
@@ -58,7 +58,8 @@ def _free_name(connection: Any, stem: str) -> str:
 
 
 def _choice(connection: Any, request: str, also: tuple[str, ...]) -> Choice:
-    return choose(connection, ChoiceRequest.parse(json.loads(request)), _named(connection, also))
+    parsed = ChoiceRequest.parse(json.loads(request))
+    return choose(connection, parsed, _named(connection, also), None)
 
 
 def _answers(

@@ -23,7 +23,7 @@ FIT_ACROSS = {"type": "fit-x", "contains": "padding"}
 
 
 class MissingResult(NamedTuple):
-    """A result that is not measured yet, as the words of the command that would measure it."""
+    """A result that is not measured yet, as the arguments of the command that would measure it."""
 
     words: list[str]
 

@@ -1,4 +1,4 @@
-"""A catalog from Python."""
+"""The class `Catalog`, through which Python uses a catalog file."""
 
 import os
 import shutil
@@ -95,7 +95,7 @@ class Catalog:
     def curve(
         self, file: str | os.PathLike[str], name: str, *, code: Any = None, **options: Any
     ) -> None:
-        """Store someone else's results, to draw beside ours: always, beside those of `code`."""
+        """Store someone else's error rates. With `code`, they are always drawn beside its own."""
         rows = read_curve(Path(file), CurveOptions.parse(options))
         naming.add_curve(self.path, check_name(name), code and _reference(code), rows)
 
@@ -120,7 +120,7 @@ class Catalog:
 
     @shown
     def rename(self, old: str | Code, new: str) -> None:
-        """Change that name, or for an id or a Code the code's own."""
+        """Change a code's or a curve's name. For an id or a Code, the code's own name changes."""
         if curves.named(self.path, [old]):
             removal.rename_curve(self.path, str(old), check_name(new, "new"))
         else:

@@ -1,4 +1,4 @@
-"""The tuning of a fixed-point decoder."""
+"""The Python function `tune`, which picks a fixed-point decoder's step and factor or offset."""
 
 from typing import TYPE_CHECKING, Any
 

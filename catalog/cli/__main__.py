@@ -1,3 +1,5 @@
+"""Run the `catalog` command as `python -m catalog.cli`."""
+
 from catalog.cli import main
 
 main()

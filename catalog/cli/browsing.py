@@ -59,6 +59,8 @@ def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> N
 
 
 class SqlFormat(StrEnum):
+    """The output formats of `catalog sql`."""
+
     table = "table"
     csv = "csv"
     json = "json"

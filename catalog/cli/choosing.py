@@ -1,4 +1,4 @@
-"""`catalog choose`."""
+"""The command `catalog choose`, which ranks the codes near a size."""
 
 import inspect
 import shlex
@@ -84,7 +84,7 @@ def choose(
     path = database(db)
     with showing_progress():
         named = find(path, include) if include else []
-        choice = answer(path, request, named, jobs, scheduler)
+        choice = answer(path, request, named, jobs=jobs, scheduler=scheduler)
     if save and choice.winner:
         best = choice.winner
         _, row = described_again(path, Match.named(best.name, best.code.id))

@@ -1,4 +1,4 @@
-"""`catalog compare`."""
+"""The command `catalog compare`, which shows codes side by side."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -28,6 +28,8 @@ app = new_app()
 
 
 class CompareFormat(StrEnum):
+    """The output formats of `catalog compare`."""
+
     table = "table"
     json = "json"
     latex = "latex"

@@ -42,7 +42,11 @@ def _parameter(name: str, model: type[Options]) -> inspect.Parameter:
 
 
 def with_options(model: type[Options], but: Collection[str] = ()) -> Callable[[Command], Command]:
-    """The decorated function takes the parsed model first, and sees to `but` itself."""
+    """Return a decorator that gives a command a flag for each of the model's options.
+
+    The decorated function takes the parsed model as its first argument. The options in `but` get no
+    flag, and are left for the function to handle.
+    """
     # A family's own options come before those that all families share.
     names = sorted((one for one in model.model_fields if one not in but), key=SHARED.__contains__)
 

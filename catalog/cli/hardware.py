@@ -1,4 +1,4 @@
-"""`catalog tune` and `catalog vectors`, for those who build a decoder."""
+"""The commands `catalog tune` and `catalog vectors`, for those who build a hardware decoder."""
 
 import inspect
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`catalog list`."""
+"""The command `catalog list`, which shows the stored codes in one table."""
 
 import json
 from collections.abc import Sequence

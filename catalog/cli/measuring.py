@@ -32,7 +32,7 @@ app = new_app()
 
 
 def _of_this_run(options: Measure, code: Code, row: Row) -> Row:
-    """Without the results of other channels and decoders, which `show` has."""
+    """Return a code's description without the results of other channels and decoders."""
     if not isinstance(options, LinkOptions):
         return row
     is_own = options.setting(code).is_that_of

@@ -1,4 +1,4 @@
-"""A code's results as tables."""
+"""Print a code's results as tables."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby
@@ -12,7 +12,10 @@ from catalog.theory.union_bound import union_bound
 
 
 def print_codes(codes: Sequence[Row], more: Mapping[str, Sequence[str]] | None = None) -> None:
-    """`more` has further columns by their headings. `other_names` in any row adds one too."""
+    """Print a table with a row for each code.
+
+    `more` has further columns by their headings. `other_names` in any row adds one too.
+    """
     columns: dict[str, Sequence[object]] = {
         key: [code[key] for code in codes] for key in ("name", "id", "family", "q", "n", "k")
     }

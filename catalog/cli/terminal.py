@@ -31,6 +31,8 @@ Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler a
 
 
 class Format(StrEnum):
+    """The output formats that most commands have."""
+
     table = "table"
     json = "json"
 

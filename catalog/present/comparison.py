@@ -1,4 +1,7 @@
-"""Codes side by side. A code is called best only where intervals or bounds set it apart."""
+"""Compare codes side by side, with a line for each measure.
+
+A code is called best only where intervals or bounds set it apart.
+"""
 
 import itertools
 import math

@@ -1,4 +1,4 @@
-"""One family against another, each as the mean of its codes, with one decoder at one point.
+"""Compare two families by the means of their codes, with one decoder at one point.
 
 Counts meet counts and estimates meet estimates. Only `overlap` sets one beside the other.
 """
@@ -22,6 +22,8 @@ ITERATIONS = 80
 
 
 class MeanFer(NamedTuple):
+    """The mean FER of several codes, with its 95% interval."""
+
     value: float
     low: float
     high: float
@@ -36,9 +38,10 @@ class MeanFer(NamedTuple):
 
 
 def mean_of(rates: Sequence[Row]) -> MeanFer:
-    """Each code weighs the same, and the errors of each end add in squares (Zou and Donner).
+    """Return the mean of the codes' FERs, in which each code weighs the same.
 
-    The interval is of these codes' mean: it says nothing of other seeds.
+    The errors of each end add in squares (Zou and Donner). The interval is of these codes' mean: it
+    says nothing of other seeds.
     """
     value = statistics.fmean(rate["fer"] for rate in rates)
     down, up = (
@@ -49,19 +52,22 @@ def mean_of(rates: Sequence[Row]) -> MeanFer:
 
 
 def setting_of(figure: Row) -> str:
-    """The papers' decoder, as `wording.setting` has it."""
+    """Return the label of the papers' decoder, as `wording.setting` writes it."""
     return f"AWGN spa flooding {figure.get('iterations', ITERATIONS)} it. float32"
 
 
 def _is_usable(rate: Row, figure: Row) -> bool:
-    """A count of no errors is an upper limit, but a floor without a failure is no estimate."""
+    """Return whether a count or floor is of the papers' decoder and says something of the FER.
+
+    A count of no errors is an upper limit, but a floor without a failure is no estimate.
+    """
     return wording.setting(rate) == setting_of(figure) and bool(
         rate["fer"] or "frame_errors" in rate
     )
 
 
 def measured(codes: Sequence[Row], view: str, figure: Row) -> list[tuple[Row, Row]]:
-    """The codes that have the figure's decoder and point, each with its row of the view."""
+    """Return the codes measured with the paper's decoder and point, each with its row of `view`."""
     return [
         (code, rate)
         for code in codes
@@ -79,7 +85,7 @@ def _total(rates: Sequence[Row], column: str) -> float:
 
 
 def _rounded(ratio: float) -> str:
-    """Two digits, and 120 for 1.2e+02."""
+    """Format a ratio to two digits, as 120 rather than 1.2e+02."""
     return f"{float(f'{ratio:.2g}'):g}"
 
 
@@ -104,6 +110,7 @@ def _in_doubt(floors: Sequence[Row]) -> str:
 
 
 def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
+    """Compare the two families' mean counted FERs."""
     sides = [_rates(side, "error_rates", figure) for side in (codes, against)]
     if not all(sides):
         return None
@@ -120,7 +127,7 @@ def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValu
 
 
 def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
-    """As in `compare`, a floor in doubt decides nothing."""
+    """Compare the two families' mean estimated floors. A floor in doubt decides nothing."""
     sides = [_rates(side, "error_floors", figure) for side in (codes, against)]
     if not all(sides):
         return None
@@ -134,7 +141,10 @@ def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValu
 
 
 def pairs(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
-    """Each code's floor against each of the other side's, since one bad seed can carry a mean."""
+    """Compare each code's floor with each of the other family's.
+
+    One bad seed can dominate a mean, which this shows.
+    """
     sides = [_rates(side, "error_floors", figure) for side in (codes, against)]
     if not all(sides):
         return None
@@ -151,7 +161,10 @@ def pairs(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue
 
 
 def undetected(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
-    """The part of the floors that ends on codewords. A share has no interval, so no verdict."""
+    """Compare the parts of the floors that are due to codewords.
+
+    A share has no interval, so there is no verdict.
+    """
     sides = [
         [
             floor["fer"] * sum(one["share"] for one in failures.shares(code, floor) if not one["b"])
@@ -167,7 +180,7 @@ def undetected(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Our
 
 
 def _crossing(codes: Sequence[Row], figure: Row) -> tuple[float, list[Row]] | None:
-    """Where the mean floor has the figure's FER, and the floors on either side of that."""
+    """Return the Eb/N0 at which the mean floor has the paper's FER, and the floors around it."""
     curves = [
         {one["point"]: one for one in code["error_floors"] if _is_usable(one, figure)}
         for code in codes
@@ -185,6 +198,7 @@ def _crossing(codes: Sequence[Row], figure: Row) -> tuple[float, list[Row]] | No
 
 
 def floor_gain(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
+    """Compare the Eb/N0 at which the two families' mean floors reach the paper's FER."""
     ours, theirs = _crossing(codes, figure), _crossing(against, figure)
     if not (ours and theirs):
         return None
@@ -196,7 +210,7 @@ def floor_gain(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Our
 
 
 def overlap(codes: Sequence[Row], figure: Row) -> OurValue:
-    """The estimate over the count, for the codes that have both."""
+    """Compare the estimated floor with the counted FER, for the codes that have both."""
     views = ("error_floors", "error_rates")
     both = [code for code in codes if all(measured([code], view, figure) for view in views)]
     if not both:
@@ -211,7 +225,7 @@ def overlap(codes: Sequence[Row], figure: Row) -> OurValue:
 
 
 def causes(codes: Sequence[Row], figure: Row) -> OurValue:
-    """The first code's floor, and the classes of sets behind it."""
+    """Describe the first code's floor, and the classes of trapping sets that cause it."""
     for code, floor in measured(codes[:1], "error_floors", figure):
         return (
             f"~ {mean_of([floor])}: {failures.causes(code, floor)}",

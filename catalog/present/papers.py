@@ -1,4 +1,4 @@
-"""The papers' published figures (data/papers.toml) beside what the catalog holds."""
+"""Put the papers' published results (data/papers.toml) beside what the catalog holds."""
 
 import fnmatch
 import math
@@ -24,6 +24,8 @@ PublishedValue = dict[str, Any]
 
 @dataclass(frozen=True)
 class PaperLine:
+    """One published result beside ours, with the size of the sample that ours rests on."""
+
     what: str
     published: str
     ours: str
@@ -32,6 +34,8 @@ class PaperLine:
 
 @dataclass(frozen=True)
 class Section:
+    """One table or figure of a paper: its lines, and the chart and codes that redraw it."""
+
     paper: str
     title: str
     remark: str
@@ -100,7 +104,7 @@ def _curve(code: Row, figure: PublishedValue) -> list[Row]:
 
 
 def _fer(codes: list[Row], figure: PublishedValue) -> OurValue:
-    """At the figure's point, or else at the last one simulated."""
+    """Return the first code's FER at the paper's point, or else at the last one simulated."""
     curve = _curve(codes[0], figure)
     rates = [rate for rate in curve if rate["point"] == figure.get("point", rate["point"])]
     if not rates:
@@ -125,7 +129,10 @@ def _crossing(curve: list[Row], fer: float) -> tuple[float, int] | None:
 
 
 def _gain(codes: list[Row], figure: PublishedValue) -> OurValue:
-    """Of the first code over the second, or its gap to the bound; as near the FER as was run."""
+    """Return the first code's gain over the second, or one code's gap to the sphere-packing bound.
+
+    It is read at the paper's FER, or else at the lowest power of ten that the counts reach.
+    """
     for fer in [
         figure["fer"],
         *(10.0**-power for power in range(5, 0, -1) if 10.0**-power > figure["fer"]),
@@ -174,7 +181,7 @@ def compare(connection: Connection) -> list[Section]:
     ids = {name: row["code_id"] for name, row in reads.names(connection).items()}
 
     def matching(patterns: list[str]) -> list[str]:
-        """A code counts once, however many of its names match."""
+        """Return the ids of the codes with a name that matches a pattern, each id once."""
         found = (ids[name] for pattern in patterns for name in fnmatch.filter(ids, pattern))
         return list(dict.fromkeys(found))
 

@@ -1,4 +1,4 @@
-"""A choice in words. Rows are those of `Choice.rows`."""
+"""Put the ranking of `catalog choose` into words. Rows are those of `Choice.rows`."""
 
 from collections.abc import Sequence
 
