@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from catalog.ranking.ranking import Choice, choose
 from catalog.ranking.request import ChoiceRequest
@@ -9,7 +10,6 @@ from catalog.runs.budget import Deadline
 from catalog.runs.evaluate import Evaluation
 from catalog.runs.naming import Named
 from catalog.runs.workers import workers_for
-from catalog.store.location import check_writable
 from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
 
@@ -17,24 +17,18 @@ from catalog.store.write_buffer import WriteBuffer
 EBN0_SHARE = 0.75
 
 
-def answer(
-    path: Path,
-    request: ChoiceRequest,
-    also: Sequence[Named] = (),
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> Choice:
+def answer(path: Path, request: ChoiceRequest, also: Sequence[Named], **where: Any) -> Choice:
+    """Rank the codes of a catalog file. `where` has the options `jobs` and `scheduler`."""
     deadline = Deadline(request.seconds or 0)
     with reading_or_empty(path) as connection:
-        choice = choose(connection, request, also)
+        choice = choose(connection, request, also, None)
     if not (request.seconds and choice.runnable):
         return choice
     codes, floor_point = {one.name: one.code for one in choice.runnable}, choice.floor_point
-    with workers_for(jobs, scheduler) as workers, WriteBuffer(path) as buffer:
+    with workers_for(**where) as workers, WriteBuffer(path) as buffer:
         evaluation = Evaluation(codes, choice.setting, request.target_fer, buffer, workers)
         if not evaluation.is_worthwhile(request.seconds):
             return choice
-        check_writable(path)
         evaluation.prepare(deadline)
         evaluation.measure(deadline.share(1 if floor_point is None else EBN0_SHARE))
         if floor_point is not None:

@@ -16,18 +16,23 @@ from catalog.link.setting import has_floor_estimates
 from catalog.measures.error_rate.curve import Curve
 from catalog.ranking import shortlist
 from catalog.ranking.request import ChoiceRequest
-from catalog.ranking.shortlist import ListedCode
 from catalog.runs.naming import Named
-from catalog.store import ranking_queries
+from catalog.store import ranking_queries, reads
 from catalog.store.connection import Connection
 from catalog.store.reads import Row
 from catalog.theory.finite_length_limits import capacity_limit, finite_length_limit
 
 
 @dataclass(frozen=True)
-class RankedCode(ListedCode):
-    """A code with its curve. `problem` says why it cannot run on the link, if it cannot."""
+class RankedCode:
+    """A code with its curve. `problem` says why it cannot run on the link, if it cannot.
 
+    A standard is stored only once it is measured.
+    """
+
+    name: str
+    code: Code
+    is_stored: bool
     curve: Curve
     problem: str
 
@@ -45,9 +50,8 @@ class RankedCode(ListedCode):
             limit = finite_length_limit(channel, code.bits, k, curve.target_fer, modulation)
             gap = found and snr_of(channel, found.point) - snr_of(channel, limit)
         row = {"name": self.name, "id": code.id, "stored": self.is_stored, "family": code.family}
-        row |= (
-            {"bits": code.bits, "k": k, "rate": code.rate} | curve.ebn0_columns() | curve.as_row()
-        )
+        row |= {"bits": code.bits, "k": k, "rate": code.rate}
+        row |= curve.ebn0_columns() | curve.as_row()
         if not found and channel in GAUSSIAN:
             row["ebn0_low"] = row["fails_at"]
         row |= {"limit": limit, "gap": gap} | curve.floor_columns(floor_point)
@@ -118,12 +122,12 @@ def _problem(code: Code, link: LinkOptions) -> str:
 
 
 def choose(
-    connection: Connection,
-    request: ChoiceRequest,
-    also: Sequence[Named] = (),
-    setting: Row | None = None,
+    connection: Connection, request: ChoiceRequest, also: Sequence[Named], setting: Row | None
 ) -> Choice:
-    """Rank the codes near the size, and the codes `also` whatever their size."""
+    """Rank the codes near the size, and the codes `also` whatever their size.
+
+    Without a `setting`, it is the one that suits the request and the stored results.
+    """
     near = ranking_queries.sized(connection, request.bit_range, request.rate_range)
     wanted, fer = [one.match.id for one in also], request.target_fer
     measured = ranking_queries.settings(connection, [*near, *wanted])
@@ -133,14 +137,15 @@ def choose(
     ids = shortlist.most_promising(connection, near, setting, fer, request.limit)
     names = [*shortlist.standard_names(request), *(one.match.name for one in also if one.standard)]
     listed = shortlist.listed_codes(connection, [*ids, *wanted], names)
-    ids, link, floor_point = [one.code.id for one in listed], link_of(setting), None
+    ids, link, floor_point = [code.id for code in listed.values()], link_of(setting), None
     if has_floor_estimates(link.channel, link.modulation):
         known = ranking_queries.floor_points(connection, setting, ids)
         floor_point = known[0] if known else _usual_floor_point(request, link.channel)
     curves = ranking_queries.best_curves(connection, setting, fer, ids)
+    stored = reads.stored_ids(connection, ids)
     ranking = [
-        RankedCode(**vars(one), curve=curves[one.code.id], problem=_problem(one.code, link))
-        for one in listed
+        RankedCode(name, code, code.id in stored, curves[code.id], _problem(code, link))
+        for name, code in listed.items()
     ]
     ranking.sort(key=lambda one: (bool(one.problem), one.curve.rank()))
     channel = itemgetter("channel", "modulation")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from catalog.core.code import Code
@@ -14,19 +13,8 @@ from catalog.specifications.index import standards
 from catalog.store import ranking_queries, reads, stored_code
 from catalog.store.connection import Connection
 
-# The share of the shortlist that is kept for codes without an Eb/N0 yet.
+# The share of the shortlist that is kept for codes without counts yet.
 UNTRIED_SHARE = 0.25
-# Where too few codes reach the target, these rank the rest.
-EASIER_FERS = (1e-3, 1e-2)
-
-
-@dataclass(frozen=True)
-class ListedCode:
-    """A code on the shortlist. A standard is stored only once it is measured."""
-
-    name: str
-    code: Code
-    is_stored: bool
 
 
 def _nearest_of_each_table(request: ChoiceRequest) -> Iterator[str]:
@@ -62,31 +50,20 @@ def most_promising(
     """
     if len(ids) <= limit:
         return list(ids)
-    curves, measured = (
-        ranking_queries.best_curves(connection, setting, target, ids),
-        dict[str, None](),
-    )
-    for fer in (target, *(one for one in EASIER_FERS if one > target)):
-        if len(measured) < limit:
-            asked = {key: replace(curve, target_fer=fer) for key, curve in curves.items()}
-            ranks = {key: curve.rank() for key, curve in asked.items() if curve.required}
-            measured |= dict.fromkeys(sorted(ranks, key=ranks.__getitem__))
-    untried = [one for one in ids if one not in measured]
+    curves = ranking_queries.best_curves(connection, setting, target, ids)
+    ranks = {one: curves[one].rank() for one in ids if curves[one].counts}
+    measured = sorted(ranks, key=ranks.__getitem__)
+    untried = [one for one in ids if one not in ranks]
     places = max(limit - len(measured), min(len(untried), int(UNTRIED_SHARE * limit)))
-    return [*measured][: limit - places] + untried[:places]
+    return measured[: limit - places] + untried[:places]
 
 
-def listed_codes(
-    connection: Connection, ids: Sequence[str], names: Sequence[str]
-) -> list[ListedCode]:
-    """Return these stored codes and these standards, each matrix once."""
-    codes = zip(names, map(_cached_standard, names), strict=True)
-    named = {code.id: ListedCode(name, code, False) for name, code in codes}
-    taken = reads.ids_by_name(connection, names)
-    stored = stored_code.stored_codes(
-        connection, list(dict.fromkeys([*ids, *named])), [stored_code.MATRIX]
-    )
-    found = {one.row["id"]: ListedCode(one.row["name"], one.code, True) for one in stored}
+def listed_codes(connection: Connection, ids: list[str], names: list[str]) -> dict[str, Code]:
+    """Return these stored codes and these standards by name, each matrix once."""
+    named = {_cached_standard(name).id: name for name in names}
+    taken, wanted = reads.ids_by_name(connection, names), list(dict.fromkeys([*ids, *named]))
+    stored = stored_code.stored_codes(connection, wanted, [stored_code.MATRIX])
+    found = {one.row["name"]: one.code for one in stored}
     # A stored code that has a standard's name keeps it.
-    loose = (one for key, one in named.items() if key not in found and one.name not in taken)
-    return [*found.values(), *loose]
+    loose = {name: _cached_standard(name) for name in named.values() if name not in taken}
+    return found | {name: code for name, code in loose.items() if code not in found.values()}

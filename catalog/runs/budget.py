@@ -21,6 +21,10 @@ NEGLIGIBLE_SECONDS = 2.0
 GRACE_SECONDS = 0.3
 
 
+class OutOfTime(Exception):
+    """Raised through work that has no other way to stop at once."""
+
+
 class Deadline:
     """A moment on the clock, so many seconds from now. Calling it says whether it has passed."""
 

@@ -4,6 +4,7 @@
 next: the answer is always read back from the catalog, as `list` and the dashboard read it.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -25,6 +26,7 @@ from catalog.measures.error_rate.bracketing import PROBE_ERRORS
 from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
 from catalog.measures.error_rate.descent import Descent
 from catalog.measures.error_rate.measure import DEFAULT_ERRORS
+from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.floor.measure import SECONDS_PER_POINT, FloorMeasure
 from catalog.measures.jobs import Job
 from catalog.runs import budget
@@ -40,19 +42,10 @@ from catalog.store.location import check_writable
 from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
 
-SECONDS_PER_CODE = 30
+SECONDS_PER_CODE, TUNING_SHARE = 30, 0.25
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
-# others. Below the counts, the rounds marked True deepen the waterfall and the rest place floors.
-TUNING_SHARE = 0.25
-ROUNDS = (
-    (0.3, True),
-    (0.2, False),
-    (0.25, False),
-    (0.3, True),
-    (0.4, False),
-    (0.5, False),
-    (1, False),
-)
+# others. Below the counts, the counting rounds deepen the waterfall and the rest estimate floors.
+ROUND_SHARES, COUNTING_ROUNDS = (0.3, 0.2, 0.25, 0.3, 0.4, 0.5, 1), (0, 3)
 # A shorter floor estimate seldom finds a set, and would only dilute later ones.
 LEAST_FLOOR_SECONDS = 0.15
 # A first answer takes the frames for about this many errors at the target.
@@ -87,6 +80,7 @@ class EvaluationOptions(LinkRequest):
         return self.parse(self.as_dict() | {"decoder": "ems" if has_factor else "spa"})
 
     def check_field(self, q: int) -> None:
+        """Refuse a decoder that cannot serve GF(q)."""
         self.for_field(q).link().algorithm().check_field(q)
 
 
@@ -102,7 +96,7 @@ class Evaluation:
         workers: Workers,
         seed: int = DEFAULT_SEED,
     ) -> None:
-        self.codes = {code.id: code for code in codes.values()}
+        self.named, self.codes = codes, {code.id: code for code in codes.values()}
         self.names = {code.id: name for name, code in reversed(list(codes.items()))}
         self.setting, self.link, self.target_fer = setting, link_of(setting), target_fer
         self.buffer, self.workers, self.seed = buffer, workers, seed
@@ -118,15 +112,13 @@ class Evaluation:
 
     def is_worthwhile(self, seconds: float) -> bool:
         """Whether so much time can teach anything. If not, say how much it would take."""
-        frame = sum(
-            budget.frame_seconds(one.edges, self.link, one.q) for one in self.codes.values()
-        )
-        storing = sum(budget.STORING * self.codes[key].edges for key in self._unstored())
-        frames = LOCATING_FRAMES + TUNING_FRAMES * asks_for_best(self.setting)
-        least = (storing + frames * frame) / self.workers.count
+        codes, cores = self.codes.values(), self.workers.count
+        frame = sum(budget.frame_seconds(one.edges, self.link, one.q) for one in codes) / cores
+        storing = sum(budget.STORING * self.codes[key].edges for key in self._unstored()) / cores
+        least = storing + frame * (LOCATING_FRAMES + TUNING_FRAMES * asks_for_best(self.setting))
         if not budget.is_too_short(seconds, least):
             return True
-        counting = least + ERRORS_TO_CROSS / self.target_fer * frame / self.workers.count
+        counting = least + ERRORS_TO_CROSS / self.target_fer * frame
         say(
             f"{named('seconds')} {seconds:g} is too short to learn anything, so nothing was "
             f"measured: finding the waterfall takes {budget.roughly(least)} here, and counting a "
@@ -134,12 +126,13 @@ class Evaluation:
         )
         return False
 
-    def start_from(self, code: Code, correction: float | None) -> None:
-        """Let the tuning of a code begin at this factor or offset."""
-        self.settings[code.id] = self.settings[code.id].with_correction(correction)
+    def set_correction(self, key: str, correction: float | None) -> None:
+        """Give a code this factor or offset, from which any tuning then begins."""
+        self.settings[key] = self.settings[key].with_correction(correction)
 
     def prepare(self, deadline: Deadline) -> None:
         """Store the codes that are new, and tune each, if asked to, in a share of the time."""
+        check_writable(self.buffer.path)
         tasks = (partial(entry_for, self.codes[key], self.names[key]) for key in self._unstored())
         with self.workers.in_order(tasks) as entries:
             for entry in entries:
@@ -151,13 +144,13 @@ class Evaluation:
     def measure(self, deadline: Deadline, errors: int | None = None) -> None:
         """Count down to the target where the time allows that, and otherwise estimate floors."""
         pending = list(self.codes)
-        for number, (share, counts) in enumerate(ROUNDS):
+        for number, share in enumerate(ROUND_SHARES):
             if not pending or (number and deadline()):
                 break
             each, curves, jobs = deadline.left / len(pending), self._own_curves(), {}
             for key in pending:
                 job: Job | None = None
-                if not (counts or self._can_count(key, curves[key], each)):
+                if not (number in COUNTING_ROUNDS or self._can_count(key, curves[key], each)):
                     job = self._floor_job(key, curves[key].next_floor_point(), share * each)
                 jobs[job or self._counting_job(key, errors, share * each)] = key
             self._run_jobs(jobs, deadline, number)
@@ -174,7 +167,7 @@ class Evaluation:
             self.settings[key] = link_of(curves[key].setting).setting(self.codes[key])
             if job := self._floor_job(key, point, seconds):
                 jobs[job] = key
-        self._run_jobs(jobs, Deadline(seconds * len(keys)), len(ROUNDS))
+        self._run_jobs(jobs, Deadline(seconds * len(keys)), len(ROUND_SHARES))
 
     def explain_unknown(self) -> None:
         """Say why each code that has no answer has none."""
@@ -214,10 +207,10 @@ class Evaluation:
             earlier = reads.memos(connection, [topic])[topic]
         effort = deadline.left * self.workers.count / len(self.codes)
         for key in earlier.keys() & self.codes.keys():
-            self.settings[key] = self.settings[key].with_correction(earlier[key][0])
+            self.set_correction(key, earlier[key][0])
         untuned = [key for key in self.codes if key not in earlier or effort > 3 * earlier[key][1]]
         for done, key in enumerate(untuned):
-            report(f"# tuning the decoder: {self.names[key]}", 0, len(ROUNDS))
+            report(f"# tuning the decoder: {self.names[key]}", 0, len(ROUND_SHARES))
             probe = WaterfallProbe(self.workers, stream_key(key, "tuning", self.seed))
             own = deadline.share(1 / (len(untuned) - done))
             found = probe.best_correction(self.codes[key], self.settings[key], self.target_fer, own)
@@ -226,16 +219,20 @@ class Evaluation:
             self.buffer.add_memo(topic, key, [self.settings[key].correction, effort])
 
     def _can_count(self, key: str, curve: Curve, seconds: float) -> bool:
-        """Whether counting has reached the target, or should do so in the time left."""
+        """Whether counting has reached the target, or should do so in the time left.
+
+        Floors that bracket the target take about two seconds, so less time makes them no quicker.
+        """
         if curve.required and not curve.required.estimated:
             return True
         frame = Descent.frame_seconds(self._subjects[key], self.settings[key])
-        return ERRORS_TO_CROSS / self.target_fer * frame <= seconds * self.workers.count
+        return ERRORS_TO_CROSS / self.target_fer * frame <= max(seconds, 2) * self.workers.count
 
     def _counting_job(self, key: str, errors: int | None, seconds: float) -> Job:
-        goal = self.target_fer, errors or DEFAULT_ERRORS, max(seconds, 0.05)
-        first = self._first_points.get(key)
-        return Descent(self._subjects[key], self.settings[key], self.seed, *goal, first)
+        limits = Budget(math.inf, errors or DEFAULT_ERRORS, max(seconds, 0.05))
+        job = Descent(self._subjects[key], self.settings[key], self.seed, self.target_fer, limits)
+        job.first_point = self._first_points.get(key)
+        return job
 
     def _floor_job(self, key: str, point: float | None, seconds: float) -> Job | None:
         """Return the job that estimates a floor, unless the link or the code has no such thing."""
@@ -251,7 +248,7 @@ class Evaluation:
     def _run_jobs(self, jobs: dict[Job, str], deadline: Deadline, stage: int) -> None:
         def shown(job: Job) -> None:
             doing = "counting errors" if isinstance(job, Descent) else "estimating the floor"
-            report(f"# {doing}: {self.names[jobs[job]]}", stage, len(ROUNDS) + 1)
+            report(f"# {doing}: {self.names[jobs[job]]}", stage, len(ROUND_SHARES) + 1)
 
         run_jobs(jobs, self.workers, shown=shown, until=deadline.with_grace())
         self.buffer.commit()
@@ -270,14 +267,11 @@ def evaluate(
     setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
     evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
     if not is_timed or evaluation.is_worthwhile(seconds):
-        check_writable(buffer.path)
         evaluation.prepare(deadline)
         evaluation.measure(deadline if is_timed else Deadline(), options.errors)
         evaluation.explain_unknown()
     curves = evaluation.curves()
-    return [
-        {"name": name, "id": code.id} | curves[code.id].as_row() for name, code in codes.items()
-    ]
+    return [{"name": name, "id": one.id} | curves[one.id].as_row() for name, one in codes.items()]
 
 
 def evaluate_stored(

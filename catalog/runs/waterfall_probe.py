@@ -36,7 +36,8 @@ class WaterfallProbe:
         self, code: Code, setting: Setting, snr: float, seconds: float, failures: float = math.inf
     ) -> tuple[Waterfall, list[Sweep]]:
         """Decode at one SNR until the time is up or so many frames have failed."""
-        began, key, sweeps = time.monotonic(), next(self._keys), []
+        began, deadline = time.monotonic(), Deadline(seconds)
+        key, sweeps = next(self._keys), list[Sweep]()
 
         def tasks(first: int = 0) -> Iterator[partial[Sweep]]:
             while first < MOST_FRAMES:
@@ -46,12 +47,10 @@ class WaterfallProbe:
                 yield partial(sweep, code, setting, snr, key, range(first, first + size))
                 first += size
 
-        with self.workers.in_order(tasks()) as results:
+        with self.workers.in_order(tasks(), lambda: bool(sweeps) and deadline()) as results:
             for result in results:
                 sweeps.append(result)
                 if (failures := failures - result.failures) <= 0:
-                    break
-                if time.monotonic() >= began + seconds:
                     break
         frames = sum(len(one.efforts) for one in sweeps)
         self.frames_per_second = frames / (time.monotonic() - began)
@@ -94,11 +93,11 @@ class WaterfallProbe:
             snr = round(rough.snr_for(max(fer, rough.fer / 4)), 2)
             found, sweeps = self.read(code, setting, snr, seconds, TUNING_FAILURES)
             frames, fers = HardFrames.kept(sweeps), {setting: found.fer * bool(found.failures)}
-            while (not deadline() or len(fers) == 1) and (
-                new := [one for one in setting.neighbours() if one not in fers]
-            ):
+            while new := [one for one in setting.neighbours() if one not in fers]:
                 with self.workers.in_order(partial(frames.fer, code, one) for one in new) as each:
                     fers.update(zip(new, each, strict=True))
                 setting = min(fers, key=fers.__getitem__)
+                if deadline():
+                    break
             if deadline() or fers[setting] >= found.fer / 4 or not found.failures:
                 return setting, found._replace(fer=fers[setting] or found.fer / 4)

@@ -6,10 +6,15 @@ from pydantic import Field, model_validator
 
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError
+from catalog.core.code import Code
 from catalog.link.channels import check_points
 from catalog.link.options import LinkOptions
 from catalog.link.request import LinkRequest
+from catalog.measures.error_rate.counts import ErrorCounts
+from catalog.measures.error_rate.intervals import interval
 from catalog.measures.error_rate.measure import ErrorRateMeasure
+from catalog.measures.error_rate.sampling import Budget, Sampling
+from catalog.measures.jobs import run_here
 from catalog.search.study import SearchOptions
 
 # The objectives that are taken at one point, and all those that decode.
@@ -51,13 +56,20 @@ class FerOptions(SearchOptions, LinkRequest):
         for option, value in self.given().items():
             if option not in _RELEASED and value == LinkOptions.model_fields[option].default:
                 del values[option]
-        decoder = link.decoder_name()
-        return values | {
-            "decoder": decoder,
-            "schedule": link.schedule,
-            "iterations": link.iterations,
-        }
+        always = link.model_dump(include={"schedule", "iterations"})
+        return values | always | {"decoder": link.decoder_name()}
 
     def simulation(self, **more: Any) -> ErrorRateMeasure:
+        """Return the options of `simulate` for this link and point."""
         values = {"points": self.point, "seed": self.seed} | more
         return ErrorRateMeasure.parse(self.link().link_values() | values)
+
+    def counted_fer(self, code: Code, seed: int, budget: Budget) -> tuple[float, float]:
+        """Return a code's FER at the point, and the upper end of its interval.
+
+        The FER has one error more than was seen, so that a short clean run does not look perfect.
+        """
+        start = ErrorCounts(self.link().setting(code), self.point or 0, seed)
+        run_here([sampling := Sampling(code, start, budget)])
+        errors, frames = sampling.counts.frame_errors, sampling.counts.frames
+        return (errors + 1) / (frames + 1), interval(errors, frames)[1]

@@ -120,116 +120,100 @@ def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: ra
     for setting in settings:
         batches = Batches(code, setting.algorithm)
         batches.decode(llrs, soft := batches.empty(llrs.shape), ticker())
-        right = (
-            soft.posteriors if sent is None else np.where(sent, -soft.posteriors, soft.posteriors)
-        )
+        right = soft.posteriors * (1 if sent is None else np.where(sent, -1, 1))
         errors = np.count_nonzero(right[:, counted].min(axis=1) <= 0)
         scores.append(Score(int(errors), soft.iterations.sum()))
     return scores
 
 
-class _Rounds:
-    """Rounds at one point, each on new frames of one stream. The last one took `frames`."""
+class _Tuner:
+    """Compares settings in rounds, each on new frames of one stream. The last one took `frames`.
 
-    def __init__(
-        self, code: Code, stream: ErrorCounts, most: int, bits: int, workers: Workers
-    ) -> None:
-        self.code, self.stream, self.most, self.workers = code, stream, most, workers
-        self.size, self.used, self.frames = max(bits // code.n // 64, 1) * 64, 0, 0
+    The stream is that of the `guide`, a decoder in float32.
+    """
 
-    def play(
-        self, settings: list[Setting], errors: float, deadline: Deadline
-    ) -> dict[Setting, Score]:
-        """Decode until even the best candidate has so many errors, or the time is up."""
-        first, end, totals = self.used, self.used + self.most, np.zeros((len(settings), 2), int)
-        width = max(TASK_EDGES // (self.size * self.code.edges), 1)
+    def __init__(self, code: Code, options: TuningOptions, workers: Workers) -> None:
+        self.code, self.options, self.workers = code, options, workers
+        self.guide, self.used, self.frames = _in_floats(options.setting(code)), 0, 0
+        # Offset min-sum is near the best candidate on most codes, and normalised may not be.
+        if not (options.decoder or options.factor):
+            self.guide = replace(self.guide, decoder="oms", factor=None, offset=0.5)
+
+    def play(self, settings: list[Setting], point: float, limits: Budget) -> dict[Setting, Score]:
+        """Decode until even the best candidate has the budget's errors, or the rest is spent."""
+        code, first, end = self.code, self.used, self.used + int(limits.frames)
+        bits = TIMED_CHUNK_BITS if self.options.seconds else CHUNK_BITS
+        size, deadline = max(bits // code.n // 64, 1) * 64, Deadline(limits.seconds)
+        width, totals = max(TASK_EDGES // (size * code.edges), 1), np.zeros((len(settings), 2), int)
         groups = [settings[at : at + width] for at in range(0, len(settings), width)]
-        chunks = (range(at, min(at + self.size, end)) for at in range(first, end, self.size))
-        run = partial(_scores, self.code, self.stream)
+        chunks = (range(at, min(at + size, end)) for at in range(first, end, size))
+        run = partial(_scores, code, ErrorCounts(self.guide, point, self.options.seed))
         tasks = (partial(run, group, chunk) for chunk in chunks for group in groups)
         with self.workers.in_order(tasks, lambda: self.used > first and deadline()) as results:
             scores = chain.from_iterable(results)
             while len(of_chunk := list(islice(scores, len(settings)))) == len(settings):
-                totals, self.used = totals + of_chunk, min(self.used + self.size, end)
-                report(f"{len(settings)} candidates", fewest := totals[:, 0].min(), errors)
-                if fewest >= errors:
+                totals, self.used = totals + of_chunk, min(self.used + size, end)
+                report(f"{len(settings)} candidates", fewest := totals[:, 0].min(), limits.errors)
+                if fewest >= limits.errors:
                     break
         self.frames = self.used - first
         return dict(zip(settings, starmap(Score, totals.tolist()), strict=True))
 
+    def _point_for(self, setting: Setting) -> float:
+        """Return a point at which a setting has about the target FER."""
+        options, fer, subject = self.options, self.options.target_fer, Subject(self.code, 1)
+        if options.seconds:
+            probe, zero = WaterfallProbe(self.workers, options.seed), replace(setting, words="zero")
+            found = probe.locate(self.code, zero, fer, options.seconds / 60)
+            return rounded_point(setting.channel, found.snr, 2)
+        limits = Budget(options.max_frames, LOCATING_ERRORS)
+        run_jobs([TargetSearch(subject, setting, options.seed, fer, limits)], self.workers)
+        met = subject.known(ErrorRates).streams.values()
+        return min(met, key=lambda c: abs(math.log((c.frame_errors + 0.5) / c.frames / fer))).point
 
-def _point_for(code: Code, setting: Setting, options: TuningOptions, workers: Workers) -> float:
-    """Return a point at which a setting has about the target FER."""
-    if options.seconds:
-        probe, setting = WaterfallProbe(workers, options.seed), replace(setting, words="zero")
-        found = probe.locate(code, setting, options.target_fer, options.seconds / 60)
-        return rounded_point(setting.channel, found.snr, 2)
-    subject, limits = Subject(code, 1), Budget(options.max_frames, LOCATING_ERRORS)
-    run_jobs([TargetSearch(subject, setting, options.seed, options.target_fer, limits)], workers)
+    def workable_point(self, settings: list[Setting]) -> float:
+        """Return the guide's point for the target FER, or a better one if the widths need that.
 
-    def distance(counts: ErrorCounts) -> float:
-        return abs(math.log((counts.frame_errors + 0.5) / counts.frames / options.target_fer))
-
-    return min(subject.known(ErrorRates).streams.values(), key=distance).point
-
-
-def _workable_point(
-    code: Code, guide: Setting, settings: list[Setting], options: TuningOptions, workers: Workers
-) -> float:
-    """Return the guide's point for the target FER, or a better one if the widths need that.
-
-    A long code's waterfall is so steep that every narrow decoder may fail where float32 succeeds.
-    """
-    point = _point_for(code, guide, options, workers)
-    sample = settings[:: len(settings) // (2 * FINALISTS) + 1]
-    for moves in range(MOST_MOVES):
-        rounds = _Rounds(code, ErrorCounts(guide, point, options.seed), 64, 0, workers)
-        scores = rounds.play(sample, 1, Deadline())
-        if scores[best := min(scores, key=scores.__getitem__)].frame_errors < HOPELESS_FER * 64:
-            return _point_for(code, best, options, workers) if moves else point
-        point = rounded_point(guide.channel, snr_of(guide.channel, point) + MOVE_DB, 2)
-    return point
+        A long code's waterfall is so steep that narrow decoders may fail where float32 does not.
+        """
+        point, channel = self._point_for(self.guide), self.guide.channel
+        for moves in range(MOST_MOVES):
+            scores = self.play(settings[:: len(settings) // (2 * FINALISTS) + 1], point, Budget(64))
+            best, self.used = min(scores, key=scores.__getitem__), 0
+            if scores[best].frame_errors < HOPELESS_FER * 64:
+                return self._point_for(best) if moves else point
+            point = rounded_point(channel, snr_of(channel, point) + MOVE_DB, 2)
+        return point
 
 
 def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
-    given, deadline = options.setting(code), Deadline(options.seconds or math.inf)
-    settings = list(dict.fromkeys(_candidates(options, given)))
+    """Find the best setting, and compare it with the other finalists on fresh frames."""
+    tuner, deadline = _Tuner(code, options, workers), Deadline(options.seconds or math.inf)
+    settings = list(dict.fromkeys(_candidates(options, options.setting(code))))
     least = 64 * (2 * len(settings) + 4 * FINALISTS) * budget.frame_seconds(code.edges, options)
     if budget.is_too_short(deadline.left, least := least / workers.count):
         problem = f"{options.seconds:g} is too short to compare {len(settings)} settings"
         raise OptionError("seconds", f"{problem} on this code; that takes {budget.roughly(least)}")
-    # Offset min-sum is near the best of the candidates on most codes, and normalised may not be.
-    guide = _in_floats(given)
-    if not (options.decoder or options.factor):
-        guide = replace(guide, decoder="oms", factor=None, offset=0.5)
-    (point,) = options.points or [_workable_point(code, guide, settings, options, workers)]
-    bits = TIMED_CHUNK_BITS if options.seconds else CHUNK_BITS
-    rounds = _Rounds(
-        code, ErrorCounts(guide, point, options.seed), options.max_frames, bits, workers
-    )
+    (point,), frames = options.points or [tuner.workable_point(settings)], options.max_frames
 
     def play(members: list[Setting], left: int) -> Iterator[tuple[Score, Setting]]:
-        scores = rounds.play(
-            members, max(options.errors >> left, 1), deadline.share(1 / (left + 2))
-        )
-        if all(score.frame_errors == rounds.frames for score in scores.values()):
-            raise InputError(
-                f"every frame fails at {point:g}, under each of {len(members)} settings; tune at a "
-                "better point, or with more bits or iterations"
-            )
+        limits = Budget(frames, max(options.errors >> left, 1), deadline.left / (left + 2))
+        scores = tuner.play(members, point, limits)
+        if all(score.frame_errors == tuner.frames for score in scores.values()):
+            problem = f"every frame fails at {point:g}, under each of {len(members)} settings"
+            raise InputError(f"{problem}; tune at a better point, or with more bits or iterations")
         return zip(scores.values(), members, strict=True)
 
     finalists = successive_halving(settings, FINALISTS, play)
-    fewest = finalists[0][0].frame_errors
     if not finalists[-1][0].frame_errors:
-        raise InputError(
-            f"no finalist fails in {rounds.frames:,} frames at {point:g}; tune at a worse point, "
-            f"or raise {named('seconds' if options.seconds else 'max_frames')}"
-        )
+        problem = f"no finalist fails in {tuner.frames:,} frames at {point:g}"
+        limit = named("seconds" if options.seconds else "max_frames")
+        raise InputError(f"{problem}; tune at a worse point, or raise {limit}")
     # A larger step saturates later, which the waterfall does not show and the floor does.
-    most = min(fewest + math.sqrt(fewest), rounds.frames - 1)
+    fewest = finalists[0][0].frame_errors
+    most = min(fewest + math.sqrt(fewest), tuner.frames - 1)
     level = (setting for score, setting in finalists if score.frame_errors <= most)
     pick = max(level, key=lambda setting: setting.step or 0)
     shown = dict.fromkeys([pick, *(setting for _, setting in finalists), _in_floats(pick)])
-    scores = rounds.play(list(shown), options.errors, deadline)
-    return Tuned(point, rounds.frames, scores)
+    scores = tuner.play(list(shown), point, Budget(frames, options.errors, deadline.left))
+    return Tuned(point, tuner.frames, scores)

@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 from catalog.search.study import Study
 
 Member = TypeVar("Member")
+# A function that scores a candidate, given its key and the number of the repeat.
+KeyScorer = Callable[[str, int], float]
 
 
 class Pool(list[Member]):
@@ -39,9 +41,7 @@ class Pool(list[Member]):
 
 
 def successive_halving(
-    members: list[Member],
-    finalists: int,
-    play: Callable[[list[Member], int], Iterable[tuple[Any, Member]]],
+    members: list[Member], finalists: int, play: Callable[..., Iterable[tuple[Any, Member]]]
 ) -> list[tuple[Any, Member]]:
     """Return the finalists, best first, each after its cost in the last round.
 
@@ -56,20 +56,15 @@ def successive_halving(
 
 
 def remembered_scores(
-    study: Study,
-    prefix: str,
-    keys: Sequence[str],
-    score: Callable[[str, int], float],
-    repeats: int,
-    until: Callable[[], bool],
+    study: Study, prefix: str, keys: Sequence[str], score: KeyScorer, repeats: int, share: float
 ) -> dict[str, float]:
-    """Return the candidates' mean scores over some repeats, as many as are known by `until`.
+    """Return the candidates' mean scores over some repeats, until a share of the time is spent.
 
     Each is remembered under the prefix, so a second run replays the first at once and goes on.
     """
     new = [key for key in dict.fromkeys(keys) if prefix + key not in study.memory]
     tasks = (partial(score, key, repeat) for key in new for repeat in range(repeats))
-    with study.workers.in_order(tasks, until) as results:
+    with study.workers.in_order(tasks, partial(study.is_over, share)) as results:
         for key in new:
             if len(scores := list(islice(results, repeats))) < repeats:
                 break

@@ -3,11 +3,11 @@
 import json
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from pydantic import Field
 
@@ -63,6 +63,10 @@ class SearchOptions(Options):
     seconds: Seconds = Field(60, description="Time for the whole command, over all its runs.")
     seed: Seed = DEFAULT_SEED
 
+    def identified(self, path: Path) -> Self:
+        """Return the options that identify the search in a catalog."""
+        return self
+
 
 @dataclass(frozen=True)
 class SearchResult:
@@ -90,9 +94,7 @@ class Study:
         values, self.buffer, self.workers, self.count = options.as_dict(), buffer, workers, 0
         others = (f"{name}-{place + 1}" for place in range(1, values.get("keep", 1)))
         self.names = list(map(check_name, (name, *others)))
-        self._work_limit = next(
-            (named(key, values[key]) for key in _WORK_LIMITS if key in values), ""
-        )
+        self._work_limit = "".join(named(key, values[key]) for key in _WORK_LIMITS if key in values)
         is_timed = "seconds" in options.model_fields_set or not self._work_limit
         self.seconds = self._budget = options.seconds if is_timed else math.inf
         question = {key: values[key] for key in values if key not in _INCIDENTAL}
@@ -104,15 +106,14 @@ class Study:
             with reading(buffer.path) as connection:
                 self.memory = reads.memos(connection, [self.topic])[self.topic]
                 taken = reads.ids_by_name(connection, self.names)
-            for name in () if self.winners else taken:
-                raise StoreError(
-                    f"the name {name!r} is taken; the search goes on under a new {named('name')}"
-                )
-        self._began = time.monotonic() - self.memory.get("spent", 0.0)
+            if taken and not self.winners:
+                remedy = f"the search goes on under a new {named('name')}"
+                raise StoreError(f"the name {min(taken)!r} is taken; {remedy}")
+        self._began: float = time.monotonic() - self.memory.get("spent", 0.0)
 
     @property
     def spent(self) -> float:
-        return float(time.monotonic() - self._began)
+        return time.monotonic() - self._began
 
     @property
     def winners(self) -> list[str] | None:
@@ -154,10 +155,7 @@ class Study:
         self, keys: list[str], final: Measure | None, evidence: Sequence[Sequence[Record]] = ()
     ) -> SearchResult:
         """Rebuild the winners from their keys, store each with its evidence, and measure afresh."""
-        tasks = (
-            partial(construct, family_of(key), name)
-            for key, name in zip(keys, self.names, strict=False)
-        )
+        tasks = [partial(construct, family_of(key), self.names[at]) for at, key in enumerate(keys)]
         with self.workers.in_order(tasks) as results:
             entries = list(results)
         self.remember(self._winners_key, keys)
@@ -170,14 +168,12 @@ class Study:
         if final:
             left = max(self._budget - self.spent, FINAL_SHARE * self._budget, 1)
             measure(subjects, final, self.workers, budget.Deadline(left).with_grace())
-        codes, shortfall = {entry.name: entry.code for entry in entries}, None
-        if self._work_limit and self.ran_out:
-            shortfall = (
-                f"{named('seconds')} ran out before {self._work_limit}; leave it out to go on"
-            )
+        codes = {entry.name: entry.code for entry in entries}
+        cut_short = f"{named('seconds')} ran out before {self._work_limit}; leave it out to go on"
+        shortfall = cut_short if self._work_limit and self.ran_out else None
         return SearchResult(list(codes.values()), self.count, self.described(codes), shortfall)
 
-    def described(self, codes: dict[str, Code]) -> list[reads.Row]:
+    def described(self, codes: Mapping[str, Code]) -> list[reads.Row]:
         """Return the rows of stored codes as `show` has them, under these names."""
         self.buffer.commit()
         with reading(self.buffer.path) as connection:
@@ -190,4 +186,4 @@ def run_search(
 ) -> SearchResult:
     """Run a search on a catalog file. `where` has the options `jobs` and `scheduler`."""
     with workers_for(**where) as workers, WriteBuffer(path) as buffer:
-        return search(options, name, buffer, workers)
+        return search(options, Study(options.identified(path), name, buffer, workers))

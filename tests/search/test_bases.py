@@ -43,12 +43,11 @@ def test_annealing_finds_the_best_of_all_small_bases():
 @pytest.mark.parametrize("punctured", [0, 1])
 def test_changes_keep_a_lifting_within_its_constraints(punctured):
     draw = Random(punctured)
-    exponents = mutations.lifted(
-        bases.first_base(CONSTRAINTS, punctured, draw), punctured, 16, ShiftRules(), draw
-    )
+    mutator = mutations.Mutator(ShiftRules(), draw)
+    exponents = mutator.lifted(bases.first_base(CONSTRAINTS, punctured, draw), punctured, 16)
     for _ in range(10):
         before = mutations.as_family(exponents).build().H
-        exponents = mutations.rewired(exponents, CONSTRAINTS, ShiftRules(), draw)
+        exponents = mutator.rewired(exponents, CONSTRAINTS)
         code = mutations.as_family(exponents).build()
         assert (code.bits, code.k) == (128, 64) and code.edges <= 28 * 16
         assert 16 <= (before != code.H).nnz <= 4 * 16
@@ -60,7 +59,9 @@ def test_a_repair_moves_an_edge_between_the_symbols_given():
     )
     assert family.build() == code
     pair = code.H[[5]].indices[[0, -1]]
-    repaired = mutations.repaired(mutations.of_family(family), pair, ShiftRules(), Random(0))
+    repaired = mutations.Mutator(ShiftRules(), Random(0)).repaired(
+        mutations.of_family(family), pair
+    )
     assert mutations.as_family(repaired).build().H[[5]][:, pair].sum() == 1
 
 

@@ -115,7 +115,7 @@ def test_a_floor_is_designed_with_the_degrees_given(cli):
     ended = cli(f"{line} --decoder nms --target 1e-30 --seconds 2.5 --name f")
     db = catalog.open()
     assert sorted(db.get("f").symbol_degrees) == [2] * 40 + [3] * 40 + [5] * 16
-    (floor,) = db.show("f")["error_floors"]
+    (floor,) = (one for one in db.show("f")["error_floors"] if one["point"] == 7)
     assert f"{floor['fer']:.2e}" in ended.out and "floor 1e-30 was not reached" in ended.err
 
 

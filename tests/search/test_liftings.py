@@ -20,7 +20,7 @@ from catalog.measures.traps.counts import TrapCounts
 from catalog.measures.traps.exhaustive import Level
 from catalog.search.liftings import search
 from catalog.search.liftings.attempts import Subproblem, attempt, variants
-from catalog.search.liftings.barring import Bar
+from catalog.search.liftings.barring import Requirements
 from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import LiftingOptions
 from catalog.search.liftings.patterns import PATTERNS
@@ -178,7 +178,7 @@ def test_barred_sets_are_counted_as_by_brute_force():
         shifts = np.random.default_rng(seed).integers(size, size=graph.edges)
         if (H := expanded(graph, shifts, size)).max() == 1:
             counts = barred_sets(H, 5, 1)
-            barred = Bar(((5, 1),), 4).smallest_barred(graph, shifts, size, ticker())
+            barred = Requirements(((5, 1),), 4).smallest_barred(graph, shifts, size, ticker())
             sizes.add(barred and barred.size)
             assert (barred and barred.size) == min(counts, default=None)
             assert not barred or barred.count * size == pytest.approx(counts[barred.size])

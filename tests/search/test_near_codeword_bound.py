@@ -35,7 +35,7 @@ def near_words(matrix, costs):
 @pytest.mark.parametrize("seed", range(3))
 def test_without_its_guess_the_bound_is_that_of_brute_force(seed):
     base = np.array([[2, 1, 1, 0, 1], [1, 1, 1, 1, 0], [1, 1, 0, 1, 0]])
-    lifted = mutations.lifted(base, 0, SIZE, ShiftRules(4), Random(seed))
+    lifted = mutations.Mutator(ShiftRules(4), Random(seed)).lifted(base, 0, SIZE)
     costs, weights = np.array([1, 2, 2, 2, 2]), 0.7 ** np.arange(LIMIT + 1)
     edges = lifted.rows, lifted.columns, lifted.shifts
     kernel = NearWords(*edges, costs, weights, SIZE, ticker(), odd=ODD, branch=0, far=0)

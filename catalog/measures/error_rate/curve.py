@@ -13,6 +13,10 @@ from catalog.measures.error_rate.operating_point import CurvePoint, OperatingPoi
 USUAL_FER = 1e-3
 
 
+def _columns(names: Sequence[str], values: Sequence[Any] | None) -> dict[str, Any]:
+    return dict(zip(names, values or [None] * len(names), strict=False))
+
+
 @dataclass(frozen=True)
 class Curve:
     """The counts and floor estimates of a code, with the FER that is asked about.
@@ -36,23 +40,24 @@ class Curve:
         return operating_point.operating_point(*evidence)
 
     def next_floor_point(self) -> float | None:
+        """Return where a floor estimate would do most for the answer."""
         evidence = self.counts, self.floors, self.target_fer, self.channel
         return operating_point.next_floor_point(*evidence)
 
     def floor_at(self, point: float | None) -> CurvePoint | None:
+        """Return the floor's estimate at a point, if there is one."""
         return next((one for one in self.floors if one.point == point and one.fer), None)
 
     def floor_columns(self, point: float | None) -> dict[str, Any]:
         """Return the floor's estimate at one point, as the columns of a row."""
         found = self.floor_at(point)
-        fer, low, high = found[1:4] if found else (None, None, None)
-        columns = {"floor_point": point, "floor": fer, "floor_low": low, "floor_high": high}
-        return columns | {"floor_doubts": list(found.doubts) if found else []}
+        row = _columns(("floor_point", "floor", "floor_low", "floor_high"), found)
+        return row | {"floor_point": point, "floor_doubts": list(found.doubts) if found else []}
 
     def ebn0_columns(self) -> dict[str, float | None]:
         """Return the answer as an Eb/N0, which the BSC and the BEC do not have."""
         found = self.required if self.channel in GAUSSIAN else None
-        return dict(zip(("ebn0", "ebn0_low", "ebn0_high"), found or [None] * 3, strict=False))
+        return _columns(("ebn0", "ebn0_low", "ebn0_high"), found)
 
     def gain_columns(self, rival: Self | None) -> dict[str, Any]:
         """Return how much worse a channel this curve tolerates than its rival: in dB, or as a
@@ -60,8 +65,7 @@ class Curve:
         ours, theirs, gain = self.required, rival and rival.required, None
         if ours and theirs:
             gain = theirs.minus(ours) if self.channel in GAUSSIAN else ours.minus(theirs)
-        names = "gain", "gain_low", "gain_high", "gain_estimated"
-        return dict(zip(names, gain or [None] * 4, strict=True))
+        return _columns(("gain", "gain_low", "gain_high", "gain_estimated"), gain)
 
     def rank(self, cautiously: bool = False) -> tuple[int, float]:
         """Return a key that sorts better curves first, by their answer or its worse end.
@@ -78,20 +82,12 @@ class Curve:
 
     def as_row(self) -> dict[str, Any]:
         """Return the columns that every command gives for this question."""
-        found = self.required
-        point, low, high, estimated = found or (None,) * 4
+        found, names = self.required, ("point", "point_low", "point_high", "estimated")
+        row = {"target_fer": self.target_fer} | _columns(names, found)
+        # Only a count is its own evidence. No estimate has an independent check behind it.
+        row["confirmed"] = found and not found.estimated
         failing = operating_point.last_failing_point(self.counts, self.target_fer, self.channel)
-        return {
-            "target_fer": self.target_fer,
-            "point": point,
-            "point_low": low,
-            "point_high": high,
-            "estimated": estimated,
-            # Only a count is its own evidence. No estimate has an independent check behind it.
-            "confirmed": found and not estimated,
-            "fails_at": failing,
-            "setting": self.setting,
-        }
+        return row | {"fails_at": failing, "setting": self.setting}
 
 
 def best_of(curves: Iterable[Curve]) -> Curve:

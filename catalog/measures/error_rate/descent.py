@@ -4,7 +4,6 @@ A search that aimed straight at a low target could spend all its time on one poi
 This one leaves a usable curve whenever its time ends.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,25 +12,17 @@ from catalog.link.setting import Setting
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.bracketing import PROBE_ERRORS, Tally, Wish
 from catalog.measures.error_rate.record import ErrorRates
-from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.error_rate.targets import TargetSearch
 
 
 class Descent(TargetSearch):
-    """The job. It `is_complete` once both points around the target have their errors."""
+    """The job that descends, from `first_point` if one is known.
 
-    def __init__(
-        self,
-        subject: Subject,
-        setting: Setting,
-        seed: int,
-        target: float,
-        errors: int,
-        seconds: float,
-        first_point: float | None = None,
-    ) -> None:
-        super().__init__(subject, setting, seed, target, Budget(math.inf, errors, seconds))
-        self.first_point, self.is_complete = first_point, False
+    It `is_complete` once both points around the target have their errors.
+    """
+
+    first_point: float | None = None
+    is_complete = False
 
     def _wishes(self, curve: dict[float, Tally]) -> Iterator[Wish]:
         final = self.plan

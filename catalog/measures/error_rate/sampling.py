@@ -21,6 +21,7 @@ from catalog.measures.error_rate.frames import (
     simulate_chunks,
     work_of,
 )
+from catalog.measures.error_rate.intervals import interval
 from catalog.measures.error_rate.tracing import traced, within_quota
 from catalog.measures.jobs import Status, Stream, Task
 from catalog.measures.traps.sets import Trap
@@ -35,14 +36,19 @@ EDGE_SECONDS = 1e-9
 
 @dataclass(frozen=True)
 class Budget:
-    """When to stop sampling: at these totals of the stream, or after `seconds` from now."""
+    """When to stop sampling: at these totals of the stream, after `seconds` from now, or once the
+    FER proves higher than `highest_fer`."""
 
     frames: float
     errors: float = math.inf
     seconds: float = math.inf
+    highest_fer: float = 1
 
     def is_met(self, counts: ErrorCounts) -> bool:
-        return counts.frames >= self.frames or counts.frame_errors >= self.errors
+        errors, frames = counts.frame_errors, counts.frames
+        if self.highest_fer < 1 and errors and interval(errors, frames)[0] > self.highest_fer:
+            return True
+        return frames >= self.frames or errors >= self.errors
 
 
 def _run_chunks(

@@ -4,26 +4,19 @@ Searches draw from random streams of their own, so the streams that measure a wi
 """
 
 import math
-import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from catalog.core.code import Code
 from catalog.core.cycles import CycleGraph, girth_of
+from catalog.measures import inefficiency
 from catalog.measures.base import Record, Subject
 from catalog.measures.distance.measure import DistanceMeasure
 from catalog.measures.distance.record import Distance
-from catalog.measures.error_rate.counts import ErrorCounts
-from catalog.measures.error_rate.intervals import interval
-from catalog.measures.error_rate.measure import ErrorRateMeasure
-from catalog.measures.error_rate.sampling import Budget, Sampling
-from catalog.measures.inefficiency import (
-    Inefficiency,
-    check_measurable,
-    run_trials,
-    trials_per_chunk,
-)
+from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.jobs import run_here
+from catalog.runs.budget import Deadline
+from catalog.search.fer_options import FerOptions
 
 Score = list[float]
 KEPT_WORDS = 8
@@ -47,7 +40,7 @@ class Verdict:
 
 
 class _Beaten(Exception):
-    """Raised to stop scoring a candidate that can no longer beat the survivors."""
+    """Raised to stop the codeword search of a candidate that can no longer beat the survivors."""
 
 
 class _Contender(Subject):
@@ -57,13 +50,14 @@ class _Contender(Subject):
         super().__init__(code)
         self.to_beat = to_beat
 
-    def add(self, news: Record) -> None:
-        super().add(news)
+    def add(self, findings: Record) -> None:
+        super().add(findings)
         if self.to_beat and (upper := self.known(Distance).upper) and -upper > self.to_beat[0]:
             raise _Beaten
 
 
 def girth_verdict(code: Code) -> Verdict:
+    """Score by the girth, and then by the number of shortest cycles."""
     graph = CycleGraph(code)
     local = graph.local_girths()
     girth = girth_of(local)
@@ -79,47 +73,29 @@ def distance_verdict(code: Code, seconds: float, to_beat: Score | None, seed: in
         run_here(DistanceMeasure(seconds=seconds, seed=seed).jobs(subject))
     known = subject.known(Distance)
     lightest = known.upper or 0
-    crowd = sum(
-        count / 2 ** (weight - lightest)
-        for weight, count in known.profile.items()
-        if weight <= lightest + 2
-    )
+    near = sum(known.profile.get(lightest + excess, 0) / 2**excess for excess in range(3))
     words = [word for word in known.words if len(word) == lightest]
     kept = [list(word) for word in words[:: len(words) // KEPT_WORDS + 1]]
-    return Verdict([-lightest, crowd], f"a distance of at most {lightest}", words=kept)
+    return Verdict([-lightest, near], f"a distance of at most {lightest}", words=kept)
 
 
 def inefficiency_verdict(code: Code, seconds: float, to_beat: Score | None, seed: int) -> Verdict:
-    check_measurable(code)
-    deadline = time.monotonic() + seconds
-    result = Inefficiency(code.k * code.field.bits, seed)
+    """Score by the mean inefficiency, until it is clearly worse than `to_beat` or time is up."""
+    inefficiency.check_measurable(code)
+    deadline, trials = Deadline(seconds), max(inefficiency.trials_per_chunk(code), 8)
+    result = inefficiency.Inefficiency(code.k * code.field.bits, seed)
     while True:
-        result += run_trials(code, seed, result.trials, max(trials_per_chunk(code), 8))
-        beaten = (
-            to_beat and result.trials > 30 and result.mean - 2 * (result.stderr or 0) > to_beat[0]
-        )
-        if beaten or time.monotonic() >= deadline:
-            return Verdict(
-                [result.mean], f"an inefficiency under {result.mean + 3 * (result.stderr or 1):.3f}"
-            )
+        result += inefficiency.run_trials(code, seed, result.trials, trials)
+        mean, error = result.mean, result.stderr or 0
+        is_beaten = to_beat and result.trials > 30 and mean - 2 * error > to_beat[0]
+        if is_beaten or deadline():
+            return Verdict([mean], f"an inefficiency under {mean + 3 * (error or 1):.3f}")
 
 
 def fer_verdict(
-    code: Code, seconds: float, to_beat: Score | None, seed: int, simulation: ErrorRateMeasure
+    code: Code, seconds: float, to_beat: Score | None, seed: int, options: FerOptions
 ) -> Verdict:
-    start = ErrorCounts(simulation.setting(code), simulation.points[0], seed)
-
-    class Screening(Sampling):
-        def keep(self, words: object, sets: object) -> None:
-            if to_beat and interval(self.counts.frame_errors, self.counts.frames)[0] > to_beat[0]:
-                raise _Beaten
-
-    sampling = Screening(code, start, Budget(math.inf, SCREENING_ERRORS, seconds))
-    with suppress(_Beaten):
-        run_here([sampling])
-    counts = sampling.counts
-    upper = interval(counts.frame_errors, counts.frames)[1] * LUCK
-    # One error more than seen, so that a short clean run does not look perfect.
-    return Verdict(
-        [(counts.frame_errors + 1) / (counts.frames + 1)], f"a FER under about {min(upper, 1):.0e}"
-    )
+    """Score by the FER at the options' point."""
+    budget = Budget(math.inf, SCREENING_ERRORS, seconds, to_beat[0] if to_beat else 1)
+    fer, upper = options.counted_fer(code, seed, budget)
+    return Verdict([fer], f"a FER under about {min(LUCK * upper, 1):.0e}")

@@ -1,6 +1,7 @@
 """What `catalog design` is asked for."""
 
 import math
+from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -13,6 +14,7 @@ from catalog.families.degrees import Degrees, EdgeDegrees, check_shape, degree_c
 from catalog.families.qc import Spacing
 from catalog.link.request import USUAL_FACTOR, USUAL_LINK
 from catalog.link.setting import has_floor_estimates
+from catalog.runs import naming
 from catalog.search.fer_options import FerOptions
 from catalog.theory.degree_design import DegreeRequest, best_degrees
 
@@ -91,6 +93,13 @@ class DesignOptions(FerOptions):
         3, ge=1, le=50, description="Codes to store: NAME, NAME-2 and so on; 1 for ebn0 and floor."
     )
 
+    def identified(self, path: Path) -> Self:
+        """Return the options with ids for names, since a name may pass to another code, and without
+        `errors`, since a longer count needs no new search."""
+        names = self.model_dump(include={"beat", "start"}, exclude_none=True)
+        ids = {key: naming.find(path, [name])[0].match.id for key, name in names.items()}
+        return self.model_copy(update=ids | {"errors": None})
+
     @property
     def is_for_error_rates(self) -> bool:
         return self.objective in ERROR_RATE_OBJECTIVES
@@ -115,11 +124,9 @@ class DesignOptions(FerOptions):
 
     def _best_counts(self) -> dict[int, int]:
         rate, size = 1 - self.checks() / self.symbols, self.lifting or 1
-        request = DegreeRequest(
-            rate=min(max(rate, 0.01), 0.99),
-            max_degree=max(min(self.max_degree or DEFAULT_MAX_DEGREE, self.checks()), 3),
-            channel="bec" if self.objective == "inefficiency" else "awgn",
-        )
+        most = max(min(self.max_degree or DEFAULT_MAX_DEGREE, self.checks()), 3)
+        channel: Literal["awgn", "bec"] = "bec" if self.objective == "inefficiency" else "awgn"
+        request = DegreeRequest(rate=min(max(rate, 0.01), 0.99), max_degree=most, channel=channel)
         counts = degree_counts(best_degrees(request).polynomial, None, self.symbols // size)
         return {degree: count * size for degree, count in counts.items()}
 

@@ -24,13 +24,11 @@ from catalog.measures.distance.measure import DistanceMeasure
 from catalog.measures.distance.record import Distance
 from catalog.measures.inefficiency import InefficiencyMeasure
 from catalog.runs import budget
-from catalog.runs.workers import Workers
 from catalog.search.design import objectives, proposals
 from catalog.search.design.objectives import Score
 from catalog.search.design.options import DesignOptions
 from catalog.search.racing import Pool
 from catalog.search.study import FINAL_SHARE, SearchResult, Study, family_of, key_of
-from catalog.store.write_buffer import WriteBuffer
 
 # Shares of the time: for screening, for one candidate in it, and for the survivors' longer look.
 SCREENING, SCREENING_SLICE, REVIEW = 0.7, 1 / 150, 0.2
@@ -58,7 +56,7 @@ def _screen(
         elif options.objective == "inefficiency":
             verdict = objectives.inefficiency_verdict(code, *limits)
         elif options.objective == "fer":
-            verdict = objectives.fer_verdict(code, *limits, options.simulation())
+            verdict = objectives.fer_verdict(code, *limits, options)
         found = vars(verdict) | {"score": [missing, *verdict.score], "girth": shape.girth}
         found["id"] = code.id
     return known | found | {"seconds": time.monotonic() - began}
@@ -100,23 +98,22 @@ class _Screening:
         if draw.random() < 0.8:
             girth = max(girth, options.min_girth)
         with suppress(InputError):
-            return label, proposals.fresh(label, self.variants[label], options, draw, girth)
+            return label, proposals.fresh(label, options, draw, girth)
         return label, None
 
     def screen(self) -> None:
         options, study, survivors = self.options, self.study, self.survivors
         share = 1 if options.objective == "girth" else SCREENING
+        seconds = study.seconds * SCREENING_SLICE
 
         def tasks() -> Iterator[Callable[[], Screened]]:
             while not study.is_over(share):
                 label, family = self.propose()
                 study.count += family is None
                 if family:
-                    known, seconds = {"key": key_of(family), "variant": label}, study.seconds
+                    known = {"key": key_of(family), "variant": label}
                     to_beat = survivors[-1]["score"] if survivors.is_full else None
-                    yield partial(
-                        _screen, options, known, seconds * SCREENING_SLICE, to_beat, study.seed
-                    )
+                    yield partial(_screen, options, known, seconds, to_beat, study.seed)
 
         def is_done() -> bool:
             """With nothing to show yet, the tasks under way may finish late."""
@@ -131,15 +128,10 @@ class _Screening:
                 if "redraw" not in found["key"]:
                     self.microseconds[found["variant"]] += round(1e6 * found["seconds"])
                 self.rank(found)
-                study.remember(
-                    f"screened {found['key']}", found if found in survivors else {"score": []}
-                )
-                leader = (
-                    f"; the leader has {survivors[0].get('summary', 'its place')}"
-                    if survivors
-                    else ""
-                )
-                study.report(f"{study.count} candidates{leader}")
+                kept = found if found in survivors else {"score": []}
+                study.remember(f"screened {found['key']}", kept)
+                leader = survivors[0].get("summary") if survivors else None
+                study.report(f"{study.count} candidates; the leader has {leader or 'no score'}")
 
     def review(self) -> None:
         """Score the survivors again, for longer and on another stream."""
@@ -166,22 +158,18 @@ def _final_measure(options: DesignOptions, seconds: float) -> Measure | None:
     return None
 
 
-def design(
-    options: DesignOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> SearchResult:
+def design(options: DesignOptions, study: Study) -> SearchResult:
+    """Screen candidates, and store and measure the best."""
     if not proposals.variants(options):
         raise OptionError("families", "none of them can have this size and these degrees")
-    study, edges = Study(options, name, buffer, workers), options.usual_edges()
-    building = proposals.building_seconds(options)
+    edges, building = options.usual_edges(), proposals.building_seconds(options)
     study.reserve(edges, building, (building + budget.STORING * edges) / SCREENING)
     search = _Screening(options, study)
     if not (keys := study.winners):
         search.screen()
         if not search.survivors:
-            raise CatalogError(
-                f"no candidate could be built; relax {named('min_girth')}, {named('d1')} to "
-                f"{named('d3')}, or {named('families')}"
-            )
+            limits = f"{named('min_girth')}, {named('d1')} to {named('d3')}, or {named('families')}"
+            raise CatalogError(f"no candidate could be built; relax {limits}")
         if options.objective != "girth":
             search.review()
         keys = [found["key"] for found in search.survivors[: options.keep]]
@@ -191,9 +179,7 @@ def design(
     final = _final_measure(options, FINAL_SHARE * study.seconds / options.keep)
     result = study.finish(keys, final, evidence)
     for code, row in zip(result.codes, result.rows, strict=True):
-        row["objective"] = row.get(
-            {"distance": "dmin_upper"}.get(options.objective, options.objective)
-        )
+        row["objective"] = row.get(options.objective, row["dmin_upper"])
         if options.objective == "fer":
             row["at_point"] = options.simulation().counts_in(code, row)
             row["objective"] = row["at_point"] and row["at_point"]["fer_high"]

@@ -1,18 +1,17 @@
 """One attempt at a lifting, by one method at one size: the task that runs on a worker."""
 
 import time
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
-from catalog.base.progress import Tick
+from catalog.base.progress import ticker
+from catalog.runs.budget import OutOfTime
 from catalog.search.liftings.beam import search_pattern
 from catalog.search.liftings.local import draw_shifts, repair_shifts
 from catalog.search.liftings.options import LiftingOptions
-from catalog.search.liftings.outcome import AttemptResult, OutOfTime, deadline
 from catalog.search.liftings.patterns import PATTERNS, ShiftPattern
-from catalog.search.liftings.walks import BaseGraph
+from catalog.search.liftings.task import AttemptResult, LiftingTask
 
 
 class Subproblem(NamedTuple):
@@ -34,45 +33,27 @@ def variants(options: LiftingOptions, method: str, size: int) -> int:
     return len(_patterns(method, options.graph.base.shape, size)) if method in PATTERNS else 1
 
 
-def _follow_pattern(
-    options: LiftingOptions, avenue: Subproblem, work: int, key: int, tick: Tick
-) -> AttemptResult:
-    """Search the subproblem's pattern, and return any shifts in the order of the base's edges."""
-    shape, bar = options.graph.base.shape, options.bar
-
-    def by_column(shifts: np.ndarray) -> np.ndarray:
-        return shifts.T if shape[0] > shape[1] else shifts
-
-    def allows(shifts: np.ndarray) -> bool:
-        tick(0)
-        columns = by_column(shifts)
-        return not bar.smallest_barred(
-            BaseGraph(np.ones_like(columns.T)), columns.ravel(), avenue.size, tick
-        )
-
-    pattern = _patterns(avenue.method, shape, avenue.size)[avenue.variant]
-    result = search_pattern(
-        pattern, max(shape), bar.girth, work, key, allows if bar.sizes else None, tick
-    )
-    return result if result.shifts is None else AttemptResult(by_column(result.shifts).ravel())
-
-
 def attempt(
-    options: LiftingOptions, avenue: Subproblem, work: int, key: int, seconds: float
+    options: LiftingOptions, subproblem: Subproblem, work: int, key: int, seconds: float
 ) -> tuple[AttemptResult, float] | None:
     """Try a subproblem with so much work, and return the result and its processor time.
 
-    Any shifts are by edge. Return None if `seconds` ran out.
+    Any shifts are by edge. Return None if `seconds` ran out, since half an attempt is of no use.
     """
-    began, tick = time.thread_time(), deadline(seconds)
-    problem = (options.graph, avenue.size, options.bar, work, key, tick)
-    try:
-        if avenue.method in PATTERNS:
-            result = _follow_pattern(options, avenue, work, key, tick)
-        elif avenue.method == "local":
-            result = repair_shifts(options.base, *problem)
+    began, is_late = time.thread_time(), ticker(seconds=seconds)
+
+    def tick(done: int) -> bool:
+        if is_late(done):
+            raise OutOfTime
+        return False
+
+    method, size, variant = subproblem
+    task = LiftingTask(options, size, work, key, tick)
+    with suppress(OutOfTime):
+        if method in PATTERNS:
+            pattern = _patterns(method, options.graph.base.shape, size)[variant]
+            result = search_pattern(task, pattern)
         else:
-            result = draw_shifts(*problem)
-    except OutOfTime:
-        return None
-    return result, time.thread_time() - began
+            result = repair_shifts(task) if method == "local" else draw_shifts(task)
+        return result, time.thread_time() - began
+    return None

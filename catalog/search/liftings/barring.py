@@ -31,7 +31,7 @@ class BarredSets:
 
 
 @dataclass(frozen=True)
-class Bar:
+class Requirements:
     """What a lifting must meet: a least girth, and no leafless trapping sets of some classes.
 
     For each (a, b) of `corners`, none may have at most a variable nodes and at most b odd checks.

@@ -12,9 +12,10 @@ import numpy as np
 from catalog._kernels.packing import MOST_BLOCKS, Packing
 from catalog.base.progress import Tick
 from catalog.search.liftings.barring import TRAP_SEARCH_WORK
-from catalog.search.liftings.outcome import AttemptResult
 from catalog.search.liftings.patterns import ShiftPattern
 from catalog.search.liftings.rules import PackingRules, hashed, rules_for, walks_for
+from catalog.search.liftings.task import AttemptResult, LiftingTask
+from catalog.search.liftings.walks import BaseGraph
 
 # The least and the most blocks that are tried as the next of one set.
 MIN_TRIES, MAX_TRIES = 8, 1024
@@ -112,38 +113,39 @@ def _drop_symmetric_copies(left: np.ndarray, seen: set[int]) -> None:
         seen.add(digest)
 
 
-def search_pattern(
-    pattern: ShiftPattern,
-    columns: int,
-    girth: int,
-    work: int,
-    key: int,
-    allows: ShiftFilter | None,
-    tick: Tick,
-) -> AttemptResult:
-    """Search for a shift matrix of this pattern and girth, with its shifts by column and row.
+def search_pattern(task: LiftingTask, pattern: ShiftPattern) -> AttemptResult:
+    """Search for a shift matrix of this pattern, and return any shifts in the order of the edges.
 
-    `work` is in pairs of blocks tried, for each depth. The shortfall is in columns not placed.
+    The pattern is for the base or its transpose, whichever is wide. The work is in pairs of blocks
+    tried, for each depth. The shortfall is in columns not placed.
     """
+    (options, size, work, key, tick), shape = task, task.options.graph.base.shape
+    columns, girth, bar = max(shape), options.target_girth, options.bar
     blocks = pattern.blocks_for(columns)
     if blocks > MOST_BLOCKS or (walks := walks_for(pattern, columns, girth)) is None:
         return AttemptResult(None, columns, "too large")
     if (rules := rules_for(pattern, walks, key)) is None:
         return AttemptResult(None, columns, "exhausted")
-    if len(rules.pairs) * pattern.size > MAX_TABLE:
+    if len(rules.pairs) * size > MAX_TABLE:
         return AttemptResult(None, columns, "too large")
 
-    def whole_matrix(shifts: np.ndarray) -> np.ndarray:
-        return np.pad(shifts, [(int(pattern.zero_column), 0), (0, 0)])[:columns]
+    def by_column(shifts: np.ndarray) -> np.ndarray:
+        whole = np.pad(shifts, [(int(pattern.zero_column), 0), (0, 0)])[:columns]
+        return whole.T if shape[0] > shape[1] else whole
 
-    beam, depth = _Beam(rules, pattern.size, blocks, work, key), 0
+    def allows(shifts: np.ndarray) -> bool:
+        tick(0)
+        whole = by_column(shifts)
+        return not bar.smallest_barred(BaseGraph(np.ones_like(whole.T)), whole.ravel(), size, tick)
+
+    beam, depth = _Beam(rules, size, blocks, work, key), 0
     while len(beam.sets):
         beam.rank()
-        beam.narrow(allows and (lambda shifts: allows(whole_matrix(shifts))))
+        beam.narrow(allows if bar.sizes else None)
         if not len(beam.sets):
             break
         if (depth := depth + 1) == blocks:
-            return AttemptResult(whole_matrix(beam.shifts(0)))
+            return AttemptResult(by_column(beam.shifts(0)).ravel())
         beam.deepen(tick)
     shortfall = (blocks - depth) * pattern.width
     return AttemptResult(None, shortfall, "exhausted" if beam.complete else "open")

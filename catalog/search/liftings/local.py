@@ -8,11 +8,10 @@ from scipy import sparse
 
 from catalog._kernels.lifting import Lifting
 from catalog._kernels.mending import Mending
-from catalog.base.progress import Tick
 from catalog.core.protograph import parse_base
 from catalog.core.sparse import starts
-from catalog.search.liftings.barring import TRAP_SEARCH_WORK, Bar, BarredSets
-from catalog.search.liftings.outcome import AttemptResult
+from catalog.search.liftings.barring import TRAP_SEARCH_WORK, BarredSets
+from catalog.search.liftings.task import AttemptResult, LiftingTask
 from catalog.search.liftings.walks import BaseGraph, closed_walks
 
 # The local search takes at most so many closed walks, and edges times the circulant size.
@@ -30,17 +29,14 @@ TEMPERATURE = 0.6
 class _WorkUsedUp(Exception):
     """The greedy method has used the processor time that its work stands for."""
 
-    pass
 
-
-def draw_shifts(
-    graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
-) -> AttemptResult:
+def draw_shifts(task: LiftingTask) -> AttemptResult:
     """Draw shifts column by column, and start again until they serve: the method `greedy`.
 
     It lists no walks, so it serves for the largest bases. The shortfall is in tenths of the
     columns.
     """
+    (_, size, work, key, tick), graph, bar = task, task.options.graph, task.options.bar
     degrees, random = graph.base.sum(axis=0), np.random.default_rng(key)
     # The columns of the highest degree are the hardest to place, and go first.
     order = np.argsort(-degrees[graph.columns], kind="stable")
@@ -54,10 +50,8 @@ def draw_shifts(
         return False
 
     while True:
-        seed = int(random.integers(2**63))
-        search = Lifting(
-            *layout, size, seed, timed, movable=False, random_ties=True, girth=bar.girth
-        )
+        seed, girth = int(random.integers(2**63)), bar.girth
+        search = Lifting(*layout, size, seed, timed, movable=False, random_ties=True, girth=girth)
         try:
             if search.place_all(TRIES_PER_COLUMN):
                 shifts = -np.asarray(search.offset)[np.argsort(order)] % size
@@ -86,16 +80,15 @@ def _accepts(new: BarredSets, old: BarredSets, random: np.random.Generator) -> b
     return new.count <= old.count * (1 + random.exponential(TEMPERATURE))
 
 
-def repair_shifts(
-    base: str, graph: BaseGraph, size: int, bar: Bar, work: int, key: int, tick: Tick
-) -> AttemptResult:
+def repair_shifts(task: LiftingTask) -> AttemptResult:
     """Change random shifts until no short walk sums to zero: the method `local`.
 
     Once it has the girth, it moves an edge of a barred set, restores the girth, and so on. The
     shortfall is the number of barred sizes not yet cleared, plus the fewest short walks that summed
     to zero.
     """
-    if size * graph.edges > MAX_CELLS or (walks := _walks(base, bar.girth)) is None:
+    (options, size, work, key, tick), graph, bar = task, task.options.graph, task.options.bar
+    if size * graph.edges > MAX_CELLS or (walks := _walks(options.base, bar.girth)) is None:
         return AttemptResult(None, 0, "too large")
     if not np.diff(walks[0].indptr).all():
         return AttemptResult(None, 0, "exhausted")

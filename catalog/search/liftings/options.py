@@ -12,7 +12,7 @@ from catalog.base.limits import MAX_EDGES, MAX_NODES
 from catalog.base.options import OptionError, suggestion
 from catalog.core.protograph import BaseText, base_text, parse_base
 from catalog.families.base import Girth, MatrixText
-from catalog.search.liftings.barring import Bar
+from catalog.search.liftings.barring import Requirements
 from catalog.search.liftings.patterns import PATTERNS
 from catalog.search.liftings.walks import BaseGraph
 from catalog.search.study import SearchOptions
@@ -74,10 +74,8 @@ class LiftingOptions(SearchOptions):
     @model_validator(mode="after")
     def _check_methods(self) -> Self:
         if self.methods and (unfit := set(self.methods.split(",")) - set(self.allowed_methods)):
-            raise OptionError(
-                "methods",
-                f"{min(unfit)} is for girth 6 and more, and an all-ones base of at least 2 by 2",
-            )
+            needs = "girth 6 and more, and an all-ones base of at least 2 by 2"
+            raise OptionError("methods", f"{min(unfit)} is for {needs}")
         return self
 
     @property
@@ -92,8 +90,8 @@ class LiftingOptions(SearchOptions):
         return BaseGraph(parse_base(self.base))
 
     @property
-    def bar(self) -> Bar:
-        return Bar(_corners(self.bar_traps) if self.bar_traps else (), self.target_girth)
+    def bar(self) -> Requirements:
+        return Requirements(_corners(self.bar_traps) if self.bar_traps else (), self.target_girth)
 
     @property
     def largest(self) -> int:

@@ -7,13 +7,15 @@ work those that came closest. The methods that found the latest liftings get mos
 """
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from catalog.search.liftings.attempts import Subproblem
-from catalog.search.liftings.outcome import AttemptResult, AttemptState
+from catalog.base.seeds import stream_key
+from catalog.search.liftings.attempts import Subproblem, variants
+from catalog.search.liftings.options import LiftingOptions
+from catalog.search.liftings.task import AttemptResult, AttemptState
 
 # The work of a first attempt, its factor for each retry, and the retries after which it stays.
 FIRST_WORK, GROWTH, MAX_ROUNDS = 100_000, 3, 13
@@ -31,6 +33,7 @@ SIZE_GROWTH = 1.05
 FEW_SIZES, MANY_SIZES = 64, 4096
 # Every attempt counts as taking at least this long.
 LEAST_SECONDS = 0.002
+Saved = dict[str, Any]
 
 
 class LastAttempt(NamedTuple):
@@ -42,13 +45,13 @@ class LastAttempt(NamedTuple):
     state: AttemptState
 
 
-class Turn(NamedTuple):
+class PlannedAttempt(NamedTuple):
     """An attempt to be made at a subproblem that has had `rounds` of them.
 
     `charged` is the time that it is expected to take, which its method pays in advance.
     """
 
-    avenue: Subproblem
+    subproblem: Subproblem
     rounds: int
     charged: float
 
@@ -63,31 +66,22 @@ class Portfolio:
     Sizes from `least` to `top` are in play. `finders` are the last methods that lowered the top.
     """
 
-    def __init__(
-        self,
-        methods: list[str],
-        variants: Callable[[str, int], int],
-        least: int,
-        largest: int,
-        seed: int,
-    ) -> None:
-        self.variants, self.least, self.largest = variants, least, largest
-        self.top, self.finders, self.attempts = least, list[str](), 0
+    def __init__(self, options: LiftingOptions, least: int, seed: int, saved: Saved) -> None:
+        self.variants, self.least, self.largest = partial(variants, options), least, options.largest
+        self.top, self.finders = int(saved.get("top", least)), list[str](saved.get("finders", ()))
+        self.attempts, methods = int(saved.get("attempts", 0)), options.allowed_methods
         self.tried: dict[str, dict[Subproblem, LastAttempt]] = {method: {} for method in methods}
         self.running: set[Subproblem] = set()
         # The time had so far over the share due, by method and by whether it is for first attempts.
         self.clocks = {(method, new): 0.0 for method in methods for new in (True, False)}
-        self.random = np.random.default_rng(seed)
+        self.random = np.random.default_rng(stream_key(seed, saved.get("attempts", 0)))
+        for row in saved.get("tried", ()):
+            self.tried[row[0]][Subproblem(*row[:3])] = LastAttempt(*row[3:])
 
-    def saved(self) -> dict[str, Any]:
-        """Return the state as JSON values, for `restore`."""
+    def saved(self) -> Saved:
+        """Return the state as JSON values, from which a new portfolio goes on."""
         tried = [[*key, *value] for own in self.tried.values() for key, value in own.items()]
         return {"top": self.top, "finders": self.finders, "attempts": self.attempts, "tried": tried}
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.top, self.finders, self.attempts = saved["top"], saved["finders"], saved["attempts"]
-        for row in saved["tried"]:
-            self.tried[row[0]][Subproblem(*row[:3])] = LastAttempt(*row[3:])
 
     def is_ruled_out(self, size: int) -> bool:
         """Return whether a search of all shift matrices has found none of this size."""
@@ -100,7 +94,7 @@ class Portfolio:
         every = (Subproblem(method, size, number) for number in range(self.variants(method, size)))
         return [one for one in every if one not in self.tried[method] and one not in self.running]
 
-    def _first_attempt(self, method: str, scanned: int) -> Turn | None:
+    def _first_attempt(self, method: str, scanned: int) -> PlannedAttempt | None:
         """Plan an attempt at an untried subproblem, looking through up to `scanned` sizes.
 
         Its distance from the top is log-uniform, for both long strides and the last steps.
@@ -109,62 +103,55 @@ class Portfolio:
         below = 0 if self._is_rising else int((span + 1) ** self.random.random()) - 1
         for step in range(min(span, scanned)):
             if untried := self._untried_at(method, self.top - (below + step) % span):
-                return Turn(untried[self.random.integers(len(untried))], 0, LEAST_SECONDS)
+                return PlannedAttempt(untried[self.random.integers(len(untried))], 0, LEAST_SECONDS)
         return None
 
-    def _retry(self, method: str) -> Turn | None:
+    def _retry(self, method: str) -> PlannedAttempt | None:
         """Plan another attempt at the open subproblem that is cheapest, nearest and closest to
         solved."""
+        tried = self.tried[method]
 
-        def cost(item: tuple[Subproblem, LastAttempt]) -> float:
-            avenue, tried = item
-            distance = self.top - avenue.size + 1 + NEAR_FRACTION * self.top
-            return math.log(tried.seconds * distance) + tried.shortfall * math.log(PENALTY)
+        def cost(subproblem: Subproblem) -> float:
+            last, distance = tried[subproblem], (1 + NEAR_FRACTION) * self.top + 1 - subproblem.size
+            return math.log(last.seconds * distance) + last.shortfall * math.log(PENALTY)
 
-        waiting = (
-            (avenue, tried)
-            for avenue, tried in self.tried[method].items()
-            if tried.state == "open"
-            and avenue not in self.running
-            and not self.is_ruled_out(avenue.size)
-        )
-        if not (cheapest := min(waiting, key=cost, default=None)):
-            return None
-        return Turn(cheapest[0], cheapest[1].rounds, GROWTH * cheapest[1].seconds)
+        idle = (one for one in tried if tried[one].state == "open" and one not in self.running)
+        best = min((one for one in idle if not self.is_ruled_out(one.size)), key=cost, default=None)
+        return best and PlannedAttempt(best, tried[best].rounds, GROWTH * tried[best].seconds)
 
-    def _charge(self, turn: Turn, seconds: float) -> None:
+    def _charge(self, plan: PlannedAttempt, seconds: float) -> None:
         """Add time to the clock of the attempt's method, divided by that method's share."""
-        method, new = turn.avenue.method, not turn.rounds
+        method, new = plan.subproblem.method, not plan.rounds
         rewards = zip(reversed(self.finders), REWARDS, strict=False)
         share = 1 + sum(reward for finder, reward in rewards if finder == method)
         self.clocks[method, new] += seconds / share / (FIRST_ATTEMPTS_SHARE if new else 1)
 
-    def next_turn(self) -> Turn | None:
+    def next_attempt(self) -> PlannedAttempt | None:
         """Plan the next attempt, or return None if all that is left to try is running."""
-        while not (turn := self._due_attempt()) and self._is_rising:
+        while not (plan := self._due_attempt()) and self._is_rising:
             self._rise()
-        if not (turn := turn or self._last_resort()):
+        if not (plan := plan or self._last_resort()):
             return None
-        self.running.add(turn.avenue)
-        self._charge(turn, turn.charged)
+        self.running.add(plan.subproblem)
+        self._charge(plan, plan.charged)
         self.attempts += 1
-        return turn
+        return plan
 
-    def _due_attempt(self) -> Turn | None:
+    def _due_attempt(self) -> PlannedAttempt | None:
         """Plan an attempt for the clock that is furthest behind and has something to try."""
         idle: list[tuple[str, bool]] = []
         for method, new in sorted(self.clocks, key=self.clocks.__getitem__):
-            if turn := self._first_attempt(method, FEW_SIZES) if new else self._retry(method):
+            if plan := self._first_attempt(method, FEW_SIZES) if new else self._retry(method):
                 # Time without anything to do is not saved up.
                 self.clocks |= dict.fromkeys(idle, self.clocks[method, new] + LEAST_SECONDS)
-                return turn
+                return plan
             idle.append((method, new))
         return None
 
-    def _last_resort(self) -> Turn | None:
+    def _last_resort(self) -> PlannedAttempt | None:
         """Plan a first attempt by any method, looking through many more sizes."""
-        turns = (self._first_attempt(method, MANY_SIZES) for method in self.tried)
-        return next(filter(None, turns), None)
+        attempts = (self._first_attempt(method, MANY_SIZES) for method in self.tried)
+        return next(filter(None, attempts), None)
 
     @property
     def _is_rising(self) -> bool:
@@ -174,18 +161,19 @@ class Portfolio:
     def _rise(self) -> None:
         self.top = min(math.ceil(SIZE_GROWTH * self.top), self.largest)
 
-    def record(self, turn: Turn, result: AttemptResult, seconds: float) -> None:
+    def record(self, plan: PlannedAttempt, result: AttemptResult, seconds: float) -> None:
         """Take in the result of an attempt, whose size must still be in play."""
-        avenue, seconds = turn.avenue, max(seconds, LEAST_SECONDS)
-        self.running.remove(avenue)
-        self._charge(turn, seconds - turn.charged)
+        subproblem, seconds = plan.subproblem, max(seconds, LEAST_SECONDS)
+        self.running.remove(subproblem)
+        self._charge(plan, seconds - plan.charged)
         if result.shifts is None:
-            tried = LastAttempt(turn.rounds + 1, seconds, float(result.shortfall), result.state)
-            self.tried[avenue.method][avenue] = tried
+            tried = LastAttempt(plan.rounds + 1, seconds, float(result.shortfall), result.state)
+            self.tried[subproblem.method][subproblem] = tried
             if self._is_rising:
                 self._rise()
             return
-        self.top, self.finders = avenue.size - 1, [*self.finders, avenue.method][-len(REWARDS) :]
+        self.top = subproblem.size - 1
+        self.finders = [*self.finders, subproblem.method][-len(REWARDS) :]
         self.running = {other for other in self.running if other.size <= self.top}
         for method, own in self.tried.items():
             self.tried[method] = {key: own[key] for key in own if key.size <= self.top}

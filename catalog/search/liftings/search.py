@@ -15,21 +15,18 @@ from catalog.base.phrasing import named
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.families.exponent_matrix import ExponentMatrix
-from catalog.families.shifts import Lift
 from catalog.measures.base import Subject
 from catalog.measures.jobs import run_here
 from catalog.measures.traps.census import Census
 from catalog.measures.traps.counts import TrapCounts
 from catalog.measures.traps.exhaustive import Level
-from catalog.runs.workers import Batch, Workers
-from catalog.search.liftings.attempts import attempt, variants
+from catalog.runs.workers import Batch
+from catalog.search.liftings.attempts import attempt
 from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import MAX_LIFTING, LiftingOptions
-from catalog.search.liftings.portfolio import Portfolio, Turn
-from catalog.search.liftings.walks import BaseGraph
+from catalog.search.liftings.portfolio import PlannedAttempt, Portfolio
 from catalog.search.protographs.mutations import as_family
 from catalog.search.study import SearchResult, Study, family_of, key_of
-from catalog.store.write_buffer import WriteBuffer
 
 # The portfolio's state is stored this often, so that an interrupted search resumes.
 SAVING_SECONDS = 2.0
@@ -50,20 +47,11 @@ def proved_least(options: LiftingOptions) -> int:
             "counted from 0, takes each edge equally often both ways, and so always closes",
         )
     if (least := least_size(options.graph, girth, MAX_LIFTING)) > largest:
-        raise OptionError(
-            "max_lifting"
-            if least <= MAX_LIFTING and largest == options.max_lifting
-            else "target_girth",
-            f"girth {girth} needs a lifting of at least {least:,}, past the limit of {largest:,}",
-        )
+        can_raise = least <= MAX_LIFTING and largest == options.max_lifting
+        needs = f"girth {girth} needs a lifting of at least {least:,}"
+        option = "max_lifting" if can_raise else "target_girth"
+        raise OptionError(option, f"{needs}, past the limit of {largest:,}")
     return least
-
-
-def lifted(graph: BaseGraph, shifts: np.ndarray, size: int) -> Lift:
-    exponents = ExponentMatrix(
-        graph.rows, graph.columns, shifts, np.ones(graph.base.shape[1], int), size
-    )
-    return as_family(exponents)
 
 
 def checked(code: Code, options: LiftingOptions) -> Subject:
@@ -71,37 +59,24 @@ def checked(code: Code, options: LiftingOptions) -> Subject:
     subject, bar = Subject(code), options.bar
     sizes = range(1, min(bar.sizes.stop, code.n + 1))
     run_here([Census(subject, [Level(a, bar.checks(a)) for a in sizes], math.inf)])
-    faults = [
-        f"leafless ({a},{b}) trapping sets"
-        for kind, a, b in subject.known(TrapCounts).counts()
-        if kind == "leafless" and b <= bar.checks(a)
-    ]
+    leafless = (one[1:] for one in subject.known(TrapCounts).counts() if one[0] == "leafless")
+    faults = [f"leafless ({a},{b}) trapping sets" for a, b in leafless if b <= bar.checks(a)]
     if (code.girth or math.inf) < options.target_girth:
         faults.append(f"girth {code.girth}")
     if faults:
-        raise ConstructionError(
-            f"the lifting found has {faults[0]}, which is a fault of the search"
-        )
+        raise ConstructionError(f"the search is at fault: the lifting found has {faults[0]}")
     return subject
 
 
 class _LiftingSearch:
     """Hands the portfolio's attempts to the workers, and keeps the smallest lifting found."""
 
-    def __init__(self, options: LiftingOptions, study: Study, least: int) -> None:
+    def __init__(self, options: LiftingOptions, study: Study) -> None:
         self.options, self.study = options, study
         self.best: dict[str, Any] | None = study.memory.get("best")
-        saved = study.memory.get("portfolio")
-        self.portfolio = Portfolio(
-            options.allowed_methods,
-            partial(variants, options),
-            least,
-            options.largest,
-            stream_key(study.seed, saved["attempts"] if saved else 0),
-        )
-        if saved:
-            self.portfolio.restore(saved)
-        self.running: dict[Future[Any], tuple[Turn, Batch]] = {}
+        saved = study.memory.get("portfolio", {})
+        self.portfolio = Portfolio(options, proved_least(options), study.seed, saved)
+        self.running: dict[Future[Any], tuple[PlannedAttempt, Batch]] = {}
 
     @property
     def is_over(self) -> bool:
@@ -115,27 +90,29 @@ class _LiftingSearch:
 
     def hand_out(self) -> None:
         options, study = self.options, self.study
-        while len(self.running) < study.workers.count and (turn := self.portfolio.next_turn()):
-            key = stream_key(study.seed, turn.avenue, turn.rounds)
+        while len(self.running) < study.workers.count and (plan := self.portfolio.next_attempt()):
+            key = stream_key(study.seed, plan.subproblem, plan.rounds)
             left, batch = options.seconds - study.spent, Batch(study.workers)
-            task = partial(attempt, options, turn.avenue, turn.work, key, left)
-            self.running[batch.submit(task)] = turn, batch
+            task = partial(attempt, options, plan.subproblem, plan.work, key, left)
+            self.running[batch.submit(task)] = plan, batch
 
     def abandon(self, above: int) -> None:
-        for future, (turn, batch) in list(self.running.items()):
-            if turn.avenue.size > above:
+        for future, (plan, batch) in list(self.running.items()):
+            if plan.subproblem.size > above:
                 batch.cancel()
                 del self.running[future]
 
     def take(self, future: Future[Any]) -> None:
-        (turn, _), result = self.running.pop(future), self.study.workers.result(future)
+        (plan, _), result = self.running.pop(future), self.study.workers.result(future)
         if result is None:
             return
         reached, seconds = result
-        self.portfolio.record(turn, reached, seconds)
+        self.portfolio.record(plan, reached, seconds)
         if reached.shifts is not None:
-            method, size, _ = turn.avenue
-            key = key_of(lifted(self.options.graph, reached.shifts, size))
+            (method, size, _), graph = plan.subproblem, self.options.graph
+            sent = np.ones(graph.base.shape[1], int)
+            exponents = ExponentMatrix(graph.rows, graph.columns, reached.shifts, sent, size)
+            key = key_of(as_family(exponents))
             self.best = {"key": key, "lifting": size, "method": method, "seconds": self.study.spent}
             self.study.remember("best", self.best)
             self.save()
@@ -170,21 +147,17 @@ class _LiftingSearch:
             remedies.append(f"{named('max_lifting')} may be too low")
         if options.bar_traps:
             remedies.append(f"every lifting of this base may have sets within {named('bar_traps')}")
-        return ConstructionError(
-            f"no lifting was found at sizes up to {top:,}; {'; '.join(remedies)}"
-        )
+        problem = f"no lifting was found at sizes up to {top:,}"
+        return ConstructionError("; ".join([problem, *remedies]))
 
 
-def optimize_lifting(
-    options: LiftingOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> SearchResult:
+def optimize_lifting(options: LiftingOptions, study: Study) -> SearchResult:
     """Search for the smallest lifting. An attempt counts as one candidate.
 
     The winner's row has `found`: its lifting, the method, the seconds that it took, and `least`,
     under which no lifting exists.
     """
-    least, study = proved_least(options), Study(options, name, buffer, workers)
-    search = _LiftingSearch(options, study, least)
+    search = _LiftingSearch(options, study)
     if not study.winners:
         search.run()
     if not search.best:
@@ -195,8 +168,6 @@ def optimize_lifting(
     evidence, study.count = checked(family_of(key).build(), options), search.portfolio.attempts
     result = study.finish([key], None, [list(evidence.records.values())])
     result.rows[0]["found"] = found | {"least": search.portfolio.proved_least()}
-    if found["lifting"] > (options.target or math.inf):
-        return replace(
-            result, shortfall=f"lifting {options.target} was not reached; the best is stored"
-        )
-    return result
+    missed = f"lifting {options.target} was not reached; the best is stored"
+    is_met = found["lifting"] <= (options.target or math.inf)
+    return result if is_met else replace(result, shortfall=missed)

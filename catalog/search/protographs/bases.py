@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from catalog.base.progress import ticker
+from catalog.families.degrees import degree_sequence
 from catalog.theory import exit_analysis, node_types
 
 # The annealing's first and last temperature, and the precision of a threshold, as shares of the
@@ -35,6 +36,10 @@ class BaseConstraints:
 
     def shape(self, punctured: int) -> tuple[int, int]:
         return self.sent - self.message + punctured, self.sent + punctured
+
+    def with_degrees(self, counts: dict[int, int]) -> Self:
+        """Return the constraints for exactly so many columns of each degree."""
+        return replace(self, min_degree=1, degrees=tuple(degree_sequence(counts).tolist()))
 
     def holds(self, base: np.ndarray, punctured: int) -> bool:
         """Return whether a base, whose first `punctured` columns are not sent, is allowed.
@@ -79,9 +84,7 @@ def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
     """
     rising = punctured + np.argsort(base[:, punctured:].sum(axis=0), kind="stable")
     parity = independent_rows(base[:, rising].T)
-    return np.concatenate(
-        [np.arange(punctured), np.delete(rising, parity)[::-1], rising[parity][::-1]]
-    )
+    return np.r_[:punctured, np.delete(rising, parity)[::-1], rising[parity][::-1]]
 
 
 def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -> list[int]:
@@ -224,7 +227,7 @@ def annealed(
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)
         if (succeeds := criterion.test(changed, punctured))(limit):
-            base, strength = (changed, _threshold(succeeds, limit, max(temperature, 2 * PRECISION)))
+            base, strength = changed, _threshold(succeeds, limit, max(temperature, 2 * PRECISION))
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:
             base = changed

@@ -1,7 +1,7 @@
 """Lifting a base for a search, and small random changes to its exponent matrix."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
@@ -11,13 +11,8 @@ from catalog.core.code import Code
 from catalog.families.exponent_matrix import UNPLACED, ExponentMatrix, ShiftRules
 from catalog.families.shift_text import parse_shifts
 from catalog.families.shifts import Lift
-from catalog.search.protographs.bases import (
-    BaseConstraints,
-    EdgeChange,
-    message_first_order,
-    moved_row,
-    small_change,
-)
+from catalog.search.protographs import bases
+from catalog.search.protographs.bases import BaseConstraints, EdgeChange
 
 # The passes that choose the shifts of a new lifting.
 SWEEPS = 2
@@ -51,69 +46,61 @@ def of_family(family: Lift) -> ExponentMatrix:
     return ExponentMatrix(rows, columns, shifts, family.sent_blocks(), family.lifting)
 
 
-def _placed(
-    exponents: ExponentMatrix, rules: ShiftRules, draw: Random, sweeps: int
-) -> ExponentMatrix:
-    """Choose the shifts that are not placed yet, in so many passes."""
-    key = draw.getrandbits(63)
-    free = exponents.placement_order(np.flatnonzero(exponents.shifts == UNPLACED), key)
-    chooser = exponents.chooser(rules, key)
-    for _ in range(sweeps):
-        chooser.place(free)
-    return exponents.chosen_by(chooser)
+@dataclass(frozen=True)
+class Mutator:
+    """Makes random changes to exponent matrices, and chooses new shifts by some rules."""
 
+    rules: ShiftRules
+    draw: Random
 
-def lifted(
-    base: np.ndarray, punctured: int, size: int, rules: ShiftRules, draw: Random
-) -> ExponentMatrix:
-    """Put a base's columns in message-first order, and choose all its shifts."""
-    ordered = base[:, message_first_order(base, punctured)]
-    copies = (np.arange(base.shape[1]) >= punctured).astype(int)
-    return _placed(ExponentMatrix.of_base(ordered, copies, size), rules, draw, SWEEPS)
+    def _placed(self, exponents: ExponentMatrix, sweeps: int) -> ExponentMatrix:
+        """Choose the shifts that are not placed yet, in so many passes."""
+        key = self.draw.getrandbits(63)
+        free = exponents.placement_order(np.flatnonzero(exponents.shifts == UNPLACED), key)
+        chooser = exponents.chooser(self.rules, key)
+        for _ in range(sweeps):
+            chooser.place(free)
+        return exponents.chosen_by(chooser)
 
+    def lifted(self, base: np.ndarray, punctured: int, size: int) -> ExponentMatrix:
+        """Put a base's columns in message-first order, and choose all its shifts."""
+        ordered = base[:, bases.message_first_order(base, punctured)]
+        copies = (np.arange(base.shape[1]) >= punctured).astype(int)
+        return self._placed(ExponentMatrix.of_base(ordered, copies, size), SWEEPS)
 
-def _changed(exponents: ExponentMatrix, change: EdgeChange, draw: Random) -> ExponentMatrix:
-    """Apply a change to the base graph. Added edges have no shift yet."""
-    edges = np.column_stack([exponents.rows, exponents.columns, exponents.shifts]).tolist()
-    for cell in change.removed:
-        edges.remove(draw.choice([edge for edge in edges if tuple(edge[:2]) == cell]))
-    rows, columns, shifts = np.array(edges + [[*cell, UNPLACED] for cell in change.added]).T
-    return replace(exponents, rows=rows, columns=columns, shifts=shifts)
+    def _changed(self, exponents: ExponentMatrix, change: EdgeChange) -> ExponentMatrix:
+        """Apply a change to the base graph. Only the edges that it adds get new shifts."""
+        edges = np.column_stack([exponents.rows, exponents.columns, exponents.shifts]).tolist()
+        for cell in change.removed:
+            edges.remove(self.draw.choice([edge for edge in edges if tuple(edge[:2]) == cell]))
+        rows, columns, shifts = np.array(edges + [[*cell, UNPLACED] for cell in change.added]).T
+        return self._placed(replace(exponents, rows=rows, columns=columns, shifts=shifts), 1)
 
+    def rewired(self, exponents: ExponentMatrix, limits: BaseConstraints) -> ExponentMatrix | None:
+        """Make a small change to the base within its limits, or return None if none is found."""
+        base, punctured = exponents.base, exponents.unsent_blocks
+        for _ in range(100):
+            change = bases.small_change(base, limits, self.draw)
+            if ((new := change.applied(base)) != base).any() and limits.holds(new, punctured):
+                return self._changed(exponents, change)
+        return None
 
-def rewired(
-    exponents: ExponentMatrix, constraints: BaseConstraints, rules: ShiftRules, draw: Random
-) -> ExponentMatrix | None:
-    """Make a small change to the base within the constraints, or return None if none is found.
+    def reordered(self, exponents: ExponentMatrix) -> ExponentMatrix:
+        """Move one block row to a random place."""
+        places = np.argsort(bases.moved_row(exponents.shape[0], self.draw))
+        return replace(exponents, rows=places[exponents.rows])
 
-    Only the edges that move get new shifts.
-    """
-    base, punctured = exponents.base, exponents.unsent_blocks
-    for _ in range(100):
-        change = small_change(base, constraints, draw)
-        changed = change.applied(base)
-        if (changed != base).any() and constraints.holds(changed, punctured):
-            return _placed(_changed(exponents, change, draw), rules, draw, 1)
-    return None
+    def repaired(self, exponents: ExponentMatrix, nodes: Sequence[int]) -> ExponentMatrix:
+        """Give another of its best shifts to an edge that joins two of these variable nodes.
 
-
-def reordered(exponents: ExponentMatrix, draw: Random) -> ExponentMatrix:
-    """Move one block row to a random place."""
-    return replace(exponents, rows=np.argsort(moved_row(exponents.shape[0], draw))[exponents.rows])
-
-
-def repaired(
-    exponents: ExponentMatrix, symbols: Sequence[int], rules: ShiftRules, draw: Random
-) -> ExponentMatrix:
-    """Give another of its best shifts to an edge that joins two of these variable nodes.
-
-    If they share no check node, any of their edges is taken.
-    """
-    blocks, levels = np.divmod(symbols, exponents.size)
-    owner, edges = np.nonzero(blocks[:, None] == exponents.columns)
-    checks = exponents.rows[edges] * exponents.size
-    checks += (levels[owner] - exponents.shifts[edges]) % exponents.size
-    inner = edges[np.bincount(checks)[checks] > 1]
-    chooser = exponents.chooser(rules, draw.getrandbits(63))
-    chooser.place(np.array([draw.choice(inner if len(inner) else edges)], np.intc), anew=True)
-    return exponents.chosen_by(chooser)
+        If they share no check node, any of their edges is taken.
+        """
+        blocks, levels = np.divmod(nodes, exponents.size)
+        owner, edges = np.nonzero(blocks[:, None] == exponents.columns)
+        checks = exponents.rows[edges] * exponents.size
+        checks += (levels[owner] - exponents.shifts[edges]) % exponents.size
+        inner = edges[np.bincount(checks)[checks] > 1]
+        chooser = exponents.chooser(self.rules, self.draw.getrandbits(63))
+        edge = self.draw.choice(inner if len(inner) else edges)
+        chooser.place(np.array([edge], np.intc), anew=True)
+        return exponents.chosen_by(chooser)

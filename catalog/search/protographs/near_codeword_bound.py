@@ -62,18 +62,10 @@ class NearCodewordBound:
         check_memory(exponents.shape[0] ** 2 * exponents.size, "bounding the floor")
         # Past an Es/N0 of 8, the lightest sets alone decide anyway.
         weights = np.exp(-min(self.esn0, 8) * np.arange(self.limit + 1) / SENT_COST)
-        return NearWords(
-            exponents.rows,
-            exponents.columns,
-            exponents.shifts,
-            np.where(exponents.copies, SENT_COST, PUNCTURED_COST),
-            weights,
-            exponents.size,
-            ticker(),
-            odd=ODD_COST,
-            branch=BRANCH_COST,
-            far=FAR_COST,
-        )
+        edges = exponents.rows, exponents.columns, exponents.shifts
+        node_costs = np.where(exponents.copies, SENT_COST, PUNCTURED_COST)
+        graph = *edges, node_costs, weights, exponents.size
+        return NearWords(*graph, ticker(), odd=ODD_COST, branch=BRANCH_COST, far=FAR_COST)
 
     def _by_column(self, kernel: NearWords, columns: int) -> np.ndarray:
         """Return the weight of the sets through each block column; infinite once steps run out."""

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 from random import Random
-from typing import Annotated, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -16,16 +16,9 @@ from catalog.families.lifted import lifting_steps
 from catalog.families.protograph import Protograph
 from catalog.link.options import Schedule
 from catalog.runs import budget
-from catalog.runs.workers import Workers
-from catalog.search.protographs.bases import (
-    BaseConstraints,
-    ThresholdCriterion,
-    annealed,
-    first_base,
-    message_first_order,
-)
+from catalog.search.protographs import bases
+from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
 from catalog.search.study import SearchOptions, SearchResult, Study, key_of
-from catalog.store.write_buffer import WriteBuffer
 from catalog.theory import exit_analysis
 
 # Without a limit, decoding that takes longer than this is of no use.
@@ -81,66 +74,46 @@ class ProtographOptions(SearchOptions):
             raise OptionError("rows", "there must be fewer rows than columns")
         if self.punctured >= self.rows:
             raise OptionError("punctured", "fewer columns than there are rows can go unsent")
-        if self.start and (
-            (base := parse_base(self.start)).shape != (self.rows, self.columns)
-            or not self.constraints().holds(base, self.punctured)
-        ):
-            raise OptionError(
-                "start",
-                "it must have this shape and keep to the limits, and its rows, and its columns of "
-                "degree 1 and 2, must be independent modulo 2",
-            )
-        if not self.start and first_base(self.constraints(), self.punctured, Random(0)) is None:
-            limits = ", ".join(map(named, ("edges", "max_degree", "max_parallel")))
-            raise OptionError("edges", f"no sound base matrix was found; raise one of {limits}")
+        limits, shape = self.constraints(), (self.rows, self.columns)
+        base = parse_base(self.start) if self.start else None
+        if base is not None and not (base.shape == shape and limits.holds(base, self.punctured)):
+            rule = "its rows, and its columns of degree 1 and 2, must be independent modulo 2"
+            raise OptionError("start", f"it must have this shape and keep to the limits; {rule}")
+        if not self.start and bases.first_base(limits, self.punctured, Random(0)) is None:
+            names = ", ".join(map(named, ("edges", "max_degree", "max_parallel")))
+            raise OptionError("edges", f"no sound base matrix was found; raise one of {names}")
         return self
 
 
-class AnnealedBase(NamedTuple):
-    """A base matrix as text, after the channel strength that it needs. Lower is better."""
-
-    strength: float
-    base: str
-
-
-def _anneal(options: ProtographOptions, seed: int, number: int) -> AnnealedBase:
-    draw, constraints = Random(f"{seed} {number}"), options.constraints()
-    base = (
-        parse_base(options.start)
-        if options.start
-        else first_base(constraints, options.punctured, draw)
-    )
+def _anneal(options: ProtographOptions, seed: int, number: int) -> tuple[float, str]:
+    """Make one annealing run. Return the channel strength that its base needs, and that as text."""
+    draw, limits, punctured = Random(f"{seed} {number}"), options.constraints(), options.punctured
+    base = parse_base(options.start) if options.start else bases.first_base(limits, punctured, draw)
     if base is None:
-        return AnnealedBase(math.inf, "")
+        return math.inf, ""
     # The first runs are short, so that a small budget has something to show.
     steps = min(STEPS_PER_EDGE * options.edges, MOST_STEPS) * min(number + 1, 8) // 8
-    base, strength = annealed(
-        base, options.punctured, constraints, options.criterion(), steps, draw
-    )
-    return AnnealedBase(strength, base_text(base[:, message_first_order(base, options.punctured)]))
+    base, strength = bases.annealed(base, punctured, limits, options.criterion(), steps, draw)
+    return strength, base_text(base[:, bases.message_first_order(base, punctured)])
 
 
-def optimize_protograph(
-    options: ProtographOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> SearchResult:
+def optimize_protograph(options: ProtographOptions, study: Study) -> SearchResult:
     """Anneal base matrices, and store a lifting of the best. A run counts as one candidate."""
-    study = Study(options, name, buffer, workers)
     edges = options.edges * math.prod(lifting_steps(options.lifting))
     study.reserve(edges, budget.STORING * edges / 2, 0)
-    study.count, *stored = study.memory.get("best", (0, exit_analysis.STRONGEST * 2, ""))
-    best, numbers = AnnealedBase(*stored), range(study.count, options.evaluations or 2**62)
+    study.count, strength, base = study.memory.get("best", (0, exit_analysis.STRONGEST * 2, ""))
+    numbers = range(study.count, 0 if study.winners else options.evaluations or 2**62)
     runs = (partial(_anneal, options, study.seed, number) for number in numbers)
-    with workers.in_order(() if study.winners else runs, partial(study.is_over, 1)) as results:
+    with study.workers.in_order(runs, partial(study.is_over, 1)) as results:
         for found in results:
-            best, study.count = min(best, found), study.count + 1
-            study.remember("best", (study.count, *best))
-            threshold = f"{options.threshold(best.base):.3f}" if best.base else "none"
+            (strength, base), study.count = min((strength, base), found), study.count + 1
+            study.remember("best", (study.count, strength, base))
+            threshold = f"{options.threshold(base):.3f}" if base else "none"
             study.report(f"{study.count} runs, best threshold {threshold}")
-    if not best.base:
-        raise CatalogError(
-            f"no base matrix decodes; lower {named('punctured')} or raise {named('iterations')}"
-        )
+    if not base:
+        remedy = f"lower {named('punctured')} or raise {named('iterations')}"
+        raise CatalogError(f"no base matrix decodes; {remedy}")
     unsent = ",".join(map(str, range(options.punctured))) or None
     lifting = options.model_dump(include={"lifting", "target_girth", "seed"})
-    family = Protograph.parse(lifting | {"base": best.base, "punctured_base": unsent})
+    family = Protograph.parse(lifting | {"base": base, "punctured_base": unsent})
     return study.finish(study.winners or [key_of(family)], None)

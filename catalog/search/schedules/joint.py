@@ -5,7 +5,6 @@ ones. Every score is remembered, so a second run replays the first at once and t
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -45,11 +44,10 @@ class ScheduleSpace:
         else:
             grid = np.tile(np.array(list(shares.values()), float), (options.steps, 1))
         self.start = np.append(np.sqrt(grid / grid.sum()), np.log(self.degrees[self.varies]))
-        # A symbol of high degree moves more edges.
+        # A variable node of high degree moves more edges.
         by_degree = (NEAR_SPREAD if options.start else WIDE_SPREAD) * (2 / self.degrees) ** 0.3
-        self.spread = np.append(
-            np.tile(by_degree, options.steps), np.full(self.varies.sum(), DEGREE_SPREAD)
-        )
+        of_degrees = np.full(self.varies.sum(), DEGREE_SPREAD)
+        self.spread = np.append(np.tile(by_degree, options.steps), of_degrees)
 
     def shares(self, point: np.ndarray) -> dict[int, np.ndarray]:
         """Return the shares by degree and step. A fractional degree is a mix of two whole ones."""
@@ -71,15 +69,10 @@ class ScheduleSpace:
         # Fractions serve at any length, and these have the digits to give back the counts.
         fractions, text = counts[used] / n, f"{{:.{len(str(n)) + 1}g}}".format
         terms = zip(np.array(list(shares))[used], fractions.sum(axis=1), strict=True)
-        return Speg.parse(
-            self.options.model_dump(include={"q", "seed", "ties"})
-            | {
-                "n": n,
-                "m": m,
-                "degrees": "+".join(f"{text(share)}x^{degree}" for degree, share in terms),
-                "schedule": ";".join(",".join(map(text, step)) for step in fractions.T),
-            }
-        )
+        values = self.options.model_dump(include={"q", "seed", "ties"}) | {"n": n, "m": m}
+        values["degrees"] = "+".join(f"{text(share)}x^{degree}" for degree, share in terms)
+        values["schedule"] = ";".join(",".join(map(text, step)) for step in fractions.T)
+        return Speg.parse(values)
 
 
 def _score(orders: int, trials: int, key: str, graph: int) -> float:
@@ -89,15 +82,8 @@ def _score(orders: int, trials: int, key: str, graph: int) -> float:
     return float(erasure_decoder(code).bits_needed(bits, orders, 0, trials, ticker()).mean() / bits)
 
 
-def _scores(
-    study: Study, stage: str, keys: Sequence[str], graphs: int, trials: int, share: float
-) -> dict[str, float]:
-    """Score candidates on the stage's own orders of arrival, until a share of the time is spent."""
-    score = partial(_score, stream_key(study.seed, stage), trials)
-    return remembered_scores(study, stage, keys, score, graphs, partial(study.is_over, share))
-
-
 def optimize_jointly(options: ScheduleOptions, study: Study) -> SearchResult:
+    """Evolve a schedule and its degrees by CMA-ES, and store the best code."""
     options.reserve(study)
     space, full = ScheduleSpace(options), (options.n, options.m)
     strategy = CmaEs(space.start, space.spread, options.population, options.seed)
@@ -107,7 +93,8 @@ def optimize_jointly(options: ScheduleOptions, study: Study) -> SearchResult:
         size = options.warm_up_size() if generation < (options.warm_up or 0) else full
         keys = [key_of(space.family(point, *size)) for point in strategy.ask()]
         stage = f"generation {generation} "
-        scores = _scores(study, stage, keys, options.graphs, options.trials, EVOLUTION_END)
+        score = partial(_score, stream_key(study.seed, stage), options.trials)
+        scores = remembered_scores(study, stage, keys, score, options.graphs, EVOLUTION_END)
         count += sum(key in scores for key in keys)
         best |= scores if size == full else {}
         if scores.keys() != set(keys):
@@ -117,7 +104,8 @@ def optimize_jointly(options: ScheduleOptions, study: Study) -> SearchResult:
         ends = [key_of(space.family(point, *full)) for point in (strategy.mean, space.start)]
         leaders = sorted(best, key=best.__getitem__)[: options.population]
         # The best scores were partly luck, and on different orders. The likeliest are scored first.
-        scores = _scores(study, "final ", [*ends, *leaders], 1, FINAL_FACTOR * options.trials, 0.95)
+        score = partial(_score, stream_key(study.seed, "final "), FINAL_FACTOR * options.trials)
+        scores = remembered_scores(study, "final ", [*ends, *leaders], score, 1, 0.95)
         scored = [key for key in (*leaders, *ends) if key in scores]
         winners = [min(scored, key=scores.__getitem__, default=ends[0])]
     study.count = count

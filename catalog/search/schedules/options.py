@@ -13,10 +13,8 @@ from catalog.families.base import MatrixText, Size, Ties
 from catalog.families.degrees import Degrees, EdgeDegrees, node_shares
 from catalog.families.speg import ModPeg, Speg
 from catalog.measures.base import Measure
-from catalog.measures.error_rate.counts import ErrorCounts
-from catalog.measures.error_rate.sampling import Budget, Sampling
+from catalog.measures.error_rate.sampling import Budget
 from catalog.measures.inefficiency import InefficiencyMeasure, run_trials
-from catalog.measures.jobs import run_here
 from catalog.runs import budget
 from catalog.search.fer_options import FerOptions
 from catalog.search.study import SearchOptions, Study
@@ -108,12 +106,11 @@ class ScheduleOptions(PegSearchOptions):
     @model_validator(mode="after")
     def _check_start(self) -> Self:
         try:
-            if self.start and len(self.family(self.start).batches()[0]) != self.steps:
-                raise OptionError(
-                    "start", f"it must have {self.steps} steps, as {named('steps')} says"
-                )
+            steps = len(self.family(self.start).batches()[0]) if self.start else self.steps
         except OptionError as error:
             raise OptionError("start", error.problem) from None
+        if steps != self.steps:
+            raise OptionError("start", f"it must have {self.steps} steps, as {named('steps')} says")
         return self
 
     @model_validator(mode="after")
@@ -128,14 +125,12 @@ class ScheduleOptions(PegSearchOptions):
         if highest > self.m and not self.max_degree:
             raise OptionError("degrees", f"degree {given} needs that many checks")
         if not given <= highest <= self.m:
-            raise OptionError(
-                "max_degree", f"it must lie between the highest degree given, {given}, and m"
-            )
+            limits = f"the highest degree given, {given}, and m"
+            raise OptionError("max_degree", f"it must lie between {limits}")
         n, m = self.warm_up_size()
         if self.warm_up and not highest <= m < n:
-            raise OptionError(
-                "warm_up", f"its {m} checks on {n} symbols are too few for these degrees and rate"
-            )
+            size = f"{m} checks on {n} symbols"
+            raise OptionError("warm_up", f"its {size} are too few for these degrees and rate")
         return self
 
 
@@ -162,10 +157,7 @@ class DegreeOptions(PegSearchOptions, FerOptions):
     def score(self, code: Code, seed: int) -> float:
         if self.point is None:
             return super().score(code, seed)
-        start = ErrorCounts(self.simulation().setting(code), self.point, seed)
-        sampling = Sampling(code, start, Budget(self.max_frames, self.errors))
-        run_here([sampling])
-        return (sampling.counts.frame_errors + 1) / (sampling.counts.frames + 1)
+        return self.counted_fer(code, seed, Budget(self.max_frames, self.errors))[0]
 
     def final_measure(self) -> Measure:
         if self.point is None:

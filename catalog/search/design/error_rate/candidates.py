@@ -14,8 +14,9 @@ from catalog.families.shifts import Lift
 from catalog.link.encoder import message_columns
 from catalog.search.design import proposals
 from catalog.search.design.error_rate.problem import DesignProblem
-from catalog.search.protographs import bases, mutations
+from catalog.search.protographs import bases
 from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
+from catalog.search.protographs.mutations import Mutator, as_family, of_family
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 from catalog.search.study import family_of
 
@@ -36,112 +37,90 @@ class Candidate(NamedTuple):
         return family_of(self.key).build()
 
 
-def nudged(
-    problem: DesignProblem, code: Code, correction: float | None, draw: Random
-) -> float | None:
-    """Return a factor or offset that is one step away."""
-    return draw.choice(problem.setting(code, correction, quick=True).neighbours()).correction
-
-
 def has_message_first(code: Code) -> bool:
     return message_columns(code).max() == code.k - 1
 
 
-def _criterion(problem: DesignProblem, draw: Random) -> ThresholdCriterion:
-    """Draw a threshold to anneal a base for. Varying it gives a range of bases to try."""
-    is_layered, residue = problem.link.schedule == "layered", 10 ** -draw.uniform(3, 8)
-    iterations = min(problem.link.iterations, 25 if is_layered else 50) * draw.uniform(0.6, 1.3)
-    return ThresholdCriterion("awgn", round(iterations) + 1, is_layered, residue)
+class Proposer:
+    """Draws candidates for a problem: fresh ones, or changes to a parent."""
 
+    def __init__(self, problem: DesignProblem, draw: Random) -> None:
+        self.problem, self.draw, self.mutator = problem, draw, Mutator(problem.rules, draw)
 
-def _lifted(problem: DesignProblem, base: np.ndarray, punctured: int, draw: Random) -> Lift:
-    """Lift a base, with other shifts if the first give a wrong k or a scattered message."""
-    for _ in range(LIFTING_TRIES):
-        exponents = mutations.lifted(base, punctured, problem.size, problem.rules, draw)
-        code = (family := mutations.as_family(exponents)).build()
-        if problem.admits(code) and (not punctured or has_message_first(code)):
-            break
-    return family
+    def nudged(self, code: Code, correction: float | None) -> float | None:
+        """Return a factor or offset that is one step away."""
+        setting = self.problem.setting(code, correction, quick=True)
+        return self.draw.choice(setting.neighbours()).correction
 
+    def _lifted(self, base: np.ndarray, limits: BaseConstraints, steps: int, heat: float) -> Lift:
+        """Anneal a base and lift it, again if the shifts give a wrong k or a scattered message.
 
-def _punctured(constraints: BaseConstraints, model: Family | None, draw: Random) -> int:
-    """Draw a number of punctured columns. Each adds a row, which lowers the check degrees."""
-    if isinstance(model, Lift) and draw.random() < 0.5:
-        return max(len(model.unsent()) + draw.choice([-1, 0, 1, 1]), 0)
-    return draw.randint(0, max(round(MOST_PUNCTURED * constraints.sent), 2))
+        The threshold to anneal for is drawn, since varying it gives a range of bases to try.
+        """
+        link, draw, punctured = self.problem.link, self.draw, base.shape[1] - limits.sent
+        is_layered, residue = link.schedule == "layered", 10 ** -draw.uniform(3, 8)
+        iterations = min(link.iterations, 25 if is_layered else 50) * draw.uniform(0.6, 1.3)
+        goal = ThresholdCriterion("awgn", round(iterations) + 1, is_layered, residue)
+        base, _ = bases.annealed(base, punctured, limits, goal, min(steps, MOST_STEPS), draw, heat)
+        for _ in range(LIFTING_TRIES):
+            family = as_family(self.mutator.lifted(base, punctured, self.problem.size))
+            code = family.build()
+            if self.problem.admits(code) and (not punctured or has_message_first(code)):
+                break
+        return family
 
+    def _punctured(self, limits: BaseConstraints, model: Family | None) -> int:
+        """Draw a number of punctured columns. Each adds a row, which lowers the check degrees."""
+        if isinstance(model, Lift) and self.draw.random() < 0.5:
+            return max(len(model.unsent()) + self.draw.choice([-1, 0, 1, 1]), 0)
+        return self.draw.randint(0, max(round(MOST_PUNCTURED * limits.sent), 2))
 
-def _fresh_protograph(
-    problem: DesignProblem, constraints: BaseConstraints, model: Family | None, draw: Random
-) -> Family | None:
-    punctured = _punctured(constraints, model, draw) if problem.rival else 0
-    if not constraints.degrees:
-        edges = round(constraints.edges * draw.choice(EDGE_SHARES))
-        degree = draw.randint(min(constraints.max_degree, 6), constraints.max_degree)
-        parallel = min(draw.choice([1, 2, 2, 3]), problem.size)
-        constraints = replace(constraints, edges=edges, max_degree=degree, max_parallel=parallel)
-    if (base := bases.first_base(constraints, punctured, draw)) is None:
-        return None
-    steps = min(constraints.edges * draw.choice(STEPS_PER_EDGE), MOST_STEPS)
-    criterion = _criterion(problem, draw)
-    base, _ = bases.annealed(base, punctured, constraints, criterion, steps, draw, HEAT)
-    return _lifted(problem, base, punctured, draw)
+    def fresh(self, model: Family | None) -> Family | None:
+        """Draw a new candidate, often with about as many punctured columns as `model`."""
+        problem, draw, limits = self.problem, self.draw, self.problem.constraints
+        label = "protograph" if limits and draw.random() < 0.5 else draw.choice(problem.variants)
+        if not limits or label != "protograph":
+            girth = max(draw.choice([6, 8]), problem.options.min_girth)
+            return proposals.fresh(label, problem.options, draw, girth)
+        punctured = self._punctured(limits, model) if problem.rival else 0
+        if not limits.degrees:
+            edges = round(limits.edges * draw.choice(EDGE_SHARES))
+            degree = draw.randint(min(limits.max_degree, 6), limits.max_degree)
+            parallel = min(draw.choice([1, 2, 2, 3]), problem.size)
+            limits = replace(limits, edges=edges, max_degree=degree, max_parallel=parallel)
+        if (base := bases.first_base(limits, punctured, draw)) is None:
+            return None
+        return self._lifted(base, limits, limits.edges * draw.choice(STEPS_PER_EDGE), HEAT)
 
+    def _limits_for(self, exponents: ExponentMatrix) -> BaseConstraints:
+        """Return the constraints, allowing for the parallel edges that this base already has."""
+        limits = self.problem.constraints
+        assert limits
+        return replace(limits, max_parallel=max(limits.max_parallel, int(exponents.base.max())))
 
-def fresh(problem: DesignProblem, model: Family | None, draw: Random) -> Family | None:
-    """Draw a new candidate, often with about as many punctured columns as `model`."""
-    constraints, options = problem.constraints, problem.options
-    label = "protograph" if constraints and draw.random() < 0.5 else draw.choice(problem.variants)
-    if constraints and label == "protograph":
-        return _fresh_protograph(problem, constraints, model, draw)
-    girth = max(draw.choice([6, 8]), options.min_girth)
-    return proposals.fresh(label, proposals.variants(options)[label], options, draw, girth)
+    def relifted(self, parent: Family) -> Family:
+        """Return the parent with its base annealed a little further, and all new shifts."""
+        if not isinstance(parent, Lift):
+            return parent.parse(parent.as_dict() | {"seed": self.draw.randrange(10**6)})
+        exponents = of_family(parent)
+        steps = round(len(exponents.rows) * self.draw.choice([0, 0.5, 1, 2, 4]))
+        return self._lifted(exponents.base, self._limits_for(exponents), steps, HEAT / 2)
 
+    def polished(self, parent: Lift, snr: float, seconds: float) -> Family:
+        """Anneal the shifts against near-codewords, which hardly moves the waterfall."""
+        bound = NearCodewordBound.within(exponents := of_family(parent), snr, seconds)
+        return as_family(bound.polished(exponents, seconds, self.draw.getrandbits(63))[1])
 
-def _constraints_for(problem: DesignProblem, exponents: ExponentMatrix) -> BaseConstraints:
-    """Return the constraints, allowing for the parallel edges that this base already has."""
-    assert problem.constraints
-    parallel = max(problem.constraints.max_parallel, int(exponents.base.max()))
-    return replace(problem.constraints, max_parallel=parallel)
-
-
-def relifted(problem: DesignProblem, parent: Family, draw: Random) -> Family:
-    """Return the parent with its base annealed a little further, and all new shifts."""
-    if not isinstance(parent, Lift):
-        return parent.parse(parent.as_dict() | {"seed": draw.randrange(10**6)})
-    exponents = mutations.of_family(parent)
-    base, punctured = exponents.base, exponents.unsent_blocks
-    steps = min(round(len(exponents.rows) * draw.choice([0, 0.5, 1, 2, 4])), MOST_STEPS)
-    constraints, criterion = _constraints_for(problem, exponents), _criterion(problem, draw)
-    base, _ = bases.annealed(base, punctured, constraints, criterion, steps, draw, HEAT / 2)
-    return _lifted(problem, base, punctured, draw)
-
-
-def with_fewer_near_words(parent: Lift, point: float, seconds: float, draw: Random) -> Family:
-    """Anneal the shifts against near-codewords, which hardly moves the waterfall."""
-    exponents = mutations.of_family(parent)
-    bound = NearCodewordBound.within(exponents, point, seconds)
-    return mutations.as_family(bound.polished(exponents, seconds, draw.getrandbits(63))[1])
-
-
-def mutated(
-    problem: DesignProblem, parent: Family, sets: Sequence[Sequence[int]], draw: Random
-) -> Family | None:
-    """Make one small change. `sets` are the trapping sets to repair, if the floor needs it."""
-    options = problem.options
-    if not isinstance(parent, Lift):
-        anywhere = [draw.randrange(options.symbols * (options.q.bit_length() - 1))]
-        return proposals.changed(parent, [*map(list, sets)] or [anywhere], options.counts(), draw)
-    exponents, rules, chance = mutations.of_family(parent), problem.rules, draw.random()
-    if sets and chance < 0.7:
-        changed = mutations.repaired(exponents, draw.choice(sets), rules, draw)
-    elif chance < 0.15 and problem.link.schedule == "layered":
-        changed = mutations.reordered(exponents, draw)
-    elif chance > 0.3 and (
-        new := mutations.rewired(exponents, _constraints_for(problem, exponents), rules, draw)
-    ):
-        changed = new
-    else:
-        symbol = draw.randrange(len(exponents.copies) * exponents.size)
-        changed = mutations.repaired(exponents, [symbol], rules, draw)
-    return mutations.as_family(changed)
+    def mutated(self, parent: Family, sets: Sequence[Sequence[int]]) -> Family | None:
+        """Make one small change. `sets` are the trapping sets to repair, if the floor needs it."""
+        options, draw, mutator = self.problem.options, self.draw, self.mutator
+        if not isinstance(parent, Lift):
+            anywhere = [draw.randrange(options.symbols * (options.q.bit_length() - 1))]
+            return proposals.changed(parent, sets or [anywhere], options.counts(), draw)
+        old, chance = of_family(parent), draw.random()
+        if sets and chance < 0.7:
+            return as_family(mutator.repaired(old, draw.choice(sets)))
+        if chance < 0.15 and self.problem.link.schedule == "layered":
+            return as_family(mutator.reordered(old))
+        new = mutator.rewired(old, self._limits_for(old)) if chance > 0.3 else None
+        return as_family(new or mutator.repaired(old, [draw.randrange(len(old.copies) * old.size)]))

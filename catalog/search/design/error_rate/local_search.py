@@ -21,8 +21,8 @@ from catalog.measures.error_rate.hard_frames import HardFrames
 from catalog.measures.error_rate.waterfall import Waterfall
 from catalog.runs.budget import Deadline
 from catalog.runs.waterfall_probe import WaterfallProbe
-from catalog.search.design.error_rate import candidates, sieve
-from catalog.search.design.error_rate.candidates import Candidate
+from catalog.search.design.error_rate import sieve
+from catalog.search.design.error_rate.candidates import Candidate, Proposer
 from catalog.search.design.error_rate.cost import COUNTABLE, CostModel
 from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
 from catalog.search.design.error_rate.trials import Scored, Trial
@@ -50,12 +50,8 @@ class LocalSearch:
     """The state of the search, which has `seconds` in all and resumes from its study."""
 
     def __init__(self, problem: DesignProblem, study: Study, seconds: float) -> None:
-        self.problem, self.options, self.study, self.seconds = (
-            problem,
-            problem.options,
-            study,
-            seconds,
-        )
+        self.problem, self.options = problem, problem.options
+        self.study, self.seconds = study, seconds
         state: dict[str, Any] = study.memory.get("state", {})
         study.count = state.get("count", 0)
         self.model = CostModel(**state.get("scale", {"point": 0, "slope": 0}))
@@ -65,6 +61,7 @@ class LocalSearch:
         self.probe = WaterfallProbe(study.workers, self.draw.getrandbits(63))
 
     def trial(self, patience: float = 1) -> Trial:
+        """Return a worker's trial. `patience` scales the time of its floor estimates."""
         elapsed = min(4 * self.study.spent, self.seconds) * self.study.workers.count
         least = max(FLOOR_SECONDS_PER_EDGE * self.problem.edges, LEAST_FLOOR_SECONDS)
         seconds = max(FLOOR_LOOK * elapsed, min(least, self.seconds / 60))
@@ -89,10 +86,8 @@ class LocalSearch:
     def save(self) -> None:
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
         self.study.remember("state", state)
-        leader = (
-            f"a quick look gives the leader {self.options.objective} {self.leading_value():.2g}"
-        )
-        self.study.report(f"{self.study.count} candidates; {leader}")
+        value = f"{self.options.objective} {self.leading_value():.2g}"
+        self.study.report(f"{self.study.count} candidates; a quick look gives the leader {value}")
 
     def read(
         self, code: Code, correction: float | None, *limits: float
@@ -103,26 +98,21 @@ class LocalSearch:
         return waterfall, HardFrames.kept(sweeps)
 
     def _first_candidate(self) -> tuple[str, Code]:
-        own, fresh = (
-            self.problem.first_exponents,
-            partial(candidates.fresh, self.problem, None, self.draw),
-        )
+        own = self.problem.first_exponents
+        fresh = partial(Proposer(self.problem, self.draw).fresh, None)
         for make in ([partial(as_family, own)] if own else []) + [fresh] * FIRST_TRIES:
             if built := self.trial().built(make):
                 return built
-        raise CatalogError(
-            f"no candidate could be built; relax {named('min_girth')}, {named('edges')}, "
-            f"{named('lifting')} or {named('families')}"
-        )
+        limits = ", ".join(map(named, ("min_girth", "edges", "lifting")))
+        raise CatalogError(f"no candidate could be built; relax {limits} or {named('families')}")
 
     def _cost_model(self, reference: Code, first: Candidate, waterfall: Waterfall) -> CostModel:
         problem, model = self.problem, CostModel(waterfall.snr, waterfall.slope)
         snr, target = waterfall.snr_for(problem.target_fer), problem.target_fer
         if self.options.point is not None:
             limit = waterfall.fer * math.exp(waterfall.slope * problem.max_loss)
-            return replace(
-                model, floor_point=snr_of(problem.link.channel, self.options.point), limit=limit
-            )
+            floor_snr = snr_of(problem.link.channel, self.options.point)
+            return replace(model, floor_point=floor_snr, limit=limit)
         if problem.has_floors and target < COUNTABLE:
             return replace(model, floor_point=round(snr, 2), fall=target / waterfall.fer)
         if not (problem.has_floors and problem.rival):
@@ -140,15 +130,12 @@ class LocalSearch:
         reference, snr = problem.reference or code, None
         setting, correction = problem.setting(reference, None, quick=True), None
         if problem.is_tuned:
-            setting, found = self.probe.best_correction(
-                reference, setting, fer, Deadline(2 * seconds)
-            )
+            until = Deadline(2 * seconds)
+            setting, found = self.probe.best_correction(reference, setting, fer, until)
             correction, snr = setting.correction, found.snr
         self.model = CostModel(self.probe.locate(reference, setting, fer, seconds / 3, snr).snr, 0)
-        waterfall, first = (
-            self.read(reference, correction, seconds, 4000)[0],
-            Candidate(key, correction),
-        )
+        first = Candidate(key, correction)
+        waterfall = self.read(reference, correction, seconds, 4000)[0]
         self.model = self._cost_model(reference, first, waterfall)
         if reference != code:
             waterfall = self.read(code, correction, seconds, 1000)[0]
@@ -157,22 +144,15 @@ class LocalSearch:
 
     def sieve(self) -> None:
         """Give the sieve's finalists long floor estimates, which later candidates have to beat."""
-        until, snr = (
-            Deadline(SIEVE_END * self.seconds - self.study.spent),
-            self.model.floor_point or 0,
-        )
-        seconds, correction, looks = (
-            FINALIST_LOOK * self.seconds,
-            self.pool[0].candidate.correction,
-            [],
-        )
+        until, looks = Deadline(SIEVE_END * self.seconds - self.study.spent), []
+        seconds, correction = FINALIST_LOOK * self.seconds, self.pool[0].candidate.correction
+        snr = self.model.floor_point or 0
         for exponents in sieve.finalists(self.problem, self.study, snr, until, self.draw):
             if not self.is_over() and (built := self.trial().built(partial(as_family, exponents))):
                 fer = self.read(built[1], correction, seconds)[0].fer
                 trial = replace(self.trial(), floor_seconds=seconds * self.study.workers.count)
-                looks.append(
-                    partial(trial.with_floor, Scored(Candidate(built[0], correction), fer))
-                )
+                scored = Scored(Candidate(built[0], correction), fer)
+                looks.append(partial(trial.with_floor, scored))
         with self.study.workers.in_order(looks) as found:
             self.pool.offer(found)
         self.study.count += len(looks)
@@ -187,11 +167,8 @@ class LocalSearch:
                 like, last = pool.pick(self.draw).candidate, pool[-1]
                 relift = self.draw.random() < RELIFT_CHANCE * min(study.count / 60, 1)
                 frames = max(int(SCREENING_FAILURES / 3 / max(pool[0].fer, SCREENING_FER / 3)), 64)
-                last = (
-                    last
-                    if pool.is_full
-                    else last._replace(fer=1.6 * last.fer, floor=5 * last.floor)
-                )
+                if not pool.is_full:
+                    last = last._replace(fer=1.6 * last.fer, floor=5 * last.floor)
                 yield partial(self.trial().fresh_code, like, relift, study.seed, frames, last)
 
         with study.workers.as_they_end(tasks(), partial(self.is_over, share)) as results:
@@ -207,10 +184,8 @@ class LocalSearch:
 
     def _move_closer(self, seconds: float) -> None:
         """Move the model's point towards the target, as far as a round can still read the FER."""
-        model, readable = (
-            self.model,
-            min(LEAST_FAILURES / 3 / self.probe.frames_per_second / seconds, 0.1),
-        )
+        model, frames = self.model, self.probe.frames_per_second * seconds
+        readable = min(LEAST_FAILURES / 3 / frames, 0.1)
         best = Waterfall(model.point, self.pool[0].fer, model.slope)
         step = best.snr_for(max(CLOSE_FER, self.problem.target_fer, readable)) - model.point
         snr = round(model.point + min(max(step, -0.3), 0.3), 2)
@@ -219,10 +194,9 @@ class LocalSearch:
         self.pool[:] = [one._replace(fer=one.fer * fall) for one in self.pool]
 
     def _read_again(self, place: int, seconds: float, patience: float) -> tuple[Code, HardFrames]:
-        scored = self.pool[place]
-        waterfall, frames = self.read(
-            code := scored.candidate.code(), scored.candidate.correction, seconds
-        )
+        """Read a member of the pool on new noise, and with `patience` its floor too."""
+        code = (scored := self.pool[place]).candidate.code()
+        waterfall, frames = self.read(code, scored.candidate.correction, seconds)
         if waterfall.failures >= 50:
             self.model = replace(self.model, slope=(3 * self.model.slope + waterfall.slope) / 4)
         scored = scored._replace(fer=waterfall.fer)

@@ -10,7 +10,6 @@ from catalog.base.phrasing import named
 from catalog.core.blocks import blocks_of
 from catalog.core.circulants import divisors
 from catalog.core.code import Code
-from catalog.families.degrees import degree_sequence
 from catalog.families.exponent_matrix import ExponentMatrix, ShiftRules
 from catalog.families.peg import Peg
 from catalog.link.options import LinkOptions
@@ -29,11 +28,9 @@ FLOOR_MARGIN_DB = 1.5
 
 
 def _usual_size(length: int, *others: int) -> int | None:
-    fitting = (
-        size
-        for size in divisors(math.gcd(length, *others))
-        if size >= LEAST_LIFTING and length <= size * MOST_COLUMNS
-    )
+    """Return the common divisor that leaves nearest to the usual number of block columns."""
+    least = max(LEAST_LIFTING, length / MOST_COLUMNS)
+    fitting = (size for size in divisors(math.gcd(length, *others)) if size >= least)
     return min(fitting, key=lambda size: abs(math.log(length / size / USUAL_COLUMNS)), default=None)
 
 
@@ -54,7 +51,10 @@ def _size_against(rival: Code, given: int | None) -> int:
 
 
 def _min_degree(options: DesignOptions) -> int:
-    """A variable node of degree 1 often stays wrong, which is harmless only outside the message."""
+    """Return the least degree of a variable node.
+
+    One of degree 1 often stays wrong, which is harmless only outside the message.
+    """
     return 2 if options.link().count == "code" else 1
 
 
@@ -96,23 +96,20 @@ class DesignProblem:
         size = options.lifting or _usual_size(n, m, *(counts.values() if are_given else ()))
         if not size or "protograph" not in options.allowed_families() or n > size * MOST_COLUMNS:
             return cls(options, None)
-        degrees = degree_sequence({degree: count // size for degree, count in counts.items()})
         edges = options.edges or options.usual_edges()
         sizes = n // size, (n - m) // size, edges // size, options.max_degree or max(counts)
         constraints = BaseConstraints(*sizes, min_degree=_min_degree(options))
+        parallel = constraints.max_parallel
         if are_given:
-            constraints = replace(constraints, min_degree=1, degrees=tuple(degrees.tolist()))
-        parallel = max(
-            constraints.max_parallel, math.ceil(constraints.max_degree / (m // size)) * are_given
-        )
+            constraints = constraints.with_degrees({one: counts[one] // size for one in counts})
+            parallel = max(parallel, math.ceil(constraints.max_degree / (m // size)))
         return cls(options, None, size, replace(constraints, max_parallel=min(parallel, size)))
 
     def _starting_from(self, code: Code) -> Self:
         constraints, exponents = self.constraints, exponents_of(code, self.size)
         if not constraints or not exponents:
-            raise OptionError(
-                "start", f"it must be quasi-cyclic, with the design's circulant size of {self.size}"
-            )
+            size = f"the design's circulant size of {self.size}"
+            raise OptionError("start", f"it must be quasi-cyclic, with {size}")
         if exponents.shape != constraints.shape(exponents.unsent_blocks) or not self.admits(code):
             raise OptionError("start", "it must have the design's bits and k, and meet its limits")
         return replace(self, start=exponents)
@@ -163,11 +160,11 @@ class DesignProblem:
         options = self.options
         if self.rival or options.objective != "floor":
             return self.rival
-        return Peg.parse(
-            {"m": options.checks(), "degrees": options.counts(), "q": options.q}
-        ).build()
+        shape = {"m": options.checks(), "degrees": options.counts(), "q": options.q}
+        return Peg.parse(shape).build()
 
     def admits(self, code: Code) -> bool:
+        """Whether a code keeps the limits on k, the edges and the girth."""
         options, rival = self.options, self.rival
         most_edges = min(options.edges or math.inf, rival.edges if rival else math.inf)
         is_sized = code.k == rival.k if rival else code.k > 0

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from catalog.core.code import Code
 from catalog.link.channels import rounded_point, snr_of
 from catalog.link.options import BEST
 from catalog.link.request import with_correction
@@ -14,14 +13,12 @@ from catalog.runs import budget, naming
 from catalog.runs.budget import Deadline
 from catalog.runs.evaluate import Evaluation
 from catalog.runs.measuring import measure
-from catalog.runs.workers import Workers
 from catalog.search.design import proposals
 from catalog.search.design.error_rate.local_search import LocalSearch
 from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
 from catalog.search.design.options import DesignOptions
 from catalog.search.study import SearchResult, Study
 from catalog.store.reads import Row
-from catalog.store.write_buffer import WriteBuffer
 
 # The search's share of the time. It is larger if --errors lets the counting take what it takes.
 SEARCH, SEARCH_BEFORE_COUNTING = 0.62, 0.85
@@ -31,22 +28,15 @@ EBN0_SHARES = {"ebn0": 0.8, "floor": 0.4}
 LEAST_FRAMES = 20_000
 # The most errors that are counted at a point, unless --errors is given.
 ERRORS = 400
-SUM_PRODUCT_OPTIONS = {
-    "channel",
-    "modulation",
-    "demapper",
-    "interleaver",
-    "count",
-    "schedule",
-    "iterations",
-}
+# The options of the link that sum-product keeps.
+KEPT_BY_SUM_PRODUCT = "channel modulation demapper interleaver count schedule iterations"
 
 
 def _sum_product(evaluation: Evaluation, point: float, deadline: Deadline) -> ErrorRateMeasure:
     """Count errors under sum-product, to show whether a gain is only one for min-sum."""
     seconds = max(deadline.left / len(evaluation.codes), 0.2)
     values = {"points": point, "errors": ERRORS, "seconds": seconds, "seed": evaluation.seed}
-    link = evaluation.link.model_dump(include=SUM_PRODUCT_OPTIONS)
+    link = evaluation.link.model_dump(include=set(KEPT_BY_SUM_PRODUCT.split()))
     options = ErrorRateMeasure.parse(link | values | {"decoder": "spa"})
     subjects = evaluation.buffer.subjects(list(evaluation.codes), top_up=True)
     measure(subjects, options, evaluation.workers, deadline.with_grace())
@@ -59,11 +49,7 @@ def _answer(curve: Curve, rival: Curve | None, fer: float) -> Row:
 
 
 def _comparison(
-    problem: DesignProblem,
-    study: Study,
-    codes: dict[str, Code],
-    evaluation: Evaluation,
-    seconds: float,
+    problem: DesignProblem, study: Study, evaluation: Evaluation, seconds: float
 ) -> list[Row]:
     """Measure the codes alike, on noise that the search never saw. The rival, if any, is last."""
     options, deadline, channel = problem.options, Deadline(seconds), problem.link.channel
@@ -84,10 +70,9 @@ def _comparison(
     if floor_point is not None:
         evaluation.estimate_floors(floor_point, deadline.share(0.6 if has_spa else 1), math.inf)
     if counted and has_spa:
-        spa = _sum_product(
-            evaluation, rounded_point(channel, snr_for(max(counted, USUAL_FER))), deadline
-        )
-    rows, by_id = study.described(codes), evaluation.curves()
+        point = rounded_point(channel, snr_for(max(counted, USUAL_FER)))
+        spa = _sum_product(evaluation, point, deadline)
+    rows, by_id = study.described(evaluation.named), evaluation.curves()
     for row in rows:
         curve, row["is_rival"] = by_id[row["id"]], evaluation.codes[row["id"]] == problem.rival
         rival = by_id[problem.rival.id] if problem.rival and not row["is_rival"] else None
@@ -98,16 +83,13 @@ def _comparison(
     return rows
 
 
-def design(
-    options: DesignOptions, name: str, buffer: WriteBuffer, workers: Workers
-) -> SearchResult:
+def design(options: DesignOptions, study: Study) -> SearchResult:
+    """Search for a code, store the winners, and measure them beside any rival."""
+    buffer, workers = study.buffer, study.workers
     typed = options.model_dump(include={"beat", "start"}, exclude_none=True)
     named = {key: naming.find(buffer.path, [typed[key]], tell=True)[0] for key in typed}
     given = {key: naming.code_for(buffer.path, named[key]) for key in named}
     problem = DesignProblem.of(options, given.get("beat"), given.get("start"))
-    # A name may pass to another code, and a longer count needs no new search.
-    question = {key: code.id for key, code in given.items()} | {"errors": None}
-    study = Study(options.model_copy(update=question), name, buffer, workers)
     building = 0 if problem.rival else proposals.building_seconds(options)
     frames = LEAST_FRAMES * budget.frame_seconds(problem.edges, problem.link, options.q)
     study.reserve(problem.edges, building, 5 * building + frames / workers.count)
@@ -125,10 +107,10 @@ def design(
     setting = with_correction(options.setting_among([]), BEST if problem.is_tuned else None)
     evaluation = Evaluation(codes, setting, problem.target_fer, buffer, workers, options.seed)
     for code, key in zip(result.codes, keys, strict=False):
-        evaluation.start_from(code, study.memory["factors"][key])
+        evaluation.set_correction(code.id, study.memory["factors"][key])
     # A search that met its target early ends early, and a finished command has no time left.
     total = min(study.memory["searched"] / share, options.seconds)
     seconds = max(total - study.spent, (1 - share) * total / 2 * is_new)
-    rows = _comparison(problem, study, codes, evaluation, seconds)
+    rows = _comparison(problem, study, evaluation, seconds)
     study.remember("spent", study.spent)
     return replace(result, rows=rows)

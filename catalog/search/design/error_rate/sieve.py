@@ -6,18 +6,18 @@ threshold crowds the light columns, which gives a floor that no shifts can lower
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
 from operator import itemgetter
 from random import Random
 
-from catalog.families.degrees import apportion, degree_sequence
+from catalog.families.degrees import apportion
 from catalog.families.exponent_matrix import ExponentMatrix
 from catalog.runs.budget import Deadline
 from catalog.search.design.error_rate.problem import DesignProblem
-from catalog.search.protographs import bases, mutations
+from catalog.search.protographs import bases
+from catalog.search.protographs.mutations import Mutator
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 from catalog.search.racing import Pool, successive_halving
 from catalog.search.study import Study
@@ -30,16 +30,16 @@ Ranked = tuple[float, ExponentMatrix]
 def _drawn(problem: DesignProblem, seed: int) -> ExponentMatrix | None:
     """Lift the rival's base, or else a base with the degrees that the waterfall is held to."""
     draw, constraints = Random(seed), problem.constraints
+    lifted = Mutator(problem.rules, draw).lifted
     assert constraints
     if own := problem.first_exponents:
-        return mutations.lifted(own.base, own.unsent_blocks, own.size, problem.rules, draw)
+        return lifted(own.base, own.unsent_blocks, own.size)
     if not problem.rival:
         counts = problem.options.counts()
         blocks = apportion(list(map(Fraction, counts.values())), constraints.sent)
-        degrees = degree_sequence(dict(zip(counts, blocks, strict=True)))
-        constraints = replace(constraints, min_degree=1, degrees=tuple(degrees.tolist()))
+        constraints = constraints.with_degrees(dict(zip(counts, blocks, strict=True)))
     base = bases.first_base(constraints, 0, draw)
-    return None if base is None else mutations.lifted(base, 0, problem.size, problem.rules, draw)
+    return None if base is None else lifted(base, 0, problem.size)
 
 
 def _ranked(problem: DesignProblem, bound: NearCodewordBound, seed: int) -> Ranked | None:

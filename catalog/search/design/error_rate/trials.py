@@ -23,8 +23,7 @@ from catalog.measures.floor.estimation import Estimation
 from catalog.measures.jobs import Task, run_here
 from catalog.measures.traps.sets import described
 from catalog.measures.traps.stored_sets import TrapSets
-from catalog.search.design.error_rate import candidates
-from catalog.search.design.error_rate.candidates import Candidate
+from catalog.search.design.error_rate.candidates import Candidate, Proposer, has_message_first
 from catalog.search.design.error_rate.cost import CostModel
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.protographs.mutations import of_family
@@ -101,11 +100,12 @@ class Trial:
     ) -> Scored | None:
         """Score a new code on the noise stream `key`. Return it if it costs less than `to_beat`."""
         problem, model, draw, correction = self.problem, self.model, Random(self.seed), like[1]
-        make = candidates.relifted if relift else candidates.fresh
-        if not (built := self.built(partial(make, problem, family_of(like.key), draw))):
+        proposer = Proposer(problem, draw)
+        make = proposer.relifted if relift else proposer.fresh
+        if not (built := self.built(partial(make, family_of(like.key)))):
             return None
         if problem.is_tuned and draw.random() < NEW_CORRECTION:
-            correction = candidates.nudged(problem, built[1], correction, draw)
+            correction = proposer.nudged(built[1], correction)
         code, scored = built[1], Scored(Candidate(built[0], correction), 0)
         # Where the floor decides, it is also the quicker to look at.
         if model.limit:
@@ -138,20 +138,21 @@ class Trial:
         problem, model, draw = self.problem, self.model, Random(self.seed)
         family, correction = family_of(parent.candidate.key), parent.candidate.correction
         is_repair = model.wants_lower_floor(parent.fer, parent.floor) and draw.random() < 0.7
+        proposer = Proposer(problem, draw)
         make: Callable[[], Family | None]
-        make = partial(candidates.mutated, problem, family, parent.sets if is_repair else (), draw)
+        make = partial(proposer.mutated, family, parent.sets if is_repair else ())
         if is_repair and isinstance(family, Lift) and draw.random() < POLISHING:
-            snr, seconds = model.floor_point or 0, 2 * self.floor_seconds
-            make = partial(candidates.with_fewer_near_words, family, snr, seconds, draw)
+            snr = model.floor_point or 0
+            make = partial(proposer.polished, family, snr, 2 * self.floor_seconds)
         is_retuned = problem.is_tuned and draw.random() < ONLY_THE_CORRECTION
         if not (built := self.built((lambda: family) if is_retuned else make)):
             return None
-        (key, code), is_first = built, candidates.has_message_first
+        key, code = built
         if is_retuned:
-            correction = candidates.nudged(problem, code, correction, draw)
+            correction = proposer.nudged(code, correction)
         elif key == parent.candidate.key or self._raises_the_bound(family, family_of(key)):
             return None
-        if code.punctured and not is_first(code) and is_first(family.build()):
+        if code.punctured and not has_message_first(code) and has_message_first(family.build()):
             return None
         margin = model.worst_fer(parent.fer, parent.floor) / parent.fer if is_repair else 1
         own = frames.losses_under(code, problem.setting(code, correction, True), losses, margin)
@@ -161,8 +162,7 @@ class Trial:
         # A short look at a floor is often too low, so a winner gets a second one.
         for look in range(1 + is_repair):
             scored = replace(self, seed=self.seed + look).with_floor(scored, code)
-            if model.cost(scored.fer, scored.floor * (1.3 if is_repair else 1)) >= parent.cost(
-                model
-            ):
+            floor = scored.floor * (1.3 if is_repair else 1)
+            if model.cost(scored.fer, floor) >= parent.cost(model):
                 return None
         return scored, own
