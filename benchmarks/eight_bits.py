@@ -112,7 +112,7 @@ if __name__ == "__main__":
     parser.add_argument("--single", action="append", default=[], metavar="LABEL=EXE")
     arguments = parser.parse_args()
     for title, codes, given in (
-        ("Batches, 1e9 edge updates a second", BATCHES, arguments.batch),
+        ("BatchDecoder, 1e9 edge updates a second", BATCHES, arguments.batch),
         ("One frame a call, microseconds", SINGLES, arguments.single),
     ):
         peers: Peers = defaultdict(list)

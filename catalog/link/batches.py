@@ -34,7 +34,7 @@ class DecoderOutput(NamedTuple):
         return DecoderOutput._make(None if field is None else field[frames] for field in self)
 
 
-class Batches:
+class BatchDecoder:
     """A decoder of batches of frames, for one code and algorithm. Threads may share it."""
 
     def __init__(self, code: Code, algorithm: Algorithm) -> None:

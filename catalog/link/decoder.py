@@ -12,7 +12,7 @@ from scipy import sparse
 from catalog.base.errors import InputError
 from catalog.core.code import Code, Origin
 from catalog.link.algorithm import CERTAIN_LLR
-from catalog.link.batches import Batches, DecoderOutput
+from catalog.link.batches import BatchDecoder, DecoderOutput
 from catalog.link.decoder_table import SoftDecoder
 from catalog.link.encoder import checked_symbols, message_columns
 from catalog.link.engines import quantised
@@ -152,7 +152,7 @@ class Decoder:
         options = _DecoderArguments.parse(given | tuning | widths | rest | running)
         algorithm = options.algorithm_for(code) if arithmetic else options.algorithm()
         check_decodable(code, algorithm)
-        self.code, self._batches = code, Batches(code, algorithm)
+        self.code, self._batches = code, BatchDecoder(code, algorithm)
         self._keeps_posteriors, self._threads = options.posteriors, options.threads
         self._hint = "; give punctured bits the LLR 0" * bool(code.punctured)
         self._hint += f", or give the {code.bits} bits as sent to receive" * code.is_rate_matched
@@ -219,14 +219,14 @@ class Decoder:
         return _as_slice(message_columns(self.code))
 
     @cached_property
-    def _with_syndrome(self) -> Batches:
+    def _with_syndrome(self) -> BatchDecoder:
         """The decoder of [H I], whose added variable nodes are known to hold the syndrome."""
         code, algorithm = self.code, self._batches.algorithm
         H = sparse.hstack([code.rows, sparse.eye_array(code.m, dtype=np.uint8)], format="csr")
         longer = Code.from_matrix(H, q=code.q, polynomial=code.polynomial)
         # A known bit is as strong as a posterior can be, not just as a channel value.
         roomy = replace(algorithm, channel_bits=algorithm.posterior_bits)
-        return Batches(longer.with_origin(Origin(), code.n), roomy)
+        return BatchDecoder(longer.with_origin(Origin(), code.n), roomy)
 
     def _decode_in_coset(
         self, llrs: np.ndarray, syndrome: np.ndarray, output: DecoderOutput

@@ -68,11 +68,11 @@ def factor_parts(factor: float | None) -> int:
     return max(round((factor or 1) * FACTOR_PARTS), 1)
 
 
-def on_steps(llr: float, step: float) -> float:
+def rounded_to_step(llr: float, step: float) -> float:
     """Round an LLR to the nearest multiple of `step`."""
     return round(round(llr / step) * step, 12)
 
 
-def on_parts(factor: float) -> float:
+def rounded_factor(factor: float) -> float:
     """Round a min-sum factor to the nearest that fixed point has."""
     return factor_parts(factor) / FACTOR_PARTS

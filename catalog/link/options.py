@@ -20,8 +20,8 @@ from catalog.link.fixed_point import (
     MESSAGE_BITS,
     STEP,
     FixedPoint,
-    on_parts,
-    on_steps,
+    rounded_factor,
+    rounded_to_step,
 )
 from catalog.link.setting import Setting
 
@@ -157,10 +157,13 @@ class DecoderOptions(Options):
         if kind.correction == "offset" and offset is None:
             offset = kind.default_correction
         if decoder == "ems":
-            common = decoder, self.schedule, self.iterations, factor and on_parts(factor)
+            common = decoder, self.schedule, self.iterations, factor and rounded_factor(factor)
             return Algorithm(*common, arithmetic="int8", step=self.step or FIELD_STEP)
         if fixed:
-            factor, offset = factor and on_parts(factor), offset and on_steps(offset, fixed.step)
+            factor, offset = (
+                factor and rounded_factor(factor),
+                offset and rounded_to_step(offset, fixed.step),
+            )
         return Algorithm(
             decoder,
             self.schedule if kind.passes_messages else None,

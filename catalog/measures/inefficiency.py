@@ -154,7 +154,7 @@ class _TrialStream(Stream):
             options,
             RECORD_TYPES[options.decoder],
         )
-        self.claim = (subject.code.id, "inefficiency", options.decoder, options.seed)
+        self.exclusive_key = (subject.code.id, "inefficiency", options.decoder, options.seed)
 
     def start(self) -> None:
         code, seed = self.subject.code, self.options.seed

@@ -28,9 +28,9 @@ class Job:
     It is over once it sets `finished`, or has no task running and none to give.
     """
 
-    # It starts only after this job, and after earlier ones with an equal claim.
+    # It starts only after this job, and after earlier ones with an equal `exclusive_key`.
     after: "Job | None" = None
-    claim: Hashable = None
+    exclusive_key: Hashable = None
     finished = False
 
     # Kept by the driver. `spent` is in seconds of all the cores: wall time while the job has

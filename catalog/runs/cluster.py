@@ -18,7 +18,7 @@ from distributed import Client, KilledWorker
 
 from catalog.base.errors import CatalogError, InputError
 from catalog.runs.version import build_name
-from catalog.runs.workers import Batch, ClusterError, Result, Workers
+from catalog.runs.workers import ClusterError, Result, TaskGroup, Workers
 
 CONNECT_SECONDS = 10
 # The wait for a scheduler to answer again or a worker to come back. A first import can be as slow.
@@ -122,7 +122,7 @@ class Cluster(Workers):
     def _lost_scheduler_error(self) -> ClusterError:
         return ClusterError(f"lost the Dask scheduler at {self._address}; finished work is kept")
 
-    def submit(self, task: Callable[[], Result], batch: Batch) -> Future[Any]:
+    def submit(self, task: Callable[[], Result], group: TaskGroup) -> Future[Any]:
         # As bytes, which the scheduler passes on without needing this package.
         pickled = pickle.dumps(task)
         try:

@@ -11,7 +11,7 @@ from typing import Any
 from catalog.base.errors import CatalogError, StoreError
 from catalog.base.progress import report
 from catalog.measures.jobs import Job, Task
-from catalog.runs.workers import Batch, ClusterError, Stop, Workers, never
+from catalog.runs.workers import ClusterError, Stop, TaskGroup, Workers, never
 
 # Jobs looked past, in search of one that need not wait for another.
 MAX_BLOCKED = 1000
@@ -42,7 +42,7 @@ class _Scheduler:
         self.upcoming, self.workers, self.ended, self.shown = iter(jobs), workers, ended, shown
         self.blocked: dict[Job, list[Job | None]] = {}
         self.ready: deque[Job] = deque()
-        self.active: dict[Job, Batch] = {}
+        self.active: dict[Job, TaskGroup] = {}
         self.unfinished: set[Job] = set()
         self.last_claimant: dict[Hashable, Job] = {}
         self.running: dict[Future[tuple[Any, float]], tuple[Job, Task]] = {}
@@ -58,8 +58,8 @@ class _Scheduler:
                         has_result = True
                 self.show()
         finally:
-            for batch in self.active.values():
-                batch.cancel()
+            for group in self.active.values():
+                group.cancel()
 
     def fill_workers(self) -> bool:
         """Submit tasks until every slot is busy, and return whether any task is running.
@@ -75,10 +75,10 @@ class _Scheduler:
     def submit(self, spare: bool) -> bool:
         """Submit a task of the first active job that has one, and return whether there was any."""
         self.charge_time()
-        for job, batch in list(self.active.items()):
+        for job, group in list(self.active.items()):
             with self.closing_when_over(job):
                 if task := job.next_task(spare):
-                    self.running[batch.submit(partial(_timed, task.run))] = job, task
+                    self.running[group.submit(partial(_timed, task.run))] = job, task
                     job.running += 1
                     return True
                 job.finished |= not job.running
@@ -94,18 +94,18 @@ class _Scheduler:
             return False
         self.charge_time()
         job = self.ready.popleft()
-        self.active[job], job.cores = Batch(self.workers), self.workers.count
+        self.active[job], job.cores = TaskGroup(self.workers), self.workers.count
         self.update_alone()
         with self.closing_when_over(job):
             job.start()
         return True
 
     def admit(self, job: Job) -> None:
-        """Queue a job as ready, or as blocked by its `after` or an earlier job with its claim."""
+        """Queue a job as ready, or as blocked by its `after` or an earlier job with its key."""
         self.unfinished.add(job)
-        earlier = [job.after, self.last_claimant.get(job.claim)]
-        if job.claim is not None:
-            self.last_claimant[job.claim] = job
+        earlier = [job.after, self.last_claimant.get(job.exclusive_key)]
+        if job.exclusive_key is not None:
+            self.last_claimant[job.exclusive_key] = job
         if self.unfinished.isdisjoint(earlier):
             self.ready.append(job)
         else:
@@ -145,8 +145,8 @@ class _Scheduler:
         self.update_alone()
         self.running = {key: held for key, held in self.running.items() if held[0] is not job}
         self.unfinished.remove(job)
-        if self.last_claimant.get(job.claim) is job:
-            del self.last_claimant[job.claim]
+        if self.last_claimant.get(job.exclusive_key) is job:
+            del self.last_claimant[job.exclusive_key]
         for waiting, earlier in list(self.blocked.items()):
             if self.unfinished.isdisjoint(earlier):
                 del self.blocked[waiting]
@@ -167,8 +167,8 @@ class _Scheduler:
 
     def show(self) -> None:
         self.charge_time()
-        for job, batch in self.active.items():
-            if status := job.status() or batch.status:
+        for job, group in self.active.items():
+            if status := job.status() or group.status:
                 self.shown(job)
                 report(*status)
                 return

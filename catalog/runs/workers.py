@@ -43,7 +43,7 @@ def _for_caller(from_command_line: bool, task: Callable[[], Result]) -> Result:
     return task()
 
 
-class Batch(Watcher):
+class TaskGroup(Watcher):
     """Tasks that are abandoned together. `status` is the latest progress of any that runs here."""
 
     def __init__(self, workers: "Workers") -> None:
@@ -84,7 +84,7 @@ class Workers:
         self.count, self.slots = count, self.AHEAD * count
         self.before_first_task: Callable[[], None] | None = None
 
-    def submit(self, task: Callable[[], Result], batch: Batch) -> Future[Result]:
+    def submit(self, task: Callable[[], Result], group: TaskGroup) -> Future[Result]:
         raise NotImplementedError
 
     def wait(self, futures: Iterable[Future[Result]]) -> set[Future[Result]]:
@@ -95,12 +95,12 @@ class Workers:
         return future.result()
 
     @contextmanager
-    def batch(self) -> Iterator[Batch]:
-        batch = Batch(self)
+    def group(self) -> Iterator[TaskGroup]:
+        group = TaskGroup(self)
         try:
-            yield batch
+            yield group
         finally:
-            batch.cancel()
+            group.cancel()
 
     @contextmanager
     def in_order(
@@ -112,15 +112,15 @@ class Workers:
         """
         waiting = iter(tasks)
 
-        def results(batch: Batch) -> Iterator[Result]:
-            running = deque(map(batch.submit, islice(waiting, self.slots)))
+        def results(group: TaskGroup) -> Iterator[Result]:
+            running = deque(map(group.submit, islice(waiting, self.slots)))
             while running and not until():
                 if self.wait([running[0]]):
                     yield self.result(running.popleft())
-                    running.extend(map(batch.submit, islice(waiting, 1)))
+                    running.extend(map(group.submit, islice(waiting, 1)))
 
-        with self.batch() as batch:
-            yield results(batch)
+        with self.group() as group:
+            yield results(group)
 
     @contextmanager
     def as_they_end(
@@ -132,16 +132,16 @@ class Workers:
         """
         waiting = iter(tasks)
 
-        def results(batch: Batch) -> Iterator[Result]:
-            running = set(map(batch.submit, islice(waiting, self.count)))
+        def results(group: TaskGroup) -> Iterator[Result]:
+            running = set(map(group.submit, islice(waiting, self.count)))
             while running and not until():
                 for future in self.wait(running):
                     running.remove(future)
                     yield self.result(future)
-                    running.update(map(batch.submit, islice(waiting, 1)))
+                    running.update(map(group.submit, islice(waiting, 1)))
 
-        with self.batch() as batch:
-            yield results(batch)
+        with self.group() as group:
+            yield results(group)
 
 
 class Threads(Workers):
@@ -149,8 +149,8 @@ class Threads(Workers):
         super().__init__(count)
         self._executor = executor
 
-    def submit(self, task: Callable[[], Result], batch: Batch) -> Future[Result]:
-        return self._executor.submit(batch.run_watched, task)
+    def submit(self, task: Callable[[], Result], group: TaskGroup) -> Future[Result]:
+        return self._executor.submit(group.run_watched, task)
 
 
 def core_count() -> int:

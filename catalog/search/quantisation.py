@@ -19,9 +19,9 @@ from catalog.base.phrasing import named
 from catalog.base.progress import report, ticker
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
-from catalog.link.batches import Batches
+from catalog.link.batches import BatchDecoder
 from catalog.link.channels import rounded_point, snr_of
-from catalog.link.fixed_point import FACTOR_PARTS, on_steps
+from catalog.link.fixed_point import FACTOR_PARTS, rounded_to_step
 from catalog.link.options import WIDTHS
 from catalog.link.setting import Setting
 from catalog.measures.base import Subject
@@ -110,7 +110,7 @@ def _candidates(options: TuningOptions, given: Setting) -> Iterator[Setting]:
         if given.decoder == "oms" or is_open:
             for offset in (*OFFSETS, step) if options.offset is None else [options.offset]:
                 corrected = replace(given, decoder="oms", factor=None)
-                yield replace(corrected, step=step, offset=on_steps(offset, step))
+                yield replace(corrected, step=step, offset=rounded_to_step(offset, step))
 
 
 def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> list[Score]:
@@ -118,7 +118,7 @@ def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: ra
     llrs, sent = channel_for(receiver, key, frames).llrs(), sent_bits(receiver, key, frames)
     counted = slice(None) if receiver.counted is None else receiver.counted > 0
     for setting in settings:
-        batches = Batches(code, setting.algorithm)
+        batches = BatchDecoder(code, setting.algorithm)
         batches.decode(llrs, soft := batches.empty(llrs.shape), ticker())
         right = soft.posteriors * (1 if sent is None else np.where(sent, -1, 1))
         errors = np.count_nonzero(right[:, counted].min(axis=1) <= 0)

@@ -28,11 +28,11 @@ def test_jobs_of_one_task_run_side_by_side():
     assert sorted(passed) == [0, 1, 2]
 
 
-def test_a_claim_or_a_predecessor_keeps_the_order_and_holds_up_nobody_else():
+def test_a_shared_key_or_a_predecessor_keeps_the_order_and_holds_up_nobody_else():
     order, released = [], threading.Event()
     first = Single(partial(released.wait, 60), lambda _: order.append("first"))
     rival, follower = (Single(partial(str, name), order.append) for name in ("rival", "follower"))
-    first.claim = rival.claim = "stream"
+    first.exclusive_key = rival.exclusive_key = "stream"
     follower.after = rival
     free = Single(partial(str, "free"), lambda name: (order.append(name), released.set()))
     run([first, rival, follower, free])

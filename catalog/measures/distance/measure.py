@@ -109,7 +109,7 @@ class _FullWeightSearch(DistanceSearch):
     def __init__(self, subject: Subject, options: DistanceMeasure) -> None:
         methods = METHODS.get(options.method, [options.method])
         super().__init__(subject, methods, options.up_to, options.seed, options.seconds)
-        self.options, self.claim = options, (subject.code.id, "distance")
+        self.options, self.exclusive_key = options, (subject.code.id, "distance")
         self.has_sent_search = subject.code.is_rate_matched and options.method in METHODS
 
     def start(self) -> None:
@@ -136,7 +136,7 @@ class _SentWeightSearch(SentSearch):
 
     def __init__(self, first: _FullWeightSearch) -> None:
         super().__init__(first.subject, first.seed, 0)
-        self.first, self.claim = first, first.claim
+        self.first, self.exclusive_key = first, first.exclusive_key
 
     def start(self) -> None:
         self.seconds = self.first.seconds - self.first.spent

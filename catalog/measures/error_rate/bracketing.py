@@ -33,7 +33,7 @@ class Tally(NamedTuple):
         return self.errors / self.frames
 
 
-class Wish(NamedTuple):
+class SampleRequest(NamedTuple):
     """A request to sample a point until it has `errors` errors or `frames` frames in all."""
 
     point: float
@@ -57,8 +57,8 @@ class Bracketing:
         """Return a point's level: its Eb/N0, or -10 log10 of the BSC's or BEC's probability."""
         return point if self.channel in GAUSSIAN else -10 * math.log10(point or LEAST_PROBABILITY)
 
-    def probe(self, level: float) -> Wish:
-        """Return the wish for a short run at this level, rounded and in the channel's range."""
+    def probe(self, level: float) -> SampleRequest:
+        """Return the request for a short run at this level, rounded and in the channel's range."""
         low, high = POINT_RANGES[self.channel]
         if self.channel in GAUSSIAN:
             point = round(level, 3) + 0.0
@@ -66,8 +66,8 @@ class Bracketing:
             point = float(f"{max(10 ** (-level / 10), LEAST_PROBABILITY):.4g}")
         return self._probe_at(float(min(max(point, low), high)))
 
-    def _probe_at(self, point: float) -> Wish:
-        return Wish(point, PROBE_ERRORS, math.ceil(PROBE_ERRORS / self.target))
+    def _probe_at(self, point: float) -> SampleRequest:
+        return SampleRequest(point, PROBE_ERRORS, math.ceil(PROBE_ERRORS / self.target))
 
     def _extrapolated_level(self, points: list[float], curve: Mapping[float, Tally]) -> float:
         """Return the next level to probe, when the FER at all these points is over the target.
@@ -97,7 +97,7 @@ class Bracketing:
         )
         return math.log(over.fer / aim) / math.log(over.fer / under.fer)
 
-    def wishes(self, curve: Mapping[float, Tally]) -> Iterator[Wish]:
+    def requests(self, curve: Mapping[float, Tally]) -> Iterator[SampleRequest]:
         """Yield the points to sample, the most urgent first.
 
         The search is over when none of them asks for more than it has.
@@ -126,4 +126,6 @@ class Bracketing:
         if over.fer > WIDEST * under.fer:
             yield self.probe(worse + self._share_of_interval(over, under) * (better - worse))
         for point in pair:
-            yield Wish(point, self.errors, math.ceil(2 * WIDEST * self.errors / self.target))
+            yield SampleRequest(
+                point, self.errors, math.ceil(2 * WIDEST * self.errors / self.target)
+            )

@@ -10,7 +10,7 @@ from dataclasses import replace
 from catalog.link.channels import quality
 from catalog.link.setting import Setting
 from catalog.measures.base import Subject
-from catalog.measures.error_rate.bracketing import PROBE_ERRORS, Tally, Wish
+from catalog.measures.error_rate.bracketing import PROBE_ERRORS, SampleRequest, Tally
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.error_rate.targets import TargetSearch
 
@@ -24,7 +24,7 @@ class Descent(TargetSearch):
     first_point: float | None = None
     is_complete = False
 
-    def _wishes(self, curve: dict[float, Tally]) -> Iterator[Wish]:
+    def _requests(self, curve: dict[float, Tally]) -> Iterator[SampleRequest]:
         final = self.plan
         powers = [fer for power in range(1, 12) if (fer := float(f"1e-{power}")) > 2 * final.target]
         if any(one.errors and one.fer < final.target for one in curve.values()):
@@ -35,14 +35,14 @@ class Descent(TargetSearch):
         stages += [replace(final, errors=final.errors >> times) for times in halvings]
         for stage in (*stages, final):
             self.plan = stage
-            wishes, self.plan = list(self._wishes_or_first(curve)), final
-            yield from wishes
+            requests, self.plan = list(self._requests_or_first(curve)), final
+            yield from requests
         self.is_complete = True
 
-    def _wishes_or_first(self, curve: dict[float, Tally]) -> Iterator[Wish]:
-        if self.first_point is not None and not any(self.plan.wishes(curve)):
+    def _requests_or_first(self, curve: dict[float, Tally]) -> Iterator[SampleRequest]:
+        if self.first_point is not None and not any(self.plan.requests(curve)):
             return iter([self.plan.probe(self.plan.level(self.first_point))])
-        return super()._wishes(curve)
+        return super()._requests(curve)
 
     @staticmethod
     def frame_seconds(subject: Subject, setting: Setting) -> float:

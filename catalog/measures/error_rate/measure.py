@@ -110,7 +110,7 @@ class _PointSampling(StoredSampling):
     def __init__(self, subject: Subject, options: ErrorRateMeasure, empty: ErrorCounts) -> None:
         super().__init__(subject, empty)
         self.options = options
-        self.claim = (subject.code.id, empty.stream)
+        self.exclusive_key = (subject.code.id, empty.stream)
         self.ends_curve = False
 
     def start(self) -> None:

@@ -10,7 +10,7 @@ from catalog.base.progress import Tick, ticker
 from catalog.core.code import Code
 from catalog.link import engines, levels
 from catalog.link.algorithm import CERTAIN_LLR
-from catalog.link.batches import Batches
+from catalog.link.batches import BatchDecoder
 from catalog.link.channels import GAUSSIAN
 from catalog.link.encoder import message_columns
 from catalog.link.modulation import constellation, interleaved, noise_for
@@ -151,7 +151,7 @@ class Receiver:
 
         Returns each frame's mask of wrong bits, whether it converged, and its iterations.
         """
-        batches, llrs = Batches(self.code, self.algorithm), frames.llrs()
+        batches, llrs = BatchDecoder(self.code, self.algorithm), frames.llrs()
         output = batches.empty(llrs.shape)
         _, converged, iterations, posteriors = output.part(
             slice(batches.decode(llrs, output, tick))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Subject
-from catalog.measures.error_rate.bracketing import Bracketing, Tally, Wish
+from catalog.measures.error_rate.bracketing import Bracketing, SampleRequest, Tally
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.error_rate.sampling import Budget
@@ -26,7 +26,7 @@ class TargetSearch(Job):
     ) -> None:
         self.subject, self.setting, self.seed, self.budget = subject, setting, seed, budget
         self.plan = Bracketing(setting.channel, target, int(budget.errors))
-        self.claim = (subject.code.id, "target", setting)
+        self.exclusive_key = (subject.code.id, "target", setting)
         self.sampling: StoredSampling | None = None
 
     def start(self) -> None:
@@ -44,10 +44,10 @@ class TargetSearch(Job):
                 curve[point] = Tally(errors + counts.frame_errors, frames + counts.frames)
         return dict(curve)
 
-    def _wishes(self, curve: dict[float, Tally]) -> Iterator[Wish]:
-        """Yield the plan's wishes, or a first probe half a dB past the capacity limit."""
-        if wishes := list(self.plan.wishes(curve)):
-            yield from wishes
+    def _requests(self, curve: dict[float, Tally]) -> Iterator[SampleRequest]:
+        """Yield the plan's requests, or a first probe half a dB past the capacity limit."""
+        if requests := list(self.plan.requests(curve)):
+            yield from requests
             return
         # SciPy's solvers load only where a curve has nothing to start from.
         from catalog.theory.finite_length_limits import capacity_limit
@@ -57,9 +57,9 @@ class TargetSearch(Job):
         yield self.plan.probe(round(self.plan.level(limit) + 0.5, 1))
 
     def _next_sampling(self) -> StoredSampling | None:
-        """Start sampling for the most urgent wish that is still unmet, if there is time."""
+        """Start sampling for the most urgent request that is still unmet, if there is time."""
         curve, seconds = self._curve(), self.allowance.seconds - self.spent
-        for point, errors, frames in self._wishes(curve) if seconds > 0 else ():
+        for point, errors, frames in self._requests(curve) if seconds > 0 else ():
             had = curve.get(point, Tally(0, 0))
             errors, frames = errors - had.errors, min(frames, self.budget.frames) - had.frames
             if errors > 0 and frames > 0:

@@ -16,7 +16,7 @@ from catalog.core.blocks import blocks_of
 from catalog.core.code import Code
 from catalog.core.sparse import owners
 from catalog.formats.writing import save
-from catalog.link.batches import Batches
+from catalog.link.batches import BatchDecoder
 from catalog.link.edge_tables import delivery_order
 from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.frames import channel_for, key_of
@@ -78,7 +78,7 @@ def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str,
             "frames", f"that may come to over {MAX_VALUES:,} posteriors; ask for fewer"
         )
     _check_folder(folder)
-    batches, frames = Batches(code, setting.algorithm), list[dict[str, Any]]()
+    batches, frames = BatchDecoder(code, setting.algorithm), list[dict[str, Any]]()
     words, channel, posteriors = [], [], list[tuple[str, np.ndarray]]()
     for point in options.points:
         key = key_of(code, ErrorCounts(setting, point, options.seed))

@@ -68,7 +68,7 @@ class _Floor(Estimation):
         super().__init__(
             subject, setting, sorted(points, reverse=setting.channel == "awgn"), options.seed, 0
         )
-        self.claim = (subject.code.id, "floor", setting)
+        self.exclusive_key = (subject.code.id, "floor", setting)
 
     def allowance(self, point: float) -> Allowance:
         """A build counts a point's time once it is all spent, since learning cannot resume."""

@@ -98,7 +98,7 @@ class _BudgetedCount(Census):
 
     def __init__(self, subject: Subject, options: TrapsMeasure, seconds: float) -> None:
         super().__init__(subject, options.levels(subject.code), seconds)
-        self.claim = (subject.code.id, "traps")
+        self.exclusive_key = (subject.code.id, "traps")
 
     def start(self) -> None:
         self.allowance = Allowance(self.subject, self.seconds, "traps", self.levels[-1])
@@ -123,7 +123,7 @@ class _BudgetedImpulseSearch(ImpulseSearch):
         self, subject: Subject, options: TrapsMeasure, seconds: float, levels: list[Level]
     ) -> None:
         super().__init__(subject, options.seed, seconds)
-        self.levels, self.claim = levels, (subject.code.id, "traps")
+        self.levels, self.exclusive_key = levels, (subject.code.id, "traps")
 
     def start(self) -> None:
         self.allowance = Allowance(self.subject, self.seconds, "impulses", self.seed)

@@ -20,7 +20,7 @@ from catalog.measures.jobs import run_here
 from catalog.measures.traps.census import Census
 from catalog.measures.traps.counts import TrapCounts
 from catalog.measures.traps.exhaustive import Level
-from catalog.runs.workers import Batch
+from catalog.runs.workers import TaskGroup
 from catalog.search.liftings.attempts import attempt
 from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import MAX_LIFTING, LiftingOptions
@@ -76,7 +76,7 @@ class _LiftingSearch:
         self.best: dict[str, Any] | None = study.memory.get("best")
         saved = study.memory.get("portfolio", {})
         self.portfolio = Portfolio(options, proved_least(options), study.seed, saved)
-        self.running: dict[Future[Any], tuple[PlannedAttempt, Batch]] = {}
+        self.running: dict[Future[Any], tuple[PlannedAttempt, TaskGroup]] = {}
 
     @property
     def is_over(self) -> bool:
@@ -92,14 +92,14 @@ class _LiftingSearch:
         options, study = self.options, self.study
         while len(self.running) < study.workers.count and (plan := self.portfolio.next_attempt()):
             key = stream_key(study.seed, plan.subproblem, plan.rounds)
-            left, batch = options.seconds - study.spent, Batch(study.workers)
+            left, group = options.seconds - study.spent, TaskGroup(study.workers)
             task = partial(attempt, options, plan.subproblem, plan.work, key, left)
-            self.running[batch.submit(task)] = plan, batch
+            self.running[group.submit(task)] = plan, group
 
     def abandon(self, above: int) -> None:
-        for future, (plan, batch) in list(self.running.items()):
+        for future, (plan, group) in list(self.running.items()):
             if plan.subproblem.size > above:
-                batch.cancel()
+                group.cancel()
                 del self.running[future]
 
     def take(self, future: Future[Any]) -> None:
