@@ -1,4 +1,4 @@
-"""`catalog evaluate`."""
+"""`catalog evaluate`, which finds the Eb/N0 that codes need for a FER."""
 
 import inspect
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""`catalog optimize`."""
+"""`catalog optimize`, with a command for each of the optimisers."""
 
 import inspect
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""`catalog design`."""
+"""`catalog design`, and the table of a search's winners."""
 
 import inspect
 from typing import Annotated

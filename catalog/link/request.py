@@ -1,8 +1,9 @@
 """The link's options for commands that compare codes, where each option may be left open.
 
-Such commands work on a comparable setting: a row of the catalog's setting columns that leaves open
-the words sent, and whether floating point ran in 16 bits, since neither moves a curve. Its factor
-or offset may be BEST, which gives each code its own.
+A comparable setting is a channel and decoder under which codes may be ranked together. It is a row
+of the catalog's setting columns that leaves open the words sent, and whether floating point ran in
+16 bits, since neither moves a curve. Its factor or offset may be BEST, which gives each code its
+own.
 """
 
 from collections.abc import Mapping, Sequence
@@ -69,7 +70,7 @@ def covers(setting: Row, row: Mapping[str, Any]) -> bool:
 
 
 def options_of(setting: Row) -> dict[str, Any]:
-    """Return the options that come to a comparable setting. BEST is kept."""
+    """Return the values of the options that ask for a comparable setting. BEST is kept."""
     values = {option: setting[column] for option, column in COLUMNS.items()}
     return {key: value for key, value in values.items() if value not in (None, "zero")}
 

@@ -28,6 +28,8 @@ def never() -> bool:
 
 
 class WorkerOptions(Options):
+    """Where a command's tasks run."""
+
     jobs: int | None = Field(
         None, ge=1, le=4096, description="Threads to use; all cores if not given."
     )
@@ -44,7 +46,7 @@ def _for_caller(from_command_line: bool, task: Callable[[], Result]) -> Result:
 
 
 class TaskGroup(Watcher):
-    """Tasks that are abandoned together. `status` is the latest progress of any that runs here."""
+    """Tasks that are abandoned together. `status` is the latest progress of any of them."""
 
     def __init__(self, workers: "Workers") -> None:
         self._workers = workers
@@ -75,7 +77,10 @@ class TaskGroup(Watcher):
 
 
 class Workers:
-    """Wait through `wait` and `result`, which a cluster needs to watch."""
+    """A set of workers that run tasks.
+
+    Callers wait only through `wait` and `result`, so that a cluster can notice lost workers.
+    """
 
     # Tasks handed out for each worker, so that none waits for its next.
     AHEAD = 3
@@ -88,7 +93,7 @@ class Workers:
         raise NotImplementedError
 
     def wait(self, futures: Iterable[Future[Result]]) -> set[Future[Result]]:
-        """Those that are done; none if a moment passes first."""
+        """Wait a moment at most, and return the futures that are done."""
         return wait(list(futures), POLL_SECONDS, FIRST_COMPLETED).done
 
     def result(self, future: Future[Result]) -> Result:
@@ -145,6 +150,8 @@ class Workers:
 
 
 class Threads(Workers):
+    """Workers that are threads of this process."""
+
     def __init__(self, executor: Executor, count: int) -> None:
         super().__init__(count)
         self._executor = executor

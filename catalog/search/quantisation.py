@@ -129,7 +129,7 @@ def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: ra
 class _Tuner:
     """Compares settings in rounds, each on new frames of one stream. The last one took `frames`.
 
-    The stream is that of the `guide`, a decoder in float32.
+    The `guide` is a decoder in float32, which finds the point to tune at and names the stream.
     """
 
     def __init__(self, code: Code, options: TuningOptions, workers: Workers) -> None:

@@ -81,7 +81,7 @@ class Curve:
         return 2, min((one.high for one in self.counts), default=math.inf)
 
     def as_row(self) -> dict[str, Any]:
-        """Return the columns that every command gives for this question."""
+        """Return the point needed for the target FER, as the columns that every command gives."""
         found, names = self.required, ("point", "point_low", "point_high", "estimated")
         row = {"target_fer": self.target_fer} | _columns(names, found)
         # Only a count is its own evidence. No estimate has an independent check behind it.
@@ -91,6 +91,8 @@ class Curve:
 
 
 def best_of(curves: Iterable[Curve]) -> Curve:
-    """Return the curve that stands for a code. Its worse end decides, so luck on few errors does
-    not win, and of two curves that differ only by chance the more precise one does."""
+    """Return the best of a code's curves, such as those for different factors.
+
+    The worse end of the interval decides, so that luck on a few errors does not win.
+    """
     return min(curves, key=lambda curve: curve.rank(cautiously=True))

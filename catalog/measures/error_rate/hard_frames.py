@@ -98,6 +98,7 @@ class Sweep(NamedTuple):
 def sweep(
     code: Code, setting: Setting, snr: float, key: int, frames: range, with_slope: bool = True
 ) -> Sweep:
+    """Decode these frames of the noise stream `key`."""
     iterations, weights = _decoded(_receiver(code, setting, snr), key, np.asarray(frames))
     most, failures = (setting.iterations or 1) + 1, int(np.count_nonzero(weights))
     efforts = np.where(weights, most, iterations).astype(np.min_scalar_type(most))
@@ -129,6 +130,7 @@ class HardFrames:
 
     @classmethod
     def kept(cls, sweeps: list[Sweep]) -> Self:
+        """Draw the frames to keep from sweeps that cover the start of one stream."""
         snr, key = sweeps[0][:2]
         efforts, draws = np.concatenate([one.efforts for one in sweeps]), np.random.default_rng(key)
         as_slow = np.bincount(efforts)[::-1].cumsum()[::-1]
@@ -145,16 +147,16 @@ class HardFrames:
         return float(self.losses(code, setting).sum())
 
     def losses_under(
-        self, code: Code, setting: Setting, holder: np.ndarray, margin: float
+        self, code: Code, setting: Setting, to_beat: np.ndarray, margin: float
     ) -> np.ndarray | None:
-        """Return `losses`, or None once they seem no lower than `margin` times the holder's."""
+        """Return `losses`, or None once they seem no lower than `margin` times `to_beat`."""
         receiver, losses = _receiver(code, setting, self.snr), np.zeros(0)
         for share, excess in STAGES:
-            part = slice(len(losses), math.ceil(share * len(holder)))
+            part = slice(len(losses), math.ceil(share * len(to_beat)))
             weights = _decoded(receiver, self.key, self.numbers[part])[1]
             losses = np.append(losses, weights * self.shares[part])
-            differences = losses - holder[: len(losses)]
-            allowed = (margin - 1) * share * holder.sum()
+            differences = losses - to_beat[: len(losses)]
+            allowed = (margin - 1) * share * to_beat.sum()
             if differences.sum() - allowed > excess * math.sqrt(differences @ differences):
                 return None
         return losses

@@ -116,7 +116,7 @@ class _Screening:
                     yield partial(_screen, options, known, seconds, to_beat, study.seed)
 
         def is_done() -> bool:
-            """With nothing to show yet, the tasks under way may finish late."""
+            """Whether time is up or the target is met. Without a survivor, the tasks may finish."""
             if not survivors:
                 return False
             missing_girth, value, *_ = survivors[0]["score"]

@@ -14,7 +14,7 @@ HASTE, DAMPING = 2, 2
 
 
 class CmaEs:
-    """Minimises: `ask` for a generation, then `tell` its scores."""
+    """A minimiser. `ask` returns a generation of points, and `tell` takes their scores."""
 
     def __init__(self, mean: np.ndarray, spread: np.ndarray, population: int, seed: int) -> None:
         self.mean, self.step, self.covariance = mean.astype(float), 1.0, np.diag(spread**2.0)

@@ -84,6 +84,7 @@ class LocalSearch:
         return is_late or ((value := self.leading_value()) > 0 and self.options.meets_target(value))
 
     def save(self) -> None:
+        """Remember the state in the catalog, and report the progress."""
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
         self.study.remember("state", state)
         value = f"{self.options.objective} {self.leading_value():.2g}"
