@@ -11,7 +11,7 @@ from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.measures.error_rate.sampling import Budget, Sampling
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 ERRORS = 2000
 # Points of MacKay's (1008,504) code, with the frames for each; the last is near FER 1e-5.

@@ -20,7 +20,7 @@ from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.measures.error_rate.sampling import Budget, Sampling
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 SECONDS, ROUNDS = 2, 3
 LAYERED = "--dec-type BP_HORIZONTAL_LAYERED --dec-simd INTER --dec-implem"

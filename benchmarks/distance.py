@@ -14,7 +14,7 @@ from catalog.measures.base import Record, Subject
 from catalog.measures.distance.measure import DistanceMeasure
 from catalog.measures.distance.record import Distance
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 THREADS = 2
 

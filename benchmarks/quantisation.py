@@ -11,7 +11,7 @@ from common import show
 
 import catalog
 from catalog._kernels import vector_module
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 TARGET, ERRORS, SLOPE_DB, FRAMES = 1e-5, 100, 0.25, 2048
 RUN = {"schedule": "layered", "iterations": 10}

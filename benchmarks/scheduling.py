@@ -16,7 +16,8 @@ import catalog
 from catalog.cli import tune_process
 from catalog.runs.build import build
 from catalog.runs.recipe import load_recipe
-from catalog.runs.workers import Threads, Workers, workers_for
+from catalog.runs.worker_options import workers_for
+from catalog.runs.workers import Threads, Workers
 
 WORKERS = 2
 REPEATS = 5

@@ -23,7 +23,7 @@ from catalog.ranking.request import ChoiceRequest
 from catalog.runs.entries import entry_for
 from catalog.runs.measuring import measure
 from catalog.runs.naming import code_for, find
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.store.location import check_writable
 from catalog.store.reads import Row
 from catalog.store.write_buffer import WriteBuffer

@@ -8,7 +8,7 @@ from catalog.base.errors import InputError
 from catalog.base.options import Options, present_as
 from catalog.core.code import Code
 from catalog.runs.naming import standard_code
-from catalog.runs.workers import WorkerOptions
+from catalog.runs.worker_options import WorkerOptions
 
 _PROGRESS = inspect.Parameter("progress", inspect.Parameter.KEYWORD_ONLY, default=True)
 

@@ -26,7 +26,7 @@ from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.merge import merge
 from catalog.runs.recipe import load_recipe
 from catalog.runs.verify import VerifyOptions, verify
-from catalog.runs.workers import WorkerOptions, workers_for
+from catalog.runs.worker_options import WorkerOptions, workers_for
 from catalog.specifications.matrices import standard_name
 from catalog.store import curves, location, lookup, query, removal, writes
 from catalog.store.connection import create, reading, writing

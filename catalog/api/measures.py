@@ -13,7 +13,7 @@ from catalog.measures.base import Measure, Outcome, Result, Subject
 from catalog.measures.structure import degrees_alone
 from catalog.runs.entries import entry_for
 from catalog.runs.measuring import caution, measure
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.specifications.matrices import standard_name
 from catalog.store import reads, scratch
 from catalog.store.connection import Connection

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from catalog.api.calls import check_code, documented, take_workers
 from catalog.base.display import shown
 from catalog.core.code import Code
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.search import quantisation
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from catalog.cli.terminal import (
 from catalog.runs.build import build
 from catalog.runs.recipe import load_recipe
 from catalog.runs.recipe_file import bundled_names
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 app = new_app()
 

@@ -26,7 +26,7 @@ from catalog.link.options import WIDTHS
 from catalog.measures.error_rate.vectors import VectorOptions, write_vectors
 from catalog.present import wording
 from catalog.runs.naming import code_for
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.search.quantisation import TuningOptions, tune
 
 app = new_app()

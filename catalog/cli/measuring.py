@@ -26,7 +26,7 @@ from catalog.measures import MEASURES
 from catalog.measures.base import Measure
 from catalog.present.wording import Row
 from catalog.runs.measuring import caution, measure_stored
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 app = new_app()
 

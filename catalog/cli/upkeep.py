@@ -16,7 +16,7 @@ from catalog.cli.from_model import with_options
 from catalog.cli.terminal import CodeName, Db, Jobs, Scheduler, database, new_app, showing_progress
 from catalog.runs.merge import merge
 from catalog.runs.verify import VerifyOptions, verify
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.store import curves, reads, removal
 from catalog.store.connection import reading
 from catalog.store.location import check_writable, merge_command

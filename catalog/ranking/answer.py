@@ -9,7 +9,7 @@ from catalog.ranking.request import ChoiceRequest
 from catalog.runs.budget import Deadline
 from catalog.runs.evaluate import Evaluation
 from catalog.runs.naming import Named
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
 

@@ -53,9 +53,12 @@ def _task_runner(expected: str) -> Callable[..., tuple[str | None, Any]]:
     def run_task(pickled: bytes | None = None) -> tuple[str | None, Any]:
         """Return what is wrong with this worker and None, or else None and the task's result."""
         try:
+            from catalog.measures import MEASURES
             from catalog.runs.version import build_name
 
-            import catalog.api  # noqa: F401  # isort: skip
+            # This shows whether the kernels and the libraries load, too.
+            for listing in MEASURES.values():
+                listing.load()
         except Exception as error:
             return f"lacks ldpc-catalog {expected} ({type(error).__name__}: {error})", None
         if build_name() != expected:

@@ -35,7 +35,8 @@ from catalog.runs.entries import entry_for
 from catalog.runs.naming import Named, code_for
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.waterfall_probe import WaterfallProbe
-from catalog.runs.workers import Workers, workers_for
+from catalog.runs.worker_options import workers_for
+from catalog.runs.workers import Workers
 from catalog.store import ranking_queries, reads
 from catalog.store.connection import reading
 from catalog.store.location import check_writable

@@ -4,17 +4,14 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from threading import Event
 from typing import Any, TypeVar
 
-from pydantic import Field
-
-from catalog.base.errors import CatalogError, InputError
-from catalog.base.options import Options
-from catalog.base.phrasing import named, on_command_line
+from catalog.base.errors import CatalogError
+from catalog.base.phrasing import on_command_line
 from catalog.base.progress import Watcher, cancellation, watched_by
 
 Result = TypeVar("Result")
@@ -25,15 +22,6 @@ Stop = Callable[[], bool]
 
 def never() -> bool:
     return False
-
-
-class WorkerOptions(Options):
-    """Where a command's tasks run."""
-
-    jobs: int | None = Field(
-        None, ge=1, le=4096, description="Threads to use; all cores if not given."
-    )
-    scheduler: str | None = Field(None, description="Run on the Dask scheduler at this address.")
 
 
 class ClusterError(CatalogError):
@@ -171,18 +159,3 @@ def threads(jobs: int | None) -> Iterator[Workers]:
     count = jobs or core_count()
     with ThreadPoolExecutor(count) as executor:
         yield Threads(executor, count)
-
-
-def workers_for(
-    jobs: int | None = None, scheduler: str | None = None
-) -> AbstractContextManager[Workers]:
-    options = WorkerOptions.parse({"jobs": jobs, "scheduler": scheduler})
-    if not options.scheduler:
-        return threads(options.jobs)
-    try:
-        from catalog.runs.cluster import connected
-    except ImportError:
-        raise InputError(
-            f"{named('scheduler')} needs Dask: install this package with its `cluster` extra"
-        ) from None
-    return connected(options.scheduler, options.jobs)

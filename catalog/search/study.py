@@ -24,7 +24,8 @@ from catalog.measures.base import Measure, Record
 from catalog.runs import budget
 from catalog.runs.entries import construct
 from catalog.runs.measuring import measure
-from catalog.runs.workers import Workers, workers_for
+from catalog.runs.worker_options import workers_for
+from catalog.runs.workers import Workers
 from catalog.store import reads
 from catalog.store.connection import check_usable, reading
 from catalog.store.lookup import Match, as_typed

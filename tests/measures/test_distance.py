@@ -15,7 +15,7 @@ from catalog.measures.distance.word_search import search_words
 from catalog.measures.jobs import run_here
 from catalog.runs.entries import entry_for
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 from tests import oracles
 
 

@@ -14,7 +14,7 @@ from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.jobs import Single
 from catalog.runs.scheduler import run_jobs
-from catalog.runs.workers import workers_for
+from catalog.runs.worker_options import workers_for
 
 
 def run(jobs, count=2, **options):

@@ -1,0 +1,35 @@
+"""The options `jobs` and `scheduler`, and the workers that they ask for."""
+
+from contextlib import AbstractContextManager
+
+from pydantic import Field
+
+from catalog.base.errors import InputError
+from catalog.base.options import Options
+from catalog.base.phrasing import named
+from catalog.runs.workers import Workers, threads
+
+
+class WorkerOptions(Options):
+    """Where a command's tasks run."""
+
+    jobs: int | None = Field(
+        None, ge=1, le=4096, description="Threads to use; all cores if not given."
+    )
+    scheduler: str | None = Field(None, description="Run on the Dask scheduler at this address.")
+
+
+def workers_for(
+    jobs: int | None = None, scheduler: str | None = None
+) -> AbstractContextManager[Workers]:
+    """Return threads of this process, or with a `scheduler` the workers of a Dask cluster."""
+    options = WorkerOptions.parse({"jobs": jobs, "scheduler": scheduler})
+    if not options.scheduler:
+        return threads(options.jobs)
+    try:
+        from catalog.runs.cluster import connected
+    except ImportError:
+        raise InputError(
+            f"{named('scheduler')} needs Dask: install this package with its `cluster` extra"
+        ) from None
+    return connected(options.scheduler, options.jobs)
