@@ -132,6 +132,8 @@ class _Tuner:
     The `guide` is a decoder in float32, which finds the point to tune at and names the stream.
     """
 
+    has_moved = False
+
     def __init__(self, code: Code, options: TuningOptions, workers: Workers) -> None:
         self.code, self.options, self.workers = code, options, workers
         self.guide, self.used, self.frames = _in_floats(options.setting(code)), 0, 0
@@ -177,12 +179,13 @@ class _Tuner:
         A long code's waterfall is so steep that narrow decoders may fail where float32 does not.
         """
         point, channel = self._point_for(self.guide), self.guide.channel
-        for moves in range(MOST_MOVES):
+        for _ in range(MOST_MOVES):
             scores = self.play(settings[:: len(settings) // (2 * FINALISTS) + 1], point, Budget(64))
             best, self.used = min(scores, key=scores.__getitem__), 0
             if scores[best].frame_errors < HOPELESS_FER * 64:
-                return self._point_for(best) if moves else point
+                return self._point_for(best) if self.has_moved else point
             point = rounded_point(channel, snr_of(channel, point) + MOVE_DB, 2)
+            self.has_moved = True
         return point
 
 
@@ -215,5 +218,7 @@ def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
     level = (setting for score, setting in finalists if score.frame_errors <= most)
     pick = max(level, key=lambda setting: setting.step or 0)
     shown = dict.fromkeys([pick, *(setting for _, setting in finalists), _in_floats(pick)])
+    # Where the widths needed a better point, float32 might hardly ever fail.
+    frames = min(frames, 4 * tuner.frames) if tuner.has_moved else frames
     scores = tuner.play(list(shown), point, Budget(frames, options.errors, deadline.left))
     return Tuned(point, tuner.frames, scores)

@@ -28,7 +28,6 @@ from catalog.runs.worker_options import workers_for
 from catalog.runs.workers import Workers
 from catalog.store import reads
 from catalog.store.connection import check_usable, reading
-from catalog.store.lookup import Match, as_typed
 from catalog.store.write_buffer import WriteBuffer
 
 # Options that limit the work, in place of the time.
@@ -179,7 +178,8 @@ class Study:
         self.buffer.commit()
         with reading(self.buffer.path) as connection:
             rows = reads.describe(connection, [code.id for code in codes.values()])
-        return as_typed(rows, [Match.named(name, code.id) for name, code in codes.items()])
+        by_id = {row["id"]: row for row in rows}
+        return [by_id[code.id] | {"name": name} for name, code in codes.items()]
 
 
 def run_search(

@@ -168,3 +168,18 @@ def test_tuning_beats_the_default_step_where_few_bits_need_another(cli):
     assert flags.endswith("--step 0.5")
     cli(f"simulate ccsds-tc-128 --points 3 --frames 100 {flags}")
     assert "no finalist fails" in cli(f"{line} --points 12 --max-frames 100", ok=False).err
+
+
+def test_tuning_never_picks_a_setting_under_which_every_frame_fails(cli):
+    line = "tune wifi-648-r1_2 --errors 20 --iterations 5 --decoder nms --step 0.5"
+    assert "every frame fails at -3" in cli(f"{line} --points -3", ok=False).err
+    # Two bits fail every frame where float32 fails few, so the point has to move.
+    line = "tune wifi-1944-r1_2 --errors 20 --channel-bits 2 --message-bits 2 --target-fer 0.3"
+    assert cli(f"{line} --decoder nms --factor 1 --step 2 --format json").json[0]["fer"] < 0.9
+
+
+def test_tuning_takes_a_time_limit_and_random_words(cli):
+    line = "tune ccsds-tc-128 --step 0.5 --errors 200 --points 2 --format json"
+    zero, random = (cli(f"{line} {more}").json[0] for more in ("--seconds 3000", "--words random"))
+    assert random["fer"] == pytest.approx(zero["fer"], rel=0.3)
+    assert "too short" in cli("tune dvbs2-64800-r1_2 --seconds 1 --jobs 2", ok=False).err

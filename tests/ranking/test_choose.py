@@ -9,6 +9,7 @@ import pytest
 import catalog
 from catalog.ranking.request import ChoiceRequest
 from catalog.ranking.shortlist import standard_names
+from tests.known_floors import use_floor
 
 SMALL = "choose --bits 128 --rate 1/2 --target-fer 1e-2"
 USUAL = {"decoder": "nms", "factor": 0.8125, "schedule": "layered", "iterations": 20}
@@ -47,22 +48,25 @@ def test_without_a_catalog_the_standards_are_listed_and_nothing_is_stored(cli):
     assert "no winner" in cli(f"{SMALL} --save w.zip", ok=False).err
 
 
-def test_a_measured_choice_agrees_with_fresh_counts_and_hands_over_its_winner(cli):
+def test_a_measured_choice_agrees_with_fresh_counts_and_hands_over_its_winner(cli, monkeypatch):
+    use_floor(monkeypatch, lambda point: 10**-point)
     cli("make random --name poor --n 128 --rate 1/2 --degrees 2")
     cli("make peg --name far --n 128 --rate 3/4 --degrees 3")
     cli("make peg --name field --n 32 --rate 1/2 --degrees 2 --q 16")
-    rows = cli(f"{SMALL} --seconds 8 --format json --save w.zip").json
+    rows = cli(f"{SMALL} --seconds 3000 --format json --save w.zip").json
     assert [row["name"] for row in rows] == ["nr-64-128", "ccsds-tc-128", "poor", "field"]
     best, db = rows[0], catalog.open()
     assert "binary codes" in rows[-1]["problem"] and rows[-1]["ebn0"] is None
 
     code = db.get(best["name"])
-    fresh = catalog.simulate(code, points=best["ebn0"], errors=400, seed=9, **USUAL).iloc[0]
+    link = USUAL | {"factor": best["setting"]["factor"]}
+    fresh = catalog.simulate(code, points=best["ebn0"], errors=400, seed=9, **link).iloc[0]
     assert fresh.fer == pytest.approx(1e-2, rel=0.35)
     assert best["work"] == pytest.approx(fresh.mean_iterations * code.edges / code.k, rel=0.25)
     limit = best["ebn0"] - best["gap"]
     assert catalog.normal_approximation("awgn", 128, 64, [limit])[0] == pytest.approx(1e-2, 1e-3)
-    assert 0 < best["floor"] < 1e-2 and best["floor_point"] > best["ebn0"]
+    assert best["floor"] == pytest.approx(10 ** -best["floor_point"])
+    assert best["floor_point"] > best["ebn0"]
     assert db.choose(bits=128, rate=0.5, target_fer=1e-2)["ebn0"][0] == best["ebn0"]
 
     packed = zipfile.ZipFile(io.BytesIO(Path("w.zip").read_bytes()))
@@ -100,6 +104,45 @@ def test_among_many_codes_the_best_are_kept_and_the_untried_get_a_place(cli):
     best = [row["name"] for row in db.sql(f"{query} ORDER BY point LIMIT 3")]
     ranked = db.choose(bits=40, rate=0.5, target_fer=0.01, limit=4)
     assert ranked["name"].tolist() == [*best, "c6", "nr-20-40"]
+
+
+def test_the_challenger_is_designed_for_the_very_same_link(cli, monkeypatch):
+    use_floor(monkeypatch, lambda point: 1e-9)
+    link = "--offset 0.25 --message-bits 4 --channel-bits 4"
+    printed = cli(f"{SMALL} {link} --seconds 3000 --format json")
+    _, _, *words = shlex.split(printed.err.partition("to try for a better one: ")[2])
+    given = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+    assert (given["offset"], given["message-bits"], given["channel-bits"]) == ("0.25", "4", "4")
+    # The rival already meets this target, so the search ends at once.
+    cli(f"design {shlex.join(words)} --target 9 --errors 20")
+    rates = catalog.open().sql("FROM error_rates WHERE decoder != 'spa'")
+    chosen = printed.json[0]["setting"]
+    assert rates and all(rate[column] == chosen[column] for rate in rates for column in chosen)
+
+
+def test_on_the_bsc_the_code_that_tolerates_most_leads(cli, monkeypatch):
+    use_floor(monkeypatch, lambda point: 1e-9)
+    cli("make random --name poor --n 128 --rate 1/2 --degrees 2")
+    printed = cli(f"{SMALL} --channel bsc --factor 0.8125 --seconds 3000 --format json")
+    points = [row["point"] for row in printed.json]
+    assert points == sorted(points, reverse=True) and printed.json[-1]["name"] == "poor"
+    best = {"points": points[0], "channel": "bsc", "errors": 400, "seed": 9}
+    fresh = catalog.simulate(printed.json[0]["name"], **best, **USUAL)
+    assert fresh.fer[0] == pytest.approx(1e-2, rel=0.35) and "--channel bsc" in printed.err
+
+
+def test_each_code_gets_its_own_factor(cli, monkeypatch):
+    use_floor(monkeypatch, lambda point: 1e-9)
+    line = "choose --bits 4096 --rate 1/2 --bits-within 1 --target-fer 0.1 --seconds 3000"
+    row = by_name(cli(f"{line} --format json"))["nr-2048-4096"]
+    usual = catalog.simulate(row["name"], points=row["ebn0"], errors=200, **USUAL)
+    assert row["setting"]["factor"] != USUAL["factor"] and usual.fer[0] > 0.2
+
+
+def test_a_budget_too_small_for_long_codes_is_said_at_once(cli):
+    printed = cli("choose --bits 64800 --rate 1/2 --seconds 10 --jobs 2")
+    assert "too short to learn anything" in printed.err and "takes about" in printed.err
+    assert not Path("catalog.duckdb").exists()
 
 
 def test_the_list_has_the_ebn0_and_the_floor(cli):

@@ -1,5 +1,6 @@
 import re
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from catalog.measures.error_rate.measure import ErrorRateMeasure
 from catalog.search.design.error_rate.cost import CostModel
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
+from tests.known_floors import use_floor
 
 CODE = catalog.protograph(base="ones:3x6", lifting=16)
 DECODER = {"schedule": "layered", "iterations": 10}
@@ -117,6 +119,32 @@ def test_a_floor_is_designed_with_the_degrees_given(cli):
     assert sorted(db.get("f").symbol_degrees) == [2] * 40 + [3] * 40 + [5] * 16
     (floor,) = (one for one in db.show("f")["error_floors"] if one["point"] == 7)
     assert f"{floor['fer']:.2e}" in ended.out and "floor 1e-30 was not reached" in ended.err
+
+
+def test_floors_that_all_lie_over_the_target_are_not_extrapolated(cli, monkeypatch):
+    use_floor(monkeypatch, lambda point: 1e-7 / point)
+    line = "design --n 96 --m 48 --objective ebn0 --target-fer 1e-10 --decoder nms --families peg"
+    assert re.search(r"FER 1e-10 +not known", cli(f"{line} --seconds 2 --name e").out)
+    winner = catalog.open().get("e")
+    assert winner.family == "peg" and len(set(winner.symbol_degrees)) > 1
+
+
+def test_a_design_for_the_bsc_from_python_gives_its_code_and_the_comparison(monkeypatch):
+    use_floor(monkeypatch, lambda point: 1e-9)
+    # The rival already meets this target, so the search ends at once.
+    goal = {"target_fer": 0.02, "target": 0.001, "errors": 200, "factor": 0.75}
+    found = catalog.design(beat=catalog.standard("ccsds-tc-128"), channel="bsc", **goal)
+    ours, theirs = (found.comparison.iloc[at] for at in (0, -1))
+    assert (found.code.bits, found.code.k, theirs["name"]) == (128, 64, "ccsds-tc-128")
+    link = {"channel": "bsc", "decoder": "nms", "schedule": "layered", "count": "message"}
+    fresh = catalog.simulate(found.code, points=ours["point"], iterations=20, errors=400, **link)
+    assert fresh.fer[0] == pytest.approx(0.02, rel=0.3) and not Path("catalog.duckdb").exists()
+
+
+def test_a_budget_too_small_for_a_long_rival_is_refused_and_stores_nothing(cli):
+    ended = cli("design --beat dvbs2-64800-r1_2 --seconds 3 --jobs 2 --name x", ok=False)
+    assert re.search(r"--seconds: 3 is too short.* takes at least about \d+ s", ended.err)
+    assert not Path("catalog.duckdb").exists()
 
 
 def test_released_objectives_keep_degree_three_unless_asked():

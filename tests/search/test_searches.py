@@ -1,14 +1,18 @@
+import itertools
 import shlex
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import catalog
 from catalog.measures.inefficiency import run_trials
+from catalog.search import study
 from catalog.search.schedules import optimizers as tuning
 from tests.oracles import girth
 
 SHAPE = "--n 200 --m 100 --degrees 0.55x^2+0.3x^3+0.15x^8"
+SMALL_SHAPE = "--n 100 --m 50 --degrees 0.5x^2+0.3x^3+0.2x^5 --trials 20"
 
 
 def test_a_girth_is_reached_and_the_winner_rebuilds(cli):
@@ -78,6 +82,24 @@ def test_the_simplex_improves_a_poor_distribution(cli):
         f"optimize degrees {SHAPE} --objective fer --point 1.5 --errors 10 --evaluations 4 --name f"
     )
     assert catalog.open().show("f")["error_rates"][0]["frame_errors"] >= 100
+
+
+@pytest.mark.parametrize(
+    ("line", "candidates"),
+    [
+        ("protograph --rows 3 --columns 6 --edges 16 --lifting 8 --evaluations 7", 7),
+        (f"degrees {SMALL_SHAPE} --evaluations 9", 9),
+        (f"schedule {SMALL_SHAPE} --population 6 --generations 2", 18),
+        (f"schedule {SMALL_SHAPE} --population 6 --generations 2 --vary shares", 12),
+    ],
+)
+def test_an_amount_of_work_replaces_the_time(cli, monkeypatch, line, candidates):
+    slow_clock = SimpleNamespace(monotonic=itertools.count(step=20).__next__)
+    monkeypatch.setattr(study, "time", slow_clock)
+    printed = cli(f"optimize {line} --name whole")
+    assert f"best of {candidates} " in printed.out and "ran out" not in printed.err
+    both = cli(f"optimize {line} --seconds 60 --name part --db other.duckdb")
+    assert f"best of {candidates} " not in both.out and "--seconds ran out before" in both.err
 
 
 @pytest.mark.parametrize(

@@ -113,4 +113,5 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     seconds = max(total - study.spent, (1 - share) * total / 2 * is_new)
     rows = _comparison(problem, study, evaluation, seconds)
     study.remember("spent", study.spent)
-    return replace(result, rows=rows)
+    # The first candidate is scored before the search counts any.
+    return replace(result, candidates=result.candidates + 1, rows=rows)
