@@ -15,6 +15,7 @@ Number = st.column_config.NumberColumn
 COLUMNS = {
     "link": st.column_config.LinkColumn("Name", display_text="code=(.*)", alignment="left"),
     "ebn0": Number("Eb/N0 needed", format="%.2f dB"),
+    "interval": st.column_config.TextColumn("Its 95% interval"),
     "basis": st.column_config.TextColumn("Eb/N0 is"),
     "floor": Number("Floor", format="%.1e", help="Estimated by importance sampling."),
     "doubt": st.column_config.TextColumn("Floor is"),
@@ -76,6 +77,10 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
 
     frame = shown.assign(
         link=shown["name"].map(address.of_code),
+        interval=[
+            None if pd.isna(low) else f"{low:.2f} to {high:.2f}"
+            for low, high in zip(shown["ebn0_low"], shown["ebn0_high"], strict=True)
+        ],
         basis=shown["estimated"].map({0: "counted", 1: "estimated"}),
         doubt=shown["floor_in_doubt"].map({0: "settled", 1: "in doubt"}),
     )
