@@ -27,8 +27,9 @@ def count_cycles(
     neighbours: np.ndarray,
     roots: np.ndarray,
     length: int,
+    once: bool,
     max_steps: int,
     tick: Tick,
 ) -> np.ndarray | None:
-    """Count, for each root, the cycles of `length` through it and through no earlier variable
+    """Count the cycles of `length` through each root; with `once`, only at their first variable
     node."""

@@ -52,9 +52,18 @@ class CycleGraph:
     def count_cycles(self, length: int, local_girths: np.ndarray) -> int | None:
         """Count the cycles of a length up to the girth plus 2; None if it takes too many steps."""
         roots = np.flatnonzero((local_girths > 0) & (local_girths <= length)).astype(np.int32)
+        # All the columns of a circulant lie on equally many cycles, so one stands for them all.
+        # Each cycle is then walked from all its variable nodes, which small circulants don't repay.
+        if (size := self.code.circulant or 1) >= length:
+            through = self._cycles_through(roots[roots % size == 0], length, once=False)
+            if through is not None:
+                return through * size // (length // 2)
+        return self._cycles_through(roots, length, once=True)
+
+    def _cycles_through(self, roots: np.ndarray, length: int, once: bool) -> int | None:
         tick = ticker(f"{length}-cycles", len(roots))
         counts = cycles.count_cycles(
-            self.start, self.neighbours, roots, length, MAX_COUNTING_STEPS, tick
+            self.start, self.neighbours, roots, length, once, MAX_COUNTING_STEPS, tick
         )
         return None if counts is None else int(counts.sum())
 

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from catalog.core.elimination import rank
 from catalog.families import family_named
 from catalog.measures import MEASURES
 from catalog.measures.base import Rows, Subject
-from catalog.measures.structure import Structure, structure
+from catalog.measures.structure import TALLIES, Structure, structure
 from catalog.runs.workers import Workers
 from catalog.store import reads, tables
 from catalog.store.connection import reading
@@ -153,6 +154,11 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
         yield from faults
         return
     recomputed, subject = structure(code), Subject(code)
+    if code.circulant:
+        # A catalog of format 3 or earlier lacks the counts that take too long without the symmetry.
+        stored = stored_code.rows[TALLIES["cycle_counts"]]
+        counts = list(recomputed.cycle_counts.items())[: len(stored)]
+        recomputed = replace(recomputed, cycle_counts=dict(counts))
     faults += _origin_faults(stored_code)
     faults += _row_faults(stored_code.rows, recomputed.rows())
     faults += _column_faults(row, recomputed.summary())

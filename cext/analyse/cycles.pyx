@@ -149,9 +149,10 @@ cdef inline int64_t _record_arrival(_Arrivals* place, int root, int first_edge) 
 
 def count_cycles(
     const int[::1] start, const int[::1] neighbours, const int[::1] roots, int length,
-    int64_t max_steps, tick,
+    bint once, int64_t max_steps, tick,
 ):
-    """Count, for each root, the cycles of `length` through it and through no earlier variable node.
+    """Count the cycles of `length` through each root; with `once`, only at their first variable
+    node.
 
     `length` is at most the girth plus 2. Two walks of half that length that never turn back, and
     share their ends but neither their first nor their last edge, then always form a cycle. Returns
@@ -179,7 +180,7 @@ def count_cycles(
                     steps += start[node + 1] - start[node]
                     for edge in range(start[node], start[node + 1]):
                         other = neighbours[edge]
-                        if other == previous or other <= root:
+                        if other == previous or (once and other < root):
                             continue
                         if 2 * walked == length:
                             counts[i] += _record_arrival(&at_node[other], root, first)

@@ -1,9 +1,12 @@
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 import pytest
+from scipy.linalg import circulant
 
 import catalog
+from catalog.core import cycles
 from catalog.measures.ace import AceSpectrum
 from catalog.measures.structure import structure
 from catalog.runs.entries import entry_for
@@ -22,8 +25,8 @@ def test_small_graphs_match_networkx(block):
         assert found.local_girths == Counter(
             oracles.local_girth(graph, symbol) for symbol in range(n)
         )
-        cycles = list(nx.simple_cycles(graph, max((girth or 0) + 2, 8)))
-        lengths = Counter(map(len, cycles))
+        short = list(nx.simple_cycles(graph, max((girth or 0) + 2, 8)))
+        lengths = Counter(map(len, short))
         assert found.cycle_counts == {
             length: lengths[length] for length in ((girth, girth + 2) if girth else ())
         }
@@ -33,12 +36,30 @@ def test_small_graphs_match_networkx(block):
         }
         aces = [
             (len(cycle), sum(graph.degree[node] - 2 for node in cycle if node < n))
-            for cycle in cycles
+            for cycle in short
         ]
         assert AceSpectrum.of(code, 4).least == {
             most: min((ace for length, ace in aces if length <= most), default=None)
             for most in (4, 6, 8)
         }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cycles_counted_from_one_column_of_each_circulant_match_networkx(seed):
+    random, size = np.random.default_rng(seed), 12 + seed
+    diagonals = random.choice([0, 1, 1, 2 if seed % 2 else 1], (3, 4))
+    first_rows = [[random.permutation(size) < count for count in row] for row in diagonals]
+    H = np.block([[circulant(one) for one in row] for row in first_rows]).astype(int)
+    found = structure(catalog.Code.from_matrix(H, circulant=size))
+    lengths = Counter(map(len, nx.simple_cycles(oracles.tanner_graph(H), found.girth + 2)))
+    assert +Counter(found.cycle_counts) == lengths
+
+
+def test_a_catalog_without_the_counts_that_once_took_too_long_still_verifies(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(cycles, "MAX_COUNTING_STEPS", 0)
+        catalog.open().add(catalog.tanner(), "t")
+    assert catalog.open().show("t")["cycle_counts"] == [] and catalog.open().verify() == []
 
 
 @pytest.mark.parametrize("seed", range(4))
