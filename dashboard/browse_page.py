@@ -78,13 +78,13 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
     frame = shown.assign(
         link=shown["name"].map(address.of_code),
         interval=[
-            None if pd.isna(low) else f"{low:.2f} to {high:.2f}"
+            "" if pd.isna(low) else f"{low:.2f} to {high:.2f}"
             for low, high in zip(shown["ebn0_low"], shown["ebn0_high"], strict=True)
         ],
         basis=shown["estimated"].map({0: "counted", 1: "estimated"}),
         doubt=shown["floor_in_doubt"].map({0: "settled", 1: "in doubt"}),
     )
-    columns = [name for name in COLUMNS if frame[name].notna().any()]
+    columns = [name for name in COLUMNS if (frame[name].notna() & (frame[name] != "")).any()]
     if not (frame["estimated"] == 1).any():
         columns = [name for name in columns if name != "basis"]
     st.dataframe(

@@ -1,7 +1,7 @@
 """Time budgets: a deadline, and rough costs that tell at once when a budget is too small.
 
-The costs are in seconds of one core of a 2 GHz Xeon, the slowest machine measured, and depend on
-nothing but sizes. So whether a request is refused does not depend on the machine's load.
+The costs are in seconds of one core of a server at 2 to 3 GHz, and depend on nothing but sizes.
+So whether a request is refused does not depend on the machine's load.
 `benchmarks/budgets.py` shows how the commands keep to their budgets with them.
 """
 
@@ -16,6 +16,10 @@ from catalog.link.options import LinkOptions
 STORING, ERASURE_TRIAL, MIN_SUM_ITERATION, OTHER_ITERATION = 8e-6, 2e-8, 5e-10, 1.2e-9
 # For each edge and check node: PEG and its relatives search the graph once for every edge.
 EDGE_PLACEMENT = 4e-9
+# For each edge: choosing the shifts of a protograph.
+LIFTING = 2e-5
+# For each pair of a base matrix's edges: annealing the base and choosing its shifts.
+PROTOGRAPH = 5e-5
 # Work that takes less than this is never refused, since starting a command takes as long.
 NEGLIGIBLE_SECONDS = 2.0
 GRACE_SECONDS = 0.3

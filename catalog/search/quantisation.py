@@ -194,7 +194,7 @@ def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
     tuner, deadline = _Tuner(code, options, workers), Deadline(options.seconds or math.inf)
     settings = list(dict.fromkeys(_candidates(options, options.setting(code))))
     least = 64 * (2 * len(settings) + 4 * FINALISTS) * budget.frame_seconds(code.edges, options)
-    if budget.is_too_short(deadline.left, least := least / workers.count):
+    if budget.is_too_short(options.seconds or math.inf, least := least / workers.count):
         problem = f"{options.seconds:g} is too short to compare {len(settings)} settings"
         raise OptionError("seconds", f"{problem} on this code; that takes {budget.roughly(least)}")
     (point,), frames = options.points or [tuner.workable_point(settings)], options.max_frames

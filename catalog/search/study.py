@@ -127,7 +127,8 @@ class Study:
         """
         turns = math.ceil(len(self.names) / self.workers.count)
         reserved = turns * (building + budget.STORING * edges)
-        if not self.winners and budget.is_too_short(self._budget, needed := reserved + searching):
+        needed = reserved + max(searching, reserved)
+        if not self.winners and budget.is_too_short(self._budget, needed):
             problem = f"{self._budget:g} is too short to compare codes of this size and store one"
             raise OptionError("seconds", f"{problem}; that takes at least {budget.roughly(needed)}")
         self.seconds = max(self._budget - reserved, self._budget / 2)

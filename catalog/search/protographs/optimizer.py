@@ -100,7 +100,7 @@ def _anneal(options: ProtographOptions, seed: int, number: int) -> tuple[float, 
 def optimize_protograph(options: ProtographOptions, study: Study) -> SearchResult:
     """Anneal base matrices, and store a lifting of the best. A run counts as one candidate."""
     edges = options.edges * math.prod(lifting_steps(options.lifting))
-    study.reserve(edges, budget.STORING * edges / 2, 0)
+    study.reserve(edges, budget.LIFTING * edges, 0)
     study.count, strength, base = study.memory.get("best", (0, exit_analysis.STRONGEST * 2, ""))
     numbers = range(study.count, 0 if study.winners else options.evaluations or 2**62)
     runs = (partial(_anneal, options, study.seed, number) for number in numbers)

@@ -25,7 +25,8 @@ SEARCH, SEARCH_BEFORE_COUNTING = 0.62, 0.85
 # Of the rest, the share for the Eb/N0 under each objective. Floors and sum-product follow.
 EBN0_SHARES = {"ebn0": 0.8, "floor": 0.4}
 # The fewest frames in which a search finds the waterfall, tries some codes and measures the best.
-LEAST_FRAMES = 20_000
+# It also needs the time to build so many candidates one after another.
+LEAST_FRAMES, LEAST_CANDIDATES = 20_000, 5
 # The most errors that are counted at a point, unless --errors is given.
 ERRORS = 400
 # The options of the link that sum-product keeps.
@@ -92,7 +93,9 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     problem = DesignProblem.of(options, given.get("beat"), given.get("start"))
     building = 0 if problem.rival else proposals.building_seconds(options)
     frames = LEAST_FRAMES * budget.frame_seconds(problem.edges, problem.link, options.q)
-    study.reserve(problem.edges, building, 5 * building + frames / workers.count)
+    drawing = budget.PROTOGRAPH * problem.constraints.edges**2 if problem.constraints else 0
+    searching = LEAST_CANDIDATES * max(building, drawing) + frames / workers.count
+    study.reserve(problem.edges, building, searching)
     naming.store_standards(buffer.path, [named["beat"]] if problem.rival else [])
     share, is_new = SEARCH_BEFORE_COUNTING if options.errors else SEARCH, not study.winners
     search = LocalSearch(problem, study, share * study.seconds)
