@@ -31,13 +31,16 @@ class Run(NamedTuple):
     output: str
 
 
-def run(command: Sequence[object], folder: Path | str | None = None) -> Run:
-    """Run a command in a process of its own and measure it, or exit if it fails."""
+def run(command: Sequence[object], folder: Path | str | None = None, allowed: str = "") -> Run:
+    """Run a command in a process of its own and measure it.
+
+    If it fails, exit, unless its output has the `allowed` words.
+    """
     launched = [sys.executable, "-S", "-c", LAUNCHER, *map(str, command)]
     process = subprocess.run(
         launched, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
     )
-    if process.returncode:
+    if process.returncode and not (allowed and allowed in process.stdout):
         sys.exit(f"{command[0]} failed:\n{process.stdout}")
     *output, figures = process.stdout.splitlines()
     seconds, kilobytes = map(float, figures.split())
