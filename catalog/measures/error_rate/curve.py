@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from catalog.link.channels import GAUSSIAN, quality
-from catalog.measures.error_rate import operating_point
+from catalog.measures.error_rate import operating_point as points
 from catalog.measures.error_rate.operating_point import CurvePoint, OperatingPoint
 
 USUAL_FER = 1e-3
@@ -36,13 +36,11 @@ class Curve:
     @cached_property
     def required(self) -> OperatingPoint | None:
         """The point at which the code meets the target."""
-        evidence = self.counts, self.floors, self.target_fer, self.channel
-        return operating_point.operating_point(*evidence)
+        return points.operating_point(self.counts, self.floors, self.target_fer, self.channel)
 
     def next_floor_point(self) -> float | None:
         """Return where a floor estimate would do most for the answer."""
-        evidence = self.counts, self.floors, self.target_fer, self.channel
-        return operating_point.next_floor_point(*evidence)
+        return points.next_floor_point(self.counts, self.floors, self.target_fer, self.channel)
 
     def floor_at(self, point: float | None) -> CurvePoint | None:
         """Return the floor's estimate at a point, if there is one."""
@@ -75,8 +73,7 @@ class Curve:
         if found := self.required:
             ends = found[1:3] if cautiously else found[:1]
             return 0, max(quality(self.channel, point) for point in ends)
-        likely = operating_point.extrapolated_waterfall(self.counts, self.target_fer, self.channel)
-        if likely:
+        if likely := points.extrapolated_waterfall(self.counts, self.target_fer, self.channel):
             return 1, likely.point
         return 2, min((one.high for one in self.counts), default=math.inf)
 
@@ -86,7 +83,7 @@ class Curve:
         row = {"target_fer": self.target_fer} | _columns(names, found)
         # Only a count is its own evidence. No estimate has an independent check behind it.
         row["confirmed"] = found and not found.estimated
-        failing = operating_point.last_failing_point(self.counts, self.target_fer, self.channel)
+        failing = points.last_failing_point(self.counts, self.target_fer, self.channel)
         return row | {"fails_at": failing, "setting": self.setting}
 
 

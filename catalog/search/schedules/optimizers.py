@@ -31,7 +31,8 @@ SIMPLEX_STEP = 0.15
 # Half of a first population lies this near the starting schedule.
 START_SPREAD = 0.08
 # Differential evolution scores a whole generation at once, and never stops by itself.
-EVOLUTION = {"tol": 0, "polish": False, "updating": "deferred", "vectorized": True}
+EVOLUTION: dict[str, Any] = {"tol": 0, "polish": False, "mutation": (0.4, 0.9)}
+EVOLUTION |= {"updating": "deferred", "vectorized": True}
 
 
 def schedule_text(weights: Iterable[float], shares: Mapping[int, Any]) -> str:
@@ -85,12 +86,7 @@ def optimize_schedule(options: ScheduleOptions, study: Study) -> SearchResult:
 
     def evolve(scores: Scorer) -> None:
         bounds, most = [(0, 1)] * population.shape[1], options.generations or sys.maxsize
-        own = EVOLUTION | {
-            "mutation": (0.4, 0.9),
-            "maxiter": most,
-            "init": population,
-            "rng": random,
-        }
+        own = EVOLUTION | {"maxiter": most, "init": population, "rng": random}
         optimize.differential_evolution(lambda points: np.array(scores(points.T)), bounds, **own)
 
     # Good schedules have entries near zero; squaring gives those more of the space.
