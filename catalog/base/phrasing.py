@@ -1,7 +1,7 @@
 """Wording of messages, which name an option as the caller would: as a flag, or an argument."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -41,3 +41,8 @@ def printable(text: str) -> str:
     """Escape the characters that would control a terminal or break an SVG."""
     unsafe = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]"
     return re.sub(unsafe, lambda found: repr(found[0])[1:-1], text)
+
+
+def as_flags(options: Mapping[str, object]) -> list[str]:
+    """Return options and their values as the words of a command line."""
+    return [word for name, value in options.items() for word in (flag(name), str(value))]

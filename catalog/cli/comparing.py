@@ -38,7 +38,7 @@ class CompareFormat(StrEnum):
 def _lines(
     rows: Sequence[Row], options: ComparisonOptions, words: Sequence[str], columns: RankingColumns
 ) -> list[Line]:
-    """Return the lines of the settings that were asked for, led by the target FER's."""
+    """Return the lines of the settings that were asked for, with the target FER's."""
     lines = comparison.table(rows)
     if options.given():
         counts = (line for row in rows for line in row["error_rates"])
@@ -52,7 +52,7 @@ def _lines(
     # Otherwise the counts' own lines already have this answer.
     if columns.settings and (options.target_fer or asks_for_best(columns.setting)):
         answers = [columns.of(row["id"]) for row in rows]
-        lines.insert(0, comparison.required_line(answers, columns.setting))
+        lines = comparison.with_answers(lines, rows, answers, columns.setting)
     return lines
 
 

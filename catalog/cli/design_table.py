@@ -52,7 +52,8 @@ def print_design(rows: Sequence[Row]) -> None:
             gain = _result({**answer, "estimated": answer["gain_estimated"]}, "gain")
             print(f"Gain over {rival['name']} at FER {answer['target_fer']:g}: {gain}")
         if best["floor"] and rival["floor"] and best["floor_low"] > rival["floor_high"]:
-            say(f"warning: the floor of {best['name']} is higher than that of {rival['name']}")
+            verb = "may be" if best["floor_doubts"] or rival["floor_doubts"] else "is"
+            say(f"warning: the floor of {best['name']} {verb} higher than that of {rival['name']}")
     for row in rows:
         for doubt in row["floor_doubts"]:
             say(f"warning: the floor of {row['name']}: {CAUTIONS[doubt]}")

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Sequence
 
 from catalog.base.json_text import as_json
+from catalog.base.phrasing import as_flags
 from catalog.cli.finding import find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
@@ -19,6 +20,7 @@ from catalog.cli.terminal import (
     print_table,
     showing_progress,
 )
+from catalog.link.request import options_of
 from catalog.present import plain_words, wording
 from catalog.present.wording import Row
 from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
@@ -35,6 +37,8 @@ def _print(rows: Sequence[Row]) -> None:
     shared = plain_words.setting(setting | {"factor": None, "llr_offset": None})
     title = f"FER {rows[0]['target_fer']:g}: {shared}"
     print_table(list(columns), zip(*columns.values(), strict=True), title)
+    if len({str(row["setting"]) for row in rows}) == 1:
+        print(f"\nAs options: {' '.join(as_flags(options_of(setting)))}")
     if not all(row["confirmed"] for row in rows):
         print_paragraph(f"{heading}: {wording.REQUIRED_MEANING}")
 

@@ -7,12 +7,14 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
+from typing import Any
 
 from catalog.base.options import OptionError
 from catalog.link.channels import GAUSSIAN
+from catalog.link.request import asks_for_best, covers
 from catalog.measures.floor.standing import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -207,6 +209,23 @@ def required_line(answers: Sequence[Row], setting: Row) -> Line:
     best = separated_best(ends, setting["channel"] not in GAUSSIAN)
     measure = f"needed for FER {answers[0]['target_fer']:.3g}"
     return Line(measure, list(map(wording.required, answers)), best, wording.setting(setting))
+
+
+def with_answers(
+    lines: Sequence[Line], codes: Sequence[Row], answers: Sequence[Row], setting: dict[str, Any]
+) -> list[Line]:
+    """Add the line of the answers, unless the counts' own lines already say the same.
+
+    It joins the counts' section if all of them were measured in one arithmetic.
+    """
+    line = required_line(answers, setting)
+    rates = (rate for code in codes for rate in code["error_rates"] if covers(setting, rate))
+    if len(labels := set(map(wording.setting, rates))) == 1 and not asks_for_best(setting):
+        line = replace(line, setting=labels.pop())
+    if line in lines:
+        return list(lines)
+    others = (one for one in lines if (one.setting, one.measure) != (line.setting, line.measure))
+    return [line, *others]
 
 
 def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:

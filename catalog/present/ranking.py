@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from catalog.base.errors import InputError
-from catalog.base.phrasing import flag
+from catalog.base.phrasing import as_flags
 from catalog.link.channels import GAUSSIAN
 from catalog.link.request import options_of
 from catalog.present import plain_words, wording
@@ -88,10 +88,6 @@ def notes(choice: Choice) -> list[str]:
     if choice.floor_point is None:
         found.append("Floors are estimated only for BPSK and QPSK without fading.")
     return found
-
-
-def as_flags(options: Row) -> list[str]:
-    return [word for name, value in options.items() for word in (flag(name), str(value))]
 
 
 def arguments(request: ChoiceRequest) -> list[str]:

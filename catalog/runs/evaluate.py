@@ -19,6 +19,7 @@ from catalog.base.progress import report, say
 from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code
 from catalog.link.channels import rounded_point
+from catalog.link.options import BEST
 from catalog.link.request import LinkRequest, Row, asks_for_best, link_of, with_correction
 from catalog.link.setting import has_floor_estimates
 from catalog.measures.base import Subject
@@ -45,12 +46,13 @@ from catalog.store.write_buffer import WriteBuffer
 
 SECONDS_PER_CODE, TUNING_SHARE = 30, 0.25
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
-# others. Below the counts, the counting rounds deepen the waterfall and the rest estimate floors.
-ROUND_SHARES, COUNTING_ROUNDS = (0.3, 0.2, 0.25, 0.3, 0.4, 0.5, 1), (0, 3)
+# others. The first and fourth always count errors. The rest estimate floors, unless counting can
+# reach the target.
+ROUND_SHARES, COUNTING_ROUNDS = (0.3, 0.2, 0.25, 0.3, 0.4, 0.5, 1), {0, 3}
 # A shorter floor estimate seldom finds a set, and would only dilute later ones.
 LEAST_FLOOR_SECONDS = 0.15
 # A first answer takes the frames for about this many errors at the target.
-ERRORS_TO_CROSS = 4 * PROBE_ERRORS
+ERRORS_TO_BRACKET = 4 * PROBE_ERRORS
 # The frames that find a waterfall, which is the least worth measuring; and those that tune it.
 LOCATING_FRAMES, TUNING_FRAMES = 1000, 2000
 
@@ -75,7 +77,8 @@ class EvaluationOptions(LinkRequest):
 
     def for_field(self, q: int) -> Self:
         """Return the options with a decoder that serves GF(q), unless one was named."""
-        if q == 2 or "decoder" in self.given() or not self.link().kind.has_fixed_point:
+        is_binary_min_sum = self.link().decoder_name() in ("nms", "oms")
+        if q == 2 or "decoder" in self.given() or not is_binary_min_sum:
             return self
         has_factor = self.wants_best or "factor" in self.given()
         return self.parse(self.as_dict() | {"decoder": "ems" if has_factor else "spa"})
@@ -86,7 +89,11 @@ class EvaluationOptions(LinkRequest):
 
 
 class Evaluation:
-    """The measuring of some codes, by name, under one comparable setting."""
+    """Measures several codes on one link and decoder. Only their corrections may differ.
+
+    A correction is the factor of normalised min-sum, or the offset of offset min-sum. `codes`,
+    `names` and `settings` are by a code's id; `shared` is the setting that they have in common.
+    """
 
     def __init__(
         self,
@@ -97,11 +104,11 @@ class Evaluation:
         workers: Workers,
         seed: int = DEFAULT_SEED,
     ) -> None:
-        self.named, self.codes = codes, {code.id: code for code in codes.values()}
+        self.by_name, self.codes = codes, {code.id: code for code in codes.values()}
         self.names = {code.id: name for name, code in reversed(list(codes.items()))}
-        self.setting, self.link, self.target_fer = setting, link_of(setting), target_fer
+        self.shared, self.link, self.target_fer = setting, link_of(setting), target_fer
         self.buffer, self.workers, self.seed = buffer, workers, seed
-        # By id: the setting that is measured, which has the code's own correction once it is tuned.
+        # Each gets the code's own correction once that is tuned.
         self.settings = {key: self.link.setting(code) for key, code in self.codes.items()}
         self._first_points: dict[str, float] = {}
         self._subjects: dict[str, Subject] = {}
@@ -116,10 +123,10 @@ class Evaluation:
         codes, cores = self.codes.values(), self.workers.count
         frame = sum(budget.frame_seconds(one.edges, self.link, one.q) for one in codes) / cores
         storing = sum(budget.STORING * self.codes[key].edges for key in self._unstored()) / cores
-        least = storing + frame * (LOCATING_FRAMES + TUNING_FRAMES * asks_for_best(self.setting))
+        least = storing + frame * (LOCATING_FRAMES + TUNING_FRAMES * asks_for_best(self.shared))
         if not budget.is_too_short(seconds, least):
             return True
-        counting = least + ERRORS_TO_CROSS / self.target_fer * frame
+        counting = least + ERRORS_TO_BRACKET / self.target_fer * frame
         say(
             f"{named('seconds')} {seconds:g} is too short to learn anything, so nothing was "
             f"measured: finding the waterfall takes {budget.roughly(least)} here, and counting a "
@@ -139,7 +146,7 @@ class Evaluation:
             for entry in entries:
                 self.buffer.add_entry(entry)
         self._subjects = dict(zip(self.codes, self.buffer.subjects(list(self.codes)), strict=True))
-        if asks_for_best(self.setting):
+        if asks_for_best(self.shared):
             self._tune(deadline.share(TUNING_SHARE))
 
     def measure(self, deadline: Deadline, errors: int | None = None) -> None:
@@ -155,6 +162,7 @@ class Evaluation:
                     job = self._floor_job(key, curves[key].next_floor_point(), share * each)
                 jobs[job or self._counting_job(key, errors, share * each)] = key
             self._run_jobs(jobs, deadline, number)
+            # Only a count can complete a code. Floors go on improving for as long as there is time.
             pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
 
     def estimate_floors(
@@ -186,16 +194,16 @@ class Evaluation:
     def curves(self) -> dict[str, Curve]:
         """Return the curve that stands for each code, by id."""
         with reading_or_empty(self.buffer.path) as connection:
-            question = self.setting, self.target_fer, list(self.codes)
+            question = self.shared, self.target_fer, list(self.codes)
             return ranking_queries.best_curves(connection, *question)
 
     def _own_curves(self) -> dict[str, Curve]:
         """Return the curves being measured, which need not yet be the best of their codes."""
         with reading(self.buffer.path) as connection:
-            found = ranking_queries.curves(connection, self.setting, self.target_fer, [*self.codes])
+            found = ranking_queries.curves(connection, self.shared, self.target_fer, [*self.codes])
         curves = {}
         for key, setting in self.settings.items():
-            own = with_correction(self.setting, setting.correction)
+            own = with_correction(self.shared, setting.correction)
             matching = [curve for curve in found.get(key, []) if curve.setting == own]
             curves[key] = best_of(matching or [Curve(own, self.target_fer)])
         return curves
@@ -203,9 +211,10 @@ class Evaluation:
     def _tune(self, deadline: Deadline) -> None:
         """Find each code's best correction. It is remembered, so that later runs add to one curve,
         and is sought again only with three times the time."""
-        topic = f"best corrections {stream_key(self.setting, self.target_fer):016x}"
+        topic = f"best corrections {stream_key(self.shared, self.target_fer):016x}"
         with reading(self.buffer.path) as connection:
             earlier = reads.memos(connection, [topic])[topic]
+        # A memo holds the correction, and the core-seconds that went into finding it.
         effort = deadline.left * self.workers.count / len(self.codes)
         for key in earlier.keys() & self.codes.keys():
             self.set_correction(key, earlier[key][0])
@@ -222,12 +231,12 @@ class Evaluation:
     def _can_count(self, key: str, curve: Curve, seconds: float) -> bool:
         """Whether counting has reached the target, or should do so in the time left.
 
-        Floors that bracket the target take about two seconds, so less time makes them no quicker.
+        Counting is also preferred if it takes under two seconds, since floors would take as long.
         """
         if curve.required and not curve.required.estimated:
             return True
         frame = Descent.frame_seconds(self._subjects[key], self.settings[key])
-        return ERRORS_TO_CROSS / self.target_fer * frame <= max(seconds, 2) * self.workers.count
+        return ERRORS_TO_BRACKET / self.target_fer * frame <= max(seconds, 2) * self.workers.count
 
     def _counting_job(self, key: str, errors: int | None, seconds: float) -> Job:
         limits = Budget(math.inf, errors or DEFAULT_ERRORS, max(seconds, 0.05))
@@ -239,7 +248,7 @@ class Evaluation:
         """Return the job that estimates a floor, unless the link or the code has no such thing."""
         if point is None:
             return None
-        link = link_of(with_correction(self.setting, self.settings[key].correction))
+        link = link_of(with_correction(self.shared, self.settings[key].correction))
         values = {"points": point, "seconds": max(seconds, LEAST_FLOOR_SECONDS), "seed": self.seed}
         with suppress(OptionError):
             options = FloorMeasure.parse(link.link_values() | values | {"words": "zero"})
@@ -260,12 +269,14 @@ def evaluate(
 ) -> list[Row]:
     """Measure codes, given by name, and return the answer for each."""
     seconds = options.seconds or SECONDS_PER_CODE * len(codes)
-    deadline, is_timed = Deadline(seconds), options.seconds or not options.errors
+    deadline, is_timed = Deadline(seconds), bool(options.seconds or not options.errors)
     options = options.for_field(max(code.q for code in codes.values()))
     with reading_or_empty(buffer.path) as connection:
         measured = ranking_queries.settings(connection, [code.id for code in codes.values()])
     fitting = options.fitting(measured, any_modulation=False)
     setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
+    if with_correction(setting, BEST) != with_correction(options.setting_among([]), BEST):
+        say("the options left out follow the stored results; give the decoder's to change that")
     evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
     if not is_timed or evaluation.is_worthwhile(seconds):
         evaluation.prepare(deadline)

@@ -44,6 +44,7 @@ def key_of(family: Family) -> str:
 
 
 def family_of(key: str) -> Family:
+    """Return the construction, with its parameters, that a candidate's key encodes."""
     values = json.loads(key)
     return graph_family(values.pop("family")).parse(values)
 
@@ -57,14 +58,14 @@ def build_variant(key: str, number: int) -> Code:
 class SearchOptions(Options):
     """The options of any search."""
 
-    # It is hashed into the keys and seeds of stored searches, so it must never change.
+    # The kind is hashed into the keys and seeds of stored searches, so it must never change.
     search_kind: ClassVar[str]
 
     seconds: Seconds = Field(60, description="Time for the whole command, over all its runs.")
     seed: Seed = DEFAULT_SEED
 
     def identified(self, path: Path) -> Self:
-        """Return the options that identify the search in a catalog."""
+        """Return the options that identify the search in a catalog, with ids in place of names."""
         return self
 
 
@@ -107,7 +108,7 @@ class Study:
                 self.memory = reads.memos(connection, [self.topic])[self.topic]
                 taken = reads.ids_by_name(connection, self.names)
             if taken and not self.winners:
-                remedy = f"the search goes on under a new {named('name')}"
+                remedy = f"give a new {named('name')}, and the search goes on from where it was"
                 raise StoreError(f"the name {min(taken)!r} is taken; {remedy}")
         self._began: float = time.monotonic() - self.memory.get("spent", 0.0)
 
@@ -123,7 +124,8 @@ class Study:
     def reserve(self, edges: float, building: float, searching: float) -> None:
         """Set aside the time to rebuild and store the winners, or refuse too small a budget.
 
-        `building` is the cost of one code, and `searching` the least that compares candidates.
+        `building` is the seconds for one code, and `searching` the least that compares candidates.
+        At least half of the budget stays for the search.
         """
         turns = math.ceil(len(self.names) / self.workers.count)
         reserved = turns * (building + budget.STORING * edges)
@@ -134,7 +136,10 @@ class Study:
         self.seconds = max(self._budget - reserved, self._budget / 2)
 
     def is_over(self, share: float = 1 - FINAL_SHARE) -> bool:
-        """Whether this share of the time is spent. It never is before a candidate has a score."""
+        """Whether this share of the time is spent, which `ran_out` then records.
+
+        It never is before a candidate has a score.
+        """
         is_late = self.count > 0 and self.spent >= share * self.seconds
         self.ran_out |= is_late
         return is_late
@@ -144,6 +149,7 @@ class Study:
 
     def remembered(self, prefix: str) -> dict[str, Any]:
         """Return what was remembered under a prefix and a candidate's key, by that key."""
+        # A candidate's key is a JSON object.
         own = (key for key in self.memory if key.startswith(prefix + "{"))
         return {key.removeprefix(prefix): self.memory[key] for key in own}
 
@@ -155,7 +161,10 @@ class Study:
     def finish(
         self, keys: list[str], final: Measure | None, evidence: Sequence[Sequence[Record]] = ()
     ) -> SearchResult:
-        """Rebuild the winners from their keys, store each with its evidence, and measure afresh."""
+        """Rebuild the winners from their keys, store each with its evidence, and measure afresh.
+
+        `evidence` has the records that the search found for each, and `final` is the measure.
+        """
         tasks = [partial(construct, family_of(key), self.names[at]) for at, key in enumerate(keys)]
         with self.workers.in_order(tasks) as results:
             entries = list(results)

@@ -114,3 +114,20 @@ def test_a_recipe_evaluates_once():
 def test_bad_requests(cli, options, message):
     assert message in cli(f"evaluate {CODE} {options}", ok=False).err
     assert not Path("catalog.duckdb").exists()
+
+
+def test_the_printed_options_repeat_the_setting_and_a_stored_one_is_announced(cli):
+    line = f"evaluate {CODE} --target-fer 0.1 --errors 30"
+    first = cli(f"{line} --decoder oms --message-bits 5 --step 0.5")
+    flags = " ".join(first.out.partition("As options:")[2].split())
+    cli(f"simulate {CODE} --points 1.25 --frames 64 {flags}")
+    assert len(catalog.open().sql("SELECT DISTINCT decoder, step, counted FROM error_rates")) == 1
+    assert "stored results" in cli(line).err and "stored results" not in first.err
+
+
+@pytest.mark.parametrize("link", ["--channel bsc", "--message-bits 5"])
+def test_compare_gives_the_answer_once(cli, link):
+    asked = f"{CODE} --target-fer 0.1 {link}"
+    cli(f"evaluate {asked} --errors 30")
+    printed = cli(f"compare {asked}").out
+    assert printed.count("needed for FER 0.1 ") == printed.count("layered") == 1

@@ -16,18 +16,19 @@ from typing import NamedTuple
 from catalog.link.channels import point_at, quality, rounded_point, snr_of
 from catalog.measures.error_rate.waterfall import Waterfall
 
-# A count can carry the waterfall if it is under this FER, and if the ends of its interval are less
-# than this ratio apart, which takes about ten errors.
+# A count can anchor the extrapolation if it is under HIGHEST_FER, and if the ends of its interval
+# are less than the ratio WIDEST_INTERVAL apart, which takes about ten errors.
 HIGHEST_FER, WIDEST_INTERVAL = 0.5, 4
-# The FERs of the two counts must differ by the first ratio, and the second gives a good slope.
+# The FERs of the two anchors must differ by LEAST_RATIO, and GOOD_RATIO gives a good slope.
 LEAST_RATIO, GOOD_RATIO = 3, 20
 # A rule of thumb: a waterfall may bend from its law by this share of the distance extrapolated,
 # and by twice as much towards a better channel.
 BEND = 0.15
-# A floor is interpolated across at most the first distance. The second is too small to matter.
+# A floor is interpolated across at most WIDEST_BRACKET_DB. One that crosses the target within
+# NEGLIGIBLE_DB of the waterfall does not move the answer.
 WIDEST_BRACKET_DB, NEGLIGIBLE_DB = 1.6, 0.15
-# A floor is about N exp(-c SNR), so ln FER falls by 0.23 ln(N / FER) a dB. The usual slope places
-# new estimates, and the steepest, with this many sets N, bounds where a floor can cross.
+# A floor of N trapping sets is about N exp(-c SNR), so its slope is 0.23 ln(N / FER), in ln FER a
+# dB. The usual slope places new estimates. The steepest, with MOST_SETS, bounds the crossing.
 USUAL_FLOOR_SLOPE, MOST_SETS = 4, 1e4
 # A new estimate aims this far past the target, so that it lands on the other side.
 OVERSHOOT_DB = 0.4
@@ -36,7 +37,7 @@ OVERSHOOT_DB = 0.4
 class CurvePoint(NamedTuple):
     """A FER at one point with its 95% interval: a count, or an estimate of the floor.
 
-    An estimate's `doubts` are those of `floor.standing`.
+    An estimate's `doubts` are the reasons not to trust it, which `floor.standing.CAUTIONS` lists.
     """
 
     point: float
@@ -47,7 +48,7 @@ class CurvePoint(NamedTuple):
     doubts: Sequence[str] = ()
 
     @property
-    def is_waterfall(self) -> bool:
+    def lies_in_waterfall(self) -> bool:
         """Whether it is in doubt for lying in the waterfall, which more time would not change."""
         return "waterfall" in self.doubts or "under the counts" in self.doubts
 
@@ -75,7 +76,7 @@ def _first_fall(
     """Return where one field of a curve first falls through a FER, and the points on both sides."""
     for worse, better in pairwise(one for one in curve if getattr(one, field)):
         over, under = getattr(worse, field), getattr(better, field)
-        if over >= fer >= under != over:
+        if under <= fer <= over and under != over:
             share = math.log(fer / over) / math.log(under / over)
             return worse.point + share * (better.point - worse.point), worse, better
     return None
@@ -113,7 +114,10 @@ def interpolated(
 
 
 def _by_snr(curve: Iterable[CurvePoint], channel: str) -> list[CurvePoint]:
-    """Return the points that have failures, in order, each with its SNR in place of its point."""
+    """Return the points that have failures, in order, each with its SNR in place of its point.
+
+    The SNR is in dB and grows as any channel gets better; on AWGN it is the Eb/N0.
+    """
     points = (one._replace(point=snr_of(channel, one.point)) for one in curve if one.fer)
     return sorted(points, key=lambda one: one.point)
 
@@ -130,7 +134,9 @@ def extrapolated_waterfall(
     earlier = [one for one in sure if one.point < last.point and one.fer > LEAST_RATIO * last.fer]
     if not earlier:
         return None
+    # The nearest anchor with a good ratio, or else the one with the largest.
     first = max(earlier, key=lambda one: (min(one.fer / last.fer, GOOD_RATIO), one.point))
+    # The central fit, the steepest and the shallowest.
     snr, low, high = (
         max(Waterfall.through((first.point, start), (last.point, end)).snr_for(fer), lowest.point)
         for start, end in ((first.fer, last.fer), (first.high, last.low), (first.low, last.high))
@@ -155,15 +161,17 @@ def _with_floor(
     if not under:
         return None
     if over and under.point - over.point <= WIDEST_BRACKET_DB:
+        # A lower limit of 0 has no logarithm.
         pair = [one._replace(low=one.low or one.fer / 100) for one in (over, under)]
         floor = interpolated(pair, fer) or waterfall
     else:
+        # With no close bracket, the steepest plausible slope gives the highest SNR of the crossing.
         steepest = math.log(10) / 10 * math.log(MOST_SETS / under.fer)
-        latest = under.point - math.log(fer / under.fer) / steepest
-        if latest > waterfall.point + NEGLIGIBLE_DB:
+        highest = under.point - math.log(fer / under.fer) / steepest
+        if highest > waterfall.point + NEGLIGIBLE_DB:
             return None
-        earliest = over.point if over else -math.inf
-        floor = OperatingPoint(earliest, earliest, max(earliest, latest))
+        lowest = over.point if over else -math.inf
+        floor = OperatingPoint(lowest, lowest, max(lowest, highest))
     point, low, high = map(max, floor[:3], waterfall[:3])
     return OperatingPoint(point, low, high, True)
 
@@ -211,7 +219,7 @@ def next_floor_point(
     """
     if not (waterfall := extrapolated_waterfall(counts, fer, channel)):
         return None
-    usable = _by_snr((one for one in floors if not one.is_waterfall), channel)
+    usable = _by_snr((one for one in floors if not one.lies_in_waterfall), channel)
     (over, under), snr = _bracket(usable, fer), waterfall.point
     if tentative := _with_floor(waterfall, usable, fer):
         snr = next((one.point for one in (under, over) if one and one.doubts), tentative.point)
@@ -219,7 +227,7 @@ def next_floor_point(
         step = math.log(nearest.fer / fer) / USUAL_FLOOR_SLOPE
         step = math.copysign(min(abs(step) + OVERSHOOT_DB, WIDEST_BRACKET_DB - 0.2), step)
         snr = max(snr, nearest.point + step)
-    for useless in sorted(snr_of(channel, one.point) for one in floors if one.is_waterfall):
+    for useless in sorted(snr_of(channel, one.point) for one in floors if one.lies_in_waterfall):
         if abs(snr - useless) < OVERSHOOT_DB / 2:
             snr = useless + OVERSHOOT_DB
     return rounded_point(channel, snr)

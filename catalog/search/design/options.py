@@ -61,7 +61,7 @@ class DesignOptions(FerOptions):
     )
     edges: Count | None = Field(None, description="For ebn0 and floor, the most edges.")
     objective: Literal["distance", "girth", "inefficiency", "fer", "ebn0", "floor"] = Field(
-        description="What to optimise."
+        description="What to optimise. With --beat, it may be left out and is then ebn0."
     )
     target_fer: float | None = Field(
         None,

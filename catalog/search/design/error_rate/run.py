@@ -73,7 +73,7 @@ def _comparison(
     if counted and has_spa:
         point = rounded_point(channel, snr_for(max(counted, USUAL_FER)))
         spa = _sum_product(evaluation, point, deadline)
-    rows, by_id = study.described(evaluation.named), evaluation.curves()
+    rows, by_id = study.described(evaluation.by_name), evaluation.curves()
     for row in rows:
         curve, row["is_rival"] = by_id[row["id"]], evaluation.codes[row["id"]] == problem.rival
         rival = by_id[problem.rival.id] if problem.rival and not row["is_rival"] else None
