@@ -58,7 +58,8 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
             horizontal=True,
         )
         st.caption("Decoder settings")
-        settings = _checkboxes("setting", {label: words[label] for label in measured}, measured[:1])
+        usual = error_rates.usual_settings(codes)
+        settings = _checkboxes("setting", {label: words[label] for label in measured}, usual)
         st.caption("Yardsticks")
         yardsticks = _checkboxes(
             "yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL

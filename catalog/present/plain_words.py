@@ -41,8 +41,10 @@ def _details(line: Row) -> list[str]:
 
     after = "then ordered statistics of " * (line["decoder"] != "osd")
     return [
-        "each code's best factor" if line["factor"] == BEST else told("factor", "factor {:g}"),
-        "each code's best offset"
+        "each code's best known factor"
+        if line["factor"] == BEST
+        else told("factor", "factor {:g}"),
+        "each code's best known offset"
         if line["llr_offset"] == BEST
         else told("llr_offset", "offset {:g}"),
         told("schedule", "{}"),

@@ -79,6 +79,15 @@ def test_each_setting_that_is_named_is_drawn(db, cli):
     )
 
 
+def test_codes_that_each_have_their_own_factor_are_drawn_together():
+    db, codes = catalog.open(":memory:"), ["ccsds-tc-128", "nr-64-128"]
+    for code, factor in zip(codes, (0.75, 0.875), strict=True):
+        db.simulate(code, points="1,2", frames=200, decoder="nms", factor=factor)
+    db.simulate(codes[1], points="1,2", frames=200, decoder="oms")
+    drawn = error_rates.error_rates(list(map(db.show, codes))).data
+    assert set(drawn["code"]) == set(codes) and drawn["line"].nunique() == 2
+
+
 def test_only_a_proved_distance_is_ranked():
     codes = pd.DataFrame(
         {"name": ["proved", "unsearched"], "bits": 500, "family": "peg", "colour": [0, 1]}

@@ -187,9 +187,10 @@ def _settings(rows: Sequence[Row], wanted: Sequence[str], views: Sequence[str]) 
     measured = error_rates.settings_of(rows, views)
     if wanted and measured:
         return settings_asked(measured, wanted)
-    if len(measured) > 1:
-        say(f"showing {measured[0]}; {named('setting')} chooses among: {'; '.join(measured)}")
-    return measured[:1]
+    if (usual := error_rates.usual_settings(rows, views)) != measured:
+        shown = " and ".join(usual)
+        say(f"showing {shown}; {named('setting')} chooses among: {'; '.join(measured)}")
+    return usual
 
 
 def _curves(chart: str, rows: Sequence[Row], options: ChartOptions) -> Figure | None:

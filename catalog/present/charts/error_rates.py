@@ -59,6 +59,22 @@ def settings_of(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]
     return sorted(set().union(*have), key=rank)
 
 
+def usual_settings(codes: Sequence[Row], views: Sequence[str] = VIEWS) -> list[str]:
+    """Return the labels to draw by default: that of the setting which most codes share, and for
+    each code without it, one that differs only in the factor or offset."""
+    measured = settings_of(codes, views)
+    untuned = {
+        wording.setting(rate): wording.setting({**rate, "factor": None, "llr_offset": None})
+        for code in codes
+        for view in views
+        for rate in code[view]
+    }
+    alike = [label for label in measured if untuned[label] == untuned[measured[0]]]
+    owned = (settings_of([code], views) for code in codes)
+    chosen = {next((label for label in alike if label in own), None) for own in owned}
+    return [label for label in alike if label in chosen]
+
+
 def _value_and_interval(rate: Row, measure: str) -> dict[str, float]:
     """Return the error rate of a row of `error_rates`, its interval and its number of errors.
 
@@ -165,10 +181,10 @@ def error_rates(
 ) -> Figure | None:
     """Plot the codes' error rates, or return None if there is nothing to plot.
 
-    Only the settings of one channel are drawn, by default the one setting that most codes share.
+    Only the settings of one channel are drawn, by default the `usual_settings`.
     `yardsticks` names the limit curves. All but capacity apply only to the FER.
     """
-    settings = list(settings or settings_of(codes)[:1])
+    settings = list(settings or usual_settings(codes))
     data = _all_points(codes, settings, measure)
     if data.empty:
         return None
