@@ -71,12 +71,6 @@ def test_an_estimate_in_doubt_can_refute_an_answer_but_never_give_or_move_one(ca
             assert any(one.fer <= fer for one in sound)
 
 
-def test_a_point_with_few_errors_does_not_widen_the_interval_past_one_that_surely_fails():
-    sure = [at(2.5, 1e-3), at(2.8, 1.5e-4), at(3, 5e-5)]
-    found = operating_point([*sure, at(2.6, 2.5e-4, ratio=4)], [], 1e-4)
-    assert found == operating_point(sure, [], 1e-4) and found.low > 2.8
-
-
 def test_two_floors_over_the_target_give_no_answer():
     # Their line would reach 1e-10 past 12 dB.
     assert operating_point(COUNTS, [at(6, 3e-8), at(6.5, 2e-8)], 1e-10) is None

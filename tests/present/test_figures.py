@@ -84,7 +84,8 @@ def test_codes_that_each_have_their_own_factor_are_drawn_together():
     for code, factor in zip(codes, (0.75, 0.875), strict=True):
         db.simulate(code, points="1,2", frames=200, decoder="nms", factor=factor)
     db.simulate(codes[1], points="1,2", frames=200, decoder="oms")
-    drawn = error_rates.error_rates(list(map(db.show, codes))).data
+    drawn = error_rates.error_rates(list(map(db.show, codes))).data()
+    drawn = drawn[drawn["line"].str.startswith("AWGN")]
     assert set(drawn["code"]) == set(codes) and drawn["line"].nunique() == 2
 
 

@@ -43,6 +43,16 @@ def test_a_second_run_adds_to_the_first_and_the_answer_does_not_depend_on_the_co
     assert catalog.open().verify() == []
 
 
+def test_a_point_with_few_errors_is_counted_on_so_that_it_does_not_widen_the_interval():
+    db = catalog.open()
+    db.simulate(CODE, points=2.5, frames=16, **USUAL)
+    (rough,) = db.show(CODE)["error_rates"]
+    assert 0 < rough["frame_errors"] < 16
+    row = db.evaluate(CODE, target_fer=0.02, errors=200).iloc[0]
+    assert db.sql("FROM error_rates WHERE point = 2.5")[0]["frame_errors"] >= 16
+    assert row["fails_at"] <= row["point_low"]
+
+
 def test_below_the_counts_floors_are_placed_on_both_sides_of_the_target(monkeypatch, cli):
     catalog.open().simulate(CODE, points="2,3,4,4.5", errors=100, **USUAL)
     asked = use_floor(monkeypatch, lambda point: 10 ** (7 - 2 * point))

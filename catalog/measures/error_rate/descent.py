@@ -37,6 +37,11 @@ class Descent(TargetSearch):
             self.plan = stage
             requests, self.plan = list(self._requests_or_first(curve)), final
             yield from requests
+            if stage.target == final.target:
+                # A point on the way with very few errors would stretch the interval out to it.
+                passed = (point for point, one in curve.items() if one.fer >= final.target)
+                frames = PROBE_ERRORS // final.target
+                yield from (SampleRequest(point, PROBE_ERRORS, frames) for point in passed)
         self.is_complete = True
 
     def _requests_or_first(self, curve: dict[float, Tally]) -> Iterator[SampleRequest]:

@@ -94,16 +94,13 @@ def interpolated(
     """Return where a curve first falls through a FER, after its highest point.
 
     The interval ends where the curves of `low` and `high` do so. One that never gets there is
-    continued at the slope of the FER. It starts no earlier than a point that surely fails the FER,
-    however few errors the points before that have.
+    continued at the slope of the FER.
     """
     points = _falling_part(curve, channel)
     if not (found := _first_fall(points, "fer", fer)):
         return None
     point, worse, better = found
     step, ends = better.point - worse.point, [point]
-    failing = [at for at in range(points.index(better)) if points[at].low > fer]
-    points = points[max(failing, default=0) :]
     for field, over, under in (("low", worse.low, better.low), ("high", worse.high, better.high)):
         if own := _first_fall(points, field, fer):
             ends.append(own[0])
