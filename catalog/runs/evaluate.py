@@ -77,7 +77,8 @@ class EvaluationOptions(LinkRequest):
 
     def for_field(self, q: int) -> Self:
         """Return the options with a decoder that serves GF(q), unless one was named."""
-        is_binary_min_sum = self.link().decoder_name() in ("nms", "oms")
+        # Only the binary min-sum decoders have fixed point.
+        is_binary_min_sum = self.link().kind.has_fixed_point
         if q == 2 or "decoder" in self.given() or not is_binary_min_sum:
             return self
         has_factor = self.wants_best or "factor" in self.given()
