@@ -49,12 +49,14 @@ class CycleGraph:
         tick = ticker("local girths", len(symbols))
         return np.repeat(cycles.local_girths(self.start, self.neighbours, symbols, tick), step)
 
-    def count_cycles(self, length: int, local_girths: np.ndarray) -> int | None:
+    def count_cycles(
+        self, length: int, local_girths: np.ndarray, by_symmetry: bool = True
+    ) -> int | None:
         """Count the cycles of a length up to the girth plus 2; None if it takes too many steps."""
         roots = np.flatnonzero((local_girths > 0) & (local_girths <= length)).astype(np.int32)
         # All the columns of a circulant lie on equally many cycles, so one stands for them all.
         # Each cycle is then walked from all its variable nodes, which small circulants don't repay.
-        if (size := self.code.circulant or 1) >= length:
+        if by_symmetry and (size := self.code.circulant or 1) >= length:
             through = self._cycles_through(roots[roots % size == 0], length, once=False)
             if through is not None:
                 return through * size // (length // 2)

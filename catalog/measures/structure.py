@@ -55,17 +55,18 @@ def histogram(values: np.ndarray) -> dict[int, int]:
     return dict(zip(distinct.tolist(), counts.tolist(), strict=True))
 
 
-def structure(code: Code, with_cycles: bool = True) -> Structure:
+def structure(code: Code, with_cycles: bool = True, by_symmetry: bool = True) -> Structure:
     """Compute the degrees, girths, cycle counts, thresholds and bounds of any code.
 
-    Without `with_cycles`, the cycle counts and left-hand girths are left empty.
+    Without `with_cycles`, the cycle counts and left-hand girths are left empty. Without
+    `by_symmetry`, the circulants are not used to count the cycles.
     """
     graph = CycleGraph(code)
     local = graph.local_girths()
     girth = girth_of(local)
     counts = {}
     for length in (girth, girth + 2) if girth and with_cycles else ():
-        if (count := graph.count_cycles(length, local)) is None:
+        if (count := graph.count_cycles(length, local, by_symmetry)) is None:
             break
         counts[length] = count
     return Structure(

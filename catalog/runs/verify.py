@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -154,11 +153,9 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
         yield from faults
         return
     recomputed, subject = structure(code), Subject(code)
-    if code.circulant:
-        # A catalog of format 3 or earlier lacks the counts that take too long without the symmetry.
-        stored = stored_code.rows[TALLIES["cycle_counts"]]
-        counts = list(recomputed.cycle_counts.items())[: len(stored)]
-        recomputed = replace(recomputed, cycle_counts=dict(counts))
+    if len(stored_code.rows[TALLIES["cycle_counts"]]) < len(recomputed.cycle_counts):
+        # Up to format 3, cycles were counted from every column, which gives up sooner.
+        recomputed = structure(code, by_symmetry=False)
     faults += _origin_faults(stored_code)
     faults += _row_faults(stored_code.rows, recomputed.rows())
     faults += _column_faults(row, recomputed.summary())

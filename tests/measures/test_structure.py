@@ -56,10 +56,15 @@ def test_cycles_counted_from_one_column_of_each_circulant_match_networkx(seed):
 
 
 def test_a_catalog_without_the_counts_that_once_took_too_long_still_verifies(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(cycles, "MAX_COUNTING_STEPS", 0)
-        catalog.open().add(catalog.tanner(), "t")
+    monkeypatch.setattr(cycles, "MAX_COUNTING_STEPS", 0)
+    catalog.open().add(catalog.tanner(), "t")
+    # These steps suffice for one column of each circulant, but not for every column.
+    monkeypatch.setattr(cycles, "MAX_COUNTING_STEPS", 3000)
+    assert structure(catalog.tanner()).cycle_counts == {8: 465, 10: 3720}
     assert catalog.open().show("t")["cycle_counts"] == [] and catalog.open().verify() == []
+    monkeypatch.setattr(cycles, "MAX_COUNTING_STEPS", 10**9)
+    (fault,) = catalog.open().verify()
+    assert "the cycle counts: 0 row(s)" in fault
 
 
 @pytest.mark.parametrize("seed", range(4))
