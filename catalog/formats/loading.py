@@ -20,6 +20,7 @@ from catalog.formats import (
     dense,
     detect,
     dvb_table,
+    flat_lists,
     hu_peg,
     index_lists,
     matrix_market,
@@ -56,6 +57,7 @@ _APPLIES_TO = {
     "labels": ("nb-alist",),
     "first": ("alist", "nb-alist", "edges"),
     "count_from": ("rows", "edges"),
+    "width": (*_GRIDS, "rows", "edges", "dvb"),
     "headings": (*_GRIDS, "rows", "edges"),
 }
 
@@ -88,6 +90,10 @@ def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
         if container in BINARY_FORMATS:
             name = name or container
         content = content_of(data, container, options)
+        if isinstance(content.entries, TextTable):
+            content = replace(
+                content, entries=flat_lists.with_width(content.entries, options.width)
+            )
         form = _form_of(content.entries, container, options)
         name = name if name in BINARY_FORMATS else form
         _check_options_apply(form, container, options)
@@ -143,6 +149,7 @@ def _matrix_of(content: FileMatrix, form: str, options: ReadOptions) -> FileMatr
         table = _as_table(table, form, options)
     if form not in _GRIDS:
         table.check_no_prose_among_numbers()
+    flat_lists.check_lines_are_rows(table, form, options)
     if table.ambiguity and options.format is None and form != "dvb":
         raise InputError(f"{table.ambiguity}; {named('format', form)} reads it as it stands")
     matrix = TABLE_READERS[form](table, options)

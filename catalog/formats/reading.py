@@ -57,6 +57,9 @@ class ReadOptions(Options):
     count_from: int | None = Field(
         None, ge=0, le=1, description="The first index, 0 or 1, of a row list or an edge list."
     )
+    width: Annotated[int, Field(ge=1, le=MAX_NODES)] | Literal["lines"] | None = Field(
+        None, description="The cells in each row of a flat list; or lines, if each line is a row."
+    )
     headings: Literal["none", "top", "left", "both"] | None = Field(
         None, description="Whether a table's top row and left column are headings."
     )

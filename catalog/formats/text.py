@@ -111,6 +111,8 @@ class TextTable:
     shape: tuple[int, int] | None = None
     # If set, the reason why it is read only in a format that the user names.
     ambiguity: str = ""
+    # It is one list of cells, whose lines need not be rows.
+    is_flat: bool = False
 
     @classmethod
     def of(cls, text: str, allow_prose: bool = True, first_line: int = 1) -> Self:

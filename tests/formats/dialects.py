@@ -22,6 +22,8 @@ from catalog import formats
 from catalog.base.phrasing import command_line
 from catalog.formats.reading import ReadOptions
 
+COMMA = ",\n"
+
 
 def parse(content, **options):
     """With messages as on the command line."""
@@ -137,6 +139,22 @@ def c_array(M):
     return f"{head}static const int16_t base[ROWS][{len(M[0])}] = {{\n{rows}}}; // end\n"
 
 
+def rust(M):
+    rows = "".join(f"    [{joined([row], ', ')}],\n" for row in M).replace(",", "i16,", 1)
+    head = f"/// It's [not] data.\npub const H: [[i16; {len(M[0])}]; ROWS] = [\n"
+    return f"const ROWS: usize = {len(M)};\n{head}{rows}];\nfn f<'a>() -> [u8; 9] {{ [7 % 2; 9] }}"
+
+
+def wrapped(cells, width, end):
+    return joined([cells[at : at + width] for at in range(0, len(cells), width)], ", ", end)
+
+
+def fortran(M, statement, end=", & ! it's\n  "):
+    """Declared as it is, and so stored by columns."""
+    head = f"      integer, parameter :: M = {len(M)}\n      integer h(m, {len(M[0])})\n      "
+    return head + statement.format(wrapped(M.T.ravel(), 5, end), *M.shape) + "\n      end\n"
+
+
 def latex(rows, environment="bmatrix", layout=""):
     body = joined(rows, " & ", " \\\\\n")
     return f"$$\\mathbf{{H}} = \\begin{{{environment}}}{layout}\n{body}\n\\end{{{environment}}}$$"
@@ -204,6 +222,20 @@ OF_NUMBERS = {
     "matlab display": matlab_display,
     "c": c_array,
     "c, flat": lambda M: f"int H[{len(M)}][{len(M[0])}] = {{{joined([M.ravel()], ', ')}}};",
+    "c, product": lambda M: f"int H[{len(M)} * {len(M[0])}] = {{\n{joined(M, ', ', COMMA)}}};",
+    "c, other lines": lambda M: c_array(M) + "int f(int i) { return (base[0][i] % 7) + '}'; }",
+    "java": lambda M: (
+        "int[][] h = {"
+        + joined([[f"new int[]{{{joined([r], ',')}}}"] for r in M], end=COMMA)
+        + "};"
+    ),
+    "rust": rust,
+    "rust, slices": lambda M: f"let h = vec!{M.tolist()};".replace(" [", " &[").replace(
+        "[[", "[&["
+    ),
+    "fortran data": lambda M: fortran(M, "data H / &\n {} /"),
+    "fortran, fixed form": lambda M: "C It's [old]\n" + fortran(M, "DATA H /{}/", ",\n     1 "),
+    "fortran reshape": lambda M: fortran(M, "h = reshape((/ {} /), [{}, {}])"),
     "octave": octave,
     "octave, by columns": octave_by_columns,
     "frame": lambda M: frame(M).to_csv(),

@@ -29,6 +29,7 @@ PIECES = [
         b"\0",
         b"\r",
     ),
+    *(b"!", b"/", b"(/", b"*", b"9*", b"data ", b"&\n", b"//", b'"""', b"\n- ", b"&a ", b"*a"),
     *(b"H =", b"\n\n", b",,", b"[]", b"null", b"\x0c", "²٣…∞".encode()),
 ]
 OPTIONS = [
@@ -37,6 +38,7 @@ OPTIONS = [
     *({"headings": side} for side in ("none", "top", "left", "both")),
     *({"format": name} for name in (*TABLE_READERS, "pchk", "npz")),
     *({"format": "rows", "count_from": 1}, {"format": "edges", "first": "columns", "q": 4}),
+    *({"width": 4}, {"width": "lines", "format": "rows"}),
     *({"format": "qc", "lifting": 7}, {"format": "dvb", "length": 2160}, {"labels": "values"}),
 ]
 _TOKEN = re.compile(rb"\d+|\s+|.", re.S)

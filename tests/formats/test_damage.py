@@ -25,7 +25,15 @@ def sized_files():
     blanks = [["" if cell < 0 else cell for cell in row] for row in B.tolist()]
     rows = [[*np.flatnonzero(row) + 1, *[0] * (code.n - row.sum())] for row in H]
     written = {name: formats.WRITERS[name](qc).decode() for name in ("qc", "tex", "m", "c")}
-    for name in ("size line", "size line, commas", "size in words", "c", "c, flat", "octave"):
+    for name in (
+        "size line",
+        "size line, commas",
+        "size in words",
+        "c",
+        "c, flat",
+        "octave",
+        "rust",
+    ):
         yield name, dialects.OF_NUMBERS[name](H), {}
         yield f"{name}, shifts", dialects.OF_NUMBERS[name](B), {"lifting": 7}
     for name in ("octave, sparse", "matlab sparse display"):

@@ -1,4 +1,4 @@
-"""MATLAB, Python, C, JSON and LaTeX: rows come from brackets, and nothing is evaluated."""
+"""Source code, JSON and LaTeX: rows come from brackets, and nothing is evaluated."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import catalog
-from tests.formats.dialects import latex, lifted, octave, parse
+from tests.formats.dialects import latex, lifted, octave, parse, wrapped
 
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 MATLAB = "[1 1 0 1; 0 1 1 0]"
@@ -27,6 +27,7 @@ C_ROWS = "{{1, 1, 0, 1}, {0, 1, 1, 0}}"
         f'"""From [3]."""\ndef code():\n    return np.array({H}, dtype=np.uint8)',
         f"H: list[list[int]] = \\\n  {H}\nrun(H=H)",
         f"codes = {{'n': 4, 'H': {H}}}",
+        f"H = sparse(logical({MATLAB}));",
         f"H = matrix(GF(2), {H})",
         f"H = np.array({H}).astype(int)",
         "[(1, 1, 0, 1), (0, 1, 1, 0)]",
@@ -37,6 +38,21 @@ C_ROWS = "{{1, 1, 0, 1}, {0, 1, 1, 0}}"
         f"int[][] H = new int[][]{C_ROWS};",
         "enum {M = 2, N = 4};\nint H[M][N] = {1, 1, 0,\n 1, 0, 1, 1, 0};",
         "{1, 1, 0, 1},\n{0, 1, 1, 0},",
+        # What another statement holds does not matter.
+        f"import os\nH = {H}\nx = (7 %\n 2)\ns = '%d ]' % H[0][x]",
+        f"int H[2][4]\n  = {C_ROWS};\nvoid f() {{ if (H[i][j] && x[i]) y[j % (n)] = '['; }}",
+        f"c = {{1, 2}}; % sizes\nd = c{{1}}{{1}}'; H = {MATLAB};\ne = f([1 2], [3 4])';",
+        f"#if 0\nint H[1][2] = {{{{1, 1}}}};\n#endif\nint H[2][4] PROGMEM = {C_ROWS};\n}}",
+        f"/* int G[2][4] = {{\n{{1, 1, 0, 1}}, {{0, 1, 1, 0}}, {{1, 1, 1, 1}}\n}}; */"
+        f" int H[][4] = {C_ROWS};",
+        "unsigned H[2][4] = {{1u, 1u, 0u, 1u}, // row\n {0, 1, 1, 0}};",
+        "var H = [2][4]int" + C_ROWS,
+        f"fn h() -> Table {{\n    match code {{\n        Code::Short => &{H},\n    }}\n}}",
+        "static H: [u8; 2 * 4] = [\n  1, 1, 0, 1,\n  0, 1, 1, 0,\n];",
+        "integer H(4,2), n\ndata n/3/, H/2*1, 0, 1, 0, 2*1, 0/\nif (H(1,1) /= 1) stop",
+        "integer, dimension(2,4) :: H = reshape([1,0, 1,1, 0,1, 1,0], shape(H))",
+        "integer :: H(2,4) = reshape([1,1,0,1, 0,1,1,0], [2,4], order=[2,1])",
+        "integer :: H(2,4) = transpose(reshape([1,1,0,1, &\n & 0,1,1,0], [4,2]))",
         "1 & 1 & 0 & 1 \\\\\n0 & 1 & 1 & 0",
         "\\left[\\begin{array}{cc|cc} % rows\n"
         "\\mathbf{1}&1&0&1\\\\[2pt]\\hline 0&1&1&0\\\\\n\\end{array}\\right].",
@@ -97,6 +113,20 @@ def test_several_matrices_are_listed_and_one_is_picked(text, names):
         (f"H = {MATLAB} - 1;", "follows the matrix"),
         (f"H = {MATLAB} ...\n - 1;", "follows the matrix"),
         ("H = np.array([1, 1, 0, 1]).reshape(2, 2)", "follows the matrix"),
+        (f"H = np.array({H}) % 2", "'% 2' follows the matrix, so it is part of an expression"),
+        (f"H = array({H}) // 2", "'// 2' follows"),
+        (f"H = (np.array({H})\n  % 2)", "'% 2' follows"),
+        (f"const H: [[u8; 4]; 2] = {H}\n    .map(flip);", "follows the matrix"),
+        (f"H = {H}\nH %= 2", "line 2: H is changed"),
+        (f"H = {H}\ndel H[0]", "line 2: H is changed"),
+        (f"A, H = {H}, 3", "expression"),
+        (f"const H: [[u8; 4]; 3] = {H};", "states 3 rows of 4"),
+        ("const H: [[u8; 4]; 2] = [[1, 1, 0, 1], [1; 4]];", "smaller matrices"),
+        ("integer H(4,2)\ndata H/1,1,0,1,0,1,1/", "exactly its 8 cells"),
+        ("integer H(4,2)\ndata H/1,1,0,1,0,1,1,0/\nh(1,1) = 0", "line 3: H is changed"),
+        ("integer H(2,2,2)\ndata H/1,1,0,1,0,1,1,0/", "3 dimensions"),
+        ("data H/999999999*1/", "limit"),
+        ("H = [[1, 1],\n [0, 1]],\n [1, 0]]", "line 3: this ] closes no"),
         (f"H = 1 - {MATLAB};", "part of an expression"),
         (f"H = fliplr({MATLAB});", "part of an expression"),
         (f"H = kron(eye(2), {MATLAB});", "part of an expression"),
@@ -156,3 +186,30 @@ def test_code_in_a_file_is_never_run():
         parse("H = [[1, open('sprung', 'w')], [0, 1]]")
     assert parse(f"open('sprung', 'w')\nH = {H}").code.n == 4
     assert not Path("sprung").exists()
+
+
+LISTS = [[1, 2, 4, 7], [2, 3, 5, 8], [1, 5, 6, 7]]
+CELLS = np.ravel(LISTS)
+
+
+@pytest.mark.parametrize("declaration", ["int h[] = {{{}}};", "int h[3 * 4] = {{{}}};", "h = [{}]"])
+@pytest.mark.parametrize("wrap", [2, 3, 4, 5, 6, 12])
+def test_the_lines_of_a_flat_list_are_rows_only_on_evidence(declaration, wrap):
+    text = declaration.format(wrapped(CELLS, wrap, ",\n"))
+    options = {} if wrap == 4 else {"width": 4}
+    if options:
+        with pytest.raises(catalog.InputError, match=r"--width: .*flat list of 12 cells"):
+            parse(text, format="rows")
+    H = parse(text, format="rows", **options).code.H.toarray()
+    assert [(np.flatnonzero(row) + 1).tolist() for row in H] == LISTS
+
+
+def test_width_cuts_any_list_or_keeps_its_lines():
+    assert parse("1\n1\n0\n1\n0\n1\n1\n0", width=4).code.H.toarray().tolist() == H
+    assert (
+        parse("h = [4, 1, 2,\n 3, 2]", format="rows", width="lines").code.H.toarray().tolist() == H
+    )
+    with pytest.raises(catalog.InputError, match="8 cells do not fill rows of 3"):
+        parse("h = [1, 1, 0, 1, 0, 1, 1, 0]", width=3)
+    with pytest.raises(catalog.InputError, match="as with --width 4"):
+        parse("int h[2 * 4] = {1, 1,\n 0, 1,\n 0, 1,\n 1, 0};", format="dense")

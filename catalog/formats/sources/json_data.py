@@ -12,7 +12,7 @@ from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NESTING, check_size
 from catalog.formats import cells
 from catalog.formats.reading import FileMatrix, ReadOptions, checked_entries
-from catalog.formats.sources.literals import EMPTY_ROW, MOST_TERMS, ONE_LIST, TOO_DEEP
+from catalog.formats.sources.literals import EMPTY_ROW, MOST_TERMS, TOO_DEEP
 from catalog.formats.sources.variables import Variable, choose
 from catalog.formats.text import LineError, TextLine, TextTable, normalised
 
@@ -79,10 +79,10 @@ def _variables(name: str, value: Any, owner: dict[str, Any], depth: int) -> Iter
             isinstance(item, str) and len(item) > 3 and not item.strip("01") for item in value
         )
         rows = value if is_nested else [[item] for item in value] if is_text else [value]
-        ambiguity = ONE_LIST if name and len(rows) == 1 and not is_nested else ""
-        yield Variable(name, partial(_table, rows, owner, ambiguity), 1 + (is_nested or is_text))
+        is_flat = bool(name) and len(rows) == 1 and not is_nested
+        yield Variable(name, partial(_table, rows, owner, is_flat), 1 + (is_nested or is_text))
     elif _are_records(value):
-        yield Variable(name, partial(_table, [list(item.values()) for item in value], owner, ""))
+        yield Variable(name, partial(_table, [list(item.values()) for item in value], owner))
     else:
         for place, item in enumerate(value):
             yield from _variables(f"{name}[{place}]", item, {}, depth + 1)
@@ -96,7 +96,7 @@ def _are_records(items: list[Any]) -> bool:
     )
 
 
-def _table(rows: list[Any], owner: dict[str, Any], ambiguity: str) -> TextTable:
+def _table(rows: list[Any], owner: dict[str, Any], is_flat: bool = False) -> TextTable:
     lines = []
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list):
@@ -104,8 +104,8 @@ def _table(rows: list[Any], owner: dict[str, Any], ambiguity: str) -> TextTable:
         lines.append(
             TextLine(number, "\t".join([_cell(cell, number) for cell in row]) or EMPTY_ROW)
         )
-    shape = _stated_shape(owner, len(rows[0]))
-    return TextTable(lines, tabbed=True, is_enclosed=True, shape=shape, ambiguity=ambiguity)
+    shape = None if is_flat else _stated_shape(owner, len(rows[0]))
+    return TextTable(lines, tabbed=True, is_enclosed=True, shape=shape, is_flat=is_flat)
 
 
 def _cell(value: Any, row: int) -> str:

@@ -12,7 +12,7 @@ from catalog.base.phrasing import named
 from catalog.formats.reading import FileMatrix, ReadOptions
 
 MAX_VARIABLES = 10_000
-_LISTED = 24
+_LISTED = 60
 _GENERATOR_NAME = re.compile(r"(?:.*\.)?(?:G|[Gg]en(?:erator)?(?:_?[Mm]atrix)?)(?:@\d+)?")
 
 
@@ -41,16 +41,16 @@ def choose(
     if len(variables) > MAX_VARIABLES:
         raise InputError(f"it holds more than {MAX_VARIABLES:,} variables")
     counts = Counter(variable.name for variable in variables)
+    # Of those that share a label, the last stands for it, so a matrix goes after a list.
+    ranked = sorted(variables, key=lambda item: (item.line, item.dimensions))
     by_label = {
         item.name if item.name and counts[item.name] == 1 else f"{item.name}@{item.line}": item
-        for item in variables
+        for item in ranked
     }
     highest = max((variable.dimensions for variable in variables), default=0)
     labels = [
         label for label, variable in by_label.items() if variable.dimensions == max(highest, 1)
     ]
-    if len(by_label) < len(variables):
-        raise InputError("it holds several matrices on one line, which no name tells apart")
     usual = "G" if options.generator else "H"
     label = options.variable
     if label is None:
@@ -61,10 +61,13 @@ def choose(
             label = (outermost or labels)[0]
         elif len(variables) == 1 and not is_workspace:
             (label,) = by_label
-    by_line = {f"{item.name}@{item.line}": item for item in variables if item.line}
+    by_line = {f"{item.name}@{item.line}": item for item in ranked if item.line}
     chosen = (by_line | by_label).get(label or "")
     if label is None or chosen is None:
         raise _no_choice(labels, options)
+    twins = [item for item in variables if (item.name, item.line) == (chosen.name, chosen.line)]
+    if sum(item.dimensions >= chosen.dimensions for item in twins) > 1:
+        raise InputError("it holds several matrices on one line, which no name tells apart")
     if options.variable is None and not options.generator and _GENERATOR_NAME.fullmatch(label):
         raise InputError(
             f"its matrix is named {label}, as a generator matrix would be; give "
