@@ -1,6 +1,7 @@
 """Read an uploaded or pasted matrix, and show what was understood before anything is stored."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +88,6 @@ def pasted() -> tuple[Reading, str] | None:
 
     def read() -> Reading:
         found = formats.parse(text.encode(), "pasted text", options)
-        return Reading(_rebuildable(found.code), found.format, found.notes)
+        return replace(found, code=_rebuildable(found.code))
 
     return _read_and_show((text, options), read), source.free_name("pasted")

@@ -4,7 +4,7 @@
 as H.
 """
 
-from catalog.formats.loading import Reading, default_name, load, parse, read
+from catalog.formats.loading import Reading, code_in, default_name, load, parse, read
 from catalog.formats.reading import ReadOptions
 from catalog.formats.writing import WRITERS, export, losses, save, write, writer_named
 
@@ -12,6 +12,7 @@ __all__ = [
     "WRITERS",
     "ReadOptions",
     "Reading",
+    "code_in",
     "default_name",
     "export",
     "load",

@@ -2,9 +2,9 @@
 
 The header gives both sizes (and q), both largest degrees, and every degree. Then each node of the
 first side lists its neighbours from 1, and each node of the second does the same. Lists may be
-padded with zeros; over GF(q) a label follows each index. Kaiserslautern's files give the labels as
-exponents, and their short form has no largest degrees and lists only the rows. A like form lists
-all the rows' indices, and then all their labels.
+padded with one number, mostly 0; over GF(q) a label follows each index. Kaiserslautern's files give
+the labels as exponents, and their short form has no largest degrees and lists only the rows. A like
+form lists all the rows' indices, and then all their labels.
 """
 
 import itertools
@@ -18,7 +18,8 @@ from catalog.base.errors import InputError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.core.code import Code
-from catalog.core.field import DEFAULT_POLYNOMIALS, field_of
+from catalog.core.field import DEFAULT_POLYNOMIALS
+from catalog.formats.labels import as_values, evident_meaning
 from catalog.formats.reading import (
     GENERATOR_REMARK,
     FileMatrix,
@@ -71,11 +72,10 @@ def read_labelled(table: TextTable, options: ReadOptions) -> FileMatrix:
     degrees, lists = _body(table, sizes, 3 if short else 5, True, in_two_blocks)
     if in_two_blocks and not options.labels:
         raise OptionError("labels", "the second block could hold values or exponents; say which")
+    if options.labels == "ones":
+        raise OptionError("labels", "this file has labels of its own")
     labels = options.labels or _label_meaning(table, lists.label, q, short)
-    if labels == "exponents":
-        check_range(lists.label, lists.line, 0, q - 2, "exponent")
-        lists = lists._replace(label=field_of(q, options.polynomial).powers[lists.label])
-    check_range(lists.label, lists.line, 1, q - 1, "label")
+    lists = lists._replace(label=as_values(lists.label, lists.line, labels, q, options))
     if short and len(lists.node) < 2 * degrees[0].sum():
         matrix = _from_lists(table, sizes[::-1], degrees[::-1], lists).T
     else:
@@ -97,10 +97,10 @@ def _has_two_blocks(table: TextTable, m: int) -> bool:
 
 def _label_meaning(table: TextTable, labels: np.ndarray, q: int, short: bool) -> str:
     """Return "values" or "exponents", or raise if the labels could be either."""
-    if table.has_comment(LABELS_ARE_VALUES) or (labels == q - 1).any():
+    if table.has_comment(LABELS_ARE_VALUES):
         return "values"
-    if short or (labels == 0).any():
-        return "exponents"
+    if meaning := evident_meaning(labels, q) or "exponents" * short:
+        return meaning
     raise OptionError(
         "labels", "the labels could be values (MacKay) or exponents (Kaiserslautern); say which"
     )
@@ -146,10 +146,28 @@ def _body(
         if len(values) % 2:
             raise LineError(numbers[(counts % 2).argmax()], "an index has no label")
         values, labels, lines = values[::2], values[1::2], lines[::2]
+    if (kept := _within_degrees(values, degrees)) is not None:
+        values, labels, lines = values[kept], labels[kept], lines[kept]
     if _counts_from_zero(values, degrees[0].sum(), sizes):
         values = values + 1
     listed = values != 0
     return degrees, _AdjacencyLists(values[listed], labels[listed], lines[listed])
+
+
+def _within_degrees(values: np.ndarray, degrees: list[np.ndarray]) -> np.ndarray | None:
+    """Return which values are indices, if the lists are all filled up with one number. Else None.
+
+    The degrees tell, so that number may be 1, or 0 in lists that count from 0.
+    """
+    sizes = [len(side) * int(side.max()) for side in degrees]
+    if len(values) not in (sizes[0], sum(sizes)):
+        return None
+    sides = degrees[: 1 + (len(values) > sizes[0])]
+    kept = np.concatenate([(np.arange(side.max()) < side[:, None]).ravel() for side in sides])
+    padding = np.unique(values[~kept])
+    # Zeros in front of the indices are padding too, so the first places are then not the indices.
+    is_plain = np.count_nonzero(values) == np.count_nonzero(kept) and values.min(initial=0) >= 0
+    return kept if len(padding) == 1 and not is_plain else None
 
 
 def _counts_from_zero(values: np.ndarray, edges: int, sizes: tuple[int, int]) -> bool:

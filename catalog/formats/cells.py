@@ -6,7 +6,7 @@ from functools import lru_cache
 _NUMBER = re.compile(r"[-+]?\d++(?:\.\d*+)?(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _SUM = re.compile(r"-?\d++(?:\.0*+)?(?:&-?\d++(?:\.0*+)?)++", re.ASCII)
 _EMPTY_MARK = re.compile(
-    r"-++|[.·⋅∙•]|[-+]?∞|[-+]?(?:np\.|numpy\.|math\.)?(?:inf|infinity|nan)|null|none|na",
+    r"-++|[.·⋅∙•*∗]|[-+]?∞|[-+]?(?:np\.|numpy\.|math\.)?(?:inf|infinity|nan)|null|none|na",
     re.IGNORECASE,
 )
 _TRUTHS = {"true": 1, "false": 0}

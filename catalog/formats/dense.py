@@ -16,9 +16,11 @@ from catalog.core.sparse import starts
 from catalog.formats import cells
 from catalog.formats.margins import CellAlphabet, body_of, size_line
 from catalog.formats.reading import FileMatrix, ReadOptions
+from catalog.formats.separators import SAMPLE_LINES
 from catalog.formats.text import LineError, TextLine, TextTable
 
 _BITS = re.compile("[01]+")
+_AS_WRITTEN = re.compile("[0-9,]+")
 _CELLS_AT_ONCE = 1 << 20
 
 
@@ -28,24 +30,35 @@ def is_bit_strings(lines: list[TextLine]) -> bool:
 
 
 def read(table: TextTable, options: ReadOptions) -> FileMatrix:
-    q = field_of(options.q or 2).q
+    field = field_of(options.q or 2, options.polynomial)
+    q = field.q
     table = _with_digits_apart(table, q)
     sizes = size_line(table, options, shifts=False)
-    grid, notes = body_of(table, options, CellAlphabet(False, q), sizes)
+    is_exponents = options.labels == "exponents"
+    alphabet = CellAlphabet(True, q - 1) if is_exponents else CellAlphabet(False, q)
+    grid, notes = body_of(table, options, alphabet, sizes)
     values = dict.fromkeys(grid.texts, 0)
     for text in grid.in_use():
-        if not cells.is_empty(text):
+        if not (cells.is_empty(text) or alphabet.is_zero(text)):
             value = cells.as_integer(text)
-            if value is None or not 0 <= value < q:
+            if value is None or not 0 <= value < q - is_exponents:
                 line = grid.line_of(text)
-                raise LineError(line.number, _not_an_element(line.integer(text), q))
-            values[text] = value
+                raise LineError(line.number, _not_an_element(line.integer(text), q, is_exponents))
+            values[text] = int(field.powers[value]) if is_exponents else value
     entries = np.array([values[text] for text in grid.texts], np.uint8)[grid.cells]
     if sizes:
         _check_sizes(table, sizes, entries, q)
-    if grid.height > grid.width:
-        notes += ("it has more rows than columns, and was not transposed",)
-    return FileMatrix(as_sparse(entries), notes=notes, is_checked=True)
+    notes += ("labels are exponents",) * is_exponents
+    # We write H like this whatever its shape, and it must read back.
+    is_ours = not (table.prose or table.comments or sizes) and all(
+        _AS_WRITTEN.fullmatch(line.text) for line in table.lines[:SAMPLE_LINES]
+    )
+    return FileMatrix(
+        as_sparse(entries.T if options.first == "columns" else entries),
+        notes=notes,
+        is_checked=True,
+        may_be_transposed=not is_ours,
+    )
 
 
 def _with_digits_apart(table: TextTable, q: int) -> TextTable:
@@ -72,8 +85,11 @@ def _check_sizes(table: TextTable, sizes: list[int], entries: np.ndarray, q: int
         raise LineError(line, f"{sizes[2]} is neither q nor the number of entries")
 
 
-def _not_an_element(value: Any, q: int) -> str:
+def _not_an_element(value: Any, q: int, is_exponent: bool = False) -> str:
+    if is_exponent:
+        return f"the exponent {value} is outside 0 to {q - 2}; a zero entry is written -1"
     remedy = f"{named('q')} sets a larger field, and " * bool(value > 0)
+    remedy += f"{named('labels', 'exponents')} reads exponents, and " * bool(value < 0 and q > 2)
     return f"the value {value} is outside 0 to {q - 1}; {remedy}{named('lifting')} reads shifts"
 
 
@@ -84,8 +100,9 @@ def read_array(content: FileMatrix, options: ReadOptions) -> FileMatrix:
     wrong = ~np.isin(values, np.arange(q))
     if wrong.any():
         raise InputError(_not_an_element(values[wrong][0], q))
+    array = array.T if options.first == "columns" else array
     if sparse.issparse(array):
-        return content
+        return replace(content, entries=array)
     return replace(content, entries=as_sparse(array.astype(np.uint8)), is_checked=True)
 
 

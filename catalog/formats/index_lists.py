@@ -4,12 +4,16 @@ Nothing tells these from other tables of numbers, so they are read only when ask
 """
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
+from catalog.core.field import field_of
+from catalog.formats.dvb_table import starts_with_count
+from catalog.formats.labels import as_values, evident_meaning
 from catalog.formats.reading import (
     FileMatrix,
     ReadOptions,
@@ -20,35 +24,82 @@ from catalog.formats.reading import (
 from catalog.formats.text import LineError, TextLine, TextTable
 
 _COLUMN_TITLE = re.compile(r"(?:col(?:umn)?|var(?:iable)?|vn?|symbol|bit)s?(?:_\w+)?", re.I)
+# Fewer lists may all start with their counts by chance.
+FEWEST_COUNTED_ROWS = 4
 
 
-def read_rows(table: TextTable, options: ReadOptions) -> FileMatrix:
-    """Read a row list: the column indices of one row on each line, perhaps under two sizes."""
-    _refuse_left_headings(options)
+def read_rows(
+    table: TextTable, options: ReadOptions, label_table: TextTable | None = None
+) -> FileMatrix:
+    """Read a row list: the column indices of one row on each line, perhaps under two sizes.
+
+    With the option `first`, the lines are columns. `label_table` has a label for each index.
+    """
     table.check_no_row_taken_for_prose()
     rows = [line.integers() for line in table.lines]
     sizes = rows.pop(0) if _has_size_line(table, rows, options) else None
     lines = table.lines[bool(sizes) :]
     if table.shape and table.shape[0] != len(rows):
         raise table.ends_early(f"exactly the {table.shape[0]} rows that it states")
-    rows, start = _without_padding(rows, options)
+    widths = list(map(len, rows))
+    rows, start = _without_padding(_without_counts(rows, options), options)
     owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
-    columns = np.array([column for row in rows for column in row], np.int64)
+    indices = np.array([index for row in rows for index in row], np.int64)
     where = np.array([line.number for line in lines])[owners]
     if sizes and len(rows) not in sizes:
         raise table.ends_early(f"the rows that line {table.lines[0].number} announces")
-    n = sum(sizes) - len(rows) if sizes else None
-    start = _first_index(columns, start, options)
-    return _matrix(table, options, (len(rows), n), start, owners + start, columns, where)
+    other = sum(sizes) - len(rows) if sizes else None
+    start = _first_index(indices, start, options)
+    labels = None if label_table is None else _labels(label_table, rows, widths, options)
+    if options.first != "columns":
+        shape = (len(rows), other)
+        return _matrix(table, options, shape, start, owners + start, indices, where, labels)
+    shape = (other or int(indices.max(initial=0)) + 1 - start, len(rows))
+    return _matrix(table, options, shape, start, indices, owners + start, where, labels)
+
+
+def _labels(
+    table: TextTable, rows: list[list[int]], widths: list[int], options: ReadOptions
+) -> np.ndarray:
+    """Return the label of each index of `rows`, whose lines were `widths` long with any padding."""
+    if (q := field_of(options.q or 2).q) == 2:
+        raise OptionError("labels_from", f"labels need a field; give {named('q')}")
+    if len(table.lines) != len(rows):
+        raise table.ends_early(f"the labels of exactly {len(rows)} lists")
+    found, lines = [], []
+    for line, row, width in zip(table.lines, rows, widths, strict=True):
+        count = width if len(line.cells) == width else len(row)
+        found += line.integers(count, "a label for each index")[: len(row)]
+        lines += [line.number] * len(row)
+    labels = np.array(found, np.int64)
+    if (meaning := options.labels or evident_meaning(labels, q)) in (None, "ones"):
+        raise OptionError("labels", "the labels could be values or exponents; say which")
+    return as_values(labels, np.array(lines), str(meaning), q, options)
+
+
+def _without_counts(rows: list[list[int]], options: ReadOptions) -> list[list[int]]:
+    """Return the rows without their first cells, if the option `headings` says that those count."""
+    is_counted = all(map(starts_with_count, rows))
+    if is_counted and options.headings in ("left", "both"):
+        return [row[1 : row[0] + 1] for row in rows]
+    if is_counted and len(rows) >= FEWEST_COUNTED_ROWS and options.headings != "none":
+        raise OptionError(
+            "headings",
+            f"each list seems to start with its count; give {named('headings', 'left')}, or "
+            f"{named('headings', 'none')} if that is an index",
+        )
+    _refuse_left_headings(options)
+    return rows
 
 
 def _has_size_line(table: TextTable, rows: list[list[int]], options: ReadOptions) -> bool:
     """Return whether the first line holds the sizes, or raise if it could also be a row."""
     first, *rest = rows
-    if options.headings == "top" and (len(first) != 2 or not rest):
+    is_stated = options.headings in ("top", "both")
+    if is_stated and (len(first) != 2 or not rest):
         raise OptionError("headings", "the first line is not two sizes, with rows below it")
     if options.headings or table.is_enclosed or len(first) != 2 or not rest:
-        return options.headings == "top"
+        return is_stated
     if max(first) < max(map(max, rest)):
         return False
     falls_alone = first[0] > first[1] and all(row == sorted(row) for row in rest)
@@ -76,9 +127,47 @@ def _without_padding(
 ) -> tuple[list[list[int]], int | None]:
     """Return the rows without padding, and the first index if that is given or the padding shows
     it.
-
-    Lists that count from 0 are padded with -1, and lists that count from 1 with 0.
     """
+    if isinstance(options.padding, int):
+        # If the padding is an index too, a list that has nothing else holds that index.
+        is_index = options.padding == options.count_from or any(
+            options.padding in _trimmed(row, options.padding) for row in rows
+        )
+        return [
+            _trimmed(row, options.padding) or row[:is_index] for row in rows
+        ], options.count_from
+    if options.padding:
+        return rows, options.count_from
+    rows, start = _without_usual_padding(rows, options)
+    if len(set(map(len, rows))) == 1 and rows[0]:
+        _check_last_cells_are_indices(rows)
+    return rows, start
+
+
+def _check_last_cells_are_indices(rows: list[list[int]]) -> None:
+    """Refuse equally long lists if the number that ends several could be padding."""
+    degrees = Counter(index for row in rows for index in row)
+    ends = Counter(row[-1] for row in rows)
+    lowest, highest = min(degrees), max(degrees)
+    for last in sorted({lowest, highest, ends.most_common(1)[0][0]} & ends.keys()):
+        kept = [_trimmed(row, last) for row in rows]
+        others = {index: count for index, count in degrees.items() if index != last} or {last: 0}
+        is_repeated = any(len(row) + 1 < len(rows[0]) for row in kept)
+        breaks_order = last == lowest and len(rows[0]) > 2
+        breaks_order = breaks_order and all(row == sorted(row) for row in kept)
+        is_far = last > 2 * max(others) + 2
+        if is_repeated or breaks_order or is_far or ends[last] > 2 * max(others.values()) + 2:
+            raise OptionError(
+                "padding",
+                f"the {last} at the end of a list could be padding or an index; give "
+                f"{named('padding', last)} or {named('padding', 'none')}",
+            )
+
+
+def _without_usual_padding(
+    rows: list[list[int]], options: ReadOptions
+) -> tuple[list[list[int]], int | None]:
+    """Take off the -1 that pads lists which count from 0, or the 0 of those that count from 1."""
     rows = [_trimmed(row, -1) for row in rows]
     unpadded = [_trimmed(row, 0) for row in rows]
     if options.count_from is not None:
@@ -137,6 +226,10 @@ def read_edges(table: TextTable, options: ReadOptions) -> FileMatrix:
         # The sizes come in either order. The shorter side is the rows, if they fit in it.
         m, n = sorted((m, n), reverse=bool(rows.max() - start >= min(m, n)))
     labels = values[:, 2] if width == 3 else None
+    if labels is not None and options.labels == "ones":
+        raise OptionError("labels", "this file has labels of its own")
+    if labels is not None and options.labels == "exponents":
+        labels = as_values(labels, where[:, 0], "exponents", options.q or 2, options)
     matrix = _matrix(table, options, (m, n), start, rows, columns, where[:, 0], labels)
     return replace(matrix, notes=matrix.notes + ("each line gives its column first",) * swapped)
 
@@ -179,6 +272,8 @@ def _matrix(
     A length of None in `shape` is taken from the options, or else from the largest column index.
     """
     m, n = shape
+    if labels is None and options.labels not in (None, "ones"):
+        raise OptionError("labels", f"these lists have none; see {named('labels_from')}")
     notes = [f"indices count from {start}"]
     if n is not None and options.length not in (None, n):
         raise OptionError("length", f"the file gives {n}, not {options.length}")
@@ -197,7 +292,12 @@ def _matrix(
             min(options.q or 2, 256) - 1,
             f"with {named('q', options.q or 2)}, label",
         )
+    elif (options.q or 2) > 2 and options.labels != "ones":
+        raise OptionError(
+            "labels",
+            f"these lists have no labels for GF({options.q}); {named('labels_from')} names a "
+            f"table with those of row lists, and {named('labels', 'ones')} makes them all 1",
+        )
     values = 1 if labels is None else labels
-    notes += ["it has more rows than columns, and was not transposed"] * (m > n)
     entries = checked_entries((m, n), rows + 1 - start, columns + 1 - start, lines, values)
-    return FileMatrix(entries, notes=tuple(notes))
+    return FileMatrix(entries, notes=tuple(notes), may_be_transposed=True)

@@ -14,6 +14,7 @@ from catalog.base.files import read_bytes
 from catalog.base.limits import MAX_DENSE_CELLS
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
+from catalog.base.progress import say
 from catalog.core.code import Code, Origin
 from catalog.formats import (
     alist,
@@ -24,6 +25,7 @@ from catalog.formats import (
     hu_peg,
     index_lists,
     matrix_market,
+    misreads,
     nr_table,
     shift_matrix,
 )
@@ -54,8 +56,10 @@ _APPLIES_TO = {
     "lifting": ("qc", "5g"),
     "scale": ("qc", "5g"),
     "length": ("dvb", "rows", "edges"),
-    "labels": ("nb-alist",),
-    "first": ("alist", "nb-alist", "edges"),
+    "labels": ("nb-alist", "dense", "csv", "rows", "edges"),
+    "labels_from": ("rows",),
+    "first": ("alist", "nb-alist", *_GRIDS, "rows", "edges"),
+    "padding": ("rows",),
     "count_from": ("rows", "edges"),
     "width": (*_GRIDS, "rows", "edges", "dvb"),
     "headings": (*_GRIDS, "rows", "edges"),
@@ -64,11 +68,15 @@ _APPLIES_TO = {
 
 @dataclass(frozen=True)
 class Reading:
-    """A code read from a file, with the file's format and notes on how it was interpreted."""
+    """A code read from a file, with the file's format and notes on how it was interpreted.
+
+    `warnings` say what suggests that the file meant something else.
+    """
 
     code: Code
     format: str
     notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     def summary(self) -> str:
         """Return one line with the format, the sizes, the notes and any equal standard code."""
@@ -78,7 +86,8 @@ class Reading:
         facts += [f"circulant {code.circulant}"] * bool(code.circulant)
         facts += [f"{len(code.punctured)} punctured"] * bool(code.punctured)
         facts += [f"{code.repeated} repeated"] * bool(code.repeated)
-        return "; ".join([f"{self.format}, {', '.join(facts)}", *self.notes, *likenesses(code)])
+        remarks = [*self.notes, *likenesses(code), *(f"warning: {one}" for one in self.warnings)]
+        return "; ".join([f"{self.format}, {', '.join(facts)}", *remarks])
 
 
 def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
@@ -97,8 +106,11 @@ def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
         form = _form_of(content.entries, container, options)
         name = name if name in BINARY_FORMATS else form
         _check_options_apply(form, container, options)
-        matrix = _matrix_of(content, form, options)
+        labels = _label_table(data, container, options) if options.labels_from else None
+        matrix = _matrix_of(content, form, options, labels)
+        misreads.check_orientation(matrix, options)
         code, notes = _as_code(matrix, options)
+        doubts = tuple(misreads.warnings_on(code, form, options, form in _APPLIES_TO["first"]))
     except InputError as error:
         problem = (
             f"{named(error.option)}: {error.problem}" if isinstance(error, OptionError) else error
@@ -106,7 +118,7 @@ def parse(data: bytes, filename: str, options: ReadOptions) -> Reading:
         raise InputError(f"{filename}: {problem}" + f" (read as {name})" * bool(name)) from None
     given = {key: value for key, value in options.as_dict().items() if value is not False}
     record = {"file": Path(filename).name, **given, "format": name}
-    return Reading(code.with_origin(Origin(parameters=record)), name, notes)
+    return Reading(code.with_origin(Origin(parameters=record)), name, notes, doubts)
 
 
 def _is_octave(data: bytes) -> bool:
@@ -135,24 +147,48 @@ def _check_options_apply(form: str, container: str | None, options: ReadOptions)
         if getattr(options, option) is not None and form not in forms:
             hint = "; if this is a base graph, it has no shifts" * (option == "lifting")
             raise OptionError(option, f"it applies to {', '.join(forms)}, but not to {form}{hint}")
+    if form in _GRIDS and options.labels and (options.labels == "ones" or (options.q or 2) == 2):
+        raise OptionError(
+            "labels", f"the cells of H are values or exponents, of the field {named('q')}"
+        )
     if options.variable is not None and container == "pchk":
         raise OptionError("variable", "a .pchk file has no variables")
 
 
-def _matrix_of(content: FileMatrix, form: str, options: ReadOptions) -> FileMatrix:
-    """Read a file's table or array in the format `form`."""
+def _label_table(data: bytes, container: str | None, options: ReadOptions) -> TextTable:
+    """Return the file's table that the option `labels_from` names."""
+    try:
+        content = content_of(
+            data, container, options.model_copy(update={"variable": options.labels_from})
+        )
+    except OptionError as error:
+        raise OptionError("labels_from", error.problem) from None
+    if isinstance(content.entries, TextTable):
+        return flat_lists.with_width(content.entries, options.width)
+    return _as_table(content.entries, "rows", options)
+
+
+def _matrix_of(
+    content: FileMatrix, form: str, options: ReadOptions, labels: TextTable | None
+) -> FileMatrix:
+    """Read a file's table or array in the format `form`. `labels` are those of a row list."""
     table = content.entries
     if not isinstance(table, TextTable):
         is_whole = form in ("dense", "csv", "pchk") and options.headings in (None, "none")
+        is_whole = is_whole and options.labels != "exponents" and not options.width
         if is_whole or (form == "edges" and sparse.issparse(table) and _asks_nothing(options)):
             return dense.read_array(content, options)
-        table = _as_table(table, form, options)
+        table = flat_lists.with_width(_as_table(table, form, options), options.width)
     if form not in _GRIDS:
         table.check_no_prose_among_numbers()
     flat_lists.check_lines_are_rows(table, form, options)
     if table.ambiguity and options.format is None and form != "dvb":
         raise InputError(f"{table.ambiguity}; {named('format', form)} reads it as it stands")
-    matrix = TABLE_READERS[form](table, options)
+    matrix = (
+        index_lists.read_rows(table, options, labels)
+        if labels
+        else TABLE_READERS[form](table, options)
+    )
     if table.has_comment(GENERATOR_REMARK) and not options.generator:
         raise InputError(f"it holds a generator matrix, not H; give {named('generator', True)}")
     skipped = (f"skipped {len(table.prose)} line(s) of text",) * bool(table.prose)
@@ -213,7 +249,15 @@ def load(path: Path, options: ReadOptions) -> Reading:
 
 def read(path: str | os.PathLike[str], **options: Any) -> Code:
     """Return the code in a file of any known format. Options are those of `catalog import`."""
-    return load(Path(path), ReadOptions.parse(options)).code
+    return code_in(Path(path), ReadOptions.parse(options))
+
+
+def code_in(path: Path, options: ReadOptions) -> Code:
+    """Return the code in a file, and say any warnings, for a caller that shows no summary."""
+    reading = load(path, options)
+    for warning in reading.warnings:
+        say(f"warning: {path}: {warning}")
+    return reading.code
 
 
 def default_name(path: Path) -> str:

@@ -390,13 +390,13 @@ def _check_empty_places(
     ambiguous = list(filter(is_ambiguous, used))
     if zeros and ambiguous and options.format is None:
         cell = repr(ambiguous[0]) if ambiguous[0] else "blank"
-        remedy = named("format", "qc" if alphabet.shifts else "dense")
+        remedy = named("format", "qc" if alphabet.shifts and not options.labels else "dense")
+        other = f"{named('lifting')} for shifts"
+        other = f"{named('labels', 'exponents')} for exponents" if options.q else other
         raise LineError(
             grid.line_of(ambiguous[0]).number,
             f"a cell is {cell} where others say {zeros[0]}; fill it in, or give {remedy} to "
-            f"read it as {zeros[0]}"
-            + f", or {named('lifting')} for shifts"
-            * (not alphabet.shifts),
+            f"read it as {zeros[0]}" + (f", or {other}" * (not alphabet.shifts)),
         )
     if not (zeros or table.tabbed or any(map(cells.is_empty, used))):
         separators.check_no_unmarked_gaps(table.lines, len(table.lines[-1].cells))

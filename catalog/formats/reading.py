@@ -48,14 +48,20 @@ class ReadOptions(Options):
     length: int | None = Field(
         None, ge=1, le=MAX_NODES, description="Code length, for DVB tables, row and edge lists."
     )
-    labels: Literal["values", "exponents"] | None = Field(
-        None, description="What the labels of a non-binary alist are."
+    labels: Literal["values", "exponents", "ones"] | None = Field(
+        None, description="What the labels over GF(q) are; ones, if a list has none."
+    )
+    labels_from: str | None = Field(
+        None, description="The file's second table, which holds the labels of its row lists."
     )
     first: Literal["columns", "rows"] | None = Field(
-        None, description="What an alist or an edge list gives first, if not the usual."
+        None, description="Whether the file gives columns or rows first, if not the usual."
     )
     count_from: int | None = Field(
         None, ge=0, le=1, description="The first index, 0 or 1, of a row list or an edge list."
+    )
+    padding: int | Literal["none"] | None = Field(
+        None, description="The number that fills up the short lists of a row list, or none."
     )
     width: Annotated[int, Field(ge=1, le=MAX_NODES)] | Literal["lines"] | None = Field(
         None, description="The cells in each row of a flat list; or lines, if each line is a row."
@@ -118,6 +124,8 @@ class FileMatrix:
     # The entries are already in a Code's own form. Checking again would take 60 bytes for each.
     is_checked: bool = False
     sent: Sequence[int] | None = None
+    # Nothing in the file says that its lines are the rows, and not the columns.
+    may_be_transposed: bool = False
 
 
 def check_header(line: int, m: int, n: int, edges: int = 0) -> None:

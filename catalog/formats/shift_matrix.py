@@ -70,8 +70,19 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
         _check_holds_shifts(grid, table, own_size)
     if not stated:
         _check_last_row_is_no_puncturing(grid, table, options, size, bool(sizes))
-    matrix = lift(grid.cells.shape, _entries(grid, options, size, limit), size)
-    return FileMatrix(matrix, 2, punctured=tuple(punctured), circulant=size, notes=notes)
+    shape, entries = grid.cells.shape, _entries(grid, options, size, limit)
+    if options.first == "columns":
+        if punctured:
+            raise OptionError("first", "the file punctures some of its columns as they stand")
+        shape, entries = shape[::-1], entries[:, [1, 0, 2]]
+    return FileMatrix(
+        lift(shape, entries, size),
+        2,
+        punctured=tuple(punctured),
+        circulant=size,
+        notes=notes,
+        may_be_transposed=own_size is None,
+    )
 
 
 def _circulant_size(own_size: int | None, options: ReadOptions) -> int:

@@ -174,7 +174,7 @@ def _originals(
         reading = formats.ReadOptions.parse(options)
         for path in _files(values["file"], folder):
             stem = formats.default_name(path)
-            yield "{file}", values | {"file": stem, "stem": stem}, formats.load(path, reading).code
+            yield "{file}", values | {"file": stem, "stem": stem}, formats.code_in(path, reading)
 
 
 def _expand(recipe: RecipeFile, items: dict[str, RecipeCode], within: tuple[Path, ...]) -> None:

@@ -98,12 +98,24 @@ def _sorted_rows(code: Code) -> list[bytes]:
     return sorted(row.tobytes() for row in np.split(code.rows.indices, code.rows.indptr[1:-1]))
 
 
+def _layers_of(standard: StandardEntry, code: Code) -> int:
+    """Return how many block rows of a 5G code make up this matrix, or 0 if it is no such part."""
+    layers, rest = divmod(code.m, standard.lifting)
+    is_smaller = code.n - code.m == standard.k and code.m < standard.m and not rest
+    if not (is_smaller and standard.name.startswith("nr-")):
+        return 0
+    own = code_of(standard).rows[: code.m]
+    return layers * (own.nnz == code.edges and not (own[:, : code.n] != code.rows).nnz)
+
+
 def likenesses(code: Code) -> Iterator[str]:
     """Yield a remark for each standard code with this matrix, up to the order of its rows.
 
-    It says if that order or the columns sent differ.
+    It says if that order or the columns sent differ. A 5G code may have only its first layers.
     """
     for standard in standards().values() if code.q == 2 else ():
+        if layers := _layers_of(standard, code):
+            yield f"equals the first {layers} block rows of the standard {standard.name}"
         if (standard.n, standard.m) != (code.n, code.m):
             continue
         own = code_of(standard)

@@ -16,6 +16,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import scipy.io
+import yaml
 from scipy import sparse
 
 from catalog import formats
@@ -155,6 +156,13 @@ def fortran(M, statement, end=", & ! it's\n  "):
     return head + statement.format(wrapped(M.T.ravel(), 5, end), *M.shape) + "\n      end\n"
 
 
+def sd_fec(shifts, size):
+    m, n = shifts.shape
+    head = f"# A code\nn: {n * size}\nk: {(n - m) * size}\np: {size}\nscale: 12\nsm_array:\n"
+    entry = "  - {{row: {}, col: {}, shift: {}}}\n".format
+    return head + "".join(entry(*at, shifts[*at]) for at in np.argwhere(shifts >= 0))
+
+
 def latex(rows, environment="bmatrix", layout=""):
     body = joined(rows, " & ", " \\\\\n")
     return f"$$\\mathbf{{H}} = \\begin{{{environment}}}{layout}\n{body}\n\\end{{{environment}}}$$"
@@ -214,6 +222,9 @@ OF_NUMBERS = {
     "json, keyed": lambda M: json.dumps({"code": {"shape": M.shape, "H": M.tolist()}, "by": "x"}),
     "json, split": lambda M: frame(M).to_json(orient="split"),
     "json, records": lambda M: frame(M).to_json(orient="records"),
+    "yaml": lambda M: yaml.dump({"code": {"H": M.tolist(), "by": "x"}}),
+    "yaml, rows": lambda M: yaml.dump(M.tolist(), default_flow_style=None, width=20),
+    "yaml, flow": lambda M: f"# rate 1/2\nname: x\nH: {M.tolist()}\n",
     "matlab": lambda M: "% it's [not] data\nZ = 27;\nH = [" + joined(M, end="; % row\n") + "];\n",
     "matlab, one line": lambda M: "[" + joined(M, ",", ";") + "]",
     "matlab, line ends": lambda M: "H = sparse([\n" + joined(M) + "\n]);\n[m, n] = size(H);",

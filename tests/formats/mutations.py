@@ -38,7 +38,8 @@ OPTIONS = [
     *({"headings": side} for side in ("none", "top", "left", "both")),
     *({"format": name} for name in (*TABLE_READERS, "pchk", "npz")),
     *({"format": "rows", "count_from": 1}, {"format": "edges", "first": "columns", "q": 4}),
-    *({"width": 4}, {"width": "lines", "format": "rows"}),
+    *({"width": 4}, {"width": "lines", "format": "rows"}, {"first": "columns"}),
+    *({"format": "rows", "padding": 0}, {"format": "rows", "headings": "left"}),
     *({"format": "qc", "lifting": 7}, {"format": "dvb", "length": 2160}, {"labels": "values"}),
 ]
 _TOKEN = re.compile(rb"\d+|\s+|.", re.S)
@@ -58,6 +59,13 @@ def samples():
     found += [(formats.WRITERS[name](qc), {}) for name in ("qc", "tex", "m", "c", "alist", "npz")]
     found += [(formats.WRITERS[name](labelled), {}) for name in ("alist", "mtx")]
     found += [
+        (dialects.sd_fec(B, 7), {}),
+        (dialects.joined(B), {"q": 8, "labels": "exponents"}),
+        ("data a/1,2,0, &\n2,3,4/", {"format": "rows", "first": "columns"}),
+        (
+            "a = [[0, 1], [1, 2]]\nb = [[3, 1], [2, 2]]",
+            {"format": "rows", "q": 4, "variable": "a", "labels_from": "b"},
+        ),
         ("0 4 8\n5 1\n3\n", {"length": 2160}),
         ("3, 0, 4, 8,\n2, 5, 1,\n1, 3,", {"length": 2160}),
         ("0;0;1;2;3;4;5;6;7;8\n;1;1;2;3;4;5;6;7;8\n", {"lifting": 7}),

@@ -60,7 +60,7 @@ def test_mat_files(dialect):
 @pytest.mark.parametrize("dialect", [*OF_CELLS, "spaces"])
 def test_every_way_to_leave_a_place_empty(dialect):
     write = OF_CELLS.get(dialect, joined)
-    marks = ["-", "–", "—", "−", "--", ".", "·", "inf", "Inf", "∞", "NaN"] + [""] * (
+    marks = ["-", "–", "—", "−", "--", ".", "·", "*", "inf", "Inf", "∞", "NaN"] + [""] * (
         write != joined
     )
     for seed in SEEDS[::4]:

@@ -15,6 +15,7 @@ from catalog.formats.sources import (
     saved_arrays,
     script,
     workbook,
+    yaml_data,
 )
 from catalog.formats.text import normalised
 
@@ -65,6 +66,8 @@ def content_of(data: bytes, container: str | None, options: ReadOptions) -> File
     text = normalised(text)
     if octave.recognises(text):
         return octave.read(text, options)
+    if yaml_data.recognises(text):
+        return json_data.read(yaml_data.parsed(text), options, "YAML")
     if latex.recognises(text):
         return latex.read(text, options)
     return script.read(text, options) or console.read(text, options)

@@ -10,7 +10,7 @@ import numpy as np
 
 from catalog.base.errors import InputError
 from catalog.base.limits import MAX_NESTING, check_size
-from catalog.formats import cells
+from catalog.formats import cells, sd_fec
 from catalog.formats.reading import FileMatrix, ReadOptions, checked_entries
 from catalog.formats.sources.literals import EMPTY_ROW, MOST_TERMS, TOO_DEEP
 from catalog.formats.sources.variables import Variable, choose
@@ -35,7 +35,7 @@ def parsed(text: str) -> Any:
     same = sys.intern
     try:
         return json.loads(
-            text, parse_int=same, parse_float=same, parse_constant=same, object_pairs_hook=_object
+            text, parse_int=same, parse_float=same, parse_constant=same, object_pairs_hook=as_object
         )
     except RecursionError:
         raise InputError(TOO_DEEP) from None
@@ -43,20 +43,23 @@ def parsed(text: str) -> Any:
         return None
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return keys and values as a dictionary, and refuse a repeated key."""
     if len(found := dict(pairs)) < len(pairs):
         raise InputError("an object in it repeats a key")
     return found
 
 
-def read(document: Any, options: ReadOptions) -> FileMatrix:
+def read(document: Any, options: ReadOptions, language: str = "JSON") -> FileMatrix:
     if isinstance(document, dict) and document.keys() >= {"colptr", "rowval", "n_rows"}:
         return choose([Variable("", partial(_compressed_columns, document))], options)
     variables = list(_variables("", document, {}, 0))
     is_listing = options.format in ("rows", "edges", "dvb") or options.variable
     if len(variables) != 1 and not is_listing and all(item.dimensions < 2 for item in variables):
         keys = ", ".join(list(document)[:8])[:200] if isinstance(document, dict) else "none"
-        raise InputError(f"not recognised: it is JSON without a list of rows; its keys are {keys}")
+        raise InputError(
+            f"not recognised: it is {language} without a list of rows; its keys are {keys}"
+        )
     return choose(variables, options)
 
 
@@ -67,7 +70,9 @@ def _variables(name: str, value: Any, owner: dict[str, Any], depth: int) -> Iter
     """
     if depth > MAX_NESTING:
         raise InputError(TOO_DEEP)
-    if isinstance(value, dict):
+    if isinstance(value, dict) and sd_fec.BLOCKS in value:
+        yield Variable(name, partial(sd_fec.shift_table, value))
+    elif isinstance(value, dict):
         for key, item in value.items():
             yield from _variables(f"{name}.{key}" if name else key, item, value, depth + 1)
     elif not isinstance(value, list) or not value:

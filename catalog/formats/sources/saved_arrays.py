@@ -131,6 +131,9 @@ def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> FileMatri
         for name, value in arrays.items()
         if not (is_ours and name in (*METADATA, "sent"))
     ]
+    if options.variable is None and all(one.dimensions < 2 for one in variables):
+        for name in (name for name in arrays if arrays[name].ndim > 2):
+            _as_matrix(name, arrays[name])
     matrix = choose(variables, options, is_workspace=True)
     if not is_ours:
         unused = [name for name in METADATA if name in arrays and getattr(options, name) is None]
@@ -143,6 +146,11 @@ def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> FileMatri
 
 
 def _as_matrix(name: str, value: Any) -> Any:
+    if value.ndim > 2:
+        raise InputError(
+            f"{name} has {value.ndim} dimensions, {' x '.join(map(str, value.shape))}, and a "
+            "matrix has two; save one of its matrices alone"
+        )
     if value.ndim != 2 or value.dtype.kind not in "biuf":
         raise InputError(
             f"{name} must be a two-dimensional array of numbers, not {value.dtype} of shape "

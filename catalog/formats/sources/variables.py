@@ -12,7 +12,8 @@ from catalog.base.phrasing import named
 from catalog.formats.reading import FileMatrix, ReadOptions
 
 MAX_VARIABLES = 10_000
-_LISTED = 60
+# How many names a refusal lists, and how many the note on a choice does.
+_LISTED, _NOTED = 60, 6
 _GENERATOR_NAME = re.compile(r"(?:.*\.)?(?:G|[Gg]en(?:erator)?(?:_?[Mm]atrix)?)(?:@\d+)?")
 
 
@@ -74,7 +75,7 @@ def choose(
             f"{named('generator', True)}, or {named('variable', label)} to read it as H"
         )
     others = [other for other in labels if by_label[other] is not chosen]
-    note = f"variable {label}" + f", beside {_listing(others)}" * bool(others)
+    note = f"variable {label}" + f", beside {_listing(others, _NOTED)}" * bool(others)
     is_plain = not others and chosen.name in ("", usual)
     value = chosen.load()
     matrix = value if isinstance(value, FileMatrix) else FileMatrix(value)
@@ -85,9 +86,9 @@ def with_note(matrix: FileMatrix, note: str) -> FileMatrix:
     return replace(matrix, notes=(*matrix.notes, note))
 
 
-def _listing(labels: list[str]) -> str:
-    more = f" and {len(labels) - _LISTED} more" * (len(labels) > _LISTED)
-    return ", ".join(label[:60] for label in labels[:_LISTED]) + more
+def _listing(labels: list[str], most: int = _LISTED) -> str:
+    more = f" and {len(labels) - most} more" * (len(labels) > most)
+    return ", ".join(label[:60] for label in labels[:most]) + more
 
 
 def _no_choice(labels: list[str], options: ReadOptions) -> InputError:
