@@ -24,11 +24,18 @@ def standards(pattern: str = "*") -> "pd.DataFrame":
     return pd.DataFrame([one.as_row() for one in matching(pattern)])
 
 
-def read_curve(path: str | os.PathLike[str], **options: Any) -> "pd.DataFrame":
-    """Read someone else's error rates, for `plot`. The options are those of `catalog curve`."""
+@shown
+def read_curve(
+    path: str | os.PathLike[str], *, code: Code | str | None = None, **options: Any
+) -> "pd.DataFrame":
+    """Read someone else's error rates, for `plot`. The options are those of `catalog curve`.
+
+    The rate of `code` converts Es/N0 to Eb/N0.
+    """
     import pandas as pd
 
-    return pd.DataFrame(curves.read_curve(Path(path), curves.CurveOptions.parse(options)))
+    rate = None if code is None else check_code(code, "read_curve").rate
+    return pd.DataFrame(curves.read_curve(Path(path), curves.CurveOptions.parse(options), rate))
 
 
 @shown

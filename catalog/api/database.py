@@ -14,7 +14,7 @@ from catalog.base.names import check_name
 from catalog.base.progress import say
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
-from catalog.formats.curves import CurveOptions, read_curve
+from catalog.formats.curves import CurveOptions
 from catalog.measures import MEASURES, Listing
 from catalog.present import comparison
 from catalog.present.ranking_columns import ComparisonOptions
@@ -96,8 +96,8 @@ class Catalog:
         self, file: str | os.PathLike[str], name: str, *, code: Any = None, **options: Any
     ) -> None:
         """Store someone else's error rates. With `code`, they are always drawn beside its own."""
-        rows = read_curve(Path(file), CurveOptions.parse(options))
-        naming.add_curve(self.path, check_name(name), code and _reference(code), rows)
+        parsed, owner = CurveOptions.parse(options), code and _reference(code)
+        naming.add_curve(self.path, check_name(name), owner, Path(file), parsed)
 
     @shown
     def get(self, code: str | Code) -> Code:

@@ -16,7 +16,7 @@ from catalog.cli.finding import find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import CodeName, Db, database, new_app, say, showing_progress
 from catalog.core.code import Code
-from catalog.formats.curves import CurveOptions, read_curve
+from catalog.formats.curves import CurveOptions
 from catalog.formats.reading import ReadOptions
 from catalog.present.wording import link
 from catalog.runs.entries import entry_for
@@ -131,12 +131,13 @@ def curve(
     options: CurveOptions,
     file: Annotated[Path, typer.Argument(help="AFF3CT's output, a Kaiserslautern file, or CSV.")],
     name: Annotated[str, typer.Option(help="The name to draw it by.")],
-    code: Annotated[str | None, typer.Option(help="Always draw it beside this code.")] = None,
+    code: Annotated[
+        str | None, typer.Option(help="Always draw it beside this code, whose rate converts Es/N0.")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Store someone else's error rates, to draw beside ours. They are never pooled."""
     with showing_progress():
-        rows = read_curve(file, options)
-        add_curve(database(db), check_name(name), code, rows)
+        rows = add_curve(database(db), check_name(name), code, file, options)
     span = f"{rows[0]['point']:g} to {rows[-1]['point']:g}"
     print(printable(f"{name}: {len(rows)} quoted point(s) on {link(rows[0])}, from {span}"))

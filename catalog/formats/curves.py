@@ -4,49 +4,47 @@ All three have a line of headings over lines of numbers, and columns are told by
 """
 
 import csv
-import itertools
 import math
 import re
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
 from catalog.base.errors import InputError
 from catalog.base.files import decode, read_bytes
 from catalog.base.limits import MAX_POINTS
-from catalog.base.options import OptionError, Options
+from catalog.base.options import OptionError, Options, Rate
 from catalog.base.phrasing import named
 from catalog.base.progress import say
+from catalog.formats.curve_columns import (
+    CurveColumns,
+    bit_errors_remedy,
+    cells_of,
+    columns_of,
+    number_in,
+    point_of,
+    with_units_of,
+)
 from catalog.link.channels import GAUSSIAN, check_points
 
+Point = dict[str, Any]
+
 MAX_BYTES = 20 << 20
-# Patterns for the heading of the channel parameter, matched against its letters and digits alone.
-# The heading tells the kind of parameter; if a table has several, the earlier kind wins.
-POINT_HEADINGS = {
-    "ebn0": "(ebn[0o]|snrb)(in)?(db)?",
-    "bsc": "crossover(probability)?",
-    "bec": "erasures?(probability|rate)?|eps(ilon)?",
-    "probability": "ep|p|prob(ability)?",
-    "point": "point",
-    "snr": "snr(in)?(db)?",
-}
-RESULT_HEADINGS = {
-    "fer": "fer|bler|wer|cer|(frame|block|word)errorrate",
-    "ber": "ber|biterrorrate",
-    "frames": "fra|(total|num)?(frames|blocks)|samples",
-    "frame_errors": "fe|errors|errorframes|(frame|block)errors",
-}
 # AFF3CT's section on the modem: the type, and within a few lines the bits per symbol.
 MODEM = r"\* Modem -+\n.*?Type *= *(\w{1,9})(?:(?:.*\n){1,4}?.*?per symbol *= *(\d)\b)?"
 SYNONYMS = {"2psk": "bpsk", "2pam": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}
-COUNTS = ("frames", "frame_errors")
+# The parameters that AFF3CT prints, but for those that a restart changes.
+SETTING = r"(?mi)^# +\*\* (?!.*(?:snr|noise|seed|thread|date|git|count|stop|path))(.*=.*\S)"
+# Two counts of one error rate may differ by this factor, if one was cut short.
+NOISE = 3
+CURVES_LISTED = 12
 # A comment or a horizontal rule. A spreadsheet's #N/A or #DIV/0! is neither.
 NO_ROW = r"\s*(?!#N/A|#[A-Z/0]+[!?])[#%].*|[\s|:,;=-]*"
 
 
 class CurveOptions(Options):
-    """What a file of error rates may not say itself: its channel, modulation and columns."""
+    """What a file of error rates may not say itself: its link, its columns and its rate."""
 
     channel: Literal["awgn", "rayleigh", "bsc", "bec"] | None = Field(
         None, description="If the file does not say; awgn for Eb/N0."
@@ -57,59 +55,28 @@ class CurveOptions(Options):
     columns: str | None = Field(
         None, description="For a table without headings, as in ebn0,ber,fer; - skips a column."
     )
+    rate: Rate | None = Field(
+        None, description="The rate that turns Es/N0 into Eb/N0, if not that of the curve's code."
+    )
+    pick: int | str | None = Field(
+        None, description="Which of the file's curves to read: its label, or its number from 1."
+    )
 
 
-def _cells(line: str) -> list[str]:
-    line = line.strip(" #%")
-    if "|" in line:
-        return [cell.strip() for cell in re.split(r"\|+", line.strip("|"))]
-    if separator := next((mark for mark in ";\t," if mark in line), None):
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
-    wide = re.split(r"\s{2,}", line)
-    return wide if len(wide) > 1 and _number(line.split()[0]) is None else line.split()
+class _FileCurve(NamedTuple):
+    """A run of rows in which no point comes twice.
 
-
-def _number(cell: str) -> float | None:
-    try:
-        return float(cell.replace("−", "-").replace(",", "."))
-    except ValueError:
-        return None
-
-
-def _without_thousands_marks(cell: str, others: list[str]) -> str:
-    """Return a count without the marks between its thousands.
-
-    `others` are the row's other cells, which may show which mark is the decimal point.
+    `label` is what its rows have in a column that names curves, and `settings` are AFF3CT's.
     """
-    if not (found := re.fullmatch(r"\d{1,3}([,.'_\s])\d{3}(\1\d{3})*", cell)):
-        return cell
-    if found[1] in ",." and not found[2] and cell.endswith("000"):
-        marks = set("".join(others)) & set(",.")
-        if len(marks) != 1:
-            raise InputError(f"{cell!r} may have decimals or thousands; write it without a mark")
-        if found[1] in marks:
-            return cell
-    return cell.replace(found[1], "")
 
+    line: int
+    rows: list[Point]
+    label: str
+    settings: list[str]
 
-def _column_indices(headings: list[str]) -> dict[str, int] | None:
-    """Map each recognised quantity to its column, with the channel parameter first.
-
-    Returns None unless the headings name a channel parameter and an error rate, or the counts that
-    give one.
-    """
-    words = [re.sub("[^a-z0-9]", "", heading.lower()) for heading in headings]
-    found = {
-        name: [place for place, word in enumerate(words) if re.fullmatch(pattern, word)]
-        for name, pattern in (POINT_HEADINGS | RESULT_HEADINGS).items()
-    }
-    point = next((name for name in POINT_HEADINGS if found[name]), None)
-    has_error_rate = found["fer"] or found["ber"] or (found["frames"] and found["frame_errors"])
-    if not (point and has_error_rate):
-        return None
-    if twice := next((name for name in (point, *RESULT_HEADINGS) if len(found[name]) > 1), None):
-        raise InputError(f"two columns are headed {twice}; {named('columns')} chooses one")
-    return {name: found[name][0] for name in (point, *RESULT_HEADINGS) if found[name]}
+    def __str__(self) -> str:
+        points = [row["point"] for row in self.rows]
+        return f"{self.label or f'line {self.line}'}, {min(points):g} to {max(points):g}"
 
 
 def _channel(text: str, kind: str, given: str | None) -> str:
@@ -122,7 +89,7 @@ def _channel(text: str, kind: str, given: str | None) -> str:
     if not (channel := given or known) and (stated or kind == "probability"):
         raise OptionError("channel", f"the file's {word} is none of the channels here; name one")
     channel = channel or "awgn"
-    if kind != "point" and (channel in GAUSSIAN) != (kind in ("ebn0", "snr")):
+    if kind != "point" and (channel in GAUSSIAN) != (kind in ("ebn0", "esn0", "snr")):
         raise OptionError("channel", f"the file's points are not those of {channel}")
     if kind == "snr":
         say("the column SNR is taken to be Eb/N0 in dB")
@@ -144,101 +111,223 @@ def _modulation(text: str, channel: str, given: str | None) -> str:
     return given or SYNONYMS.get(word, word)
 
 
-def _point(cells: list[str], places: dict[str, int]) -> dict[str, Any]:
-    """Parse and check one row of the table. A missing FER is computed from the counts."""
-    row: dict[str, Any] = dict.fromkeys(["point", *RESULT_HEADINGS])
-    decimals = [cells[place] for name, place in places.items() if name not in COUNTS]
-    for name, place in places.items():
-        if cells[place] in ("", "-") and name in RESULT_HEADINGS:
-            continue
-        cell = _without_thousands_marks(cells[place], decimals) if name in COUNTS else cells[place]
-        value, is_error_rate = _number(cell), name in ("fer", "ber")
-        if value is None or not math.isfinite(value):
-            raise InputError(f"{cells[place][:40]!r} is not a number")
-        if name in RESULT_HEADINGS and not (
-            0 <= value <= 1 if is_error_rate else 0 <= value == int(value) < 2**63
-        ):
-            raise InputError(f"{value:g} cannot be the {name.replace('_', ' ')}")
-        row[name if name in RESULT_HEADINGS else "point"] = (
-            value if is_error_rate or name in POINT_HEADINGS else int(value)
+def _ebn0_less_esn0(modulation: str, rate: float | None) -> float:
+    """Return the dB to add to Es/N0, the energy of a modulation symbol, for Eb/N0."""
+    if rate is None:
+        raise InputError(
+            f"its points are Es/N0, and it takes the code's rate to make them Eb/N0; give "
+            f"{named('code')} or {named('rate')}, and {named('modulation')} unless it is BPSK"
         )
-    if row["frames"] and row["frame_errors"] is not None:
-        if row["frame_errors"] > row["frames"]:
-            raise InputError("it has more errors than frames")
-        if row["fer"] is None:
-            row["fer"] = row["frame_errors"] / row["frames"]
-    return row
+    order = re.fullmatch(r"([1-9]\d{0,3})(?:a?psk|qam|pam|ask)", modulation)
+    bits = math.log2(int(order[1])) if order else {"bpsk": 1, "ook": 1, "qpsk": 2}.get(modulation)
+    if not bits:
+        raise OptionError("modulation", f"Es/N0 needs the bits a symbol, not known of {modulation}")
+    say(f"Es/N0 is converted to Eb/N0, for {modulation} at rate {rate:.4g}")
+    return -10 * math.log10(rate * bits)
 
 
-def _heading_line(lines: list[str], columns: str | None) -> tuple[int, list[str], dict[str, int]]:
-    """Return the index of the line after the headings, the headings, and `_column_indices`."""
-    if columns is not None:
-        if not (places := _column_indices(headings := columns.split(","))):
+def _tables(lines: list[str], given: str | None) -> list[tuple[int, CurveColumns]]:
+    """Return each table's columns, with the number of the line of its headings, or 0 for none."""
+    if given is not None:
+        if not (columns := columns_of(given.split(","))):
             raise OptionError("columns", "name a point and a rate, as in ebn0,fer")
-        return 0, headings, places
+        return [(0, columns)]
     found = [
-        (number, cells, places)
-        for number, cells in enumerate(map(_cells, lines), 1)
-        if (places := _column_indices(cells))
+        (number, columns)
+        for number, line in enumerate(lines, 1)
+        if (columns := columns_of(cells_of(line)))
     ]
-    if len(found) > 1:
-        raise InputError(f"line {found[1][0]}: a second table starts; a file holds one curve")
     if not found:
         raise InputError(
-            f"no line heads a column of Eb/N0 or probabilities and one of FER or BER; "
-            f"{named('columns', 'ebn0,fer')} names them"
+            "no line heads a column of Eb/N0, Es/N0 or probabilities and one of FER or BER; "
+            f"{named('columns')} names them, as in ebn0,fer or esn0,-,ber"
         )
-    return found[0]
+    for number, columns in found:
+        if (
+            columns.may_count_bit_errors()
+            and "ber" in columns.places
+            and "fer" not in columns.places
+        ):
+            raise InputError(
+                f"line {number}: beside a BER and no FER, the errors may be of bits or of frames; "
+                f"{bit_errors_remedy(columns)}, and frame_errors in their place keeps them"
+            )
+    for heading in (found[0][1].headings[place] for place in found[0][1].others()):
+        if re.search(r"(?i)(?<![a-z])(?:[fbwp]|bl)er(?![a-z])", heading):
+            say(f"the column {heading[:40]!r} is left out; {named('columns')} can choose it")
+    return found
 
 
-def _rows(text: str, options: CurveOptions) -> list[dict[str, Any]]:
-    """Parse the one table in the text, and return its rows in file order."""
-    lines = [line[:10_000] for line in text.split("\n")]
-    start, headings, places = _heading_line(lines, options.columns)
-    kind, is_aff3ct = next(iter(places)), "|" in lines[start - 1]
-    channel, prose = _channel(text, kind, options.channel), 0
-    link = {"channel": channel, "modulation": _modulation(text, channel, options.modulation)}
-    rows, is_interim = list[dict[str, Any]](), False
+def _has_its_columns(line: str, heading: str, columns: CurveColumns) -> bool:
+    """Return whether a line of AFF3CT's has every cell of the groups that are read."""
+    groups, read = [len(cells_of(part)) for part in line.split("||")], 0
+    for own, part in zip(groups[:-1], heading.split("||"), strict=False):
+        if own != len(cells_of(part)):
+            return False
+        if (read := read + own) > max(columns.places.values()):
+            return True
+    return False
+
+
+def _rows(
+    lines: list[str], start: int, columns: CurveColumns, channel: str
+) -> list[tuple[int, list[str], Point]]:
+    """Return the line number, the cells and the values of each row below line `start`."""
+    heading = lines[start - 1] if start else next((one for one in lines if "||" in one), "")
+    rows, prose, is_interim = list[tuple[int, list[str], Point]](), 0, False
+    width, is_aff3ct = len(columns.headings), "|" in heading
     for number, line in enumerate(lines[start:], start + 1):
+        cells = cells_of(line)
+        is_text = not cells or number_in(cells[0]) is None
+        is_text &= len(cells) != width or number_in(cells[columns.places[columns.kind]]) is None
+        if is_text and not rows:
+            columns = with_units_of(columns, cells)
         if re.fullmatch(NO_ROW, line):
             continue
-        cells = _cells(line)
         try:
-            if _number(cells[0]) is None and (
-                len(cells) != len(headings) or _number(cells[places[kind]]) is None
-            ):
-                prose = prose or number * (start > 0)
+            if is_text:
+                prose = prose or number * bool(start or rows)
                 continue
             if prose and not is_aff3ct:
                 raise InputError(f"the table goes on after line {prose}, whose point is no number")
-            if len(cells) != len(headings):
-                raise InputError(f"it has {len(cells)} cells, for {len(headings)} headings")
-            row = _point(cells, places)
+            if len(cells) != width and not _has_its_columns(line, heading, columns):
+                raise InputError(f"it has {len(cells)} cells, for {width} headings")
+            row = point_of(cells, columns)
             check_points(channel, [row["point"]])
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
-        start = start or number
+        if columns.may_count_bit_errors() and "ber" in columns.places and not row["frames"]:
+            # Nothing shows that they are frame errors.
+            row["frame_errors"] = None
         # AFF3CT marks with a star the reports that it makes on the way.
-        if is_interim and rows[-1]["point"] == row["point"]:
+        if is_interim and rows[-1][2]["point"] == row["point"]:
             rows.pop()
         is_interim = is_aff3ct and line.rstrip().endswith("*")
-        rows.append(link | row)
-    if prose and not is_aff3ct and len(_cells(lines[prose - 1])) == len(headings):
+        rows.append((number, cells, row))
+    if prose and not is_aff3ct and len(cells_of(lines[prose - 1])) == width:
         say(f"line {prose} is left out, since its point is no number")
     return rows
 
 
-def read_curve(path: Path, options: CurveOptions) -> list[dict[str, Any]]:
-    """Read a curve, as rows with the columns of the view `quoted_curves` from `source` on."""
+def _curves_of_table(
+    rows: list[tuple[int, list[str], Point]], columns: CurveColumns, settings: list[str]
+) -> list[_FileCurve]:
+    """Divide a table by the first column that tells its curves apart, or where a point returns."""
+    points = [row["point"] for _, _, row in rows]
+    for place in columns.others():
+        labels = [" ".join(cells[place : place + 1]) for _, cells, _ in rows]
+        is_named = all(label[:1].isalpha() for label in labels) or len(set(points)) < len(points)
+        if (
+            is_named
+            and 1 < len(set(labels)) <= len(rows) / 2
+            and (len(set(zip(labels, points, strict=True))) == len(rows))
+        ):
+            by_label: dict[str, _FileCurve] = {}
+            for label, (number, _, row) in zip(labels, rows, strict=True):
+                by_label.setdefault(label, _FileCurve(number, [], label, settings)).rows.append(row)
+            return list(by_label.values())
+    curves, seen = list[_FileCurve](), set[float]()
+    for number, _, row in rows:
+        if not curves or row["point"] in seen:
+            curves.append(_FileCurve(number, [], "", settings))
+            seen.clear()
+        curves[-1].rows.append(row)
+        seen.add(row["point"])
+    return curves
+
+
+def _curves(text: str, options: CurveOptions) -> list[_FileCurve]:
+    """Return all the curves of a file, in its order."""
+    lines = [line[:10_000] for line in text.split("\n")]
+    tables, curves = _tables(lines, options.columns), list[_FileCurve]()
+    if len(tables) > MAX_POINTS:
+        raise InputError(f"it has more than {MAX_POINTS:,} tables")
+    starts, about, settings = [start for start, _ in tables], "", list[str]()
+    ends = [*(start - 1 for start in starts[1:]), len(lines)]
+    for (start, columns), above, end in zip(tables, [0, *starts], ends, strict=False):
+        # What a later table does not say of itself is as in the one before.
+        preamble = "\n".join(lines[above : start if len(tables) > 1 else end])
+        about, settings = (
+            f"{preamble}\n{about[:100_000]}",
+            re.findall(SETTING, preamble) or settings,
+        )
+        channel = _channel(about, columns.kind, options.channel)
+        link = {"channel": channel, "modulation": _modulation(about, channel, options.modulation)}
+        is_esn0 = columns.kind == "esn0"
+        shift = _ebn0_less_esn0(link["modulation"], options.rate) if is_esn0 else 0
+        rows = [
+            (
+                number,
+                cells,
+                link | row | ({"point": round(row["point"] + shift, 4)} if shift else {}),
+            )
+            for number, cells, row in _rows(lines[:end], start, columns, channel)
+        ]
+        curves += _curves_of_table(rows, columns, settings)
+    return curves
+
+
+def _continues(first: _FileCurve, second: _FileCurve) -> bool:
+    """Return whether the second curve is the rest of a run that stopped after the first."""
+    last, following = first.rows[-1], second.rows[0]
+    if first.label or first.settings != second.settings:
+        return False
+    if any(last[key] != following[key] for key in ("channel", "modulation")):
+        return False
+    points = [row["point"] for row in first.rows + second.rows]
+    if len(set(points)) < 3 or points not in (sorted(points), sorted(points, reverse=True)):
+        return False
+    # Where two different curves meet, the better channel mostly has far more errors.
+    sign = 1 if last["channel"] in GAUSSIAN else -1
+    worse, better = sorted((last, following), key=lambda row: sign * row["point"])
+    key = "ber" if worse["fer"] is None or better["fer"] is None else "fer"
+    if worse[key] is None or better[key] is None:
+        return False
+    is_repeat = worse["point"] == better["point"]
+    return bool(better[key] <= NOISE * worse[key]) and not (
+        is_repeat and worse[key] > NOISE * better[key]
+    )
+
+
+def _chosen(curves: list[_FileCurve], pick: str | None) -> list[Point]:
+    """Return the rows of the curve that is picked, or of the one run that the file holds."""
+    if pick is None and all(map(_continues, curves, curves[1:])):
+        by_point: dict[float, Point] = {}
+        for row in (row for curve in curves for row in curve.rows):
+            if (row["frames"] or 0) >= (by_point.get(row["point"], row)["frames"] or 0):
+                by_point[row["point"]] = row
+        if len(curves) > 1:
+            say(f"its {len(curves)} tables continue each other, and are read as one curve")
+        return list(by_point.values())
+    by_number = {str(number): curve for number, curve in enumerate(curves, 1)}
+    by_label = {curve.label: curve for curve in curves if curve.label}
+    if len(by_label) < len(curves):
+        by_label = {}
+    if curve := (by_number | by_label).get(pick or ""):
+        return curve.rows
+    listed = "; ".join(
+        str(curve) if by_label else f"{number}: {curve}"
+        for number, curve in list(by_number.items())[:CURVES_LISTED]
+    )
+    cause = f"there is no {pick}" if pick else "a point comes twice, or a second table starts"
+    raise OptionError(
+        "pick", f"{cause}; say which of its {len(curves)} curve(s) to read ({listed})"
+    )
+
+
+def read_curve(path: Path, options: CurveOptions, code_rate: float | None = None) -> list[Point]:
+    """Read a curve, as rows with the columns of the view `quoted_curves` from `source` on.
+
+    `code_rate` is that of the curve's code, and serves unless the options give another.
+    """
+    options = options.model_copy(update={"rate": options.rate or code_rate or None})
     try:
         if len(data := read_bytes(path)) > MAX_BYTES or b"\0\0\0\0" in data:
             raise InputError("it is not a text of results")
-        rows = sorted(_rows(decode(data), options), key=lambda row: row["point"])
+        pick = None if options.pick is None else str(options.pick)
+        rows = sorted(_chosen(_curves(decode(data), options), pick), key=lambda row: row["point"])
         if not 0 < len(rows) <= MAX_POINTS:
             raise InputError(f"a curve has 1 to {MAX_POINTS:,} points, not {len(rows):,}")
-        for one, other in itertools.pairwise(rows):
-            if one["point"] == other["point"]:
-                raise InputError(f"the point {one['point']:g} comes twice; a file holds one curve")
     except (InputError, csv.Error) as error:
         problem = (
             f"{named(error.option)}: {error.problem}" if isinstance(error, OptionError) else error

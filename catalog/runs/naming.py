@@ -19,6 +19,7 @@ from catalog.store.lookup import Match, UnstoredStandardError
 
 if TYPE_CHECKING:
     from catalog.core.code import Code
+    from catalog.formats.curves import CurveOptions
 
 
 @dataclass(frozen=True)
@@ -135,9 +136,15 @@ def with_curves(
     return named, rows
 
 
-def add_curve(path: Path, name: str, code: "str | Code | None", rows: list[reads.Row]) -> None:
-    """Store a quoted curve, attached to `code` if one is given."""
+def add_curve(
+    path: Path, name: str, code: "str | Code | None", file: Path, options: "CurveOptions"
+) -> list[reads.Row]:
+    """Read and store a quoted curve, attached to `code` if one is given. Return its rows."""
+    from catalog.formats.curves import read_curve
+
     named = [] if code is None else find(path, [code], tell=True)
+    rows = read_curve(file, options, code_for(path, *named).rate if named else None)
     store_standards(path, named)
     with writing(path) as connection:
         curves.add(connection, name, named[0].match.id if named else None, rows)
+    return rows

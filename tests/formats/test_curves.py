@@ -24,6 +24,13 @@ FILES = {
     "counts": "# point frames errors\n1 200 100\n2.5 10000 10\n",
     "thousands": 'ebn0,frames,errors\n1.0,"2,000,000","1,000,000"\n2.5,"10,000",10\n',
     "thousands, abroad": "ebn0;frames;errors\n1,0;2.000;1 000\n2,5;10.000;10,000\n",
+    "percent": "Eb_over_N0,FER (%)\n1,50\n2.5,0.1\n",
+    "percent, by spaces": "Eb/N0 (dB) FER %\n1 50\n2.5 0.1\n",
+    "percent, in cells": "ebn0,fer\n1,50%\n2.5,0.1 %\n",
+    "percent, in a line of units": "| ebn0 | fer |\n| dB | % |\n| 1 | 50 |\n| 2.5 | .1 |\n",
+    "packets": "ebn0,BER,PER\n1,0.1,0.5\n2.5,1e-5,0.001\n",
+    "packets and frames": "ebn0,PER,FER\n1,0.9,0.5\n2.5,0.1,0.001\n",
+    "no throughput": AFF3CT.format("AWGN", "Eb/N0", 1, 1, 2.5).replace("|| 1.0 | 00h00'09", "|| 9"),
     "markdown": "| Eb/N0 | FER |\n|---|---|\n| 1 | .5 |\n| 2.5 | 1e-3 |\n",
 }
 
@@ -68,6 +75,11 @@ def test_a_codes_curve_is_drawn_only_beside_its_own_modulation(modem, width, nam
     [
         ("1,0.5\n2,0.1", "columns"),
         ("Es/N0,FER\n1,0.5", "Eb/N0"),
+        ("Es/N0,FER\n1,0.5", "code or rate"),
+        ("ebn0,frames,errors,BER\n3,2000,500,2.5e-4", "bit errors, columns='ebn0,frames,-,ber'"),
+        ("ebn0,frames,errors,FER\n3,2000,500,0.01", "against its FER.*bit errors"),
+        ("ebn0,frames,errors\n3,2000,5000", "bit errors"),
+        (AFF3CT.format("AWGN", "Eb/N0", 1, 1, 2.5).replace("| 32 |", "|"), "line 8: it has 7"),
         ("p,fer\n0.1,0.5", "channel"),
         ("ebn0,fer\n1,1.5", "line 2"),
         ("ebn0,fer\n1,nan", "not a number"),
@@ -84,6 +96,53 @@ def test_a_codes_curve_is_drawn_only_beside_its_own_modulation(modem, width, nam
 def test_a_doubtful_file_is_refused(text, reason):
     with pytest.raises(catalog.InputError, match=reason):
         read(text)
+
+
+@pytest.mark.parametrize(("modulation", "gain"), [(None, 3.0103), ("16qam", -3.0103)])
+def test_es_n0_is_converted_at_the_code_s_rate(modulation, gain):
+    curve = read("Es/N0 (dB),BLER\n1,0.5\n", code="ccsds-tc-128", modulation=modulation)
+    assert curve["point"].tolist() == pytest.approx([1 + gain])
+    assert read("1 0.5", columns="esn0,fer", rate="1/4")["point"][0] == pytest.approx(7.0206)
+
+
+def test_a_stored_curve_takes_the_rate_of_the_bits_sent(cli):
+    Path("c.txt").write_text("Es/N0,FER\n0,0.5\n")
+    # Of its 52 block columns, 10 are the message and 50 are sent.
+    assert "from 6.9897 " in cli("curve c.txt --name theirs --code nr-bg2-z2").out
+
+
+def test_columns_that_are_named_keep_the_file_s_percent():
+    assert read("x,A (%),B\n1,50,0.2\n", columns="ebn0,fer,-")["fer"].tolist() == [0.5]
+    assert read("Mine, 50% punctured\n1,0.5\n", columns="ebn0,fer")["fer"].tolist() == [0.5]
+
+
+def run(points, iterations=20):
+    head = f"#    ** Iterations = {iterations}\n#    ** SNR min = {points[0][0]}\n"
+    rows = "".join(f" {point} || {frames} | {fer} || 1\n" for point, frames, fer in points)
+    return head + "# Eb/N0 || FRA | FER || THR\n" + rows
+
+
+def test_a_restarted_run_is_one_curve():
+    text = run([(1, 200, 0.5), (2, 50, 0.02)]) + run([(2, 9000, 0.01), (3, 10**6, 1e-4)])
+    assert read(text)["fer"].tolist() == [0.5, 0.01, 1e-4]
+
+
+@pytest.mark.parametrize(
+    ("text", "pick"),
+    [
+        (run([(1, 9, 0.9), (2, 9, 0.7)]) + run([(1, 9, 0.4), (3, 9, 0.1)]), 2),
+        (run([(-1, 9, 0.9), (0, 9, 1e-5)]) + run([(1, 9, 0.4), (3, 9, 0.1)]), 2),
+        (run([(-1, 9, 0.9), (0, 9, 0.7)]) + run([(1, 9, 0.4), (3, 9, 0.1)], 50), "2"),
+        ("ebn0,fer\n1,0.9\n2,0.7\n1,0.4\n3,0.1", 2),
+        ("ebn0,decoder,fer\n1,ms,0.9\n1,spa,0.4\n3,ms,0.7\n3,spa,0.1", "spa"),
+        ("ebn0,decoder,fer\n0,ms,0.9\n2,ms,0.7\n1,spa,0.4\n3,spa,0.1", "spa"),
+        ("iterations,ebn0,fer\n5,1,0.9\n5,3,0.7\n50,1,0.4\n50,3,0.1", 50),
+    ],
+)
+def test_one_of_several_curves_is_picked(text, pick):
+    with pytest.raises(catalog.InputError, match=f"pick: .*its 2 curve.*; {pick}\\b.* 1 to 3"):
+        read(text)
+    assert read(text, pick=pick)[["point", "fer"]].to_numpy().tolist() == [[1, 0.4], [3, 0.1]]
 
 
 def test_a_curve_is_drawn_merged_and_removed_but_never_pooled(cli):

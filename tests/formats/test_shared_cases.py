@@ -73,3 +73,14 @@ def test_rivals(file, lifting, sizes):
 def test_sd_fec_s_codes_are_the_standards(name, remark, cli):
     file = shlex.quote(str(SHARED / "rivals" / "sd_fec_codes.yaml"))
     assert cli(f"convert {file} out.qc --variable {name}").out.endswith(remark + "\n")
+
+
+@pytest.mark.parametrize("case", cases("tables/CURVES.tsv"))
+def test_published_curves(case):
+    file, expected = (SHARED / "tables" / case[key] for key in ("file", "as"))
+    if case["result"] == "refused":
+        with pytest.raises(catalog.InputError, match=case["as"]):
+            catalog.read_curve(file)
+    else:
+        curves = [catalog.read_curve(one)[["point", "fer"]] for one in (file, expected)]
+        assert curves[0].equals(curves[1])
