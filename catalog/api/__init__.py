@@ -1,6 +1,7 @@
 """The public names, gathered for `catalog/__init__.py`."""
 
 from catalog import formats as _formats
+from catalog.api import calls as _calls
 from catalog.api.codes import derive as derive
 from catalog.api.codes import read_curve as read_curve
 from catalog.api.codes import standards as standards
@@ -15,8 +16,8 @@ from catalog.base.display import shown as _shown
 from catalog.core.code import Code as Code
 from catalog.families import builder as _builder
 from catalog.link.decoder import Decoded as Decoded
-from catalog.link.decoder import Decoder as Decoder
-from catalog.link.encoder import Encoder as Encoder
+from catalog.link.decoder import Decoder as _Decoder
+from catalog.link.encoder import Encoder as _Encoder
 from catalog.measures import MEASURES as _MEASURES
 from catalog.specifications.matrices import standard as standard
 from catalog.theory.density import awgn_threshold as awgn_threshold
@@ -29,7 +30,9 @@ from catalog.theory.threshold import bec_threshold as bec_threshold
 from catalog.theory.union_bound import union_bound as union_bound
 
 read = _shown(_formats.read)
-write = _formats.write
+write = _calls.taking_names(_formats.write)
+Decoder = _calls.class_taking_names(_Decoder)
+Encoder = _calls.class_taking_names(_Encoder)
 globals().update({listing.function: _function_for(listing) for listing in _MEASURES.values()})
 
 ace = _builder("ace")

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -29,6 +29,9 @@ from catalog.store.writes import name_taken
 app = new_app()
 STANDARD_INPUT = Path("-")
 FORMAT_HELP = "The format, if not that of the extension: " + ", ".join(formats.WRITERS) + "."
+Unpadded = Annotated[
+    bool, typer.Option("--unpadded", help="Write an alist without zeros, as GNU Radio needs it.")
+]
 
 
 @app.command("import")
@@ -85,8 +88,8 @@ def _load(file: Path, options: ReadOptions) -> formats.Reading:
     return formats.parse(read_stream(sys.stdin.buffer), str(file), options)
 
 
-def _save(code: Code, file: Path, format_name: str, generator: bool = False) -> None:
-    for caution in formats.export(code, file, format_name, generator):
+def _save(code: Code, file: Path, format_name: str, **options: Any) -> None:
+    for caution in formats.export(code, file, format_name, **options):
         say(f"warning: {caution}")
 
 
@@ -98,6 +101,11 @@ def export(
     generator: Annotated[
         bool, typer.Option("--generator", help="Write the generator matrix, not H.")
     ] = False,
+    positions: Annotated[
+        str | None,
+        typer.Option(help="The generator's message columns, from 0 as in 0-323, or gnuradio."),
+    ] = None,
+    unpadded: Unpadded = False,
     db: Db = None,
 ) -> None:
     """Write a code's matrix to a file."""
@@ -105,7 +113,8 @@ def export(
     if file.exists() and path.exists() and file.samefile(path):
         raise InputError(f"{file} is the catalog itself; choose another file")
     with showing_progress():
-        _save(code_for(path, *find(path, [code])), file, format_name, generator)
+        found = code_for(path, *find(path, [code]))
+        _save(found, file, format_name, generator=generator, unpadded=unpadded, positions=positions)
 
 
 @app.command()
@@ -115,13 +124,14 @@ def convert(
     source: Annotated[Path, typer.Argument(help="The file to read; - is standard input.")],
     target: Annotated[Path, typer.Argument(help="The file to write.")],
     to: Annotated[str | None, typer.Option(help=FORMAT_HELP)] = None,
+    unpadded: Unpadded = False,
 ) -> None:
     """Convert a matrix between formats, without a catalog."""
     format_name = formats.writer_named(target, to)
     with showing_progress():
         found = _load(source, options)
         summary = found.summary()
-    _save(found.code, target, format_name)
+    _save(found.code, target, format_name, unpadded=unpadded)
     print(printable(f"{source}: {summary}"))
 
 

@@ -21,7 +21,6 @@ from catalog.core.code import Code
 from catalog.core.field import DEFAULT_POLYNOMIALS
 from catalog.formats.labels import as_values, evident_meaning
 from catalog.formats.reading import (
-    GENERATOR_REMARK,
     FileMatrix,
     ReadOptions,
     check_header,
@@ -33,6 +32,8 @@ from catalog.formats.text import LineError, TextTable
 # Comments that our writer adds only where the numbers alone would be misread or ambiguous.
 COLUMNS_FIRST = "columns first"
 LABELS_ARE_VALUES = "labels are values"
+# A generator matrix has this white space after its sizes, since other programs take no comments.
+GENERATOR_MARK = "\t \t"
 # Padding that would take more cells than this, and most of the file, is left out.
 MAX_PADDED_CELLS = 20_000_000
 
@@ -268,10 +269,9 @@ def is_padded(code: Code) -> bool:
 
 
 def _list_lines(
-    matrix: sparse.csr_array | sparse.csc_array, labelled: bool, padded: bool
+    matrix: sparse.csr_array | sparse.csc_array, labelled: bool, width: int
 ) -> Iterator[str]:
-    """Yield the neighbour list of each row of a CSR matrix, or each column of a CSC one."""
-    width = max(int(np.diff(matrix.indptr).max()), 1) if padded else 1
+    """Yield the list of each row of a CSR matrix or column of a CSC one, padded to `width`."""
     for start, end in itertools.pairwise(matrix.indptr.tolist()):
         entries = matrix.indices[start:end] + 1
         if labelled:
@@ -280,17 +280,20 @@ def _list_lines(
         yield " ".join([*map(str, entries.tolist()), *padding])
 
 
-def write(code: Code, labelled: bool = False, generator: bool = False) -> bytes:
-    """Return the code as an alist. `generator` adds the comment that marks the matrix as G."""
+def write(
+    code: Code, labelled: bool = False, generator: bool = False, unpadded: bool = False
+) -> bytes:
+    """Return the code as an alist. `generator` marks the matrix as G."""
     labelled = labelled or code.q > 2
     sides = (code.symbol_degrees, code.check_degrees)
     lines = [f"# {COLUMNS_FIRST}"] if code.m > code.n else []
-    lines += [f"# {GENERATOR_REMARK}"] * generator
     if labelled and not (code.rows.data == code.q - 1).any():
         lines.append(f"# {LABELS_ARE_VALUES}")
     lines.append(f"{code.n} {code.m} {code.q}" if labelled else f"{code.n} {code.m}")
+    lines[-1] += GENERATOR_MARK * generator
     lines.append(" ".join(str(side.max()) for side in sides))
     lines += [" ".join(map(str, side.tolist())) for side in sides]
-    for side in (code.columns, code.rows):
-        lines += _list_lines(side, labelled, is_padded(code))
+    for side, degrees in zip((code.columns, code.rows), sides, strict=True):
+        width = max(int(degrees.max()), 1) if is_padded(code) else 1
+        lines += _list_lines(side, labelled, 0 if unpadded else width)
     return ("\n".join(lines) + "\n").encode()

@@ -12,6 +12,8 @@ from catalog.link.encoder import MessageFirstEncoder
 
 # The attributes of a Code that are saved as variables beside the matrix.
 METADATA = ("q", "polynomial", "punctured")
+# Copies of `punctured` and `sent` for indexing in MATLAB. The originals count from 0, as released.
+COUNTED_FROM_ONE = ("punctured_from_1", "sent_from_1")
 
 
 def _metadata(code: Code) -> dict[str, Any]:
@@ -30,7 +32,7 @@ def write_npz(code: Code, generator: bool = False) -> bytes:
 
 
 def write_mat(code: Code, generator: bool = False) -> bytes:
-    return _mat({"G" if generator else "H": code.columns.astype(float), **_metadata(code)})
+    return _mat(code, {"G" if generator else "H": code.columns.astype(float)})
 
 
 def write_for_matlab_encoder(code: Code) -> bytes:
@@ -51,12 +53,15 @@ def write_for_matlab_encoder(code: Code) -> bytes:
         code.rows[rows][:, order], sent=np.sort(sent) if code.order is None else sent
     )
     counted_from_one = {"permutation": order + 1.0, "checks": rows + 1.0}
-    return _mat({"H": ordered.columns.astype(bool), **counted_from_one, **_metadata(ordered)})
+    return _mat(ordered, {"H": ordered.columns.astype(bool), **counted_from_one})
 
 
-def _mat(variables: dict[str, Any]) -> bytes:
+def _mat(code: Code, variables: dict[str, Any]) -> bytes:
+    """Return a .mat file of the variables, and of the code's field and transmitted columns."""
     import scipy.io
 
+    from_one = (np.array(columns) + 1.0 for columns in (code.punctured, code.sent))
+    variables = variables | _metadata(code) | dict(zip(COUNTED_FROM_ONE, from_one, strict=True))
     file = io.BytesIO()
     scipy.io.savemat(file, variables, do_compression=True)
     return file.getvalue()

@@ -1,6 +1,7 @@
 """Convert between H and a generator matrix. Each is a basis of the other's null space."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,12 +16,12 @@ from catalog.link.encoder import Encoder, MessageFirstEncoder
 _WORDS_AT_ONCE = 256
 
 
-def generator_of(code: Code) -> Code:
+def generator_of(code: Code, positions: Any = None) -> Code:
     """Return the matrix that `Encoder` multiplies by, with the code's field and puncturing."""
     if code.k == 0:
         raise InputError("the code holds only the zero word, so it has no generator matrix")
     _check_cells(code)
-    return _with_rows(code, _encoded_unit_vectors(Encoder(code)))
+    return _with_rows(code, _encoded_unit_vectors(Encoder(code, positions)))
 
 
 def parity_checks_of(generator: Code) -> Code:

@@ -189,7 +189,8 @@ def _matrix_of(
         if labels
         else TABLE_READERS[form](table, options)
     )
-    if table.has_comment(GENERATOR_REMARK) and not options.generator:
+    is_marked = form.endswith("alist") and table.lines[0].text.endswith(alist.GENERATOR_MARK)
+    if (is_marked or table.has_comment(GENERATOR_REMARK)) and not options.generator:
         raise InputError(f"it holds a generator matrix, not H; give {named('generator', True)}")
     skipped = (f"skipped {len(table.prose)} line(s) of text",) * bool(table.prose)
     return replace(matrix, notes=(*content.notes, *matrix.notes, *skipped))

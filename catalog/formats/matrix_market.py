@@ -20,8 +20,13 @@ from catalog.formats.reading import (
 from catalog.formats.text import LineError, TextTable
 
 _REMARK = re.compile(
-    r"\s*ldpc-catalog q=(\d{1,3}) polynomial=(\d{1,3}) punctured=([\d,]*)(?: sent=([\d,-]+))?\s*"
+    r"\s*ldpc-catalog q=(\d{1,3}) polynomial=(\d{1,3}) "
+    r"(?:punctured=([\d,]*)(?: sent=([\d,-]+))?|continued=(\d{1,9}))\s*"
 )
+# Lists that are too long for that comment follow it, on as many lines as it announces.
+_CONTINUED = re.compile(r"\s*ldpc-catalog (punctured|sent)=([\d,-]+)\s*")
+# The format allows 1,024 characters on a line.
+MAX_COMMENT = 1000
 
 
 def banner(table: TextTable) -> list[str] | None:
@@ -62,18 +67,44 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
         listed = np.hstack([listed, listed[[1, 0, 2, 3]][:, rows != columns]])
     matrix = checked_entries((m, n), *listed)
     if remark:
-        sent = parse_ranges(remark[4]) if remark[4] else None
-        return FileMatrix(matrix, q, int(remark[2]), tuple(parse_ranges(remark[3])), sent=sent)
+        lists = _continued(table, int(remark[5])) if remark[5] else (remark[3], remark[4] or "")
+        punctured, sent = map(parse_ranges, lists)
+        return FileMatrix(matrix, q, int(remark[2]), tuple(punctured), sent=sent or None)
     return FileMatrix(matrix)
+
+
+def _continued(table: TextTable, count: int) -> tuple[str, str]:
+    """Return the texts of the columns punctured and sent, from `count` lines of comments."""
+    parts = list(filter(None, map(_CONTINUED.fullmatch, table.comments)))
+    if len(parts) != count:
+        raise InputError(f"its comments announce {count} lines of columns, but have {len(parts)}")
+    punctured, sent = (
+        ",".join(part[2] for part in parts if part[1] == key) for key in ("punctured", "sent")
+    )
+    return punctured, sent
+
+
+def _remark(code: Code) -> str:
+    """Return the comment that records the field and the columns, on one line if it fits."""
+    field = f" ldpc-catalog q={code.q} polynomial={code.polynomial}"
+    order = "" if code.order is None else as_ranges(code.order)
+    line = f"{field} punctured={','.join(map(str, code.punctured))}" + f" sent={order}" * bool(
+        order
+    )
+    if len(line) <= MAX_COMMENT:
+        return line
+    lines = [
+        f" ldpc-catalog {key}={part}"
+        for key, ranges in (("punctured", as_ranges(code.punctured)), ("sent", order))
+        for part in re.findall(r"(\d.{0,70})(?:,|\Z)", ranges)
+    ]
+    return "\n".join([f"{field} continued={len(lines)}", *lines])
 
 
 def write(code: Code, generator: bool = False) -> bytes:
     import scipy.io
 
-    punctured = ",".join(map(str, code.punctured))
-    remark = f" ldpc-catalog q={code.q} polynomial={code.polynomial} punctured={punctured}"
-    remark += "" if code.order is None else f" sent={as_ranges(code.order)}"
-    remark += f"\n {GENERATOR_REMARK}" * generator
+    remark = _remark(code) + f"\n {GENERATOR_REMARK}" * generator
     file = io.BytesIO()
     scipy.io.mmwrite(file, code.H.astype(np.int64), remark, "integer", symmetry="general")
     return file.getvalue()

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError, suggestion
@@ -21,8 +22,9 @@ from catalog.formats import (
     source_code,
 )
 from catalog.formats.generator import generator_of
+from catalog.formats.reading import parse_ranges
 
-WRITERS: dict[str, Callable[[Code], bytes]] = {
+WRITERS: dict[str, Callable[..., bytes]] = {
     "alist": alist.write,
     "nb-alist": partial(alist.write, labelled=True),
     "qc": shift_matrix.write,
@@ -37,7 +39,7 @@ WRITERS: dict[str, Callable[[Code], bytes]] = {
     "matlab-encoder": arrays.write_for_matlab_encoder,
 }
 # All but CSV mark the matrix, so that it is not read back as H.
-_GENERATOR_WRITERS: dict[str, Callable[[Code], bytes]] = {
+_GENERATOR_WRITERS: dict[str, Callable[..., bytes]] = {
     "alist": partial(alist.write, generator=True),
     "nb-alist": partial(alist.write, labelled=True, generator=True),
     "mtx": partial(matrix_market.write, generator=True),
@@ -58,7 +60,7 @@ def writer_named(path: Path, format: str | None) -> str:
     return name
 
 
-def losses(code: Code, format: str) -> list[str]:
+def losses(code: Code, format: str, unpadded: bool = False) -> list[str]:
     """Return warnings of what this format leaves out, and of how other programs may read it."""
     lost = []
     holds_blocks = format == "qc" and shift_matrix.holds_puncturing(code)
@@ -77,8 +79,10 @@ def losses(code: Code, format: str) -> list[str]:
         cautions.append(
             "the .qc holds sums of shifts, and AFF3CT reads a&b as a alone; give it an .alist"
         )
-    if format in ("alist", "nb-alist") and not alist.is_padded(code):
+    if format in ("alist", "nb-alist") and not (unpadded or alist.is_padded(code)):
         cautions.append("the alist is not padded, since nearly all of it would be padding")
+    if format == "alist" and code.m > code.n:
+        cautions.append("the alist starts with a comment; delete it for GNU Radio or Sionna")
     if format == "matlab-encoder":
         cautions.append(
             "H is written as H(checks, permutation), with both variables beside it; "
@@ -104,23 +108,45 @@ def save(path: Path, content: bytes) -> None:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
-def export(code: Code, path: Path, format: str, generator: bool = False) -> list[str]:
+def export(
+    code: Code,
+    path: Path,
+    format: str,
+    generator: bool = False,
+    unpadded: bool = False,
+    positions: Any = None,
+) -> list[str]:
     """Write H or its generator matrix, and return the warnings of `losses`."""
+    if unpadded and format not in ("alist", "nb-alist"):
+        raise OptionError("unpadded", f"it applies to an alist, but not to {format}")
     if generator:
         if format not in _GENERATOR_WRITERS:
             known = ", ".join(_GENERATOR_WRITERS)
             raise OptionError("generator", f"{format} cannot hold a generator matrix; use {known}")
-        code = generator_of(code)
-    save(path, (_GENERATOR_WRITERS if generator else WRITERS)[format](code))
-    return losses(code, format)
+        is_listed = isinstance(positions, str) and positions[:1].isdecimal()
+        code = generator_of(code, parse_ranges(positions) if is_listed else positions)
+    elif positions is not None:
+        raise OptionError("positions", f"it applies only with {named('generator', True)}")
+    writer = (_GENERATOR_WRITERS if generator else WRITERS)[format]
+    save(path, writer(code, unpadded=True) if unpadded else writer(code))
+    return losses(code, format, unpadded)
 
 
 def write(
-    code: Code, path: str | os.PathLike[str], *, format: str | None = None, generator: bool = False
+    code: Code,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    generator: bool = False,
+    unpadded: bool = False,
+    positions: Any = None,
 ) -> None:
     """Write H, or the generator matrix, in the format of the extension unless one is named.
 
-    Warns of anything left out.
+    `unpadded` leaves the zeros out of an alist, and `positions` are the message's columns in a
+    generator matrix, as in `Encoder`. Warns of anything left out.
     """
-    for caution in export(code, Path(path), writer_named(Path(path), format), generator):
-        warnings.warn(caution, stacklevel=2)
+    format = writer_named(Path(path), format)
+    for caution in export(code, Path(path), format, generator, unpadded, positions):
+        # The public function wraps this one.
+        warnings.warn(caution, stacklevel=3)

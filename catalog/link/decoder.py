@@ -1,6 +1,7 @@
 """Decoding of the user's own LLRs."""
 
 import math
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -79,6 +80,23 @@ def _checked_llrs(llrs: Any, bits: int, hint: str, dtype: np.dtype) -> np.ndarra
         place = np.argwhere(np.isnan(values))[0].tolist()
         raise InputError(f"the LLR at {place} is NaN; use 0 for an unknown bit")
     return _converted(values, FLOAT if is_float else dtype)
+
+
+def _warn_unless_llrs(frame: np.ndarray) -> None:
+    """Warn of a frame of bits, probabilities or unsigned bytes, which would all favour 0."""
+    if frame.min() < 0:
+        return
+    top = frame.max()
+    if top <= 1 and frame.min() < 0.5 < top:
+        kind = "bits or probabilities; for bits, give (1 - 2.0 * bits) times an LLR"
+    elif frame.dtype.kind == "u" or (
+        # The LLRs of a word of zeros are seldom weak, unless some are negative too.
+        127 < top <= 255 and not (frame % 1).any() and (frame < 64).mean() > 0.25
+    ):
+        kind = "unsigned soft values; if 255 is a sure 1, give 127.5 - values, scaled"
+    else:
+        return
+    warnings.warn(f"no LLR is negative, so none favours 1. They look like {kind}", stacklevel=4)
 
 
 def _converted(values: np.ndarray, dtype: np.dtype) -> np.ndarray:
@@ -168,8 +186,20 @@ class Decoder:
         With a `syndrome` of m symbols, for all frames or for each, it seeks the word that has it.
         The words and posteriors overwrite those of `out`, an earlier result, if it is given.
         """
+        values = _checked_llrs(llrs, len(self.code.copies), self._hint, self._batches.dtype)
+        if syndrome is None:
+            self._check_signs(llrs, values, self._sent)
+        return self._decode(values, syndrome, out)
+
+    def _check_signs(self, llrs: Any, values: np.ndarray, sent: slice | np.ndarray) -> None:
+        """Look at the first frame of `llrs`, unless the start of their `values` has a sign."""
+        if values.size and min(values.flat[:16].tolist()) >= 0:
+            given = np.asarray(llrs)
+            _warn_unless_llrs((given if given.ndim == 1 else given[0])[sent])
+
+    def _decode(self, values: np.ndarray, syndrome: Any, out: Decoded | None) -> Decoded:
+        """Decode LLRs that have been checked."""
         code, batches = self.code, self._batches
-        values = _checked_llrs(llrs, len(code.copies), self._hint, batches.dtype)
         frames = values.reshape(-1, values.shape[-1])
         words = _output_array(out, "words", (*values.shape[:-1], code.n), np.uint8)
         posteriors: Any = None
@@ -196,6 +226,7 @@ class Decoder:
         """Decode the LLRs of the bits that `Encoder.transmit` gives, adding those of repeats."""
         code = self.code
         values = _checked_llrs(llrs, code.bits, "", self._batches.dtype)
+        self._check_signs(llrs, values, slice(None))
         if code.repeated:
             is_float = values.dtype.kind == "f"
             values = values.clip(-CERTAIN_LLR, CERTAIN_LLR) if is_float else values.astype(np.int64)
@@ -203,7 +234,9 @@ class Decoder:
         else:
             whole = np.zeros((*values.shape[:-1], len(code.copies)), values.dtype)
             whole[..., self._sent] = values
-        decoded = self.decode(whole, out=out)
+        decoded = self._decode(
+            _checked_llrs(whole, len(code.copies), "", self._batches.dtype), None, out
+        )
         return Received(**vars(decoded), messages=decoded.words[..., self._message].copy())
 
     @cached_property

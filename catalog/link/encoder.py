@@ -14,6 +14,7 @@ from catalog.base.options import OptionError
 from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.core.elimination import solve_gap, solved_for, triangulate
+from catalog.link.gnu_radio import gnu_radio_positions
 
 # A gap this small costs less than the sparse part of encoding.
 SMALL_GAP = 256
@@ -46,8 +47,9 @@ def checked_symbols(given: Any, what: str, count: int, q: int) -> np.ndarray:
 class Encoder:
     """A systematic encoder, which puts the k message symbols at `information_positions`.
 
-    `positions` chooses them, in the message's order. Otherwise a punctured code has its message
-    first whenever its last n - k columns allow it, and any other code where encoding is cheapest.
+    `positions` chooses them, in the message's order, and "gnuradio" takes those of GNU Radio.
+    Otherwise a punctured code has its message first whenever its last n - k columns allow it, and
+    any other code where encoding is cheapest.
 
     A word costs O(edges + gap^2). `method` is "triangular" (gap 0), "loop" (gap 1: a tail-biting
     loop of degree-2 variable nodes through every check node) or "general".
@@ -112,12 +114,16 @@ def _message_first_plan(code: Code) -> _EncodingPlan:
 
 def _chosen_plan(code: Code, positions: Any) -> _EncodingPlan:
     """Return the plan for a user's message columns, or refuse them."""
+    if isinstance(positions, str) and positions == "gnuradio":
+        positions = gnu_radio_positions(code)
     try:
         chosen = np.array(list(positions))
     except (TypeError, ValueError):
         raise OptionError("positions", "list the columns that hold the message") from None
     if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iu"):
-        raise OptionError("positions", "list the columns that hold the message, by number")
+        raise OptionError(
+            "positions", "list the columns that hold the message, by number, or say gnuradio"
+        )
     if len(chosen) != code.k:
         raise OptionError("positions", f"the message has {code.k} symbols, not {len(chosen)}")
     if len(np.intersect1d(chosen, np.arange(code.n))) < code.k:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from catalog import formats
 from catalog.base.json_text import as_json
-from catalog.core.code import DERIVED, Code
+from catalog.core.code import DERIVED, UNBUILT, Code
 from catalog.families.standard import Nr
 from catalog.formats import shift_matrix
 from catalog.present import plain_words, wording
@@ -66,7 +66,11 @@ def archive(choice: Choice, row: Row) -> bytes:
     assert choice.winner
     ranking = choice.rows()
     files = _files(choice.winner.code, row, ranking)
-    rebuild = wording.rebuild_command(row) or f"catalog import {wording.file_stem(row['name'])}.mtx"
+    rebuild = wording.rebuild_command(row)
+    if row["family"] in UNBUILT:
+        # The recipient has neither the file that was imported nor the code that it derives from.
+        file = f"{wording.file_stem(row['name'])}.mtx"
+        rebuild = shlex.join(["catalog", "import", file, "--name", row["name"]])
     lines = [
         f"{row['name']} {words.verdict(choice, ranking)}",
         f"Decoder and link: {plain_words.setting(choice.setting)}.",

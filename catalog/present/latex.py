@@ -1,10 +1,12 @@
 """Write text and tables as LaTeX."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from catalog.base.phrasing import printable
 from catalog.present.comparison import Line
+from catalog.present.latex_symbols import spelt
 from catalog.present.plain_words import LOWERED, RAISED
 
 SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
@@ -17,8 +19,6 @@ SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    "±": r"$\pm$",
-    "×": r"$\times$",
     "\n": " ",
 }
 _TOKEN = re.compile(f"(?P<raised>{RAISED})|(?P<ratio>Eb/N0)|<=|(?s:.)")
@@ -31,11 +31,18 @@ def escaped(text: str) -> str:
     def replace(found: re.Match[str]) -> str:
         if found["raised"]:
             return f"$^{{{found[0].translate(LOWERED)}}}$"
-        return (
-            "$E_b/N_0$" if found["ratio"] else (SPECIAL | {"<=": r"$\le$"}).get(found[0], found[0])
-        )
+        if found["ratio"]:
+            return "$E_b/N_0$"
+        if found[0].isascii():
+            return (SPECIAL | {"<=": r"$\le$"}).get(found[0], found[0])
+        return spelt(found[0]) or _only_in_unicode_engines(found[0])
 
-    return _TOKEN.sub(replace, printable(text))
+    return _TOKEN.sub(replace, unicodedata.normalize("NFC", printable(text)))
+
+
+def _only_in_unicode_engines(character: str) -> str:
+    """Return a character for XeTeX and LuaTeX, with its number in its place for pdflatex."""
+    return rf"{{\ifdefined\Umathchar {character}\else [U+{ord(character):04X}]\fi}}"
 
 
 def _with_powers_of_ten(text: str) -> str:

@@ -190,3 +190,58 @@ def test_columns_ordered_for_matlab_s_encoder():
         moved += not is_in_order
     assert moved
     assert ("H", written.shape, "logical") in scipy.io.whosmat("x.mat")
+
+
+def test_a_mat_file_has_the_columns_from_1_beside_those_from_0():
+    for sent in ([3, 1, 1], [1, 3]):
+        code = catalog.Code.from_matrix([[1, 1, 0, 1], [0, 1, 1, 0]], sent=sent)
+        catalog.write(code, "x.mat")
+        saved = {
+            name: np.ravel(value).tolist() for name, value in scipy.io.loadmat("x.mat").items()
+        }
+        assert saved["sent_from_1"] == [column + 1 for column in sent]
+        assert (saved["punctured"], saved["punctured_from_1"]) == ([0, 2], [1, 3])
+    assert catalog.read("x.mat") == code
+
+
+def test_no_line_of_an_mtx_is_longer_than_the_format_allows():
+    H = sparse.eye_array(10, 1200, dtype=int)
+    for columns in ({"punctured": range(0, 1200, 2)}, {"sent": range(1199, 0, -2)}):
+        code = catalog.Code.from_matrix(H, **columns)
+        catalog.write(code, "x.mtx")
+        lines = Path("x.mtx").read_text().splitlines()
+        assert max(map(len, lines)) <= 1024
+        assert catalog.read("x.mtx") == code
+    with pytest.raises(catalog.InputError, match="lines of columns"):
+        parse("\n".join(lines[:3] + lines[4:]))
+    # Releases wrote one long line.
+    remark = "% ldpc-catalog q=2 polynomial=3 punctured=" + ",".join(map(str, range(0, 1200, 2)))
+    released = [lines[0], remark, *(line for line in lines if line[0] != "%")]
+    assert parse("\n".join(released)).code.punctured == code.punctured
+
+
+def test_an_alist_without_padding(cli):
+    Path("h.csv").write_text("1,1,0\n0,1,0\n")
+    cli("convert h.csv x.alist --unpadded")
+    assert Path("x.alist").read_text() == "3 2\n2 2\n1 2 0\n2 1\n1\n1 2\n\n1 2\n2\n"
+    assert catalog.read("x.alist") == catalog.read("h.csv")
+    cli("export ccsds-tc-128 y.alist --unpadded")
+    assert "0" not in Path("y.alist").read_text().split()
+    assert "applies to an alist" in cli("export ccsds-tc-128 y.mtx --unpadded", ok=False).err
+
+
+def test_a_generator_s_alist_holds_only_numbers_and_the_released_one_is_still_known():
+    catalog.write("ccsds-tc-128", "g.alist", generator=True, unpadded=True)
+    text = Path("g.alist").read_text()
+    assert all(word.isdecimal() for word in text.split())
+    for content in (text, "# ldpc-catalog generator matrix\n" + text.replace("\t", "")):
+        with pytest.raises(catalog.InputError, match="--generator"):
+            parse(content)
+
+
+def test_a_generator_with_the_message_in_chosen_columns(cli):
+    for given, positions in (("0-63", range(64)), ("gnuradio", "gnuradio")):
+        cli(f"export ccsds-tc-128 g.csv --generator --positions {given}")
+        words = catalog.Encoder("ccsds-tc-128", positions).encode(np.eye(64))
+        assert np.array_equal(np.loadtxt("g.csv", delimiter=","), words)
+    assert "--generator" in cli("export ccsds-tc-128 h.csv --positions 0-63", ok=False).err

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -146,3 +148,21 @@ def test_bad_llrs(llrs):
 def test_bad_options(options):
     with pytest.raises(catalog.InputError):
         catalog.Decoder(catalog.tanner(q=4), **options)
+
+
+def test_bits_and_unsigned_bytes_are_not_taken_for_llrs_in_silence():
+    code = catalog.nr(k=40, bits=96)
+    encoder, decoder, message = catalog.Encoder(code), catalog.Decoder(code), np.arange(40) % 2
+    for decode, bits in (
+        (decoder.decode, encoder.encode(message)),
+        (decoder.receive, encoder.transmit(message)),
+    ):
+        for given in (bits, [bits * 1.0], bits * 0.8 + 0.1):
+            with pytest.warns(UserWarning, match="bits or probabilities"):
+                decode(given)
+        for given in (bits * 200 + 20, bits * 255.0):
+            with pytest.warns(UserWarning, match="unsigned"):
+                decode(given)
+        with warnings.catch_warnings(action="error"):
+            for llrs in (1 - 2.0 * bits, np.ones(len(bits)), 0.0 * bits, 3.0 + bits):
+                decode(llrs)

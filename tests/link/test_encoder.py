@@ -129,3 +129,26 @@ def test_long_punctured_codes_put_the_message_first(file, punctured, matrices):
     word = encoder.encode(np.arange(code.k) % 3 % 2)
     assert encoder.information_positions.tolist() == list(range(code.k))
     assert not (code.H @ word.astype(int) % 2).any()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "k", "word"),
+    [
+        ({"p": 5, "rows": 3, "columns": 5}, 12, "1001010001011100100100100"),
+        ({"p": 7, "rows": 2, "columns": 3}, 8, "101101110010010010010"),
+    ],
+)
+def test_the_message_goes_where_gnu_radio_puts_it(sizes, k, word):
+    """The words are those of GNU Radio 3.10.5's ldpc_encoder."""
+    encoder = catalog.Encoder(catalog.array(**sizes), "gnuradio")
+    assert "".join(map(str, encoder.encode(np.arange(k) % 3 == 0))) == word
+
+
+def test_a_standard_s_name_serves_as_the_code():
+    encoder, decoder = catalog.Encoder("wifi-648-r1_2"), catalog.Decoder("wifi-648-r1_2")
+    assert encoder.code == decoder.code == catalog.standard("wifi-648-r1_2")
+    for made in (catalog.Encoder, catalog.Decoder):
+        with pytest.raises(catalog.InputError, match="did you mean wifi-648"):
+            made("wifi-648")
+        with pytest.raises(catalog.InputError, match="takes a Code, not list"):
+            made([[1, 1]])

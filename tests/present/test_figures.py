@@ -12,6 +12,7 @@ import catalog
 from catalog.present.charts import error_rates, overview
 from catalog.present.charts.sketch import Axis
 from catalog.present.charts.style import PALETTE, dashes_for, distinct_colours
+from catalog.present.latex import escaped
 from tests.measured import ODD_NAME, write_catalog
 
 PREAMBLE = r"""\documentclass{article}\usepackage{pgfplots,booktabs,tabularx}
@@ -134,9 +135,15 @@ def test_pgfplots_source_holds_the_counts(db, cli):
         assert f"({rate['point']:g},{rate['fer']:.6g}) += (0," in Path("a.tex").read_text()
 
 
+def test_symbols_are_spelt_for_pdflatex():
+    assert escaped("α=0.75, n ≥ 8") == r"$\alpha$=0.75, n $\ge$ 8"
+    assert escaped("µ Ω H₂ e\u0301") == r"$\mu$ $\Omega$ H\textsubscript{2} \'{e}"
+    assert r"\else [U+4E2D]\fi" in escaped("中")
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_compiles_whatever_the_names(db, cli):
-    name = r"a_b%c&d#{e$^~\f[1]"
+    name = r"a_b%c&d#{e$^~\f[1]α≥中"
     db.add(db.get("peg"), name=name)
     charts = [f"fer '{name}' random --yardstick union", "scatter --y dmin_upper", "erasures peg"]
     for number, chart in enumerate(charts):

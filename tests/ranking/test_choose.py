@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import catalog
+from catalog.present import handover
+from catalog.ranking.answer import answer
 from catalog.ranking.request import ChoiceRequest
 from catalog.ranking.shortlist import standard_names
 from tests.known_floors import use_floor
@@ -76,6 +78,16 @@ def test_a_measured_choice_agrees_with_fresh_counts_and_hands_over_its_winner(cl
     (line,) = (one for one in Path("README.txt").read_text().splitlines() if "catalog make" in one)
     cli(shlex.join([*shlex.split(line)[1:], "--db", "again.duckdb"]))
     assert catalog.open("again.duckdb").get("nr-64-128") == code == catalog.read("nr-64-128.mtx")
+    # A recipient has neither the file that a code was imported from, nor a derived code's source.
+    choice = answer(
+        db.path, ChoiceRequest.parse({"bits": 128, "rate": 0.5, "target_fer": 1e-2}), []
+    )
+    origins = {"imported": {"file": "mine.txt"}, "derived": {"source": "0123", "columns": {}}}
+    for family, parameters in origins.items():
+        row = db.show("nr-64-128") | {"name": "my code", "family": family, "parameters": parameters}
+        zipfile.ZipFile(io.BytesIO(handover.archive(choice, row))).extractall()
+        line = Path("README.txt").read_text().partition("again")[2].splitlines()[1]
+        assert code.id in cli(f"{line.removeprefix('    catalog')} --db {family}.duckdb").out
     assert "far" in by_name(cli(f"{SMALL} --include far --format json"))
 
 

@@ -18,7 +18,7 @@ from scipy import sparse
 from catalog.base import limits
 from catalog.base.errors import InputError
 from catalog.core.sparse import sound_entries
-from catalog.formats.arrays import METADATA
+from catalog.formats.arrays import COUNTED_FROM_ONE, METADATA
 from catalog.formats.reading import FileMatrix, ReadOptions
 from catalog.formats.sources.archives import ZIP_MARKS, check_unpacked
 from catalog.formats.sources.variables import Variable, choose, dimensions_of, with_note
@@ -129,7 +129,7 @@ def from_workspace(arrays: Mapping[str, Any], options: ReadOptions) -> FileMatri
     variables = [
         Variable(name, partial(_as_matrix, name, value), dimensions_of(value.shape))
         for name, value in arrays.items()
-        if not (is_ours and name in (*METADATA, "sent"))
+        if not (is_ours and name in (*METADATA, "sent", *COUNTED_FROM_ONE))
     ]
     if options.variable is None and all(one.dimensions < 2 for one in variables):
         for name in (name for name in arrays if arrays[name].ndim > 2):
