@@ -54,7 +54,7 @@ def _codes(connection: Any) -> pd.DataFrame:
 
 def _free_name(connection: Any, stem: str) -> str:
     names = (f"{stem}-{number}" for number in count(1))
-    return next(name for name in names if not reads.ids_by_name(connection, [name]))
+    return next(name for name in names if not reads.name_owners(connection, [name]))
 
 
 def _choice(connection: Any, request: str, also: tuple[str, ...]) -> Choice:

@@ -11,6 +11,7 @@ from catalog.base.options import present_as
 from catalog.core.code import Code
 from catalog.families.derived import Derivation
 from catalog.formats import curves
+from catalog.link.erasures import warn_if_undecodable
 from catalog.specifications.index import matching
 
 if TYPE_CHECKING:
@@ -40,7 +41,9 @@ def read_curve(
 
 @shown
 def _derive(code: Code, **options: Any) -> Code:
-    return Derivation.parse(options).apply(check_code(code, "derive"))
+    derived = Derivation.parse(options).apply(check_code(code, "derive"))
+    warn_if_undecodable(derived)
+    return derived
 
 
 derive = present_as(_derive, "derive", inspect.getdoc(Derivation) or "", Derivation.model_fields)

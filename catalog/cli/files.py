@@ -58,7 +58,7 @@ def import_files(
         owners = {}
         if check_usable(path):
             with reading(path) as connection:
-                owners = reads.ids_by_name(connection, names)
+                owners = reads.name_owners(connection, names)
         for file, its_name in zip(files, names, strict=True):
             try:
                 found = _load(file, options)

@@ -18,13 +18,12 @@ from catalog.cli.terminal import (
     TableOrJson,
     database,
     new_app,
-    say,
     showing_progress,
 )
 from catalog.families import FAMILIES
 from catalog.families.base import Construction
 from catalog.families.derived import Derivation
-from catalog.link.erasures import fails_without_noise
+from catalog.link.erasures import warn_if_undecodable
 from catalog.runs.entries import construct, entry_for
 from catalog.runs.naming import code_for
 from catalog.store.connection import check_usable
@@ -52,8 +51,8 @@ def _store(path: Path, entry: Entry, output: Format) -> None:
         print(as_json(stored))
     else:
         reports.print_structure(row)
-    if fails_without_noise(entry.code):
-        say("warning: belief propagation cannot recover all its punctured bits, even without noise")
+    with showing_progress():
+        warn_if_undecodable(entry.code)
 
 
 def make(

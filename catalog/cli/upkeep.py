@@ -30,13 +30,15 @@ app = new_app()
 def verify_catalog(
     options: VerifyOptions, jobs: Jobs = None, scheduler: Scheduler = None, db: Db = None
 ) -> None:
-    """Recompute every figure from its evidence, and rebuild the constructed codes."""
+    """Recompute every figure from its evidence, and rebuild the codes that were made here."""
     with showing_progress(), workers_for(jobs, scheduler) as workers:
         count, faults = verify(database(db), workers, options)
     for fault in faults:
         print(printable(fault))
     if faults:
-        raise StoreError(f"{len(faults)} fault(s); remove those codes and build them again")
+        raise StoreError(
+            f"{len(faults)} fault(s); remove those codes or curves, and make them again"
+        )
     print(f"{count} code(s) verified")
 
 

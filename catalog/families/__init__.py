@@ -19,6 +19,7 @@ from catalog.families.screened import Ace, MacKay
 from catalog.families.shifts import Array, Lift, Tanner
 from catalog.families.speg import ModPeg, Speg
 from catalog.families.standard import Nr, Standard
+from catalog.link.erasures import warn_if_undecodable
 
 FAMILIES: dict[str, type[Construction]] = {
     model.family: model
@@ -62,6 +63,8 @@ def builder(name: str) -> Callable[..., Code]:
 
     @shown
     def build(**options: Any) -> Code:
-        return model.parse(options).build()
+        code = model.parse(options).build()
+        warn_if_undecodable(code)
+        return code
 
     return present_as(build, name, inspect.getdoc(model) or "", model.model_fields)

@@ -36,6 +36,10 @@ _UNIT = re.compile(rf"\A\D*{_PERCENT.pattern}\W*\Z", re.I)
 FER_TOLERANCE = 0.1
 
 
+class CountsError(InputError):
+    """A row's errors cannot be those of its frames."""
+
+
 class CurveColumns(NamedTuple):
     """A table's headings, and the place of each known quantity, the channel parameter's first."""
 
@@ -164,11 +168,11 @@ def point_of(cells: list[str], columns: CurveColumns) -> dict[str, Any]:
     if row["frames"] and row["frame_errors"] is not None:
         counted = row["frame_errors"] / row["frames"]
         fer = row["fer"] = counted if row["fer"] is None else row["fer"]
-        if counted > 1 or abs(fer - counted) > FER_TOLERANCE * counted + last_digit:
+        if counted > 1 or abs(fer - counted) > FER_TOLERANCE * counted + min(last_digit, 0.1):
             problem = (
                 "more errors than frames" if counted > 1 else f"counts against its FER, {fer:g}"
             )
-            raise InputError(f"it has {problem}; {bit_errors_remedy(columns)}")
+            raise CountsError(f"it has {problem}")
     return row
 
 

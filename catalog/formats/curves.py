@@ -18,6 +18,8 @@ from catalog.base.options import OptionError, Options, Rate
 from catalog.base.phrasing import named
 from catalog.base.progress import say
 from catalog.formats.curve_columns import (
+    RESULT_HEADINGS,
+    CountsError,
     CurveColumns,
     bit_errors_remedy,
     cells_of,
@@ -195,7 +197,8 @@ def _rows(
             row = point_of(cells, columns)
             check_points(channel, [row["point"]])
         except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
+            remedy = f"; {bit_errors_remedy(columns)}" * isinstance(error, CountsError)
+            raise InputError(f"line {number}: {error}{remedy}") from None
         if columns.may_count_bit_errors() and "ber" in columns.places and not row["frames"]:
             # Nothing shows that they are frame errors.
             row["frame_errors"] = None
@@ -313,6 +316,23 @@ def _chosen(curves: list[_FileCurve], pick: str | None) -> list[Point]:
     raise OptionError(
         "pick", f"{cause}; say which of its {len(curves)} curve(s) to read ({listed})"
     )
+
+
+def check_curve(rows: list[Point]) -> None:
+    """Refuse the rows of a stored curve unless a file with these numbers would be read."""
+    if len({(row["code_id"], row["channel"], row["modulation"]) for row in rows}) > 1:
+        raise InputError("its points differ in their code, channel or modulation")
+    if len({row["point"] for row in rows}) < len(rows):
+        raise InputError("a point comes twice")
+    channel = CurveOptions.parse({key: rows[0][key] for key in ("channel", "modulation")}).channel
+    names = ["point", *RESULT_HEADINGS]
+    columns = CurveColumns(names, {name: place for place, name in enumerate(names)})
+    for row in rows:
+        try:
+            point_of(["" if row[name] is None else repr(row[name]) for name in names], columns)
+            check_points(str(channel), [row["point"]])
+        except InputError as error:
+            raise InputError(f"at {row['point']:g}, {error}") from None
 
 
 def read_curve(path: Path, options: CurveOptions, code_rate: float | None = None) -> list[Point]:

@@ -5,7 +5,7 @@ Over GF(q), peeling tracks the set of values that each variable node can still h
 
 from catalog._kernels import erasures
 from catalog.base.limits import check_memory
-from catalog.base.progress import ticker
+from catalog.base.progress import say, ticker
 from catalog.core.code import Code
 
 
@@ -22,6 +22,12 @@ def erasure_decoder(
     if code.q == 2:
         return erasures.Peeling(code.columns, code.bit_order)
     return erasures.EligibleSets(code.rows, code.columns, code.field.product, code.bit_order)
+
+
+def warn_if_undecodable(code: Code) -> None:
+    """Say so if a new code's punctured columns hold a stopping set."""
+    if fails_without_noise(code):
+        say("warning: belief propagation cannot recover all its punctured bits, even without noise")
 
 
 def fails_without_noise(code: Code, decoder: str = "peeling") -> bool:

@@ -73,8 +73,11 @@ def _already_stored(items: list[RecipeCode], path: Path) -> dict[str, str]:
         return {}
     with reading(path) as connection:
         stored = reads.names(connection, [item.name for item in items])
+        owners = reads.name_owners(connection, [item.name for item in items])
     for item in items:
         source, row = item.source, stored.get(item.name)
+        if owners.get(item.name) == reads.CURVE:
+            raise name_taken(item.name, reads.CURVE)
         if row is None:
             continue
         if not isinstance(source, Code):

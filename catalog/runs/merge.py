@@ -8,7 +8,7 @@ from catalog.base.errors import StoreError
 from catalog.base.names import check_name
 from catalog.base.phrasing import either, named
 from catalog.base.progress import report
-from catalog.runs.verify import check_codes, ids_and_orphans, read_in_full
+from catalog.runs.verify import check_codes, ids_and_other_faults, read_in_full, with_sources
 from catalog.runs.workers import Workers
 from catalog.store import curves, reads, writes
 from catalog.store.connection import Connection, check_usable, reading, writing
@@ -38,8 +38,9 @@ class MergeSummary:
                 len(self.clashes) > CLASHES_LISTED
             )
             raise StoreError(
-                f"left out {listed}: each such name already belongs to a different matrix. The "
-                f"rest is merged; to bring these in too, merge again with a new {named('prefix')}"
+                f"left out {listed}: each such name already belongs to a different matrix or "
+                f"curve. The rest is merged; to bring these in too, merge again with a new "
+                f"{named('prefix')}"
             )
 
 
@@ -59,9 +60,10 @@ def _named_entries(
     """
     entries = [entry for stored_code in theirs for entry in stored_code.entries()]
     names = [entry.name for entry in entries]
-    ours = reads.names(connection, [*names, *(prefix + name for name in names)])
+    names += [prefix + name for name in names]
+    ours = reads.names(connection, names)
     owners = {entry.name: entry.code.id for entry in entries}
-    owners |= {name: row["code_id"] for name, row in ours.items()}
+    owners |= reads.name_owners(connection, names)
     for entry in entries:
         name = entry.name
         if owners[name] != entry.code.id:
@@ -109,10 +111,10 @@ def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> MergeS
 
     The file `other` is never changed.
     """
-    ids, faults = ids_and_orphans(other, upgrade=False)
+    ids, faults = ids_and_other_faults(other, upgrade=False)
     check_usable(path)
     theirs = list(read_in_full(other, ids, upgrade=False))
-    faults += check_codes(theirs, len(theirs), workers)
+    faults += check_codes(with_sources(other, theirs, upgrade=False), len(theirs), workers)
     if faults:
         remedy = either(f"`catalog verify --db {other}`", "its verify method")
         raise StoreError(

@@ -3,29 +3,38 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from catalog.base.errors import CatalogError
+from catalog.base.errors import CatalogError, InputError
 from catalog.base.options import OptionError, Options, Seconds
 from catalog.base.phrasing import named
-from catalog.base.progress import report
-from catalog.core.code import UNBUILT, Code
+from catalog.base.progress import report, say
+from catalog.core.code import DERIVED, IMPORTED, Code
 from catalog.core.elimination import rank
 from catalog.families import family_named
+from catalog.families.derived import Derivation
+from catalog.formats.curves import check_curve
 from catalog.measures import MEASURES
 from catalog.measures.base import Rows, Subject
 from catalog.measures.structure import TALLIES, Structure, structure
 from catalog.runs.workers import Workers
-from catalog.store import reads, tables
+from catalog.specifications.index import standards
+from catalog.specifications.matrices import standard
+from catalog.store import curves, reads, tables
 from catalog.store.connection import reading
 from catalog.store.stored_code import CODES_PER_READ, StoredCode, all_tables, kinds, stored_codes
+from catalog.store.stored_code import code as stored_code_of
 from catalog.store.tables import NAMES
 from catalog.store.writes import bound_summary
 from catalog.theory.bounds import Bound, tightest
+
+# The codes that a code was derived from, by their ids.
+Sources = Mapping[str, Code]
 
 REPLAY_SECONDS = 1.0
 # Thresholds are rounded, which another machine may do the other way.
@@ -82,17 +91,36 @@ def _column_faults(row: reads.Row, expected: Mapping[str, Any]) -> Iterator[str]
             yield f"the {column} is {value}, not the stored {row[column]}"
 
 
-def _origin_faults(stored_code: StoredCode) -> Iterator[str]:
+def _origins(stored_code: StoredCode) -> list[tuple[str, str]]:
+    """Return each family that the code is stored with, and the JSON text of its parameters."""
+    own = (stored_code.row["family"], stored_code.row["parameters"])
+    return sorted({own, *(cells[1:3] for cells in stored_code.rows[NAMES])})
+
+
+def _derivation_faults(code: Code, record: dict[str, Any], sources: Sources) -> Iterator[str]:
+    """Yield a fault unless a derived code follows from its source, if that is at hand."""
+    name, columns = record.pop("source"), record.pop("columns")
+    options = Derivation.parse(record)
+    if source := standard(name) if name in standards() else sources.get(name):
+        again = options.apply(source)
+        if again != code:
+            yield f"deriving it again from {name} gives a different matrix"
+        elif again.parameters["columns"] != columns:
+            yield f"its recorded columns are not those that it takes of {name}"
+
+
+def _origin_faults(stored_code: StoredCode, sources: Sources) -> Iterator[str]:
     """Yield a fault if the code lacks its own name, or its parameters do not rebuild it."""
     row, names = stored_code.row, stored_code.rows[NAMES]
     if row["name"] not in [name for name, *_ in names]:
         yield "its name is not among its names"
-    origins = {(row["family"], row["parameters"]), *(cells[1:3] for cells in names)}
-    for family, parameters in sorted(origins):
-        if family in UNBUILT:
+    for family, parameters in _origins(stored_code):
+        if family == IMPORTED:
             continue
         try:
-            if family_named(family).parse(json.loads(parameters)).build() != stored_code.code:
+            if family == DERIVED:
+                yield from _derivation_faults(stored_code.code, json.loads(parameters), sources)
+            elif family_named(family).parse(json.loads(parameters)).build() != stored_code.code:
                 yield f"its {family} parameters rebuild a different matrix"
         except CatalogError as error:
             yield f"its {family} parameters do not rebuild: {error}"
@@ -147,7 +175,7 @@ def _matrix_faults(row: reads.Row, code: Code) -> Iterator[str]:
         yield from _column_faults(row, {"repeated": code.repeated})
 
 
-def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
+def _faults(stored_code: StoredCode, sources: Sources, replay_seconds: float) -> Iterator[str]:
     code, row = stored_code.code, stored_code.row
     if faults := list(_matrix_faults(row, code)):
         yield from faults
@@ -156,7 +184,7 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
     if len(stored_code.rows[TALLIES["cycle_counts"]]) < len(recomputed.cycle_counts):
         # Up to format 3, cycles were counted from every column, which gives up sooner.
         recomputed = structure(code, by_symmetry=False)
-    faults += _origin_faults(stored_code)
+    faults += _origin_faults(stored_code, sources)
     faults += _row_faults(stored_code.rows, recomputed.rows())
     faults += _column_faults(row, recomputed.summary())
     proved = list(recomputed.bounds)
@@ -175,20 +203,27 @@ def _faults(stored_code: StoredCode, replay_seconds: float) -> Iterator[str]:
         yield from listing.load().replay(subject, replay_seconds)
 
 
-def faults_of(stored_code: StoredCode, replay_seconds: float = 0) -> list[str]:
+def faults_of(stored_code: StoredCode, sources: Sources, replay_seconds: float = 0) -> list[str]:
     """Return all that is wrong with one code, each fault after the code's name."""
     try:
-        faults = list(_faults(stored_code, replay_seconds))
+        faults = list(_faults(stored_code, sources, replay_seconds))
     except DAMAGE_ERRORS as error:
         faults = [str(error) if isinstance(error, CatalogError) else f"it is damaged ({error!r})"]
     return [f"{stored_code.row['name']}: {fault}" for fault in faults]
 
 
-def ids_and_orphans(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
-    """Return the codes' ids, and a fault for any rows that belong to no code."""
+def ids_and_other_faults(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
+    """Return the codes' ids, and the faults of quoted curves and of rows without a code."""
     with reading(path, upgrade=upgrade) as connection:
         ids, orphans = reads.all_ids(connection), tables.orphans(connection)
-    return ids, [f"the table {table} has rows of {key}, which is no code" for table, key in orphans]
+        quoted = curves.by_name(connection)
+    faults = [f"the table {table} has rows of {key}, which is no code" for table, key in orphans]
+    for name, rows in quoted.items():
+        try:
+            check_curve(rows)
+        except InputError as error:
+            faults.append(f"the curve {name}: {error}")
+    return ids, faults
 
 
 def read_in_full(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[StoredCode]:
@@ -199,13 +234,32 @@ def read_in_full(path: Path, ids: list[str], upgrade: bool = True) -> Iterator[S
         yield from batch
 
 
+def with_sources(
+    path: Path, codes: Iterable[StoredCode], upgrade: bool = True
+) -> Iterator[tuple[StoredCode, Sources]]:
+    """Yield each code with the stored codes that it derives from, and say which are missing."""
+    for one in codes:
+        sources: dict[str, Code] = {}
+        for parameters in (text for family, text in _origins(one) if family == DERIVED):
+            # Damage is reported when the code that has it is checked.
+            with suppress(*DAMAGE_ERRORS):
+                if (name := json.loads(parameters)["source"]) in standards():
+                    continue
+                with reading(path, upgrade=upgrade) as connection:
+                    if reads.stored_ids(connection, [name]):
+                        sources[name] = stored_code_of(connection, name)
+                    else:
+                        say(f"{one.row['name']} is not derived again, for lack of {name}")
+        yield one, sources
+
+
 def check_codes(
-    codes: Iterable[StoredCode], count: int, workers: Workers, replay: float = 0
+    codes: Iterable[tuple[StoredCode, Sources]], count: int, workers: Workers, replay: float = 0
 ) -> list[str]:
     """Check `count` codes on the workers, and return all their faults."""
     faults: list[str] = []
     report("# verifying", 0, count or 1)
-    with workers.in_order(partial(faults_of, one, replay) for one in codes) as results:
+    with workers.in_order(partial(faults_of, *one, replay) for one in codes) as results:
         for done, found in enumerate(results):
             report("# verifying", done, count)
             faults += found
@@ -215,5 +269,6 @@ def check_codes(
 def verify(path: Path, workers: Workers, options: VerifyOptions) -> tuple[int, list[str]]:
     """Check a catalog, and return the number of its codes and all its faults."""
     seconds = options.replay_seconds()
-    ids, orphans = ids_and_orphans(path)
-    return len(ids), check_codes(read_in_full(path, ids), len(ids), workers, seconds) + orphans
+    ids, others = ids_and_other_faults(path)
+    codes = with_sources(path, read_in_full(path, ids))
+    return len(ids), check_codes(codes, len(ids), workers, seconds) + others

@@ -3,13 +3,15 @@
 migrations/NNN.sql leads to format NNN. Never edit one that has been released.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from catalog.base.errors import StoreError
 from catalog.base.progress import say
-from catalog.store.location import log_of
+from catalog.store.location import log_of, with_ending
 from catalog.store.locks import other_file_hint, sql_literal
 
 FOLDER = Path(__file__).with_name("migrations")
@@ -42,7 +44,11 @@ def version_of(connection: duckdb.DuckDBPyConnection, path: Path) -> int:
     return version
 
 
-def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
+def apply(
+    connection: duckdb.DuckDBPyConnection,
+    version: int,
+    before_commit: Callable[[], object] = lambda: None,
+) -> None:
     """Run every migration after `version` in one transaction. Version 0 is an empty database."""
     connection.begin()
     for step in _steps()[version:]:
@@ -56,7 +62,15 @@ def apply(connection: duckdb.DuckDBPyConnection, version: int) -> None:
         if version < WITH_OPERATING_POINTS:
             backfill.add_operating_points(connection)
     connection.execute("UPDATE _store.format SET version = ?", [latest()])
+    before_commit()
     connection.commit()
+
+
+def _is_empty(backup: Path) -> bool:
+    """Return whether a file has no tables, as earlier releases left it if they were interrupted."""
+    with suppress(duckdb.Error), duckdb.connect(str(backup), read_only=True) as connection:
+        return not connection.execute("FROM duckdb_tables()").fetchall()
+    return not backup.stat().st_size
 
 
 def upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
@@ -65,13 +79,28 @@ def upgrade(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
     if version == latest():
         return
     backup = path.with_name(f"{path.name}.v{version}.bak")
-    while backup.exists():
-        backup = backup.with_name(backup.name + ".bak")
+    while backup.exists() and not _is_empty(backup):
+        backup = with_ending(backup, ".bak")
+    # Only a whole copy gets the backup's name. The catalog's lock keeps others from this draft.
+    draft = with_ending(path, ".bak.part")
+
+    def discard_draft() -> None:
+        for leftover in (draft, log_of(draft)):
+            leftover.unlink(missing_ok=True)
+
+    def publish_draft() -> None:
+        log_of(backup).unlink(missing_ok=True)
+        draft.replace(backup)
+
     # DuckDB makes the copy: opening the file here a second time would drop its lock.
     source = connection.execute("SELECT current_database()").fetchall()[0][0].replace('"', '""')
-    log_of(backup).unlink(missing_ok=True)
-    connection.execute(f"ATTACH {sql_literal(backup)} AS backup_before_migration")
-    connection.execute(f'COPY FROM DATABASE "{source}" TO backup_before_migration')
-    connection.execute("DETACH backup_before_migration")
-    apply(connection, version)
+    discard_draft()
+    try:
+        connection.execute(f"ATTACH {sql_literal(draft)} AS backup_before_migration")
+        connection.execute(f'COPY FROM DATABASE "{source}" TO backup_before_migration')
+        connection.execute("CHECKPOINT backup_before_migration")
+        connection.execute("DETACH backup_before_migration")
+        apply(connection, version, publish_draft)
+    finally:
+        discard_draft()
     say(f"upgraded {path} to format {latest()}; the old one is {backup}")

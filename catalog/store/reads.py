@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
+# In place of a code's id, as the owner of a name.
+CURVE = "curve"
+
 # The views that describe a code, each with the order of its rows.
 DETAILS = {
     "names": "name",
@@ -55,6 +58,13 @@ def ids_by_name(connection: Connection, names: Sequence[str]) -> dict[str, str]:
     return dict(
         connection.execute(f"SELECT name, code_id FROM names WHERE {condition}", values).fetchall()
     )
+
+
+def name_owners(connection: Connection, names: Sequence[str]) -> dict[str, str]:
+    """Return for each of these names that is in use its code's id, or CURVE for a quoted curve."""
+    condition, values = among("name", names)
+    quoted = column(connection, f"SELECT DISTINCT name FROM _store.quote WHERE {condition}", values)
+    return dict.fromkeys(quoted, CURVE) | ids_by_name(connection, names)
 
 
 def names(connection: Connection, wanted: Sequence[str] | None = None) -> dict[str, Row]:

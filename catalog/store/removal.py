@@ -1,6 +1,6 @@
 """Remove and rename codes, names and quoted curves. What is removed is backed up first."""
 
-from collections.abc import Callable
+import re
 from pathlib import Path
 
 from catalog.base.errors import StoreError
@@ -10,6 +10,8 @@ from catalog.store import curves, location, reads, tables
 from catalog.store.connection import Connection, create, writing
 from catalog.store.lookup import Match
 from catalog.store.writes import name_taken
+
+RowsByTable = dict[str, list[reads.Row]]
 
 
 def _current_names(connection: Connection, match: Match) -> list[reads.Row]:
@@ -25,23 +27,28 @@ def _current_names(connection: Connection, match: Match) -> list[reads.Row]:
     return names
 
 
-def _back_up_code(connection: Connection, path: Path, code_id: str) -> Path:
-    """Copy a code to a catalog of its own, row for row, so that even a damaged one is kept."""
-    rows = {
+def _rows_of_code(connection: Connection, code_id: str | None) -> RowsByTable:
+    return {
         table: reads.rows(connection, f"FROM _store.{table} WHERE {key} = ?", [code_id])
         for table, key in tables.keys_by_table(connection).items()
     }
+
+
+def _back_up_code(connection: Connection, path: Path, code_id: str) -> Path:
+    return _write_backup(_backup_path(path, code_id), _rows_of_code(connection, code_id))
+
+
+def _backup_path(path: Path, stem: str) -> Path:
+    return location.with_ending(path, ".removed") / f"{stem.replace('/', '_')}.duckdb"
+
+
+def _write_backup(kept: Path, rows: RowsByTable) -> Path:
+    """Copy rows as they are, even damaged ones, to a new catalog. An earlier one is renamed."""
 
     def fill(copy: Connection) -> None:
         for table, own in rows.items():
             tables.insert(copy, table, own[0] if own else (), [tuple(row.values()) for row in own])
 
-    return _write_backup(path, code_id, fill)
-
-
-def _write_backup(path: Path, stem: str, fill: Callable[[Connection], None]) -> Path:
-    """Create a catalog in the folder PATH.removed, renaming any earlier one of that name."""
-    kept = location.with_ending(path, ".removed") / f"{stem.replace('/', '_')}.duckdb"
     try:
         kept.parent.mkdir(exist_ok=True)
         if kept.exists():
@@ -93,7 +100,7 @@ def rename(path: Path, match: Match, new: str) -> None:
         _current_names(connection, match)
         if new == match.name:
             return
-        if owner := reads.ids_by_name(connection, [new]).get(new):
+        if owner := reads.name_owners(connection, [new]).get(new):
             if owner != match.id:
                 raise name_taken(new, owner)
             raise StoreError(
@@ -106,10 +113,15 @@ def rename(path: Path, match: Match, new: str) -> None:
 
 
 def remove_curve(path: Path, name: str) -> Path:
-    """Remove a quoted curve, and return its backup's path."""
+    """Remove a quoted curve, and return the path of its backup, which holds its code too."""
     with writing(path) as connection:
-        rows = curves.by_name(connection).get(name, [])
-        kept = _write_backup(path, "curve", lambda copy: curves.add(copy, name, None, rows))
+        own = reads.rows(connection, "FROM _store.quote WHERE name = ?", [name])
+        if not own:
+            raise StoreError(f"there is no longer a curve named {name!r}")
+        # Different names may give one stem, and each command to undo must keep its own file.
+        stem = "curve-" + re.sub(r"[^\w-]+", "_", name, flags=re.ASCII)[:100]
+        rows = _rows_of_code(connection, own[0]["code_id"]) | {"quote": own}
+        kept = _write_backup(location.unused_path(_backup_path(path, stem)), rows)
         curves.delete(connection, name)
     return kept
 

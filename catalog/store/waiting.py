@@ -53,7 +53,7 @@ class WaitingResults:
         were removed.
         """
         names = [entry.name for entry in self.entries]
-        owners = reads.ids_by_name(connection, names) if names else {}
+        owners = reads.name_owners(connection, names) if names else {}
         accepted, refusals = [], []
         for entry in self.entries:
             if owners.setdefault(entry.name, entry.code.id) == entry.code.id:

@@ -25,13 +25,18 @@ ByCode = dict[str, list[Cells]]
 
 
 class NameTakenError(StoreError):
-    """The name belongs to another matrix, and a name never moves."""
+    """The name belongs to another matrix or to a curve, and a name never moves."""
 
 
-def name_taken(name: str, code_id: str) -> NameTakenError:
+def name_taken(name: str, owner: str) -> NameTakenError:
+    """Return the error for a name that has this owner, as `reads.name_owners` gives it."""
+    is_curve = owner == reads.CURVE
+    holder, kind = (
+        ("a quoted curve", "curve") if is_curve else (f"a different matrix ({owner})", "code")
+    )
     return NameTakenError(
-        f"the name {name!r} already belongs to a different matrix ({code_id}); choose another "
-        f"name, or first {either('`catalog rename`', 'rename')} or remove that code"
+        f"the name {name!r} already belongs to {holder}; choose another name, or first "
+        f"{either('`catalog rename`', 'rename')} or remove that {kind}"
     )
 
 
@@ -77,7 +82,7 @@ def add_entries(connection: Connection, entries: Sequence[Entry]) -> None:
     """Store codes under their names. A matrix that is already stored only gains the name."""
     if not entries:
         return
-    owners = reads.ids_by_name(connection, [entry.name for entry in entries])
+    owners = reads.name_owners(connection, [entry.name for entry in entries])
     known = reads.stored_ids(connection, [entry.code.id for entry in entries])
     colours, codes, already_stored = _ColourAssigner(connection), [], []
     rows: dict[Table, ByCode] = defaultdict(lambda: defaultdict(list))

@@ -157,3 +157,12 @@ def test_long_calls_show_progress_unless_told_not_to(capsys, monkeypatch):
     monkeypatch.setenv("CATALOG_PROGRESS", "0")
     catalog.simulate(CODE, **options)
     assert capsys.readouterr() == ("", "")
+
+
+def test_a_code_that_fails_without_noise_gets_the_command_s_warning(capsys):
+    catalog.nr(k=100, bits=200)
+    assert capsys.readouterr().err == ""
+    catalog.nr(k=100, bits=200, rv=2)
+    assert "even without noise" in capsys.readouterr().err
+    catalog.derive("ccsds-tc-128", puncture="0-62")
+    assert "even without noise" in capsys.readouterr().err

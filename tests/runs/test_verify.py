@@ -115,3 +115,16 @@ def test_the_start_of_a_long_stream_must_suit_its_totals():
     assert is_plausible_count(0, 1000, 0, 10**6)
     assert not is_plausible_count(100, 1000, 10_000, 10**6)
     assert not is_plausible_count(3, 1000, 2, 10**6)
+
+
+def test_a_derived_code_is_derived_again_where_its_source_is_at_hand(capsys):
+    db = catalog.open()
+    db.add(CODE, "source")
+    db.add(catalog.derive(CODE, shorten="0-3"), "cut")
+    db.add(catalog.derive("ccsds-tc-128", shorten="0-3"), "standard cut")
+    assert db.verify() == []
+    damage = "UPDATE _store.name SET parameters = replace(parameters, '0-3', '0-4')"
+    duckdb.connect(db.path).execute(damage).close()
+    assert [fault.partition(": deriving")[0] for fault in db.verify()] == ["cut", "standard cut"]
+    db.remove("source")
+    assert len(db.verify()) == 1 and "cut is not derived again" in capsys.readouterr().err

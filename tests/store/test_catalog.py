@@ -262,3 +262,33 @@ def test_threads_share_a_catalog():
     for thread in threads:
         thread.join()
     assert len(db.sql("FROM codes")) == 4
+
+
+def test_an_interrupted_migration_leaves_no_false_backup(db, tmp_path, monkeypatch):
+    backup = Path(f"catalog.duckdb.v{migrate.latest()}.bak")
+    folder = shutil.copytree(migrate.FOLDER, tmp_path / "steps")
+    (folder / f"{migrate.latest() + 1:03}.sql").write_text("CREATE VIEW added AS FROM names;")
+    monkeypatch.setattr(migrate, "FOLDER", folder)
+
+    class Interrupted:
+        def __init__(self, own, statement):
+            self.own, self.statement = own, statement
+
+        def execute(self, query, *values):
+            if query.startswith(self.statement):
+                raise KeyboardInterrupt
+            return self.own.execute(query, *values)
+
+        def __getattr__(self, name):
+            return getattr(self.own, name)
+
+    for statement in ("COPY", "CREATE VIEW"):
+        with duckdb.connect(db.path) as own, pytest.raises(KeyboardInterrupt):
+            migrate.upgrade(Interrupted(own, statement), db.path)
+        assert list(Path().glob("*.bak*")) == []
+    # As an earlier release left it.
+    duckdb.connect(backup).close()
+    assert len(db.sql("FROM added")) == 1
+    assert list(Path().glob("*.bak*")) == [backup]
+    with duckdb.connect(backup) as kept:
+        assert kept.execute("SELECT name FROM names").fetchall() == [("x",)]
