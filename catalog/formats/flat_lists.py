@@ -9,13 +9,16 @@ from catalog.base.limits import MAX_EDGES
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.formats.reading import ReadOptions
-from catalog.formats.text import TextLine, TextTable
+from catalog.formats.text import LineError, TextLine, TextTable
 
 _REPEAT = re.compile(r"(?<![^\t])(\d{1,9})\*(-?\d{1,9})(?![^\t])")
 
 
 def _with_rows_of(table: TextTable, width: int, by_columns: bool = False) -> TextTable:
     """Cut the cells into runs of `width`, which become the rows, or else the columns."""
+    for line in table.lines:
+        if "\t\t" in line.text.strip() if table.tabbed else re.search("[,;] *+[,;]", line.text):
+            raise LineError(line.number, "a flat list cannot have a blank cell; write a dash in it")
     found = [cell for line in table.lines for cell in line.cells]
     numbers = [line.number for line in table.lines for _ in line.cells]
     if len(found) % width:
@@ -110,7 +113,7 @@ def check_lines_are_rows(table: TextTable, form: str, options: ReadOptions) -> N
         if could_be_rows and options.format:
             return
         as_lines = named("format", form) if could_be_rows else named("width", "lines")
-    example = table.shape[1] if table.shape else table.widths[0] if could_be_rows else None
+    example = table.shape and table.shape[1]
     raise OptionError(
         "width",
         f"line {table.lines[0].number}: it is one flat list of {sum(table.widths)} cells, whose "

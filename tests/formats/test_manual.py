@@ -13,7 +13,7 @@ def examples():
     for row in MANUAL.read_text().splitlines():
         found = re.search(r"\| `([^`]*(?: / |[\]}];?\)?)[^`]*)`", row)
         if found and not found[1].startswith(("np.", "catalog")):
-            options = dict(re.findall(r"\| `--(\w+) (\w+)` \|$", row))
+            options = dict(re.findall(r"--(\w+) (\w+)(?=[^|`]*` \|$)", row))
             is_shifts = row.startswith(("| Empty block", "| Sum"))
             yield found[1].replace(" / ", "\n"), options | ({"lifting": 7} if is_shifts else {})
 

@@ -46,6 +46,13 @@ C_ROWS = "{{1, 1, 0, 1}, {0, 1, 1, 0}}"
         f"/* int G[2][4] = {{\n{{1, 1, 0, 1}}, {{0, 1, 1, 0}}, {{1, 1, 1, 1}}\n}}; */"
         f" int H[][4] = {C_ROWS};",
         "unsigned H[2][4] = {{1u, 1u, 0u, 1u}, // row\n {0, 1, 1, 0}};",
+        f"class Code:\n    H = {H}\n    def f(self, H=None):\n        return g(1, H=self.H % 2)",
+        "H = [[1, 1, 0, 1],\n#[1, 1, 1, 1],\n[0, 1, 1, 0]]",
+        f"const struct code codes[] = {{{{2, 4, {C_ROWS}}}}};",
+        f"fn h() -> [[u8; 4]; 2] {{\n    {H}\n}}",
+        f"let h = arr2(&{H});",
+        "# rows\n- [1, 1, 0, 1]\n- [0, 1, 1, 0]",
+        "      DATA ((H(I,J), J=1,4), I=1,2) /1,1,0,\n     &  1,0,1,1,0/",
         "var H = [2][4]int" + C_ROWS,
         f"fn h() -> Table {{\n    match code {{\n        Code::Short => &{H},\n    }}\n}}",
         "static H: [u8; 2 * 4] = [\n  1, 1, 0, 1,\n  0, 1, 1, 0,\n];",
@@ -119,6 +126,13 @@ def test_several_matrices_are_listed_and_one_is_picked(text, names):
         (f"const H: [[u8; 4]; 2] = {H}\n    .map(flip);", "follows the matrix"),
         (f"H = {H}\nH %= 2", "line 2: H is changed"),
         (f"H = {H}\ndel H[0]", "line 2: H is changed"),
+        (f"def f():\n  H = {H}\n  H[0][0] = 0", "line 3: H is changed"),
+        (f"H = {H}\nH, x = f(H)", "line 2: H is changed"),
+        (f"H = {H}\nx, H = f(H)", "line 2: H is changed"),
+        (f"H = {MATLAB};\n[H, x] = f(H);", "line 2: H is changed"),
+        ("int H[][2] = {\n{1, 1},\n{0, 1},\n1, 0};", "between the rows"),
+        ("int H[3][2] = {\n{1, 1},\n; {0, 1}};", "states 3 rows"),
+        ("[1 1 0 1]\n[0 1 1 0]\n![1 1 1 1]", "which matrix"),
         (f"A, H = {H}, 3", "expression"),
         (f"const H: [[u8; 4]; 3] = {H};", "states 3 rows of 4"),
         ("const H: [[u8; 4]; 2] = [[1, 1, 0, 1], [1; 4]];", "smaller matrices"),
@@ -211,5 +225,7 @@ def test_width_cuts_any_list_or_keeps_its_lines():
     )
     with pytest.raises(catalog.InputError, match="8 cells do not fill rows of 3"):
         parse("h = [1, 1, 0, 1, 0, 1, 1, 0]", width=3)
+    with pytest.raises(catalog.InputError, match="blank cell"):
+        parse("1,,0,1,0,,1,0", width=2)
     with pytest.raises(catalog.InputError, match="as with --width 4"):
         parse("int h[2 * 4] = {1, 1,\n 0, 1,\n 0, 1,\n 1, 0};", format="dense")

@@ -33,8 +33,8 @@ RUST = Language(
     "rust",
     r"^(?:pub\S*+ )?(?:const|static|let) \w++ *+: *+(?:[&\[]|Vec|[ui]\w++ =)"
     r"|^(?:pub\S*+ )?fn \w++[(<]"
-    r"|\bvec!\[|^let mut |[=>] *+&\[|^use \w++::|^#\[\w",
-    r"(?:&|\bvec!) ?(?=\[)|(?<=\d)_?[ui](?:8|16|32|64|size)\b",
+    r"|\w!\[|^let mut |[=>(] *+&\[|^use \w++::|^#\[[a-z_]{3}",
+    r"(?:&|\b(?:vec|array)!) ?(?=\[)|(?<=\d)_?[ui](?:8|16|32|64|size)\b",
 )
 PYTHON = Language(
     "python",
@@ -44,8 +44,8 @@ PYTHON = Language(
 MATLAB = Language("octave", r"^%|[,;] *+% |^function\b[^{]*+$|^end(?:if|for|function)?;?$|\.\.\.$")
 FORTRAN = Language(
     "fortran",
-    r"(?i:^(?:data \w++ *+[/(]|subroutine |program \w++$|end ?do\b|integer\b.*(?:::|\())"
-    r"|^!|, *+&|\(/[ &\d])",
+    r"(?i:^(?:data *+(?:\(|\w++ *+[/(])|subroutine |program \w++$|end ?do\b|integer\b.*(?:::|\())"
+    r"|, *+& *+(?:!|$)|[=(] *+\(/[ &\d-])",
     r"(?P<continued>&(?=[ \t]*+(?:!|$)))|^[ \t]*+&|(?<=\d)_\w++",
 )
 FIXED_FORTRAN = FORTRAN._replace(ignored=r"^[cC*].*+|^ {5}[^\s0]")
@@ -58,8 +58,10 @@ _NUMBERS = re.compile(
     re.M | re.A,
 )
 _HARMLESS_IN_STRINGS = str.maketrans(dict.fromkeys("[]{}();=", "?"))
-_FORTRAN_DATA = re.compile(r"\bdata\b(?:[^/=;]{1,200}+/[^/=;]*+/(?:\s*+,|(?=[ \t]*+\w)))*+"
-                           r"(?:[^/=;]{1,200}+/[^/=;]*+/)?", re.I)  # fmt: skip
+_DATA_SET = r"[^/;]{1,200}+/[^/=;]*+/"
+_FORTRAN_DATA = re.compile(
+    rf"\bdata\b(?! *+=){_DATA_SET}(?:(?:[ \t]*+,|(?= *+\w)){_DATA_SET})*+", re.I
+)
 # So many lines of code are enough to tell their language.
 _SAMPLE_LINES = 2000
 

@@ -16,13 +16,13 @@ from catalog.formats.sources.variables import MAX_VARIABLES
 
 _NUMBER_LINE = re.compile(r"^[ \t]*+-?\d[-\d.&,; \t]*+$", re.M)
 # A statement goes on after an operator, and before a method's call.
-_GOES_ON = rf"(?:\.\.\.|=>|[-+*/=:%{CONTINUATION}])\s*+|\n\s*+(?=\.\w)"
+_GOES_ON = rf"(?:\.\.\.|=>|[-+*/=%{CONTINUATION}])\s*+|:\s*+(?=[\[{{(])|\n\s*+(?=\.\w)"
 _END_BY_LINES = re.compile(rf"{_GOES_ON}|([;,]|\n\s*+)")
 _END_IN_FREE_FORM = re.compile(rf"{_GOES_ON}|\n\s*+(?=[-+*/=%])|([;,]|\n\s*+)")
 # Calls that change the type of a matrix and none of its values.
 _CAST = (
     r"(?:\w++(?:\.|::))*+(?:(?:as)?array|[Mm]atrix|mat|tensor|DataFrame|sparse|full|logical|double"
-    r"|single|u?int\d+|(?:cs[rc]|coo)_(?:matrix|array)|gf|GF\d*|arr2|array!) ?"
+    r"|single|u?int\d+|(?:cs[rc]|coo)_(?:matrix|array)|gf|GF\d*|arr2) ?"
 )
 _CAST_ARGUMENTS = re.compile(r"(?:GF\(\d+\), ?)?@ ?(?:, ?(?:dtype ?= ?)?[\w.'\"]++)?[ ,]*+")
 _RESHAPE_ARGUMENTS = re.compile(
@@ -37,6 +37,9 @@ _ASSIGNMENT = re.compile(
 )
 # The first names of Python's `a, b = ...`.
 _TARGETS = re.compile(r"(?:[ \t]*+[\w.]++ *+,)++")
+# Fortran's `((H(i,j), j=1,8), i=1,3)`, with the name and the inner and outer counts.
+_IMPLIED_LOOPS = re.compile(r"\(\((\w++)\(\w++,\w++\),\w++=1,(\w++)\),\w++=1,(\w++)\)\Z")
+_SEVERAL_TARGETS = re.compile(r"[ \t]*+(?:\[[\w ,~.]++\]|[\w.]++(?: *+, *+[\w.]++)++) *+=(?!=)")
 _NOT_ALONE = "is part of an expression, which is not evaluated"
 _HARMLESS_ENDING = re.compile(r"(?:\.astype\([\w.'\"]++\))? ?\.?")
 _CHANGE = re.compile(
@@ -95,7 +98,7 @@ class Statements:
             and not text[max(found.start() - 5, 0) : found.start()].rstrip().endswith("...")
             for start, gap in literals.gaps_of(self.source, self.whole)
             for found in _NUMBER_LINE.finditer(text, start, start + len(gap))
-        ) and not any(literal.name and self.language in (C, RUST) for literal in self.found)
+        )
 
     def _places(self, block: BracketGroup, outer: _Site | None) -> Iterator[_Site]:
         """Yield the brackets in a block, at any depth, that hold numbers rather than code."""
@@ -140,8 +143,10 @@ class Statements:
                 r"(?:\A|[=(\n]) *+[\w.]++(?:\{\w*+\})*+\Z", before
             ):
                 return None if not group.inner else is_numeric
+            if self.language is RUST or self._holds_structures(group):
+                return False
             is_assigned = before.rstrip().endswith("=") and bool(re.search(r"\d", inside))
-            return (is_numeric or is_assigned) and not re.search("[:=;]", inside.rstrip("; \n"))
+            return (is_numeric or is_assigned) and not re.search("[:=]", inside)
         if self.language is RUST and re.search(r";[\w\s*+:]++\Z", inside[-80:]):
             return None
         is_simple = not re.search(r"[\n;]|\A\s*+\[", inside)
@@ -150,6 +155,15 @@ class Statements:
         if inside.lstrip().startswith("{") and not is_numeric:
             return False
         return is_numeric or ";" in inside or bool(re.search(r"\d[\s,]++-?\d", inside))
+
+    def _holds_structures(self, group: BracketGroup) -> bool:
+        """Return whether braces hold tables beside single values, as a structure of C's does."""
+        tables = [one for one in group.inner if one.opener == "{"]
+        if not tables:
+            return False
+        if any(cells.filled_cells(gap) for _, gap in literals.gaps_of(self.source, group)):
+            return sum(literals.has_rows(self.source, one) for one in tables) == 1
+        return self._holds_structures(tables[0])
 
     def _literal(self, place: _Site) -> MatrixLiteral:
         """Follow a matrix outwards through any casts, to the name that it is assigned to."""
@@ -164,12 +178,16 @@ class Statements:
             place, cast = place.outer, outer
         before = self._words(place.start, start).removesuffix(cast).rstrip()
         is_braced = self.source.text[start] == "{"
-        head = _ASSIGNMENT.search(re.sub(r"\A(?:if|elif|for|while|case) .*?: ", "", before)[-200:])
+        head = _ASSIGNMENT.search(
+            re.sub(r"\A(?:if|elif|for|while|with|try|def|class|case)\b.*?: ", "", before)[-200:]
+        )
         if head and head["no_sign"] is not None:
             # Braces need no sign in C++, and Fortran's slashes have become braces.
             is_declared = is_braced and (head.start() or self.is_fortran) and "=" not in before
             head = head if is_declared and head["name"] != "return" else None
-        if head:
+        if self.is_fortran and (loops := _IMPLIED_LOOPS.search(before.replace(" ", "")[-200:])):
+            literal.name, literal.sizes = loops[1], (loops[3], loops[2])
+        elif head:
             literal.name = head["name"]
             literal.sizes = literal.sizes or self._declared_sizes(head)
             is_declared = "::" in before if self.is_fortran else is_braced
@@ -236,12 +254,7 @@ class Statements:
                 fresh.append(range(place.start, other.place.groups[0].start))
         uses = re.compile(rf"(?<![\w.])(del )?{name}(?!\w) ?", re.I if self.is_fortran else 0)
         for use in uses.finditer(text, groups[-1].end):
-            end = use.end()
-            while end in self.ends:
-                end = self.ends[end]
-            change = _CHANGE.match(text, end)
-            is_comparison = self.is_fortran and change and "/=" in change[0]
-            if not (change or (use[1] and end > use.end())) or is_comparison:
+            if not self._is_change(use):
                 continue
             if not (recast.match(text, use.start()) or any(use.start() in one for one in fresh)):
                 label = f"{literal.name}@{self.source.line_at(groups[0].start)}"
@@ -250,6 +263,25 @@ class Statements:
                     f"{literal.name} is changed here, and nothing is evaluated; "
                     f"{named('variable', label)} reads it as it first stands",
                 )
+
+    def _is_change(self, use: re.Match[str]) -> bool:
+        """Return whether the statement at a variable's name assigns to it, or to a part of it."""
+        text, start, end = self.source.text, use.start(), use.end()
+        while end in self.ends:
+            end = self.ends[end]
+        if change := _CHANGE.match(text, end):
+            is_keyword = self.language is not C and change[0].strip() == "=" and end == use.end()
+            is_keyword = is_keyword and text[max(start - 80, 0) : start].rstrip().endswith(
+                ("(", ",")
+            )
+            if is_keyword and any(
+                text[at] == "(" and at < start < self.ends[at] for at in self.ends
+            ):
+                return False
+            return not (self.is_fortran and "/=" in change[0])
+        line = max(text.rfind("\n", max(start - 200, 0), start) + 1, start - 200)
+        targets = _SEVERAL_TARGETS.match(text, line)
+        return bool((use[1] and end > use.end()) or (targets and end < targets.end()))
 
     def constant(self, name: str) -> int:
         """Return the value of a dimension: a number, or a name that is defined once. Else 0."""

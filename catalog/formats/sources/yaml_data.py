@@ -10,9 +10,8 @@ from catalog.formats.sources.literals import TOO_DEEP
 from catalog.formats.text import LineError
 
 # SD-FEC's key, or rows in block style. Rows in flow style read as source code does.
-_MARK = re.compile(
-    rf"^[ \t]*+{BLOCKS} *+:|(?:\A(?:---)?|: *+(?:#.*+)?\n)\s*+-\s++(?:\[|- ++-?\d++\n ++- )", re.M
-)
+_ROWS = r"(?:\A(?:---|#.*+|\n)*+|: *+(?:#.*+)?\n)\s*+-\s++(?:\[|- ++-?\d++\n ++- )"
+_MARK = re.compile(rf"^[ \t]*+{BLOCKS} *+:|{_ROWS}", re.M)
 
 
 def recognises(text: str) -> bool:
