@@ -68,7 +68,7 @@ def cells_of(line: str) -> list[str]:
     if separator := next((mark for mark in ";\t," if mark in line), None):
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
     wide = re.split(r"\s{2,}", line)
-    if len(wide) > 1 and number_in(line.split()[0]) is None:
+    if len(wide) > 1 and number_in("".join(line.split()[:1])) is None:
         return wide
     # A unit belongs to the heading or the number before it.
     return re.sub(r"\s(?=%|[(\[](?:%|dB)[)\]])", "", line).split()

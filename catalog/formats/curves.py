@@ -36,6 +36,8 @@ MAX_BYTES = 20 << 20
 # AFF3CT's section on the modem: the type, and within a few lines the bits per symbol.
 MODEM = r"\* Modem -+\n.*?Type *= *(\w{1,9})(?:(?:.*\n){1,4}?.*?per symbol *= *(\d)\b)?"
 SYNONYMS = {"2psk": "bpsk", "2pam": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}
+# A line of units under the headings.
+UNITS = r"(?i)(?:[\s|,;()\[\]%-]|dB|percent)++"
 # The parameters that AFF3CT prints, but for those that a restart changes.
 SETTING = r"(?mi)^# +\*\* (?!.*(?:snr|noise|seed|thread|date|git|count|stop|path))(.*=.*\S)"
 # Two counts of one error rate may differ by this factor, if one was cut short.
@@ -184,7 +186,7 @@ def _rows(
         is_text &= len(cells) != width or number_in(cells[columns.places[columns.kind]]) is None
         if is_text and not rows:
             columns = with_units_of(columns, cells)
-        if re.fullmatch(NO_ROW, line):
+        if re.fullmatch(NO_ROW, line) or (not rows and re.fullmatch(UNITS, line)):
             continue
         try:
             if is_text:
@@ -348,6 +350,8 @@ def read_curve(path: Path, options: CurveOptions, code_rate: float | None = None
         rows = sorted(_chosen(_curves(decode(data), options), pick), key=lambda row: row["point"])
         if not 0 < len(rows) <= MAX_POINTS:
             raise InputError(f"a curve has 1 to {MAX_POINTS:,} points, not {len(rows):,}")
+        if all(row["fer"] is None and row["ber"] is None for row in rows):
+            raise InputError("its columns of error rates are empty")
     except (InputError, csv.Error) as error:
         problem = (
             f"{named(error.option)}: {error.problem}" if isinstance(error, OptionError) else error

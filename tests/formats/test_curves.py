@@ -27,10 +27,11 @@ FILES = {
     "percent": "Eb_over_N0,FER (%)\n1,50\n2.5,0.1\n",
     "percent, by spaces": "Eb/N0 (dB) FER %\n1 50\n2.5 0.1\n",
     "percent, in cells": "ebn0,fer\n1,50%\n2.5,0.1 %\n",
-    "percent, in a line of units": "| ebn0 | fer |\n| dB | % |\n| 1 | 50 |\n| 2.5 | .1 |\n",
+    "percent, in a line of units": "ebn0,fer\n(dB),(%)\n1,50\n2.5,.1\n",
     "packets": "ebn0,BER,PER\n1,0.1,0.5\n2.5,1e-5,0.001\n",
     "packets and frames": "ebn0,PER,FER\n1,0.9,0.5\n2.5,0.1,0.001\n",
     "no throughput": AFF3CT.format("AWGN", "Eb/N0", 1, 1, 2.5).replace("|| 1.0 | 00h00'09", "|| 9"),
+    "form feeds": "ebn0,fer\n1,0.5\n2.5,0.001\n\f\f",
     "markdown": "| Eb/N0 | FER |\n|---|---|\n| 1 | .5 |\n| 2.5 | 1e-3 |\n",
 }
 
@@ -80,6 +81,7 @@ def test_a_codes_curve_is_drawn_only_beside_its_own_modulation(modem, width, nam
         ("ebn0,frames,errors,FER\n3,2000,500,0.01", "against its FER.*bit errors"),
         ("ebn0,frames,errors\n3,2000,5000", "bit errors"),
         (AFF3CT.format("AWGN", "Eb/N0", 1, 1, 2.5).replace("| 32 |", "|"), "line 8: it has 7"),
+        ("ebn0,fer\n1,\n2,", "empty"),
         ("p,fer\n0.1,0.5", "channel"),
         ("ebn0,fer\n1,1.5", "line 2"),
         ("ebn0,fer\n1,nan", "not a number"),

@@ -159,6 +159,7 @@ def test_a_table_of_atsc_s_type_a_is_read_if_it_is_the_standard_s():
 def test_sd_fec_s_tables():
     text = sd_fec(SHIFTS, 11)
     assert np.array_equal(matrix(text), lifted(SHIFTS, 11))
+    assert parse(f"```yaml\n{text}```").code == parse(text).code
     summed = lifted([[(3, 4), *SHIFTS[0, 1:]], SHIFTS[1]], 11)
     assert np.array_equal(matrix(text + "  - {row: 0, col: 0, shift: 4}"), summed)
     assert np.array_equal(matrix(text.replace("shift: 3", "shift: [3, 4]")), summed)

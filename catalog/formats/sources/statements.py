@@ -4,6 +4,7 @@ import bisect
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from catalog.base.errors import InputError
@@ -37,9 +38,12 @@ _ASSIGNMENT = re.compile(
 )
 # The first names of Python's `a, b = ...`.
 _TARGETS = re.compile(r"(?:[ \t]*+[\w.]++ *+,)++")
+# A whole such list, or MATLAB's `[a, b] =`.
+_SEVERAL_TARGETS = re.compile(r"[ \t]*+(?:\[[\w ,~.]++\]|[\w.]++(?: *+, *+[\w.]++)++) *+=(?!=)")
 # Fortran's `((H(i,j), j=1,8), i=1,3)`, with the name and the inner and outer counts.
 _IMPLIED_LOOPS = re.compile(r"\(\((\w++)\(\w++,\w++\),\w++=1,(\w++)\),\w++=1,(\w++)\)\Z")
-_SEVERAL_TARGETS = re.compile(r"[ \t]*+(?:\[[\w ,~.]++\]|[\w.]++(?: *+, *+[\w.]++)++) *+=(?!=)")
+# What stands before the braces of a subscript in MATLAB.
+_CELL_ARRAY = re.compile(r"(?:\A|[=(\n]) *+[\w.]++(?:\{\w*+\})*+\Z")
 _NOT_ALONE = "is part of an expression, which is not evaluated"
 _HARMLESS_ENDING = re.compile(r"(?:\.astype\([\w.'\"]++\))? ?\.?")
 _CHANGE = re.compile(
@@ -139,9 +143,7 @@ class Statements:
             is_rows = is_numeric and is_rows and literals.is_nested(source, group)
             return is_rows and not re.search(r"[\w\])]\Z", before)
         if group.opener == "{":
-            if self.language is MATLAB and re.search(
-                r"(?:\A|[=(\n]) *+[\w.]++(?:\{\w*+\})*+\Z", before
-            ):
+            if self.language is MATLAB and _CELL_ARRAY.search(before):
                 return None if not group.inner else is_numeric
             if self.language is RUST or self._holds_structures(group):
                 return False
@@ -196,6 +198,8 @@ class Statements:
             literal.is_assigned = (is_declared or not head["sizes"]) and not is_unpacked
         else:
             is_argument = place.outer is not None and place.outer.groups[0].opener != "{"
+            # Rows within braces that are not data have something else for another row.
+            is_argument |= place.outer is not None and len(place.groups) > 1
             literal.is_assigned = not (is_argument or re.search(r"=(?!>)|[-+*/%&|@~^]\Z", before))
             while not literal.is_assigned and place.outer and "=" not in before:
                 place = place.outer
@@ -224,7 +228,13 @@ class Statements:
             return name[0] if found or arguments == "@" else None
         if name := re.search(rf"(?<!\w){_CAST}\Z", before):
             return name[0] if _CAST_ARGUMENTS.fullmatch(arguments) else None
-        return "" if arguments == "@" and not re.search(r"[\w\])!]\Z", before) else None
+        return "" if arguments in ("@", "@,") and not re.search(r"[\w\])!]\Z", before) else None
+
+    @cached_property
+    def _declarations(self) -> str:
+        """Fortran's declarations of integers, each on one line."""
+        text = re.sub(rf"{CONTINUATION}\s*+", " ", self.source.text)
+        return "\n".join(re.findall(r"(?im)^[ \t]*+(?:integer|dimension)\b.{0,1000}", text))
 
     def _declared_sizes(self, head: re.Match[str]) -> tuple[str, ...]:
         """Return the dimensions that a variable is declared with, the fastest last."""
@@ -233,9 +243,8 @@ class Statements:
             return tuple(in_type or re.findall(r"\[([^\]]*+)\]", head["sizes"]))
         name, sizes = re.escape(head["name"]), r" *+\(([^()\n]*+)\)"
         declared = re.findall(
-            rf"(?im)^[ \t]*+(?:integer|dimension)(?:.{{0,200}}\b{name}{sizes}"
-            rf"|.{{0,200}}dimension{sizes}.{{0,200}}\b{name}\b)",
-            self.source.text,
+            rf"(?i)\b{name}{sizes}|\bdimension{sizes}.{{0,200}}\b{name}\b(?! *\()",
+            self._declarations,
         )
         return tuple("".join(declared[0]).split(",")[::-1]) if len(set(declared)) == 1 else ()
 
@@ -270,18 +279,22 @@ class Statements:
         while end in self.ends:
             end = self.ends[end]
         if change := _CHANGE.match(text, end):
-            is_keyword = self.language is not C and change[0].strip() == "=" and end == use.end()
-            is_keyword = is_keyword and text[max(start - 80, 0) : start].rstrip().endswith(
-                ("(", ",")
-            )
-            if is_keyword and any(
-                text[at] == "(" and at < start < self.ends[at] for at in self.ends
-            ):
-                return False
+            if end == use.end() and self.language is not C and self._opener_around(start) == "(":
+                # A keyword argument.
+                return not change[0].startswith("=")
             return not (self.is_fortran and "/=" in change[0])
         line = max(text.rfind("\n", max(start - 200, 0), start) + 1, start - 200)
         targets = _SEVERAL_TARGETS.match(text, line)
         return bool((use[1] and end > use.end()) or (targets and end < targets.end()))
+
+    def _opener_around(self, at: int) -> str:
+        """Return the innermost bracket that is open at an offset, if any."""
+        group = self.whole
+        while count := bisect.bisect(group.inner, at, key=lambda one: one.start):
+            if group.inner[count - 1].end <= at:
+                break
+            group = group.inner[count - 1]
+        return group.opener
 
     def constant(self, name: str) -> int:
         """Return the value of a dimension: a number, or a name that is defined once. Else 0."""

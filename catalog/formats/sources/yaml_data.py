@@ -26,6 +26,8 @@ def parsed(text: str) -> Any:
     """
     import yaml
 
+    # Markdown's fences come along with a paste.
+    text = re.sub(r"(?m)^```\w*+ *+$", "", text)
     stack: list[list[Any]] = [[]]
     try:
         for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
