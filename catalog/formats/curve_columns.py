@@ -139,36 +139,30 @@ def point_of(cells: list[str], columns: CurveColumns) -> dict[str, Any]:
     """Parse and check one row of the table. A missing FER is computed from the counts."""
     row: dict[str, Any] = dict.fromkeys(["point", *RESULT_HEADINGS])
     decimals = [cells[place] for name, place in columns.places.items() if name not in COUNTS]
-    last_digit = 0.0
+    last_digit = 0.1
     for name, place in columns.places.items():
-        cell = cells[place]
+        cell, is_count = cells[place], name in COUNTS
         if cell in ("", "-") and name in RESULT_HEADINGS:
             continue
-        is_percent = name not in COUNTS and bool(
-            _PERCENT.search(columns.headings[place] + cell[-1:])
-        )
-        cell = (
-            _without_thousands_marks(cell, decimals) if name in COUNTS else cell.removesuffix("%")
-        )
-        value, is_error_rate = number_in(cell), name in ("fer", "ber")
-        if value is None or not math.isfinite(value):
+        is_percent = bool(_PERCENT.search(columns.headings[place] + cell[-1:]))
+        cell = _without_thousands_marks(cell, decimals) if is_count else cell.removesuffix("%")
+        if (value := number_in(cell)) is None or not math.isfinite(value):
             raise InputError(f"{cells[place][:40]!r} is not a number")
-        if value and name not in COUNTS:
+        if value and not is_count:
             # In decimal, so that 0.11% is the float that 0.0011 is.
             exact = Decimal(_plain(cell)).scaleb(-2 * is_percent)
             value = float(exact) if is_percent else value
+            if name == "fer":
+                last_digit = min(last_digit, 10.0 ** int(exact.as_tuple().exponent))
         if name in RESULT_HEADINGS and not (
-            0 <= value <= 1 if is_error_rate else 0 <= value == int(value) < 2**63
+            0 <= value == int(value) < 2**63 if is_count else 0 <= value <= 1
         ):
             raise InputError(f"{value:g} cannot be the {name.replace('_', ' ')}")
-        if name == "fer":
-            digits = len(cell.lower().partition("e")[0].replace(",", ".").partition(".")[2].strip())
-            last_digit = 10.0 ** int(exact.as_tuple().exponent) if value else 10.0**-digits
-        row[name if name in RESULT_HEADINGS else "point"] = int(value) if name in COUNTS else value
+        row[name if name in RESULT_HEADINGS else "point"] = int(value) if is_count else value
     if row["frames"] and row["frame_errors"] is not None:
         counted = row["frame_errors"] / row["frames"]
         fer = row["fer"] = counted if row["fer"] is None else row["fer"]
-        if counted > 1 or abs(fer - counted) > FER_TOLERANCE * counted + min(last_digit, 0.1):
+        if counted > 1 or abs(fer - counted) > FER_TOLERANCE * counted + last_digit:
             problem = (
                 "more errors than frames" if counted > 1 else f"counts against its FER, {fer:g}"
             )

@@ -38,10 +38,12 @@ MODEM = r"\* Modem -+\n.*?Type *= *(\w{1,9})(?:(?:.*\n){1,4}?.*?per symbol *= *(
 SYNONYMS = {"2psk": "bpsk", "2pam": "bpsk", "4psk": "qpsk", "4qam": "qpsk"}
 # A line of units under the headings.
 UNITS = r"(?i)(?:[\s|,;()\[\]%-]|dB|percent)++"
+# The heading of a column that tells curves apart, even where they share no point.
+LABEL = r"(?i)decoder|algorithm|\bcode\b|curve|label|name|method|scheme"
 # The parameters that AFF3CT prints, but for those that a restart changes.
 SETTING = r"(?mi)^# +\*\* (?!.*(?:snr|noise|seed|thread|date|git|count|stop|path))(.*=.*\S)"
-# Two counts of one error rate may differ by this factor, if one was cut short.
-NOISE = 3
+# Two counts of one error rate may differ by this factor, unless one has only a few errors.
+NOISE, FEW_ERRORS = 3, 10
 CURVES_LISTED = 12
 # A comment or a horizontal rule. A spreadsheet's #N/A or #DIV/0! is neither.
 NO_ROW = r"\s*(?!#N/A|#[A-Z/0]+[!?])[#%].*|[\s|:,;=-]*"
@@ -221,7 +223,7 @@ def _curves_of_table(
     points = [row["point"] for _, _, row in rows]
     for place in columns.others():
         labels = [" ".join(cells[place : place + 1]) for _, cells, _ in rows]
-        is_named = all(label[:1].isalpha() for label in labels) or len(set(points)) < len(points)
+        is_named = len(set(points)) < len(points) or re.search(LABEL, columns.headings[place])
         if (
             is_named
             and 1 < len(set(labels)) <= len(rows) / 2
@@ -252,22 +254,16 @@ def _curves(text: str, options: CurveOptions) -> list[_FileCurve]:
     for (start, columns), above, end in zip(tables, [0, *starts], ends, strict=False):
         # What a later table does not say of itself is as in the one before.
         preamble = "\n".join(lines[above : start if len(tables) > 1 else end])
-        about, settings = (
-            f"{preamble}\n{about[:100_000]}",
-            re.findall(SETTING, preamble) or settings,
-        )
+        about = f"{preamble}\n{about[:100_000]}"
+        settings = re.findall(SETTING, preamble) or settings
         channel = _channel(about, columns.kind, options.channel)
         link = {"channel": channel, "modulation": _modulation(about, channel, options.modulation)}
-        is_esn0 = columns.kind == "esn0"
-        shift = _ebn0_less_esn0(link["modulation"], options.rate) if is_esn0 else 0
-        rows = [
-            (
-                number,
-                cells,
-                link | row | ({"point": round(row["point"] + shift, 4)} if shift else {}),
-            )
-            for number, cells, row in _rows(lines[:end], start, columns, channel)
-        ]
+        rows = _rows(lines[:end], start, columns, channel)
+        rows = [(number, cells, link | row) for number, cells, row in rows]
+        if columns.kind == "esn0":
+            shift = _ebn0_less_esn0(link["modulation"], options.rate)
+            for _, _, row in rows:
+                row["point"] = round(row["point"] + shift, 4)
         curves += _curves_of_table(rows, columns, settings)
     return curves
 
@@ -275,6 +271,9 @@ def _curves(text: str, options: CurveOptions) -> list[_FileCurve]:
 def _continues(first: _FileCurve, second: _FileCurve) -> bool:
     """Return whether the second curve is the rest of a run that stopped after the first."""
     last, following = first.rows[-1], second.rows[0]
+    # A point that was cut short, and then run again, says nothing of the curve.
+    is_cut_short = last["frame_errors"] in range(FEW_ERRORS) and last["point"] == following["point"]
+    last = first.rows[-2] if is_cut_short and len(first.rows) > 1 else last
     if first.label or first.settings != second.settings:
         return False
     if any(last[key] != following[key] for key in ("channel", "modulation")):

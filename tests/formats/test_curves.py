@@ -127,6 +127,9 @@ def run(points, iterations=20):
 def test_a_restarted_run_is_one_curve():
     text = run([(1, 200, 0.5), (2, 50, 0.02)]) + run([(2, 9000, 0.01), (3, 10**6, 1e-4)])
     assert read(text)["fer"].tolist() == [0.5, 0.01, 1e-4]
+    text = "ebn0,frames,fe\n1,200,100\n2,50,0\nebn0,frames,fe\n2,1000,10\n3,1000,1"
+    assert read(text)["fer"].tolist() == [0.5, 0.01, 1e-3]
+    assert len(read("ebn0,fer,ended\n1,.5,errors\n2,.1,errors\n3,.01,time\n4,.001,time")) == 4
 
 
 @pytest.mark.parametrize(
