@@ -325,7 +325,7 @@ def check_curve(rows: list[Point]) -> None:
         raise InputError("its points differ in their code, channel or modulation")
     if len({row["point"] for row in rows}) < len(rows):
         raise InputError("a point comes twice")
-    channel = CurveOptions.parse({key: rows[0][key] for key in ("channel", "modulation")}).channel
+    channel = CurveOptions.parse({"channel": rows[0]["channel"]}).channel
     names = ["point", *RESULT_HEADINGS]
     columns = CurveColumns(names, {name: place for place, name in enumerate(names)})
     for row in rows:

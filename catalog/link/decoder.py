@@ -22,6 +22,8 @@ from catalog.link.options import DecoderOptions
 from catalog.link.rate_matching import places_of
 
 FLOAT = np.dtype(np.float32)
+# Only so many calls look for values that are no LLRs, since that slows a short frame noticeably.
+SIGN_CHECKS = 100
 
 
 class _DecoderArguments(DecoderOptions):
@@ -172,6 +174,7 @@ class Decoder:
         check_decodable(code, algorithm)
         self.code, self._batches = code, BatchDecoder(code, algorithm)
         self._keeps_posteriors, self._threads = options.posteriors, options.threads
+        self._sign_checks = SIGN_CHECKS
         self._hint = "; give punctured bits the LLR 0" * bool(code.punctured)
         self._hint += f", or give the {code.bits} bits as sent to receive" * code.is_rate_matched
 
@@ -187,14 +190,14 @@ class Decoder:
         The words and posteriors overwrite those of `out`, an earlier result, if it is given.
         """
         values = _checked_llrs(llrs, len(self.code.copies), self._hint, self._batches.dtype)
-        if syndrome is None:
-            self._check_signs(llrs, values, self._sent)
+        if self._sign_checks > 0 and syndrome is None:
+            self._check_signs(llrs, self._sent)
         return self._decode(values, syndrome, out)
 
-    def _check_signs(self, llrs: Any, values: np.ndarray, sent: slice | np.ndarray) -> None:
-        """Look at the first frame of `llrs`, unless the start of their `values` has a sign."""
-        if values.size and min(values.flat[:16].tolist()) >= 0:
-            given = np.asarray(llrs)
+    def _check_signs(self, llrs: Any, sent: slice | np.ndarray) -> None:
+        """Warn if the bits `sent` of the first frame look like something other than LLRs."""
+        self._sign_checks -= 1
+        if (given := np.asarray(llrs)).size:
             _warn_unless_llrs((given if given.ndim == 1 else given[0])[sent])
 
     def _decode(self, values: np.ndarray, syndrome: Any, out: Decoded | None) -> Decoded:
@@ -226,7 +229,8 @@ class Decoder:
         """Decode the LLRs of the bits that `Encoder.transmit` gives, adding those of repeats."""
         code = self.code
         values = _checked_llrs(llrs, code.bits, "", self._batches.dtype)
-        self._check_signs(llrs, values, slice(None))
+        if self._sign_checks > 0:
+            self._check_signs(llrs, slice(None))
         if code.repeated:
             is_float = values.dtype.kind == "f"
             values = values.clip(-CERTAIN_LLR, CERTAIN_LLR) if is_float else values.astype(np.int64)

@@ -41,7 +41,9 @@ PYTHON = Language(
     r'^(?:import \w[^;]*+$|from \S++ import|def \w++\(|""")|\b(?:np|numpy|torch)\.\w|\barray\('
     r"|^(?:if|elif|else|for|while|with|class|try)\b.*:$",
 )
-MATLAB = Language("octave", r"^%|[,;] *+% |^function\b[^{]*+$|^end(?:if|for|function)?;?$|\.\.\.$")
+MATLAB = Language(
+    "octave", r"^%|[,;] *+% |^function\b[^{]*+$|^end(?:if|for|function)?;?$|[\d,;=\[] *+\.\.\.$"
+)
 FORTRAN = Language(
     "fortran",
     r"(?i:^(?:data *+(?:\(|\w++ *+[/(])|subroutine |program \w++$|end ?do\b|integer\b.*(?:::|\())"
@@ -76,9 +78,18 @@ def language_of(text: str) -> Language:
     }
     # Rust looks like C in all but its own marks.
     votes[RUST] += votes[C] * bool(votes[RUST])
+    # Only MATLAB parts its numbers by spaces alone, and the sample has lost such lines.
+    votes[MATLAB] += 2 * bool(re.search(r"(?m)^ *+[\w.]++ *+= *+\[[\s.]*+-?\d++ ++-?\d", text))
     best = max(votes, key=votes.__getitem__)
+    is_nested = re.search(r"[\])]\s*+,\s*+(?:#.*+\s*+)?[\[(]", text)
+    # Here a wrong choice would drop an operator in silence, so Python's rows outweigh the votes.
+    if (
+        best is MATLAB
+        and is_nested
+        and re.search(r"(?m)\][\s,]*+[\])]++ *+% *+\w++ *+(?:#|$)", text)
+    ):
+        return PYTHON
     if not votes[best]:
-        is_nested = re.search(r"[\])]\s*+,\s*+(?:#.*+\s*+)?[\[(]", text)
         return C if "//" in text or "/*" in text else PYTHON if is_nested else MATLAB
     is_fixed = best is FORTRAN and not any(re.search(r"&\s*+(?:!|$)", line) for line in lines)
     return FIXED_FORTRAN if is_fixed and not re.search(r"(?im)^ {0,4}[abd-z]", text) else best
@@ -95,10 +106,11 @@ def _lexer(name: str) -> Any:
     continued = (r"(\.\.\.)([ \t]*[A-Za-z].*)", bygroups(Text, Comment))
     # A transposed cell, Julia's remainder, and the density that Octave prints.
     no_comment = (r"(?<=[}'])'|\.%|(?<=\d)%\]", Text)
+    scilab_comment = (r"(?<![^\s;,])//.*", Comment)
     rules: dict[str, list[Any]] = {
         # Without its rules for functions, which take quadratic time.
         "c": [(r"#(?! *(?:define|if|el|endif)).*", Comment), include("whitespace"), lone_quote],
-        "octave": [lone_quote, no_comment, continued, inherit],
+        "octave": [lone_quote, no_comment, continued, scilab_comment, inherit],
         "fortran": [lone_quote, inherit],
     }
     rules["c"].append(include("statements"))
