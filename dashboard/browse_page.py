@@ -17,7 +17,7 @@ COLUMNS = {
     "ebn0": Number("Eb/N0 needed", format="%.2f dB"),
     "interval": st.column_config.TextColumn("Its 95% interval"),
     "basis": st.column_config.TextColumn("Eb/N0 is"),
-    "floor": Number("Floor", format="%.1e", help="Estimated by importance sampling."),
+    "floor": Number("Floor", format="%.1e", help="Estimated. If unconfirmed, a lower limit."),
     "doubt": st.column_config.TextColumn("Floor is"),
     "bits": Number("Bits sent"),
     "rate": Number("Rate", format="%.3f"),
@@ -41,8 +41,9 @@ RELEASED_KEYS = (
 
 def _masks(codes: pd.DataFrame) -> list[pd.Series]:
     sent, masks = overview.as_sent(codes), []
+    confirmed = codes.assign(ebn0=codes["ebn0"].where(codes["confirmed"] == 1))
     steps = [
-        lambda: filters.limit(codes, "ebn0", "Eb/N0 at most (dB)", False, 0.1),
+        lambda: filters.limit(confirmed, "ebn0", "Eb/N0 at most (dB)", False, 0.1),
         lambda: filters.by_floor(codes),
         lambda: filters.limit(codes, "bits", "Length from (bits)", True),
         lambda: filters.limit(codes, "bits", "Length to (bits)", False),
@@ -75,14 +76,15 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
         chosen = ids.iloc[st.session_state[key]["selection"]["rows"]]
         address.put("ticked", [*hidden, *chosen][: MAX_COMPARED + 1])
 
+    is_open = shown["confirmed"] == 0
     frame = shown.assign(
         link=shown["name"].map(address.of_code),
         interval=[
             "" if pd.isna(low) else f"{low:.2f} to {high:.2f}"
-            for low, high in zip(shown["ebn0_low"], shown["ebn0_high"], strict=True)
+            for low, high in zip(shown["ebn0_low"].mask(is_open), shown["ebn0_high"], strict=True)
         ],
-        basis=shown["estimated"].map({0: "counted", 1: "estimated"}),
-        doubt=shown["floor_in_doubt"].map({0: "settled", 1: "in doubt"}),
+        basis=shown["estimated"].map({0: "counted", 1: "estimated"}).mask(is_open, "a lower limit"),
+        doubt=shown["floor_in_doubt"].map({0: "confirmed", 1: "a lower limit"}),
     )
     columns = [name for name in COLUMNS if (frame[name].notna() & (frame[name] != "")).any()]
     if not (frame["estimated"] == 1).any():

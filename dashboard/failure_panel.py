@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from catalog.measures.floor.standing import CAUTIONS, doubts
+from catalog.measures.floor.doubts import CAUTIONS, doubts
 from catalog.present import comparison, failures, wording
 from catalog.present.charts import error_rates, subgraphs, traps
 from catalog.present.wording import Row

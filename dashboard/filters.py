@@ -39,7 +39,7 @@ def limit(
 
 
 def by_floor(codes: pd.DataFrame) -> pd.Series:
-    """Filter by the highest floor allowed. One in doubt may be far too low, so it never passes."""
+    """Filter by the highest floor allowed. An unconfirmed one never passes."""
     options = [None, *(float(f"1e-{power}") for power in range(4, 16))]
     most = address.select(
         "Floor at most",

@@ -29,9 +29,8 @@ def show_answer(choice: Choice, rows: Sequence[Row]) -> None:
         text = f"{code_link(rows[0]['name'])} {escaped(words.verdict(choice, rows))}"
     elif rows:
         fer = plain_words.power(choice.request.target_fer)
-        text = (
-            f"{len(rows)} code(s) are near this size, and none has a result for a FER of {fer} yet."
-        )
+        near = "One code is" if len(rows) == 1 else f"{len(rows)} codes are"
+        text = f"{near} near this size, and none has a confirmed result for a FER of {fer} yet."
     else:
         text = "No stored or standard code is near this size."
     st.html(f'<div class="ldpc-answer">{text}</div>')

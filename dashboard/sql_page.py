@@ -33,7 +33,7 @@ ORDER BY sent_dmin_upper DESC NULLS LAST""",
 FROM error_rates JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND point = 2
 ORDER BY fer_high""",
-    "The lowest floors at 5 dB": """SELECT name, bits, decoder, settled, fer
+    "The lowest floors at 5 dB": """SELECT name, bits, decoder, confirmed, fer
 FROM error_floors JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND point = 5 AND fer > 0
 ORDER BY fer""",

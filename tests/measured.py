@@ -27,12 +27,8 @@ def _content():
             db.simulate(name, points="1,2,3,4,12", errors=30, max_frames=2000)
         db.simulate("peg", channel="bec", points="0.3,0.4", frames=500)
         db.traps("peg", size=6)
-        # On a busy machine, a short run may end with an estimate of 0.
-        for seconds in (0.6, 2, 6):
-            floors = db.floor("peg", points="5,9", seconds=seconds)["error_floors"]
-            if all(floor["fer"] > 0 for floor in floors):
-                break
-        db.floor("field", points=6, seconds=0.2)
+        db.floor("peg", points="5,9", samples=150_000)
+        db.floor("field", points=6, samples=1000)
         db.add(catalog.tanner(), name=ODD_NAME, notes="<i>plain</i> **text**")
         db.add(catalog.Code.from_matrix(np.eye(3)), name="trivial")
         db.add(catalog.Code.from_matrix([[0, 0]]), name="uncoded")

@@ -11,6 +11,7 @@ from scipy import sparse
 from catalog.base.progress import Tick
 
 vector_bytes: int
+noise_block: int
 
 class Source:
     """A sequence of `frames` frames, each of `bits` channel LLRs."""
@@ -64,6 +65,8 @@ class Modulated(Source):
         numbers: np.ndarray,
         sent: np.ndarray | None = None,
     ) -> None: ...
+    def use_noise(self, x: np.ndarray, fading_start: int, label_start: int) -> None:
+        """Take the noise, fading and labels from the rows of `x`, in place of the stream."""
 
 class Combined(Source):
     """Frames after rate recovery, which combines the copies of a bit that were sent."""
@@ -75,31 +78,51 @@ class Combined(Source):
         sent: np.ndarray | None = None,
     ) -> None: ...
 
-class Tilted(Source):
-    """Frames of the all-zero word, each under one tilt that is moved by an element of the code's
-    symmetry group."""
+class Noisy(Source):
+    """Frames of the all-zero word with the noise in the rows of `x`."""
+    def __init__(self, gain: np.ndarray, loss: np.ndarray, x: np.ndarray) -> None: ...
+
+class Tilted(Noisy):
+    """Frames that are each drawn under one tilt, moved by an element of the code's symmetry."""
     def __init__(
         self,
-        chance: float,
-        reach: float,
-        spread: np.ndarray,
         gain: np.ndarray,
+        loss: np.ndarray,
+        width: int,
+        chance: float,
         tilts: sparse.csr_array,
         means: np.ndarray,
-        hits: np.ndarray,
-        shape: Any,
         images: np.ndarray,
         key: int,
         frames: np.ndarray,
     ) -> None: ...
-    def disturbances(self) -> np.ndarray:
-        """Return x, a row for each frame, with the frame's element undone."""
-    def erasures(self) -> np.ndarray:
-        """Return where x is 1, a row for each frame."""
-    def log_densities(
-        self, terms: Any, sprinkled: np.ndarray, at_least: np.ndarray, tick: Tick
-    ) -> np.ndarray:
-        """Return the log of the mixture's density at each frame, relative to the channel's."""
+    def rows(self, unmoved: bool) -> np.ndarray:
+        """Return x, a row for each frame. If `unmoved`, each has its element undone."""
+
+def log_densities(
+    terms: Any, images: np.ndarray, rows: np.ndarray, least: np.ndarray, tick: Tick
+) -> np.ndarray:
+    """Return the log of a mixture's density at each row of noise, relative to the channel's."""
+
+class Chains:
+    """Markov chains whose states are the rows of `x`. Their proposals go to those of `proposed`."""
+    def __init__(
+        self,
+        x: np.ndarray,
+        proposed: np.ndarray,
+        noisy: int,
+        continuous: int,
+        level: float,
+        binary: bool,
+        sizes: list[float],
+        key: int,
+    ) -> None: ...
+    def propose(self, move: int) -> int:
+        """Write the proposals of the move with this number, and return their kind."""
+    def move(
+        self, engine: Engine, source: Source, times: ClearingTimes, moves: int, tick: Tick
+    ) -> tuple[list[int], int]:
+        """Make so many moves. Return the accepted ones of each kind, and the iterations used."""
 
 class Trace:
     """A record of the bits that are wrong while a decoder fails."""
@@ -127,6 +150,14 @@ class History(Recorder):
     def __init__(
         self, converged: np.ndarray, iterations: np.ndarray, posteriors: np.ndarray
     ) -> None: ...
+
+class ClearingTimes(Recorder):
+    """A recorder of how long the decoder takes to get the `counted` bits right for good."""
+    def __init__(
+        self, frames: int, counted: np.ndarray, max_iterations: int, threshold: float | None = None
+    ) -> None: ...
+    def result(self) -> tuple[np.ndarray, int]:
+        """Return each frame's time, and the iterations of all the frames together."""
 
 class Engine:
     """A decoder in one of two layouts, `Lanes` or `Circulant`."""

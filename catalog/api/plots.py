@@ -127,6 +127,8 @@ class _GatheredResults:
             )
         if name and frame["code_id"].nunique() > 1:
             raise InputError(f"the name {name!r} is given to the curves of several codes")
+        if view == "error_floors" and "confirmed" not in frame:
+            frame = frame.assign(confirmed=False, at_least=frame["fer_low"])
         for rate in frame.astype(object).where(frame.notna(), None).to_dict("records"):
             code_id = rate["code_id"]
             row = self.row(code_id, name or rate.get("name"))

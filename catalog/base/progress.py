@@ -63,6 +63,19 @@ def say(text: str) -> None:
     _watcher.get().message(text)
 
 
+class WorkLimit:
+    """A kernel's callback that stops it after so much `work`, in the kernel's own units.
+
+    Unlike a time limit, it always stops at the same place. It raises if the task was cancelled.
+    """
+
+    def __init__(self, work: float) -> None:
+        self.work, self._tick = work, ticker()
+
+    def __call__(self, done: int) -> bool:
+        return self._tick(done)
+
+
 def ticker(label: str = "", total: int | None = None, seconds: float | None = None) -> Tick:
     """Return a kernel's callback, which reports progress and asks for a stop after `seconds`.
 

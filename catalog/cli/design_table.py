@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from catalog.cli.terminal import print_table, say
-from catalog.measures.floor.standing import CAUTIONS
+from catalog.measures.floor.doubts import CAUTIONS
 from catalog.present import failures, wording
 from catalog.present.wording import Row
 
@@ -12,6 +12,8 @@ def _result(answer: Row, point: str = "point") -> str:
     """Format a point, or a gain, with its interval."""
     if answer[point] is None:
         return "not known in this time"
+    if point == "point" and not answer["confirmed"]:
+        return wording.unconfirmed_point(answer[point], answer["setting"]["channel"])
     ends = {f"point{end}": answer[f"{point}{end}"] for end in ("", "_low", "_high")}
     return wording.operating_point(answer["setting"] | ends) + ", estimated" * answer["estimated"]
 
@@ -30,6 +32,7 @@ def _column(row: Row) -> dict[str, object]:
         cells[f"{wording.point_title(channel)} for FER {answer['target_fer']:g}"] = _result(answer)
     if row["floor"]:
         floor = {f"fer{end}": row[f"floor{end}"] for end in ("", "_low", "_high")}
+        floor |= {"confirmed": not row["floor_doubts"], "at_least": row["floor_at_least"]}
         cells[f"floor at {wording.point(row['floor_point'], channel)}"] = failures.floor_rate(floor)
     if rate:
         cells[f"spa FER at {wording.point(rate['point'], channel)}"] = wording.error_rate(rate)

@@ -44,9 +44,11 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
         wording.MISSING
         if one["point"] is None
         else "~ " * one["estimated"] + format(one["point"], form)
+        if one["confirmed"]
+        else wording.unconfirmed_point(one["point"], channel)
         for one in rows
     ]
-    floors = [wording.floor(one["floor"], one["floor_in_doubt"]) for one in rows]
+    floors = list(map(wording.floor, rows))
     more = {heading: needed} | correction_column(columns.setting, rows) | {"floor": floors}
     reports.print_codes(codes, more)
     unit, at = " in dB," * (channel in GAUSSIAN), columns.floor_point
@@ -54,7 +56,7 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
     print_paragraph(
         f"{heading} is{unit} for FER {columns.target_fer:g}: {setting}."
         + ("" if at is None else f" The floor is at {wording.point(at, channel)}.")
-        + " ~ marks an estimate." * (at is not None)
+        + " ~ marks a confirmed estimate." * (at is not None)
     )
 
 
@@ -65,7 +67,7 @@ def list_codes(
     family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
     name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
     max_ebn0: Annotated[float | None, _number("Only codes that need at most so many dB.")] = None,
-    max_floor: Annotated[float | None, _number("Only floors up to this, and not in doubt.")] = None,
+    max_floor: Annotated[float | None, _number("Only confirmed floors up to this.")] = None,
     target_fer: Annotated[
         float, _number("The FER that the Eb/N0 is for.", min=1e-12, max=0.5)
     ] = USUAL_FER,
@@ -106,6 +108,7 @@ def list_codes(
                 )
                 if all(own[key] is not None and own[key] <= limits[key] for key in limits)
                 and not ("floor" in limits and own["floor_in_doubt"])
+                and not ("ebn0" in limits and not own["confirmed"])
             ]
             scope = scope._replace(ids=passing)
         if output == Format.json:

@@ -193,6 +193,9 @@ def print_floors(code: Row) -> None:
         ]
         columns = [_point_title(setting), *failures.FLOOR_COLUMNS]
         print_table(columns, rows, f"Floor of {setting}, {failures.ESTIMATED}")
+        for line in code["estimated_points"]:
+            if wording.setting(line) == setting and line["confirmed"]:
+                print(f"FER {line['target_fer']:.3g} at ~ {wording.operating_point(line)}")
         if deepest := failures.deepest_floor(code, [setting]):
             worst = failures.shares(code, deepest)[0]
             bits = " ".join(map(str, worst["support"]))

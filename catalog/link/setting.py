@@ -20,8 +20,8 @@ FACTOR_STEP, OFFSET_STEP = 1 / 32, 1 / 16
 CORRECTION_RANGES = {"factor": (0.25, 1), "offset": (0, 4)}
 
 
-def has_floor_estimates(channel: str, modulation: str) -> bool:
-    """Whether `floor` serves a link: it needs the noise of each bit to be independent."""
+def is_bitwise(channel: str, modulation: str) -> bool:
+    """Whether each bit of a link has noise of its own, which importance sampling needs."""
     return channel != "rayleigh" and BITS_PER_SYMBOL[modulation] <= 2
 
 

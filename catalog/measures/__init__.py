@@ -79,7 +79,11 @@ MEASURES = {
             "floor",
             "floor.measure:FloorMeasure",
             "floor",
-            {"error_floors": BY_POINT, "floor_shares": f"{BY_POINT}, share DESC, a, b"},
+            {
+                "error_floors": BY_POINT,
+                "floor_shares": f"{BY_POINT}, share DESC, a, b",
+                "estimated_points": f"{BY_SETTING}, target_fer DESC",
+            },
         ),
     )
 }

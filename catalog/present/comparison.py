@@ -15,7 +15,6 @@ from typing import Any
 from catalog.base.options import OptionError
 from catalog.link.channels import GAUSSIAN
 from catalog.link.request import asks_for_best, covers
-from catalog.measures.floor.standing import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
 
@@ -203,9 +202,7 @@ def operating_lines(codes: Sequence[Row]) -> Iterator[Line]:
 
 def required_line(answers: Sequence[Row], setting: Row) -> Line:
     """Return the line of the codes' answers for a target FER, which may be estimates."""
-    ends = [
-        None if one["point"] is None else (one["point_low"], one["point_high"]) for one in answers
-    ]
+    ends = [(one["point_low"], one["point_high"]) if one["confirmed"] else None for one in answers]
     best = separated_best(ends, setting["channel"] not in GAUSSIAN)
     measure = f"needed for FER {answers[0]['target_fer']:.3g}"
     return Line(measure, list(map(wording.required, answers)), best, wording.setting(setting))
@@ -229,14 +226,14 @@ def with_answers(
 
 
 def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
-    """Yield each floor and its causes. A floor in doubt is neither the best nor beaten."""
+    """Yield each floor and its causes. None is the best unless all are confirmed."""
     for (setting, point), floors in _by_point(codes, "error_floors"):
         cells, causes, intervals = [], [], list[Interval | None]()
         for code, floor in zip(codes, floors, strict=True):
-            doubt = f", {failures.doubt_label(floor)}" if floor and doubts(floor) else ""
-            cells.append(failures.floor_rate(floor) + doubt if floor else wording.MISSING)
+            cells.append(failures.floor_rate(floor) if floor else wording.MISSING)
             causes.append(failures.causes(code, floor, 2) if floor else wording.MISSING)
-            intervals.append((floor["fer_low"], floor["fer_high"]) if floor and not doubt else None)
+            ends = (floor["fer_low"], floor["fer_high"]) if floor and floor["confirmed"] else None
+            intervals.append(ends)
         yield Line(f"floor at {point:g}", cells, separated_best(intervals, False), setting)
         yield Line("  caused by", causes, [False] * len(codes), setting)
 

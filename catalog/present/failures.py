@@ -3,26 +3,30 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from catalog.measures.floor.standing import doubts
+from catalog.measures.floor.doubts import doubts
 from catalog.present import plain_words, wording
 from catalog.present.wording import Row
 
 KINDS = ("leafless", "absorbing", "fully absorbing", "elementary")
-FLOOR_COLUMNS = ("FER (95%)", "effective samples", "standing", "caused by")
+FLOOR_COLUMNS = ("FER (95%)", "status", "caused by")
 WATERFALL = "waterfall"
-ESTIMATED = "estimated by importance sampling, from the sets found"
+ESTIMATED = "estimated by importance sampling and splitting"
+# Trapping sets explain a floor only if the waterfall has less than this share of it.
+MOST_WATERFALL = 0.5
 
 
 def floor_rate(floor: Row) -> str:
-    """Format a floor's estimated FER with its interval."""
+    """Format a floor's estimated FER with its interval, if it is confirmed."""
     if not floor["fer"]:
         return wording.MISSING
+    if not floor["confirmed"]:
+        return wording.at_least(floor["at_least"])
     return f"~ {floor['fer']:.2e} ({floor['fer_low']:.2e} to {floor['fer_high']:.2e})"
 
 
 def doubt_label(floor: Row) -> str:
-    """Return the doubts about a floor's estimate, or "settled" if there are none."""
-    return ", ".join(doubts(floor)) or "settled"
+    """Return the doubts about a floor's estimate, or "confirmed" if there are none."""
+    return ", ".join(doubts(floor)) or "confirmed"
 
 
 def class_name(line: Row) -> str:
@@ -49,26 +53,29 @@ def causes(code: Row, floor: Row, most: int = 3) -> str:
 
 def floor_cells(code: Row, floor: Row) -> list[str]:
     """Return a floor's cells in a table: its point, and then FLOOR_COLUMNS."""
-    samples = f"{floor['effective_samples']:,.0f}"
     return [
         f"{floor['point']:g}",
         floor_rate(floor),
-        samples,
         doubt_label(floor),
         causes(code, floor),
     ]
 
 
 def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
-    """Return the lowest floor that trapping sets cause, under the first setting that has one."""
+    """Return the lowest floor that trapping sets cause, under the first setting that has one.
+
+    A confirmed one comes before any other.
+    """
     for setting in settings:
         own = [
             one
             for one in code["error_floors"]
-            if wording.setting(one) == setting and shares(code, one)
+            if wording.setting(one) == setting
+            and one["waterfall_share"] < MOST_WATERFALL
+            and shares(code, one)
         ]
         if own:
-            return min(own, key=lambda floor: floor["fer"])
+            return min(own, key=lambda floor: (not floor["confirmed"], floor["fer"]))
     return None
 
 
@@ -78,10 +85,12 @@ def explanation(code: Row, floor: Row) -> str:
     what = f"sets of {worst['a']} wrong bits that leave only {worst['b']} check(s) unsatisfied"
     if not worst["b"]:
         what = f"codewords of weight {worst['a']}, which satisfy every check"
-    doubt = f" It is in doubt ({doubt_label(floor)})." * bool(doubts(floor))
+    size = f"about {plain_words.power(floor['fer'])}"
+    if not floor["confirmed"]:
+        size = f"at least about {plain_words.power(floor['at_least'])}, and not confirmed"
     return (
-        f"At {floor['point']:g}{unit} the floor is about {plain_words.power(floor['fer'])}. Its "
-        f"largest cause, at {worst['share']:.0%}, is the class {class_name(worst)}: {what}.{doubt}"
+        f"At {floor['point']:g}{unit} the floor is {size}. Its largest known cause, at "
+        f"{worst['share']:.0%}, is the class {class_name(worst)}: {what}."
     )
 
 

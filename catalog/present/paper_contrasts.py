@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
-from catalog.measures.floor.standing import doubts
+from catalog.measures.floor.doubts import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
 
@@ -109,6 +109,14 @@ def _in_doubt(floors: Sequence[Row]) -> str:
     return "".join(f"; {found.count(doubt)} {doubt}" for doubt in dict.fromkeys(found))
 
 
+def _mean_floor(floors: Sequence[Row]) -> str:
+    """Format the mean of some floors. It has an interval only if they are all confirmed."""
+    if all(floor["confirmed"] for floor in floors):
+        return f"~ {mean_of(floors)}"
+    least = statistics.fmean(floor["fer" if floor["confirmed"] else "at_least"] for floor in floors)
+    return f"at least about {least:.0e}"
+
+
 def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
     """Compare the two families' mean counted FERs."""
     sides = [_rates(side, "error_rates", figure) for side in (codes, against)]
@@ -127,15 +135,16 @@ def counts(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValu
 
 
 def floors(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> OurValue:
-    """Compare the two families' mean estimated floors. A floor in doubt decides nothing."""
+    """Compare the two families' mean estimated floors. An unconfirmed one decides nothing."""
     sides = [_rates(side, "error_floors", figure) for side in (codes, against)]
     if not all(sides):
         return None
     ours, theirs = map(mean_of, sides)
     doubt = _in_doubt([*sides[0], *sides[1]])
     samples = " and ".join(f"{_total(side, 'effective_samples'):,.0f}" for side in sides)
+    means = " against ".join(map(_mean_floor, sides))
     return (
-        f"~ {_verdict(ours, theirs, not doubt)}: ~ {ours} against ~ {theirs}",
+        f"~ {_verdict(ours, theirs, not doubt)}: {means}",
         f"{_sizes(*sides)}; {samples} effective samples{doubt}",
     )
 
@@ -219,7 +228,7 @@ def overlap(codes: Sequence[Row], figure: Row) -> OurValue:
     estimate, count = mean_of(estimates), mean_of(rates)
     return (
         f"~ {_times(estimate.value, count.value)}, {'agree' if estimate.meets(count) else 'differ'}"
-        f": ~ {estimate} against {count} counted",
+        f": {_mean_floor(estimates)} against {count} counted",
         f"{_sizes(both)}; {_total(rates, 'frame_errors'):,} errors{_in_doubt(estimates)}",
     )
 
@@ -228,7 +237,7 @@ def causes(codes: Sequence[Row], figure: Row) -> OurValue:
     """Describe the first code's floor, and the classes of trapping sets that cause it."""
     for code, floor in measured(codes[:1], "error_floors", figure):
         return (
-            f"~ {mean_of([floor])}: {failures.causes(code, floor)}",
+            f"{_mean_floor([floor])}: {failures.causes(code, floor)}",
             f"lightest word found {code['dmin_upper'] or wording.MISSING}; "
             f"{floor['effective_samples']:,.0f} effective samples, {failures.doubt_label(floor)}",
         )

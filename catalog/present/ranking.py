@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from catalog.base.errors import InputError
 from catalog.base.phrasing import as_flags
-from catalog.link.channels import GAUSSIAN
+from catalog.link.channels import GAUSSIAN, quality
 from catalog.link.request import options_of
 from catalog.present import plain_words, wording
 from catalog.present.ranking_columns import correction_column
@@ -15,11 +15,13 @@ from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
 
 DESIGN_SECONDS = 300
+# Two confirmed floors are apart if their intervals are, by this factor.
+APART = 2
 ARTICLED = {"bsc": "a crossover probability", "bec": "an erasure probability"}
 MEANINGS = {
     "gap": "In dB, to the best possible code of its length and rate, by the normal approximation.",
-    "floor": "The FER at the point in the heading, estimated by importance sampling. "
-    "? marks one in doubt.",
+    "floor": "The FER at the point in the heading, estimated. One that is not confirmed is only a "
+    "lower limit.",
     "work": "Edge updates for each information bit, near the point needed.",
     "encoder": "Triangular and loop take linear time; a gap g adds g × g operations.",
 }
@@ -41,7 +43,7 @@ def table(choice: Choice, rows: Sequence[Row]) -> dict[str, list[str]]:
         wording.point_title(channel): list(map(wording.required, rows)),
         **correction_column(choice.setting, rows),
         "gap": [wording.number(row["gap"], 2) for row in rows],
-        floor: [wording.floor(row["floor"], row["floor_doubts"]) for row in rows],
+        floor: list(map(wording.floor, rows)),
         "work": [MISSING if row["work"] is None else f"{row['work']:,.0f}" for row in rows],
         "encoder": [row["encoder"] or MISSING for row in rows],
     }
@@ -61,20 +63,43 @@ def _lead(best: Row, others: Sequence[Row], channel: str) -> str:
     return f"That is {lead} ahead of {others[0]['name']}."
 
 
+def _floors_apart(best: Row, others: Sequence[Row], channel: str) -> str:
+    """Say if the floor sets the winner apart from the runner-up, either way."""
+    if not (others and all(row["floor"] and not row["floor_doubts"] for row in (best, others[0]))):
+        return ""
+    lower, higher = sorted((best, others[0]), key=lambda row: row["floor"])
+    if higher["floor_low"] < APART * lower["floor_high"]:
+        return ""
+    ratio = higher["floor"] / lower["floor"]
+    times = f"{float(f'{ratio:.1g}'):,.0f} times"
+    start, side = ("Its", "lower") if lower is best else ("But its", "higher")
+    at = wording.point(best["floor_point"], channel)
+    return f"{start} floor at {at} is about {times} {side} than that of {others[0]['name']}."
+
+
+def _may_be_better(row: Row, best: Row, channel: str) -> bool:
+    """Whether a code without a confirmed answer has no evidence that puts it behind the winner."""
+    if row["confirmed"] or row["problem"]:
+        return False
+    return row["point"] is None or quality(channel, row["point"]) < quality(channel, best["point"])
+
+
 def verdict(choice: Choice, rows: Sequence[Row]) -> str:
     """Return the sentences that follow the winner's name."""
-    best, *others = (row for row in rows if row["point"] is not None)
+    best, *others = (row for row in rows if row["confirmed"])
     request, channel = choice.request, choice.setting["channel"]
     needed = "about " * best["estimated"] + wording.point(best["point"], channel, ".2f")
     verb = "needs" if channel in GAUSSIAN else f"tolerates {ARTICLED[channel]} of"
     sentences = [f"{verb} {needed} for a FER of {plain_words.power(best['target_fer'])}."]
     sentences.append(_lead(best, others, channel))
+    sentences.append(_floors_apart(best, others, channel))
     helps = ["a lower rate"] * (best["rate"] < request.rate - 0.005)
     helps += ["more bits"] * (best["bits"] > 1.05 * request.bits)
     if helps:
         sentences.append(f"It has {' and '.join(helps)} than asked for, which helps it.")
-    if open_count := sum(row["point"] is None and not row["problem"] for row in rows):
-        sentences.append(f"{open_count} code(s) without a result may yet be better.")
+    if open_count := sum(_may_be_better(row, best, channel) for row in rows):
+        codes = "One code" if open_count == 1 else f"{open_count} codes"
+        sentences.append(f"{codes} without a confirmed result may yet be better.")
     return " ".join(filter(None, sentences))
 
 
@@ -85,8 +110,6 @@ def notes(choice: Choice) -> list[str]:
         found.append(f"These are the {shown} most promising of {choice.near:,} stored codes.")
     if choice.setting["counted"] == "code" and any(one.code.punctured for one in ranking):
         found.append("Errors are counted over all code bits, which is harder on punctured codes.")
-    if choice.floor_point is None:
-        found.append("Floors are estimated only for BPSK and QPSK without fading.")
     return found
 
 

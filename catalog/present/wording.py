@@ -14,8 +14,9 @@ from catalog.link.channels import GAUSSIAN
 Row = Mapping[str, Any]
 MISSING = "-"
 REQUIRED_MEANING = (
-    "For the target FER, with its 95% interval. ~ marks an estimate from the waterfall and the "
-    "floor, and > or < the last point at which the FER is still too high."
+    "For the target FER, with its 95% interval. ~ marks a confirmed estimate. An unconfirmed one "
+    "has no interval and ranks no code. > or < marks the last point at which the counted FER is "
+    "still too high."
 )
 NO_BER_INTERVAL = (
     "A BER without an interval was counted before the catalog kept what one needs; simulating 30 "
@@ -145,9 +146,18 @@ def operating_point(line: Row) -> str:
     return form.format(line["point"], line["point_low"], line["point_high"])
 
 
+def unconfirmed_point(value: float, channel: str) -> str:
+    """Format an operating point whose estimates may read low, so that it may be too good."""
+    if channel in GAUSSIAN:
+        return f"at least about {value:.1f} dB"
+    return f"at most about {value:.2g}"
+
+
 def required(row: Row) -> str:
     """Format a row of `Curve.as_row`. ~ marks an estimate, and > or < a point that still fails."""
     channel = row["setting"]["channel"]
+    if row["point"] is not None and not row["confirmed"]:
+        return unconfirmed_point(row["point"], channel)
     if row["point"] is not None:
         return "~ " * row["estimated"] + operating_point({**row, "channel": channel})
     if row["fails_at"] is None:
@@ -161,8 +171,19 @@ def error_rate(line: Row) -> str:
     return f"{line['fer']:.2e} ({line['fer_low']:.2e} to {line['fer_high']:.2e})"
 
 
-def floor(fer: float | None, is_in_doubt: object = False) -> str:
-    return f"~ {fer:.1e}{'?' * bool(is_in_doubt)}" if fer else MISSING
+def at_least(fer: float) -> str:
+    """Format the column `at_least` of an unconfirmed floor. Only a proved value has digits."""
+    digits, _, exponent = f"{fer:.1e}".partition("e")
+    if digits == "1.0":
+        return f"at least about 1e{exponent}"
+    return f"at least {digits}e{exponent}"
+
+
+def floor(row: Row) -> str:
+    """Format the floor in a row of `Curve.floor_columns`."""
+    if not row["floor"]:
+        return MISSING
+    return at_least(row["floor_at_least"]) if row["floor_doubts"] else f"~ {row['floor']:.1e}"
 
 
 def bit_error_rate(line: Row) -> str:

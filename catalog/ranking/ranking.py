@@ -12,7 +12,7 @@ from catalog.link.channels import GAUSSIAN, rounded_point, snr_of
 from catalog.link.encoder import Encoder
 from catalog.link.options import BEST, LinkOptions
 from catalog.link.request import asks_for_best, covers, link_of, with_correction
-from catalog.link.setting import has_floor_estimates
+from catalog.link.setting import is_bitwise
 from catalog.measures.error_rate.curve import Curve
 from catalog.ranking import shortlist
 from catalog.ranking.request import ChoiceRequest
@@ -38,6 +38,8 @@ class RankedCode:
 
     def _work(self, point: float) -> float | None:
         """Return the edge updates for an information bit. Over GF(q), a message has q values."""
+        if not self.curve.counts:
+            return None
         code, near = self.code, min(self.curve.counts, key=lambda one: abs(one.point - point))
         values = code.edges * (code.q if code.q > 2 else 1)
         return (near.mean_iterations or 0) * values / (code.k * code.field.bits) or None
@@ -63,8 +65,8 @@ class RankedCode:
 class Choice:
     """The shortlist under one comparable setting, best first.
 
-    `floor_point` is None on a link without floor estimates. `near` is the number of stored codes
-    of this size, and `others` are their other settings on this link.
+    `floor_point` is where the floors are compared, or None while that is not known. `near` is the
+    number of stored codes of this size, and `others` are their other settings on this link.
     """
 
     request: ChoiceRequest
@@ -76,7 +78,7 @@ class Choice:
 
     @property
     def winner(self) -> RankedCode | None:
-        return self.ranking[0] if self.ranking and self.ranking[0].curve.required else None
+        return self.ranking[0] if self.ranking and self.ranking[0].curve.confirmed else None
 
     @property
     def runnable(self) -> list[RankedCode]:
@@ -84,11 +86,11 @@ class Choice:
 
     @property
     def incomplete(self) -> list[RankedCode]:
-        """The codes that more measuring would give an Eb/N0 or a floor."""
+        """The codes that more measuring would give a confirmed Eb/N0 or a floor."""
 
         def is_complete(curve: Curve) -> bool:
             points = [None, *(floor.point for floor in curve.floors)]
-            return bool(curve.required) and self.floor_point in points
+            return bool(curve.confirmed) and self.floor_point in points
 
         return [one for one in self.runnable if not is_complete(one.curve)]
 
@@ -137,10 +139,10 @@ def choose(
     ids = shortlist.most_promising(connection, near, setting, fer, request.limit)
     names = [*shortlist.standard_names(request), *(one.match.name for one in also if one.standard)]
     listed = shortlist.listed_codes(connection, [*ids, *wanted], names)
-    ids, link, floor_point = [code.id for code in listed.values()], link_of(setting), None
-    if has_floor_estimates(link.channel, link.modulation):
-        known = ranking_queries.floor_points(connection, setting, ids)
-        floor_point = known[0] if known else _usual_floor_point(request, link.channel)
+    ids, link = [code.id for code in listed.values()], link_of(setting)
+    floor_point = next(iter(ranking_queries.floor_points(connection, setting, ids)), None)
+    if floor_point is None and is_bitwise(link.channel, link.modulation):
+        floor_point = _usual_floor_point(request, link.channel)
     curves = ranking_queries.best_curves(connection, setting, fer, ids)
     stored = reads.stored_ids(connection, ids)
     ranking = [

@@ -21,7 +21,6 @@ from catalog.core.code import Code
 from catalog.link.channels import rounded_point
 from catalog.link.options import BEST
 from catalog.link.request import LinkRequest, Row, asks_for_best, link_of, with_correction
-from catalog.link.setting import has_floor_estimates
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.bracketing import PROBE_ERRORS
 from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
@@ -46,10 +45,10 @@ from catalog.store.write_buffer import WriteBuffer
 
 SECONDS_PER_CODE, TUNING_SHARE = 30, 0.25
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
-# others. The first and fourth always count errors. The rest estimate floors, unless counting can
-# reach the target.
-ROUND_SHARES, COUNTING_ROUNDS = (0.3, 0.2, 0.25, 0.3, 0.4, 0.5, 1), {0, 3}
-# A shorter floor estimate seldom finds a set, and would only dilute later ones.
+# others. The first counts errors, and so do the rest if counting can reach the target. Otherwise
+# short estimates find the point, and the last two rounds are long enough to confirm it.
+ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.5, 1)
+# A shorter floor estimate seldom finds a set.
 LEAST_FLOOR_SECONDS = 0.15
 # A first answer takes the frames for about this many errors at the target.
 ERRORS_TO_BRACKET = 4 * PROBE_ERRORS
@@ -87,6 +86,10 @@ class EvaluationOptions(LinkRequest):
     def check_field(self, q: int) -> None:
         """Refuse a decoder that cannot serve GF(q)."""
         self.for_field(q).link().algorithm().check_field(q)
+
+
+def _is_confirmed_estimate(curve: Curve) -> bool:
+    return bool(curve.confirmed and curve.confirmed.estimated)
 
 
 class Evaluation:
@@ -156,20 +159,25 @@ class Evaluation:
         for number, share in enumerate(ROUND_SHARES):
             if not pending or (number and deadline()):
                 break
-            each, curves, jobs = deadline.left / len(pending), self._own_curves(), {}
+            curves, jobs = self._own_curves(), {}
+            # A confirmed estimate leaves its time to any code that has none.
+            unsure = [key for key in pending if not _is_confirmed_estimate(curves[key])]
+            pending = unsure or pending
+            each = deadline.left / len(pending)
             for key in pending:
                 job: Job | None = None
-                if not (number in COUNTING_ROUNDS or self._can_count(key, curves[key], each)):
+                if number and not self._can_count(key, curves[key], each):
                     job = self._floor_job(key, curves[key].next_floor_point(), share * each)
                 jobs[job or self._counting_job(key, errors, share * each)] = key
             self._run_jobs(jobs, deadline, number)
-            # Only a count can complete a code. Floors go on improving for as long as there is time.
             pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
 
-    def estimate_floors(
-        self, point: float, deadline: Deadline, most: float = SECONDS_PER_POINT
-    ) -> None:
-        """Estimate at one point the floors that are missing there, or else extend them all."""
+    def estimate_floors(self, point: float, deadline: Deadline, is_final: bool = False) -> None:
+        """Estimate at one point the floors that are missing there, or else all of them again.
+
+        If it `is_final`, they get all the time that is left, and at least that of a first result.
+        """
+        most = math.inf if is_final else SECONDS_PER_POINT
         curves = self.curves()
         keys = [key for key in curves if not curves[key].floor_at(point)] or list(curves)
         seconds, jobs = min(max(deadline.left / len(keys), LEAST_FLOOR_SECONDS), most), {}
@@ -177,20 +185,19 @@ class Evaluation:
             self.settings[key] = link_of(curves[key].setting).setting(self.codes[key])
             if job := self._floor_job(key, point, seconds):
                 jobs[job] = key
-        self._run_jobs(jobs, Deadline(seconds * len(keys)), len(ROUND_SHARES))
+        self._run_jobs(
+            jobs, Deadline(math.inf if is_final else seconds * len(keys)), len(ROUND_SHARES)
+        )
 
     def explain_unknown(self) -> None:
-        """Say why each code that has no answer has none."""
-        has_floors = has_floor_estimates(self.link.channel, self.link.modulation)
+        """Say why each code that has no confirmed answer has none."""
         for key, curve in self.curves().items():
-            reason = "the floor estimates near it are in doubt, or missing"
+            reason = "the estimates near it are not confirmed"
             if curve.next_floor_point() is None:
                 reason = "too few errors are counted"
-            elif not has_floors:
-                reason = "it is below the counts, and this link has no floor estimates"
-            if not curve.required:
-                unknown = f"{self.names[key]} has no answer yet for a FER of {self.target_fer:g}"
-                say(f"{unknown}: {reason}; another run with more {named('seconds')} adds to them")
+            if not curve.confirmed:
+                unknown = f"{self.names[key]} has no confirmed answer for FER {self.target_fer:g}"
+                say(f"{unknown}: {reason}; another run with more {named('seconds')} may give one")
 
     def curves(self) -> dict[str, Curve]:
         """Return the curve that stands for each code, by id."""

@@ -25,8 +25,9 @@ from catalog.measures.structure import TALLIES, Structure, structure
 from catalog.runs.workers import Workers
 from catalog.specifications.index import standards
 from catalog.specifications.matrices import standard
-from catalog.store import curves, reads, tables
+from catalog.store import curves, estimated_points, reads, tables
 from catalog.store.connection import reading
+from catalog.store.estimated_points import ESTIMATED_POINTS
 from catalog.store.stored_code import CODES_PER_READ, StoredCode, all_tables, kinds, stored_codes
 from catalog.store.stored_code import code as stored_code_of
 from catalog.store.tables import NAMES
@@ -48,7 +49,7 @@ DAMAGE_ERRORS = (CatalogError, ValueError, TypeError, LookupError, ArithmeticErr
 class VerifyOptions(Options):
     """The options of `verify`."""
 
-    deep: bool = Field(False, description="Also replay the start of each stream and proof.")
+    deep: bool = Field(False, description="Also replay the start of each stream, proof and floor.")
     seconds: Seconds | None = Field(None, description="The most time for each replay (1).")
 
     def replay_seconds(self) -> float:
@@ -212,6 +213,19 @@ def faults_of(stored_code: StoredCode, sources: Sources, replay_seconds: float =
     return [f"{stored_code.row['name']}: {fault}" for fault in faults]
 
 
+def _estimated_point_faults(path: Path, ids: list[str]) -> list[str]:
+    """Return a fault for each code whose estimated points do not follow from its other rows."""
+    with reading(path) as connection:
+        expected = estimated_points.computed(connection, ids)
+        stored = tables.load(connection, [ESTIMATED_POINTS], ids)
+        names = {row["id"]: row["name"] for row in reads.codes(connection, ids)}
+    return [
+        f"{names[key]}: {fault}"
+        for key in ids
+        for fault in _row_faults(stored[key], {ESTIMATED_POINTS: expected.get(key, [])})
+    ]
+
+
 def ids_and_other_faults(path: Path, upgrade: bool = True) -> tuple[list[str], list[str]]:
     """Return the codes' ids, and the faults of quoted curves and of rows without a code."""
     with reading(path, upgrade=upgrade) as connection:
@@ -271,4 +285,5 @@ def verify(path: Path, workers: Workers, options: VerifyOptions) -> tuple[int, l
     seconds = options.replay_seconds()
     ids, others = ids_and_other_faults(path)
     codes = with_sources(path, read_in_full(path, ids))
-    return len(ids), check_codes(codes, len(ids), workers, seconds) + others
+    faults = check_codes(codes, len(ids), workers, seconds) + others
+    return len(ids), faults or _estimated_point_faults(path, ids)

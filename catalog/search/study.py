@@ -106,7 +106,7 @@ class Study:
         if check_usable(buffer.path):
             with reading(buffer.path) as connection:
                 self.memory = reads.memos(connection, [self.topic])[self.topic]
-                taken = reads.ids_by_name(connection, self.names)
+                taken = reads.name_owners(connection, self.names)
             if taken and not self.winners:
                 remedy = f"give a new {named('name')}, and the search goes on from where it was"
                 raise StoreError(f"the name {min(taken)!r} is taken; {remedy}")

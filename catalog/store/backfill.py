@@ -10,7 +10,7 @@ from catalog.link.setting import Setting
 from catalog.measures import BY_SETTING
 from catalog.measures.error_rate.operating_point import CurvePoint
 from catalog.measures.error_rate.record import OPERATING_POINTS, operating_point_rows
-from catalog.store import tables
+from catalog.store import estimated_points, reads, tables
 from catalog.store.packing import DAMAGE_ERRORS, unpack
 from catalog.theory.code_thresholds import erasure_threshold, gaussian_threshold
 
@@ -58,3 +58,8 @@ def add_operating_points(connection: duckdb.DuckDBPyConnection) -> None:
             own = operating_point_rows(Setting(*setting), curve, targets.get(code_id, ()))
             rows[code_id] += list(own)
     tables.append(connection, OPERATING_POINTS, rows)
+
+
+def add_estimated_points(connection: duckdb.DuckDBPyConnection) -> None:
+    """Store the operating points that the floors of an older catalog give. None is confirmed."""
+    estimated_points.update(connection, reads.all_ids(connection))

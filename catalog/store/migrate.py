@@ -16,7 +16,7 @@ from catalog.store.locks import other_file_hint, sql_literal
 
 FOLDER = Path(__file__).with_name("migrations")
 # The first formats to hold these. For an older catalog, `backfill` computes them.
-WITH_THRESHOLDS, WITH_OPERATING_POINTS = 3, 4
+WITH_THRESHOLDS, WITH_OPERATING_POINTS, WITH_ESTIMATED_POINTS = 3, 4, 5
 
 
 def _steps() -> list[Path]:
@@ -61,6 +61,8 @@ def apply(
             backfill.add_thresholds(connection)
         if version < WITH_OPERATING_POINTS:
             backfill.add_operating_points(connection)
+        if version < WITH_ESTIMATED_POINTS:
+            backfill.add_estimated_points(connection)
     connection.execute("UPDATE _store.format SET version = ?", [latest()])
     before_commit()
     connection.commit()

@@ -11,8 +11,8 @@ from catalog.link.options import BEST
 from catalog.link.request import COLUMNS, comparable, link_of, with_correction
 from catalog.measures.error_rate.curve import Curve, best_of
 from catalog.measures.error_rate.operating_point import CurvePoint
-from catalog.measures.floor.standing import doubts
 from catalog.store.connection import Connection
+from catalog.store.estimated_points import FLOOR_COLUMNS, floor_point
 from catalog.store.reads import Row, among, column, rows
 
 Ids = Sequence[str] | None
@@ -56,16 +56,14 @@ def curves(
 ) -> dict[str, list[Curve]]:
     """Return each code's curves under a setting, by id."""
     condition, values = _where(ids, setting, of_counts=False)
-    query = f"""SELECT code_id, {_CORRECTION} AS correction, point, fer, fer_low, fer_high,
-                    settled, waterfall_share, under_counts, under_codeword
+    query = f"""SELECT code_id, {_CORRECTION} AS correction, {FLOOR_COLUMNS}
                 FROM error_floors WHERE {condition}
-                QUALIFY row_number() OVER (
-                    PARTITION BY code_id, correction, point ORDER BY effective_samples DESC) = 1
+                QUALIFY row_number() OVER (PARTITION BY code_id, correction, point
+                    ORDER BY confirmed DESC, fer_low DESC) = 1
                 ORDER BY point"""
     floors: dict[tuple[str, float | None], list[CurvePoint]] = defaultdict(list)
     for row in rows(connection, query, values):
-        estimate = row["point"], row["fer"], row["fer_low"], row["fer_high"]
-        floors[row["code_id"], row["correction"]].append(CurvePoint(*estimate, None, doubts(row)))
+        floors[row["code_id"], row["correction"]].append(floor_point(row))
 
     condition, values = _where(ids, setting)
     query = f"""SELECT code_id, {_CORRECTION}, words || arithmetic,

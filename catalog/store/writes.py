@@ -14,7 +14,7 @@ from catalog.base.errors import StoreError
 from catalog.base.phrasing import either
 from catalog.core.code import IMPORTED, Code
 from catalog.measures.base import Record, Table
-from catalog.store import reads, tables
+from catalog.store import estimated_points, reads, tables
 from catalog.store.connection import Connection
 from catalog.store.packing import pack
 from catalog.store.stored_code import Entry
@@ -169,6 +169,7 @@ def add_records(connection: Connection, offered: Iterable[tuple[Code, Record]]) 
         for problem in record.contradictions(code):
             raise StoreError(f"a result for {code.id} was not stored: {problem}")
         by_kind[type(record)][code] = record
+    changed_ids = set[str]()
     for kind, records in by_kind.items():
         stored = tables.load(connection, kind.tables, [code.id for code in records])
         changed: dict[Table, ByCode] = defaultdict(dict)
@@ -187,6 +188,8 @@ def add_records(connection: Connection, offered: Iterable[tuple[Code, Record]]) 
             tables.replace(connection, table, by_code)
         tables.update_codes(connection, summaries)
         add_bounds(connection, bounds)
+        changed_ids.update(summaries)
+    estimated_points.update(connection, sorted(changed_ids))
 
 
 def add_memos(connection: Connection, memos: Mapping[str, Mapping[str, Any]]) -> None:

@@ -9,8 +9,9 @@ import numpy as np
 
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from draws cimport draw, substream
-from libc.math cimport exp, floor, log, log1p
+from draws cimport draw, scramble, substream
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, exp, log
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from progress cimport Progress, poll_progress, start_progress
@@ -38,11 +39,13 @@ include "sources/channel.pxi"
 include "sources/batch.pxi"
 include "sources/quantised_channel.pxi"
 include "sources/modulation.pxi"
+include "sources/noise_rows.pxi"
 include "sources/importance_sampling.pxi"
 include "recorders.pxi"
 include "engines/engine.pxi"
 include "engines/frame_parallel.pxi"
 include "engines/trace.pxi"
+include "splitting.pxi"
 include "engines/binary_schedule.pxi"
 include "check_nodes/min_sum.pxi"
 include "check_nodes/sum_product.pxi"

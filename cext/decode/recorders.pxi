@@ -7,9 +7,10 @@ cdef class Recorder:
     cdef tuple arrays
     cdef int* iterations
     cdef uint8_t* converged
-    # Whether `record` is called after every iteration, not only the last; and whether it may be
-    # skipped for a frame that decodes to the all-zero word.
-    cdef bint every_iteration, expects_zero
+    # `record` is called after a frame's last iteration, and after each from this one on.
+    cdef int from_iteration
+    # Whether it may be skipped for a frame that decodes to the all-zero word.
+    cdef bint expects_zero
 
     cdef attach_arrays(self, tuple arrays):
         """Keep the result arrays alive.
@@ -17,10 +18,13 @@ cdef class Recorder:
         The first two, which the engine fills, have each frame's convergence and its iterations.
         """
         self.arrays, self.converged = arrays, <uint8_t*>address_of(arrays[0])
-        self.iterations = <int*>address_of(arrays[1])
+        self.iterations, self.from_iteration = <int*>address_of(arrays[1]), INT_MAX
 
     cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
-        """Take note of a frame's posteriors, a row of LLRs of `width` bytes."""
+        """Take note of a frame's posteriors, a row of LLRs of `width` bytes.
+
+        Return whether the frame needs no more iterations.
+        """
         return 0
 
 
@@ -69,7 +73,7 @@ cdef class History(Recorder):
 
     def __init__(self, converged, iterations, posteriors):
         self.attach_arrays((converged, iterations))
-        self.posteriors, self.every_iteration = posteriors.view(np.uint8), True
+        self.posteriors, self.from_iteration = posteriors.view(np.uint8), 1
 
     cdef int record(self, int64_t frame, const char* row, int width) except -1 nogil:
         cdef int done = self.iterations[frame] - 1

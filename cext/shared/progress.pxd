@@ -1,13 +1,15 @@
 # Lets a kernel report progress and be interrupted while it runs without the GIL. The callback,
 # which the kernels take as `tick`, receives the work done. It raises to abort, or returns true as a
-# stop request: the kernel may then finish what it has started, and return what it has.
+# stop request: the kernel may then finish what it has started, and return what it has. If the
+# callback has an attribute `work`, the stop is also requested at the first poll that has done so
+# much, which does not depend on the clock.
 
 from cpython.ref cimport PyObject
 from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 cdef struct Progress:
     PyObject* callback
-    double due
+    double due, work
     bint stop_requested
 
 
@@ -19,7 +21,7 @@ cdef inline double now() noexcept nogil:
 
 cdef inline Progress start_progress(object callback) noexcept:
     # The caller keeps the callback alive.
-    return Progress(<PyObject*>callback, now() + 0.02, False)
+    return Progress(<PyObject*>callback, now() + 0.02, getattr(callback, "work", 1e300), False)
 
 
 cdef inline int poll_progress(Progress* progress, long long done) except -1 nogil:
@@ -29,4 +31,5 @@ cdef inline int poll_progress(Progress* progress, long long done) except -1 nogi
             if (<object>progress.callback)(done):
                 progress.stop_requested = True
         progress.due = now() + 0.02
+    progress.stop_requested |= done >= progress.work
     return progress.stop_requested

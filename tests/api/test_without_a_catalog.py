@@ -75,14 +75,15 @@ def test_every_chart_draws_from_results_and_from_a_catalog():
         catalog.distance(CODE, seconds=0.1),
         catalog.inefficiency(CODE, trials=50),
         catalog.traps(CODE, size=5),
-        catalog.floor(CODE, points=8, seconds=0.2),
+        catalog.floor(CODE, points=8, samples=1000),
     ]
     for chart in CHARTS:
         assert "<svg" in drawn(catalog.plot(chart, results))
     rates = catalog.simulate(other, points=2, frames=500)
     picture = drawn(catalog.plot("fer", {"mine": results}, rates))
     assert all(
-        text in picture for text in ("mine", "mackay-48", "Finite-length limit", "95%", "Floor, ")
+        text in picture
+        for text in ("mine", "mackay-48", "Finite-length limit", "95%", "Estimated, ")
     )
     both = pd.concat([results[0], rates])
     both.to_parquet("rates.parquet")

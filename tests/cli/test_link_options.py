@@ -71,7 +71,6 @@ def test_a_command_measures_on_the_link_given(cli, monkeypatch, line, link):
     ("line", "reason"),
     [
         ("floor ccsds-tc-128 --points 5 --words random", "around the all-zero word"),
-        ("floor ccsds-tc-128 --points 5 --channel rayleigh", "no fading"),
         ("simulate ccsds-tc-128 --points 5 --factor best", "`catalog evaluate` finds the best"),
         ("tune ccsds-tc-128 --clip 8", "width and the step set the clip"),
         ("tune ccsds-tc-128 --order 1", "no osd after"),

@@ -64,7 +64,9 @@ def test_choose_a_code_download_it_and_see_why_it_has_a_floor():
 
         page.get_by_role("link", name="wifi-1944-r3_4").last.click()
         expect(
-            page.get_by_text(re.compile(r"At 5 dB the floor is about .*10⁻.* the class \("))
+            page.get_by_text(
+                re.compile(r"At 5 dB the floor is (at least )?about .*10⁻.* the class \(")
+            )
         ).to_be_visible()
         expect(page.get_by_text("The worst set", exact=True)).to_be_visible()
         page.go_back()

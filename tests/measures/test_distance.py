@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.base.progress import ticker
 from catalog.measures.base import Subject
 from catalog.measures.distance import codewords, exact_search
 from catalog.measures.distance.codewords import are_codewords, is_stopping_set
@@ -105,13 +106,13 @@ def test_dense_matrices_with_many_hits(monkeypatch):
 
 def test_shards_and_pauses_cover_the_same_tree():
     space = Space.of(catalog.peg(n=60, m=30, degrees=3).rows)
-    whole = search_shard(space, False, 10, 0, 1, [], 600)[0]
+    whole = search_shard(space, False, 10, 0, 1, [], ticker())[0]
     pieces, pauses = [], 0
     for shard in range(3):
         cursor = []
         while cursor is not None:
             found, cursor, _ = search_shard(
-                space, False, 10, shard, 3, json.loads(json.dumps(cursor)), 600, 3
+                space, False, 10, shard, 3, json.loads(json.dumps(cursor)), ticker(), 3
             )
             pieces, pauses = pieces + found, pauses + 1
     assert pauses > 20
@@ -195,11 +196,11 @@ def test_a_staircases_hidden_symmetry_loses_no_word_and_no_stopping_set():
         code = catalog.Code.from_matrix(H := oracles.staircase_matrix(seed))
         space, truth = exact_search.Space.of(code.rows), oracles.weight_counts(H)
         distance = min(truth)
-        found = exact_search.search_shard(space, False, 2 * distance - 1, 0, 1, [], 60)[0]
+        found = exact_search.search_shard(space, False, 2 * distance - 1, 0, 1, [], ticker())[0]
         words = space.with_shifts(found)
         assert are_codewords(code, words)
         assert Counter(map(len, words)) == {w: truth[w] for w in truth if w < 2 * distance}
-        sets = exact_search.search_shard(space, True, distance, 0, 1, [], 60)[0]
+        sets = exact_search.search_shard(space, True, distance, 0, 1, [], ticker())[0]
         assert all(is_stopping_set(code, one) for one in sets)
         assert min(map(len, sets)) == oracles.smallest_stopping_set(H)
 

@@ -85,7 +85,7 @@ def test_the_stopping_sets_found_are_minimal():
     for seed in range(40):
         H = oracles.small_matrix(seed, most=10)
         sets = search_stopping_sets(
-            catalog.Code.from_matrix(H).rows, np.arange(H.shape[1]) >= seed % 2, seed, 0
+            catalog.Code.from_matrix(H).rows, np.arange(H.shape[1]) >= seed % 2, seed, 1
         )
         assert bool(sets) == bool(oracles.smallest_stopping_set(H))
         assert all(oracles.smallest_stopping_set(H[:, list(one)]) == len(one) for one in sets)

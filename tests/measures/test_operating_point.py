@@ -43,7 +43,7 @@ def evidence(draw):
                 draw(st.sampled_from([1.1, 1.5, 4])),
                 may_doubt and draw(st.booleans()),
             )
-            yield at(point_at(channel, snr), 10**exponent, ratio, doubts=["unsettled"] * in_doubt)
+            yield at(point_at(channel, snr), 10**exponent, ratio, doubts=["unconfirmed"] * in_doubt)
 
     counts = list(curve(-2, 0, (2, 7), False))
     return counts, list(curve(draw(st.integers(-2, 1)), -3, (0, 6), True)), channel
@@ -61,14 +61,14 @@ def test_a_lower_fer_never_needs_a_worse_channel(case):
 
 @settings(max_examples=300)
 @given(evidence())
-def test_an_estimate_in_doubt_can_refute_an_answer_but_never_give_or_move_one(case):
+def test_an_unconfirmed_estimate_alone_confirms_nothing(case):
     counts, floors, channel = case
-    sound = [one for one in floors if not one.doubts]
+    trusted = [*counts, *(one for one in floors if not one.doubts)]
     for fer in TARGETS:
         found = operating_point(counts, floors, fer, channel)
-        assert found in (None, operating_point(counts, sound, fer, channel))
-        if found and found.estimated:
-            assert any(one.fer <= fer for one in sound)
+        if found and found.estimated and found.confirmed:
+            is_near = any(fer / 4.001 < one.fer < 4.001 * fer for one in trusted)
+            assert is_near or min(one.fer for one in trusted) <= fer
 
 
 def test_two_floors_over_the_target_give_no_answer():
@@ -76,17 +76,27 @@ def test_two_floors_over_the_target_give_no_answer():
     assert operating_point(COUNTS, [at(6, 3e-8), at(6.5, 2e-8)], 1e-10) is None
 
 
-def test_below_the_counts_the_higher_of_waterfall_and_floor_decides():
-    exact = 20 * math.log10(1 + stats.norm.isf(1e-8) / 12)
+def test_below_the_counts_the_curve_goes_on_through_the_estimates():
     assert operating_point(COUNTS, [], 1e-8) is None
-    assert operating_point(COUNTS, [at(6, 1e-12)], 1e-8) is None
-    low = operating_point(COUNTS, [at(3.3, 1e-10)], 1e-8)
-    assert low.point == pytest.approx(exact, abs=1e-6) and low.estimated
-    assert low.low < exact < low.high
-    high = operating_point(COUNTS, [at(3.3, 1e-6), at(4.8, 1e-9)], 1e-8)
-    assert high.point == pytest.approx(4.3) and high.low < 4.3 < high.high
-    refuted = [at(3.3, 1e-10), at(5, 1e-6, doubts=["unsettled"])]
-    assert operating_point(COUNTS, refuted, 1e-8) is None
+    found = operating_point(COUNTS, [at(3.3, 1e-7), at(4.3, 1e-9)], 1e-8)
+    assert found == pytest.approx((3.8, 3.76, 3.84, True, True), abs=0.001)
+    # A line across 4 dB may be far from the curve, unless one of its ends is near the target.
+    assert not operating_point(COUNTS, [at(6, 1e-12)], 1e-8).confirmed
+    assert operating_point(COUNTS, [at(6, 5e-9)], 1e-8).confirmed
+
+
+def test_an_unconfirmed_estimate_gives_a_lower_limit_and_can_refute_an_answer():
+    def doubted(point, fer):
+        return at(point, fer, doubts=["unconfirmed"])
+
+    exact = 20 * math.log10(1 + stats.norm.isf(1e-8) / 12)
+    # It reads under the waterfall alone, which is the least that the FER can be.
+    low = operating_point(COUNTS, [doubted(3.4, 1e-40)], 1e-8)
+    assert (low.point, low.confirmed) == (pytest.approx(exact, abs=0.03), False)
+    confirmed = [at(3.3, 1e-7), at(4.3, 1e-9)]
+    alone = operating_point(COUNTS, confirmed, 1e-8)
+    assert operating_point(COUNTS, [*confirmed, doubted(3.8, 1e-20)], 1e-8) == alone
+    assert operating_point(COUNTS, [*confirmed, doubted(5, 1e-6)], 1e-8) is None
 
 
 @pytest.mark.parametrize("channel", ["awgn", "bsc", "bec"])
@@ -94,14 +104,14 @@ def test_below_the_counts_the_higher_of_waterfall_and_floor_decides():
 @pytest.mark.parametrize("fer", [1e-6, 1e-9, 1e-12])
 def test_following_the_suggested_points_finds_the_true_answer(channel, weight, fer):
     def floor(snr):
-        return 20 * stats.norm.sf(math.sqrt(weight * 10 ** (snr / 10)) + 1)
+        return waterfall(snr) + 20 * stats.norm.sf(math.sqrt(weight * 10 ** (snr / 10)) + 1)
 
     counts, floors = [at(point_at(channel, one.point), one.fer) for one in COUNTS], []
-    while not (found := operating_point(counts, floors, fer, channel)):
+    while not ((found := operating_point(counts, floors, fer, channel)) and found.confirmed):
         point = next_floor_point(counts, floors, fer, channel)
         floors.append(at(point, floor(snr_of(channel, point))))
-        assert len(floors) <= 6
-    truth = optimize.brentq(lambda snr: math.log((waterfall(snr) + floor(snr)) / fer), 0, 12)
+        assert len(floors) <= 5
+    truth = optimize.brentq(lambda snr: math.log(floor(snr) / fer), 0, 12)
     assert snr_of(channel, found.point) == pytest.approx(truth, abs=0.16)
 
 
@@ -114,4 +124,4 @@ def test_on_the_bsc_a_lower_probability_is_the_better_channel():
 
 def test_a_gain_has_both_intervals_in_it():
     gain = OperatingPoint(2.5, 2.42, 2.54, True).minus(OperatingPoint(2.0, 1.97, 2.06))
-    assert gain == pytest.approx((0.5, 0.4, 0.55, True))
+    assert gain == pytest.approx((0.5, 0.4, 0.55, True, True))

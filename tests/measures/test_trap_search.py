@@ -6,6 +6,7 @@ import pytest
 
 import catalog
 from catalog._kernels.traps import UNIT
+from catalog.base.progress import WorkLimit
 from catalog.core.seam import seam_of
 from catalog.measures.traps.exhaustive import Level, search_shard
 from catalog.measures.traps.sets import KINDS
@@ -33,12 +34,12 @@ def sparse_matrix(seed):
     return H
 
 
-def counted(code, level, shards=1, seconds=100):
+def counted(code, level, shards=1, work=1e9):
     shares = Counter()
     for shard in range(shards):
         cursor = []
         while cursor is not None:
-            piece = search_shard(code, level, shard, shards, cursor, seconds)
+            piece = search_shard(code, level, shard, shards, cursor, WorkLimit(work))
             cursor = piece.cursor
             for kind, row in zip(KINDS, piece.shares, strict=True):
                 shares.update({(kind, level.size, b): share for b, share in enumerate(row)})
@@ -106,7 +107,7 @@ def test_no_bound_rules_out_a_set_that_exists():
 
 def test_a_search_that_keeps_pausing_counts_the_same():
     level = Level(12, 4, elementary=True)
-    found = counted(catalog.tanner(), level, shards=2, seconds=0)
+    found = counted(catalog.tanner(), level, shards=2, work=20_000)
     # Hashemi and Banihashemi's counts.
     assert [found[kind, 12, 4] for kind in KINDS] == [315_735, 180_885, 180_885, 115_320]
 

@@ -67,7 +67,9 @@ def test_a_floor_is_drawn_apart_from_the_counts(db, cli):
     cli("plot fer peg -o data.csv")
     data, row = pd.read_csv("data.csv"), db.show("peg")
     floors = data[data["estimated"].eq(True)]
-    assert floors["value"].tolist() == pytest.approx([one["fer"] for one in row["error_floors"]])
+    shown = [one["fer" if one["confirmed"] else "at_least"] for one in row["error_floors"]]
+    assert floors["value"].tolist() == pytest.approx(shown, abs=0)
+    assert floors["low"].notna().tolist() == [one["confirmed"] for one in row["error_floors"]]
     assert floors["errors"].isna().all()
     assert data["estimated"].eq(False).sum() == 5
     cli("plot ber peg -o data.csv")

@@ -32,18 +32,18 @@ def test_file_names_stay_in_their_folder():
     ]
 
 
-def test_a_floor_in_doubt_is_neither_the_best_nor_beaten():
+def test_an_unconfirmed_floor_is_neither_the_best_nor_beaten():
     def code(fer, **changes):
         place = dict.fromkeys(SETTING.split()) | {"modulation": "bpsk", "point": 0.1}
         place |= {"channel": "bec", "decoder": "peeling"}
-        floor = place | {"fer": fer, "fer_low": fer / 2, "fer_high": 2 * fer, "settled": True}
+        floor = place | {"fer": fer, "fer_low": fer / 2, "fer_high": 2 * fer, "confirmed": True}
         floor |= {"waterfall_share": 0.1, "under_counts": False, "under_codeword": False}
-        floor |= changes
+        floor |= {"at_least": fer} | changes
         return {"error_floors": [floor], "floor_shares": [place | {"a": 8, "b": 2, "share": 0.9}]}
 
     rates, causes = comparison.floor_lines([code(1e-9), code(1e-7)])
     assert (rates.best, causes.cells[0]) == ([True, False], "(8,2) 90%, waterfall 10%")
-    under = ({"under_counts": True}, {"under_codeword": True})
-    for doubt in ({"settled": False}, *under, {"waterfall_share": 0.7}):
-        assert next(comparison.floor_lines([code(1e-9, **doubt), code(1e-7)])).best == [False] * 2
-        assert next(comparison.floor_lines([code(1e-9), code(1e-7, **doubt)])).best == [False] * 2
+    doubt = {"confirmed": False}
+    line = next(comparison.floor_lines([code(1e-9, **doubt), code(1e-7)]))
+    assert (line.best, line.cells[0]) == ([False] * 2, "at least about 1e-09")
+    assert next(comparison.floor_lines([code(1e-9), code(1e-7, **doubt)])).best == [False] * 2

@@ -33,8 +33,9 @@ def count(errors, frames=10**6, **where):
     return place(**where) | rate | {"frame_errors": errors, "undetected_errors": errors // 10}
 
 
-def floor(fer, settled=True, **where):
-    rate = {"fer": fer, "fer_low": 0.9 * fer, "fer_high": 1.1 * fer, "settled": settled}
+def floor(fer, confirmed=True, **where):
+    rate = {"fer": fer, "fer_low": 0.9 * fer, "fer_high": 1.1 * fer, "at_least": fer}
+    rate |= {"confirmed": confirmed}
     standing = {"waterfall_share": 0, "under_counts": False, "under_codeword": False}
     return place(**where) | rate | standing | {"effective_samples": 400, "failures": 1000}
 
@@ -144,10 +145,10 @@ def test_a_floor_in_doubt_decides_nothing():
     assert contrasts.floors(floored(1e-7, 3e-7), floored(2e-6), AT_3_DB)[0].startswith(
         "~ 0.1 times, lower: ~ 2.0e-07"
     )
-    unsettled = [code(floors=[floor(2e-6, settled=False)])]
-    text, sample = contrasts.floors(floored(1e-7, 3e-7), unsettled, AT_3_DB)
-    assert "undecided" in text and sample.endswith("1 unsettled")
-    assert contrasts.pairs(floored(1e-7), unsettled, AT_3_DB)[0].endswith("1 undecided")
+    unconfirmed = [code(floors=[floor(2e-6, confirmed=False)])]
+    text, sample = contrasts.floors(floored(1e-7, 3e-7), unconfirmed, AT_3_DB)
+    assert "undecided" in text and sample.endswith("1 unconfirmed")
+    assert contrasts.pairs(floored(1e-7), unconfirmed, AT_3_DB)[0].endswith("1 undecided")
 
 
 def test_pairs_show_what_one_bad_seed_hides():

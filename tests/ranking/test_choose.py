@@ -162,7 +162,7 @@ def test_the_list_has_the_ebn0_and_the_floor(cli):
     db.add(catalog.tanner(), name="unmeasured")
     db.add(catalog.random(n=128, m=64, degrees=2), name="poor")
     db.simulate(["ccsds-tc-128", "poor"], target_fer=0.02, errors=20)
-    (floor,) = db.floor("poor", points=9, seconds=0.2)["error_floors"]
+    (floor,) = db.floor("poor", points=9, samples=200_000)["error_floors"]
     (line,) = (one for one in db.show("poor")["operating_points"] if one["target_fer"] == 0.02)
     rows = by_name(cli("list --target-fer 0.02 --format json"))
     assert (rows["poor"]["ebn0"], rows["poor"]["floor"]) == (
@@ -174,8 +174,8 @@ def test_the_list_has_the_ebn0_and_the_floor(cli):
     assert list(by_name(cli("list --target-fer 0.02 --max-ebn0 4 --format json"))) == [
         "ccsds-tc-128"
     ]
-    is_sure = not rows["poor"]["floor_in_doubt"]
-    assert list(by_name(cli("list --max-floor 1 --format json"))) == ["poor"] * is_sure
+    assert floor["confirmed"] and not rows["poor"]["floor_in_doubt"]
+    assert list(by_name(cli("list --max-floor 1 --format json"))) == ["poor"]
     assert "nothing matches" in cli("list --setting oms", ok=False).err
 
 

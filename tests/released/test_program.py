@@ -8,6 +8,8 @@ import pytest
 FOLDER = Path(__file__).parent
 # The first release had none for a punctured code.
 FILLED_IN = ("bec_threshold", "inefficiency_threshold")
+# The floors that an earlier release stored are not confirmed, however settled they are.
+UNCONFIRMED = {"floor_doubts": ["unconfirmed"], "floor_in_doubt": True}
 
 
 def assert_still_holds(released, today, where="results"):
@@ -15,7 +17,9 @@ def assert_still_holds(released, today, where="results"):
     if isinstance(released, dict):
         for key, value in released.items():
             assert key in today, f"{where} lacks {key}"
-            if value is not None or key not in FILLED_IN:
+            if key in UNCONFIRMED and today[key] != value:
+                assert today[key] == UNCONFIRMED[key], f"{where}[{key!r}]"
+            elif value is not None or key not in FILLED_IN:
                 assert_still_holds(value, today[key], f"{where}[{key!r}]")
     elif isinstance(released, list):
         assert len(today) == len(released), where

@@ -142,6 +142,8 @@ def test_a_workers_clock_does_not_matter(cluster, cli):
     (rate,) = cli(f"{line} --scheduler {cluster.address}").json["error_rates"]
     assert rate["frames"] == 512
     cli(f"traps x --size 6 --scheduler {cluster.address}")
-    row = cli(f"floor x --points 7 --seconds 1 --format json --scheduler {cluster.address}").json
+    row = cli(
+        f"floor x --points 7 --samples 30000 --format json --scheduler {cluster.address}"
+    ).json
     assert row["trapping_ranges"][-1]["a"] == 6
     assert row["error_floors"][0]["fer"] > 0

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import duckdb
 import pytest
 
 import catalog
@@ -60,8 +61,25 @@ def test_below_the_counts_floors_are_placed_on_both_sides_of_the_target(monkeypa
     line = f"evaluate {CODE} --target-fer 1e-10 --seconds 1000"
     (row,) = cli(f"{line} --format json").json
     assert row["point"] == pytest.approx(8.5) and min(asked) < 8.5 < max(asked)
-    assert (row["estimated"], row["confirmed"]) == (True, False)
+    assert (row["estimated"], row["confirmed"]) == (True, True)
     assert "~ 8.50 dB" in cli(line).out
+    query = "SELECT point, confirmed FROM estimated_points WHERE target_fer = 1e-10"
+    assert catalog.open().sql(query) == [{"point": row["point"], "confirmed": True}]
+    assert not catalog.open().sql("FROM operating_points WHERE target_fer = 1e-10")
+    assert not catalog.open().verify()
+    duckdb.connect("catalog.duckdb").execute("UPDATE _store.estimated_point SET point = 1").close()
+    assert "the estimated operating points: point is" in catalog.open().verify()[0]
+
+
+def test_unconfirmed_floors_give_a_lower_limit_that_ranks_no_code(monkeypatch, cli):
+    catalog.open().simulate(CODE, points="2,3,4,4.5", errors=100, **USUAL)
+    use_floor(monkeypatch, lambda point: 10 ** (7 - 2 * point), confirmed=False)
+    monkeypatch.setattr(Evaluation, "_counting_job", lambda *_: Idle())
+    printed = cli(f"evaluate {CODE} --target-fer 1e-10 --seconds 1000")
+    assert "at least about 8.5 dB" in printed.out and "no confirmed answer" in printed.err
+    chosen = cli("choose --bits 128 --rate 1/2 --target-fer 1e-10").out
+    assert "at least about 8.5 dB" in chosen and "needs" not in chosen
+    assert not cli("list --target-fer 1e-10 --max-ebn0 20 --format json").json
 
 
 def test_a_floor_that_never_falls_to_the_target_gives_no_answer(monkeypatch, cli):
@@ -70,7 +88,7 @@ def test_a_floor_that_never_falls_to_the_target_gives_no_answer(monkeypatch, cli
     monkeypatch.setattr(Evaluation, "_counting_job", lambda *_: Idle())
     printed = cli(f"evaluate {CODE} --target-fer 1e-10 --seconds 1000 --format json")
     assert (printed.json[0]["point"], printed.json[0]["fails_at"]) == (None, 4.5)
-    assert "has no answer yet" in printed.err
+    assert "has no confirmed answer" in printed.err
 
 
 @pytest.mark.parametrize(

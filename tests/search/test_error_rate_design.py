@@ -10,6 +10,7 @@ from catalog.measures.error_rate.counts import ErrorCounts
 from catalog.measures.error_rate.frames import simulate_frames
 from catalog.measures.error_rate.hard_frames import HardFrames, sweep, waterfall_of
 from catalog.measures.error_rate.measure import ErrorRateMeasure
+from catalog.present.failures import floor_rate
 from catalog.search.design.error_rate.cost import CostModel
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
@@ -118,7 +119,7 @@ def test_a_floor_is_designed_with_the_degrees_given(cli):
     db = catalog.open()
     assert sorted(db.get("f").symbol_degrees) == [2] * 40 + [3] * 40 + [5] * 16
     (floor,) = (one for one in db.show("f")["error_floors"] if one["point"] == 7)
-    assert f"{floor['fer']:.2e}" in ended.out and "floor 1e-30 was not reached" in ended.err
+    assert floor_rate(floor) in ended.out and "floor 1e-30 was not reached" in ended.err
 
 
 def test_floors_that_all_lie_over_the_target_are_not_extrapolated(cli, monkeypatch):

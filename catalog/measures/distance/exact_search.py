@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from catalog._kernels import exhaustive
-from catalog.base.progress import ticker
+from catalog.base.progress import Tick, ticker
 from catalog.base.seeds import stream_key
 from catalog.core.circulants import column_orbits
 from catalog.core.code import Code
@@ -118,13 +118,13 @@ def search_shard(
     shard: int,
     shards: int,
     cursor: Cursor,
-    seconds: float,
+    tick: Tick,
     most_words: int = MAX_WORDS,
 ) -> tuple[list[Word], Cursor | None, int]:
-    """Search one of `shards` parts of the search tree for `weight`, from `cursor`, for `seconds`.
+    """Search one of `shards` parts of the search tree for `weight`, from `cursor`.
 
-    Returns one set of each orbit found, the cursor to resume from (None at the end), and the number
-    of tree nodes visited.
+    It goes on until `tick` asks for a stop. Returns one set of each orbit found, the cursor to
+    resume from (None at the end), and the number of tree nodes visited.
     """
     groups = np.arange(0, space.orbits.size + 1, space.orbits.shape[1], dtype=np.int32)
     matrix, roots, n = space.searched, space.orbits.ravel(), space.orbits.size
@@ -134,7 +134,7 @@ def search_shard(
             np.append(roots, np.int32(n + space.seam.column)),
         )
     search = exhaustive.BranchAndBound(matrix, matrix.tocsc(), groups, roots, stopping_sets)
-    found, place = search.search(weight, shard, shards, cursor, most_words, ticker(seconds=seconds))
+    found, place = search.search(weight, shard, shards, cursor, most_words, tick)
     if space.seam:
         through = [tuple(bit - n for bit in one) for one in found if one[0] >= n]
         found = through + [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.measures.distance import exact_search
 from catalog.measures.distance.codewords import MAX_WORDS, Word, within_cap
@@ -66,7 +67,14 @@ def exact_slice(
     """Run one shard of an exhaustive search for codewords, or `stopping` sets, for `seconds`."""
     began = time.perf_counter()
     sets, place, nodes = exact_search.search_shard(
-        space, stopping, weight, shard, shards, cursor, seconds, 1 if stopping else MAX_WORDS
+        space,
+        stopping,
+        weight,
+        shard,
+        shards,
+        cursor,
+        ticker(seconds=seconds),
+        1 if stopping else MAX_WORDS,
     )
     return SliceResult(
         sets if stopping else within_cap(space.with_shifts(sets)),

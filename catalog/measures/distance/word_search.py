@@ -3,6 +3,7 @@
 The methods are error impulses and information set decoding (ISD).
 """
 
+import math
 import time
 from typing import Any
 
@@ -34,9 +35,13 @@ MAX_VECTOR_BYTES = 100 << 20
 
 
 class _ColumnOrders:
-    """A source of batches of column orders, each with the least reliable column first."""
+    """A source of batches of column orders, each with the least reliable column first.
 
-    def __init__(self, rows: sparse.csr_array, key: int) -> None:
+    If it `is_repeatable`, ties are in the same order on every processor, which is slower.
+    """
+
+    def __init__(self, rows: sparse.csr_array, key: int, is_repeatable: bool) -> None:
+        self.is_repeatable = is_repeatable
         self.rows, self.columns = rows, rows.tocsc()
         self.random = np.random.default_rng(key)
         self.shape = (max(min(32_000 // rows.shape[1], 256) // 16 * 16, 16), rows.shape[1])
@@ -56,7 +61,7 @@ class _ColumnOrders:
         tables = row_by_row(self.rows, draw((True, False)), kernels.vector_bytes)
         decoder = kernels.MinSum(tables, False, draw(FACTORS), 0)
         sums = decoder.accumulate(kernels.Batch(llrs), draw(ITERATIONS), draw(DECAYS), ticker())
-        return np.argsort(sums, axis=1)
+        return np.argsort(sums, axis=1, kind="stable" if self.is_repeatable else None)
 
     def _neighbours(self, bits: np.ndarray) -> np.ndarray:
         """Return for each bit a random one that shares a check node with it, as in a light word."""
@@ -70,14 +75,21 @@ class _ColumnOrders:
 
 
 def search_words(
-    rows: sparse.csr_array, method: str, key: int, max_weight: int, seconds: float
+    rows: sparse.csr_array,
+    method: str,
+    key: int,
+    max_weight: int,
+    seconds: float,
+    most_trials: float = math.inf,
 ) -> tuple[list[Word], int]:
     """Search a binary matrix for light codewords, by "impulse" or "isd".
 
-    Returns the words, and the number of column orders tried.
+    It tries batches of column orders for `seconds`, or until there were `most_trials`. Returns the
+    words, and the number of orders tried.
     """
     deadline = time.monotonic() + seconds
-    (m, n), orders, impulse = rows.shape, _ColumnOrders(rows, key), method == "impulse"
+    (m, n), impulse = rows.shape, method == "impulse"
+    orders = _ColumnOrders(rows, key, is_repeatable=seconds == math.inf)
     vectors = MAX_VECTOR_BYTES // (m // 8 + 64)
     pivots = min(m, vectors, int(orders.random.choice(PIVOT_LIMITS)) if impulse else m)
     considered = n if pivots == m else min(n, 2 * pivots)
@@ -86,7 +98,9 @@ def search_words(
     )
     words: set[Word] = set()
     trials = 0
-    while not trials or (time.monotonic() < deadline and len(words) < MAX_WORDS):
+    while not trials or (
+        time.monotonic() < deadline and len(words) < MAX_WORDS and trials < most_trials
+    ):
         batch = orders.by_impulses() if impulse else orders.at_random()
         found, tried = reprocessor.search(
             np.ascontiguousarray(batch[:, :considered], np.int32),
@@ -104,19 +118,15 @@ def search_words(
 
 
 def search_stopping_sets(
-    rows: sparse.csr_array, sent: np.ndarray, key: int, seconds: float
+    rows: sparse.csr_array, sent: np.ndarray, key: int, trials: int
 ) -> list[Word]:
     """Search a binary matrix for minimal stopping sets with few `sent` bits.
 
-    They are taken from the bits that impulses leave least reliable.
+    They are taken from the bits that impulses leave least reliable, in at least so many `trials`.
     """
-    deadline, orders, found = (
-        time.monotonic() + seconds,
-        _ColumnOrders(rows, key),
-        dict[Word, int](),
-    )
+    orders, found = _ColumnOrders(rows, key, is_repeatable=True), dict[Word, int]()
     peeling, lightest = erasures.Peeling(orders.columns, np.zeros(0, np.int32)), len(sent)
-    while not found or time.monotonic() < deadline:
+    for _ in range(0, trials, orders.shape[0]):
         batch = orders.by_impulses().astype(np.int32)
         if not sent.all():
             batch = np.take_along_axis(batch, np.argsort(sent[batch], kind="stable"), axis=1)

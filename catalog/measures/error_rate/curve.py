@@ -38,6 +38,11 @@ class Curve:
         """The point at which the code meets the target."""
         return points.operating_point(self.counts, self.floors, self.target_fer, self.channel)
 
+    @property
+    def confirmed(self) -> OperatingPoint | None:
+        """The same, if it is counted or rests on confirmed estimates. Only this ranks a code."""
+        return self.required if self.required and self.required.confirmed else None
+
     def next_floor_point(self) -> float | None:
         """Return where a floor estimate would do most for the answer."""
         return points.next_floor_point(self.counts, self.floors, self.target_fer, self.channel)
@@ -50,7 +55,8 @@ class Curve:
         """Return the floor's estimate at one point, as the columns of a row."""
         found = self.floor_at(point)
         row = _columns(("floor_point", "floor", "floor_low", "floor_high"), found)
-        return row | {"floor_point": point, "floor_doubts": list(found.doubts) if found else []}
+        row |= {"floor_point": point, "floor_doubts": list(found.doubts) if found else []}
+        return row | {"floor_at_least": found and found.at_least}
 
     def ebn0_columns(self) -> dict[str, float | None]:
         """Return the answer as an Eb/N0, which the BSC and the BEC do not have."""
@@ -60,7 +66,7 @@ class Curve:
     def gain_columns(self, rival: Self | None) -> dict[str, Any]:
         """Return how much worse a channel this curve tolerates than its rival: in dB, or as a
         difference of probabilities."""
-        ours, theirs, gain = self.required, rival and rival.required, None
+        ours, theirs, gain = self.confirmed, rival and rival.confirmed, None
         if ours and theirs:
             gain = theirs.minus(ours) if self.channel in GAUSSIAN else ours.minus(theirs)
         return _columns(("gain", "gain_low", "gain_high", "gain_estimated"), gain)
@@ -68,21 +74,21 @@ class Curve:
     def rank(self, cautiously: bool = False) -> tuple[int, float]:
         """Return a key that sorts better curves first, by their answer or its worse end.
 
-        Curves without an answer follow, in the order that their waterfalls suggest.
+        Curves without a confirmed answer follow, in the order that their evidence suggests.
         """
-        if found := self.required:
+        if found := self.confirmed:
             ends = found[1:3] if cautiously else found[:1]
             return 0, max(quality(self.channel, point) for point in ends)
-        if likely := points.extrapolated_waterfall(self.counts, self.target_fer, self.channel):
-            return 1, likely.point
-        return 2, min((one.high for one in self.counts), default=math.inf)
+        if self.required:
+            return 1, quality(self.channel, self.required.point)
+        if waterfall := points.counted_waterfall(self.counts, self.channel):
+            return 2, waterfall.snr_for(self.target_fer)
+        return 3, min((one.high for one in self.counts), default=math.inf)
 
     def as_row(self) -> dict[str, Any]:
         """Return the point needed for the target FER, as the columns that every command gives."""
-        found, names = self.required, ("point", "point_low", "point_high", "estimated")
-        row = {"target_fer": self.target_fer} | _columns(names, found)
-        # Only a count is its own evidence. No estimate has an independent check behind it.
-        row["confirmed"] = found and not found.estimated
+        names = ("point", "point_low", "point_high", "estimated", "confirmed")
+        row = {"target_fer": self.target_fer} | _columns(names, self.required)
         failing = points.last_failing_point(self.counts, self.target_fer, self.channel)
         return row | {"fails_at": failing, "setting": self.setting}
 

@@ -2,10 +2,9 @@
 
 This is the only code that turns counted and estimated error rates into that answer. It is pure.
 
-Between two counted points, ln FER is taken as straight. Below the counts, two values are computed:
-one by extrapolating the waterfall, and one where the estimated floor meets the target. The one that
-needs the better channel is reported. The floor is only ever interpolated, between estimates that
-are in no doubt, and without such an estimate under the target there is no answer.
+Between two points of a curve, ln FER is taken as straight. Below the counts, the curve goes on
+through the estimates of `floor`. Such an answer is confirmed only if it rests on confirmed
+estimates. Otherwise it is no more than a likely lower limit, since estimates err by reading low.
 """
 
 import math
@@ -21,23 +20,22 @@ from catalog.measures.error_rate.waterfall import Waterfall
 HIGHEST_FER, WIDEST_INTERVAL = 0.5, 4
 # The FERs of the two anchors must differ by LEAST_RATIO, and GOOD_RATIO gives a good slope.
 LEAST_RATIO, GOOD_RATIO = 3, 20
-# A rule of thumb: a waterfall may bend from its law by this share of the distance extrapolated,
-# and by twice as much towards a better channel.
-BEND = 0.15
-# A floor is interpolated across at most WIDEST_BRACKET_DB. One that crosses the target within
-# NEGLIGIBLE_DB of the waterfall does not move the answer.
-WIDEST_BRACKET_DB, NEGLIGIBLE_DB = 1.6, 0.15
+# An answer is confirmed between two trusted points at most so far apart, or within the factor NEAR
+# of one in FER. Then the other point only gives the slope.
+WIDEST_BRACKET_DB, NEAR = 1.0, 4
 # A floor of N trapping sets is about N exp(-c SNR), so its slope is 0.23 ln(N / FER), in ln FER a
-# dB. The usual slope places new estimates. The steepest, with MOST_SETS, bounds the crossing.
-USUAL_FLOOR_SLOPE, MOST_SETS = 4, 1e4
-# A new estimate aims this far past the target, so that it lands on the other side.
-OVERSHOOT_DB = 0.4
+# dB. Few are flatter than this at the FERs that need estimates.
+USUAL_FLOOR_SLOPE = 4
+# A new estimate aims this far past the target, so that it lands on the other side. It goes at most
+# so far from the last point, and to the nearest multiple of the last number.
+OVERSHOOT_DB, LONGEST_STEP_DB, GRID_DB = 0.15, 2.0, 0.05
 
 
 class CurvePoint(NamedTuple):
     """A FER at one point with its 95% interval: a count, or an estimate of the floor.
 
-    An estimate's `doubts` are the reasons not to trust it, which `floor.standing.CAUTIONS` lists.
+    An estimate has `doubts` unless it is confirmed; `floor.doubts.CAUTIONS` lists them. It is then
+    shown as `at_least` so much.
     """
 
     point: float
@@ -46,28 +44,25 @@ class CurvePoint(NamedTuple):
     high: float
     mean_iterations: float | None = None
     doubts: Sequence[str] = ()
-
-    @property
-    def lies_in_waterfall(self) -> bool:
-        """Whether it is in doubt for lying in the waterfall, which more time would not change."""
-        return "waterfall" in self.doubts or "under the counts" in self.doubts
+    at_least: float | None = None
 
 
 class OperatingPoint(NamedTuple):
-    """An Eb/N0 in dB or a probability, with its 95% interval."""
+    """An Eb/N0 in dB or a probability, with its 95% interval. A counted one is confirmed."""
 
     point: float
     low: float
     high: float
     estimated: bool = False
+    confirmed: bool = True
 
     def minus(self, other: "OperatingPoint") -> "OperatingPoint":
         """Return the difference of two independent results, such as a gain, with its interval."""
         change = self.point - other.point
         below = math.hypot(self.point - self.low, other.high - other.point)
         above = math.hypot(self.high - self.point, other.point - other.low)
-        estimated = self.estimated or other.estimated
-        return OperatingPoint(change, change - below, change + above, estimated)
+        marks = self.estimated or other.estimated, self.confirmed and other.confirmed
+        return OperatingPoint(change, change - below, change + above, *marks)
 
 
 def _first_fall(
@@ -119,13 +114,11 @@ def _by_snr(curve: Iterable[CurvePoint], channel: str) -> list[CurvePoint]:
     return sorted(points, key=lambda one: one.point)
 
 
-def extrapolated_waterfall(
-    counts: Iterable[CurvePoint], fer: float, channel: str = "awgn"
-) -> OperatingPoint | None:
-    """Return the SNR at which the waterfall alone would reach a FER that is under every count."""
+def counted_waterfall(counts: Iterable[CurvePoint], channel: str = "awgn") -> Waterfall | None:
+    """Return the waterfall through the lowest good counts, if they show one."""
     counts = _by_snr(_falling_part(counts, channel), channel)
     sure = [one for one in counts if one.fer < HIGHEST_FER and one.high < WIDEST_INTERVAL * one.low]
-    if not sure or (lowest := min(counts, key=lambda one: one.fer)).fer <= fer:
+    if not sure:
         return None
     last = min(sure, key=lambda one: one.fer)
     earlier = [one for one in sure if one.point < last.point and one.fer > LEAST_RATIO * last.fer]
@@ -133,44 +126,60 @@ def extrapolated_waterfall(
         return None
     # The nearest anchor with a good ratio, or else the one with the largest.
     first = max(earlier, key=lambda one: (min(one.fer / last.fer, GOOD_RATIO), one.point))
-    # The central fit, the steepest and the shallowest.
-    snr, low, high = (
-        max(Waterfall.through((first.point, start), (last.point, end)).snr_for(fer), lowest.point)
-        for start, end in ((first.fer, last.fer), (first.high, last.low), (first.low, last.high))
+    return Waterfall.through((first.point, first.fer), (last.point, last.fer))
+
+
+def _continued(
+    counts: Sequence[CurvePoint], floors: Sequence[CurvePoint], channel: str
+) -> list[CurvePoint]:
+    """Return the counted curve by SNR, continued through the estimates past its last point.
+
+    An unconfirmed estimate is raised to the extrapolated waterfall, which a floor only adds to. It
+    is left out if it is under a later point, or merely fails to fall from a trusted one.
+    """
+    curve, waterfall = (
+        _by_snr(_falling_part(counts, channel), channel),
+        counted_waterfall(counts, channel),
     )
-    bend = BEND * (snr - last.point)
-    return OperatingPoint(snr, min(low, snr) - bend, max(high, snr) + 2 * bend, True)
+    for one in _by_snr(floors, channel):
+        if curve and one.point <= curve[-1].point:
+            continue
+        trusted = next((earlier for earlier in reversed(curve) if not earlier.doubts), None)
+        if one.doubts:
+            fer = max(one.fer, waterfall.fer_at(one.point) if waterfall else 0)
+            if trusted and fer >= trusted.fer and one.low <= trusted.high:
+                continue
+            one = one._replace(fer=fer, low=one.low or fer / NEAR, high=max(one.high, NEAR * fer))
+        while curve and curve[-1].doubts and curve[-1].fer <= one.fer:
+            curve.pop()
+        curve.append(one)
+    return curve
 
 
 def _bracket(
-    floors: Sequence[CurvePoint], fer: float
+    curve: Sequence[CurvePoint], fer: float
 ) -> tuple[CurvePoint | None, CurvePoint | None]:
-    """Return the last estimate over a FER, and the next one."""
-    end = max((at + 1 for at, one in enumerate(floors) if one.fer > fer), default=0)
-    return floors[end - 1] if end else None, floors[end] if end < len(floors) else None
+    """Return the last point over a FER, and the next one."""
+    end = max((at + 1 for at, one in enumerate(curve) if one.fer > fer), default=0)
+    return curve[end - 1] if end else None, curve[end] if end < len(curve) else None
 
 
-def _with_floor(
-    waterfall: OperatingPoint, floors: Sequence[CurvePoint], fer: float
-) -> OperatingPoint | None:
-    """Return the higher of the waterfall's SNR and the floor's, if the estimates decide that."""
-    over, under = _bracket(floors, fer)
-    if not under:
+def _is_reached(counts: Sequence[CurvePoint], fer: float, channel: str) -> bool:
+    return any(0 < one.fer <= fer for one in _falling_part(counts, channel))
+
+
+def _between(over: CurvePoint, under: CurvePoint, fer: float) -> OperatingPoint | None:
+    """Return the SNR at which the FER is met between two points, of which one is an estimate."""
+    if not (found := interpolated([over, under], fer)):
         return None
-    if over and under.point - over.point <= WIDEST_BRACKET_DB:
-        # A lower limit of 0 has no logarithm.
-        pair = [one._replace(low=one.low or one.fer / 100) for one in (over, under)]
-        floor = interpolated(pair, fer) or waterfall
-    else:
-        # With no close bracket, the steepest plausible slope gives the highest SNR of the crossing.
-        steepest = math.log(10) / 10 * math.log(MOST_SETS / under.fer)
-        highest = under.point - math.log(fer / under.fer) / steepest
-        if highest > waterfall.point + NEGLIGIBLE_DB:
-            return None
-        lowest = over.point if over else -math.inf
-        floor = OperatingPoint(lowest, lowest, max(lowest, highest))
-    point, low, high = map(max, floor[:3], waterfall[:3])
-    return OperatingPoint(point, low, high, True)
+    trusted, ends = [one for one in (over, under) if not one.doubts], [found.low, found.high]
+    if len(trusted) == 2 and under.point - over.point <= WIDEST_BRACKET_DB:
+        return found._replace(estimated=True)
+    near = [one for one in trusted if fer / NEAR <= one.fer <= fer * NEAR]
+    # The slope is not known well, so the interval allows for a flat one.
+    for one in near:
+        ends += [one.point + math.log(end / fer) / USUAL_FLOOR_SLOPE for end in (one.low, one.high)]
+    return OperatingPoint(found.point, min(ends), max(ends), True, bool(near))
 
 
 def operating_point(
@@ -179,15 +188,13 @@ def operating_point(
     """Return the point at which a code meets a FER, or None if the evidence does not show it."""
     if counted := interpolated(counts, fer, channel):
         return counted
-    if not (floors and (waterfall := extrapolated_waterfall(counts, fer, channel))):
+    if not floors or _is_reached(counts, fer, channel):
         return None
-    floors = _by_snr(floors, channel)
-    found = _with_floor(waterfall, [one for one in floors if not one.doubts], fer)
-    # An estimate in doubt errs by reading low, so one that is still too high refutes the answer.
-    if not found or any(one.low > fer and one.point > found.high for one in floors):
+    over, under = _bracket(_continued(counts, floors, channel), fer)
+    if not (over and under and (found := _between(over, under, fer))):
         return None
     point, *ends = (point_at(channel, snr) for snr in found[:3])
-    return OperatingPoint(point, min(ends), max(ends), True)
+    return OperatingPoint(point, min(ends), max(ends), True, found.confirmed)
 
 
 def last_failing_point(counts: Iterable[CurvePoint], fer: float, channel: str) -> float | None:
@@ -214,17 +221,19 @@ def next_floor_point(
 
     None means that the counts either reach the FER, or do not yet show the waterfall.
     """
-    if not (waterfall := extrapolated_waterfall(counts, fer, channel)):
+    waterfall = counted_waterfall(counts, channel)
+    if not waterfall or _is_reached(counts, fer, channel):
         return None
-    usable = _by_snr((one for one in floors if not one.lies_in_waterfall), channel)
-    (over, under), snr = _bracket(usable, fer), waterfall.point
-    if tentative := _with_floor(waterfall, usable, fer):
-        snr = next((one.point for one in (under, over) if one and one.doubts), tentative.point)
-    elif nearest := over or under:
-        step = math.log(nearest.fer / fer) / USUAL_FLOOR_SLOPE
-        step = math.copysign(min(abs(step) + OVERSHOOT_DB, WIDEST_BRACKET_DB - 0.2), step)
-        snr = max(snr, nearest.point + step)
-    for useless in sorted(snr_of(channel, one.point) for one in floors if one.lies_in_waterfall):
-        if abs(snr - useless) < OVERSHOOT_DB / 2:
-            snr = useless + OVERSHOOT_DB
-    return rounded_point(channel, snr)
+    curve = _continued(counts, floors, channel)
+    over, under = _bracket(curve, fer)
+    if over and under and (found := _between(over, under, fer)):
+        snr = found.point
+    elif (last := curve[-1]).point <= _by_snr(counts, channel)[-1].point:
+        snr = max(waterfall.snr_for(fer), last.point) + OVERSHOOT_DB
+    else:
+        # A curve flattens, so the last slope is taken to fall by a third.
+        before = curve[-2]
+        slope = math.log(before.fer / last.fer) / (last.point - before.point) * 2 / 3
+        step = math.log(last.fer / fer) / max(slope, USUAL_FLOOR_SLOPE) + OVERSHOOT_DB
+        snr = last.point + min(step, LONGEST_STEP_DB)
+    return rounded_point(channel, round(snr / GRID_DB) * GRID_DB, 2)

@@ -98,10 +98,17 @@ class Receiver:
         is_narrow = fixed and fixed.channel_limit <= levels.MAX_LIMIT
         return fixed.channel_limit if fixed and is_plain and is_narrow else None
 
-    def channel(self, key: int, numbers: np.ndarray, sent: np.ndarray | None) -> "Source":
+    def channel(
+        self,
+        key: int,
+        numbers: np.ndarray,
+        sent: np.ndarray | None,
+        given: tuple[np.ndarray, int, int] | None = None,
+    ) -> "Source":
         """Return the channel output for the frames of a stream that have these numbers.
 
-        `sent` has the bits of their codewords, or is None for the all-zero word.
+        `sent` has the bits of their codewords, or is None for the all-zero word. On a modulated
+        link, the arguments of the kernel's `use_noise` may be `given` in place of the stream.
         """
         code, setting, kernels = self.code, self.setting, self.kernels
         if limit := self.level_limit:
@@ -117,6 +124,8 @@ class Receiver:
             noise = channel_model(code, setting.channel, self.point, setting.modulation)[0]
             link = (noise, setting.channel == "rayleigh", setting.demapper == "exact", len(order))
             channel = kernels.Modulated(*constellation(setting.modulation), *link, *frames)
+            if given:
+                channel.use_noise(*given)
         else:
             gains = np.full(len(order), self._gain, np.float32)
             channel = kernels.Channel(setting.channel, self.noise, gains, *frames)

@@ -1,4 +1,4 @@
-"""The options of `floor`."""
+"""The measure `floor`: its options, and the job for each of its points."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,17 +7,21 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from catalog.base.options import OptionError, Seconds, Seed
+from catalog.base.options import Count, OptionError, Seconds, Seed
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
-from catalog.link.setting import has_floor_estimates
+from catalog.link.channels import GAUSSIAN, quality
+from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Outcome, Subject
 from catalog.measures.error_rate.setting import LinkMeasure
+from catalog.measures.floor.doubts import CAUTIONS, doubts
 from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.estimation import Estimation
-from catalog.measures.floor.record import Floors, Run
-from catalog.measures.floor.standing import CAUTIONS, doubts
-from catalog.measures.jobs import Job
+from catalog.measures.floor.estimator import METHOD
+from catalog.measures.floor.known_sets import MAX_KNOWN, codeword_fer, known_sets
+from catalog.measures.floor.record import Course, Floors, Run, RunResult
+from catalog.measures.floor.replay import estimator_of, replays
+from catalog.measures.jobs import Job, Status
 
 SECONDS_PER_POINT = 10
 # Classes under this share of a run's estimate are not kept.
@@ -28,28 +32,41 @@ class FloorMeasure(LinkMeasure):
     """Estimate error rates too low to count, and find the sets that cause them."""
 
     records = (Floors,)
-    refused = (("words", "a floor shifts the noise around the all-zero word"),)
+    refused = (("words", "a floor is estimated from the noise around the all-zero word"),)
 
     seconds: Seconds | None = Field(
-        None, description="Time for all the points, on all cores (10 for each)."
+        None, description="Time for all the points, on all cores (10 for each, unless --samples)."
+    )
+    samples: Count | None = Field(
+        None,
+        description="Decode about so many frames at each point. Unlike a time, this gives the same "
+        "result on any number of cores.",
     )
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")
-    def _check_noise(self) -> Self:
-        if not has_floor_estimates(self.channel, self.modulation):
-            raise OptionError(
-                "channel" if self.channel == "rayleigh" else "modulation",
-                "a floor moves the noise of single bits, which needs bpsk or qpsk and no fading",
-            )
-        if self.channel != "awgn" and not all(1e-15 <= point < 1 - 1e-6 for point in self.points):
+    def _check_probabilities(self) -> Self:
+        is_in_range = all(1e-15 <= point < 1 - 1e-6 for point in self.points)
+        if not (self.channel in GAUSSIAN or is_in_range):
             raise OptionError("points", "a floor needs a probability from 1e-15 to under 1")
         return self
 
     def jobs(self, subject: Subject) -> list[Job]:
-        if subject.code.repeated and self.channel != "awgn":
-            raise OptionError("channel", "a code with repeated bits has a floor only on awgn")
-        return [_Floor(subject, self)]
+        if subject.code.repeated and self.channel not in GAUSSIAN:
+            problem = "a code with repeated bits has a floor only on awgn and rayleigh"
+            raise OptionError("channel", problem)
+        setting, usual = self.setting(subject.code), math.inf if self.samples else SECONDS_PER_POINT
+        seconds = self.seconds / len(self.points) if self.seconds else usual
+        # The noisiest point first: the sets that it meets are the next one's start.
+        points = sorted(self.points, key=lambda point: quality(self.channel, point))
+        budget = (seconds, self.samples or math.inf)
+        return [_Floor(subject, setting, point, self.seed, *budget) for point in points]
+
+    @classmethod
+    def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
+        for run, result in subject.known(Floors).runs.items():
+            if not replays(subject.code, run, result, seconds):
+                yield f"the floor at {run.label} comes out differently when it is run again"
 
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
         for floor in filter(self.setting(code).is_that_of, row["error_floors"]):
@@ -61,35 +78,65 @@ class FloorMeasure(LinkMeasure):
 
 
 class _Floor(Estimation):
-    def __init__(self, subject: Subject, options: FloorMeasure) -> None:
-        setting, points = options.setting(subject.code), options.points
-        self.each = (options.seconds or SECONDS_PER_POINT * len(points)) / len(points)
-        # The best channel first: its few harmful sets still matter at the next point.
-        super().__init__(
-            subject, setting, sorted(points, reverse=setting.channel == "awgn"), options.seed, 0
-        )
+    """One run at one point."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        setting: Setting,
+        point: float,
+        seed: int,
+        seconds: float,
+        samples: float,
+    ) -> None:
+        super().__init__(subject, seconds, samples)
+        self.run = Run(setting, point, seed, 0)
         self.exclusive_key = (subject.code.id, "floor", setting)
 
-    def allowance(self, point: float) -> Allowance:
-        """A build counts a point's time once it is all spent, since learning cannot resume."""
-        return Allowance(self.subject, self.each, "floor", self.setting.as_key(), point, self.seed)
+    def _allowance(self) -> Allowance:
+        """Return a build's account of the time, which counts only once it is all spent."""
+        setting, point, seed, _ = self.run
+        return Allowance(self.subject, self.seconds, "floor", setting.as_key(), point, seed)
 
     def start(self) -> None:
-        self.points = [point for point in self.points if self.allowance(point).seconds > 0]
-        self.seconds, self.finished = self.each * len(self.points), not self.points
-
-    def run_number(self, point: float) -> int:
         runs = self.subject.known(Floors).runs
-        return max(
-            (run.number + 1 for run in runs if run[:3] == (self.setting, point, self.seed)),
-            default=0,
-        )
+        last = max((run for run in runs if run[:3] == self.run[:3]), default=None)
+        course = runs[last].course if last and self.subject.top_up else None
+        is_done = last and course and runs[last].estimate.samples >= self.samples
+        if is_done or self._allowance().seconds <= 0:
+            self.finished = True
+            return
+        if last and course and course.method == METHOD:
+            # A build's budget is a total, so it does the same run again and goes further.
+            self.run, self.known = last, list(course.known)
+        else:
+            self.run = self.run._replace(number=last.number + 1 if last else 0)
+            self.known = known_sets(self.subject, self.run.setting)
+        self.estimator = estimator_of(self.subject.code, self.run, self.known)
 
-    def keep(self, estimate: Estimate) -> None:
-        least = LEAST_SHARE * estimate.weight
-        causes = {name: cause for name, cause in estimate.causes.items() if cause.weight >= least}
-        run = Run(self.setting, self.point, self.seed, self.run)
-        self.subject.add(Floors({run: replace(estimate, causes=causes)}))
+    def keep(self) -> None:
+        super().keep()
+        log, tilts = self.estimator.log, self.estimator.tilts
+        if not log.samples:
+            return
+        least = codeword_fer(self.subject, self.run.setting, self.run.point)
+        evidence = replace(log.evidence(), least=least)
+        weight, norm, heaviest = evidence.sums(log.samples)
+        causes = log.causes(evidence, weight).items()
+        kept = {name: cause for name, cause in causes if cause.weight > LEAST_SHARE * weight}
+        seconds = self.spent * self.cores
+        estimate = Estimate(log.samples, log.failures, weight, norm, heaviest, seconds, kept)
+        harmful = tuple(tilts.learner.harmful_sets()[: MAX_KNOWN // 2] if tilts else ())
+        course = Course(METHOD, log.steps, tuple(log.checkpoints), tuple(self.known), harmful)
+        self.subject.add(Floors({self.run: RunResult(estimate, evidence, course)}))
 
-    def end_point(self) -> None:
-        self.allowance(self.point).note(math.inf)
+    def end(self) -> None:
+        super().end()
+        if self.spent >= self.seconds:
+            self._allowance().note(math.inf)
+
+    def status(self) -> Status:
+        label = f"floor at {self.run.point:g}"
+        if self.has_results and self.seconds == math.inf:
+            return label, self.estimator.log.samples, self.samples
+        return label, self.spent, self.seconds

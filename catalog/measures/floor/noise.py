@@ -1,7 +1,8 @@
-"""How likely a disturbance is once its mean has been moved.
+"""The distribution of one bit's noise x, and how its density changes under a tilt or annealing.
 
-A bit's disturbance x is standard Gaussian noise towards the wrong sign, or 1 for a flip or an
-erasure. Moving its mean multiplies its density by exp(slope * x - offset).
+x is standard Gaussian noise towards the wrong sign, or 1 for a flip or an erasure and else 0.
+A tilt moves its mean, which multiplies its density by exp(slope * x - offset). Annealing changes
+its level: the standard deviation, or the probability of a 1.
 """
 
 import math
@@ -15,10 +16,16 @@ MOST_LIKELY = 0.97
 
 @dataclass(frozen=True)
 class Gaussian:
-    """`reach` is what an x of 1 takes from a received value of 1."""
+    """Gaussian noise. `reach` is what an x of 1 takes from a received value of 1."""
 
     reach: float
     mean = 0.0
+    level = 1.0
+
+    @property
+    def highest_level(self) -> float:
+        """A level at which nothing is left of the signal."""
+        return max(10 / self.reach, 1)
 
     def slopes(self, means: np.ndarray) -> np.ndarray:
         return means
@@ -29,39 +36,40 @@ class Gaussian:
     def means(self, slopes: np.ndarray) -> np.ndarray:
         return slopes
 
-    def allowed(self, means: np.ndarray) -> np.ndarray:
-        return means
-
-    def halfway(self) -> float:
-        """The mean on a codeword's bits at which it is as likely as the word sent."""
-        return 1 / self.reach
-
-    def mean_costing(self, nats: float) -> float:
-        """The mean whose divergence is this much."""
-        return math.sqrt(2 * nats)
-
     def variances(self, means: np.ndarray) -> np.ndarray:
         return np.ones_like(means)
 
-    def hit_logs(self, x: np.ndarray) -> np.ndarray:
-        """The log of the density of a bit that a sprinkle has hit, over the channel's."""
-        return (x - 0.5 / self.reach) / self.reach
+    def allowed(self, means: np.ndarray) -> np.ndarray:
+        """Return the nearest means that a tilt may have."""
+        return means
 
-    def hit_gains(self, means: np.ndarray) -> np.ndarray:
-        """The log of how much more a tilt favours a bit that is hit than one that is not."""
-        return means / self.reach
+    def halfway(self) -> float:
+        """Return the mean on a codeword's bits at which it is as likely as the word sent."""
+        return 1 / self.reach
 
-    def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Values of x, with their chances on the channel and for a bit that a sprinkle has hit."""
-        x = np.linspace(-7, 7, 281)
-        chances = np.exp(-(x**2) / 2)
-        return np.concatenate([x, x + 1 / self.reach]), np.kron(np.eye(2), chances / chances.sum())
+    def means_costing(self, nats: np.ndarray) -> np.ndarray:
+        """Return the means that have these divergences from the channel's noise."""
+        return np.sqrt(2 * nats)
+
+    def log_density(self, level: float, energies: np.ndarray, entries: int) -> np.ndarray:
+        """Return the log density at a level, up to a constant, of rows with these sums of x²."""
+        return -energies / (2 * level**2) - entries * math.log(level)
 
 
 @dataclass(frozen=True)
 class Bernoulli:
+    """Flips or erasures with the probability `mean`. The methods are those of `Gaussian`."""
+
     reach: float
     mean: float
+
+    @property
+    def level(self) -> float:
+        return self.mean
+
+    @property
+    def highest_level(self) -> float:
+        return max(MOST_LIKELY / self.reach, self.mean)
 
     def slopes(self, means: np.ndarray) -> np.ndarray:
         return np.log(means / self.mean) + self.offsets(means)
@@ -72,61 +80,41 @@ class Bernoulli:
     def means(self, slopes: np.ndarray) -> np.ndarray:
         return 1 / (1 + np.exp(-slopes) * (1 - self.mean) / self.mean)
 
+    def variances(self, means: np.ndarray) -> np.ndarray:
+        return means * (1 - means)
+
     def allowed(self, means: np.ndarray) -> np.ndarray:
         return means.clip(self.mean, max(MOST_LIKELY, self.mean))
 
     def halfway(self) -> float:
         return float(self.allowed(np.array(1 / self.reach)))
 
-    def mean_costing(self, nats: float) -> float:
+    def means_costing(self, nats: np.ndarray) -> np.ndarray:
         means = self.allowed(np.linspace(0, 1, 101))
-        return float(np.interp(nats, divergences(self, means), means))
+        return np.interp(nats, divergences(self, means), means)
 
-    def variances(self, means: np.ndarray) -> np.ndarray:
-        return means * (1 - means)
-
-    def hit_logs(self, x: np.ndarray) -> np.ndarray:
-        return np.where(x > 0, -math.log(self.mean), -np.inf)
-
-    def hit_gains(self, means: np.ndarray) -> np.ndarray:
-        return np.log(means / self.mean)
-
-    def outcomes(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.array([0, 1]), np.array([[1 - self.mean, self.mean], [0, 1]])
+    def log_density(self, level: float, energies: np.ndarray, entries: int) -> np.ndarray:
+        return energies * math.log(level) + (entries - energies) * math.log1p(-level)
 
 
 class Erasures(Bernoulli):
-    def mean_costing(self, nats: float) -> float:
-        """A stopping set does no harm unless all of it is erased."""
-        return MOST_LIKELY
+    """Erasures, which take the whole of a received value and no more."""
+
+    def means_costing(self, nats: np.ndarray) -> np.ndarray:
+        """A stopping set does no harm unless all of it is erased, whatever that costs."""
+        return self.allowed(np.ones_like(nats))
 
 
 Noise = Gaussian | Bernoulli
 
 
 def noise_of(channel: str, level: float) -> Noise:
-    """`level` is a standard deviation or a probability."""
-    if channel == "awgn":
-        return Gaussian(level)
-    return Bernoulli(2, level) if channel == "bsc" else Erasures(1, level)
+    """Return a channel's noise, given its standard deviation or probability."""
+    if channel == "bsc":
+        return Bernoulli(2, level)
+    return Erasures(1, level) if channel == "bec" else Gaussian(level)
 
 
 def divergences(noise: Noise, means: np.ndarray) -> np.ndarray:
-    """In nats, from the channel's own noise."""
+    """Return the Kullback-Leibler divergence of each tilted bit from the channel's, in nats."""
     return noise.slopes(means) * means - noise.offsets(means)
-
-
-def sprinkle_logs(noise: Noise, sprinkles: np.ndarray, x: np.ndarray) -> np.ndarray:
-    """The log of a bit's density over the channel's, for arrays that broadcast."""
-    return np.log1p(
-        sprinkles.astype(x.dtype) * np.expm1(np.minimum(noise.hit_logs(x), 80), dtype=x.dtype)
-    )
-
-
-def sprinkles_costing(noise: Noise, nats: np.ndarray) -> np.ndarray:
-    """The chances of a hit at which a bit's divergence is this much."""
-    sprinkles = np.concatenate([[0], np.geomspace(1e-9, 0.5, 200)])
-    x, (own, hit) = noise.outcomes()
-    chances = own + sprinkles[:, None] * (hit - own)
-    costs = (chances * sprinkle_logs(noise, sprinkles[:, None], x.astype(float))).sum(axis=1)
-    return np.interp(nats, np.maximum.accumulate(costs), sprinkles) * (nats > 0)

@@ -1,9 +1,9 @@
-"""All of a code's floor estimates, as they are stored and checked."""
+"""All of a code's floor estimates, as they are stored, pooled and checked."""
 
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, Self
 
@@ -11,22 +11,26 @@ from catalog.core.code import Code
 from catalog.link.setting import Setting
 from catalog.measures import SETTING
 from catalog.measures.base import Record, Rows, Table
+from catalog.measures.distance.codewords import Word, checked_rows
 from catalog.measures.floor.estimate import Cause, Estimate
+from catalog.measures.floor.evidence import Evidence
 from catalog.measures.traps.sets import are_of_class
 
 RUNS = Table(
     "the floors' runs",
     "floor_run",
-    f"{SETTING} point seed run samples failures weight norm heaviest seconds causes",
+    f"{SETTING} point seed run samples failures weight norm heaviest seconds causes evidence",
 )
 POOLED = Table(
     "the floors",
     "floor",
     f"{SETTING} point fer fer_low fer_high effective_samples "
-    "settled waterfall_share samples failures seconds",
+    "settled waterfall_share samples failures seconds confirmed",
 )
 SHARES = Table("the floors' shares", "floor_share", f"{SETTING} point a b share support")
 ROUNDING = 1 + 1e-9
+# A confirmed estimate is refuted by another run that is surely this many times as high.
+REFUTED = 2
 
 
 class Run(NamedTuple):
@@ -42,77 +46,145 @@ class Run(NamedTuple):
         return self.setting.label(self.point, self.seed)
 
 
-def _as_text(estimate: Estimate) -> str:
-    return json.dumps([[name, *cause] for name, cause in estimate.causes.items()])
+class Course(NamedTuple):
+    """How a run went: what a replay needs, and what later runs start from.
+
+    It took so many `steps` of this version of the `method`, starting from the `known` sets.
+    `checkpoints` are those of its `Log`, and `harmful` the worst sets that it ended with.
+    """
+
+    method: int
+    steps: int
+    checkpoints: tuple[int, ...]
+    known: tuple[Word, ...]
+    harmful: tuple[Word, ...]
 
 
-def _is_sound(estimate: Estimate) -> bool:
-    causes = estimate.causes.values()
-    return (
-        0 <= estimate.failures <= estimate.samples > 0
-        and 0 <= estimate.heaviest <= estimate.norm * ROUNDING
-        and estimate.norm <= estimate.weight * ROUNDING < math.inf
-        and estimate.weight <= estimate.heaviest * estimate.failures * ROUNDING
-        and all(cause.weight > 0 for cause in causes)
-        and sum(cause.weight for cause in causes) <= estimate.weight * ROUNDING
-        and estimate.seconds >= 0
-    )
+class RunResult(NamedTuple):
+    """A run's estimate. Runs from before format 5 have neither `evidence` nor `course`."""
+
+    estimate: Estimate
+    evidence: Evidence | None = None
+    course: Course | None = None
+
+    @classmethod
+    def from_cells(cls, cells: Sequence[object]) -> Self:
+        *sums, causes_text, evidence_text = cells
+        causes = {
+            name and (name[0], name[1]): Cause(weight, worst_weight, tuple(worst))
+            for name, weight, worst_weight, worst in json.loads(str(causes_text))
+        }
+        estimate = replace(Estimate(*sums), causes=causes)  # type: ignore[arg-type]
+        if evidence_text is None:
+            return cls(estimate)
+        stored = json.loads(str(evidence_text))
+        own = stored["course"]
+        known, harmful = (tuple(map(tuple, own[name])) for name in ("known", "harmful"))
+        course = Course(own["method"], own["steps"], tuple(own["checkpoints"]), known, harmful)
+        return cls(estimate, Evidence.from_json(stored), course)
+
+    def cells(self) -> tuple[object, ...]:
+        *sums, causes = vars(self.estimate).values()
+        evidence = None
+        if self.evidence and self.course:
+            stored = self.evidence.as_json() | {"course": self.course._asdict()}
+            evidence = json.dumps(stored, separators=(",", ":"))
+        return *sums, json.dumps([[name, *cause] for name, cause in causes.items()]), evidence
+
+    @property
+    def length(self) -> tuple[float, ...]:
+        """The key by which a run that has gone on for longer replaces its own start."""
+        return self.course.steps if self.course else 0, self.estimate.seconds, self.estimate.samples
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether its numbers can all be true together."""
+        own, causes = self.estimate, self.estimate.causes.values()
+        if self.evidence:
+            sums = zip(own.sums, self.evidence.sums(own.samples), strict=True)
+            adds_up = self.evidence.is_sound and all(math.isclose(*two) for two in sums)
+        else:
+            adds_up = own.weight <= own.heaviest * own.failures * ROUNDING
+        return (
+            adds_up
+            and 0 <= own.failures <= own.samples > 0
+            and 0 <= own.heaviest <= own.norm * ROUNDING
+            and own.norm <= own.weight * ROUNDING < math.inf
+            and all(cause.weight > 0 for cause in causes)
+            and sum(cause.weight for cause in causes) <= own.weight * ROUNDING
+            and own.seconds >= 0
+        )
+
+
+def pooled(results: Sequence[RunResult]) -> tuple[Estimate, bool]:
+    """Return the estimate that stands for a point's runs, and whether it is confirmed.
+
+    Confirmed runs are added up. The others mostly err by reading low, so they are never averaged
+    in: the one with the highest lower limit stands. Runs from before format 5 count as one.
+    """
+    groups = defaultdict[object, Estimate](Estimate)
+    for place, one in enumerate(results):
+        is_confirmed = one.evidence and one.evidence.is_confirmed
+        groups["confirmed" if is_confirmed else one.evidence and place] += one.estimate
+    highest = max(groups.values(), key=lambda one: (one.interval()[0], one.samples))
+    confirmed = groups.get("confirmed")
+    if confirmed and highest.interval()[0] <= REFUTED * confirmed.fer:
+        return confirmed, True
+    return highest, False
 
 
 @dataclass(frozen=True)
 class Floors(Record):
-    """A run that has gone on for longer replaces the same run's start."""
+    """The results of a code's runs of `floor`."""
 
     tables = (RUNS, POOLED, SHARES)
 
-    runs: dict[Run, Estimate] = field(default_factory=dict)
+    runs: dict[Run, RunResult] = field(default_factory=dict)
 
     @classmethod
     def from_rows(cls, code: Code, rows: Rows) -> Self:
         runs, split = {}, len(fields(Setting))
         for row in rows[RUNS]:
-            causes = {
-                name and (name[0], name[1]): Cause(weight, worst_weight, tuple(worst))
-                for name, weight, worst_weight, worst in json.loads(row[-1])
-            }
             run = Run(Setting(*row[:split]), *row[split : split + 3])
-            runs[run] = replace(Estimate(*row[split + 3 : -1]), causes=causes)
+            runs[run] = RunResult.from_cells(row[split + 3 :])
         return cls(runs)
 
     def rows(self, code: Code) -> Rows:
         rows: dict[Table, list[tuple[object, ...]]] = {table: [] for table in self.tables}
-        pooled: dict[tuple[object, ...], Estimate] = defaultdict(Estimate)
-        for run, own in sorted(self.runs.items(), key=lambda item: item[0][1:]):
+        by_point: dict[tuple[object, ...], list[RunResult]] = defaultdict(list)
+        for run, result in sorted(self.runs.items(), key=lambda item: item[0][1:]):
             place = (*vars(run.setting).values(), run.point)
-            *sums, _ = vars(own).values()
-            rows[RUNS].append((*place, run.seed, run.number, *sums, _as_text(own)))
-            pooled[place] += own
-        for place, total in pooled.items():
-            shares = {name: cause.weight / total.weight for name, cause in total.causes.items()}
-            standing = (total.effective_samples, total.settled, shares.pop(None, 0.0))
+            rows[RUNS].append((*place, run.seed, run.number, *result.cells()))
+            by_point[place].append(result)
+        for place, results in by_point.items():
+            best, is_confirmed = pooled(results)
+            shares = {name: cause.weight / best.weight for name, cause in best.causes.items()}
+            precision = (*best.interval(), best.effective_samples, best.settled)
+            total = sum((one.estimate for one in results), Estimate())
             work = (total.samples, total.failures, total.seconds)
-            rows[POOLED].append((*place, total.fer, *total.interval(), *standing, *work))
+            waterfall = shares.pop(None, 0.0)
+            rows[POOLED].append((*place, best.fer, *precision, waterfall, *work, is_confirmed))
             rows[SHARES] += [
-                (*place, *name, shares[name], total.causes[name].worst) for name in shares if name
+                (*place, *name, shares[name], best.causes[name].worst) for name in shares if name
             ]
         return rows
 
     def combined(self, newer: Self) -> Self:
         runs = dict(self.runs)
-        for run, estimate in newer.runs.items():
-            runs[run] = max(
-                runs.get(run, estimate), estimate, key=lambda one: (one.seconds, one.samples)
-            )
+        for run, result in newer.runs.items():
+            runs[run] = max(runs.get(run, result), result, key=lambda one: one.length)
         return type(self)(runs)
 
     def contradictions(self, code: Code) -> Iterator[str]:
-        for run, estimate in self.runs.items():
-            if not _is_sound(estimate):
+        for run, result in self.runs.items():
+            if not result.is_sound:
                 yield f"the floor's sums at {run.label} contradict each other"
 
     def faults(self, code: Code) -> Iterator[str]:
-        for run, estimate in self.runs.items():
-            if not are_of_class(
-                code, [(cause.worst, *name) for name, cause in estimate.causes.items() if name]
-            ):
+        for run, (estimate, _, course) in self.runs.items():
+            causes = [(cause.worst, *name) for name, cause in estimate.causes.items() if name]
+            if not are_of_class(code, causes):
                 yield f"a set of the floor at {run.label} is not of its class"
+            sets = [*course.known, *course.harmful] if course else []
+            if checked_rows(sets, len(code.copies)) is None:
+                yield f"a set of the floor at {run.label} is no set of the code's bits"

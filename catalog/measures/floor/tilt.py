@@ -1,6 +1,7 @@
-"""One part of the mixture, and what its own failures teach it.
+"""One tilt of the mixture: the means of the noise on a set and around it, and how they are learned.
 
-The best mean for a tilt is that of the failures which it answers for (the cross-entropy rule).
+The best means are those of the failures that the tilt answers for (the cross-entropy rule). A few
+failures give each bit's mean only roughly, so bits in like places around the set share one.
 """
 
 import math
@@ -8,36 +9,41 @@ import math
 import numpy as np
 
 from catalog.core.code import Code
-from catalog.measures.floor.noise import Gaussian, Noise, divergences
+from catalog.measures.distance.codewords import Word
+from catalog.measures.floor.noise import Noise, divergences
 from catalog.measures.traps.sets import checks_of_bits
 
-FIRST_LESSON, LARGEST_LESSON = 4, 256
-# What is left of the earlier lessons after each.
-KEEP = 0.85
-MAX_BITS = 400
-# A frame that fails takes about as long as so many that do not.
-FAILURE_COST = 10
-# How far a mean must be from chance, in nats over all the failures: a role's, and a lone bit's.
-ROLE_EVIDENCE, BIT_EVIDENCE = 2.5, 7.0
-# The core's means are taken to differ at least so much, as a share of the noise's variance.
+# The means are fitted after this many failures, then after twice as many, and so on up to the last.
+FIRST_FIT, LARGEST_FIT = 4, 256
+# What is left of the earlier failures after each fit, since they came from poorer means.
+KEPT = 0.85
+# What is left of a tilt's credit after each batch, since new tilts take over some of its failures.
+MEMORY = 0.97
+# How far a mean must be from the channel's, in nats over all the failures: that which the bits of a
+# role share, and that of a bit alone, which is one of thousands.
+ROLE_EVIDENCE, BIT_EVIDENCE = 1.5, 9.0
+# The means in the set itself are taken to differ by at least this share of the noise's variance.
 CORE_SPREAD = 0.1
-# A shape needs failures worth so many. Its variances stay in this range; along the large means,
-# it is this many times the failures' own, and no less than the least.
-SHAPE_WORTH, ACROSS, ALONG_MARGIN, LEAST_ALONG = 10, (0.7, 1.3), 2.5, 0.22
+# A tilt keeps so many means. Those with over this divergence, in nats, are its large ones.
+MAX_BITS, LARGE = 400, 0.25
 
 
 class Graph:
+    """The Tanner graph of a code's binary image."""
+
     def __init__(self, code: Code) -> None:
         self.rows, self.columns, self.sent = code.image, checks_of_bits(code), code.sent_bits
         self.degrees = np.diff(self.columns.indptr)
 
-    def roles(self, core: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The sent bits near a set, and a number that those in like places share: 0 in the set.
+    def roles(self, members: Word) -> tuple[np.ndarray, np.ndarray]:
+        """Return the sent bits near a set, and a role for each, which is 0 in the set itself.
 
-        A check that the set leaves unsatisfied pulls it back less if its other bits are weak.
+        Bits of one degree share a role if they are on one of the set's odd check nodes, on several,
+        on an even one, or one check node behind a bit of the first two kinds. An odd check node
+        pulls the set back less if its other bits are weak.
         """
-        inside = np.zeros(len(self.degrees), np.float32)
-        inside[core] = 1
+        inside = np.zeros(len(self.degrees), np.int32)
+        inside[list(members)] = 1
         met = self.rows @ inside
         odd, even = self.columns @ (met % 2), self.columns @ ((met > 0) - met % 2)
         behind = self.columns @ ((met == 0) * (self.rows @ odd)) > 0
@@ -47,129 +53,76 @@ class Graph:
         return near, np.unique(role[near], return_inverse=True)[1]
 
 
-class Account:
-    """What a part of the mixture has brought. A weight here is multiplied by that part's chance,
-    so that it does not depend on how often the part is drawn."""
+class Tilt:
+    """The `means` of some `bits`, of which the first `large` have the large ones.
 
-    def __init__(self) -> None:
-        self.credit = self.norm = self.failures = self.draws = 0.0
+    `members` is the set that it started from. `credit` is the weight of its failures in so many
+    `draws`, each times the tilt's chance then, so that it does not depend on that chance.
+    """
 
-    @property
-    def part(self) -> float:
-        """Of the FER."""
-        return self.credit / self.draws if self.credit else 0.0
-
-    @property
-    def need(self) -> float:
-        """Draws in proportion to this give the least variance for their time (Neyman)."""
-        return (
-            self.norm / math.sqrt(self.draws + FAILURE_COST * self.failures) if self.norm else 0.0
-        )
-
-    def guess(self, part: float, draws: float) -> None:
-        """As if one of so many draws had failed."""
-        self.credit = self.norm = part * draws
-        self.draws, self.failures = draws, 1
-
-    def fade(self, kept: float) -> None:
-        self.credit, self.norm = self.credit * kept, self.norm * math.sqrt(kept)
-        self.draws, self.failures = self.draws * kept, self.failures * kept
-
-    def book(self, weight: float, most: float, failures: float) -> None:
-        """A rare heavy failure may have come from any part, so its say in the draws is capped."""
-        self.credit, self.norm = self.credit + weight, math.hypot(self.norm, min(weight, most))
-        self.failures += failures
-
-
-class Tilt(Account):
-    """`core` are the bits that it started from. Its first `large` bits have the large means."""
-
-    def __init__(self, core: np.ndarray, means: np.ndarray) -> None:
-        super().__init__()
-        self.core, self.bits, self.means, self.large = core, core, means, len(core)
-        self.tried = 0.0
+    def __init__(self, members: Word, bits: np.ndarray, means: np.ndarray) -> None:
+        self.members, self.bits, self.means, self.large = members, bits, means, len(bits)
+        self.credit = self.draws = self.planned_draws = 0.0
         self._roles: tuple[np.ndarray, np.ndarray] | None = None
-        self._forget()
-
-    def _forget(self) -> None:
         self._x: list[np.ndarray] = []
         self._weights: list[float] = []
         self._mean: np.ndarray | float = 0.0
-        self._square: np.ndarray | float = 0.0
-        self._spread_along = 0.0
-        self.across, self.along = np.ones(len(self.bits)), 1.0
-        self._worth, self._lesson = 0.0, FIRST_LESSON
+        self._effective_failures, self._next_fit = 0.0, FIRST_FIT
 
-    def move(self, old: Noise, new: Noise, draws: float) -> None:
-        """To another point, where the same received values are the guess, worth so many draws."""
-        means = new.allowed(self.means * (old.reach / new.reach))
-        likelier = divergences(old, self.means).sum() - divergences(new, means).sum()
-        self.guess(min(self.part * math.exp(min(likelier, 300)), 1), draws)
-        self.means = means
-        self._forget()
+    @property
+    def part(self) -> float:
+        """Its part of the FER."""
+        return self.credit / self.draws if self.credit else 0.0
 
-    def see(self, x: np.ndarray, weight: float, noise: Noise, graph: Graph) -> None:
-        if len(self.core) and weight:
-            self._x.append(x.copy())
+    def add_draws(self, draws: float, is_mature: bool) -> None:
+        """Count the draws of a batch, on average."""
+        if is_mature:
+            self.credit, self.draws = MEMORY * self.credit, MEMORY * self.draws
+        self.draws += draws
+
+    def add_failure(self, x: np.ndarray, weight: float, noise: Noise, graph: Graph) -> None:
+        """Take the noise and weight of one of its failures, and fit the means if that is due."""
+        self.credit += weight
+        if len(self.bits) and weight:
+            self._x.append(x[: len(graph.sent)].copy())
             self._weights.append(weight)
-            if len(self._x) >= self._lesson:
-                self._learn(noise, graph)
+            if len(self._x) >= self._next_fit:
+                self._average()
+                self._roles = self._roles or graph.roles(self.members)
+                self._fit(np.where(graph.sent, self._mean, noise.mean), noise, *self._roles)
 
-    def _learn(self, noise: Noise, graph: Graph) -> None:
+    def _average(self) -> None:
+        """Add the failures that wait to the mean of the earlier ones."""
         weights = np.array(self._weights)
         # Capping the heaviest keeps one failure from deciding every mean.
         weights = np.minimum(weights / np.sort(weights)[-max(math.isqrt(len(weights)) // 2, 2)], 1)
-        shares, x = (weights / weights.sum()).astype(np.float32), np.array(self._x, np.float32)
-        worth = float(weights.sum() ** 2 / (weights**2).sum())
-        self._worth = KEEP * self._worth + worth
-        say = worth / self._worth
-        self._mean = mean = self._mean + (shares @ x - self._mean) * say
-        self._x, self._weights, self._lesson = [], [], min(2 * self._lesson, LARGEST_LESSON)
-
-        self._roles = self._roles or graph.roles(self.core)
-        self._fit(np.where(graph.sent, mean.astype(float), noise.mean), noise, *self._roles)
-        self.across, self.along = np.ones(len(self.bits)), 1.0
-        if isinstance(noise, Gaussian):
-            self._square = self._square + (shares @ x**2 - self._square) * say
-            large = self.means[: self.large]
-            along = (x[:, self.bits[: self.large]] - large) @ large / (np.linalg.norm(large) or 1)
-            self._spread_along += (float(shares @ along**2) - self._spread_along) * say
-            if self._worth >= SHAPE_WORTH:
-                self._shape(self._square - mean**2, *self._roles)
-
-    def _shape(self, variances: np.ndarray, near: np.ndarray, role: np.ndarray) -> None:
-        """Bits of a role share a variance, and so do those with large means."""
-        variances = variances * self._worth / (self._worth - 1)
-        sizes, by_bit = np.bincount(role), np.ones(len(variances))
-        spread = (np.bincount(role, variances[near]) / sizes).clip(*ACROSS)
-        counts = self._worth * sizes * (spread - 1 - np.log(spread)) / 2 > ROLE_EVIDENCE
-        by_bit[near] = np.where(counts, spread, 1)[role]
-        self.across = by_bit[self.bits]
-        rest = variances[self.bits[: self.large]].sum() - self._spread_along
-        level = float(np.clip(rest / max(self.large - 1, 1), ACROSS[0], 1))
-        self.across[: self.large] = level
-        self.along = min(max(ALONG_MARGIN * self._spread_along, LEAST_ALONG), level)
+        shares = (weights / weights.sum()).astype(np.float32)
+        effective = float(weights.sum() ** 2 / (weights**2).sum())
+        self._effective_failures = KEPT * self._effective_failures + effective
+        # A matrix product would round differently on each processor.
+        mean = (shares[:, None] * np.array(self._x)).sum(axis=0)
+        self._mean += (mean - self._mean) * (effective / self._effective_failures)
+        self._x, self._weights, self._next_fit = [], [], min(2 * self._next_fit, LARGEST_FIT)
 
     def _fit(self, seen: np.ndarray, noise: Noise, near: np.ndarray, role: np.ndarray) -> None:
-        """Each bit's mean is drawn towards its role's, as far as chance explains their spread."""
-        sizes = np.bincount(role)
+        """Draw each bit's mean towards its role's, as far as chance explains their spread."""
+        seen, failures, sizes = seen.astype(float), self._effective_failures, np.bincount(role)
         centres = noise.allowed(np.bincount(role, seen[near]) / sizes)
-        chance = noise.variances(centres) / self._worth
+        by_chance = noise.variances(centres) / failures
         spread = np.bincount(role, (seen[near] - centres[role]) ** 2) / np.maximum(sizes - 1, 1)
-        spread = np.maximum(spread - chance * (1 + np.sqrt(2 / sizes)), 0)
-        spread[0] = max(spread[0], CORE_SPREAD * chance[0] * self._worth)
-        trust = spread / (spread + chance)
-        counts = self._worth * sizes * divergences(noise, centres) > ROLE_EVIDENCE
-        counts[0] = True
-        fitted = centres[role] + (seen[near] - centres[role]) * trust[role]
-        means = np.full(len(seen), noise.mean)
-        means[near[counts[role]]] = fitted[counts[role]]
-        lone = (self._worth * divergences(noise, noise.allowed(seen)) > BIT_EVIDENCE) & (
-            means == noise.mean
+        spread = np.maximum(spread - by_chance * (1 + np.sqrt(2 / sizes)), 0)
+        spread[0] = max(spread[0], CORE_SPREAD * by_chance[0] * failures)
+        fitted = (
+            centres[role] + (seen[near] - centres[role]) * (spread / (spread + by_chance))[role]
         )
-        means = noise.allowed(np.where(lone, noise.mean + 0.8 * (seen - noise.mean), means))
-        costs = divergences(noise, means)
-        bits = np.flatnonzero(costs > 2e-4)
-        self.bits = bits[np.argsort(-costs[bits])[:MAX_BITS]].astype(np.int32)
+        is_moved = failures * sizes * divergences(noise, centres) > ROLE_EVIDENCE
+        is_moved[0] = True
+        stands_out = failures * divergences(noise, noise.allowed(seen)) > BIT_EVIDENCE
+        means = np.where(stands_out, seen, noise.mean)
+        means[near[is_moved[role]]] = fitted[is_moved[role]]
+        means = noise.allowed(means).astype(np.float32)
+        costs = divergences(noise, means.astype(float)).astype(np.float32)
+        bits = np.flatnonzero(costs > 1e-4)
+        self.bits = bits[np.argsort(-costs[bits], kind="stable")[:MAX_BITS]].astype(np.int32)
         self.means = means[self.bits]
-        self.large = int(np.count_nonzero(costs[self.bits] > 0.25))
+        self.large = int(np.count_nonzero(costs[self.bits] > LARGE))

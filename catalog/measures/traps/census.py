@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
+from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
@@ -34,7 +35,8 @@ def _search(
 
     `full` holds the values of b of which enough sets are already stored.
     """
-    piece, sets = search_shard(code, level, shard, shards, cursor, seconds), dict[Word, Trap]()
+    piece = search_shard(code, level, shard, shards, cursor, ticker(seconds=seconds))
+    sets = dict[Word, Trap]()
     for b, found in enumerate(piece.sets):
         if b not in full:
             distinct = dict.fromkeys(map(frozenset, found.tolist()))

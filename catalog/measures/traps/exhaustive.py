@@ -9,7 +9,7 @@ import numpy as np
 
 from catalog._kernels import traps
 from catalog.base.limits import CACHED_CODES
-from catalog.base.progress import ticker
+from catalog.base.progress import Tick
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.core.seam import seam_of
@@ -135,15 +135,15 @@ def search_shard(
     shard: int,
     shards: int,
     cursor: Cursor,
-    seconds: float,
+    tick: Tick,
     keeps_trees: bool = False,
 ) -> ShardResult:
-    """Count one of `shards` parts of a level, from `cursor`, for `seconds`.
+    """Count one of `shards` parts of a level, from `cursor` until `tick` asks for a stop.
 
     A cursor is the index of a graph in `_search_graphs`, and then the kernel's position in it.
     Without `keeps_trees`, the sets returned are only leafless or absorbing ones.
     """
-    began, parts, tick = time.perf_counter(), _search_graphs(code), ticker(seconds=seconds)
+    began, parts = time.perf_counter(), _search_graphs(code)
     number, *place = cursor or [0]
     results = []
     for part in parts[number:]:

@@ -131,6 +131,10 @@ class _BudgetedImpulseSearch(ImpulseSearch):
         self.finished = self.allowance.seconds <= 0 or (
             bool(self.levels) and all(map(is_proved, self.levels))
         )
+        if not self.finished:
+            super().start()
 
-    def end_point(self) -> None:
-        self.allowance.note(math.inf)
+    def end(self) -> None:
+        super().end()
+        if self.has_results:
+            self.allowance.note(math.inf)

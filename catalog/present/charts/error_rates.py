@@ -134,7 +134,7 @@ def _series(
         setting, curve = lines[str(label)], own.sort_values("point")
         name, pen = f"{code}, {setting.label}", replace(pens[str(code)], dash=setting.pen.dash)
         if curve["estimated"].any():
-            yield from floors.series(name, curve[curve["estimated"]], pen)
+            yield from floors.series(name, curve, pen)
         seen = curve[curve["errors"] > 0].astype({"errors": int, "frames": int})
         shown = ("code", "line", "errors", "frames", "low", "high")
         yield Series(name, as_points(seen, "point", "value", *shown), pen, "bars")

@@ -11,7 +11,16 @@ from catalog.present.charts.style import NEUTRAL, as_points
 from catalog.present.wording import Row
 
 WIDTH = 0.9
-CAPTION = f"Hollow marks and crosses are floors, {failures.ESTIMATED}."
+CAPTION = (
+    f"Thin lines with hollow marks are {failures.ESTIMATED}. A cross is an estimate that is not "
+    "confirmed, so the true rate may be far higher."
+)
+
+
+def _value_and_interval(floor: Row) -> Row:
+    if floor["confirmed"]:
+        return {"value": floor["fer"], "low": floor["fer_low"], "high": floor["fer_high"]}
+    return {"value": floor["at_least"], "low": None, "high": None}
 
 
 def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
@@ -19,7 +28,7 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
     rows = [
         {"code": code["name"], "line": wording.setting(floor)}
         | {key: floor[key] for key in ("channel", "modulation", "point", "effective_samples")}
-        | {"value": floor["fer"], "low": floor["fer_low"], "high": floor["fer_high"]}
+        | dict(_value_and_interval(floor))
         | {"standing": failures.doubt_label(floor), "causes": failures.causes(code, floor)}
         for code in codes
         for floor in code["error_floors"]
@@ -28,21 +37,30 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def series(name: str, floors: pd.DataFrame, pen: Pen) -> Iterator[Series]:
-    """Yield the series that draw one code's floors under one setting.
+def series(name: str, curve: pd.DataFrame, pen: Pen) -> Iterator[Series]:
+    """Yield the series that draw the estimates of one curve, which has its counts too.
 
-    They are thin, with hollow marks and a band, so that an estimate never looks like a count.
+    They are thin, with hollow marks and a band, so that an estimate never looks like a count. The
+    line goes on from the lowest count, through the confirmed estimates alone.
     """
+    floors, counts = curve[curve["estimated"]], curve[curve["errors"] > 0]
+    is_confirmed, name = floors["standing"] == "confirmed", f"{name}, estimated floor"
     points = as_points(floors, "point", "value", "code", "standing", "causes", "low", "high")
-    name, is_settled = f"{name}, estimated floor", floors["standing"] == "settled"
-    yield Series(name, points, replace(pen, width=WIDTH, marker=None), "band")
-    yield Series(name, points[is_settled], replace(pen, width=0, is_hollow=True))
-    yield Series(f"{name}, in doubt", points[~is_settled], replace(pen, width=0, marker="cross"))
+    line = floors[is_confirmed]
+    if len(counts) and len(line) and counts["value"].min() > line["value"].max():
+        line = pd.concat([counts.nsmallest(1, "value"), line]).sort_values("point")
+    if len(line):
+        own = as_points(line, "point", "value", "code", "low", "high")
+        yield Series(name, own, replace(pen, width=WIDTH, marker=None), "band")
+        yield Series(name, points[is_confirmed], replace(pen, width=0, is_hollow=True))
+    yield Series(
+        f"{name}, unconfirmed", points[~is_confirmed], replace(pen, width=0, marker="cross")
+    )
 
 
 def keys(floors: pd.DataFrame) -> Iterator[Key]:
     """Yield the legend entries for the kinds of floor that are drawn."""
-    if (floors["standing"] == "settled").any():
-        yield Key("Floor, estimated", Pen(NEUTRAL, 0, marker="circle", is_hollow=True))
-    if (floors["standing"] != "settled").any():
-        yield Key("Floor, in doubt", Pen(NEUTRAL, 0, marker="cross"))
+    if (floors["standing"] == "confirmed").any():
+        yield Key("Estimated, confirmed", Pen(NEUTRAL, 0, marker="circle", is_hollow=True))
+    if (floors["standing"] != "confirmed").any():
+        yield Key("Estimated, at least about", Pen(NEUTRAL, 0, marker="cross"))

@@ -16,7 +16,7 @@ from catalog.present.ranking_columns import RankingColumns
 MAX_POINTS = 1500
 # The room of a name, in shares of the two axes.
 NAME_ROOM = 0.3, 0.07
-DOUBTS = {"ebn0": "Eb/N0 estimated", "floor": "floor in doubt"}
+DOUBTS = {"ebn0": "Eb/N0 estimated", "floor": "floor unconfirmed"}
 DOUBTS |= dict.fromkeys(("dmin_upper", "dmin_lower"), "distance not proved")
 STANDARD_FAMILIES = ("standard", "nr")
 
@@ -43,7 +43,7 @@ MEASURES = {
     "awgn_threshold": Quantity("AWGN threshold (Eb/N0, dB)", False),
     "edges": Quantity("Edges", False, "log"),
 }
-JOINED = ("ebn0", "ebn0_low", "ebn0_high", "floor", "floor_in_doubt", "estimated")
+JOINED = ("ebn0", "ebn0_low", "ebn0_high", "floor", "floor_in_doubt", "estimated", "confirmed")
 DISTANCES, RANKING_COLUMNS = {"dmin_upper", "dmin_lower"}, {"ebn0", "floor"}
 
 
@@ -162,7 +162,9 @@ def by_family(codes: pd.DataFrame, measure: str, conditions: str = "") -> Figure
     families, measured = sorted(set(codes["family"])), as_sent(codes).dropna(subset=[measure])
     if measure == "floor":
         measured = measured[_is_sure(measured, {measure})]
-        conditions += " None in doubt."
+        conditions += " Only confirmed floors."
+    if measure == "ebn0":
+        measured = measured[measured["confirmed"] == 1]
     if measured.empty:
         return None
     groups = measured.groupby(["family", "bits"])[measure]
@@ -186,7 +188,7 @@ def by_family(codes: pd.DataFrame, measure: str, conditions: str = "") -> Figure
     sketch = Sketch(_axis("bits", data["bits"]), _axis(measure, levels), [*bounds, *series], keys)
     caption = f"{conditions} Median, with the range over the codes of each family and length."
     if measure == "ebn0" and not _is_sure(measured, {measure}).all():
-        caption += " Some are estimated from the waterfall and the floor."
+        caption += " Some are estimated."
     if measure in DISTANCES and not _is_sure(measured, {measure}).all():
         caption += " Not all are proved: these show the searches as much as the codes."
     return Figure(MEASURES[measure].title.partition(" (")[0], sketch, data, caption.strip())

@@ -13,7 +13,7 @@ from catalog.families.base import Girth, Size
 from catalog.families.degrees import Degrees, EdgeDegrees, check_shape, degree_counts
 from catalog.families.qc import Spacing
 from catalog.link.request import USUAL_FACTOR, USUAL_LINK
-from catalog.link.setting import has_floor_estimates
+from catalog.link.setting import is_bitwise
 from catalog.runs import naming
 from catalog.search.fer_options import FerOptions
 from catalog.theory.degree_design import DegreeRequest, best_degrees
@@ -171,8 +171,8 @@ class DesignOptions(FerOptions):
         link = self.link()
         if self.is_for_error_rates and link.channel == "bec":
             raise OptionError("channel", "the bec is served by the objectives inefficiency and fer")
-        if self.objective == "floor" and not has_floor_estimates(link.channel, link.modulation):
-            raise OptionError("objective", "a floor is estimated only for bpsk or qpsk, unfaded")
+        if self.objective == "floor" and not is_bitwise(link.channel, link.modulation):
+            raise OptionError("objective", "a design for the floor needs bpsk or qpsk, unfaded")
         if self.max_degree and (self.degrees or self.edge_degrees or self.q > 2):
             raise OptionError("max_degree", "it is for binary codes whose degrees are not given")
         if self.labels == "chosen" and self.q == 2:

@@ -37,18 +37,18 @@ cdef int decode_frame(
 ) except -1 nogil:
     """Iterate on the frame that is loaded until it is solved or the iterations run out."""
     cdef int done
-    cdef bint solved
+    cdef bint solved, is_watched
     for done in range(1, max_iterations + 1):
         engine.decoder.iterate(repeated(-1 if done > 1 else 0, 1))
         solved = satisfies_checks(engine, arithmetic)
-        if solved or done == max_iterations or recorder.every_iteration:
+        is_watched = done == max_iterations or done >= recorder.from_iteration
+        if solved or is_watched:
             engine.unload()
             solved = solved and is_decided(<value_t*>engine.row, engine.bits)
             recorder.iterations[frame], recorder.converged[frame] = done, solved
-        if solved or done == max_iterations or recorder.every_iteration:
-            recorder.record(frame, engine.row, sizeof(value_t))
-        if solved:
-            break
+        if solved or is_watched:
+            if recorder.record(frame, engine.row, sizeof(value_t)) or solved:
+                break
         if done % 16 == 0:
             poll_progress(&engine.progress, frame)
     return 0

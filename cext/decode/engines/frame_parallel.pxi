@@ -135,11 +135,11 @@ cdef class Lanes(Engine):
         return find_solved_lanes(self, active, <float>0)
 
     cdef int report_frames(
-        self, Recorder recorder, uint64_t lanes, const int64_t* frame_in
+        self, Recorder recorder, uint64_t lanes, const int64_t* frame_in, uint64_t* ended
     ) except -1 nogil:
         """Pass the posteriors of the given lanes to the recorder.
 
-        `frame_in` has each lane's frame.
+        `frame_in` has each lane's frame. The lanes that the recorder stops are added to `ended`.
         """
         cdef Py_ssize_t side = self.queue.held, stride = self.queue.stride, lane, piece = -1
         while lanes:
@@ -151,7 +151,8 @@ cdef class Lanes(Engine):
                     self.finished, stride, <char*>self.posterior + piece * PIECE, VECTOR_BYTES,
                     self.bits, self.width,
                 )
-            recorder.record(frame_in[lane], self.finished + lane % side * stride, self.width)
+            if recorder.record(frame_in[lane], self.finished + lane % side * stride, self.width):
+                ended[0] |= <uint64_t>1 << lane
         return 0
 
     cdef int64_t decode_frames(
@@ -159,7 +160,7 @@ cdef class Lanes(Engine):
     ) except -1 nogil:
         cdef int64_t[VECTOR_BYTES] frame_in
         cdef int64_t started = 0, frames = source.frames, frame, count
-        cdef uint64_t active = 0, fresh, solved, ended, left
+        cdef uint64_t active = 0, fresh, solved, ended, left, watched
         cdef int lane
         while active or started < frames:
             count, fresh = self.lanes - count_bits(active), 0
@@ -176,7 +177,7 @@ cdef class Lanes(Engine):
             started, active = started + count_bits(fresh), active | fresh
             self.iterate(lane_mask(~fresh, self.width))
             ended = solved = self.solved_lanes(active)
-            left = active
+            left, watched = active, 0
             while left:
                 lane = lowest_bit(left)
                 left &= left - 1
@@ -184,8 +185,9 @@ cdef class Lanes(Engine):
                 recorder.iterations[frame] += 1
                 recorder.converged[frame] = solved >> lane & 1
                 ended |= <uint64_t>(recorder.iterations[frame] == max_iterations) << lane
+                watched |= <uint64_t>(recorder.iterations[frame] >= recorder.from_iteration) << lane
             left = ended & ~(solved & self.all_zero if recorder.expects_zero else 0)
-            self.report_frames(recorder, active if recorder.every_iteration else left, frame_in)
+            self.report_frames(recorder, left | watched, frame_in, &ended)
             active ^= ended
             if poll_progress(&self.progress, started - count_bits(active)):
                 frames = started

@@ -30,6 +30,18 @@ cdef void convert_row(
         convert(to, <char*>&tail, splat(scale), form, is_float)
 
 
+cdef inline void convert_frame(
+    char* row, const char* values, Py_ssize_t size, float scale, LlrFormat form, bint is_float
+) noexcept nogil:
+    """Convert a frame of `size` bytes to the given format."""
+    if form.width == 1:
+        convert_row(row, values, size, scale, form.limit, is_float, <int8_t>0)
+    elif form.width == 2:
+        convert_row(row, values, size, scale, form.limit, is_float, <short>0)
+    else:
+        convert_row(row, values, size, 1, 0, True, <float>0)
+
+
 @cython.final
 cdef class Batch(Source):
     """The caller's own frames, from an array with a contiguous row for each.
@@ -52,9 +64,4 @@ cdef class Batch(Source):
     cdef void fill_row(self, char* row, int64_t frame, LlrFormat form) noexcept nogil:
         cdef Py_ssize_t size = <Py_ssize_t>self.bits * (4 if self.is_float else form.width)
         cdef const char* values = self.values + frame * size
-        if form.width == 1:
-            convert_row(row, values, size, self.scale, form.limit, self.is_float, <int8_t>0)
-        elif form.width == 2:
-            convert_row(row, values, size, self.scale, form.limit, self.is_float, <short>0)
-        else:
-            convert_row(row, values, size, 1, 0, True, <float>0)
+        convert_frame(row, values, size, self.scale, form, self.is_float)

@@ -1,8 +1,6 @@
-# Frames for importance sampling. A bit's disturbance x is standard Gaussian noise towards the wrong
-# sign, or 1 for a flip or an erasure. A tilt changes the mean of x on a few bits, which multiplies
-# the density of a frame by exp(sum of slope * x - offset). A variant is one way to scale the tilts.
-# Background noise, which the caller names `sprinkle`, hits any bit at random, and pushes it to the
-# decision threshold, or flips or erases it.
+# Frames for importance sampling. A tilt changes the mean of the noise x on a few bits, which
+# multiplies the density of a frame by exp(sum of slope * x - offset). A depth scales its slopes.
+# docs/floors.md has the method.
 
 # A term of the mixture's density that is this far under the largest, in nats, changes nothing.
 cdef float NEGLIGIBLE = 15
@@ -14,221 +12,133 @@ cdef inline double uniform(uint64_t* state) noexcept nogil:
 
 
 @cython.final
-cdef class Tilted(Source):
-    """Frames of the all-zero word, each under one tilt that is moved by an element of the code's
-    symmetry group.
+cdef class Tilted(Noisy):
+    """Frames that are each drawn under one tilt, moved by an element of the code's symmetry group.
 
-    `tilts` has a row of bits for each tilt. By variant and then by those bits, `means` has their
-    means and `hits` their own probabilities of a background hit. `images` has each bit's image
-    under each element. `frames` has, by frame, its `number` in the stream, its `tilt`, `variant`
-    and `element`, and in `sprinkle` its probability of a background hit.
-
-    `chance` is the channel's probability of a flip or an erasure, or 0 for Gaussian noise. Bit b's
-    LLR is (1 - `reach` * `spread[b]` * x) * `gain[b]`. In variant 0, Gaussian noise has the
-    covariance that `shape` gives the tilt.
+    `tilts` has a row of bits for each tilt, and `means` their means at each depth. `images` has
+    each bit's image under each element, among the `width` entries of a row of noise. `frames` has,
+    by frame, its `number` in the stream, its `tilt`, `depth` and `element`. `chance` is the
+    channel's probability of a flip or an erasure, or 0 for Gaussian noise.
     """
 
-    cdef float chance, reach
+    cdef float chance
     cdef uint64_t key
-    cdef const float[::1] gain, spread, widths, axis, curves, squeeze, bend, shape_slack
-    cdef const float[:, ::1] means, hits
-    cdef const double[::1] sprinkle
-    cdef const int[::1] tilt_start, tilt_bits, tilt, variant, element
+    cdef const float[:, ::1] means
+    cdef const int[::1] tilt_start, tilt_bits, tilt, depth, element
     cdef const int[:, ::1] images
     cdef const int64_t[::1] number
-    cdef list memory
-    cdef vf* x
-    cdef float[::1] tilted
+    cdef float[::1] row
 
-    def __init__(self, chance, reach, spread, gain, tilts, means, hits, shape, images, key, frames):
-        self.widths, self.axis, self.curves, self.squeeze, self.bend, _, self.shape_slack = shape
-        self.chance, self.reach, self.spread, self.gain = chance, reach, spread, gain
-        self.bits = len(gain)
+    def __init__(self, gain, loss, int width, chance, tilts, means, images, key, frames):
+        self.row = np.empty(width, np.float32)
+        Noisy.__init__(self, gain, loss, np.zeros((0, 1), np.float32))
+        self.frames, self.chance, self.key = len(frames), chance, key
         self.tilt_start, self.tilt_bits = tilts.indptr, tilts.indices
-        self.means, self.hits, self.images, self.key = means, hits, images, key
-        self.number, self.tilt, self.variant, self.element, self.sprinkle = (
-            np.array(frames[name]) for name in ("number", "tilt", "variant", "element", "sprinkle")
+        self.means, self.images = means, images
+        self.number, self.tilt, self.depth, self.element = (
+            np.array(frames[name]) for name in ("number", "tilt", "depth", "element")
         )
-        self.frames, self.sent, self.memory = len(frames), None, []
-        self.x = <vf*>aligned_zeros(self.memory, (len(gain) + 1) * sizeof(vf))
-        self.tilted = np.zeros(len(gain), np.float32)
 
-    cdef int draw_noise(self, int64_t first) noexcept nogil:
-        """Draw x for the frames from `first` on, and return how many there are."""
-        cdef int count = max(0, min(<int64_t>LANES, self.frames - first)), lane, bit
-        cdef uint64_t[LANES] seeds
-        cdef vf chance = splat(self.chance)
-        for lane in range(LANES):
-            seeds[lane] = substream(self.key, self.number[first + lane] if lane < count else 0)
-        cdef Xoshiro state = seeded(seeds)
-        if self.chance:
-            for bit in range(self.gain.shape[0]):
-                self.x[bit] = choose(less(chance, next_uniform(&state)), splat(0), splat(1))
-        else:
-            for bit in range(0, self.gain.shape[0], 2):
-                next_gaussians(&state, self.x + bit, self.x + bit + 1)
-        for lane in range(count):
-            self.apply_tilt(first + lane, <float*>self.x + lane, seeds + lane)
-        return count
-
-    cdef inline float after_hit(self, float x) noexcept nogil:
-        """Return a bit's x once background noise has hit it."""
-        return 1 if self.chance else x + 1 / self.reach
-
-    cdef inline void apply_tilt(self, int64_t frame, float* x, uint64_t* seed) noexcept nogil:
-        """Apply one frame's tilt and background noise to its lane of x."""
-        cdef int first = self.tilt_start[self.tilt[frame]], variant = self.variant[frame], entry
-        cdef int end = self.tilt_start[self.tilt[frame] + 1], element = self.element[frame]
-        cdef double bit = -1, miss = log1p(-self.sprinkle[frame])
-        cdef float value, along = 0
-        for entry in range(first, end):
-            self.tilted[entry - first] = x[LANES * self.images[self.tilt_bits[entry], element]]
-            along += self.axis[entry] * self.tilted[entry - first]
-        along *= self.squeeze[self.tilt[frame]]
-        for entry in range(first, end):
-            value = self.means[variant, entry]
+    cdef const float* noise(self, int64_t frame) noexcept nogil:
+        cdef uint64_t seed = substream(self.key, self.number[frame])
+        cdef int tilt = self.tilt[frame], entry, bit
+        cdef float* x = &self.row[0]
+        cdef float mean
+        draw_noise_row(x, self.row.shape[0], seed, self.chance or 1, self.chance > 0)
+        seed = scramble(seed)
+        for entry in range(self.tilt_start[tilt], self.tilt_start[tilt + 1]):
+            bit = self.images[self.tilt_bits[entry], self.element[frame]]
+            mean = self.means[self.depth[frame], entry]
             if self.chance:
-                value = uniform(seed) <= value
-            elif variant:
-                value += self.tilted[entry - first]
+                x[bit] = uniform(&seed) <= mean
             else:
-                value += self.widths[entry] * self.tilted[entry - first] + self.axis[entry] * along
-            if miss and uniform(seed) <= self.hits[variant, entry]:
-                value = self.after_hit(value)
-            self.tilted[entry - first] = value
-        while miss:
-            bit += 1 + floor(log(uniform(seed)) / miss)
-            if bit >= self.gain.shape[0]:
-                break
-            x[LANES * <int>bit] = self.after_hit(x[LANES * <int>bit])
-        for entry in range(first, end):
-            x[LANES * self.images[self.tilt_bits[entry], element]] = self.tilted[entry - first]
+                x[bit] += mean
+        return x
 
-    cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
-        cdef vf value
-        cdef int bit
-        self.draw_noise(first)
-        for bit in range(self.gain.shape[0]):
-            value = splat(1) - splat(self.reach * self.spread[bit]) * self.x[bit]
-            put_llr(out + bit, value * splat(self.gain[bit]), narrow, half)
-
-    def disturbances(self):
-        """Return x, a row for each frame, with the frame's element undone."""
-        cdef float[:, ::1] rows = np.empty((self.frames, self.gain.shape[0]), np.float32)
-        cdef int[::1] moved = np.empty(self.gain.shape[0], np.intc)
+    def rows(self, bint unmoved):
+        """Return x, a row for each frame. If `unmoved`, each has its element undone."""
+        cdef float[:, ::1] rows = np.empty((self.frames, self.row.shape[0]), np.float32)
+        cdef const float* x
         cdef int64_t frame
-        cdef int bit
+        cdef int bit, element
         with nogil:
             for frame in range(self.frames):
-                if frame % LANES == 0:
-                    self.draw_noise(frame)
-                for bit in range(moved.shape[0]):
-                    moved[bit] = self.images[bit, self.element[frame]]
-                for bit in range(moved.shape[0]):
-                    rows[frame, bit] = lane_value(self.x + moved[bit], frame % LANES, False)
+                x, element = self.noise(frame), self.element[frame]
+                memcpy(&rows[frame, 0], x, 4 * rows.shape[1])
+                for bit in range(self.images.shape[0] if unmoved else 0):
+                    rows[frame, bit] = x[self.images[bit, element]]
         return np.asarray(rows)
 
-    def erasures(self):
-        """Return where x is 1, a row for each frame."""
-        cdef uint8_t[:, ::1] rows = np.zeros((self.frames, self.gain.shape[0]), np.uint8)
-        cdef int64_t first = 0
-        cdef uint32_t active, lanes
-        cdef int bit
-        with nogil:
-            while first < self.frames:
-                active = (1U << self.draw_noise(first)) - 1
-                for bit in range(self.gain.shape[0]):
-                    lanes = positive_bits(self.x[bit], False) & active
-                    while lanes:
-                        rows[first + lowest_bit(lanes), bit] = True
-                        lanes &= lanes - 1
-                first += LANES
-        return np.asarray(rows)
 
-    cdef inline vf shape_term(self, int tilt, int element) noexcept nogil:
-        """Return what the quadratic terms of the tilt's `shape` add to the log of the density."""
-        cdef vf y, squares = splat(0), along = splat(0)
-        cdef int entry
-        for entry in range(self.tilt_start[tilt], self.tilt_start[tilt + 1]):
-            y = self.x[self.images[self.tilt_bits[entry], element]] - splat(self.means[0, entry])
-            squares += splat(self.curves[entry]) * y * y
-            along += splat(self.axis[entry]) * y
-        return squares + splat(self.bend[tilt]) * along * along
+def log_densities(
+    terms, const int[:, ::1] images, const float[:, ::1] rows, const float[::1] least, tick
+):
+    """Return the log of a mixture's density at each row of noise, relative to the channel's.
 
-    def log_densities(self, terms, const float[:, ::1] sprinkled, const float[::1] at_least, tick):
-        """Return the log of the mixture's density at each frame, relative to the channel's.
+    It is the log of the sum over all tilts, depths and elements of exp(depth * sum of slope * x -
+    offset). Terms that are negligible beside exp(`least`) are left out.
 
-        It is the log of the sum over all tilts, variants and elements of exp(sum of slope * x -
-        offset + sprinkled), and is known to be `at_least` so much. `sprinkled` is the background
-        noise's term, by frame and variant.
-
-        A variant scales a tilt's slopes up to its `core_end` by its entry of `depths`, and the
-        others, which shift the core's neighbours, by its entry of `fringes`. Those others add at
-        most the tilt's `slack`, so they are looked at only where the term could matter.
-        """
-        cdef const float[::1] slopes = terms.slopes, slack = terms.slack
-        cdef const float[::1] depths = terms.depths, fringes = terms.fringes
-        cdef const float[:, ::1] offsets = terms.offsets
-        cdef const int[::1] core_end = terms.core_end
-        cdef double[::1] logs = np.empty(self.frames)
-        cdef int order = self.images.shape[1], count, tilt, entry, element, variant, lane
-        cdef vf* sums = <vf*>aligned_zeros(self.memory, order * sizeof(vf))
-        cdef vf* gains = <vf*>aligned_zeros(self.memory, depths.shape[0] * sizeof(vf))
-        cdef const vf* x = self.x
-        cdef const int* moved
-        cdef vf slope, term, fringe, needed, least, total, largest = splat(0)
-        cdef Progress progress = start_progress(tick)
-        cdef int64_t first = 0
-        with nogil:
-            while first < self.frames:
-                poll_progress(&progress, first)
-                count, total = self.draw_noise(first), splat(0)
-                for lane in range(LANES):
-                    (<float*>&largest)[lane] = at_least[first + lane] if lane < count else 1e30
-                    for variant in range(depths.shape[0] if lane < count else 0):
-                        (<float*>(gains + variant))[lane] = sprinkled[first + lane, variant]
-                for tilt in range(offsets.shape[0]):
-                    for element in range(order):
-                        sums[element] = splat(0)
-                    for entry in range(self.tilt_start[tilt], core_end[tilt]):
-                        slope, moved = splat(slopes[entry]), &self.images[self.tilt_bits[entry], 0]
-                        for element in range(order):
-                            sums[element] = sums[element] + slope * x[moved[element]]
-                    needed = splat(1e37)
-                    for variant in range(depths.shape[0]):
-                        term = largest - gains[variant] + splat(offsets[tilt, variant] - NEGLIGIBLE)
-                        term = term - splat(slack[tilt] * fringes[variant])
-                        term = term - splat(0 if variant else self.shape_slack[tilt])
-                        needed = minimum(needed, term * splat(1 / depths[variant]), False)
-                    for element in range(order):
-                        if not sign_bits(needed - sums[element], False):
-                            continue
-                        fringe = splat(0)
-                        for entry in range(core_end[tilt], self.tilt_start[tilt + 1]):
-                            moved = &self.images[self.tilt_bits[entry], 0]
-                            fringe += splat(slopes[entry]) * x[moved[element]]
-                        for variant in range(depths.shape[0]):
-                            term = sums[element] * splat(depths[variant]) + gains[variant]
-                            term += fringe * splat(fringes[variant]) - splat(offsets[tilt, variant])
-                            if not (variant or self.chance):
-                                least = largest - splat(self.shape_slack[tilt] + NEGLIGIBLE)
-                                if not sign_bits(least - term, False):
-                                    continue
-                                term += self.shape_term(tilt, element)
-                            add_exponential(&total, &largest, term)
+    A tilt's entries up to its `core_end` have the large slopes. The others add at most its `slack`,
+    so they are looked at only where the term could matter.
+    """
+    cdef const int[::1] start = terms.start, bits = terms.bits, core_end = terms.core_end
+    cdef const float[::1] slopes = terms.slopes, slack = terms.slack, depths = terms.depths
+    cdef const float[:, ::1] offsets = terms.offsets
+    cdef double[::1] logs = np.empty(rows.shape[0])
+    cdef int order = images.shape[1], count, tilt, entry, element, depth, lane, bit
+    cdef list memory = []
+    cdef vf* sums = <vf*>aligned_zeros(memory, order * sizeof(vf))
+    cdef vf* x = <vf*>aligned_zeros(memory, rows.shape[1] * sizeof(vf))
+    cdef const int* moved
+    cdef vf slope, term, whole, needed, total, largest = splat(0)
+    cdef vi matters
+    cdef Progress progress = start_progress(tick)
+    cdef int64_t first = 0
+    with nogil:
+        while first < rows.shape[0]:
+            poll_progress(&progress, first)
+            count, total = min(<int64_t>LANES, rows.shape[0] - first), splat(0)
+            for lane in range(LANES):
+                (<float*>&largest)[lane] = least[first + lane] if lane < count else 1e30
+            for bit in range(rows.shape[1]):
                 for lane in range(count):
-                    logs[first + lane] = lane_value(&largest, lane, False)
-                    logs[first + lane] += log(lane_value(&total, lane, False))
-                first += LANES
-        return np.asarray(logs)
+                    (<float*>(x + bit))[lane] = rows[first + lane, bit]
+            for tilt in range(offsets.shape[0]):
+                for element in range(order):
+                    sums[element] = splat(0)
+                for entry in range(start[tilt], core_end[tilt]):
+                    slope, moved = splat(slopes[entry]), &images[bits[entry], 0]
+                    for element in range(order):
+                        sums[element] = sums[element] + slope * x[moved[element]]
+                needed = splat(1e37)
+                for depth in range(depths.shape[0]):
+                    term = largest + splat(offsets[tilt, depth] - NEGLIGIBLE)
+                    needed = minimum(needed, term * splat(1 / depths[depth]), False)
+                needed = needed - splat(slack[tilt])
+                for element in range(order):
+                    # Each lane decides for itself, so that the sum is the same for any LANES.
+                    whole = sums[element]
+                    matters = less(needed, whole)
+                    if not sign_bits(from_bits(matters), False):
+                        continue
+                    for entry in range(core_end[tilt], start[tilt + 1]):
+                        whole += splat(slopes[entry]) * x[images[bits[entry], element]]
+                    for depth in range(depths.shape[0]):
+                        term = whole * splat(depths[depth]) - splat(offsets[tilt, depth])
+                        add_exponential(&total, &largest, term, matters)
+            for lane in range(count):
+                logs[first + lane] = lane_value(&largest, lane, False)
+                logs[first + lane] += log(lane_value(&total, lane, False))
+            first += LANES
+    return np.asarray(logs)
 
 
-cdef inline void add_exponential(vf* total, vf* largest, vf term) noexcept nogil:
-    """Add exp(term) to a sum.
+cdef inline void add_exponential(vf* total, vf* largest, vf term, vi lanes) noexcept nogil:
+    """Add exp(term) to a sum, in the lanes of a mask.
 
     The sum is kept relative to its largest term, so it cannot overflow.
     """
     cdef vf top = maximum(largest[0], term, False)
-    total[0] = total[0] * exp_negative(minimum(top - largest[0], splat(80), False))
-    total[0] = total[0] + exp_negative(minimum(top - term, splat(80), False))
-    largest[0] = top
+    cdef vf grown = total[0] * exp_negative(minimum(top - largest[0], splat(80), False))
+    grown = grown + exp_negative(minimum(top - term, splat(80), False))
+    total[0], largest[0] = choose(lanes, grown, total[0]), choose(lanes, top, largest[0])

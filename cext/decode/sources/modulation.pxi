@@ -60,6 +60,10 @@ cdef class Modulated(_SeededSource):
     `points` has a row for each dimension and a column for each label. A symbol has so many `axes`
     of them, which take its bits in turn. With `fading`, its amplitude is Rayleigh's and known. Such
     a channel treats 0 and 1 differently, so the all-zero word is scrambled.
+
+    The rows of `x`, if given, replace the random stream. Each has three parts, which begin at 0,
+    `fading_start` and `label_start`. They hold standard Gaussian numbers: each symbol's noise in
+    each dimension, the two components of its fading, and one whose digits scramble its label.
     """
 
     cdef const float[:, ::1] points
@@ -67,12 +71,26 @@ cdef class Modulated(_SeededSource):
     cdef int axes, width
     cdef float noise
     cdef bint fading, exact
+    cdef const float[:, ::1] x
+    cdef int fading_start, label_start
 
     def __init__(self, points, axes, noise, fading, exact, bits, key, numbers, sent=None):
         _SeededSource.__init__(self, bits, key, numbers, sent)
         self.points, self.axes, self.width = points, axes, points.shape[1].bit_length() - 1
         self.energies = (points**2).sum(axis=0) / 2
         self.noise, self.fading, self.exact = noise, fading, exact and self.width > 1
+        self.x = None
+
+    def use_noise(self, x, int fading_start, int label_start):
+        self.x, self.fading_start, self.label_start = x, fading_start, label_start
+
+    cdef inline vf given(self, int64_t first, int entry) noexcept nogil:
+        """Return one entry of the rows of `x` from `first` on."""
+        cdef vf values = splat(0)
+        cdef int lane
+        for lane in range(LANES):
+            (<float*>&values)[lane] = self.x[min(first + lane, self.frames - 1), entry]
+        return values
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         # With a constant width, the loops over the labels unroll.
@@ -95,13 +113,26 @@ cdef class Modulated(_SeededSource):
         cdef const float* values
         cdef vu scrambler
         cdef int symbol, axis, bit, label, dimension, place, axes = self.axes
-        cdef bint scrambled = self.sent is None
+        cdef int dimensions = axes * self.points.shape[0]
+        cdef bint scrambled = self.sent is None, is_given = self.x is not None
         for symbol in range(self.bits // (axes * width)):
             if self.fading:
-                power = log_ratio(splat(1), next_uniform(&state)) / splat(self.noise * self.noise)
+                if is_given:
+                    for axis in range(2):
+                        gaussians[axis] = self.given(first, self.fading_start + 2 * symbol + axis)
+                    power = (gaussians[0] * gaussians[0] + gaussians[1] * gaussians[1]) * splat(0.5)
+                else:
+                    power = log_ratio(splat(1), next_uniform(&state))
+                power = power / splat(self.noise * self.noise)
                 amplitude = square_root(power)
-            next_gaussians(&state, &gaussians[0], &gaussians[1])
-            scrambler = random_bits(&state)
+            if is_given:
+                for axis in range(dimensions):
+                    gaussians[axis] = self.given(first, dimensions * symbol + axis)
+                # The middle digits of a float are as good as uniform.
+                scrambler = <vu>bits_of(self.given(first, self.label_start + symbol)) << 18
+            else:
+                next_gaussians(&state, &gaussians[0], &gaussians[1])
+                scrambler = random_bits(&state)
             for axis in range(axes):
                 place = symbol * axes * width + axis
                 for bit in range(width):

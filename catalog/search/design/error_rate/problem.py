@@ -13,7 +13,7 @@ from catalog.core.code import Code
 from catalog.families.exponent_matrix import ExponentMatrix, ShiftRules
 from catalog.families.peg import Peg
 from catalog.link.options import LinkOptions
-from catalog.link.setting import Setting, has_floor_estimates
+from catalog.link.setting import Setting, is_bitwise
 from catalog.search.design import proposals
 from catalog.search.design.options import DesignOptions
 from catalog.search.protographs.bases import BaseConstraints
@@ -146,7 +146,7 @@ class DesignProblem:
 
     @property
     def has_floors(self) -> bool:
-        return has_floor_estimates(self.link.channel, self.link.modulation)
+        return is_bitwise(self.link.channel, self.link.modulation)
 
     @property
     def is_tuned(self) -> bool:

@@ -69,7 +69,9 @@ def _comparison(
         floor_point = rounded_point(channel, lowest + FLOOR_MARGIN_DB)
     has_spa = counted and problem.rival and problem.link.decoder_name() != "spa"
     if floor_point is not None:
-        evaluation.estimate_floors(floor_point, deadline.share(0.6 if has_spa else 1), math.inf)
+        evaluation.estimate_floors(
+            floor_point, deadline.share(0.6 if has_spa else 1), is_final=True
+        )
     if counted and has_spa:
         point = rounded_point(channel, snr_for(max(counted, USUAL_FER)))
         spa = _sum_product(evaluation, point, deadline)

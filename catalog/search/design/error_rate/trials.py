@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.base.errors import ConstructionError, InputError
+from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.families.base import Family
 from catalog.families.shifts import Lift
@@ -18,11 +19,10 @@ from catalog.link.channels import point_at
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.hard_frames import HardFrames, sweep, waterfall_of
-from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.estimation import Estimation
-from catalog.measures.jobs import Task, run_here
-from catalog.measures.traps.sets import described
-from catalog.measures.traps.stored_sets import TrapSets
+from catalog.measures.floor.estimator import TiltEstimator
+from catalog.measures.floor.noisy_link import NoisyLink
+from catalog.measures.jobs import run_here
 from catalog.search.design.error_rate.candidates import Candidate, Proposer, has_message_first
 from catalog.search.design.error_rate.cost import CostModel
 from catalog.search.design.error_rate.problem import DesignProblem
@@ -49,20 +49,25 @@ class Scored(NamedTuple):
         return model.cost(self.fer, self.floor)
 
 
+class _SerialEstimator(TiltEstimator):
+    """An estimator for one thread, which can learn from each step before it plans the next."""
+
+    lag = 1
+
+
 class _QuickFloor(Estimation):
     """A floor estimate on the thread's own clock, so that a busy machine does not cut it short."""
 
-    estimate = Estimate()
+    def __init__(self, link: NoisyLink, key: int, sets: list[Word], seconds: float) -> None:
+        super().__init__(Subject(link.code), seconds)
+        self.clock, self.estimator = time.thread_time(), _SerialEstimator(link, key, sets)
 
-    def start(self) -> None:
-        self.clock = time.thread_time()
-
-    def next_task(self, spare: bool) -> Task | None:
+    def is_over(self) -> bool:
         self.spent = time.thread_time() - self.clock
-        return super().next_task(spare)
+        return super().is_over()
 
-    def keep(self, estimate: Estimate) -> None:
-        self.estimate = estimate
+    def keep(self) -> None:
+        pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,14 +91,16 @@ class Trial:
         """Estimate the floor, from the parent's worst sets, so that missing them cannot win."""
         if self.model.floor_point is None:
             return scored
-        subject = Subject(code := code or scored.candidate.code())
-        subject.add(TrapSets.of(described(code, scored.sets, "decoder")))
+        code = code or scored.candidate.code()
         setting = self.problem.setting(code, scored.candidate.correction)
-        points = [point_at(setting.channel, self.model.floor_point)]
-        run_here([job := _QuickFloor(subject, setting, points, self.seed, self.floor_seconds)])
-        worst = sorted((one for name, one in job.estimate.causes.items() if name), reverse=True)
+        link = NoisyLink(code, setting, point_at(setting.channel, self.model.floor_point))
+        key = stream_key(code.id, "floor", self.seed)
+        run_here([job := _QuickFloor(link, key, list(scored.sets), self.floor_seconds)])
+        evidence = job.estimator.log.evidence()
+        causes = job.estimator.log.causes(evidence, 1)
+        worst = sorted((one for name, one in causes.items() if name), reverse=True)
         sets = [one.worst for one in worst[:WORST_SETS] if one.weight > worst[0].weight / 10]
-        return scored._replace(floor=job.estimate.fer if job.estimate.weight else 0, sets=sets)
+        return scored._replace(floor=evidence.fer, sets=sets)
 
     def fresh_code(
         self, like: Candidate, relift: bool, key: int, frames: int, to_beat: Scored

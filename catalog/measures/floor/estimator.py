@@ -1,0 +1,141 @@
+"""The schedule of one estimate: which step of work comes next.
+
+Steps are planned and accepted in a fixed order, and each is planned from the results of those that
+are `lag` or more steps before it. So the result after any number of steps is the same on any number
+of cores, and a time limit only decides how many steps there are.
+"""
+
+from collections import Counter
+from functools import partial
+
+from catalog.base.seeds import stream_key
+from catalog.measures.distance.codewords import Word
+from catalog.measures.floor.evidence import PATHS
+from catalog.measures.floor.log import Log
+from catalog.measures.floor.noisy_link import NoisyLink
+from catalog.measures.floor.population import LANES
+from catalog.measures.floor.splitting import ByNoise, ByTime, SplittingRun
+from catalog.measures.floor.tilt_steps import TiltSteps
+from catalog.measures.jobs import Task
+
+# The version of the method. Any change that moves a result needs a new one, since `verify --deep`
+# replays the runs that have this one.
+METHOD = 1
+# Work is counted in edge updates of min-sum, of which a core does about so many in a second.
+SECOND = 2.5e9
+# A step has this share of the work done so far, within limits: short steps learn sooner, and long
+# ones waste less between the kernels.
+STEP_SHARE, LEAST_STEP, MOST_STEP = 0.01, 0.02 * SECOND, 0.3 * SECOND
+# So many steps may be under way at once, and one more for each so much work done. With more, more
+# splitting runs would be unfinished when the time ends.
+LEAST_LAG, WORK_PER_LAG = 4, 20 * SECOND
+# A path's runs begin with so many frames, and double up to the second number. From then on each has
+# this share of the frames that its path has had, up to the last number.
+FIRST_RUN, FULL_RUN, RUN_SHARE, LARGEST_RUN = 2000, 16_000, 0.2, 2_000_000
+# A run gives up at this share of the FER that is known.
+NEGLIGIBLE = 1e-4
+# The shares of the work, by what answers for most of the FER.
+KINDS = ("search", "screen", "neighbours", "batch", "time", "noise")
+SHARES = {
+    "tilts": (0.14, 0.16, 0.16, 0.32, 0.18, 0.04),
+    "time": (0.09, 0.06, 0.06, 0.13, 0.6, 0.06),
+    "noise": (0.02, 0.03, 0.01, 0.06, 0.23, 0.65),
+}
+# On the BEC an impulse cannot spread past its set, so the searches have to find them all.
+ERASURE_SHARES = (0.3, 0.15, 0.02, 0.3, 0.08, 0.15)
+# A path has this share until its first run has shown whether it matters.
+OPENING_SHARE = 0.3
+
+
+class Estimator:
+    """The state of one estimate, from the random stream `key` and the `sets` that are known.
+
+    `log` has its results so far.
+    """
+
+    def __init__(self, link: NoisyLink, key: int, sets: list[Word]) -> None:
+        self.link, self.key, self.log = link, key, Log()
+        self.tilts = TiltSteps(link, self.log, sets) if link.is_bitwise else None
+        # Each kind's work over its share. The kind with the least has the next turn.
+        self._turns = dict.fromkeys(KINDS, 0.0)
+        self._paused: dict[str, list[SplittingRun]] = {path: [] for path in PATHS}
+        self._planned, self._path_frames = 0, Counter[str]()
+        self._unseen, self._lead = set(PATHS), "tilts"
+        self._starting_level: float | None = None
+
+    @property
+    def lag(self) -> int:
+        """The number of steps that may be planned and not yet accepted."""
+        return LEAST_LAG + int(self.log.work / WORK_PER_LAG)
+
+    def shares(self) -> dict[str, float]:
+        """Return the share of the work that each kind of step is to have from now on."""
+        own = ERASURE_SHARES if self.link.setting.channel == "bec" else SHARES[self._lead]
+        shares = dict(zip(KINDS, own, strict=True))
+        return shares | dict.fromkeys(self._unseen, OPENING_SHARE)
+
+    def _step_work(self) -> float:
+        done = self.log.work
+        # A short code would use up a small budget of samples in one step, so it begins with less.
+        least = min(self.link.work(FIRST_RUN, 5 * FIRST_RUN) + done / 10, LEAST_STEP)
+        return min(max(STEP_SHARE * done, least), MOST_STEP)
+
+    def plan(self) -> Task | None:
+        """Return the next step, of the kind that is furthest behind its share of the work."""
+        key, shares = stream_key(self.key, self._planned), self.shares()
+        work = self._step_work()
+        for kind in sorted(shares, key=self._turns.__getitem__):
+            if step := self._step(kind, key, work):
+                # A kind that had nothing to do does not save up its turns.
+                now = self._turns[kind]
+                self._turns = {one: max(turn, now) for one, turn in self._turns.items()}
+                # Every search has an early turn, since the tilts start from their sets.
+                is_free = kind == "search" and self._planned < 2
+                self._turns[kind] += 0 if is_free else work / shares[kind]
+                self._planned += 1
+                return Task(step.run, partial(self._accept, step, kind, work))
+        return None
+
+    def _accept(self, step: Task, kind: str, planned: float, result: object) -> None:
+        before = self.log.work
+        step.accept(result)
+        self._turns[kind] += (self.log.work - before - planned) / self.shares()[kind]
+        self.log.end_step()
+
+    def _step(self, kind: str, key: int, work: float) -> Task | None:
+        if kind not in PATHS:
+            return getattr(self.tilts, kind)(key, work) if self.tilts else None
+        if kind == "time" and not self.link.iterates:
+            return None
+        run = self._paused[kind].pop(0) if self._paused[kind] else self._new_run(kind, key)
+        step = partial(run.advanced, self.link, work, self.tilts.mixture if self.tilts else None)
+        return Task(step, partial(self._accept_run, kind, run.frames, run.work))
+
+    def _new_run(self, path: str, key: int) -> SplittingRun:
+        done = self._path_frames[path]
+        frames = int(min(max(FIRST_RUN, min(done, FULL_RUN), RUN_SHARE * done), LARGEST_RUN))
+        negligible = NEGLIGIBLE * (self.tilts.fer if self.tilts else self.log.split_fer)
+        if path == "time":
+            return ByTime(self.link, key, frames, negligible)
+        return ByNoise(self.link, key, frames, negligible, self._starting_level)
+
+    def _accept_run(self, path: str, frames: int, work: float, run: SplittingRun) -> None:
+        self.log.spend(run.frames - frames, run.work - work)
+        self._path_frames[path] += run.frames - frames
+        if isinstance(run, ByNoise):
+            self._starting_level = self._starting_level or run.start
+        if not run.result:
+            self._paused[path].append(run)
+            return
+        self.log.add_replicate(path, run.frames, run.result)
+        self._unseen.discard(path)
+        self._lead = self.log.evidence().lead
+        if self.tilts:
+            self.tilts.learner.cover(run.result.uncovered, LANES // 2)
+
+
+class TiltEstimator(Estimator):
+    """An estimator without splitting, for a quick look at the sets. It confirms nothing."""
+
+    def shares(self) -> dict[str, float]:
+        return {kind: share for kind, share in super().shares().items() if kind not in PATHS}

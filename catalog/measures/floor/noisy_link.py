@@ -1,0 +1,144 @@
+"""A link as a function of its noise: both estimators choose the noise, and ask whether it fails.
+
+A frame's noise is a row of floats, as cext/decode/sources/noise_rows.pxi describes it. With BPSK or
+QPSK and no fading, entry b is the noise of bit b. With other links the row has three parts: the
+noise of the modulation symbols, their fading and their labels.
+"""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from catalog.base.progress import ticker
+from catalog.core.code import Code
+from catalog.core.symmetry import Symmetry
+from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.link.erasures import erasure_decoder
+from catalog.link.setting import Setting, is_bitwise
+from catalog.measures.error_rate.frames import work_of
+from catalog.measures.error_rate.receiver import Receiver
+from catalog.measures.floor.noise import Bernoulli, noise_of
+from catalog.measures.floor.shifts import group_for
+
+if TYPE_CHECKING:
+    from catalog._kernels.decoders import Source, Tilted
+
+# The time of an edge update beside one of min-sum in floats. These only size the steps of work.
+EDGE_COSTS = {"spa": 2.0, "int16": 0.6, "int8": 0.4}
+# Drawing, loading and checking a frame cost about as much as this many iterations, and for a short
+# code so many edge updates more.
+FRAME_OVERHEAD, FRAME_WORK = 2, 300
+
+
+class Clearing(NamedTuple):
+    """Each frame's clearing time, which is infinite if it fails, and the iterations of them all."""
+
+    times: np.ndarray
+    iterations: int
+
+    @property
+    def failed(self) -> np.ndarray:
+        return np.isinf(self.times)
+
+
+class NoisyLink:
+    """The channel and decoder of one code at one point. One thread may use it at a time.
+
+    A row of noise has `width` entries. The first `noisy` are the channel's noise, and those before
+    `continuous` can move in small steps.
+    """
+
+    def __init__(self, code: Code, setting: Setting, point: float) -> None:
+        self.code, self.setting, self.point = code, setting, point
+        self.receiver = receiver = Receiver(code, setting, point)
+        self.kernels, self.noise = receiver.kernels, noise_of(setting.channel, receiver.noise)
+        self.is_binary = isinstance(self.noise, Bernoulli)
+        # Only these decoders have posteriors that change from one iteration to the next.
+        self.iterates = not setting.decodes_erasures and setting.order is None
+        self.is_bitwise = is_bitwise(setting.channel, setting.modulation)
+        if self.is_bitwise:
+            sizes = [len(self.group.images), 0, 0]
+        else:
+            symbols = len(code.bit_order) // BITS_PER_SYMBOL[setting.modulation]
+            dimensions = min(BITS_PER_SYMBOL[setting.modulation], 2)
+            sizes = [dimensions * symbols, 2 * symbols * (setting.channel == "rayleigh"), symbols]
+        block = self.kernels.noise_block
+        ends = np.cumsum([-(-size // block) * block for size in sizes])
+        self.noisy, self.continuous, self.width = ends.tolist()
+
+    def __reduce__(self) -> tuple[type, tuple[Code, Setting, float]]:
+        return type(self), (self.code, self.setting, self.point)
+
+    def copy(self) -> "NoisyLink":
+        """Return the same link with decoders of its own, for another thread."""
+        return NoisyLink(self.code, self.setting, self.point)
+
+    @cached_property
+    def group(self) -> Symmetry:
+        return group_for(self.code, self.setting.schedule)
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """A mask of the bits whose errors count."""
+        mask = self.receiver.counted
+        return np.ones(len(self.code.copies), np.uint8) if mask is None else mask
+
+    @cached_property
+    def llr_terms(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each bit's LLR without noise, and what an x of 1 takes from it."""
+        gains = self.receiver.gains
+        # The mean of a bit's repeats has less noise.
+        reach = self.noise.reach / np.sqrt(np.maximum(self.code.copies, 1))
+        return gains, (gains * reach).astype(np.float32)
+
+    def work(self, frames: float, iterations: float) -> float:
+        """Return the cost of decoding frames, in edge updates of min-sum."""
+        code, setting = self.code, self.setting
+        cost = EDGE_COSTS.get(setting.decoder) or EDGE_COSTS.get(setting.arithmetic, 1)
+        work = (iterations + FRAME_OVERHEAD * frames) * work_of(code) * cost + FRAME_WORK * frames
+        if not self.iterates:
+            # These decoders take one frame at a time, and all but peeling eliminate a matrix.
+            rows, bits = code.image.shape
+            eliminated = rows**2 * bits / 16 * (setting.decoder != "peeling")
+            patterns = math.comb(code.k * code.field.bits, setting.order or 0)
+            work += frames * (30 * work_of(code) + eliminated + patterns * bits / 8)
+        return float(work)
+
+    def source(self, x: np.ndarray) -> "Source":
+        """Return the frames that have the noise in the rows of `x`, as they are when it is read."""
+        if self.is_bitwise:
+            return self.kernels.Noisy(*self.llr_terms, x)
+        return self.receiver.channel(0, np.arange(len(x)), None, (x, self.noisy, self.continuous))
+
+    def tilted(
+        self, tilts: sparse.csr_array, means: np.ndarray, key: int, frames: np.ndarray
+    ) -> "Tilted":
+        """Return frames of the random stream `key` under tilts, as the kernel describes them."""
+        channel = (*self.llr_terms, self.width, self.noise.mean)
+        own = (tilts, means.astype(np.float32), self.group.images)
+        return self.kernels.Tilted(*channel, *own, key, frames)
+
+    def decode(self, frames: "Source", threshold: float | None = math.inf) -> Clearing:
+        """Decode frames. Their times are exact only with None as the `threshold`."""
+        if self.iterates:
+            most = self.setting.iterations or 1
+            recorder = self.kernels.ClearingTimes(frames.frames, self.counted, most, threshold)
+            self.receiver.engine(frames.frames).run(frames, recorder, most, ticker())
+            return Clearing(*recorder.result())
+        if self.setting.decodes_erasures:
+            failed, iterations = (self.residues(frames) & self.counted).any(axis=1), 0
+        else:
+            results = self.receiver.tally(frames, ticker())
+            failed, iterations = results.wrong > 0, int(results.iterations.sum())
+        return Clearing(np.where(failed, np.inf, 0), iterations)
+
+    @cached_property
+    def _erasure_decoder(self) -> Any:
+        return erasure_decoder(self.code, self.setting.decoder)
+
+    def residues(self, frames: "Source") -> np.ndarray:
+        """Return a mask of the bits that erasure decoding leaves unknown in each frame."""
+        return self._erasure_decoder.residues((frames.llrs() == 0).view(np.uint8), ticker())

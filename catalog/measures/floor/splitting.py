@@ -1,0 +1,186 @@
+"""Splitting: estimates of the FER from a population of frames, which need no sets.
+
+A run takes its population along a path of distributions that ends at the channel's failures. At
+each stage it weighs the frames, resamples them, and moves them by Metropolis' rule. The product of
+the stages' mean weights estimates the FER. There are two paths:
+
+- `ByTime` keeps the channel, and demands that frames take ever longer to decode. It ends on the
+  sets that cause a floor.
+- `ByNoise` starts from failures counted on a noisier channel, and anneals the noise. It ends on
+  the failures of the waterfall, which need noise all over the frame.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from catalog.measures.floor.failures import Failure, representatives, traced
+from catalog.measures.floor.mixture import Mixture, Proposal
+from catalog.measures.floor.noisy_link import NoisyLink
+from catalog.measures.floor.population import LANES, Population
+
+
+class Replicate(NamedTuple):
+    """The result of one run: its estimate of the whole FER, and the failures that it ended on.
+
+    A failure's weight is its part of the FER that importance sampling does not count.
+    """
+
+    fer: float
+    uncovered: list[Failure]
+
+
+class SplittingRun(Population):
+    """A population on its path. It gives up once its estimate is under `negligible`."""
+
+    def __init__(self, link: NoisyLink, key: int, size: float, negligible: float) -> None:
+        super().__init__(link, key, size)
+        self.log_fer, self.least_log = 0.0, math.log(max(negligible, 1e-300))
+        self.is_done = False
+        self.result: Replicate | None = None
+
+    def next_stage(self, link: NoisyLink) -> None:
+        raise NotImplementedError
+
+    def give_up(self) -> None:
+        self.log_fer, self.is_done = -math.inf, True
+
+    def advanced(self, link: NoisyLink, work: float, mixture: Mixture | None) -> "SplittingRun":
+        """Do about so much more work, and return the run. If that ends it, it has its `result`.
+
+        `mixture` is what importance sampling has by now, which owes nothing to this run.
+        """
+        link, until = link.copy(), self.work + work
+        while not self.is_done and self.work < until:
+            self.next_stage(link)
+            if self.log_fer < self.least_log:
+                self.give_up()
+        if self.is_done:
+            self.result = self._replicate(link, mixture)
+        return self
+
+    def _replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
+        fer = math.exp(self.log_fer)
+        weights = np.full(len(self.x), fer / len(self.x))
+        if fer and mixture:
+            weights *= 1 - Proposal(mixture, link).coverage(self.x)
+        if not weights.any():
+            return Replicate(fer, [])
+        chosen, stands_for = representatives(weights, LANES, self.random.random())
+        return Replicate(fer, traced(link, self.x[chosen], stands_for))
+
+
+class ByTime(SplittingRun):
+    """A run that keeps the slower half of its frames at each stage, until they all fail.
+
+    It decodes about so many `frames`.
+    """
+
+    # A FER of 1e-11 takes this many stages.
+    STAGES = 36
+    # The population's size over the moves of a stage. A large one loses fewer of the sets.
+    SIZE_PER_MOVE = 48
+    # With hard decisions all frames may take equally long. They get so many stages to differ.
+    PATIENCE = 8
+
+    def __init__(self, link: NoisyLink, key: int, frames: int, negligible: float) -> None:
+        size = math.sqrt(frames / self.STAGES * self.SIZE_PER_MOVE)
+        super().__init__(link, key, size, negligible)
+        self.moves = 2 * max(round(frames / self.STAGES / len(self.x) / 2), 1)
+        self.threshold, self.stalled = 0.0, 0
+
+    def next_stage(self, link: NoisyLink) -> None:
+        if not self.frames:
+            self.draw(link)
+        times = self.clearing_times(link)
+        quicker = np.sort(times[times < times.max()])
+        if np.isinf(times).mean() >= 0.5:
+            self.threshold, self.is_done = math.inf, True
+        elif len(quicker):
+            # The frame that sets the threshold must go too, or the estimate would be too high.
+            last_to_go = quicker[min(len(times) // 2, len(quicker)) - 1]
+            self.threshold, self.stalled = math.nextafter(last_to_go, math.inf), 0
+        elif (stalled := self.stalled + 1) > self.PATIENCE:
+            return self.give_up()
+        else:
+            self.stalled = stalled
+        kept = times >= self.threshold
+        self.log_fer += math.log(kept.mean())
+        self.resample(kept)
+        return self.move(link, self.moves)
+
+
+class ByNoise(SplittingRun):
+    """A run that counts failures at a noisier level, and then anneals it to the channel's.
+
+    The decoder keeps the LLR scale of the channel throughout. It decodes about so many `frames`.
+    `start` is the level to count at, if an earlier run has found one.
+    """
+
+    # Errors are counted where about this share of the frames fail, with this share of the frames.
+    START_FER, COUNTING_SHARE = 0.15, 0.15
+    # The moves at each level, and all the moves over the population's size. This path has few
+    # kinds of failure to lose, so it needs moves more than frames.
+    MOVES, MOVES_PER_SIZE = 4, 12
+
+    def __init__(
+        self, link: NoisyLink, key: int, frames: int, negligible: float, start: float | None
+    ) -> None:
+        super().__init__(link, key, math.sqrt(frames / self.MOVES_PER_SIZE), negligible)
+        self.start, self.to_count = start, self.COUNTING_SHARE * frames
+        self.stages = max(round((frames - self.to_count) / len(self.x) / self.MOVES), 1)
+        self.counted, self.failures, self.found = 0, 0, list[np.ndarray]()
+        self.log_weights = np.zeros(len(self.x))
+
+    def next_stage(self, link: NoisyLink) -> None:
+        self.start = self.start or self._starting_level(link)
+        if self.counted < self.to_count:
+            self._count_failures(link, self.start)
+        else:
+            self._anneal(link)
+
+    def _failures_at(self, link: NoisyLink, level: float) -> np.ndarray:
+        self.level = level
+        self.draw(link)
+        return np.isinf(self.clearing_times(link, math.inf))
+
+    def _starting_level(self, link: NoisyLink) -> float:
+        """Find the level of START_FER by bisection, or return the channel's if that is noisier."""
+        low, high = link.noise.level, link.noise.highest_level
+        # It ends at a fifth of a standard deviation of a frame's energy.
+        while math.log(high / low) > 0.2 / math.sqrt(link.noisy * (high if link.is_binary else 2)):
+            middle = math.sqrt(low * high)
+            if self._failures_at(link, middle).mean() > self.START_FER:
+                high = middle
+            else:
+                low = middle
+        return low if low == link.noise.level else high
+
+    def _count_failures(self, link: NoisyLink, level: float) -> None:
+        failed = self._failures_at(link, level)
+        self.counted, self.failures = self.counted + len(self.x), self.failures + int(failed.sum())
+        self.found = [*self.found, *self.x[failed]][: len(self.x)]
+        if self.counted >= self.to_count and self.found:
+            self.log_fer = math.log(self.failures / self.counted)
+            self.x, self.found = np.resize(self.found, self.x.shape), []
+            self.is_done = level == link.noise.level
+        elif self.counted >= self.to_count:
+            self.give_up()
+
+    def _anneal(self, link: NoisyLink) -> None:
+        """Go to the next level, on a logarithmic scale."""
+        noise, earlier = link.noise, self.level
+        self.stages -= 1
+        self.level = noise.level * (earlier / noise.level) ** (self.stages / (self.stages + 1))
+        energies = np.square(self.x[:, : link.noisy]).sum(axis=1, dtype=float)
+        self.log_weights += noise.log_density(self.level, energies, link.noisy)
+        self.log_weights -= noise.log_density(earlier, energies, link.noisy)
+        weights = np.exp(self.log_weights - (top := self.log_weights.max()))
+        self.is_done = not self.stages
+        # Resampling loses variety, so it waits until the weights are uneven.
+        if self.is_done or weights.sum() ** 2 < 0.7 * len(weights) * (weights**2).sum():
+            self.log_fer += top + math.log(weights.mean())
+            self.resample(weights)
+            self.log_weights = np.zeros(len(self.x))
+        self.move(link, self.MOVES)
