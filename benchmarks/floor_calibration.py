@@ -9,6 +9,7 @@ Each estimate starts from the matrix alone, and runs on two threads.
 
 import argparse
 import csv
+import time
 import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,8 +24,9 @@ CASES = Path(__file__).with_name("floor_cases.toml")
 REFERENCES = Path(__file__).with_name("floor_references.tsv")
 # A count stops at so many errors. Once it has the second number, it also stops after its time.
 ERRORS, LEAST_ERRORS, COUNT_SECONDS = 100, 30, 60
-# A long run takes ten times the longest budget, and has a seed of its own.
-LONG_SECONDS, LONG_SEED = 600, 100
+# A long run has about ten times the processor time of the longest budget, and a seed of its own.
+# A trial run of at least the last number of core-seconds tells how many samples that is.
+LONG_CORE_SECONDS, LONG_SEED, TRIAL_CORE_SECONDS = 1200, 100, 10
 
 
 class Case(NamedTuple):
@@ -62,9 +64,20 @@ def references(cases: list[Case]) -> dict[str, float]:
     return made | {case.name: case.reference[1] / case.reference[0] for case in published}
 
 
+def long_run_samples(case: Case, code: catalog.Code) -> int:
+    """Return a long run's budget. It is in samples, so that other work does not shorten it."""
+    samples, spent = 5000, 0.0
+    while spent < TRIAL_CORE_SECONDS:
+        samples, began = 3 * samples, time.process_time()
+        catalog.floor(code, samples=samples, seed=LONG_SEED, **case.options)
+        spent = time.process_time() - began
+    return int(float(f"{samples * LONG_CORE_SECONDS / spent:.2g}"))
+
+
 def make_reference(case: Case, code: catalog.Code) -> list[object]:
     if case.reference == "long run":
-        row = catalog.floor(code, seconds=LONG_SECONDS, seed=LONG_SEED, **case.options).iloc[0]
+        samples = long_run_samples(case, code)
+        row = catalog.floor(code, samples=samples, seed=LONG_SEED, **case.options).iloc[0]
         return [row.samples, "", row.fer, row.fer_low, row.fer_high, row.confirmed]
     for limits in ({"errors": ERRORS, "seconds": COUNT_SECONDS}, {"errors": LEAST_ERRORS}):
         row = catalog.simulate(code, max_frames=10**12, **limits, **case.options).iloc[0]
