@@ -37,6 +37,14 @@ def named(option: str, value: object = None) -> str:
     return either(flag(option) + ("" if value is True else f" {value}"), f"{option}={value!r}")
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Return a number with its noun, as in "1 code" and "2,000 codes".
+
+    `plural` is for a noun that does not simply gain an s.
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def printable(text: str) -> str:
     """Escape the characters that would control a terminal or break an SVG."""
     unsafe = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]"

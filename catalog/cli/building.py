@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from catalog.base.errors import CatalogError
-from catalog.base.phrasing import printable
+from catalog.base.phrasing import counted, printable
 from catalog.cli.terminal import (
     Db,
     Jobs,
@@ -43,10 +43,11 @@ def build_recipe(
             with workers_for(jobs, scheduler) as workers:
                 summary = build(items, path, workers)
     if check:
-        print(f"the recipe is valid: {len(items)} code(s)")
+        print(f"the recipe is valid: {counted(len(items), 'code')}")
         return
-    print(printable(f"{path}: the recipe has {summary.codes} code(s), {summary.added} new"))
+    codes = counted(summary.codes, "code")
+    print(printable(f"{path}: the recipe has {codes}, {summary.added} new"))
     if summary.failures:
         raise CatalogError(
-            f"{len(summary.failures)} task(s) failed, as shown above; the rest is stored"
+            f"{counted(len(summary.failures), 'task')} failed, as shown above; the rest is stored"
         )

@@ -10,6 +10,7 @@ import typer
 from catalog import formats
 from catalog.base.errors import InputError
 from catalog.base.json_text import as_json
+from catalog.base.phrasing import counted
 from catalog.cli.finding import described_again, find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
@@ -52,8 +53,9 @@ def _advise(choice: Choice) -> None:
     if not choice.ranking:
         say("no code is near this size; widen --bits-within or --rate-within, or design one")
     elif choice.incomplete:
-        remedy = "a larger " * bool(choice.request.seconds) + "--seconds measures them"
-        say(f"{len(choice.incomplete)} code(s) lack a result or a floor; {remedy}")
+        lacking = counted(len(choice.incomplete), "code lacks", "codes lack")
+        remedy = "raise --seconds" if choice.request.seconds else "add --seconds 60"
+        say(f"{lacking} a result or a floor; {remedy} to measure what is missing")
     if choice.others:
         say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
     if choice.winner and not choice.incomplete:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from catalog.base.json_text import as_json
+from catalog.base.phrasing import counted
 from catalog.cli.finding import described, find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
@@ -95,7 +96,7 @@ def compare(
         for label, own in sections:
             print_table(["", *names], (line.marked("{} *") for line in own), label)
     if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
-        say(f"--all-points adds {left_out} point(s) that only one code has")
+        say(f"--all-points adds {counted(left_out, 'point')} that only one code has")
     if options.given() and not columns.settings:
         say("no code was measured with these options; `catalog evaluate` takes the same ones")
     for warning in comparison.warnings(rows):

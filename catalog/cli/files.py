@@ -11,7 +11,7 @@ from catalog.base.errors import InputError
 from catalog.base.files import read_stream
 from catalog.base.names import check_name
 from catalog.base.options import OptionError
-from catalog.base.phrasing import printable
+from catalog.base.phrasing import counted, printable
 from catalog.cli.finding import find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import CodeName, Db, database, new_app, say, showing_progress
@@ -150,4 +150,5 @@ def curve(
     with showing_progress():
         rows = add_curve(database(db), check_name(name), code, file, options)
     span = f"{rows[0]['point']:g} to {rows[-1]['point']:g}"
-    print(printable(f"{name}: {len(rows)} quoted point(s) on {link(rows[0])}, from {span}"))
+    points = counted(len(rows), "quoted point")
+    print(printable(f"{name}: {points} on {link(rows[0])}, from {span}"))

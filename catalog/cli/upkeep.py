@@ -9,7 +9,7 @@ import typer
 from catalog.base.errors import InputError, StoreError
 from catalog.base.names import check_name
 from catalog.base.options import OptionError
-from catalog.base.phrasing import printable
+from catalog.base.phrasing import counted, printable
 from catalog.base.progress import say
 from catalog.cli.finding import find_stored
 from catalog.cli.from_model import with_options
@@ -37,9 +37,10 @@ def verify_catalog(
         print(printable(fault))
     if faults:
         raise StoreError(
-            f"{len(faults)} fault(s); remove those codes or curves, and make them again"
+            f"found {counted(len(faults), 'fault')}; remove the codes or curves named above, and "
+            "make them again"
         )
-    print(f"{count} code(s) verified")
+    print(f"{counted(count, 'code')} verified")
 
 
 @app.command("merge")
@@ -56,7 +57,7 @@ def merge_catalog(
         merged = merge(database(db), other, workers, prefix)
     for old, new in merged.renamed.items():
         print(printable(f"{old} is named {new} here"))
-    print(f"merged {merged.codes} code(s), {merged.new} new")
+    print(f"merged {counted(merged.codes, 'code')}, {merged.new} new")
     merged.check_complete()
 
 

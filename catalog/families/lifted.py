@@ -11,7 +11,7 @@ from catalog._kernels import shuffles
 from catalog._kernels.lifting import Lifting
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import in_attempt, ticker
 from catalog.core.circulants import lift
 from catalog.core.sparse import starts
@@ -121,7 +121,7 @@ class LiftedFamily(Family):
             base.checks,
             size,
             key,
-            ticker("offsets", len(base.edges)),
+            ticker("shifts", len(base.edges)),
             random_ties=self.ties == "random",
             loop=base.loop,
             **rules,
@@ -149,7 +149,7 @@ class LiftedFamily(Family):
         rule, option = RULES[rejections.argmax()]
         remedy = f"Lower {named(option)}" if option else f"Raise {named('m')}"
         raise ConstructionError(
-            f"offsets were found for at most {furthest} of {len(base.degrees)} block columns in "
-            f"{self.attempts} attempt(s). Most offsets failed on {rule}. {remedy}, or raise "
-            f"{named('lifting')} or {named('attempts')}"
+            f"shifts were found for at most {furthest} of {len(base.degrees)} block columns in "
+            f"{counted(self.attempts, 'attempt')}. Most shifts failed on {rule}. {remedy}, or "
+            f"raise {named('lifting')} or {named('attempts')}"
         )

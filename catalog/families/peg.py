@@ -11,7 +11,7 @@ from scipy import sparse
 
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import in_attempt
 from catalog.core.code import Code
 from catalog.families.base import Attempts, Girth, Redraw, Size
@@ -89,8 +89,8 @@ class Peg(EdgeGrowth):
                 return self.matrix_of(degrees, growth.checks)
             furthest = max(furthest, growth.placed_edges)
         raise ConstructionError(
-            f"PEG placed at most {furthest} of {degrees.sum()} edges in {attempts} attempt(s): "
-            + self._remedy()
+            f"PEG placed at most {furthest} of {degrees.sum()} edges in "
+            f"{counted(attempts, 'attempt')}: " + self._remedy()
         )
 
     def _remedy(self) -> str:

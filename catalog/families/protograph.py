@@ -16,7 +16,7 @@ from catalog._kernels import shuffles
 from catalog.base.errors import ConstructionError, InputError
 from catalog.base.limits import check_size
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import in_attempt
 from catalog.core.protograph import BaseText, parse_base, parse_counts, sent_columns
 from catalog.families import coupling
@@ -172,7 +172,7 @@ class Protograph(PuncturedBlocks):
                     return exponents.matrix()
         asked = [named(one) for one in ("target_girth", "eta_ace") if getattr(self, one)]
         raise ConstructionError(
-            f"no shifts met the rules in {self.attempts} attempt(s). Lower {' or '.join(asked)}, "
-            f"raise {named('lifting')} or {named('attempts')}, or lift in two steps, as in "
-            f"{named('lifting', '4x32')}"
+            f"no shifts met the constraints in {counted(self.attempts, 'attempt')}. Lower "
+            f"{' or '.join(asked)}, raise {named('lifting')} or {named('attempts')}, or lift in "
+            f"two steps, as in {named('lifting', '4x32')}"
         )

@@ -11,7 +11,7 @@ from scipy import sparse
 from catalog._kernels import ace
 from catalog.base.errors import ConstructionError
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import in_attempt, ticker
 from catalog.core.sparse import starts
 from catalog.families.base import Attempts
@@ -58,8 +58,9 @@ class _CycleScreened(FamilyByDegrees):
                 return self.matrix_of(degrees, checks)
             furthest = max(furthest, len(checks))
         raise ConstructionError(
-            f"at most {furthest} of {edges} edges were placed in {self.attempts} attempt(s): "
-            f"every check left {remedy}, or raise {named('m')} or {named('attempts')}"
+            f"at most {furthest} of {edges} edges were placed in "
+            f"{counted(self.attempts, 'attempt')}: every check node left {remedy}, or raise "
+            f"{named('m')} or {named('attempts')}"
         )
 
 

@@ -15,6 +15,7 @@ from pydantic import Field
 from scipy import sparse
 
 from catalog.base.options import OptionError
+from catalog.base.phrasing import counted
 from catalog.families.base import MatrixText, Ties
 from catalog.families.degrees import apportion, degree_sequence, node_shares
 from catalog.families.growth import EdgeGrowth
@@ -85,7 +86,7 @@ class Speg(ModPeg):
             ):
                 raise OptionError(
                     "schedule",
-                    f"step {number} must have {width} non-negative fraction(s), one for each "
-                    f"degree, not {','.join(row)!r}",
+                    f"step {number} must have {counted(width, 'non-negative fraction')}, one for "
+                    f"each degree, not {','.join(row)!r}",
                 )
         return [[Fraction(cell) for cell in row] for row in rows]

@@ -15,7 +15,7 @@ from catalog.base.errors import InputError
 from catalog.base.files import decode, read_bytes
 from catalog.base.limits import MAX_POINTS
 from catalog.base.options import OptionError, Options, Rate
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import say
 from catalog.formats.curve_columns import (
     RESULT_HEADINGS,
@@ -315,7 +315,7 @@ def _chosen(curves: list[_FileCurve], pick: str | None) -> list[Point]:
     )
     cause = f"there is no {pick}" if pick else "a point comes twice, or a second table starts"
     raise OptionError(
-        "pick", f"{cause}; say which of its {len(curves)} curve(s) to read ({listed})"
+        "pick", f"{cause}; say which of its {counted(len(curves), 'curve')} to read ({listed})"
     )
 
 

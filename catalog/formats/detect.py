@@ -1,7 +1,7 @@
 """Tell a table's format from its content. The file's name is never consulted."""
 
 from catalog.base.errors import InputError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.core.field import DEFAULT_POLYNOMIALS
 from catalog.formats import cells, dense, hu_peg, matrix_market, nr_table, separators, shift_matrix
 from catalog.formats.reading import ReadOptions
@@ -97,7 +97,8 @@ def _is_shift_only(cell: str) -> bool:
 
 def _not_recognised(table: TextTable, is_rectangular: bool) -> str:
     fewest, most = min(table.widths), max(table.widths)
-    seen = f"{len(table.lines)} line(s) of {fewest}{f' to {most}' * (most > fewest)} numbers"
+    numbers = f"{fewest} to " * (most > fewest) + counted(most, "number")
+    seen = f"{counted(len(table.lines), 'line')} of {numbers}"
     seen += f", starting {table.lines[0].excerpt}"
     if line := table.prose_among_numbers():
         return f"not recognised: it has {seen}, with text among them, as in line {line.number}"

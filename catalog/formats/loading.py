@@ -13,7 +13,7 @@ from catalog.base.errors import InputError
 from catalog.base.files import read_bytes
 from catalog.base.limits import MAX_DENSE_CELLS
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import say
 from catalog.core.code import Code, Origin
 from catalog.formats import (
@@ -192,7 +192,7 @@ def _matrix_of(
     is_marked = form.endswith("alist") and table.lines[0].text.endswith(alist.GENERATOR_MARK)
     if (is_marked or table.has_comment(GENERATOR_REMARK)) and not options.generator:
         raise InputError(f"it holds a generator matrix, not H; give {named('generator', True)}")
-    skipped = (f"skipped {len(table.prose)} line(s) of text",) * bool(table.prose)
+    skipped = (f"skipped {counted(len(table.prose), 'line')} of text",) * bool(table.prose)
     return replace(matrix, notes=(*content.notes, *matrix.notes, *skipped))
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from catalog.base.options import OptionError
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.formats import cells, separators
 from catalog.formats.grid import Grid, grid_of, with_commas_resolved
 from catalog.formats.reading import ReadOptions
@@ -145,7 +145,8 @@ def body_of(
             grid, notes = _without_headings(
                 grid, *_found_headings(grid, heading, alphabet, bool(sizes))
             )
-        notes += (f"skipped {blanks} blank row(s) or column(s)",) * bool(blanks)
+        skipped = counted(blanks, "blank row or column", "blank rows or columns")
+        notes += (f"skipped {skipped}",) * bool(blanks)
     grid = with_commas_resolved(grid, alphabet.shifts)
     _check_empty_places(grid, table, options, alphabet)
     _check_stated_shape(grid, table)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from catalog.base.phrasing import counted
 from catalog.measures.floor.doubts import doubts
 from catalog.present import plain_words, wording
 from catalog.present.wording import Row
@@ -82,7 +83,10 @@ def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
 def explanation(code: Row, floor: Row) -> str:
     """Say in words how low a floor is, and why. The floor must have `shares`."""
     worst, unit = shares(code, floor)[0], " dB" * wording.is_in_decibels(wording.setting(floor))
-    what = f"sets of {worst['a']} wrong bits that leave only {worst['b']} check(s) unsatisfied"
+    what = (
+        f"sets of {counted(worst['a'], 'wrong bit')} that leave only "
+        f"{counted(worst['b'], 'check')} unsatisfied"
+    )
     if not worst["b"]:
         what = f"codewords of weight {worst['a']}, which satisfy every check"
     size = f"about {plain_words.power(floor['fer'])}"

@@ -10,6 +10,7 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
+from catalog.base.phrasing import counted
 from catalog.measures.error_rate.operating_point import CurvePoint, interpolated
 from catalog.present import paper_contrasts, wording
 from catalog.present.paper_contrasts import CONTRASTS, OurValue, setting_of
@@ -55,7 +56,7 @@ def citations() -> dict[str, str]:
 
 
 def _graphs(codes: list[Row]) -> str:
-    return f"{len(codes)} graph{'s' * (len(codes) > 1)}"
+    return counted(len(codes), "graph")
 
 
 def _girth(codes: list[Row], figure: PublishedValue) -> OurValue:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from catalog.base.errors import StoreError
 from catalog.base.names import check_name
-from catalog.base.phrasing import either, named
+from catalog.base.phrasing import counted, either, named
 from catalog.base.progress import report
 from catalog.runs.verify import check_codes, ids_and_other_faults, read_in_full, with_sources
 from catalog.runs.workers import Workers
@@ -118,8 +118,8 @@ def merge(path: Path, other: Path, workers: Workers, prefix: str = "") -> MergeS
     if faults:
         remedy = either(f"`catalog verify --db {other}`", "its verify method")
         raise StoreError(
-            f"{other} is damaged, so nothing was merged: {faults[0]}. It has {len(faults)} "
-            f"fault(s), which {remedy} lists"
+            f"{other} is damaged, so nothing was merged: {faults[0]}. It has "
+            f"{counted(len(faults), 'fault')}, which {remedy} lists"
         )
     with reading(other, upgrade=False) as connection:
         merged, quoted = MergeSummary(), curves.by_name(connection)

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from catalog.base.errors import CatalogError, InputError
 from catalog.base.options import OptionError, Options, Seconds
-from catalog.base.phrasing import named
+from catalog.base.phrasing import counted, named
 from catalog.base.progress import report, say
 from catalog.core.code import DERIVED, IMPORTED, Code
 from catalog.core.elimination import rank
@@ -77,7 +77,8 @@ def _row_faults(stored: Rows, expected: Rows) -> Iterator[str]:
     for table, rows in expected.items():
         pairs = zip(sorted(stored[table], key=order), sorted(rows, key=order), strict=True)
         if len(stored[table]) != len(rows):
-            yield f"{table.label}: {len(stored[table])} row(s) where the evidence gives {len(rows)}"
+            held = counted(len(stored[table]), "row")
+            yield f"{table.label}: {held} where the evidence gives {len(rows)}"
         elif wrong := next((two for two in pairs if not all(map(_same, *two))), None):
             cells = zip(table.columns.split(), *wrong, strict=True)
             column, found, right = next(cell for cell in cells if not _same(*cell[1:]))

@@ -16,6 +16,7 @@ from pydantic import Field
 from catalog._kernels.transfer import FINENESS, HIGHEST, LOWEST, Transfer
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError, Options
+from catalog.base.phrasing import counted
 from catalog.core.protograph import BaseText, parse_base, sent_columns
 from catalog.theory.node_types import NodeTypes, of_base
 
@@ -136,6 +137,6 @@ def protograph_threshold(
     types = of_base(matrix, copies)
     strength = least_strength(types, channel, asked.iterations, schedule == "layered")
     if strength is None:
-        within = f" in {iterations} iteration(s)" if iterations else ""
+        within = f" in {counted(iterations, 'iteration')}" if iterations else ""
         raise InputError(f"on no channel are all the punctured columns recovered{within}")
     return round(math.exp(-strength) if channel == "bec" else ebn0_of(strength, rate), 4)

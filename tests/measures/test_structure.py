@@ -64,7 +64,7 @@ def test_a_catalog_without_the_counts_that_once_took_too_long_still_verifies(mon
     assert catalog.open().show("t")["cycle_counts"] == [] and catalog.open().verify() == []
     monkeypatch.setattr(cycles, "MAX_COUNTING_STEPS", 10**9)
     (fault,) = catalog.open().verify()
-    assert "the cycle counts: 0 row(s)" in fault
+    assert "the cycle counts: 0 rows" in fault
 
 
 @pytest.mark.parametrize("seed", range(4))

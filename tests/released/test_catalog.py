@@ -41,7 +41,7 @@ def assert_has_rows(db, released_rows):
 def test_an_upgrade_keeps_every_row_and_passes_verify(released_rows, cli):
     verified = cli("verify --db old.duckdb")
     assert f"to format {migrate.latest()}" in verified.err
-    assert f"{len(released_rows['codes'])} code(s) verified" in verified.out
+    assert f"{len(released_rows['codes'])} codes verified" in verified.out
     assert_has_rows(catalog.open("old.duckdb"), released_rows)
 
 

@@ -24,7 +24,7 @@ def test_merging_counts_nothing_twice(cli):
     theirs.distance("b", seconds=60)
     theirs.add(catalog.tanner(q=4), name="only theirs", notes="kept")
     theirs.ace("only theirs")
-    assert "2 code(s), 1 new" in cli("merge other.duckdb").out
+    assert "2 codes, 1 new" in cli("merge other.duckdb").out
     row = ours.show("b")
     assert (
         row["name"],
@@ -110,7 +110,7 @@ def test_a_shorter_proof_does_not_set_ours_back(cli):
 def test_an_older_source_is_merged_and_left_as_it_is(cli):
     content = lzma.decompress(STORED[0].read_bytes())
     Path("old.duckdb").write_bytes(content)
-    assert "3 code(s), 3 new" in cli("merge old.duckdb").out
+    assert "3 codes, 3 new" in cli("merge old.duckdb").out
     assert Path("old.duckdb").read_bytes() == content
     assert sorted(path.name for path in Path().iterdir()) == ["catalog.duckdb", "old.duckdb"]
     merged, old = everything(catalog.open()), everything(catalog.open("old.duckdb"))

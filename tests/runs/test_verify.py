@@ -35,7 +35,7 @@ def damaged(damage):
 
 def test_an_honest_catalog_passes_in_depth(cli):
     Path("catalog.duckdb").write_bytes(content())
-    assert "2 code(s) verified" in cli("verify --deep").out
+    assert "2 codes verified" in cli("verify --deep").out
     assert catalog.open().verify(deep=True, seconds=1e-4) == []
     assert "--deep" in cli("verify --seconds 2", ok=False).err
 
@@ -67,7 +67,7 @@ DAMAGE = {
     "the inefficiency is": "UPDATE _store.code SET inefficiency = inefficiency - 0.01",
     "inefficiency_stderr is": "UPDATE _store.code SET inefficiency_stderr = 0",
     "are impossible": "UPDATE _store.arrival SET received = received - 24",
-    "error counts and their intervals: 3 row(s)": twice("error_count", f"code_id = '{CODE.id}'"),
+    "error counts and their intervals: 3 rows": twice("error_count", f"code_id = '{CODE.id}'"),
     "inefficiency's counts: ": twice("arrival"),
     "search efforts: ": twice("effort"),
     "stored words: ": twice("codeword"),

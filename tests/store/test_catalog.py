@@ -180,7 +180,7 @@ def test_stored_catalogs_open_whole(stored, cli):
         db.sql(f"SELECT {columns.replace(' ', ', ')} FROM {view}")
         for view, columns in VIEWS.items()
     )
-    assert "3 code(s) verified" in cli("verify").out
+    assert "3 codes verified" in cli("verify").out
     row = db.show("peg")
     assert (row["inefficiency_trials"], row["error_rates"][0]["frames"], row["dmin_proved"]) == (
         50,

@@ -72,7 +72,7 @@ def test_nothing_is_removed_unless_it_can_be_kept(db, cli):
 def test_a_damaged_code_can_be_removed(db, cli):
     duckdb.connect(db.path).execute("UPDATE _store.matrix SET content = 'x'").close()
     cli("remove x")
-    assert "0 code(s) verified" in cli("verify").out
+    assert "0 codes verified" in cli("verify").out
 
 
 def on_a_terminal(line, answer):

@@ -171,8 +171,8 @@ def test_an_upgrade_needs_no_matrix_and_passes_over_damaged_counts():
         ("UPDATE _store.operating_point SET point = point - 0.001", "operating points: point is"),
         ("UPDATE _store.operating_point SET point_high = point", "operating points: point_high"),
         ("UPDATE _store.operating_point SET iterations = 5", "operating points: iterations"),
-        ("DELETE FROM _store.operating_point", "operating points: 0 row(s)"),
-        ("INSERT INTO _store.target SELECT id, 0.2 FROM codes", "operating points: 1 row(s)"),
+        ("DELETE FROM _store.operating_point", "operating points: 0 rows"),
+        ("INSERT INTO _store.target SELECT id, 0.2 FROM codes", "operating points: 1 row"),
         ("INSERT INTO _store.target SELECT id, 2 FROM codes", "no probability"),
     ],
 )
