@@ -20,7 +20,7 @@ from catalog.ranking.request import ChoiceRequest
 from catalog.runs import naming
 from catalog.runs.naming import Named
 from catalog.specifications.index import standards
-from catalog.store import location, lookup, ranking_queries, reads, stored_code
+from catalog.store import comments, location, lookup, ranking_queries, reads, stored_code
 from catalog.store.optional import reading_or_empty
 
 LOCK_PATIENCE = 3.0
@@ -85,7 +85,7 @@ _READS: dict[str, Any] = {
     "matrix": stored_code.code,
     "words": reads.lightest_words,
     "worst set": reads.worst_set,
-    "schema": reads.schema,
+    "schema": comments.view_columns,
     "papers": papers.compare,
 }
 
@@ -154,7 +154,7 @@ def worst_set(code_id: str) -> list[int] | None:
     return _read(stamp(), "worst set", code_id)
 
 
-def schema() -> list[reads.Row]:
+def schema() -> list[comments.ViewColumn]:
     return _read(stamp(), "schema")
 
 

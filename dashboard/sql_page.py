@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from catalog.base.errors import InputError
+from catalog.base.phrasing import counted
 from catalog.present.charts import vega
 from catalog.present.charts.figure import frame_csv
 from catalog.present.charts.sketch import Axis
@@ -15,7 +16,7 @@ from catalog.present.charts.style import PALETTE
 from catalog.store import query, sandbox
 
 from . import source
-from .text import show_html_table
+from .text import show_caption, show_html_table
 from .widgets import download
 
 EXAMPLES = {
@@ -36,7 +37,7 @@ ORDER BY fer_high""",
     "The lowest floors at 5 dB": """SELECT name, bits, decoder, confirmed, fer
 FROM error_floors JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND point = 5 AND fer > 0
-ORDER BY fer""",
+ORDER BY confirmed DESC, fer""",
     "Inefficiency by family": """SELECT family, count(*) AS codes, min(inefficiency) AS best
 FROM codes
 GROUP BY family
@@ -102,7 +103,7 @@ def _show_answer(answer: query.QueryResult | str) -> None:
         st.code(answer.plan, language=None)
         return
     frame = _frame(answer)
-    st.markdown(f"**{'The first ' * answer.truncated}{len(frame):,} row(s)**")
+    st.markdown(f"**{'The first ' * answer.truncated}{counted(len(frame), 'row')}**")
     digits = st.column_config.NumberColumn(format="%.6g")
     st.dataframe(
         frame,
@@ -111,6 +112,17 @@ def _show_answer(answer: query.QueryResult | str) -> None:
         height=min(35 * len(frame) + 38, 318),
     )
     download("CSV", "query.csv", lambda: frame_csv(frame), "csv query")
+
+
+def _show_views() -> None:
+    """Show the columns of one view at a time, with the catalog's own comments."""
+    st.subheader("The views and their columns")
+    columns = source.schema()
+    comments = {column.view: column.view_comment or "" for column in columns}
+    view = st.selectbox("View", comments, width=320)
+    show_caption(comments[view])
+    rows = ([one.name, one.type, one.comment or ""] for one in columns if one.view == view)
+    show_html_table(["Column", "Type", "Meaning"], rows)
 
 
 def show() -> None:
@@ -134,5 +146,4 @@ def show() -> None:
         _show_answer(answer := st.session_state["answer"])
     if not (isinstance(answer, str) or answer.plan):
         _show_chart(_frame(answer))
-    with st.expander("The views and their columns"):
-        show_html_table([], ([view["view"], view["columns"]] for view in source.schema()))
+    _show_views()

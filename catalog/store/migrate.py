@@ -11,6 +11,7 @@ import duckdb
 
 from catalog.base.errors import StoreError
 from catalog.base.progress import say
+from catalog.store.comments import add_comments
 from catalog.store.location import log_of, with_ending
 from catalog.store.locks import other_file_hint, sql_literal
 
@@ -48,6 +49,7 @@ def apply(
     connection: duckdb.DuckDBPyConnection,
     version: int,
     before_commit: Callable[[], object] = lambda: None,
+    with_comments: bool = True,
 ) -> None:
     """Run every migration after `version` in one transaction. Version 0 is an empty database."""
     connection.begin()
@@ -63,6 +65,9 @@ def apply(
             backfill.add_operating_points(connection)
         if version < WITH_ESTIMATED_POINTS:
             backfill.add_estimated_points(connection)
+    if with_comments:
+        # A migration that replaces a view drops its comments.
+        add_comments(connection)
     connection.execute("UPDATE _store.format SET version = ?", [latest()])
     before_commit()
     connection.commit()

@@ -222,16 +222,6 @@ def worst_set(connection: Connection, code_id: str) -> list[int] | None:
     return next(iter(column(connection, query, [code_id])), None)
 
 
-def schema(connection: Connection) -> list[Row]:
-    """Return each view's name and its columns, with `codes` first."""
-    return rows(
-        connection,
-        """SELECT table_name AS view, string_agg(column_name, ', ' ORDER BY column_index) AS columns
-           FROM duckdb_columns() WHERE schema_name = 'main' AND database_name = current_database()
-           AND NOT internal GROUP BY 1 ORDER BY view <> 'codes', view""",
-    )
-
-
 def memos(connection: Connection, topics: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Return the stored memos by topic, then by key. A topic is a code's id or a search's key."""
     condition, values = among("topic", topics)

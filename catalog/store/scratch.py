@@ -21,7 +21,7 @@ _lock = threading.Lock()
 def _empty_catalog(process: int) -> Connection:
     """Return this process's empty catalog. A forked child must not use its parent's."""
     connection = duckdb.connect(config=CONFIG | {"threads": 1, "temp_directory": ""})
-    migrate.apply(connection, 0)
+    migrate.apply(connection, 0, with_comments=False)
     return connection
 
 
