@@ -25,7 +25,15 @@ from pydantic.fields import FieldInfo
 
 from catalog.base.errors import InputError
 
-Seed = Annotated[int, Field(ge=0, lt=2**63, description="Seed of the random choices.")]
+Seed = Annotated[
+    int,
+    Field(
+        ge=0,
+        lt=2**63,
+        description="The number that selects the random stream. Another seed gives other random "
+        "choices.",
+    ),
+]
 Count = Annotated[int, Field(ge=1, le=10**15)]
 Seconds = Annotated[float, Field(gt=0, le=10**8)]
 

@@ -83,11 +83,15 @@ def root(
             "--version",
             callback=_print_version,
             is_eager=True,
-            help="Show the version and the instruction set in use.",
+            help="Show the version, and the processor's instruction set that the decoders use.",
         ),
     ] = False,
 ) -> None:
-    """Build, measure and compare LDPC codes."""
+    """Build, measure and compare low-density parity-check (LDPC) codes.
+
+    Codes and their results are stored in a catalog, which is one DuckDB file. Run `catalog COMMAND
+    --help` to see what a command does.
+    """
     if db:
         os.environ["CATALOG_DB"] = str(db)
 

@@ -30,10 +30,15 @@ app = new_app()
 
 @app.command()
 def standards(
-    pattern: Annotated[str, typer.Argument(help="Part of a name, or such as 'wifi-*-r1_2'.")] = "*",
+    pattern: Annotated[
+        str, typer.Argument(help="A part of the names to list, or a pattern such as 'wifi-*-r1_2'.")
+    ] = "*",
     output: TableOrJson = Format.table,
 ) -> None:
-    """List the standard codes. Their names work wherever a CODE does."""
+    """List the standard codes, such as those of 5G, Wi-Fi and DVB.
+
+    Their names work wherever a command takes a CODE, and need no catalog.
+    """
     rows = [one.as_row() for one in matching(pattern)]
     if output == Format.json:
         print(as_json(rows))
@@ -45,7 +50,10 @@ def standards(
 
 @app.command()
 def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> None:
-    """Show all that is known of a code."""
+    """Show everything that is known about a code.
+
+    This prints its size, its structure, the command that rebuilds it, and every stored result.
+    """
     with showing_messages():
         (stored,), (row,) = described(path := database(db), find(path, [code]))
     if output == Format.json:
@@ -68,13 +76,23 @@ class SqlFormat(StrEnum):
 
 @app.command()
 def sql(
-    text: Annotated[str, typer.Argument(metavar="QUERY", help="One query over the views.")],
+    text: Annotated[
+        str,
+        typer.Argument(
+            metavar="QUERY",
+            help="One SQL query over the catalog's views, such as codes and error_rates.",
+        ),
+    ],
     output: Annotated[
-        SqlFormat, typer.Option("--format", help="How to print the rows.")
+        SqlFormat,
+        typer.Option("--format", help="Print the rows as a table to read, or as CSV or JSON."),
     ] = SqlFormat.table,
     db: Db = None,
 ) -> None:
-    """Run a read-only SQL query."""
+    """Run a read-only SQL query on the catalog.
+
+    The dialect is DuckDB's, including PIVOT and EXPLAIN.
+    """
     with showing_messages(), reading(database(db)) as connection:
         result = query.run(connection, text)
     if output == SqlFormat.json:

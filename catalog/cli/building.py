@@ -25,17 +25,31 @@ app = new_app()
 @app.command("build")
 def build_recipe(
     recipe: Annotated[
-        str, typer.Argument(help=f"A TOML file, or one of: {', '.join(bundled_names())}.")
+        str,
+        typer.Argument(
+            help="The path of a TOML recipe, or the name of a bundled one: "
+            f"{', '.join(bundled_names())}."
+        ),
     ] = "starter",
     seed: Annotated[
-        int | None, typer.Option(help="The seed of every measure that the recipe gives none.")
+        int | None,
+        typer.Option(
+            help="The seed for every measurement to which the recipe gives no seed of its own."
+        ),
     ] = None,
-    check: Annotated[bool, typer.Option("--check", help="Only check the recipe.")] = False,
+    check: Annotated[
+        bool,
+        typer.Option("--check", help="Only check that the recipe is valid, and build nothing."),
+    ] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     db: Db = None,
 ) -> None:
-    """Construct and measure a recipe's codes, skipping finished work."""
+    """Build and measure all the codes that a recipe lists.
+
+    Finished work is skipped, so the same command resumes after an interruption. If a task fails,
+    the other results are still stored.
+    """
     path = database(db)
     with showing_progress():
         items = load_recipe(recipe, seed)

@@ -71,12 +71,17 @@ def choose(
     include: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="CODE", help="Rank this code too, whatever its size. May be repeated."
+            metavar="CODE",
+            help="Rank this code too, whatever its size. You may repeat this option.",
         ),
     ] = None,
     save: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A zip file for the winner's matrices and evidence."),
+        typer.Option(
+            metavar="FILE",
+            help="Write a zip file with the winner's matrices, its measurements, the ranking and "
+            "the command that rebuilds it.",
+        ),
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,

@@ -65,20 +65,33 @@ def compare(
     setting: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="WORDS", help="Only the decoder settings with these words. May be repeated."
+            metavar="WORDS",
+            help="Show only the settings whose names contain all of these words, as in 'nms 20'. "
+            "You may repeat this option.",
         ),
     ] = None,
     all_points: Annotated[
-        bool, typer.Option("--all-points", help="Also the points that only one code has.")
+        bool,
+        typer.Option(
+            "--all-points", help="Also show the points at which only one of the codes was measured."
+        ),
     ] = False,
     output: Annotated[
-        CompareFormat, typer.Option("--format", help="How to print the result.")
+        CompareFormat,
+        typer.Option(
+            "--format",
+            help="Print the comparison as a table to read, as JSON, or as a LaTeX table.",
+        ),
     ] = CompareFormat.table,
     db: Db = None,
 ) -> None:
-    """Compare codes. A * marks the best where intervals or bounds set it apart.
+    """Compare the stored results of several codes side by side.
 
-    Nothing is measured. Options of the link keep only the settings that agree with them.
+    A * marks the best value in a row, but only if its interval or its bounds set it apart from the
+    others.
+
+    Nothing is measured. Any options of the link and the decoder that you give select the stored
+    settings that agree with them.
     """
     with showing_messages():
         stored, rows = described(path := database(db), find(path, codes))

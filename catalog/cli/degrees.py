@@ -1,5 +1,7 @@
 """The command `catalog degrees`."""
 
+import inspect
+
 from catalog.base.json_text import as_json
 from catalog.cli.from_model import with_options
 from catalog.cli.reports import print_facts
@@ -11,20 +13,19 @@ from catalog.theory.finite_length_limits import capacity_limit
 app = new_app()
 
 
-@app.command()
+@app.command(help=inspect.getdoc(DegreeRequest))
 @with_options(DegreeRequest)
 def degrees(request: DegreeRequest, output: TableOrJson = Format.table) -> None:
-    """Find the degrees with the best threshold, for a rate and a channel."""
     best, limit = best_degrees(request), capacity_limit(request.channel, request.rate)
     ebn0 = ebn0_of(4 / best.threshold**2, request.rate) if request.channel == "awgn" else None
     if output == Format.json:
         print(as_json({"degrees": best.polynomial, **vars(best), "ebn0": ebn0, "capacity": limit}))
         return
-    shares = (f"{degree}:{share:g}" for degree, share in best.check_degrees.items())
+    shares = (f"{share:.4f}x^{degree}" for degree, share in best.check_degrees.items())
     values = f"{best.threshold:.4f}", f"{limit:.4f}"
     if ebn0 is not None:
         values = f"{ebn0:.3f} dB (sigma {best.threshold:.4f})", f"{limit:.3f} dB"
     print_facts(
-        {"symbol degrees": best.polynomial, "check degrees": "  ".join(shares)}
+        {"variable node degrees": best.polynomial, "check node degrees": "+".join(shares)}
         | dict(zip(("threshold", "capacity"), values, strict=True))
     )

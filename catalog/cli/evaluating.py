@@ -16,7 +16,7 @@ from catalog.cli.terminal import (
     TableOrJson,
     database,
     new_app,
-    print_paragraph,
+    print_legend,
     print_table,
     showing_progress,
 )
@@ -26,6 +26,7 @@ from catalog.present.wording import Row
 from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
 
 app = new_app()
+STORED = "The counts and estimates are stored in the catalog, and another run adds to them."
 
 
 def _print(rows: Sequence[Row]) -> None:
@@ -40,10 +41,10 @@ def _print(rows: Sequence[Row]) -> None:
     if len({str(row["setting"]) for row in rows}) == 1:
         print(f"\nAs options: {' '.join(as_flags(options_of(setting)))}")
     if not all(row["confirmed"] for row in rows):
-        print_paragraph(f"{heading}: {wording.REQUIRED_MEANING}")
+        print_legend({heading: wording.REQUIRED_MEANING})
 
 
-@app.command("evaluate", help=inspect.getdoc(EvaluationOptions))
+@app.command("evaluate", help=f"{inspect.getdoc(EvaluationOptions)}\n\n{STORED}")
 @with_options(EvaluationOptions)
 def evaluate_codes(
     options: EvaluationOptions,

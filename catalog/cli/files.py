@@ -28,9 +28,15 @@ from catalog.store.writes import name_taken
 
 app = new_app()
 STANDARD_INPUT = Path("-")
-FORMAT_HELP = "The format, if not that of the extension: " + ", ".join(formats.WRITERS) + "."
+FORMAT_HELP = (
+    f"The format to write: {', '.join(formats.WRITERS)}. By default the file's extension decides."
+)
 Unpadded = Annotated[
-    bool, typer.Option("--unpadded", help="Write an alist without zeros, as GNU Radio needs it.")
+    bool,
+    typer.Option(
+        "--unpadded",
+        help="Write an alist without the zeros that pad its shorter lists, as GNU Radio needs it.",
+    ),
 ]
 
 
@@ -39,13 +45,27 @@ Unpadded = Annotated[
 def import_files(
     options: ReadOptions,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Matrix files; - is standard input.")
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="The files to read, with one matrix from each. A - stands for standard input.",
+        ),
     ],
-    name: Annotated[str | None, typer.Option(help="The name; the file's if not given.")] = None,
-    notes: Annotated[str | None, typer.Option(help="Any text to keep with the codes.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(
+            help="The name to store the code under. The default is the file's name without its "
+            "extension."
+        ),
+    ] = None,
+    notes: Annotated[str | None, typer.Option(help="Any text to store with the codes.")] = None,
     db: Db = None,
 ) -> None:
-    """Import matrices, detecting each format from the content."""
+    """Read parity-check matrices from files and store them.
+
+    The format is detected from the content, and a line for each file says what was understood. If a
+    file could mean two things, it is refused, and the message names the option that settles it.
+    """
     if name is not None and len(files) > 1:
         raise OptionError("name", "one name cannot serve several files")
     if name is None and STANDARD_INPUT in files:
@@ -96,19 +116,26 @@ def _save(code: Code, file: Path, format_name: str, **options: Any) -> None:
 @app.command()
 def export(
     code: CodeName,
-    file: Annotated[Path, typer.Argument(help="Where to write the matrix.")],
+    file: Annotated[Path, typer.Argument(help="The file to write.")],
     format_name: Annotated[str | None, typer.Option("--format", help=FORMAT_HELP)] = None,
     generator: Annotated[
-        bool, typer.Option("--generator", help="Write the generator matrix, not H.")
+        bool, typer.Option("--generator", help="Write the k by n generator matrix in place of H.")
     ] = False,
     positions: Annotated[
         str | None,
-        typer.Option(help="The generator's message columns, from 0 as in 0-323, or gnuradio."),
+        typer.Option(
+            help="The columns of the generator matrix that hold the message, counted from 0 as in "
+            "0-323. The value gnuradio takes those that GNU Radio uses."
+        ),
     ] = None,
     unpadded: Unpadded = False,
     db: Db = None,
 ) -> None:
-    """Write a code's matrix to a file."""
+    """Write a code's matrix to a file.
+
+    A warning says so if the format cannot hold part of the code, such as its puncturing. The
+    formats mtx, npz and mat hold everything.
+    """
     format_name, path = formats.writer_named(file, format_name), database(db)
     if file.exists() and path.exists() and file.samefile(path):
         raise InputError(f"{file} is the catalog itself; choose another file")
@@ -121,12 +148,17 @@ def export(
 @with_options(ReadOptions)
 def convert(
     options: ReadOptions,
-    source: Annotated[Path, typer.Argument(help="The file to read; - is standard input.")],
+    source: Annotated[
+        Path, typer.Argument(help="The file to read. A - stands for standard input.")
+    ],
     target: Annotated[Path, typer.Argument(help="The file to write.")],
     to: Annotated[str | None, typer.Option(help=FORMAT_HELP)] = None,
     unpadded: Unpadded = False,
 ) -> None:
-    """Convert a matrix between formats, without a catalog."""
+    """Convert a matrix from one file format to another.
+
+    This reads as `catalog import` does and writes as `catalog export` does, but needs no catalog.
+    """
     format_name = formats.writer_named(target, to)
     with showing_progress():
         found = _load(source, options)
@@ -139,14 +171,30 @@ def convert(
 @with_options(CurveOptions)
 def curve(
     options: CurveOptions,
-    file: Annotated[Path, typer.Argument(help="AFF3CT's output, a Kaiserslautern file, or CSV.")],
-    name: Annotated[str, typer.Option(help="The name to draw it by.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="The file of error rates: AFF3CT's output, a result file of the Kaiserslautern "
+            "database, or a table such as CSV."
+        ),
+    ],
+    name: Annotated[
+        str,
+        typer.Option(help="The name to store the curve under, by which `catalog plot` draws it."),
+    ],
     code: Annotated[
-        str | None, typer.Option(help="Always draw it beside this code, whose rate converts Es/N0.")
+        str | None,
+        typer.Option(
+            help="The code that the curve belongs to. The curve is then drawn whenever that code "
+            "is, and the code's rate converts Es/N0 to Eb/N0."
+        ),
     ] = None,
     db: Db = None,
 ) -> None:
-    """Store someone else's error rates, to draw beside ours. They are never pooled."""
+    """Store someone else's error-rate curve, to draw beside your own.
+
+    The curve is marked as quoted, and is never added to the errors counted here.
+    """
     with showing_progress():
         rows = add_curve(database(db), check_name(name), code, file, options)
     span = f"{rows[0]['point']:g} to {rows[-1]['point']:g}"

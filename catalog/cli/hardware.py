@@ -72,7 +72,13 @@ def tune_decoder(
 def write_test_vectors(
     options: VectorOptions,
     code: CodeName,
-    folder: Annotated[Path, typer.Argument(help="A new folder, or one of earlier vectors.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            help="The folder to write to. It must be new or empty, or hold earlier vectors, which "
+            "are replaced."
+        ),
+    ],
     db: Db = None,
 ) -> None:
     path = database(db)

@@ -52,6 +52,17 @@ def _argument(argument: Any) -> tuple[str, str]:
     return argument.metavar or argument.name.upper(), text
 
 
+def sections_of(parameters: Iterable[Any]) -> dict[str, list[tuple[str, str]]]:
+    """Return a command's arguments and options by heading, each as its term and its text."""
+    shown = [one for one in parameters if not one.hidden]
+    options = [one for one in shown if one.param_type_name == "option"]
+    sections = {"Arguments": [_argument(one) for one in shown if one not in options]}
+    sections |= {heading: [] for heading in ("Options", *HEADINGS)}
+    for option in options:
+        sections[_heading(option, {one.name for one in options})].append(_entry(option))
+    return sections
+
+
 def write_help(
     command: Any,
     path: str,
@@ -60,18 +71,14 @@ def write_help(
     commands: Mapping[str, Iterable[str]] | None = None,
 ) -> None:
     """Write the help of `catalog PATH`. For a group, `commands` has its commands by heading."""
-    parameters = [one for one in command.get_params(ctx) if not one.hidden]
-    options = [one for one in parameters if one.param_type_name == "option"]
-    arguments = [_argument(one) for one in parameters if one not in options]
-    sections = {"Arguments": arguments}
-    for heading, names in (commands or {}).items():
-        sections[heading] = [
+    sections = {
+        heading: [
             (name, command.get_command(ctx, name).help.partition("\n\n")[0]) for name in names
         ]
-    sections |= {heading: [] for heading in ("Options", *HEADINGS)}
-    for option in options:
-        sections[_heading(option, {one.name for one in options})].append(_entry(option))
-    usage = ["COMMAND"] if commands else [term for term, _ in arguments]
+        for heading, names in (commands or {}).items()
+    }
+    sections |= sections_of(command.get_params(ctx))
+    usage = ["COMMAND"] if commands else [term for term, _ in sections["Arguments"]]
     formatter.write_usage(ctx.command_path, " ".join([*usage, "[OPTIONS]"]))
     formatter.write_paragraph()
     formatter.write_text(command.help)

@@ -54,9 +54,9 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
     unit, at = " in dB," * (channel in GAUSSIAN), columns.floor_point
     setting = plain_words.setting(columns.setting)
     print_paragraph(
-        f"{heading} is{unit} for FER {columns.target_fer:g}: {setting}."
+        f"The {heading} column is{unit} for a FER of {columns.target_fer:g}: {setting}."
         + ("" if at is None else f" The floor is at {wording.point(at, channel)}.")
-        + " ~ marks a confirmed estimate." * (at is not None)
+        + " A ~ marks a confirmed estimate." * (at is not None)
     )
 
 
@@ -64,34 +64,57 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
 @with_options(LinkRequest)
 def list_codes(
     link: LinkRequest,
-    family: Annotated[str | None, typer.Option(help="Only this family.")] = None,
-    name: Annotated[str | None, typer.Option(help="Only names like this, as in 'peg-*'.")] = None,
-    max_ebn0: Annotated[float | None, _number("Only codes that need at most so many dB.")] = None,
-    max_floor: Annotated[float | None, _number("Only confirmed floors up to this.")] = None,
+    family: Annotated[
+        str | None, typer.Option(help="List only the codes of this family, such as peg.")
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(
+            help="List only the codes with a name that matches this pattern, such as 'peg-*'."
+        ),
+    ] = None,
+    max_ebn0: Annotated[
+        float | None,
+        _number("List only the codes that need at most this Eb/N0, in dB, for the target FER."),
+    ] = None,
+    max_floor: Annotated[
+        float | None,
+        _number("List only the codes whose error floor is confirmed and is at most this FER."),
+    ] = None,
     target_fer: Annotated[
-        float, _number("The FER that the Eb/N0 is for.", min=1e-12, max=0.5)
+        float,
+        _number("The frame error rate (FER) that the Eb/N0 column is for.", min=1e-12, max=0.5),
     ] = USUAL_FER,
     floor_point: Annotated[
-        float | None, _number("The floors' Eb/N0; the one that most codes have if not given.")
+        float | None,
+        _number(
+            "The Eb/N0 in dB that the floor column is for. The default is the one at which most "
+            "codes have an estimate."
+        ),
     ] = None,
     setting: Annotated[
         str | None,
         typer.Option(
             metavar="WORDS",
-            help="Words in the name of the decoder setting, as in 'nms 20'.",
+            help="Show the setting whose name contains all of these words, as in 'nms 20'.",
         ),
     ] = None,
     limit: Annotated[
         int | None,
-        typer.Option(min=0, help=f"The most rows; 0 is all. A table stops at {TABLE_ROWS}."),
+        typer.Option(
+            min=0,
+            help="The most codes to list, or 0 for all. By default a table stops at "
+            f"{TABLE_ROWS:,} codes, and JSON has all of them.",
+        ),
     ] = None,
     output: TableOrJson = Format.table,
     db: Db = None,
 ) -> None:
     """List the stored codes, with the Eb/N0 that each needs and its floor.
 
-    Nothing is measured. Of the settings that agree with the options given, the one that most codes
-    were measured with is shown.
+    Nothing is measured. The results shown are those of one setting: the one that most codes were
+    measured with, among those that agree with any options of the link and the decoder that you
+    give.
     """
     scope, asked = reads.Scope(family, name), (setting, target_fer, floor_point, link)
     columns = None
@@ -125,4 +148,4 @@ def list_codes(
         say("no code was measured with these options; `catalog evaluate` takes the same ones")
     reports.print_curves([point for points in quoted.values() for point in points])
     if len(codes) < total:
-        say(f"{len(codes):,} of {total:,} codes; --limit 0 lists all")
+        say(f"these are {len(codes):,} of {total:,} codes; --limit 0 lists them all")

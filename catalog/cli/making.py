@@ -33,12 +33,10 @@ from catalog.store.write_buffer import WriteBuffer
 
 app = new_app()
 families = typer.Typer(no_args_is_help=True)
-app.add_typer(
-    families, name="make", help="Construct a code; store it with its structure and bounds."
-)
+app.add_typer(families, name="make", help="Construct a code of one family and store it.")
 
-Name = Annotated[str, typer.Option(help="The name to store it under.")]
-Notes = Annotated[str | None, typer.Option(help="Any text to keep with it.")]
+Name = Annotated[str, typer.Option(help="The name to store the code under.")]
+Notes = Annotated[str | None, typer.Option(help="Any text to store with the code.")]
 
 
 def _store(path: Path, entry: Entry, output: Format) -> None:
@@ -60,7 +58,10 @@ def make(
     name: Name,
     notes: Notes = None,
     jobs: Annotated[
-        int | None, typer.Option(min=1, help="Accepted; one code uses one core.")
+        int | None,
+        typer.Option(
+            min=1, help="This option has no effect here, since one code is built on one core."
+        ),
     ] = None,
     output: TableOrJson = Format.table,
     db: Db = None,
@@ -73,7 +74,7 @@ def make(
     _store(path, entry, output)
 
 
-@app.command()
+@app.command(help=inspect.getdoc(Derivation))
 @with_options(Derivation)
 def derive(
     options: Derivation,
@@ -83,7 +84,6 @@ def derive(
     output: TableOrJson = Format.table,
     db: Db = None,
 ) -> None:
-    """Shorten, puncture or repeat a code's columns, and store the result as a new code."""
     path = database(db)
     check_name(name)
     with showing_progress():

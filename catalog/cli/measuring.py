@@ -29,6 +29,7 @@ from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.worker_options import workers_for
 
 app = new_app()
+STORED = "The results are stored in the catalog, and another run adds to them."
 
 
 def _of_this_run(options: Measure, code: Code, row: Row) -> Row:
@@ -41,7 +42,7 @@ def _of_this_run(options: Measure, code: Code, row: Row) -> Row:
 
 
 def _register(name: str, model: type[Measure]) -> None:
-    @app.command(name, help=inspect.getdoc(model))
+    @app.command(name, help=f"{inspect.getdoc(model)}\n\n{STORED}")
     @with_options(model)
     def command(
         options: Measure,

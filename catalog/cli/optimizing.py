@@ -21,7 +21,11 @@ from catalog.search.study import SearchOptions, SearchResult, run_search
 
 app = new_app()
 optimizers = typer.Typer(no_args_is_help=True)
-app.add_typer(optimizers, name="optimize", help="Search schedules, degrees, bases or liftings.")
+app.add_typer(
+    optimizers,
+    name="optimize",
+    help="Search for a base matrix, a circulant size, degrees or a PEG schedule.",
+)
 
 
 def _register(

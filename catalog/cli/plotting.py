@@ -12,7 +12,8 @@ from catalog.base.options import OptionError
 from catalog.cli.completion import code_names
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import Db, database, new_app, say, showing_messages
-from catalog.present.charts.by_name import CHARTS, ChartOptions, Stored, figure_of
+from catalog.present.charts.by_name import CHARTS, Stored, figure_of
+from catalog.present.charts.options import CHART_HELP, ChartOptions
 from catalog.present.charts.render import FORMATS, render
 from catalog.runs.naming import with_curves
 
@@ -27,7 +28,7 @@ def _labels_by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, st
     pairs = {}
     for label in labels:
         if "=" not in label:
-            raise OptionError("label", f"give a name and its words, as in peg-504=PEG, not {label}")
+            raise OptionError("label", f"give a name and its text, as in peg-504=PEG, not {label}")
         fitting = (name for name in names if label.startswith(f"{name}="))
         name = max(fitting, key=len, default=label.partition("=")[0])
         pairs[name] = label[len(name) + 1 :]
@@ -35,40 +36,56 @@ def _labels_by_name(labels: Sequence[str], names: Sequence[str]) -> dict[str, st
 
 
 def _repeatable(name: str, metavar: str) -> Any:
-    return typer.Option(metavar=metavar, help=ChartOptions.model_fields[name].description)
+    text = f"{ChartOptions.model_fields[name].description} You may repeat this option."
+    return typer.Option(metavar=metavar, help=text)
 
 
 @app.command()
 @with_options(ChartOptions, but=("setting", "yardstick", "yardsticks", "labels"))
 def plot(
     options: ChartOptions,
-    chart: Annotated[Chart, typer.Argument(metavar="CHART", help=f"One of: {', '.join(CHARTS)}.")],
+    chart: Annotated[Chart, typer.Argument(metavar="CHART", help=CHART_HELP)],
     output: Annotated[
         Path,
         typer.Option(
-            "--output", "-o", metavar="FILE", help=f"A file ending in {', '.join(FORMATS)}."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help=f"The file to write, whose extension gives the format: {', '.join(FORMATS)}. A "
+            ".tex file is pgfplots source, and a .csv file holds the chart's data.",
         ),
     ],
     codes: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="[CODE...]",
-            help="Codes, and curves for fer and ber; scatter and families default to all.",
+            help="The codes to draw. The charts fer and ber also take the names of quoted curves. "
+            "The charts scatter and families draw all stored codes unless you name some.",
             autocompletion=code_names,
         ),
     ] = None,
     setting: Annotated[list[str] | None, _repeatable("setting", "WORDS")] = None,
-    yardsticks: Annotated[bool, typer.Option(help="Draw yardsticks, or none.")] = True,
+    yardsticks: Annotated[
+        bool,
+        typer.Option(
+            help="Whether to draw limit curves beside the error rates. They are drawn by default."
+        ),
+    ] = True,
     yardstick: Annotated[list[str] | None, _repeatable("yardstick", "NAME")] = None,
     label: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME=TEXT", help="A code's or curve's words in the legend. May be repeated."
+            metavar="NAME=TEXT",
+            help="Show a code or a quoted curve in the legend under another text, as in "
+            "peg-504=PEG. You may repeat this option.",
         ),
     ] = None,
     db: Db = None,
 ) -> None:
-    """Write a chart as SVG, PNG, PDF or pgfplots source, or its data as CSV."""
+    """Draw a chart of stored results, and write it to a file.
+
+    Nothing is measured. A caption to go with the figure is printed.
+    """
     path, format = database(db), output.suffix.lower().removeprefix(".")
     lists = {
         "setting": setting,

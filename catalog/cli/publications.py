@@ -18,7 +18,10 @@ app = new_app()
 
 @app.command("papers")
 def show_papers(output: TableOrJson = Format.table, db: Db = None) -> None:
-    """Put the papers' figures beside those of `catalog build papers`."""
+    """Compare the results of four published papers with this catalog's.
+
+    Run `catalog build papers` first, to build and measure the papers' codes.
+    """
     with showing_progress(), reading(database(db)) as connection:
         sections = papers.compare(connection)
     if output == Format.json:

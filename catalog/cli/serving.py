@@ -43,22 +43,40 @@ def _free_port(host: str, wanted: int | None) -> int:
 def dashboard(
     port: Annotated[
         int | None,
-        typer.Option(min=1, max=65535, help=f"The first free one from {FIRST_PORT} if not given."),
+        typer.Option(
+            min=1,
+            max=65535,
+            help=f"The port to listen on. The default is the first free one from {FIRST_PORT} up.",
+        ),
     ] = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    host: Annotated[
+        str,
+        typer.Option(
+            help="The address to listen on. On any but a loopback address the dashboard is "
+            "read-only, unless you give --allow-add."
+        ),
+    ] = "127.0.0.1",
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Do not open a browser.")
     ] = False,
     read_only: Annotated[
-        bool, typer.Option("--read-only", help="Offer no adding, measuring or designing.")
+        bool,
+        typer.Option("--read-only", help="Do not let the dashboard add, measure or design codes."),
     ] = False,
     allow_add: Annotated[
         bool,
-        typer.Option("--allow-add", help="Offer them although --host is not loopback."),
+        typer.Option(
+            "--allow-add",
+            help="Let the dashboard add, measure and design codes even though --host is not a "
+            "loopback address. Anyone who can reach it can then do so.",
+        ),
     ] = False,
     db: Db = None,
 ) -> None:
-    """Choose, compare and query codes in a browser."""
+    """Choose, compare and query codes in a web browser.
+
+    The server runs until you press Ctrl-C.
+    """
     port = _free_port(host, port)
     writable = not read_only and (allow_add or is_loopback(host))
     has_screen = sys.platform == "darwin" or any(

@@ -4,7 +4,7 @@ Results go to standard output, and progress and messages to standard error. Text
 """
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
@@ -19,15 +19,27 @@ from catalog.cli.completion import code_names
 from catalog.store import location
 
 PROSE_WIDTH = 100
-DB_HELP = "The catalog: this, else $CATALOG_DB, else catalog.duckdb."
+DB_HELP = (
+    "The catalog file. The default is $CATALOG_DB if that is set, and otherwise catalog.duckdb."
+)
 Db = Annotated[Path | None, typer.Option("--db", help=DB_HELP)]
-CODE_HELP = "A stored name, an id or its prefix, or a standard's name."
+CODE_HELP = (
+    "The name of a stored code, its id or the start of its id, or the name of a standard code."
+)
 CodeName = Annotated[str, typer.Argument(metavar="CODE", help=CODE_HELP, autocompletion=code_names)]
 CodeNames = Annotated[
     list[str], typer.Argument(metavar="CODE...", help=CODE_HELP, autocompletion=code_names)
 ]
-Jobs = Annotated[int | None, typer.Option(help="Threads to use; all cores if not given.")]
-Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
+Jobs = Annotated[
+    int | None, typer.Option(help="The number of threads to use. The default is one for each core.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        help="The address of a Dask scheduler, to run the work on its cluster instead of this "
+        "machine."
+    ),
+]
 
 
 class Format(StrEnum):
@@ -37,7 +49,10 @@ class Format(StrEnum):
     json = "json"
 
 
-TableOrJson = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+TableOrJson = Annotated[
+    Format,
+    typer.Option("--format", help="Print the result as a table to read, or as JSON for a script."),
+]
 
 
 def new_app() -> typer.Typer:
@@ -62,6 +77,14 @@ def print_paragraph(text: str) -> None:
     print("", *tables.wrapped(printable(text), min(tables.width(), PROSE_WIDTH)), sep="\n")
 
 
+def print_legend(meanings: Mapping[str, str]) -> None:
+    """Print what a table's columns mean, each after its heading."""
+    print()
+    for heading, meaning in meanings.items():
+        first, *more = tables.wrapped(f"{heading}: {meaning}", min(tables.width(), PROSE_WIDTH) - 2)
+        print(first, *more, sep="\n  ")
+
+
 def print_table(
     columns: Sequence[str],
     rows: Iterable[Sequence[object]],
@@ -81,7 +104,7 @@ def print_table(
         print(line)
     if left_out:
         sys.stdout.flush()
-        say(f"too narrow for {', '.join(left_out)}; --format json has all")
+        say(f"the terminal is too narrow for {', '.join(left_out)}; --format json has every column")
 
 
 @contextmanager

@@ -30,7 +30,12 @@ app = new_app()
 def verify_catalog(
     options: VerifyOptions, jobs: Jobs = None, scheduler: Scheduler = None, db: Db = None
 ) -> None:
-    """Recompute every figure from its evidence, and rebuild the codes that were made here."""
+    """Check every stored result against its evidence.
+
+    Constructed codes are rebuilt, stored codewords and trapping sets are checked against H, and
+    every bound, mean and interval is computed again. Any faults are listed, and the exit status is
+    then 1.
+    """
     with showing_progress(), workers_for(jobs, scheduler) as workers:
         count, faults = verify(database(db), workers, options)
     for fault in faults:
@@ -45,14 +50,25 @@ def verify_catalog(
 
 @app.command("merge")
 def merge_catalog(
-    other: Annotated[Path, typer.Argument(help="The catalog to take from.")],
+    other: Annotated[
+        Path,
+        typer.Argument(help="The catalog file to take codes and results from. It is not changed."),
+    ],
     prefix: Annotated[
-        str, typer.Option(help="Goes before each name that a different matrix has here.")
+        str,
+        typer.Option(
+            help="Text to put before a name of the other catalog, if that name belongs to a "
+            "different matrix or curve here. Without it, such names are left out and listed."
+        ),
     ] = "",
     jobs: Jobs = None,
     db: Db = None,
 ) -> None:
-    """Verify another catalog, and add its codes and results, counting nothing twice."""
+    """Add the codes and results of another catalog to this one.
+
+    The other catalog is verified first, and refused if it has a fault. Nothing is counted twice:
+    where both hold a run with the same seed, the longer one is kept.
+    """
     with showing_progress(), workers_for(jobs) as workers:
         merged = merge(database(db), other, workers, prefix)
     for old, new in merged.renamed.items():
@@ -63,11 +79,14 @@ def merge_catalog(
 
 @app.command()
 def rename(
-    old: Annotated[str, typer.Argument(help="The name to change, or the code's id.")],
-    new: Annotated[str, typer.Argument(help="The name that takes its place.")],
+    old: Annotated[
+        str,
+        typer.Argument(help="The name to change. If you give a code's id, its first name changes."),
+    ],
+    new: Annotated[str, typer.Argument(help="The new name.")],
     db: Db = None,
 ) -> None:
-    """Change one of a code's names."""
+    """Rename a code or a quoted curve."""
     path = database(db)
     try:
         check_name(new)
@@ -99,12 +118,27 @@ def _confirm(match: Match, others: list[str]) -> None:
 def remove(
     code: CodeName,
     name_only: Annotated[
-        bool, typer.Option("--name-only", help="Drop this name; the code stays under its others.")
+        bool,
+        typer.Option(
+            "--name-only", help="Remove only this name, and keep the code under its other names."
+        ),
     ] = False,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    yes: Annotated[
+        bool,
+        typer.Option(
+            "--yes",
+            "-y",
+            help="Do not ask for confirmation. The command asks only on a terminal, and only if "
+            "the code has other names or was given by the start of its id.",
+        ),
+    ] = False,
     db: Db = None,
 ) -> None:
-    """Delete a code with all its names and results, or a curve. A copy is kept for `merge`."""
+    """Delete a code with all its names and results, or a quoted curve.
+
+    A copy is kept in a folder beside the catalog, and the `catalog merge` command that restores it
+    is printed.
+    """
     path = database(db)
     with showing_progress():
         if curves.named(path, [code]):
