@@ -6,7 +6,8 @@ import streamlit as st
 
 from catalog.present import plain_words, wording
 from catalog.present.charts import error_rates
-from catalog.present.charts.limit_curves import USUAL, YARDSTICKS
+from catalog.present.charts.limit_curves import USUAL
+from catalog.present.charts.options import YARDSTICKS
 from catalog.present.wording import Row
 
 from . import address

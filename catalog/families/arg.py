@@ -21,13 +21,20 @@ from catalog.theory.bounds import Bound, arg_bounds
 
 
 class Arg(Family):
-    """Almost regular high-girth graph: every degree is within one of its side's average."""
+    """Build an almost regular high-girth (ARG) code.
+
+    Edges grow from both sides of the graph in turn, and every degree stays within one of its side's
+    average. The construction is from Krishnan, Singh, Chandran and Shankar, "A combinatorial family
+    of near regular LDPC codes".
+    """
 
     family = "arg"
 
-    n: Size = Field(description="Symbols (columns).")
-    m: Size = Field(description="Checks (rows).")
-    degrees: Size = Field(description="The average symbol degree.")
+    n: Size = Field(description="The number of variable nodes, which are the columns of H.")
+    m: Size = Field(description="The number of check nodes, which are the rows of H.")
+    degrees: Size = Field(
+        description="The average degree of the variable nodes, as a whole number."
+    )
     ties: Ties = "index"
 
     @classmethod

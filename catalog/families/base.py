@@ -42,16 +42,26 @@ Size = Annotated[int, Field(ge=1, le=MAX_NODES)]
 Girth = Annotated[int, Field(ge=4, le=1000), AfterValidator(_even)]
 Ties = Annotated[
     Literal["random", "index"],
-    Field(description="Among equal candidates, draw one or take the lowest index."),
+    Field(
+        description="How to choose among equally good nodes: random draws one, and index takes "
+        "the one with the lowest index."
+    ),
 ]
 Attempts = Annotated[
-    int, Field(ge=1, le=10**6, description="Fresh starts allowed when a constraint is missed.")
+    int,
+    Field(
+        ge=1,
+        le=10**6,
+        description="The most times to start the construction afresh when it misses a constraint.",
+    ),
 ]
 Redraw = Annotated[
     str | None,
     Field(
         pattern=r"^\d{1,7}/\d{1,9}(,\d{1,7}/\d{1,9})*$",
-        description="Repairs, as `catalog design` records them: column (or block column)/draw,...",
+        description="Repairs to apply after the construction, as `catalog design` records them to "
+        "rebuild its winners. Each is COLUMN/DRAW, as in 17/0,40/3, and draws the edges of that "
+        "column, or block column, again.",
     ),
 ]
 
@@ -65,8 +75,9 @@ class Construction(Options):
     rate: Rate | None = Field(
         None,
         exclude=True,
-        description="The design rate, as 0.5 or 1/2. It sets a size that is not given, or else "
-        "is checked.",
+        description="The design rate, as a decimal or a fraction such as 3/4. It sets a size that "
+        "you leave out, such as m from n. If the other options already fix the rate, it must "
+        "agree with them to within 0.01.",
     )
 
     @classmethod
@@ -132,14 +143,21 @@ class Construction(Options):
 class Family(Construction):
     """A construction of a graph, which takes labels over any field. Subclasses supply `graph`."""
 
-    q: int = Field(2, description="Field size: 2, 4, ..., 256.")
+    q: int = Field(
+        2,
+        description="The size of the field GF(q), which is a power of two from 2 to 256. Above 2, "
+        "each non-zero entry of H gets a label from that field.",
+    )
     polynomial: int | str | None = Field(
-        None, description="The field's primitive polynomial, such as x^6+x+1."
+        None,
+        description="The primitive polynomial of GF(q), such as x^6+x+1. Each field has a default "
+        "one.",
     )
     labels: Literal["random", "chosen"] = Field(
         "random",
-        description="Over GF(q): draw labels, or choose them for the rows' binary images and "
-        "against short cycles and light codewords.",
+        description="How the non-zero entries of H are picked over GF(q). With random they are "
+        "drawn uniformly. With chosen, a local search picks them to avoid light codewords, on the "
+        "same graph.",
     )
     seed: Seed = DEFAULT_SEED
 

@@ -38,10 +38,17 @@ def _as_int_or_text(value: Any) -> int | str | None:
 Degrees = Annotated[
     int | str | None,
     BeforeValidator(_as_int_or_text),
-    Field(description="Symbol degrees: 3, a node polynomial 0.5x^2+0.5x^3, or counts 2:24,3:17."),
+    Field(
+        description="The degrees of the variable nodes. Give one degree for all of them, as in 3; "
+        "fractions of the nodes, as in 0.5x^2+0.5x^3; or degree:count pairs, as in 2:24,3:17."
+    ),
 ]
 EdgeDegrees = Annotated[
-    str | None, Field(description="Symbol degrees as an edge-perspective polynomial instead.")
+    str | None,
+    Field(
+        description="The degrees of the variable nodes as fractions of the edges, in place of "
+        "--degrees. The term x^i stands for degree i + 1, as in 0.4x+0.6x^2."
+    ),
 ]
 
 
@@ -83,7 +90,7 @@ def node_shares(degrees: int | str | None, edge_degrees: str | None) -> dict[int
             shares = {power + 1: share / (power + 1) for power, share in shares.items()}
         shares = {degree: shares[degree] for degree in sorted(shares) if shares[degree]}
         if not shares or min(shares) < 1:
-            raise InputError("every symbol needs a degree of at least 1")
+            raise InputError("every variable node needs a degree of at least 1")
     except InputError as error:
         raise OptionError("edge_degrees" if degrees is None else "degrees", str(error)) from None
     return shares
@@ -117,9 +124,11 @@ def check_shape(counts: Mapping[int, int], m: int) -> None:
     n = sum(counts.values())
     check_size(m, n, sum(degree * count for degree, count in counts.items()))
     if m > n:
-        raise OptionError("m", f"{m} checks on {n} symbols leave no code; m must be at most n")
+        raise OptionError(
+            "m", f"{m} check nodes on {n} variable nodes leave no code; m must be at most n"
+        )
     if (highest := max(degree for degree in counts if counts[degree])) > m:
-        raise OptionError("degrees", f"degree {highest} needs that many checks, but m is {m}")
+        raise OptionError("degrees", f"degree {highest} needs that many check nodes, but m is {m}")
 
 
 def sizes_for_rate(rate: float, given: Mapping[str, Any], lifting: int = 1) -> dict[str, int]:
@@ -139,8 +148,12 @@ def sizes_for_rate(rate: float, given: Mapping[str, Any], lifting: int = 1) -> d
 class FamilyByDegrees(Family):
     """A family given by its size and variable node degrees. Columns come by rising degree."""
 
-    n: Size | None = Field(None, description="Symbols (columns).")
-    m: Size = Field(description="Checks (rows).")
+    n: Size | None = Field(
+        None,
+        description="The number of variable nodes, which are the columns of H. It may be left out "
+        "if --degrees gives counts.",
+    )
+    m: Size = Field(description="The number of check nodes, which are the rows of H.")
     degrees: Degrees = None
     edge_degrees: EdgeDegrees = None
 

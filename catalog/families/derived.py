@@ -20,13 +20,29 @@ NO_COLUMNS = np.zeros(0, int)
 
 
 class Derivation(Options):
-    """Shorten, puncture or repeat a code's columns. They count from 0, as in 0-26,300."""
+    """Make a new code by shortening, puncturing or repeating columns.
 
-    shorten: Columns = Field(None, description="Columns to fix at zero, as in 0-26,300.")
-    puncture: Columns = Field(None, description="Columns not to send.")
-    repeat: Columns = Field(None, description="Columns to send once more, at the end.")
-    k: Size | None = Field(None, description="Shorten to this many message symbols.")
-    bits: Size | None = Field(None, description="Puncture or repeat, to send this many bits.")
+    You can list the columns yourself, or give --k and --bits. Those two choose the columns by
+    density evolution, which does not look at the minimum distance or the error floor.
+    """
+
+    shorten: Columns = Field(
+        None, description="The columns to fix at zero and remove, counted from 0, as in 0-26,300."
+    )
+    puncture: Columns = Field(
+        None, description="The columns that stay in H but are not sent, counted from 0."
+    )
+    repeat: Columns = Field(
+        None, description="The columns to send once more at the end of the frame, counted from 0."
+    )
+    k: Size | None = Field(
+        None,
+        description="Shorten the code until its message has this many symbols, which for a binary "
+        "code are bits.",
+    )
+    bits: Size | None = Field(
+        None, description="Puncture or repeat columns until a frame has this many bits."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

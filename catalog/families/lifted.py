@@ -83,7 +83,9 @@ class LiftedFamily(Family):
         """
         for option, value in (("n", self.n), ("m", self.m)):
             if value and value % size:
-                raise OptionError(option, f"{value} is not a multiple of the lifting, {size}")
+                raise OptionError(
+                    option, f"{value} is not a multiple of the circulant size, {size}"
+                )
         block_columns = self.n // size if self.n else None
         return degree_counts(self.degrees, self.edge_degrees, block_columns)
 

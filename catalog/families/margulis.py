@@ -23,11 +23,15 @@ WORDS = [
 
 
 class Margulis(Family):
-    """Margulis codes of length 2 (p^3 - p); the default is the (2640,1320) code."""
+    """Build a (3,6)-regular Margulis code.
+
+    Its length is 2 (p^3 - p), and the default is the (2640,1320) code. The construction is from
+    Margulis (1982), in the form given by Rosenthal and Vontobel (2000).
+    """
 
     family = "margulis"
 
-    p: Prime = Field(11, description="An odd prime.")
+    p: Prime = Field(11, description="The odd prime that sets the code's length.")
 
     def check(self) -> None:
         if self.p == 2:

@@ -21,23 +21,52 @@ from catalog.theory.bounds import Bound, check_girth_possible, peg_bounds
 
 
 class Peg(EdgeGrowth):
-    """Progressive edge growth, regular or irregular, with the variants of its paper."""
+    """Build a code by progressive edge growth (PEG).
+
+    PEG completes the variable nodes one by one, and places each edge so that it closes the longest
+    cycle that it can. The construction and its variants are from Hu, Eleftheriou and Arnold,
+    "Regular and irregular progressive edge-growth Tanner graphs", 2005.
+    """
 
     family = "peg"
 
     target_girth: Girth | None = Field(
-        None, description="Nongreedy PEG: search no deeper than this girth needs, and require it."
+        None,
+        description="The girth that the code must have. This selects nongreedy PEG, in which all "
+        "check nodes that are far enough away for this girth count as equal. Missing it in every "
+        "attempt is an error.",
     )
-    best_effort: bool = Field(False, description="Keep the code even if it misses target-girth.")
-    look_ahead: bool = Field(False, description="Prefer checks that leave the next edge most room.")
-    ace: bool = Field(False, description="Break ties by the highest ACE of the cycles closed.")
-    strict: bool = Field(False, description="Make all check degrees equal, or within one.")
-    max_check_degree: Size | None = Field(None, description="Cap on the check degrees.")
+    best_effort: bool = Field(False, description="Keep the code even if it misses --target-girth.")
+    look_ahead: bool = Field(
+        False,
+        description="Rank the candidate check nodes by how far the variable node's next edge "
+        "could then reach, before ranking them by degree.",
+    )
+    ace: bool = Field(
+        False,
+        description="Break the remaining ties by the highest ACE (approximate cycle extrinsic "
+        "message degree) of the shortest cycles that the edge closes.",
+    )
+    strict: bool = Field(
+        False,
+        description="Give all check nodes the same degree, or degrees within one of each other if "
+        "m does not divide the number of edges.",
+    )
+    max_check_degree: Size | None = Field(
+        None,
+        description="The highest degree that a check node may have. There is no limit by default.",
+    )
     triangular: bool = Field(
-        False, description="Make the first m columns upper triangular, for linear-time encoding."
+        False,
+        description="Make the first m columns upper triangular, so that encoding takes linear "
+        "time. The lowest degree should then be 2, since with 3 the first columns share a 4-cycle.",
     )
     retries: int = Field(
-        0, ge=0, le=10**6, description="Redraws of a symbol that lowers the left-hand girth."
+        0,
+        ge=0,
+        le=10**6,
+        description="The most times to draw a variable node's edges again when they lower the "
+        "girth of the columns placed so far.",
     )
     attempts: Attempts = 10
     redraw: Redraw = None
@@ -56,7 +85,7 @@ class Peg(EdgeGrowth):
         if self.max_check_degree and self.max_check_degree * self.m < edges:
             raise OptionError(
                 "max_check_degree",
-                f"{edges} edges on {self.m} checks need at least {-(-edges // self.m)}",
+                f"{edges} edges on {self.m} check nodes need a degree of at least {-(-edges // self.m)}",
             )
         if self.best_effort and not self.target_girth:
             raise OptionError("best_effort", f"it applies only with {named('target_girth')}")
@@ -96,12 +125,12 @@ class Peg(EdgeGrowth):
     def _remedy(self) -> str:
         if self.target_girth and not self.best_effort:
             return (
-                f"no check left keeps girth {self.target_girth}. Lower {named('target_girth')}, "
+                f"no check node left keeps girth {self.target_girth}. Lower {named('target_girth')}, "
                 f"raise {named('m')} or {named('attempts')}, add {named('look_ahead', True)} or "
                 f"{named('retries')}, or pass {named('best_effort', True)}"
             )
         return (
-            f"every check left is at its degree limit. Drop {named('strict')} or "
+            f"every check node left is at its degree limit. Drop {named('strict')} or "
             f"{named('triangular')}, raise {named('max_check_degree')} or {named('attempts')}, "
             f"or use {named('ties', 'random')}"
         )

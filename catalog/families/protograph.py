@@ -38,32 +38,68 @@ SWEEPS, REPAIR_SWEEPS, FORCED_MOVES = 3, 40, 2
 
 
 class Protograph(PuncturedBlocks):
-    """A base matrix, with parallel edges and punctured columns, lifted by quasi-cyclic PEG."""
+    """Build a quasi-cyclic code by lifting a base matrix (a protograph).
+
+    The base matrix may have parallel edges and punctured columns, and may be spatially coupled.
+    Each edge takes the shift that closes the least harmful cycles.
+
+    Protographs are from Thorpe, "Low-density parity-check (LDPC) codes constructed from
+    protographs", 2003. Their coupling follows Mitchell, Lentmaier and Costello, "Spatially coupled
+    LDPC codes constructed from protographs", 2015.
+    """
 
     family = "protograph"
 
-    base: BaseText = Field(description="The edges in each cell, as in 1,2,0;0,1,1 or ones:3x6.")
+    base: BaseText = Field(
+        description="The base matrix, in which each cell is a number of edges. Semicolons "
+        "separate the rows, as in 1,2,0;0,1,1, and ones:3x6 stands for a matrix of all ones."
+    )
     lifting: Annotated[str, BeforeValidator(str)] = Field(
-        description="The circulant size, or a small first step and then that, as in 4x32."
+        description="The circulant size. Two factors, as in 4x32, lift in two steps: a small "
+        "first one that separates parallel edges, and then the circulant size."
     )
     target_girth: Girth | None = Field(
-        None, description="The girth required. Without it, 4-cycles are avoided if they can be."
+        None,
+        description="The girth that the code must have. Without it, 4-cycles are avoided where "
+        "possible.",
     )
     d_ace: int | None = Field(
-        None, ge=2, le=100, description="Half the length of the longest cycle that eta-ace covers."
+        None,
+        ge=2,
+        le=100,
+        description="Half the length of the longest cycles that --eta-ace applies to. Give both "
+        "options or neither.",
     )
-    eta_ace: int | None = Field(None, ge=1, le=10**6, description="The least ACE on those cycles.")
+    eta_ace: int | None = Field(
+        None,
+        ge=1,
+        le=10**6,
+        description="The least ACE (approximate cycle extrinsic message degree) allowed on cycles "
+        "of length up to twice --d-ace.",
+    )
     dual_diagonal: bool = Field(
-        False, description="The base ends in Wi-Fi's parity part; keep it fit for encoding."
+        False,
+        description="Give the parity part the shifts that make encoding a running sum. The base "
+        "matrix must end as Wi-Fi's does, in a column of weight three and a staircase.",
     )
-    coupling: Size | None = Field(None, description="Couple so many copies of the base in a chain.")
+    coupling: Size | None = Field(
+        None,
+        description="The number of copies of the base matrix to couple into a chain. There is no "
+        "coupling by default.",
+    )
     memory: int | None = Field(
-        None, ge=1, le=100, description="A copy's edges reach so many copies on; 1 if not given."
+        None,
+        ge=1,
+        le=100,
+        description="The coupling's memory, which is 1 by default. Each column's edges are spread "
+        "evenly over this many further copies and its own.",
     )
     spreading: MatrixText | None = Field(
-        None, description="Or the parts that the base is spread into, one below another."
+        None,
+        description="The parts that the base matrix is split into for coupling, stacked one below "
+        "another, in place of --memory. They must add up to the base matrix.",
     )
-    tail_biting: bool = Field(False, description="Close the chain into a ring.")
+    tail_biting: bool = Field(False, description="Close the coupled chain into a ring.")
     attempts: Attempts = 5
 
     def circulant(self) -> int:

@@ -14,7 +14,7 @@ class PuncturedBlocks(Family):
     """A quasi-cyclic family whose block columns can be punctured."""
 
     punctured_base: Columns = Field(
-        None, description="Columns of the base that are not sent, counted from 0, as in 0-1,4."
+        None, description="The block columns that are not sent, counted from 0, as in 0-1,4."
     )
 
     def unsent(self) -> list[int]:

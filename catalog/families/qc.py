@@ -28,20 +28,51 @@ Spacing = Annotated[int, Field(ge=0, le=10**7)]
 
 
 class Qc(LiftedFamily):
-    """Quasi-cyclic extension with a tail-biting loop. Counts in degrees are of the base graph."""
+    """Build a quasi-cyclic code around a loop of degree-2 variable nodes.
+
+    The variable nodes of degree 2 form one tail-biting loop. The others join it at points that are
+    far enough apart to rule out light codewords, where distances are counted in degree-2 nodes
+    along the loop. Counts in --degrees are those of the base graph.
+
+    The construction is from Chen, Tanner, Zhang and Fossorier, "Construction of irregular LDPC
+    codes by quasi-cyclic extension", 2007.
+    """
 
     family = "qc"
 
-    n: Size | None = Field(None, description="Symbols; needed unless degrees are counts.")
-    m: Size | None = Field(None, description="Checks; the number of degree-2 symbols if not given.")
-    lifting: Annotated[str, BeforeValidator(str)] = Field(
-        description="The extension factor, or one for each recursive step, as in 6x6."
+    n: Size | None = Field(
+        None,
+        description="The number of variable nodes, which are the columns of H. It may be left out "
+        "if --degrees gives counts.",
     )
-    d1: Spacing = Field(0, description="Least loop distance between two checks of one symbol.")
-    d2: Spacing = Field(0, description="Least sum of two distances between degree-3 symbols.")
-    d3: Spacing = Field(0, description="Least sum of all three distances between them.")
+    m: Size | None = Field(
+        None,
+        description="The number of check nodes, which are the rows of H. The default is the "
+        "number of degree-2 variable nodes, and any more check nodes lie off the loop.",
+    )
+    lifting: Annotated[str, BeforeValidator(str)] = Field(
+        description="The circulant size. Several factors, as in 2x24, extend the graph in steps, "
+        "and the last factor is then the circulant size."
+    )
+    d1: Spacing = Field(
+        0,
+        description="The least distance along the loop between any two check nodes of one "
+        "variable node of degree 3 or more.",
+    )
+    d2: Spacing = Field(
+        0,
+        description="For any two variable nodes of degree 3, however their check nodes are "
+        "paired, the least sum of any two of the three distances along the loop.",
+    )
+    d3: Spacing = Field(
+        0,
+        description="For any two variable nodes of degree 3, however their check nodes are "
+        "paired, the least sum of all three distances along the loop.",
+    )
     target_girth: Girth | None = Field(
-        None, description="Also require this girth: 6 bars 4-cycles."
+        None,
+        description="The girth that the code must have. Give 6 to rule out the 4-cycles that the "
+        "three distances still allow.",
     )
 
     def sizes(self) -> list[int]:
@@ -55,18 +86,22 @@ class Qc(LiftedFamily):
         size = math.prod(self.sizes())
         counts = {degree: count * size for degree, count in self.base_counts(size).items() if count}
         if min(counts) != 2:
-            raise OptionError("degrees", "the loop needs symbols of degree 2, and none of degree 1")
+            raise OptionError(
+                "degrees", "the loop needs variable nodes of degree 2, and none of degree 1"
+            )
         loop, m = counts[2], self.m or counts[2]
         if loop > m or loop * self.sizes()[0] < 2 * size:
             raise OptionError(
-                "m", f"the loop of {loop} symbols needs as many checks, and at least two; m is {m}"
+                "m",
+                f"the loop of {loop} variable nodes needs as many check nodes, and at least "
+                f"two; m is {m}",
             )
         check_shape(counts, m)
         if loop == m and len(counts) > 1 and max(counts) * self.d1 > loop:
             raise OptionError(
                 "d1",
-                f"a loop of {loop} cannot hold {max(counts)} checks {self.d1} apart; the most is "
-                f"{loop // max(counts)}",
+                f"a loop of {loop} cannot hold {max(counts)} check nodes {self.d1} apart; the "
+                f"most is {loop // max(counts)}",
             )
         if self.target_girth:
             if self.target_girth > 2 * loop:

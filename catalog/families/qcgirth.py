@@ -13,14 +13,22 @@ from catalog.theory.bounds import check_girth_possible
 
 
 class QcGirth(LiftedFamily):
-    """A quasi-cyclic code of a given girth. Counts in degrees are of the base graph."""
+    """Build a quasi-cyclic code of a given girth from a random base graph.
+
+    The shifts are chosen so that they close no shorter cycle. Counts in --degrees are those of the
+    base graph.
+    """
 
     family = "qcgirth"
 
-    n: Size | None = Field(None, description="Symbols; needed unless degrees are counts.")
-    m: Size = Field(description="Checks (rows).")
-    lifting: Size = Field(description="The circulant size; it divides n and m.")
-    target_girth: Girth = Field(6, description="The girth required.")
+    n: Size | None = Field(
+        None,
+        description="The number of variable nodes, which are the columns of H. It may be left out "
+        "if --degrees gives counts.",
+    )
+    m: Size = Field(description="The number of check nodes, which are the rows of H.")
+    lifting: Size = Field(description="The circulant size, which must divide n and m.")
+    target_girth: Girth = Field(6, description="The girth that the code must have.")
 
     def circulant(self) -> int:
         return self.lifting

@@ -17,13 +17,17 @@ MAX_ROUNDS = 1000
 
 
 class Random(FamilyByDegrees):
-    """The plain random ensemble, with level check degrees and no screening of cycles."""
+    """Draw a code from the plain random ensemble.
+
+    The check nodes' degrees are as equal as possible, and short cycles are not avoided.
+    """
 
     family = "random"
 
     parallel_edges: Literal["swap", "cancel"] = Field(
         "swap",
-        description="Swap repeated edges away, or let them cancel in pairs, which lowers degrees.",
+        description="What to do when two edges join the same pair of nodes. With swap, one is "
+        "moved elsewhere. With cancel, they cancel in pairs, which lowers those nodes' degrees.",
     )
 
     def graph(self) -> sparse.csr_array:

@@ -27,7 +27,9 @@ class _CycleScreened(FamilyByDegrees):
     """A family that draws each column again until it closes no barred cycle."""
 
     free_rows: bool = Field(
-        False, description="Draw checks uniformly, instead of keeping their degrees level."
+        False,
+        description="Draw the check nodes uniformly, so that their degrees vary. By default their "
+        "degrees are kept level.",
     )
     attempts: Attempts = 5
 
@@ -65,7 +67,10 @@ class _CycleScreened(FamilyByDegrees):
 
 
 class MacKay(_CycleScreened):
-    """Random, without 4-cycles, in the style of MacKay."""
+    """Draw a random code without 4-cycles.
+
+    Each column is drawn again until it closes no 4-cycle, in the style of MacKay (1999).
+    """
 
     family = "mackay"
 
@@ -78,17 +83,30 @@ class MacKay(_CycleScreened):
 
 
 class Ace(_CycleScreened):
-    """Random, with an ACE of at least eta-ace on every cycle of length up to 2 d-ace."""
+    """Draw a random code whose short cycles are well connected (high ACE).
+
+    The ACE of a cycle, or approximate cycle extrinsic message degree, is the sum of (degree - 2)
+    over its variable nodes. Each column is drawn again until no short cycle has too low an ACE. The
+    construction is from Tian, Jones, Villasenor and Wesel (2004).
+    """
 
     family = "ace"
 
-    d_ace: int = Field(ge=2, le=1000, description="Half the length of the longest cycle screened.")
-    eta_ace: int = Field(ge=1, le=10**6, description="The least ACE allowed on those cycles.")
+    d_ace: int = Field(
+        ge=2,
+        le=1000,
+        description="Half the length of the longest cycles that --eta-ace applies to.",
+    )
+    eta_ace: int = Field(
+        ge=1, le=10**6, description="The least ACE allowed on cycles of length up to twice --d-ace."
+    )
     min_loop: int | None = Field(
         None,
         ge=2,
         le=10**7,
-        description="The fewest degree-2 symbols that may form a loop. Past m, none may.",
+        description="The fewest variable nodes of degree 2 that may form a loop, since such a "
+        "loop is a codeword. A value above m rules out all of them. By default only the ACE "
+        "limits them.",
     )
 
     def check(self) -> None:
@@ -99,15 +117,16 @@ class Ace(_CycleScreened):
             if self.min_loop > most:
                 raise OptionError(
                     "min_loop",
-                    f"{twos} symbols of degree 2 on {self.m} checks always form a loop of at most "
-                    f"{most}. Lower it, or have fewer of them than checks",
+                    f"{twos} variable nodes of degree 2 on {self.m} check nodes always form a "
+                    f"loop of at most {most}. Lower this option, or have fewer of them than check "
+                    "nodes",
                 )
 
     def graph(self) -> sparse.csr_array:
         barred = f"a cycle with an ACE under {self.eta_ace}"
         options = f"{named('d_ace')} or {named('eta_ace')}"
         if self.min_loop:
-            barred += f", or a loop of under {self.min_loop} degree-2 symbols"
+            barred += f", or a loop of under {self.min_loop} degree-2 variable nodes"
             options = f"{named('min_loop')}, {options}"
         remedy = f"closes {barred}. Lower {options}"
         return self.screened_graph(self.d_ace, self.eta_ace, remedy, self.min_loop or 0)

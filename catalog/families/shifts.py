@@ -34,9 +34,13 @@ Prime = Annotated[Size, AfterValidator(_prime)]
 class _AlgebraicFamily(Family):
     """A regular quasi-cyclic family whose shifts follow from a formula modulo a prime."""
 
-    p: Prime = Field(description="The circulant size, a prime.")
-    rows: Size = Field(3, description="Block rows: the symbol degree.")
-    columns: Size = Field(5, description="Block columns: the check degree.")
+    p: Prime = Field(description="The circulant size, which must be a prime.")
+    rows: Size = Field(
+        3, description="The number of block rows, which is the degree of every variable node."
+    )
+    columns: Size = Field(
+        5, description="The number of block columns, which is the degree of every check node."
+    )
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
@@ -59,11 +63,19 @@ class _AlgebraicFamily(Family):
 
 
 class Tanner(_AlgebraicFamily):
-    """Tanner's group codes; the defaults give the (155,64) code."""
+    """Build one of Tanner's group-structured quasi-cyclic codes.
+
+    The defaults give the (155,64) code. The construction is from Tanner, Sridhara and Fuja, "A
+    class of group-structured LDPC codes", 2001.
+    """
 
     family = "tanner"
 
-    p: Prime = Field(31, description="The circulant size: a prime; rows and columns divide p - 1.")
+    p: Prime = Field(
+        31,
+        description="The circulant size, which must be a prime. Both --rows and --columns must "
+        "divide p - 1.",
+    )
 
     def check(self) -> None:
         super().check()
@@ -90,7 +102,11 @@ class Tanner(_AlgebraicFamily):
 
 
 class Array(_AlgebraicFamily):
-    """Array codes: block (i, j) is shifted by i j."""
+    """Build an array code.
+
+    The block in row i and column j has the shift i times j, modulo a prime. The construction is
+    from Fan, "Array codes as low-density parity-check codes", 2000.
+    """
 
     family = "array"
 
@@ -104,14 +120,18 @@ class Array(_AlgebraicFamily):
 
 
 class Lift(PuncturedBlocks):
-    """The lift of a shift matrix: shift s puts row r's one in column (r + s) mod Z."""
+    """Build a quasi-cyclic code from its shift matrix.
+
+    In a block with the shift s, row r has its one in column (r + s) mod Z.
+    """
 
     family = "lift"
 
     shifts: MatrixText = Field(
-        description="Rows of shifts, as in 0,1,-1;2,0&3,1. Negative is empty; a&b is a sum."
+        description="The shift matrix, with semicolons between its rows, as in 0,1,-1;2,0&3,1. A "
+        "negative number is an empty block, and 0&3 is the sum of two circulants."
     )
-    lifting: Size = Field(description="The circulant size Z.")
+    lifting: Size = Field(description="The circulant size, Z.")
 
     def _entries(self) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
         try:

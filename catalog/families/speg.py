@@ -25,7 +25,13 @@ COLUMN_TOLERANCE = Fraction(1, 100)
 
 
 class ModPeg(EdgeGrowth):
-    """PEG with the edges of each degree placed in rounds, not symbol by symbol."""
+    """Build a code by modified PEG, which places the edges in rounds.
+
+    Plain progressive edge growth (PEG) completes one variable node at a time. Here all the variable
+    nodes of one degree get their first edge, then all get their second, and so on. The construction
+    is from Pham Sy, Savin, Declercq and Pham, "Scheduled-PEG construction of LDPC codes for
+    upper-layer FEC".
+    """
 
     family = "modpeg"
 
@@ -50,13 +56,19 @@ class ModPeg(EdgeGrowth):
 
 
 class Speg(ModPeg):
-    """Scheduled PEG: ModPEG in steps, each taking a given share of each degree."""
+    """Build a code by scheduled PEG, for erasure channels.
+
+    This is progressive edge growth (PEG) in steps. Each step takes a given share of the variable
+    nodes of each degree, and places their edges in rounds. The construction is from Pham Sy, Savin,
+    Declercq and Pham, "Scheduled-PEG construction of LDPC codes for upper-layer FEC".
+    """
 
     family = "speg"
 
     schedule: MatrixText = Field(
-        description="Fractions of all symbols: a row per step, a column per degree, ascending, "
-        "as in 0.3,0.1;0.2,0.4."
+        description="The fraction of all variable nodes that each step takes of each degree, as "
+        "in 0.3,0.1;0.2,0.4. It has a row for each step and a column for each degree, in "
+        "ascending order. Each column must sum to its degree's share, to within 0.01."
     )
 
     def check(self) -> None:
@@ -72,7 +84,7 @@ class Speg(ModPeg):
                 raise OptionError(
                     "schedule",
                     f"the column of degree {degree} sums to {float(sum(column)):.4g}, but that "
-                    f"degree has {float(wanted):.4g} of the symbols",
+                    f"degree has {float(wanted):.4g} of the variable nodes",
                 )
         return list(map(apportion, columns, self.counts().values()))
 

@@ -15,11 +15,17 @@ from catalog.specifications.index import NR_SETS, standard_named
 
 
 class Standard(Construction):
-    """A standard code, by its name in `catalog standards`."""
+    """Store the matrix of a standard code under a name of your own.
+
+    Other commands take a standard's name directly, so they do not need this step.
+    """
 
     family = matrices.FAMILY
 
-    code: str = Field(description="Such as wifi-648-r1_2.")
+    code: str = Field(
+        description="The standard's name, such as wifi-648-r1_2. `catalog standards` lists the "
+        "names."
+    )
 
     @field_validator("code")
     @classmethod
@@ -31,18 +37,39 @@ class Standard(Construction):
 
 
 class Nr(Construction):
-    """One 5G code block, rate-matched as in 3GPP TS 38.212. No CRC is added."""
+    """Build a 5G NR code block of any size.
+
+    It is rate-matched as in 3GPP TS 38.212, with the whole circular buffer. No CRC is added.
+    """
 
     family = "nr"
 
-    k: Size = Field(description="The message's bits, up to 8448.")
-    bits: Size = Field(description="The bits sent.")
+    k: Size = Field(description="The number of information bits, up to 8448.")
+    bits: Size = Field(description="The number of bits sent.")
     base_graph: int | None = Field(
-        None, ge=1, le=2, description="1 or 2; the standard's choice if not given."
+        None,
+        ge=1,
+        le=2,
+        description="The base graph, 1 or 2. The default is the standard's choice for this size "
+        "and rate.",
     )
-    lifting: int | None = Field(None, description="Z; the standard's choice if not given.")
-    rv: int = Field(0, ge=0, le=3, description="The redundancy version.")
-    bits_per_symbol: int = Field(1, description="Of the bit interleaver: 1, 2, 4, 6, 8 or 10.")
+    lifting: int | None = Field(
+        None,
+        description="The circulant size, Z. The default is the standard's choice for k, and "
+        "filler bits take up the rest of the message's columns.",
+    )
+    rv: int = Field(
+        0,
+        ge=0,
+        le=3,
+        description="The redundancy version, from 0 to 3. Versions 1 and 2 may not be decodable "
+        "on their own, in which case a warning says so.",
+    )
+    bits_per_symbol: int = Field(
+        1,
+        description="The bits in a modulation symbol, which set the standard's bit interleaver: "
+        "1, 2, 4, 6, 8 or 10. Simulate the code with the modulation that matches.",
+    )
 
     @classmethod
     def sizes_for(cls, rate: float, given: dict[str, Any]) -> dict[str, int]:
@@ -63,11 +90,14 @@ class Nr(Construction):
             raise OptionError("bits", f"a message of {k} bits needs at least {least}")
         if self.bits != below:
             nearest = f"the nearest that do are {below} and {below + width}"
-            raise OptionError("bits", f"{self.bits} do not fill symbols of {width}; {nearest}")
+            raise OptionError(
+                "bits",
+                f"{self.bits} bits do not fill modulation symbols of {width} bits; {nearest}",
+            )
         fitting = [size for size in NR_SETS if size * nr.MESSAGE_BLOCKS[self.graph] >= k]
         if (given := self.lifting) is not None and given not in fitting:
             size = min(fitting, key=lambda size: abs(size - given))
-            raise OptionError("lifting", f"the nearest size of 5G that holds {k} bits is {size}")
+            raise OptionError("lifting", f"the nearest 5G size that holds {k} bits is {size}")
 
     @property
     def graph(self) -> int:

@@ -53,19 +53,30 @@ class CurveOptions(Options):
     """What a file of error rates may not say itself: its link, its columns and its rate."""
 
     channel: Literal["awgn", "rayleigh", "bsc", "bec"] | None = Field(
-        None, description="If the file does not say; awgn for Eb/N0."
+        None,
+        description="The curve's channel, if the file does not name it. The default for points in "
+        "Eb/N0 is awgn.",
     )
     modulation: str | None = Field(
-        None, pattern=r"^[a-z0-9]{1,20}$", description="If the file does not say; bpsk otherwise."
+        None,
+        pattern=r"^[a-z0-9]{1,20}$",
+        description="The curve's modulation, such as 16qam, if the file does not name it. The "
+        "default is bpsk.",
     )
     columns: str | None = Field(
-        None, description="For a table without headings, as in ebn0,ber,fer; - skips a column."
+        None,
+        description="The meaning of each column, as in ebn0,ber,fer, for a table without usable "
+        "headings. Other names are esn0, point, frames and frame_errors, and a - skips a column.",
     )
     rate: Rate | None = Field(
-        None, description="The rate that turns Es/N0 into Eb/N0, if not that of the curve's code."
+        None,
+        description="The code rate with which Es/N0 is converted to Eb/N0. The default is the "
+        "rate of --code.",
     )
     pick: int | str | None = Field(
-        None, description="Which of the file's curves to read: its label, or its number from 1."
+        None,
+        description="The curve to read from a file that holds several, by its label or by its "
+        "number from 1.",
     )
 
 
@@ -127,7 +138,10 @@ def _ebn0_less_esn0(modulation: str, rate: float | None) -> float:
     order = re.fullmatch(r"([1-9]\d{0,3})(?:a?psk|qam|pam|ask)", modulation)
     bits = math.log2(int(order[1])) if order else {"bpsk": 1, "ook": 1, "qpsk": 2}.get(modulation)
     if not bits:
-        raise OptionError("modulation", f"Es/N0 needs the bits a symbol, not known of {modulation}")
+        raise OptionError(
+            "modulation",
+            f"Es/N0 cannot be converted, since the modulation {modulation} is not known",
+        )
     say(f"Es/N0 is converted to Eb/N0, for {modulation} at rate {rate:.4g}")
     return -10 * math.log10(rate * bits)
 
@@ -136,7 +150,7 @@ def _tables(lines: list[str], given: str | None) -> list[tuple[int, CurveColumns
     """Return each table's columns, with the number of the line of its headings, or 0 for none."""
     if given is not None:
         if not (columns := columns_of(given.split(","))):
-            raise OptionError("columns", "name a point and a rate, as in ebn0,fer")
+            raise OptionError("columns", "name a point and an error rate, as in ebn0,fer")
         return [(0, columns)]
     found = [
         (number, columns)

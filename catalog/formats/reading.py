@@ -38,44 +38,92 @@ Columns = Annotated[str | None, BeforeValidator(_ranges_text)]
 class ReadOptions(Options):
     """The options of `import`: what a file does not say itself, or leaves ambiguous."""
 
-    format: FormatName | None = Field(None, description="The format, if it is not to be detected.")
+    format: FormatName | None = Field(
+        None,
+        description="The file's format, which by default is detected from its content. Lists of "
+        "each row's columns (rows) and of edges (edges) are read only if you name their format.",
+    )
     lifting: int | None = Field(
-        None, ge=1, le=MAX_NODES, description="Circulant size, for 5G tables and bare shifts."
+        None,
+        ge=1,
+        le=MAX_NODES,
+        description="The circulant size, for a 5G table or a shift matrix that does not state its "
+        "own.",
     )
     scale: str | None = Field(
-        None, description="For shifts published for a larger size Z0: modulo, or floor:Z0."
+        None,
+        description="How to reduce shifts that were published for a larger circulant size Z0. "
+        "With modulo, each is taken modulo --lifting, as in 5G. With floor:Z0, as in floor:96, "
+        "each is scaled and rounded down, as in WiMAX.",
     )
     length: int | None = Field(
-        None, ge=1, le=MAX_NODES, description="Code length, for DVB tables, row and edge lists."
+        None,
+        ge=1,
+        le=MAX_NODES,
+        description="The number of columns, n. A DVB address table needs it. For a list of rows "
+        "or edges, the default follows from the largest index.",
     )
     labels: Literal["values", "exponents", "ones"] | None = Field(
-        None, description="What the labels over GF(q) are; ones, if a list has none."
+        None,
+        description="How the file gives the non-zero entries over GF(q): as the values of field "
+        "elements, or as exponents of the primitive element. With ones, a list that has no labels "
+        "gets 1 for all of them.",
     )
     labels_from: str | None = Field(
-        None, description="The file's second table, which holds the labels of its row lists."
+        None,
+        description="The name of a second table in the file, which holds the labels of its row "
+        "lists.",
     )
     first: Literal["columns", "rows"] | None = Field(
-        None, description="Whether the file gives columns or rows first, if not the usual."
+        None,
+        description="Whether the file lists the columns or the rows of H first, if it departs "
+        "from its format's custom. With columns, a table that stands on its side is transposed.",
     )
     count_from: int | None = Field(
-        None, ge=0, le=1, description="The first index, 0 or 1, of a row list or an edge list."
+        None,
+        ge=0,
+        le=1,
+        description="The first index of a list of rows or edges, 0 or 1. The default is 0 if a 0 "
+        "occurs, and otherwise 1.",
     )
     padding: int | Literal["none"] | None = Field(
-        None, description="The number that fills up the short lists of a row list, or none."
+        None,
+        description="The number that fills up the shorter rows of a row list, or none. The "
+        "default is -1, or 0 in lists that count from 1.",
     )
     width: Annotated[int, Field(ge=1, le=MAX_NODES)] | Literal["lines"] | None = Field(
-        None, description="The cells in each row of a flat list; or lines, if each line is a row."
+        None,
+        description="The number of cells in each row, for a matrix that is given as one flat "
+        "list. The value lines takes each line as a row.",
     )
     headings: Literal["none", "top", "left", "both"] | None = Field(
-        None, description="Whether a table's top row and left column are headings."
+        None,
+        description="Whether the table's top row, its left column, both or none are headings. By "
+        "default this is detected, and an ambiguous table is refused.",
     )
-    q: int | None = Field(None, description="Field size, for formats that do not record it.")
+    q: int | None = Field(
+        None,
+        description="The size of the field GF(q), for a format that does not record it. The "
+        "default is 2.",
+    )
     polynomial: int | str | None = Field(
-        None, description="The field's primitive polynomial, if it is not the default."
+        None,
+        description="The primitive polynomial of GF(q), such as x^6+x+1, if the file does not "
+        "record it and it is not the field's default.",
     )
-    punctured: Columns = Field(None, description="Columns not sent, from 0, as in 0-103,200.")
-    variable: str | None = Field(None, description="Which matrix or sheet of the file to read.")
-    generator: bool = Field(False, description="The file holds a generator matrix, not H.")
+    punctured: Columns = Field(
+        None, description="The columns that are not sent, counted from 0, as in 0-103,200."
+    )
+    variable: str | None = Field(
+        None,
+        description="The name of the variable or sheet to read, in a file that holds several "
+        "matrices.",
+    )
+    generator: bool = Field(
+        False,
+        description="Read the file as a generator matrix, and derive H from it. That gives the "
+        "same codewords, but not the code's original sparse graph.",
+    )
 
     @field_validator("scale")
     @classmethod

@@ -36,6 +36,18 @@ BEST = "best"
 DEFAULT_ORDER, FIELD_STEP = 2, 0.125
 # In 16 bits without widths, higher degrees would leave messages little room.
 NARROW_MAX_DEGREE = 32
+# Help that is shared with the commands which have other defaults.
+SOFT_DECODER_NAMES = (
+    "spa (sum-product), nms (normalised min-sum), oms (offset min-sum), ems (extended min-sum, "
+    "over GF(q)), gallager-b, bitflip or osd (ordered statistics)"
+)
+DECODER_HELP = (
+    f"The decoder: {SOFT_DECODER_NAMES}. The BEC also has peeling and ml (maximum likelihood)."
+)
+FACTOR_HELP = (
+    "The factor by which nms or ems multiplies a check node's messages. Fixed point and ems round "
+    "it to sixteenths."
+)
 
 
 class DecoderOptions(Options):
@@ -43,41 +55,84 @@ class DecoderOptions(Options):
 
     decoder: DecoderName | None = Field(
         None,
-        description="spa if not given; nms in integers; on the bec, peeling. ml is for the bec.",
+        description=f"{DECODER_HELP} The default is spa, but nms in integer arithmetic and "
+        "peeling on the BEC.",
     )
-    schedule: Schedule = Field("flooding", description="The order of updates.")
-    iterations: int = Field(50, ge=1, le=1_000_000, description="The most iterations a frame.")
+    schedule: Schedule = Field(
+        "flooding",
+        description="The order of the decoder's updates: flooding updates all check nodes at "
+        "once, and layered updates them one after another.",
+    )
+    iterations: int = Field(
+        50,
+        ge=1,
+        le=1_000_000,
+        description="The most iterations that the decoder spends on a frame.",
+    )
     factor: float | None = Field(
-        None, gt=0, le=1, description="Normalisation of nms (0.75) or ems (0.8125)."
+        None,
+        gt=0,
+        le=1,
+        description=f"{FACTOR_HELP} The default is 0.75 for nms and 0.8125 for ems.",
     )
     offset: float | None = Field(
-        None, ge=0, le=100, description="Offset of oms, in LLR; 0.5 if not given."
+        None,
+        ge=0,
+        le=100,
+        description="The LLR that oms subtracts from the size of a check node's messages, which "
+        "is 0.5 by default. Fixed point rounds it to whole steps.",
     )
     clip: float | None = Field(
-        None, ge=0.1, le=10_000, description="Checks' messages saturate at this LLR."
+        None,
+        ge=0.1,
+        le=10_000,
+        description="The LLR at which the check nodes' messages saturate, for spa, nms and oms. "
+        "It can move an error floor by orders of magnitude. By default only the decoder's "
+        "numerical limit applies, which is 43 for binary spa.",
     )
     order: int | None = Field(
         None,
         ge=0,
         le=8,
-        description="Of osd; 2 if not given. With spa, nms or oms, osd takes the frames that fail.",
+        description=f"The order of ordered-statistics decoding (osd), which is {DEFAULT_ORDER} by "
+        "default. With spa, nms or oms, giving an order passes the frames that they fail to "
+        "decode on to osd.",
     )
     arithmetic: Arithmetic = Field(
         "auto",
-        description="auto is int16 for plain nms on awgn, and otherwise float32. int8, a width or "
-        "a step asks for bit-true fixed point.",
+        description="The decoder's number format. With auto, plain nms on AWGN runs in int16 for "
+        "speed and other binary decoders in float32. Giving int8, any width or a step selects "
+        "bit-true fixed point, for nms and oms.",
     )
     channel_bits: int | None = Field(
-        None, ge=2, le=MAX_BITS, description=f"Of a channel value, with its sign ({CHANNEL_BITS})."
+        None,
+        ge=2,
+        le=MAX_BITS,
+        description="The width in bits of a channel value in fixed point, including its sign. "
+        f"The default is {CHANNEL_BITS}, or the width of a message if that is less.",
     )
     message_bits: int | None = Field(
-        None, ge=2, lt=MAX_BITS, description=f"Of a check's message ({MESSAGE_BITS})."
+        None,
+        ge=2,
+        lt=MAX_BITS,
+        description="The width in bits of a check node's message in fixed point, including its "
+        f"sign. The default is {MESSAGE_BITS}, adjusted if necessary to lie between the other two "
+        "widths.",
     )
     posterior_bits: int | None = Field(
-        None, ge=2, le=MAX_BITS, description="Of a posterior (8, or one more than the others)."
+        None,
+        ge=2,
+        le=MAX_BITS,
+        description="The width in bits of a variable node's posterior in fixed point, including "
+        "its sign. The default is 8, or one more than the other widths if they need it, or 16 in "
+        "int16.",
     )
     step: float | None = Field(
-        None, ge=1e-4, le=100, description=f"The LLR of a fixed-point value of 1 ({STEP})."
+        None,
+        ge=1e-4,
+        le=100,
+        description=f"The LLR that a fixed-point value of 1 stands for. The default is {STEP}, or "
+        f"{FIELD_STEP} for ems.",
     )
 
     @field_validator("factor", "offset", mode="before")
@@ -182,7 +237,9 @@ class DecoderOptions(Options):
             return algorithm
         fits = code.symbol_degrees.max() <= NARROW_MAX_DEGREE
         if self.arithmetic == "int16" and not fits:
-            raise OptionError("arithmetic", f"int16 needs symbol degrees up to {NARROW_MAX_DEGREE}")
+            raise OptionError(
+                "arithmetic", f"int16 needs variable node degrees up to {NARROW_MAX_DEGREE}"
+            )
         # 16 bits have a limit of their own, which might lie under the clip.
         suits = algorithm.decoder == "nms" and self.may_be_narrow() and fits and not self.clip
         is_narrow = suits or self.arithmetic == "int16"
@@ -193,15 +250,36 @@ class LinkOptions(DecoderOptions):
     """A channel, a modulation, a decoder, and the bits whose errors count."""
 
     channel: Channel = Field(
-        "awgn", description="The channel. On rayleigh, each symbol fades by a known amount."
+        "awgn",
+        description="The channel: awgn (additive white Gaussian noise), rayleigh (each modulation "
+        "symbol also fades, by an amount that the receiver knows), bsc (binary symmetric) or bec "
+        "(binary erasure).",
     )
-    modulation: Modulation = Field("bpsk", description="On awgn and rayleigh, with Gray labels.")
-    demapper: Literal["exact", "max-log"] = Field("exact", description="From symbols to LLRs.")
+    modulation: Modulation = Field(
+        "bpsk",
+        description="The Gray-mapped modulation, on awgn and rayleigh. The bits sent must fill "
+        "whole modulation symbols.",
+    )
+    demapper: Literal["exact", "max-log"] = Field(
+        "exact",
+        description="How the LLRs are computed from a received modulation symbol: exactly, or by "
+        "the max-log approximation. The two are the same for BPSK and QPSK.",
+    )
     interleaver: Literal["none", "block", "random"] = Field(
-        "none", description="Of the bits, before they are mapped to symbols."
+        "none",
+        description="How the bits are reordered before modulation: not at all, by a block "
+        "interleaver as in 5G, or by one fixed random permutation.",
     )
-    count: Literal["code", "message"] = Field("code", description="The bits whose errors count.")
-    words: Literal["zero", "random"] = Field("zero", description="The codewords sent.")
+    count: Literal["code", "message"] = Field(
+        "code",
+        description="The bits whose errors count towards the FER and the BER: code is all bits of "
+        "the codeword, and message is the k information bits alone.",
+    )
+    words: Literal["zero", "random"] = Field(
+        "zero",
+        description="The codewords that are sent: the all-zero codeword, or the codewords of "
+        "random messages.",
+    )
 
     @model_validator(mode="after")
     def _check_link(self) -> Self:
@@ -210,9 +288,11 @@ class LinkOptions(DecoderOptions):
             elsewhere = "; on other channels, osd comes near it" * (decoder == "ml")
             raise OptionError("decoder", f"{decoder} works only on the bec{elsewhere}")
         if self.kind.takes_erasures and self.words == "random":
-            raise OptionError("words", f"{decoder} does not depend on the word sent")
+            raise OptionError("words", f"{decoder} does not depend on the codeword sent")
         if self.modulation != "bpsk" and self.channel not in GAUSSIAN:
-            raise OptionError("modulation", f"the {self.channel} carries bits, and has none")
+            raise OptionError(
+                "modulation", f"the {self.channel} carries bits, so it has no modulation"
+            )
         return self
 
     def may_be_narrow(self) -> bool:

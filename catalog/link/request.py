@@ -14,7 +14,7 @@ from pydantic import Field, create_model, model_validator
 from catalog.base.options import OptionError, Options
 from catalog.link.channels import GAUSSIAN
 from catalog.link.decoder_table import DECODERS
-from catalog.link.options import BEST, LinkOptions
+from catalog.link.options import BEST, DECODER_HELP, FACTOR_HELP, LinkOptions
 from catalog.link.setting import COLUMN_OF_OPTION
 
 Row = dict[str, Any]
@@ -26,9 +26,11 @@ CORRECTIONS = ("factor", "offset")
 # Features of a receiver that a stored setting should not bring along unasked.
 _EXTRAS = ("clip", "osd_order", "interleaver", "demapper")
 _HELP = {
-    "decoder": "The decoder. peeling and ml are for the bec.",
-    "factor": "Normalisation of nms or ems. best gives each code its own, or for oms its offset.",
-    "offset": "Offset of oms, in LLR. best gives each code its own.",
+    "decoder": DECODER_HELP,
+    "factor": f"{FACTOR_HELP} The value best stands for each code's own best factor, or under oms "
+    "its best offset.",
+    "offset": "The LLR that oms subtracts from the size of a check node's messages, normally 0.5. "
+    "The value best stands for each code's own best offset.",
 }
 
 
@@ -36,7 +38,11 @@ def _left_open(name: str) -> Any:
     """Return one of the link's fields with no default. `LinkOptions` checks its value later."""
     field = LinkOptions.model_fields[name]
     kind: Any = float | Literal["best"] if name in CORRECTIONS else field.annotation
-    return kind | None, Field(None, description=_HELP.get(name, field.description))
+    text = _HELP.get(name, field.description)
+    # The defaults of USUAL_LINK differ between commands, so each command's own help gives those.
+    if field.default is not None and name not in USUAL_LINK:
+        text = f"{text} It is normally {field.default}."
+    return kind | None, Field(None, description=text)
 
 
 if TYPE_CHECKING:

@@ -62,12 +62,17 @@ class AceSpectrum(Record):
 
 
 class AceMeasure(Measure):
-    """Find the ACE spectrum."""
+    """Find the ACE spectrum, which shows how well short cycles are connected.
+
+    The ACE of a cycle, or approximate cycle extrinsic message degree, is the sum of (degree - 2)
+    over its variable nodes. For each length, the spectrum has the least ACE of any cycle that long
+    or shorter.
+    """
 
     records = (AceSpectrum,)
 
     depth: int = Field(
-        6, ge=2, le=MAX_DEPTH, description="Look at cycles of length up to twice this."
+        6, ge=2, le=MAX_DEPTH, description="Half the length of the longest cycles to look at."
     )
 
     def jobs(self, subject: Subject) -> Iterator[Job]:
@@ -77,7 +82,7 @@ class AceMeasure(Measure):
     @classmethod
     def facts(cls, row: Mapping[str, Any]) -> dict[str, str]:
         pairs = (
-            f"{line['length']}:{'none' if line['ace'] is None else line['ace']}"
+            f"{'no cycle' if line['ace'] is None else line['ace']} up to length {line['length']}"
             for line in row["ace_spectra"]
         )
-        return {"least ACE up to length": "  ".join(pairs)}
+        return {"least ACE": ", ".join(pairs)}

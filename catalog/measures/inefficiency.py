@@ -195,12 +195,21 @@ class InefficiencyResult(Result):
 
 
 class InefficiencyMeasure(Measure):
-    """Measure the erasure-decoding inefficiency."""
+    """Measure how many bits an erasure decoder needs to recover a codeword.
+
+    In each trial the bits arrive in random order until the decoder knows the whole codeword. The
+    inefficiency is the number of bits received divided by the number of information bits, so 1 is
+    ideal.
+    """
 
     records = tuple(RECORD_TYPES.values())
 
-    trials: Count = Field(1000, description="Random orders of arrival to try.")
-    decoder: Literal["peeling", "ml"] = Field("peeling", description="ml is maximum likelihood.")
+    trials: Count = Field(1000, description="The number of random orders of arrival to try.")
+    decoder: Literal["peeling", "ml"] = Field(
+        "peeling",
+        description="The erasure decoder: peeling, or ml (maximum likelihood). Their results are "
+        "kept apart.",
+    )
     seed: Seed = DEFAULT_SEED
 
     def jobs(self, subject: Subject) -> list[Job]:
@@ -225,7 +234,7 @@ class InefficiencyMeasure(Measure):
             if not Counter(start.received) <= Counter(stored.received) or not is_plausible_mean(
                 start.received, stored.received
             ):
-                yield f"the inefficiency's counts for seed {seed} are not those of its stream"
+                yield f"the inefficiency's counts for seed {seed} differ when its trials are run again"
 
     def result(self, outcome: Outcome) -> InefficiencyResult:
         row, prefix = outcome.row, RECORD_TYPES[self.decoder].prefix

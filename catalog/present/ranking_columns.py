@@ -88,7 +88,8 @@ class ComparisonOptions(LinkRequest):
         None,
         ge=1e-12,
         le=0.5,
-        description="Show what each code needs for this FER, even if estimated.",
+        description="Also show the Eb/N0 that each code needs for this frame error rate, whether "
+        "it is counted or estimated.",
     )
 
     def columns(self, path: Path, ids: Sequence[str], words: str | None = None) -> RankingColumns:

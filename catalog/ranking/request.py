@@ -11,31 +11,59 @@ from catalog.measures.error_rate.curve import USUAL_FER
 
 
 class ChoiceRequest(LinkRequest):
-    """Rank the stored and standard codes near a size by the Eb/N0 that each needs.
+    """Rank the codes near a length and rate by the Eb/N0 that each needs.
 
-    Options of the link that you leave out default to the setting that most of these codes were
-    measured with, or else to nms, layered, 20 iterations, with errors in the message. Measuring
-    gives each code its best factor or offset, unless you give one.
+    The candidates are the stored codes of about this size, the nearest standard codes, and the 5G
+    code block of this very size. Only what is already known is used, unless you give --seconds.
+    Measuring gives each code its own best min-sum factor or offset, unless you give one.
+
+    Options of the link and the decoder that you leave out follow the stored setting that most of
+    these codes were measured with. If none fits, the decoder is layered normalised min-sum with 20
+    iterations, and only errors in the message count.
     """
 
-    bits: Size = Field(description="The bits sent in a frame, roughly.")
-    rate: Rate = Field(description="The rate, roughly, as 0.75 or 3/4.")
+    bits: Size = Field(description="The number of bits that you want to send in a frame.")
+    rate: Rate = Field(
+        description="The code rate that you want, as a decimal or a fraction such as 3/4."
+    )
     target_fer: float = Field(
-        USUAL_FER, ge=1e-12, le=0.1, description="The frame error rate wanted."
+        USUAL_FER,
+        ge=1e-12,
+        le=0.1,
+        description="The frame error rate (FER) at which the codes are compared.",
     )
     bits_within: float = Field(
-        1.25, ge=1, le=1000, description="A code may be so many times as long, or as short."
+        1.25,
+        ge=1,
+        le=1000,
+        description="The factor by which a candidate may be longer or shorter than --bits.",
     )
-    rate_within: float = Field(0.04, ge=0, le=1, description="Its rate may differ by so much.")
-    limit: int = Field(16, ge=1, le=1000, description="The most codes, beside the standards.")
+    rate_within: float = Field(
+        0.04,
+        ge=0,
+        le=1,
+        description="The amount by which a candidate's rate may differ from --rate.",
+    )
+    limit: int = Field(
+        16,
+        ge=1,
+        le=1000,
+        description="The most stored codes to rank, in addition to the standards. If more are "
+        "near this size, the best known ones are kept, with up to a quarter of the places for "
+        "codes that are not measured yet.",
+    )
     seconds: Seconds | None = Field(
-        None, description="First measure what is missing, for up to this long."
+        None,
+        description="First measure what is missing, for up to this many seconds. By default "
+        "nothing is measured.",
     )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not 1 <= self.k < self.bits:
-            raise OptionError("bits", f"{self.bits} at this rate leave no message, or no parity")
+            raise OptionError(
+                "bits", f"{self.bits} bits at this rate leave no message, or no parity"
+            )
         return self
 
     @property

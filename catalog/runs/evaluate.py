@@ -57,20 +57,30 @@ LOCATING_FRAMES, TUNING_FRAMES = 1000, 2000
 
 
 class EvaluationOptions(LinkRequest):
-    """Find the Eb/N0 that codes need for a FER: counted where time allows, and else estimated.
+    """Find the Eb/N0 that a code needs to reach a target frame error rate.
 
-    Options of the link that you leave out default to the setting that most of the codes were
-    measured with, or else to nms 0.8125, layered, 20 iterations, with errors in the message.
+    Errors are counted where the time allows that, and a lower frame error rate (FER) is estimated.
+    On the BSC and the BEC, the answer is a probability.
+
+    Options of the link and the decoder that you leave out follow the stored setting that most of
+    the codes were measured with. If none fits, the decoder is layered normalised min-sum with a
+    factor of 0.8125 and 20 iterations, and only errors in the message count. A code over GF(q) gets
+    sum-product instead.
     """
 
-    target_fer: float = Field(USUAL_FER, ge=1e-12, le=0.5, description="The frame error rate.")
+    target_fer: float = Field(
+        USUAL_FER, ge=1e-12, le=0.5, description="The FER to reach, from 1e-12 to 0.5."
+    )
     errors: Count | None = Field(
         None,
-        description="Count so many errors on each side of the target (100); with no --seconds, "
-        "however long that takes.",
+        description="The number of frame errors to count on each side of the target, which is "
+        f"{DEFAULT_ERRORS} by default. If you give it without --seconds, they are counted however "
+        "long that takes, and with a fixed factor the result is repeatable.",
     )
     seconds: Seconds | None = Field(
-        None, description=f"The most time for all the codes ({SECONDS_PER_CODE} for each)."
+        None,
+        description="The most time for all the codes together, in seconds. The default is "
+        f"{SECONDS_PER_CODE} for each code. The work ends sooner once the target is counted.",
     )
     seed: Seed = DEFAULT_SEED
 
@@ -284,7 +294,10 @@ def evaluate(
     fitting = options.fitting(measured, any_modulation=False)
     setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
     if with_correction(setting, BEST) != with_correction(options.setting_among([]), BEST):
-        say("the options left out follow the stored results; give the decoder's to change that")
+        say(
+            "the options that you left out follow the stored results; give the decoder's options "
+            "to use another setting"
+        )
     evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
     if not is_timed or evaluation.is_worthwhile(seconds):
         evaluation.prepare(deadline)

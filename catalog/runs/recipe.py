@@ -25,7 +25,26 @@ from catalog.specifications.index import matching
 
 Step = TypeVar("Step", Measure, EvaluationOptions)
 EVALUATE = "evaluate"
-SECTIONS = ("code", "measure", "include")
+# The keys that are not options of a family, a reader or a measure. The manual prints these texts.
+SECTIONS = {
+    "code": "Each `[[code]]` table gives one code, or several if it has lists or patterns.",
+    "measure": "The table `[measure]` says what to measure on every code of this file.",
+    "include": "A list of other recipes to add, each with its own measures. An entry is a path or "
+    "a bundled recipe's name. This key must come before any table.",
+}
+CODE_KEYS = {
+    "family": "The family to build from. The table's other keys are that family's options.",
+    "file": "A matrix file, or a pattern such as `matrices/*.alist`, relative to the recipe. The "
+    "table's other keys are the options of `import`.",
+    "standard": "A standard code's name, or a pattern such as `wifi-*`.",
+    "name": "The name to store the code under. It may hold any option, as in `{seed}` or "
+    "`{seed:03}`. It is `{file}` for a file and `{standard}` for a standard, unless you give one.",
+    "notes": "Any text to keep with the code.",
+    "derive": "A table of the options of `derive`, such as `{ k = 300, bits = [480, 600] }`. The "
+    "derived codes are stored in place of their sources, which are built when the recipe is read.",
+    "measure": "Measures for this code alone. Each replaces the file's measure of that name, and "
+    "the value `false` turns one off.",
+}
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([\w-]+)(?::([^{}]{0,12}))?\}")
 
 

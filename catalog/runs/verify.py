@@ -49,8 +49,16 @@ DAMAGE_ERRORS = (CatalogError, ValueError, TypeError, LookupError, ArithmeticErr
 class VerifyOptions(Options):
     """The options of `verify`."""
 
-    deep: bool = Field(False, description="Also replay the start of each stream, proof and floor.")
-    seconds: Seconds | None = Field(None, description="The most time for each replay (1).")
+    deep: bool = Field(
+        False,
+        description="Also run the start of every simulation, proof and floor estimate again, and "
+        "compare it with what is stored.",
+    )
+    seconds: Seconds | None = Field(
+        None,
+        description="The most time for each of the runs of --deep, in seconds. The default is "
+        f"{REPLAY_SECONDS:g}.",
+    )
 
     def replay_seconds(self) -> float:
         """Return the time for each replay, which is 0 unless `deep` is set."""
@@ -264,7 +272,10 @@ def with_sources(
                     if reads.stored_ids(connection, [name]):
                         sources[name] = stored_code_of(connection, name)
                     else:
-                        say(f"{one.row['name']} is not derived again, for lack of {name}")
+                        say(
+                            f"{one.row['name']} is not derived again, since its source {name} is "
+                            "not in the catalog"
+                        )
         yield one, sources
 
 

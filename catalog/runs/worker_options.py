@@ -14,9 +14,16 @@ class WorkerOptions(Options):
     """Where a command's tasks run."""
 
     jobs: int | None = Field(
-        None, ge=1, le=4096, description="Threads to use; all cores if not given."
+        None,
+        ge=1,
+        le=4096,
+        description="The number of threads to use. The default is one for each core.",
     )
-    scheduler: str | None = Field(None, description="Run on the Dask scheduler at this address.")
+    scheduler: str | None = Field(
+        None,
+        description="The address of a Dask scheduler, to run the work on its cluster instead of "
+        "this machine.",
+    )
 
 
 def workers_for(

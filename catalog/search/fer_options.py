@@ -27,7 +27,9 @@ class FerOptions(SearchOptions, LinkRequest):
     """A search's link and point. Subclasses have the options `objective` and `q`."""
 
     point: float | None = Field(
-        None, description="For fer and floor: Eb/N0 in dB, or a probability on the bsc and bec."
+        None,
+        description="The channel point for an objective that is taken at one point, such as fer. "
+        "It is an Eb/N0 in dB, or on the BSC and the BEC a probability.",
     )
 
     def link_defaults(self) -> dict[str, Any]:

@@ -52,15 +52,39 @@ HOPELESS_FER, MOVE_DB, MOST_MOVES = 0.9, 0.5, 12
 
 
 class TuningOptions(FixedPointOptions):
-    """Pick the step and the factor or offset for a code and widths. What is given stays."""
+    """Choose the step and the factor or offset of a fixed-point decoder.
 
-    points: Points = Field((), description="The one point to tune at, in place of a target.")
-    target_fer: float = Field(
-        1e-2, ge=1e-9, lt=1, description="Tune where float32 has about this FER."
+    For the code and the widths that you give, the candidate settings are compared on the same
+    noise. Any of --decoder, --step, --factor and --offset that you give is kept, and the others are
+    searched in place of their usual defaults. Nothing is stored.
+
+    Narrow widths raise the error floor long before they move the waterfall, so estimate the floor
+    of the chosen setting too.
+    """
+
+    points: Points = Field(
+        (),
+        description="The one point to tune at, in place of --target-fer. It is an Eb/N0 in dB, or "
+        "on the BSC and the BEC a probability.",
     )
-    errors: Count = Field(300, description="Frame errors that the finalists are compared on.")
-    max_frames: Count = Field(10_000_000, description="The most frames of a round.")
-    seconds: Seconds | None = Field(None, description="The most time, even with fewer errors.")
+    target_fer: float = Field(
+        1e-2,
+        ge=1e-9,
+        lt=1,
+        description="Tune at the point where a floating-point decoder has about this frame error "
+        "rate.",
+    )
+    errors: Count = Field(
+        300, description="The number of frame errors on which the best few settings are compared."
+    )
+    max_frames: Count = Field(
+        10_000_000, description="The most frames to simulate in each round of the comparison."
+    )
+    seconds: Seconds | None = Field(
+        None,
+        description="The most time to spend, in seconds, even if that leaves fewer errors. There "
+        "is no limit by default.",
+    )
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")

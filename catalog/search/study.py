@@ -61,7 +61,11 @@ class SearchOptions(Options):
     # The kind is hashed into the keys and seeds of stored searches, so it must never change.
     search_kind: ClassVar[str]
 
-    seconds: Seconds = Field(60, description="Time for the whole command, over all its runs.")
+    seconds: Seconds = Field(
+        60,
+        description="The time for the whole search, in seconds. It is a total over all runs, so "
+        "the same command resumes after an interruption.",
+    )
     seed: Seed = DEFAULT_SEED
 
     def identified(self, path: Path) -> Self:

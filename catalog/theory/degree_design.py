@@ -29,13 +29,30 @@ LP_ROUNDS, MIN_SHARE = 5, 5e-4
 
 
 class DegreeRequest(Options):
-    """Find the degrees with the best threshold, for a rate and a channel."""
+    """Find the degree distribution with the best threshold for a code rate.
 
-    rate: Rate = Field(ge=0.01, le=0.99, description="The design rate.")
-    max_degree: int = Field(8, ge=3, le=200, description="The largest degree of a symbol.")
-    channel: Literal["awgn", "bsc", "bec"] = Field("awgn", description="The channel.")
+    The variable nodes' degrees are optimised by linear programming and density evolution, after
+    Chung, Forney, Richardson and Urbanke (2001). The check nodes take two neighbouring degrees.
+    """
+
+    rate: Rate = Field(
+        ge=0.01, le=0.99, description="The design rate, as a decimal or a fraction such as 3/4."
+    )
+    max_degree: int = Field(
+        8, ge=3, le=200, description="The highest degree that a variable node may have."
+    )
+    channel: Literal["awgn", "bsc", "bec"] = Field(
+        "awgn",
+        description="The channel: awgn (additive white Gaussian noise), bsc (binary symmetric) or "
+        "bec (binary erasure).",
+    )
     max_degree_2: float | None = Field(
-        None, ge=0, le=1, description="The most share of degree-2 symbols; 1 - rate if not given."
+        None,
+        ge=0,
+        le=1,
+        description="The largest fraction of the variable nodes that may have degree 2. The "
+        "default is 1 minus the rate, since any more must form loops, which are codewords. A "
+        "lower fraction lowers the error floor.",
     )
 
     @model_validator(mode="after")

@@ -46,17 +46,34 @@ class DistanceResult(Result):
 
 
 class DistanceMeasure(Measure):
-    """Find light codewords and prove that none is lighter."""
+    """Find the minimum distance, or bounds on it.
+
+    A search for light codewords gives the upper bound, and an exhaustive search proves the lower
+    one. The smallest stopping set is found in the same way. Over GF(q), weights are those of the
+    binary image.
+    """
 
     records = (Distance, SentDistance)
     starts_from_bounds = True
 
-    seconds: Seconds = Field(10, description="Time to spend, on all cores.")
+    seconds: Seconds = Field(
+        10,
+        description="The most time to spend, in seconds. The search ends sooner once the "
+        "distance, its number of codewords and the smallest stopping set are proved.",
+    )
     method: Literal["auto", "impulse", "isd", "exact", "stopping", "sent"] = Field(
-        "auto", description="One search, or all in turn; sent goes by transmitted weight."
+        "auto",
+        description="The search to run: impulse (decoding of error impulses), isd "
+        "(information-set decoding, for short codes), exact (exhaustive proofs) or stopping "
+        "(stopping sets alone). With auto they all take turns. With sent they all work on the "
+        "distance as sent of a punctured or repeated code.",
     )
     up_to: int | None = Field(
-        None, ge=1, le=10**6, description="Go on until the counts are proved up to this weight."
+        None,
+        ge=1,
+        le=10**6,
+        description="Go on until the number of codewords is proved for every weight up to this "
+        "one, which should be less than twice the distance.",
     )
     seed: Seed = DEFAULT_SEED
 
@@ -72,7 +89,7 @@ class DistanceMeasure(Measure):
         if lower := subject.known(SentDistance).lower:
             run_here([SentSearch(anew := Subject(subject.code), DEFAULT_SEED + 1, seconds)])
             if (weight := anew.known(SentDistance).weight) is not None and weight < lower:
-                yield f"a word of transmitted weight {weight} exists, against its proof"
+                yield f"a codeword of transmitted weight {weight} exists, against its proof"
         stored, again = subject.known(Distance), Subject(subject.code)
         if not (stored.searched_to or stored.stopping_searched_to):
             return
@@ -81,9 +98,9 @@ class DistanceMeasure(Measure):
         found, kept = again.known(Distance), set(stored.words)
         missed = [len(word) for word in found.words if word not in kept]
         if missed and (missed[0] <= stored.complete_to or missed[0] < stored.lower):
-            yield f"a word of weight {missed[0]} exists that its proof should have met"
+            yield f"a codeword of weight {missed[0]} exists that its proof should have met"
         if found.stopping_set and len(found.stopping_set) < stored.stopping_lower:
-            yield f"a stopping set of {len(found.stopping_set)} symbols exists, against its proof"
+            yield f"a stopping set of {len(found.stopping_set)} nodes exists, against its proof"
 
     def result(self, outcome: Outcome) -> DistanceResult:
         row = outcome.row

@@ -28,22 +28,43 @@ DEFAULT_MAX_FRAMES = 10_000_000
 
 
 class ErrorRateMeasure(LinkMeasure):
-    """Count frame and bit errors on a channel."""
+    """Simulate a code and count its frame and bit errors.
+
+    Give either the --points to simulate, or a --target-fer to search for. Each frame error rate
+    (FER) and bit error rate (BER) comes with its 95% interval.
+    """
 
     records = (ErrorRates,)
 
     points: Points = Field((), description=POINTS_HELP)
     target_fer: float | None = Field(
-        None, ge=1e-12, lt=1, description="Find the point that has this FER, choosing the points."
+        None,
+        ge=1e-12,
+        lt=1,
+        description="Find the point at which the code has this FER, by counting errors at points "
+        "on both sides of it. The limits on errors and frames are then totals for a point, and "
+        "the limit on time is for the whole search.",
     )
-    errors: Count | None = Field(None, description="Stop at this many frame errors (100).")
+    errors: Count | None = Field(
+        None,
+        description=f"Stop a point after this many frame errors, which is {DEFAULT_ERRORS} by "
+        "default. Frames run in batches, so a few more may be counted.",
+    )
     max_frames: Count | None = Field(
-        None, description="Stop at this many frames (10,000,000, unless seconds is given)."
+        None,
+        description=f"Stop a point after this many frames. The default is {DEFAULT_MAX_FRAMES:,}, "
+        "or no limit if --seconds or --target-fer is given.",
     )
-    seconds: Seconds | None = Field(None, description="Stop each point after this long.")
-    frames: Count | None = Field(None, description="Run this many frames, whatever the errors.")
+    seconds: Seconds | None = Field(
+        None, description="Stop a point after this many seconds. There is no time limit by default."
+    )
+    frames: Count | None = Field(
+        None,
+        description="Simulate exactly this many frames at each point, in place of the other "
+        "limits.",
+    )
     until_fer: float | None = Field(
-        None, gt=0, lt=1, description="Skip the later points once the FER is this low."
+        None, gt=0, lt=1, description="Skip the remaining points once one has a FER this low."
     )
     seed: Seed = DEFAULT_SEED
 
@@ -86,7 +107,8 @@ class ErrorRateMeasure(LinkMeasure):
         if self.target_fer and all(line["target_fer"] != self.target_fer for line in own):
             yield (
                 f"no counted points lie on both sides of a FER of {self.target_fer:g}; allow more "
-                "time or frames, or estimate lower rates with floor"
+                "time or frames, or use evaluate, which can estimate a FER that is too low to "
+                "count"
             )
 
     def counts_in(self, code: Code, row: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -142,6 +164,6 @@ class _PointSampling(StoredSampling):
         by_default = not (options.frames or options.max_frames)
         if by_default and counts != self.first and counts.frames >= self.budget.frames:
             remedy = f"{named('max_frames')} raises it"
-            say(f"{counts.point:g}: stopped at the default frame limit; {remedy}")
+            say(f"the point {counts.point:g} stopped at the default frame limit; {remedy}")
         if options.until_fer:
             self.ends_curve = counts.frame_errors <= options.until_fer * counts.frames

@@ -13,7 +13,10 @@ from catalog.measures.base import Measure
 from catalog.measures.error_rate.points import parse_points
 
 Points = Annotated[tuple[float, ...], BeforeValidator(parse_points)]
-POINTS_HELP = "Eb/N0 in dB, or probabilities: 1:0.5:3 or 1,2.5."
+POINTS_HELP = (
+    "The channel points: Eb/N0 in dB, or on the BSC and the BEC a probability. Give a list such "
+    "as 1,2.5, or start:step:end as in 1:0.5:3."
+)
 
 
 class LinkMeasure(LinkOptions, Measure):
@@ -36,8 +39,14 @@ class LinkMeasure(LinkOptions, Measure):
 class FixedPointOptions(LinkMeasure):
     """The options of the commands that are only about fixed point."""
 
-    decoder: Literal["nms", "oms"] | None = Field(None, description="Which min-sum.")
-    arithmetic: Arithmetic = Field("auto", description="auto is int8, unless a width needs int16.")
+    decoder: Literal["nms", "oms"] | None = Field(
+        None, description="The decoder: nms (normalised min-sum) or oms (offset min-sum)."
+    )
+    arithmetic: Arithmetic = Field(
+        "auto",
+        description="The decoder's number format. With auto it is int8, unless a width needs "
+        "int16.",
+    )
 
     def fixed_point(self) -> FixedPoint | None:
         posterior = 16 if self.arithmetic == "int16" else None

@@ -29,10 +29,21 @@ HEX_DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
 class VectorOptions(FixedPointOptions):
-    """Write test vectors for a hardware decoder, with the posteriors after each iteration."""
+    """Write test vectors for a fixed-point hardware decoder.
 
-    frames: int = Field(4, ge=1, le=1_000_000, description="Frames at each point.")
-    words: Literal["zero", "random"] = Field("random", description="The codewords sent.")
+    The folder gets the codewords, the quantised channel values and the posteriors after every
+    iteration, as .hex files for Verilog's $readmemh. It also gets the order of the edges, and a
+    manifest that describes each frame. The decoder is nms by default.
+    """
+
+    frames: int = Field(
+        4, ge=1, le=1_000_000, description="The number of frames to write for each point."
+    )
+    words: Literal["zero", "random"] = Field(
+        "random",
+        description="The codewords that are sent: the all-zero codeword, or the codewords of "
+        "random messages.",
+    )
     seed: Seed = DEFAULT_SEED
 
 

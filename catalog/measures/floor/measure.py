@@ -29,18 +29,26 @@ LEAST_SHARE = 0.001
 
 
 class FloorMeasure(LinkMeasure):
-    """Estimate error rates too low to count, and find the sets that cause them."""
+    """Estimate error rates that are too low to count.
+
+    The frame error rate (FER) at each point is estimated by importance sampling and splitting, and
+    is broken down by the classes of trapping sets that cause it. An estimate is confirmed if
+    independent runs bear it out. Otherwise it is shown as "at least about", since the true FER may
+    be far higher.
+    """
 
     records = (Floors,)
-    refused = (("words", "a floor is estimated from the noise around the all-zero word"),)
+    refused = (("words", "a floor is estimated from the noise around the all-zero codeword"),)
 
     seconds: Seconds | None = Field(
-        None, description="Time for all the points, on all cores (10 for each, unless --samples)."
+        None,
+        description="The time for all the points together, in seconds. The default is "
+        f"{SECONDS_PER_POINT} for each point, or no limit if --samples is given.",
     )
     samples: Count | None = Field(
         None,
-        description="Decode about so many frames at each point. Unlike a time, this gives the same "
-        "result on any number of cores.",
+        description="Decode about this many frames at each point. Unlike a limit on time, this "
+        "gives the same result on any number of cores and under any load.",
     )
     seed: Seed = DEFAULT_SEED
 

@@ -27,18 +27,37 @@ IMPULSE_SHARE = 0.1
 
 
 class TrapsMeasure(Measure):
-    """Count the trapping sets in a range, and let the decoder find those beyond it."""
+    """Count a code's small trapping sets.
+
+    A trapping set of class (a,b) is a connected set of a variable nodes, of which b check nodes
+    meet an odd number. The leafless, absorbing and fully absorbing sets of each class are counted
+    exhaustively, one size after another. Each size takes about five times as long as the last.
+    """
 
     records = (TrapCounts, TrapSets)
 
-    size: int = Field(8, ge=1, le=LARGEST, description="Sets of up to this many symbols, a.")
-    checks: int = Field(4, ge=0, le=200, description="With up to this many odd checks, b.")
-    elementary: bool = Field(False, description="Also count all elementary sets.")
+    size: int = Field(
+        8,
+        ge=1,
+        le=LARGEST,
+        description=f"The most variable nodes in a set, a. The limit is {LARGEST}.",
+    )
+    checks: int = Field(4, ge=0, le=200, description="The most odd checks of a set, b.")
+    elementary: bool = Field(
+        False,
+        description="Also count all elementary sets, in which no check node meets the set more "
+        "than twice. These include every tree, so there are far more of them.",
+    )
     method: Literal["auto", "exact", "impulse"] = Field(
-        "auto", description="Count, or use the decoder; auto does so if the count does not finish."
+        "auto",
+        description="With exact, the sets are counted, which needs a binary code. With impulse, a "
+        "decoder finds sets of any size, without proof that none is missing. With auto, they are "
+        "counted, and the decoder searches too if the count does not finish.",
     )
     seconds: Seconds | None = Field(
-        None, description="The most time to spend, on all cores (300; 10 for impulse)."
+        None,
+        description=f"The most time to spend, in seconds. The default is {COUNTING_SECONDS}, or "
+        f"{IMPULSE_SECONDS} for the method impulse.",
     )
     seed: Seed = DEFAULT_SEED
 
@@ -76,7 +95,10 @@ class TrapsMeasure(Measure):
         }
         left = [level for level in self.levels(code) if proved.get(level.size, -1) < level.checks]
         if left and self.method != "impulse":
-            yield f"the time ran out: counts of sets of {left[0].size} or more symbols are partial"
+            yield (
+                f"the time ran out: the counts of sets of {left[0].size} or more variable nodes "
+                "are only lower bounds"
+            )
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
@@ -87,7 +109,7 @@ class TrapsMeasure(Measure):
         for level, progress in again.known(TrapCounts).levels.items():
             old, new = stored.levels[level].counts(level), progress.counts(level)
             if (progress.finished and old != new) or any(new[key] > old.get(key, 0) for key in new):
-                yield f"its trapping sets of {level.size} symbols are not as many as stored"
+                yield f"its trapping sets of {level.size} variable nodes are not as many as stored"
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("trapping_sets")

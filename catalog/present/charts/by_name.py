@@ -3,17 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Protocol
+from typing import Protocol
 
 import pandas as pd
-from pydantic import BeforeValidator, Field, field_validator
 
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError, suggestion
 from catalog.base.phrasing import named, printable
 from catalog.base.progress import say
 from catalog.core.code import Code
-from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present.charts import (
     codewords,
     erasures,
@@ -25,8 +23,8 @@ from catalog.present.charts import (
     traps,
 )
 from catalog.present.charts.figure import Figure
-from catalog.present.charts.limit_curves import USUAL, YARDSTICKS
-from catalog.present.charts.look import Look
+from catalog.present.charts.limit_curves import USUAL
+from catalog.present.charts.options import ChartOptions
 from catalog.present.comparison import settings_asked
 from catalog.present.ranking_columns import RankingColumns, ranking_columns
 from catalog.present.wording import Row
@@ -45,45 +43,6 @@ OF_ONE = ("degrees", "matrix", "codeword", "traps", "trap", "exit")
 OF_ALL = ("scatter", "families")
 CHARTS = (*error_rates.MEASURES, "causes", "erasures", *OF_SEVERAL, *OF_ONE, *OF_ALL)
 NEEDS = {"causes": "floor", "traps": "traps", "trap": "floor or traps"}
-
-
-def _several(value: Any) -> Any:
-    return [value] if isinstance(value, str) else [] if value is None else value
-
-
-Several = Annotated[tuple[str, ...], BeforeValidator(_several)]
-
-
-class ChartOptions(Look):
-    """What a chart shows, beside how it looks."""
-
-    setting: Several = Field(
-        (), description="Words of the decoder settings to draw, as in 'awgn nms'. May be repeated."
-    )
-    yardsticks: bool = Field(True, description="Draw yardsticks.")
-    yardstick: Several = Field(
-        (),
-        description="Any of capacity, sphere, normal and union; normal if not given. May be "
-        "repeated.",
-    )
-    x: str = Field("bits", description="The measure across a scatter.")
-    y: str = Field("girth", description="The measure up a scatter or families chart.")
-    target_fer: float = Field(
-        USUAL_FER, gt=0, lt=1, description="The FER that the measure ebn0 is for."
-    )
-    floor_point: float | None = Field(
-        None,
-        description="The Eb/N0 of the measure floor; the one that most codes have if not given.",
-    )
-    labels: dict[str, str] = Field({}, description="For the legend, by a code's or curve's name.")
-
-    @field_validator("yardstick")
-    @classmethod
-    def _whole_names(cls, given: tuple[str, ...]) -> tuple[str, ...]:
-        names = {word: name for name in YARDSTICKS for word in (name, *name.split())}
-        for word in {one.replace("-", " ") for one in given} - names.keys():
-            raise InputError(f"there is no yardstick {word!r}; {suggestion(word, YARDSTICKS)}")
-        return tuple(dict.fromkeys(names[one.replace("-", " ")] for one in given))
 
 
 class ChartSource(Protocol):

@@ -11,8 +11,9 @@ from catalog.measures.error_rate.intervals import interval
 from catalog.present import plain_words, wording
 from catalog.present.charts import floors, quotes
 from catalog.present.charts.figure import Figure
-from catalog.present.charts.limit_curves import USUAL, YARDSTICKS, LimitCurves
+from catalog.present.charts.limit_curves import USUAL, LimitCurves
 from catalog.present.charts.look import Look
+from catalog.present.charts.options import YARDSTICKS
 from catalog.present.charts.sketch import Axis, Key, Pen, Series, Sketch
 from catalog.present.charts.style import NEUTRAL, as_points, code_pens, dashes_for, keys_of
 from catalog.present.wording import Row

@@ -10,6 +10,7 @@ import pandas as pd
 
 from catalog.link.channels import BITS_PER_SYMBOL, POINT_RANGES
 from catalog.present import plain_words, wording
+from catalog.present.charts.options import YARDSTICKS
 from catalog.present.charts.sketch import Axis, Pen, Series
 from catalog.present.charts.style import NEUTRAL, as_points, quiet
 from catalog.present.wording import Row
@@ -20,13 +21,6 @@ from catalog.theory.finite_length_limits import (
 )
 from catalog.theory.union_bound import union_bound
 
-# The limit curves by their names in the option `yardstick`, each with its label and dashes.
-YARDSTICKS: dict[str, tuple[str, tuple[float, ...]]] = {
-    "capacity": ("Capacity", (3, 3)),
-    "sphere packing": ("Sphere-packing bound", (14, 4)),
-    "normal approximation": ("Finite-length limit", ()),
-    "union bound": ("Union bound", (7, 4)),
-}
 USUAL = ("normal approximation",)
 COLUMNS = ["code", "line", "modulation", "point", "value"]
 # Codes share a limit curve if their lengths are within this ratio, and their rates this close.

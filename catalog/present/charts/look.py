@@ -43,33 +43,47 @@ Limits = Annotated[tuple[float, float] | None, BeforeValidator(_limits)]
 class Look(Options):
     """The options of a figure's appearance."""
 
-    title: str | None = Field(None, description="The title above the figure.")
-    x_label: str | None = Field(None, description="The label of the horizontal axis.")
-    y_label: str | None = Field(None, description="The label of the vertical axis.")
-    x_limits: Limits = Field(
-        None, description="The horizontal range, as in 1,3.5; fitted to the data if not given."
+    title: str | None = Field(
+        None, description="The title above the figure. There is none by default."
     )
-    y_limits: Limits = Field(None, description="The vertical range, as in 1e-8,1.")
+    x_label: str | None = Field(
+        None, description="The label of the horizontal axis, in place of the chart's own."
+    )
+    y_label: str | None = Field(
+        None, description="The label of the vertical axis, in place of the chart's own."
+    )
+    x_limits: Limits = Field(
+        None,
+        description="The range of the horizontal axis, as in 1,3.5. By default it fits the data.",
+    )
+    y_limits: Limits = Field(
+        None,
+        description="The range of the vertical axis, as in 1e-8,1. By default it fits the data.",
+    )
     legend: Place = Field(
-        "bottom", description="The legend's place; the corners are inside the axes."
+        "bottom", description="Where the legend goes. The four corners are inside the axes."
     )
     font: str | None = Field(
-        None, description="An installed font, or serif. pgfplots takes the document's."
+        None,
+        description="The name of an installed font, or serif. Output for pgfplots always uses the "
+        "document's font.",
     )
     font_size: float | None = Field(
         None,
         ge=4,
         le=72,
-        description=f"The text size in points: {SCREEN_FONT_SIZE}, or {PRINT_FONT_SIZE} at a "
-        "true width.",
+        description=f"The size of the text in points. The default is {SCREEN_FONT_SIZE}, or "
+        f"{PRINT_FONT_SIZE} if --width is a printed width.",
     )
     width: int | str = Field(
         PLOT_WIDTH,
-        description="The plot area's width in points; or the whole figure's true width: column, "
-        "page, or as in 88mm and 3.5in.",
+        description="The printed width of the whole figure: column (3.5 in), page (7.16 in), or a "
+        "length such as 88mm. A bare number is the width of the plot area alone, in points.",
     )
     height: int | str | None = Field(
-        None, description=f"The plot area's height: {PLOT_HEIGHT} points, or to suit a true width."
+        None,
+        description="The height of the plot area, in points or as a length such as 50mm. The "
+        f"default is {PLOT_HEIGHT} points, or in proportion to a printed width.",
     )
 
     @field_validator("title", "x_label", "y_label", "font")

@@ -27,10 +27,16 @@ OF_A_RIVAL = ("n", "m", "rate", "degrees", "edge_degrees", "families")
 
 
 class DesignOptions(FerOptions):
-    """Search for the best code of a size, or for one that beats another.
+    """Search for the best code of a size, or for one that beats a given code.
 
-    The decoder is spa, flooding, with 50 iterations, unless given. For the objectives ebn0 and
-    floor, nms without a factor gives each code its best one.
+    Give either a size and an --objective, or a rival to --beat. The winner is measured again on
+    noise that the search never saw. The search is limited by time, so two runs may find different
+    winners.
+
+    The default decoder is flooding sum-product with 50 iterations, and errors in all bits count.
+    With --beat it is layered normalised min-sum with 20 iterations, and only errors in the message
+    count. For the objectives ebn0 and floor, normalised min-sum gives each code its own best
+    factor, unless you give one.
     """
 
     # Options that came after the first release default to None, so that its searches still resume.
@@ -38,59 +44,108 @@ class DesignOptions(FerOptions):
 
     beat: str | None = Field(
         None,
-        description="Take this code's bits, k, circulant size and edges, and report the gain over "
-        "it. The decoder is then nms, layered, with 20 iterations and errors in the message, "
-        "unless given.",
+        description="The rival: a stored or standard binary code to beat. The winner is "
+        "quasi-cyclic, with the rival's bits sent, k and circulant size, and no more edges. It "
+        "may have punctured columns, and so more nodes than the rival.",
     )
     start: str | None = Field(
         None,
-        description="For ebn0 and floor, make only small changes to this quasi-cyclic code, such "
-        "as an earlier winner.",
+        description="A quasi-cyclic code to start from, such as an earlier winner. The search "
+        "then makes only small changes to it. It applies to the objectives ebn0 and floor.",
     )
-    n: Size | None = Field(None, description="Symbols (columns).")
-    m: Size | None = Field(None, description="Checks (rows).")
-    rate: Rate | None = Field(None, description="The design rate, as 0.5 or 1/2, instead of m.")
-    q: int = Field(2, description="Field size.")
+    n: Size | None = Field(
+        None,
+        description="The number of variable nodes, which are the columns of H. It is required "
+        "unless you give --beat.",
+    )
+    m: Size | None = Field(None, description="The number of check nodes, which are the rows of H.")
+    rate: Rate | None = Field(
+        None,
+        description="The design rate, as a decimal or a fraction such as 3/4, in place of --m.",
+    )
+    q: int = Field(
+        2, description="The size of the field GF(q), which is a power of two from 2 to 256."
+    )
     labels: Literal["random", "chosen"] | None = Field(
-        None, description="Over GF(q), as for the families; random if not given."
+        None,
+        description="How the non-zero entries of H are picked over GF(q): at random, which is the "
+        "default, or chosen to avoid light codewords.",
     )
     degrees: Degrees = None
     edge_degrees: EdgeDegrees = None
     max_degree: int | None = Field(
-        None, ge=3, le=200, description="Without degrees, start from the best ones up to this."
+        None,
+        ge=3,
+        le=200,
+        description="The highest degree of a variable node, in a binary code whose degrees you "
+        "do not give. The search starts from the distribution with the best threshold up to this "
+        f"degree. The default is {DEFAULT_MAX_DEGREE} for ebn0 and floor, or 24 with --beat; the "
+        "other objectives then use degree 3 throughout, or 2 from GF(64) up.",
     )
-    edges: Count | None = Field(None, description="For ebn0 and floor, the most edges.")
+    edges: Count | None = Field(
+        None,
+        description="The most edges that the code may have, for the objectives ebn0 and floor.",
+    )
     objective: Literal["distance", "girth", "inefficiency", "fer", "ebn0", "floor"] = Field(
-        description="What to optimise. With --beat, it may be left out and is then ebn0."
+        description="What to optimise: the minimum distance, the girth, the erasure decoder's "
+        "inefficiency, fer (the frame error rate at --point), ebn0 (the Eb/N0 needed for "
+        "--target-fer) or floor (the estimated error floor at --point). With --beat, the default "
+        "is ebn0."
     )
     target_fer: float | None = Field(
         None,
         ge=1e-12,
         le=0.1,
-        description="The FER that ebn0 is for (1e-5); for floor, where the loss is taken (1e-3).",
+        description="The frame error rate that the objective ebn0 is for, which is 1e-5 by "
+        "default. For the objective floor, it is where --max-loss applies, and 1e-3 by default.",
     )
     max_loss: float | None = Field(
         None,
         ge=0,
         le=10,
-        description="For floor, the dB that the waterfall may lose to the rival or to PEG (0.05).",
+        description="For the objective floor, how many dB more the winner may need at "
+        "--target-fer than the rival, or than a PEG code of the same degrees. The default is 0.05.",
     )
     errors: Count | None = Field(
-        None, description="Count the result with so many errors a point, however long it takes."
+        None,
+        description="For the objectives ebn0 and floor, measure the winner with this many frame "
+        "errors at each point, however long that takes. Repeating a finished search with it "
+        "measures the same winner further.",
     )
-    target: float | None = Field(None, gt=0, description="Stop screening once a code is this good.")
-    min_girth: Girth = Field(4, description="Prefer, above all, codes of at least this girth.")
+    target: float | None = Field(
+        None,
+        gt=0,
+        description="Stop looking at new candidates once one reaches this value of the objective.",
+    )
+    min_girth: Girth = Field(
+        4,
+        description="The girth that the winner should have, which ranks above the objective. A "
+        "message says so if it is not reached.",
+    )
     families: str | None = Field(
-        None, description=f"Only some of: {','.join(FAMILIES)}, and for ebn0 and floor protograph."
+        None,
+        description=f"The families to try, separated by commas, from {', '.join(FAMILIES)}, and "
+        "for the objectives ebn0 and floor also protograph. The default is all that suit the "
+        "size.",
     )
     lifting: Size | None = Field(
-        None, description="Only quasi-cyclic codes of this circulant size."
+        None, description="Try only quasi-cyclic codes of this circulant size."
     )
-    d1: Spacing = Field(0, description="Constraint d1 of the qc family.")
-    d2: Spacing = Field(0, description="Constraint d2 of the qc family.")
-    d3: Spacing = Field(0, description="Constraint d3 of the qc family.")
+    d1: Spacing = Field(
+        0, description="The constraint d1 of the family qc, for the candidates of that family."
+    )
+    d2: Spacing = Field(
+        0, description="The constraint d2 of the family qc, for the candidates of that family."
+    )
+    d3: Spacing = Field(
+        0, description="The constraint d3 of the family qc, for the candidates of that family."
+    )
     keep: int = Field(
-        3, ge=1, le=50, description="Codes to store: NAME, NAME-2 and so on; 1 for ebn0 and floor."
+        3,
+        ge=1,
+        le=50,
+        description="The number of winners to keep, named NAME, NAME-2 and so on. For the "
+        "objectives ebn0 and floor, the default is 1 instead.",
     )
 
     def identified(self, path: Path) -> Self:
@@ -170,9 +225,11 @@ class DesignOptions(FerOptions):
             raise OptionError("max_loss", "it is for the objective floor")
         link = self.link()
         if self.is_for_error_rates and link.channel == "bec":
-            raise OptionError("channel", "the bec is served by the objectives inefficiency and fer")
+            raise OptionError("channel", "on the bec, use the objective inefficiency or fer")
         if self.objective == "floor" and not is_bitwise(link.channel, link.modulation):
-            raise OptionError("objective", "a design for the floor needs bpsk or qpsk, unfaded")
+            raise OptionError(
+                "objective", "a design for the floor needs bpsk or qpsk without fading"
+            )
         if self.max_degree and (self.degrees or self.edge_degrees or self.q > 2):
             raise OptionError("max_degree", "it is for binary codes whose degrees are not given")
         if self.labels == "chosen" and self.q == 2:
@@ -189,12 +246,14 @@ class DesignOptions(FerOptions):
         if (self.m is None) == (self.rate is None):
             raise OptionError("m", "give either m or rate")
         if self.checks() >= self.n:
-            raise OptionError("m", "there must be fewer checks than symbols")
+            raise OptionError("m", "there must be fewer check nodes than variable nodes")
         if self.lifting and any(size % self.lifting for size in (self.n, self.checks())):
             raise OptionError("lifting", "it must divide n and m")
         check_shape(self.counts(), self.checks())
         if self.lifting and any(size % self.lifting for size in self.counts().values()):
-            raise OptionError("lifting", "it must divide the number of symbols of each degree")
+            raise OptionError(
+                "lifting", "it must divide the number of variable nodes of each degree"
+            )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

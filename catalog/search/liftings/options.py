@@ -25,27 +25,50 @@ def _corners(text: str) -> tuple[tuple[int, int], ...]:
     found = [re.fullmatch(r"\(?([0-9]{1,4}),([0-9]{1,4})\)?", part) for part in text.split(";")]
     corners = {(int(match[1]), int(match[2])) for match in found if match}
     if not all(found):
-        raise InputError(f"give symbols and odd checks, as in 8,3 or 8,3;12,2, not {text!r}")
+        raise InputError(
+            "give the numbers of variable nodes and odd checks, as in 8,3 or 8,3;12,2, not "
+            f"{text!r}"
+        )
     if not all(1 <= a <= LARGEST and b <= MAX_ODD_CHECKS for a, b in corners):
-        raise InputError(f"a set has 1 to {LARGEST} symbols, and up to {MAX_ODD_CHECKS} odd checks")
+        raise InputError(
+            f"a set has 1 to {LARGEST} variable nodes, and up to {MAX_ODD_CHECKS} odd checks"
+        )
     return tuple(sorted(corners))
 
 
 class LiftingOptions(SearchOptions):
-    """Find the smallest circulants that lift a base matrix to a girth."""
+    """Find the smallest circulant size that gives a base matrix a girth.
+
+    The winner is checked on its expanded graph and stored. Only the girth and any barred trapping
+    sets are considered, so measure its minimum distance and error floor before you use it.
+    """
 
     search_kind: ClassVar[str] = "LiftingOptions"
 
-    base: BaseText = Field(description="Edges in each cell, as in 1,2,0;0,1,1, or ones:3x8.")
-    target_girth: Girth = Field(description="The least girth of the lifted graph.")
+    base: BaseText = Field(
+        description="The base matrix, in which each cell is a number of edges. Semicolons "
+        "separate the rows, as in 1,2,0;0,1,1, and ones:3x6 stands for a matrix of all ones. It "
+        f"may have up to {MAX_BASE_EDGES:,} edges."
+    )
+    target_girth: Girth = Field(description="The girth that the code must have.")
     bar_traps: MatrixText | None = Field(
         None,
-        description="A,B: allow no leafless trapping set of up to A symbols and B odd checks. "
-        "Several go as in 8,3;12,2.",
+        description="Also rule out small leafless trapping sets. The value 8,3 rules out those of "
+        "up to 8 variable nodes and up to 3 odd checks. Semicolons separate several such ranges, "
+        "as in 8,3;12,2.",
     )
-    target: int | None = Field(None, ge=1, description="Stop at this lifting, or a smaller one.")
-    max_lifting: int = Field(MAX_LIFTING, ge=1, le=MAX_LIFTING, description="Try none larger.")
-    methods: str | None = Field(None, description=f"Only some of: {', '.join(METHODS)}.")
+    target: int | None = Field(
+        None, ge=1, description="Stop as soon as a circulant size this small is found."
+    )
+    max_lifting: int = Field(
+        MAX_LIFTING, ge=1, le=MAX_LIFTING, description="The largest circulant size to try."
+    )
+    methods: str | None = Field(
+        None,
+        description=f"The search methods to use, separated by commas, from {', '.join(METHODS)}. "
+        "All but local and greedy need a base matrix of all ones. The default is all that suit "
+        "the base matrix.",
+    )
 
     # Each is kept in one spelling, so that a search resumes under any other.
     @field_validator("base")

@@ -28,30 +28,65 @@ Side = Annotated[int, Field(ge=2, le=400)]
 
 
 class ProtographOptions(SearchOptions):
-    """Find the base matrix with the best threshold under a budget of edges, and lift it."""
+    """Search for the base matrix with the best threshold, and lift it.
+
+    Simulated annealing varies the edges of a base matrix of the given shape, and scores it by
+    protograph EXIT (extrinsic information transfer) analysis. The winner is lifted and stored.
+    """
 
     search_kind: ClassVar[str] = "ProtographOptions"
 
-    rows: Side = Field(description="The rows of the base matrix.")
-    columns: Side = Field(description="Its columns, with the punctured ones.")
-    edges: Count = Field(description="The most edges of the base matrix.")
+    rows: Side = Field(description="The number of rows of the base matrix.")
+    columns: Side = Field(
+        description="The number of columns of the base matrix, including the punctured ones."
+    )
+    edges: Count = Field(description="The most edges that the base matrix may have.")
     lifting: Annotated[str, BeforeValidator(str)] = Field(
-        description="The circulant size, or a small first step and then that, as in 4x32."
+        description="The circulant size. Two factors, as in 4x32, lift in two steps: a small "
+        "first one that separates parallel edges, and then the circulant size."
     )
-    punctured: int = Field(0, ge=0, description="So many first columns are not sent.")
-    min_degree: int = Field(1, ge=1, description="The least degree of a column.")
-    max_degree: int = Field(24, ge=3, description="The largest degree of a column.")
-    max_parallel: int = Field(3, ge=1, le=20, description="The most edges in a cell.")
-    channel: Literal["awgn", "bec"] = Field("awgn", description="The threshold's channel.")
+    punctured: int = Field(
+        0, ge=0, description="The number of columns that are not sent, which are the first ones."
+    )
+    min_degree: int = Field(1, ge=1, description="The lowest degree that a column may have.")
+    max_degree: int = Field(24, ge=3, description="The highest degree that a column may have.")
+    max_parallel: int = Field(
+        3, ge=1, le=20, description="The most edges in one cell of the base matrix."
+    )
+    channel: Literal["awgn", "bec"] = Field(
+        "awgn",
+        description="The channel whose threshold is optimised: awgn (additive white Gaussian "
+        "noise) or bec (binary erasure).",
+    )
     iterations: int | None = Field(
-        None, ge=1, le=10_000, description="The threshold is for so many iterations."
+        None,
+        ge=1,
+        le=10_000,
+        description="Optimise the threshold of a decoder that stops after this many iterations. "
+        "By default it runs until it converges.",
     )
-    schedule: Schedule = Field("flooding", description="Their order of updates.")
-    start: BaseText | None = Field(None, description="A base matrix to start from.")
-    target_girth: Girth | None = Field(None, description="The girth required of the lifting.")
-    seconds: Seconds = Field(30, description="Time for the whole command, over all its runs.")
+    schedule: Schedule = Field(
+        "flooding",
+        description="The order of the decoder's updates: flooding updates all rows at once, and "
+        "layered updates them one after another.",
+    )
+    start: BaseText | None = Field(
+        None,
+        description="A base matrix to start from, as in 1,2,0;0,1,1. It must have this shape and "
+        "keep to these limits.",
+    )
+    target_girth: Girth | None = Field(
+        None, description="The girth that the lifted code must have."
+    )
+    seconds: Seconds = Field(
+        30,
+        description="The time for the whole search, in seconds. It is a total over all runs, so "
+        "the same command resumes after an interruption.",
+    )
     evaluations: Count | None = Field(
-        None, description="Make this many annealing runs, in place of a time."
+        None,
+        description="Make this many annealing runs in place of a limit on time, which makes the "
+        "result repeatable.",
     )
 
     def constraints(self) -> BaseConstraints:
@@ -73,7 +108,7 @@ class ProtographOptions(SearchOptions):
         if self.rows >= self.columns:
             raise OptionError("rows", "there must be fewer rows than columns")
         if self.punctured >= self.rows:
-            raise OptionError("punctured", "fewer columns than there are rows can go unsent")
+            raise OptionError("punctured", "there must be fewer punctured columns than rows")
         limits, shape = self.constraints(), (self.rows, self.columns)
         base = parse_base(self.start) if self.start else None
         if base is not None and not (base.shape == shape and limits.holds(base, self.punctured)):
@@ -81,7 +116,7 @@ class ProtographOptions(SearchOptions):
             raise OptionError("start", f"it must have this shape and keep to the limits; {rule}")
         if not self.start and bases.first_base(limits, self.punctured, Random(0)) is None:
             names = ", ".join(map(named, ("edges", "max_degree", "max_parallel")))
-            raise OptionError("edges", f"no sound base matrix was found; raise one of {names}")
+            raise OptionError("edges", f"no usable base matrix was found; raise one of {names}")
         return self
 
 

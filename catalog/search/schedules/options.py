@@ -28,13 +28,25 @@ WARM_UP_SCALE = 0.4
 class PegSearchOptions(SearchOptions):
     """The size and degrees of the PEG codes that a search scores."""
 
-    n: Size = Field(description="Symbols (columns).")
-    m: Size = Field(description="Checks (rows).")
-    q: int = Field(2, description="Field size.")
+    n: Size = Field(description="The number of variable nodes, which are the columns of H.")
+    m: Size = Field(description="The number of check nodes, which are the rows of H.")
+    q: int = Field(
+        2, description="The size of the field GF(q), which is a power of two from 2 to 256."
+    )
     degrees: Degrees = None
     edge_degrees: EdgeDegrees = None
-    graphs: int = Field(1, ge=1, le=1000, description="Codes built and averaged for each score.")
-    trials: Count = Field(400, description="Inefficiency trials on each code.")
+    graphs: int = Field(
+        1,
+        ge=1,
+        le=1000,
+        description="The number of codes to build for each candidate, with different seeds. Their "
+        "scores are averaged.",
+    )
+    trials: Count = Field(
+        400,
+        description="The number of random orders of arrival with which each code's inefficiency "
+        "is measured.",
+    )
 
     def shape(self) -> dict[str, Any]:
         return self.model_dump(include={"n", "m", "q", "degrees", "edge_degrees", "seed"})
@@ -60,31 +72,51 @@ class PegSearchOptions(SearchOptions):
     def _check_shape(self) -> Self:
         ModPeg.parse(self.shape())
         if self.m >= self.n:
-            raise OptionError("m", "there must be fewer checks than symbols")
+            raise OptionError("m", "there must be fewer check nodes than variable nodes")
         return self
 
 
 class ScheduleOptions(PegSearchOptions):
-    """Evolve a Scheduled-PEG schedule for the least inefficiency."""
+    """Search for the scheduled-PEG code with the least inefficiency.
+
+    An evolutionary search varies the schedule of scheduled progressive edge growth (`catalog make
+    speg`), and scores codes of the very length asked for. The winner is measured afresh and stored.
+    """
 
     search_kind: ClassVar[str] = "ScheduleOptions"
 
     ties: Ties = "index"
-    steps: int = Field(3, ge=2, le=50, description="Steps of the schedule.")
-    start: MatrixText | None = Field(None, description="A schedule to start from.")
-    population: int = Field(20, ge=5, le=10_000, description="Schedules in each generation.")
+    steps: int = Field(
+        3, ge=2, le=50, description="The number of steps in the schedule, which are its rows."
+    )
+    start: MatrixText | None = Field(
+        None,
+        description="A schedule to start from, with a row for each step and a column for each "
+        "degree, as in 0.3,0.1;0.2,0.4.",
+    )
+    population: int = Field(
+        20, ge=5, le=10_000, description="The number of candidates in each generation."
+    )
     generations: Count | None = Field(
-        None, description="Run this many generations, in place of a time."
+        None,
+        description="Run this many generations in place of a limit on time, which makes the "
+        "result repeatable.",
     )
     vary: Literal["schedule", "shares", "degrees"] = Field(
         "schedule",
-        description="The schedule alone; the degrees' shares too; or also the degrees over 3.",
+        description="What the search may change. With schedule, each degree keeps its share of "
+        "the variable nodes. With shares, those change too, and with degrees, so does each degree "
+        "above 3.",
     )
     max_degree: Size | None = Field(
-        None, description="The limit on degrees that vary; the highest given, if not set."
+        None,
+        description="The highest degree that the search may reach, if --vary is degrees. The "
+        "default is the highest degree given.",
     )
     warm_up: Count | None = Field(
-        None, description="Where shares vary, run the first so many generations on shorter codes."
+        None,
+        description=f"Run this many first generations at {WARM_UP_SCALE} times the length, where "
+        "codes build much faster. It applies if --vary is shares or degrees.",
     )
 
     def as_dict(self) -> dict[str, Any]:
@@ -123,29 +155,43 @@ class ScheduleOptions(PegSearchOptions):
             return self
         given, highest = max(self.shares()), self.highest_degree()
         if highest > self.m and not self.max_degree:
-            raise OptionError("degrees", f"degree {given} needs that many checks")
+            raise OptionError("degrees", f"degree {given} needs that many check nodes")
         if not given <= highest <= self.m:
             limits = f"the highest degree given, {given}, and m"
             raise OptionError("max_degree", f"it must lie between {limits}")
         n, m = self.warm_up_size()
         if self.warm_up and not highest <= m < n:
-            size = f"{m} checks on {n} symbols"
+            size = f"{m} check nodes on {n} variable nodes"
             raise OptionError("warm_up", f"its {size} are too few for these degrees and rate")
         return self
 
 
 class DegreeOptions(PegSearchOptions, FerOptions):
-    """Tune the shares of PEG's variable-node degrees by the downhill simplex."""
+    """Search for the best degree distribution for PEG codes of one length.
+
+    The downhill simplex method varies the shares of the degrees that you give, and scores codes
+    built by progressive edge growth (PEG). The winner is measured afresh and stored. For the
+    objective fer, the default decoder is flooding sum-product with 50 iterations, and errors in all
+    bits count.
+    """
 
     search_kind: ClassVar[str] = "DegreeOptions"
 
     objective: Literal["fer", "inefficiency"] = Field(
-        "inefficiency", description="What to minimise."
+        "inefficiency",
+        description="What to minimise: the erasure decoder's mean inefficiency, or fer, the frame "
+        "error rate at --point.",
     )
-    errors: Count = Field(100, description="Frame errors on each code, for fer.")
-    max_frames: Count = Field(100_000, description="The most frames on each code, for fer.")
+    errors: Count = Field(
+        100, description="The number of frame errors to count on each code, for the objective fer."
+    )
+    max_frames: Count = Field(
+        100_000, description="The most frames to simulate on each code, for the objective fer."
+    )
     evaluations: Count | None = Field(
-        None, description="Try up to this many distributions, in place of a time."
+        None,
+        description="Try up to this many distributions in place of a limit on time, which makes "
+        "the result repeatable.",
     )
 
     @model_validator(mode="after")
