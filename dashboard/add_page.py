@@ -64,21 +64,26 @@ class _ProgressBar(Watcher):
 def _measure_fields() -> dict[str, dict[str, Any]]:
     """Show the measures' input fields, and return the options of each measure that is wanted."""
     columns = st.columns(5, vertical_alignment="bottom")
-    seconds = columns[0].number_input("Distance search (s)", 0, 3600, 2)
+    seconds = columns[0].number_input("Seconds of distance search", 0, 3600, 2)
     trials = columns[1].number_input("Inefficiency trials", 0, 10**7, 1000, 500)
     size = columns[2].number_input(
         "Trapping sets up to size",
         0,
         20,
         0,
-        help=f"With up to 4 odd checks, for up to {TRAP_SECONDS} s.",
+        help=f"Sets with up to 4 odd checks are counted, for up to {TRAP_SECONDS} seconds.",
     )
     points = columns[3].text_input(
         "Eb/N0 points (dB)",
         "1:0.5:2.5",
-        help=f"Up to {SECONDS_PER_POINT} s a point. Empty skips it.",
+        help=(
+            f"Each point takes up to {SECONDS_PER_POINT} seconds. Leave this empty to skip the "
+            "simulation."
+        ),
     )
-    floors = columns[4].text_input("Floor points (dB)", placeholder="4,5", help="10 s a point.")
+    floors = columns[4].text_input(
+        "Floor points (dB)", placeholder="4,5", help="Each point takes 10 seconds."
+    )
     with st.expander("The link and its decoder"):
         link = fields(MEASURES["simulate"].load(), LINK_FIELDS.split())
     curve = link | {"seconds": SECONDS_PER_POINT} | ({"points": points} if points.strip() else {})

@@ -24,8 +24,9 @@ def show_base_matrix(code: Code) -> bool:
     rows = shift_matrix.base_matrix(whole, "a base matrix")
     show_html_table([], (["&".join(map(str, cell)) for cell in row] for row in rows), "shifts")
     unsent = sorted({column // size for column in whole.punctured})
-    punctured = f"Not sent: block column {', '.join(map(str, unsent))}." * bool(unsent)
+    punctured = f"These block columns are not sent: {', '.join(map(str, unsent))}." * bool(unsent)
     st.caption(
-        f"A shift s puts row r's one in column r + s; all count from 0. {punctured} {base.remark}"
+        "In a block with shift s, row r has its one in column r + s. Rows and columns count from "
+        f"0. {punctured} {base.remark}"
     )
     return True

@@ -14,23 +14,37 @@ from .widgets import MAX_COMPARED, download, show_figure
 Number = st.column_config.NumberColumn
 COLUMNS = {
     "link": st.column_config.LinkColumn("Name", display_text="code=(.*)", alignment="left"),
-    "ebn0": Number("Eb/N0 needed", format="%.2f dB"),
-    "interval": st.column_config.TextColumn("Its 95% interval"),
-    "basis": st.column_config.TextColumn("Eb/N0 is"),
-    "floor": Number("Floor", format="%.1e", help="Estimated. If unconfirmed, a lower limit."),
-    "doubt": st.column_config.TextColumn("Floor is"),
+    "ebn0": Number("Required Eb/N0", format="%.2f dB"),
+    "interval": st.column_config.TextColumn("95% interval"),
+    "basis": st.column_config.TextColumn("Eb/N0 status"),
+    "floor": Number(
+        "Floor",
+        format="%.1e",
+        help="The estimated FER in the error floor. An unconfirmed estimate is only a lower limit.",
+    ),
+    "doubt": st.column_config.TextColumn("Floor status"),
     "bits": Number("Bits sent"),
     "rate": Number("Rate", format="%.3f"),
     "family": st.column_config.TextColumn("Family"),
     "q": Number("Field", format="GF(%d)"),
     "girth": Number("Girth"),
-    "sent_dmin_lower": Number("Distance ≥", help="Proved, for the transmitted bits."),
+    "sent_dmin_lower": Number("Distance ≥", help="The proved lower bound on the distance as sent."),
     "sent_dmin_upper": Number(
-        "Distance ≤", help="The lightest codeword found, as sent; over GF(q), in the binary image."
+        "Distance ≤",
+        help=(
+            "The weight of the lightest codeword found, as sent. Over GF(q), it is the weight in "
+            "the binary image."
+        ),
     ),
-    "inefficiency": Number("Inefficiency", format="%.4f", help="Bits needed per information bit."),
+    "inefficiency": Number(
+        "Inefficiency",
+        format="%.4f",
+        help="The bits that an erasure decoder must receive, per information bit.",
+    ),
     "bec_threshold": Number("BEC threshold", format="%.4f"),
-    "awgn_threshold": Number("AWGN threshold", format="%.2f dB", help="Eb/N0, for sum-product."),
+    "awgn_threshold": Number(
+        "AWGN threshold", format="%.2f dB", help="The Eb/N0 threshold of sum-product decoding."
+    ),
     "other_names": st.column_config.TextColumn("Also named"),
 }
 RELEASED_KEYS = (
@@ -56,7 +70,7 @@ def _masks(codes: pd.DataFrame) -> list[pd.Series]:
             codes, "inefficiency", "Inefficiency at most", False, 0.01, format="%.3f"
         ),
         lambda: filters.limit(sent, "dmin_lower", "Distance proved at least", True),
-        lambda: filters.limit(sent, "dmin_upper", "Lightest word found at least", True),
+        lambda: filters.limit(sent, "dmin_upper", "Lightest codeword found at least", True),
     ]
     for pair in zip(steps[::2], steps[1::2], strict=True):
         with st.container(horizontal=True):
@@ -109,8 +123,8 @@ def _trade_offs(shown: pd.DataFrame, columns: RankingColumns) -> None:
     titles = {name: measure.title for name, measure in overview.MEASURES.items()}
     usual = "ebn0" if any(curve.required for curve in columns.curves.values()) else "girth"
     with controls:
-        x = address.select("Across", "x", list(titles), "bits", titles.__getitem__)
-        y = address.select("Up", "y", list(titles), usual, titles.__getitem__)
+        x = address.select("Horizontal axis", "x", list(titles), "bits", titles.__getitem__)
+        y = address.select("Vertical axis", "y", list(titles), usual, titles.__getitem__)
     with chart:
         figure = overview.scatter(shown, x, y, overview.conditions_of(columns, x, y))
         show_figure(figure, "None of these codes has both measures.", 340)

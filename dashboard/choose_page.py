@@ -18,7 +18,7 @@ from .widgets import TARGETS
 FIRST: dict[str, Any] = {"bits": 2000, "rate": "3/4"}
 ANY = "any"
 DECODERS = (ANY, "nms", "spa", "oms", "ems")
-COUNTED = {ANY: "as measured", "message": "the message", "code": "all code bits"}
+COUNTED = {ANY: "as measured", "message": "the message bits", "code": "all code bits"}
 MOST_SECONDS = 86_400
 
 
@@ -40,9 +40,9 @@ def _more() -> dict[str, Any]:
         ),
         "decoder": address.select("Decoder", "decoder", DECODERS, words=_decoder),
         "iterations": address.number("Iterations", "iterations"),
-        "message_bits": address.number("Bits of a message, in fixed point", "message_bits"),
+        "message_bits": address.number("Message width in fixed point (bits)", "message_bits"),
         "count": address.select(
-            "Errors count in", "count", list(COUNTED), words=COUNTED.__getitem__
+            "Count errors in", "count", list(COUNTED), words=COUNTED.__getitem__
         ),
     }
 
@@ -61,8 +61,8 @@ def _controls() -> tuple[dict[str, Any], tuple[float, float]]:
         with st.popover("Limits"):
             fields = ChoiceRequest.model_fields
             for name, label, step in (
-                ("bits_within", "A code may be so many times as long or short", 0.25),
-                ("rate_within", "Its rate may differ by", 0.01),
+                ("bits_within", "The length may differ by a factor of", 0.25),
+                ("rate_within", "The rate may differ by", 0.01),
             ):
                 values[name] = address.number(label, name, fields[name].default, step)
             times = (

@@ -26,7 +26,7 @@ def _bounded_value(lower: int | None, upper: int | None) -> tuple[str, str]:
     """Return the text for a value that is known by its bounds, and how far it is proved."""
     if upper is None:
         return (
-            (f"≥ {lower}", "proved; no witness found")
+            (f"≥ {lower}", "proved; no upper bound found")
             if lower
             else (wording.MISSING, "not searched")
         )
@@ -44,7 +44,7 @@ def _show_headlines(row: Row) -> None:
     if matched := wording.is_rate_matched(row):
         whole = wording.in_matrix(row).capitalize()
         distances = {f"Distance as sent{image}": "sent_dmin", whole: "dmin"}
-    figures = {
+    numbers = {
         "Length, dimension": (
             f"({row['n']}, {row['k']})",
             f"over GF({row['q']})",
@@ -54,10 +54,10 @@ def _show_headlines(row: Row) -> None:
             f"{row['punctured']:,} punctured, {row['repeated']:,} repeated" * matched
             or "all, once each",
         ),
-        "Rate": (f"{row['rate']:.4f}", f"exact; design {row['design_rate']:.4f}"),
+        "Rate": (f"{row['rate']:.4f}", f"exact; design rate {row['design_rate']:.4f}"),
         "Girth": (
             wording.girth(row),
-            "exact" + (f"; mean local {row['mean_local_girth']:.2f}" if row["girth"] else ""),
+            "exact" + (f"; mean local girth {row['mean_local_girth']:.2f}" if row["girth"] else ""),
         ),
         **{
             label: _bounded_value(row[f"{column}_lower"], row[f"{column}_upper"])
@@ -73,7 +73,7 @@ def _show_headlines(row: Row) -> None:
     }
     plain: dict[str, Any] = {"delta_color": "off", "delta_arrow": "off", "width": "content"}
     with st.container(horizontal=True, gap="medium"):
-        for label, (value, evidence) in figures.items():
+        for label, (value, evidence) in numbers.items():
             st.metric(label, value, evidence, **plain)
 
 
@@ -92,15 +92,11 @@ def _bounds_table(row: Row) -> pd.DataFrame:
         "symbol_degree": degree_range("symbol"),
         "check_degree": degree_range("check"),
     }
-    names = {
-        "dmin": "distance" + f" {wording.in_matrix(row)}" * wording.is_rate_matched(row),
-        "stopping": "stopping set",
-    }
     rows = [
         [
-            names.get(line["quantity"], line["quantity"].replace("_", " ")),
+            wording.bound_quantity(line, row),
             f"{'≥' if line['side'] == 'lower' else '≤'} {line['value']:g}",
-            line["method"],
+            wording.bound_method(line),
             actual[line["quantity"]],
         ]
         for line in row["bounds"]
@@ -173,13 +169,13 @@ def show() -> None:
     with left:
         show_figure(
             codewords.weight_profiles(one),
-            missing("distance", one) if row["k"] else "The code has no non-zero word.",
+            missing("distance", one) if row["k"] else "The code has no non-zero codeword.",
         )
     with middle:
         if words := source.lightest_words(row["id"]):
             show_figure(
                 subgraphs.codeword_graph(row, code, words[0]["support"]),
-                "The lightest word found is too large to draw.",
+                "The lightest codeword found is too large to draw.",
             )
     with right:
         show_figure(erasures.failure_curves(one), missing("inefficiency", one))
@@ -199,7 +195,9 @@ def show() -> None:
         with column:
             show_figure(
                 figure,
-                "Too dense to count cycles." if row["girth"] else "The graph has no cycle.",
+                "The graph is too dense to count its cycles."
+                if row["girth"]
+                else "The graph has no cycle.",
                 280,
             )
     if row["awgn_threshold"] is not None:

@@ -70,12 +70,12 @@ def _answer(curve: Curve) -> str:
 
 def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
     table, rows = st.container(), []
-    target = address.select("For a FER of", "fer", TARGETS, USUAL_FER, plain_words.power, width=160)
+    target = address.select("Target FER", "fer", TARGETS, USUAL_FER, plain_words.power, width=160)
     ids = [code["id"] for code in codes]
     for setting, curves in source.answers(ids, list(settings), target):
         rows.append([wording.setting(setting), *map(_answer, curves)])
     with table:
-        heading = f"Needed for a FER of {plain_words.power(target)}"
+        heading = f"Required for a FER of {plain_words.power(target)}"
         show_html_table([heading, *(code_link(code["name"]) for code in codes)], rows)
         st.caption(literal(wording.REQUIRED_MEANING))
 

@@ -66,7 +66,7 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
             "yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL
         )
         if len({label.split()[0] for label in settings}) > 1:
-            st.warning("One chart shows one channel: that of the first setting ticked.")
+            st.warning("A chart shows only one channel, which is that of the first setting ticked.")
     with chart:
         is_drawn = settings or not measured
         figure = error_rates.error_rates(codes, settings, measure, yardsticks) if is_drawn else None

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from catalog.measures.floor.doubts import CAUTIONS, doubts
-from catalog.present import comparison, failures, wording
+from catalog.present import comparison, failures, plain_words, wording
 from catalog.present.charts import error_rates, subgraphs, traps
 from catalog.present.wording import Row
 
@@ -94,4 +94,6 @@ def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
                 )
     for doubt, places in in_doubt.items():
         if places:
-            st.warning(f"{CAUTIONS[doubt].capitalize()} ({', '.join(dict.fromkeys(places))}).")
+            st.warning(
+                f"{plain_words.capital(CAUTIONS[doubt])} ({', '.join(dict.fromkeys(places))})."
+            )

@@ -21,6 +21,11 @@ MEASURES = (
 ANY = "any"
 
 
+def _kind_in_words(kind: str) -> str:
+    """Return a kind's label. The kind itself is part of the page's address, so it stays."""
+    return kind.replace("symbol degree", "variable node degree")
+
+
 def show() -> None:
     codes = source.codes()
     # Families compare fairly only at one rate and field, and their graphs only at one density.
@@ -32,7 +37,12 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         options = [*rates.value_counts().index, *kinds.value_counts().index, ANY]
         kind = address.select(
-            "Like with like", "kind", options, label_visibility="collapsed", width=380
+            "Kind of code",
+            "kind",
+            options,
+            words=_kind_in_words,
+            label_visibility="collapsed",
+            width=440,
         )
         with st.popover("Families"):
             kept = filters.choice(codes, "family", "Family")
@@ -52,5 +62,6 @@ def show() -> None:
                 show_figure(figure, height=300)
     if lacking := [overview.MEASURES[one].title for one in MEASURES if not figures[one]]:
         st.info(
-            f"Not measured for these codes: {'; '.join(lacking)}. Choose measures Eb/N0 and floors."
+            f"These codes have no results for: {'; '.join(lacking)}. The Choose page can measure "
+            "the required Eb/N0 and the floors."
         )

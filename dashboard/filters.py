@@ -78,7 +78,7 @@ def ranking_columns() -> RankingColumns:
             address.select("Decoder and link", "setting", list(words), words=words.__getitem__)
         address.select("Eb/N0 for a FER of", "fer", TARGETS, USUAL_FER, plain_words.power)
         if columns.floor_points:
-            point = address.select("Floor at, dB", "floor_point", columns.floor_points)
+            point = address.select("Floor at Eb/N0 (dB)", "floor_point", columns.floor_points)
             if point != columns.floor_point:
                 return source.columns_for(asked, target, point)
     return columns

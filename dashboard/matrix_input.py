@@ -23,7 +23,7 @@ EXAMPLE = "0  0  0  0 -1  0\n0  1  3 -1  7 12\n..."
 
 
 def _option_fields() -> dict[str, Any]:
-    lifting = st.text_input("Circulant size, if the shifts come without it", width=320)
+    lifting = st.text_input("Circulant size, if the matrix does not state it", width=320)
     with st.expander("Options for formats that need them"):
         values = fields(ReadOptions, [one for one in ReadOptions.model_fields if one != "lifting"])
     return values | ({"lifting": lifting} if lifting.strip() else {})

@@ -63,11 +63,16 @@ def show() -> None:
     for one in (one for one in sections if one not in unbuilt):
         _show_section(one)
     if len(unbuilt) == len(sections):
-        text = "This paper's codes are not built yet. All four papers take under five minutes."
+        text = (
+            "This paper's codes are not built yet. Building the codes of all four papers takes "
+            "under five minutes."
+        )
         next_step(text, ["build", "papers"], "Build the papers' codes")
     elif any(line.ours == papers.NOT_BUILT for one in sections for line in one.lines):
-        text = "The rest needs the full size, with its floors, which takes over an hour."
-        next_step(text, ["build", "papers-full"], "Build the full size")
+        text = (
+            "The other results need the full recipe, which estimates floors and takes over an hour."
+        )
+        next_step(text, ["build", "papers-full"], "Build the full recipe")
     if unbuilt:
         section("Still to reproduce")
         show_html_table(["Figure", "What the paper reports"], filter(None, map(_claims, unbuilt)))

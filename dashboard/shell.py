@@ -44,7 +44,7 @@ PAGES = {
     "Browse": Page(
         browse_page.show,
         "Browse the codes",
-        "Filter, sort and see the trade-offs. Tick some to compare.",
+        "Filter and sort the codes, see their trade-offs, and tick some to compare them.",
     ),
     "Code": Page(
         code_page.show,
@@ -55,21 +55,26 @@ PAGES = {
     "Compare": Page(
         compare_page.show,
         "Compare codes",
-        "Two to eight side by side. ★ marks the best, only where intervals or bounds set it apart.",
+        "Two to eight codes side by side. A ★ marks the best value, but only where its interval "
+        "or its bounds set it apart.",
         False,
     ),
-    "Families": Page(families_page.show, "Families", "How each construction does as codes grow."),
+    "Families": Page(
+        families_page.show,
+        "Families",
+        "How the codes of each family perform as their length grows.",
+    ),
     "Papers": Page(
         papers_page.show,
         "The papers",
-        "Published figures, beside what this catalog measures.",
+        "Published results, beside what this catalog measures.",
         False,
     ),
     "SQL": Page(sql_page.show, "Ask in SQL", "One read-only query over the catalog's views."),
     "Add": Page(
         add_page.show,
         "Add a code",
-        "Upload, paste, construct or derive one, and see it against the standards of its size.",
+        "Upload, paste, construct or derive a code, and compare it with the standards of its size.",
         False,
     ),
 }

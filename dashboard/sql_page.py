@@ -20,7 +20,7 @@ from .text import show_caption, show_html_table
 from .widgets import download
 
 EXAMPLES = {
-    "The Eb/N0 needed for a FER of 1e-3": """SELECT name, bits, rate, decoder,
+    "The required Eb/N0 for a FER of 1e-3": """SELECT name, bits, rate, decoder,
     iterations, point AS ebn0
 FROM operating_points JOIN codes ON id = code_id
 WHERE channel = 'awgn' AND target_fer = 1e-3
@@ -134,7 +134,8 @@ def show() -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 submitted = st.form_submit_button("Run", type="primary")
                 st.caption(
-                    f"Read-only, within {sandbox.MAX_SECONDS} s and {sandbox.MAX_ROWS:,} rows."
+                    f"Queries are read-only, and are limited to {sandbox.MAX_SECONDS} s and "
+                    f"{sandbox.MAX_ROWS:,} rows."
                 )
     if submitted or st.session_state.get("answered") != sql:
         try:

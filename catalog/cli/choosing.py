@@ -21,6 +21,7 @@ from catalog.cli.terminal import (
     TableOrJson,
     database,
     new_app,
+    print_legend,
     print_paragraph,
     print_table,
     say,
@@ -42,9 +43,7 @@ def _print(choice: Choice) -> None:
     print_table(list(columns), zip(*columns.values(), strict=True), title, ["encoder", "work"])
     if choice.winner:
         print_paragraph(f"{rows[0]['name']} {words.verdict(choice, rows)}")
-        print_paragraph(
-            " ".join(f"{name}: {text}" for name, text in words.meanings(choice).items())
-        )
+        print_legend(words.meanings(choice))
 
 
 def _advise(choice: Choice) -> None:
@@ -57,11 +56,14 @@ def _advise(choice: Choice) -> None:
         remedy = "raise --seconds" if choice.request.seconds else "add --seconds 60"
         say(f"{lacking} a result or a floor; {remedy} to measure what is missing")
     if choice.others:
-        say(f"also measured: {'; '.join(map(wording.setting, choice.others[:3]))}")
+        say(
+            "these codes also have results under other settings: "
+            f"{'; '.join(map(wording.setting, choice.others[:3]))}"
+        )
     if choice.winner and not choice.incomplete:
         arguments = words.challenge(choice, "challenger", words.DESIGN_SECONDS)
         line = shlex.join(["catalog", *arguments])
-        say(f"to try for a better one: {line}")
+        say(f"to design a better code, try: {line}")
 
 
 @app.command(help=inspect.getdoc(ChoiceRequest))
@@ -102,4 +104,4 @@ def choose(
         _print(choice)
     _advise(choice)
     if save and not choice.winner:
-        raise InputError("there is no winner to save yet; --seconds measures the codes")
+        raise InputError("there is no winner to save yet; add --seconds to measure the codes")

@@ -111,6 +111,9 @@ def compare(
     if output != CompareFormat.json and (left_out := len(lines) - len(shown)):
         say(f"--all-points adds {counted(left_out, 'point')} that only one code has")
     if options.given() and not columns.settings:
-        say("no code was measured with these options; `catalog evaluate` takes the same ones")
+        say(
+            "no code was measured with these options; to measure them, run `catalog evaluate` with "
+            "the same options"
+        )
     for warning in comparison.warnings(rows):
         say(warning)

@@ -11,7 +11,7 @@ from catalog.present.wording import Row
 def _result(answer: Row, point: str = "point") -> str:
     """Format a point, or a gain, with its interval."""
     if answer[point] is None:
-        return "not known in this time"
+        return "not found in the time allowed"
     if point == "point" and not answer["confirmed"]:
         return wording.unconfirmed_point(answer[point], answer["setting"]["channel"])
     ends = {f"point{end}": answer[f"{point}{end}"] for end in ("", "_low", "_high")}
@@ -26,7 +26,8 @@ def _answers(row: Row) -> list[Row]:
 def _column(row: Row) -> dict[str, object]:
     setting, rate, channel = row["setting"], row["at_point"], row["setting"]["channel"]
     cells = {"bits": f"{row['k'] * (row['q'].bit_length() - 1)} in {row['bits']}"}
-    cells |= {key: row[key] for key in ("edges", "circulant", "punctured")}
+    cells |= {"edges": row["edges"], "circulant size": row["circulant"]}
+    cells |= {"punctured": row["punctured"]}
     cells |= {"factor": setting["factor"], "offset": setting["llr_offset"]}
     for answer in _answers(row):
         cells[f"{wording.point_title(channel)} for FER {answer['target_fer']:g}"] = _result(answer)
@@ -35,7 +36,9 @@ def _column(row: Row) -> dict[str, object]:
         floor |= {"confirmed": not row["floor_doubts"], "at_least": row["floor_at_least"]}
         cells[f"floor at {wording.point(row['floor_point'], channel)}"] = failures.floor_rate(floor)
     if rate:
-        cells[f"spa FER at {wording.point(rate['point'], channel)}"] = wording.error_rate(rate)
+        cells[f"sum-product FER at {wording.point(rate['point'], channel)}"] = wording.error_rate(
+            rate
+        )
     return dict(cells)
 
 
@@ -59,4 +62,4 @@ def print_design(rows: Sequence[Row]) -> None:
             say(f"warning: the floor of {best['name']} {verb} higher than that of {rival['name']}")
     for row in rows:
         for doubt in row["floor_doubts"]:
-            say(f"warning: the floor of {row['name']}: {CAUTIONS[doubt]}")
+            say(f"warning: for the floor of {row['name']}, {CAUTIONS[doubt]}")

@@ -67,7 +67,7 @@ def import_files(
     file could mean two things, it is refused, and the message names the option that settles it.
     """
     if name is not None and len(files) > 1:
-        raise OptionError("name", "one name cannot serve several files")
+        raise OptionError("name", "one name cannot be given to several files")
     if name is None and STANDARD_INPUT in files:
         raise OptionError("name", "standard input has no name of its own, so give one")
     path, stored, failures = database(db), [], []

@@ -63,7 +63,7 @@ def tune_decoder(
         f"The finalists at {tuned.point:g}, on {tuned.frames:,} fresh frames",
     )
     pick = vars(next(iter(tuned.scores)))
-    print("\nThe first is the pick. Check what it does to the floor, with `catalog floor` and")
+    print("\nThe first setting is recommended. To check its floor, run `catalog floor` with")
     print(*(f"{flag(name)} {pick[name]}" for name in TUNED if pick[name] is not None))
 
 

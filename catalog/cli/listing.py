@@ -51,11 +51,16 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
     floors = list(map(wording.floor, rows))
     more = {heading: needed} | correction_column(columns.setting, rows) | {"floor": floors}
     reports.print_codes(codes, more)
-    unit, at = " in dB," * (channel in GAUSSIAN), columns.floor_point
+    unit, at = ", in dB," * (channel in GAUSSIAN), columns.floor_point
     setting = plain_words.setting(columns.setting)
     print_paragraph(
-        f"The {heading} column is{unit} for a FER of {columns.target_fer:g}: {setting}."
-        + ("" if at is None else f" The floor is at {wording.point(at, channel)}.")
+        f"The {heading} column gives the point{unit} at which each code reaches a FER of "
+        f"{columns.target_fer:g}, with this setting: {setting}."
+        + (
+            ""
+            if at is None
+            else f" The floor column gives the FER at {wording.point(at, channel)}."
+        )
         + " A ~ marks a confirmed estimate." * (at is not None)
     )
 
@@ -145,7 +150,10 @@ def list_codes(
         quoted = {} if family or name or limits else curves.by_name(connection)
     _print(codes, columns)
     if link.given() and not columns.settings:
-        say("no code was measured with these options; `catalog evaluate` takes the same ones")
+        say(
+            "no code was measured with these options; to measure them, run `catalog evaluate` with "
+            "the same options"
+        )
     reports.print_curves([point for points in quoted.values() for point in points])
     if len(codes) < total:
         say(f"these are {len(codes):,} of {total:,} codes; --limit 0 lists them all")

@@ -6,7 +6,7 @@ from typing import Any
 
 import typer
 
-from catalog.base.phrasing import printable
+from catalog.base.phrasing import counted, printable
 from catalog.cli import reports
 from catalog.cli.from_model import with_options
 from catalog.cli.searching import Name, print_winners
@@ -55,22 +55,25 @@ def _print_base(options: ProtographOptions, result: SearchResult) -> None:
     reports.print_codes(result.rows)
     print("", *base.replace(",", " ").split(";"), "", sep="\n")
     threshold = f"{options.threshold(base):.3f}{unit}"
-    print(f"Its threshold, {threshold}, is the best of {result.candidates:,} runs.")
+    print(f"Its threshold, {threshold}, is the best of {counted(result.candidates, 'run')}.")
     print("Rebuild it with", printable(wording.rebuild_command(result.rows[0])), sep="\n")
 
 
 def _print_lifting(options: LiftingOptions, result: SearchResult) -> None:
     reports.print_codes(result.rows)
     found, girth = result.rows[0]["found"], result.codes[0].girth
-    bound = f"none under {found['least']} can exist"
+    bound = f"no size under {found['least']} is possible"
     if found["least"] == found["lifting"]:
-        bound = "proved smallest"
-    print(f"\nLifting {found['lifting']}: {bound}.")
-    attempts = f"{result.candidates:,} attempts"
-    print(f"Found by `{found['method']}` after {found['seconds']:.1f} s; {attempts}.")
+        bound = "it is proved to be the smallest"
+    print(f"\nThe circulant size is {found['lifting']}, and {bound}.")
+    attempts = counted(result.candidates, "attempt")
+    print(
+        f"The method `{found['method']}` found it after {found['seconds']:.1f} s. The search made "
+        f"{attempts}."
+    )
     facts = [f"girth {girth}" if girth else "no cycle"]
     facts += [f"no leafless set with a <= {a} and b <= {b}" for a, b in options.bar.corners]
-    print(f"Checked on the expanded graph: {'; '.join(facts)}. Rebuild it with")
+    print(f"A check of the expanded graph found {' and '.join(facts)}. Rebuild it with")
     print(printable(wording.rebuild_command(result.rows[0])))
 
 

@@ -101,4 +101,4 @@ def plot(
         raise OptionError(error.option.replace("labels", "label"), error.problem) from None
     formats.save(output, render(figure, format, options))
     if figure.caption and format != "csv":
-        say(f"a caption for it: {figure.caption}")
+        say(f"suggested caption: {figure.caption}")

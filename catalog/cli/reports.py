@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from catalog.cli.tables import Unbroken
-from catalog.cli.terminal import print_table
+from catalog.cli.terminal import print_note, print_table
 from catalog.measures import MEASURES
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -62,18 +62,18 @@ def print_structure(code: Row) -> None:
             "field": f"GF({code['q']}), polynomial {code['polynomial']:#x}"
             if code["q"] > 2
             else "GF(2)",
-            "rate": f"{code['rate']:.4f} (design {code['design_rate']:.4f})",
+            "rate": f"{code['rate']:.4f} (design rate {code['design_rate']:.4f})",
             "punctured": code["punctured"] or None,
             "repeated": code["repeated"] or None,
             "bits sent": code["bits"] if wording.is_rate_matched(code) else None,
-            "circulant": code["circulant"],
-            "symbol degrees": _pairs(sides["symbol"], "degree", "count"),
-            "check degrees": _pairs(sides["check"], "degree", "count"),
+            "circulant size": code["circulant"],
+            "variable node degrees": _pairs(sides["symbol"], "degree", "count"),
+            "check node degrees": _pairs(sides["check"], "degree", "count"),
             "girth": wording.girth(code),
             "local girths": _pairs(code["local_girths"], "length", "count"),
             "mean local girth": wording.number(code["mean_local_girth"], 3),
             "cycles": _pairs(code["cycle_counts"], "length", "count"),
-            "AWGN threshold, dB": wording.number(code["awgn_threshold"], 2),
+            "AWGN threshold (dB)": wording.number(code["awgn_threshold"], 2),
             **{
                 label: ranges if len(ranges) < 200 else f"{ranges[:80]}... (all in --format json)"
                 for label, ranges in wording.source_columns(code).items()
@@ -82,7 +82,12 @@ def print_structure(code: Row) -> None:
         }
     )
     bounds = [
-        [line["quantity"], line["side"], f"{line['value']:g}", line["method"]]
+        [
+            wording.bound_quantity(line, code),
+            line["side"],
+            f"{line['value']:g}",
+            wording.bound_method(line),
+        ]
         for line in code["bounds"]
     ]
     if bounds:
@@ -105,8 +110,8 @@ def print_distance(code: Row) -> None:
             "smallest stopping set": wording.bracket(
                 code["stopping_lower"], code["stopping_upper"]
             ),
-            "union-bound FER, estimated": _floor(code),
-            "search, core seconds": ", ".join(efforts),
+            "union bound on the FER, estimated": _floor(code),
+            "search time (core seconds)": ", ".join(efforts),
         }
     )
     if code["weight_profiles"]:
@@ -115,7 +120,7 @@ def print_distance(code: Row) -> None:
         print_table(["weight", "codewords"], profile, title)
     if wording.is_rate_matched(code) and code["sent_weights"]:
         sent = [[line["weight"], f"{line['count']:,} found"] for line in code["sent_weights"]]
-        print_table(["weight", "codewords"], sent, "The same words, as sent")
+        print_table(["weight", "codewords"], sent, "The same codewords, as sent")
 
 
 def print_inefficiency(code: Row) -> None:
@@ -132,7 +137,7 @@ def print_inefficiency(code: Row) -> None:
 
 
 def _point_title(setting: str) -> str:
-    return "Eb/N0 dB" if wording.is_in_decibels(setting) else "probability"
+    return "Eb/N0 (dB)" if wording.is_in_decibels(setting) else "probability"
 
 
 def print_curves(points: Sequence[Row]) -> None:
@@ -173,7 +178,7 @@ def print_error_rates(code: Row) -> None:
                 print(f"FER {line['target_fer']:.3g} at {wording.operating_point(line)}")
     print_curves(code["quoted_curves"])
     if any(line["ber_low"] is None for line in code["error_rates"]):
-        print(wording.NO_BER_INTERVAL)
+        print_note(wording.NO_BER_INTERVAL)
 
 
 def print_traps(code: Row) -> None:
@@ -181,7 +186,10 @@ def print_traps(code: Row) -> None:
     if rows:
         print_table(columns, rows, "Trapping sets")
     if proved := failures.proved_range(code):
-        print(f"Complete for {proved}; a class there that is not listed is empty.")
+        print_note(
+            f"The counts are complete for {proved}. In that range, a class that is not listed is "
+            "empty."
+        )
 
 
 def print_floors(code: Row) -> None:
@@ -192,15 +200,16 @@ def print_floors(code: Row) -> None:
             if wording.setting(floor) == setting
         ]
         columns = [_point_title(setting), *failures.FLOOR_COLUMNS]
-        print_table(columns, rows, f"Floor of {setting}, {failures.ESTIMATED}")
+        print_table(columns, rows, f"Error floor for {setting}, {failures.ESTIMATED}")
         for line in code["estimated_points"]:
             if wording.setting(line) == setting and line["confirmed"]:
                 print(f"FER {line['target_fer']:.3g} at ~ {wording.operating_point(line)}")
         if deepest := failures.deepest_floor(code, [setting]):
             worst = failures.shares(code, deepest)[0]
             bits = " ".join(map(str, worst["support"]))
-            print(
-                f"The worst set at {deepest['point']:g} is a {failures.class_name(worst)}: {bits}"
+            print_note(
+                f"The worst set at {deepest['point']:g} has class {failures.class_name(worst)} and "
+                f"the variable nodes {bits}"
             )
 
 

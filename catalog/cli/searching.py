@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from catalog.base.phrasing import printable
+from catalog.base.phrasing import counted, printable
 from catalog.cli import reports
 from catalog.cli.design_table import print_design
 from catalog.cli.from_model import with_options
@@ -21,8 +21,8 @@ Name = Annotated[str, typer.Option(help="The name to store the winner under.")]
 
 
 def _print_origin(result: SearchResult) -> None:
-    best = f"The best of {result.candidates:,} candidates"
-    print(f"\n{best}, measured again on fresh streams. Rebuild it with")
+    best = f"The best of {counted(result.candidates, 'candidate')}"
+    print(f"\n{best} was measured again on fresh random streams. Rebuild it with")
     print(printable(wording.rebuild_command(result.rows[0])))
 
 

@@ -77,6 +77,11 @@ def print_paragraph(text: str) -> None:
     print("", *tables.wrapped(printable(text), min(tables.width(), PROSE_WIDTH)), sep="\n")
 
 
+def print_note(text: str) -> None:
+    """Print a remark right under a table, wrapped only if the terminal is too narrow for it."""
+    print(*tables.wrapped(printable(text), tables.width()), sep="\n")
+
+
 def print_legend(meanings: Mapping[str, str]) -> None:
     """Print what a table's columns mean, each after its heading."""
     print()

@@ -234,7 +234,9 @@ class InefficiencyMeasure(Measure):
             if not Counter(start.received) <= Counter(stored.received) or not is_plausible_mean(
                 start.received, stored.received
             ):
-                yield f"the inefficiency's counts for seed {seed} differ when its trials are run again"
+                yield (
+                    f"the inefficiency's counts for seed {seed} differ when its trials are repeated"
+                )
 
     def result(self, outcome: Outcome) -> InefficiencyResult:
         row, prefix = outcome.row, RECORD_TYPES[self.decoder].prefix

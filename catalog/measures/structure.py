@@ -12,8 +12,8 @@ from catalog.theory.bounds import Bound, graph_bounds
 from catalog.theory.code_thresholds import erasure_threshold, gaussian_threshold
 
 TALLIES = {
-    "symbol_degrees": Table.tally("the symbol degrees", "symbol"),
-    "check_degrees": Table.tally("the check degrees", "check"),
+    "symbol_degrees": Table.tally("the variable node degrees", "symbol"),
+    "check_degrees": Table.tally("the check node degrees", "check"),
     "local_girths": Table.tally("the local girths", "local girth"),
     "cycle_counts": Table.tally("the cycle counts", "cycles"),
     "left_hand_girths": Table.tally("the left-hand girths", "left-hand girth"),

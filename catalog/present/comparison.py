@@ -102,7 +102,11 @@ def settings_asked(measured: Sequence[str], wanted: Iterable[str]) -> list[str]:
     chosen = []
     for words in wanted:
         if not (own := wording.settings_matching(measured, words)):
-            known = f"measured are: {'; '.join(measured)}" if measured else "none is measured"
+            known = (
+                f"the measured settings are: {'; '.join(measured)}"
+                if measured
+                else "no setting is measured yet"
+            )
             raise OptionError("setting", f"nothing matches {words!r}; {known}")
         chosen += own
     return list(dict.fromkeys(chosen))
@@ -157,7 +161,7 @@ def property_lines(codes: Sequence[Row]) -> list[Line]:
             lambda code: _bracket(code, "sent_dmin"),
         ),
         *[line(wording.in_matrix(*codes), wording.whole_distance)] * matched,
-        line("lightest words", _lightest_count),
+        line("lightest codewords", _lightest_count),
         line(
             "smallest stopping set",
             lambda code: wording.bracket(code["stopping_lower"], code["stopping_upper"]),
@@ -165,12 +169,12 @@ def property_lines(codes: Sequence[Row]) -> list[Line]:
         ),
         *[line("worst leafless sets", failures.worst_classes)]
         * any(map(failures.was_searched, codes)),
-        line("search effort, core s", lambda code: wording.number(code["search_seconds"], 1)),
+        line("search time (core seconds)", lambda code: wording.number(code["search_seconds"], 1)),
         line("inefficiency", wording.inefficiency, _inefficiency, higher=False),
         *[line("ml inefficiency", *by_ml, higher=False)]
         * any(code["ml_inefficiency"] for code in codes),
         line("BEC threshold", lambda code: wording.number(code["bec_threshold"])),
-        line("AWGN threshold, dB", lambda code: wording.number(code["awgn_threshold"], 2)),
+        line("AWGN threshold (dB)", lambda code: wording.number(code["awgn_threshold"], 2)),
     ]
 
 
@@ -243,7 +247,7 @@ def warnings(codes: Sequence[Row]) -> list[str]:
     found = []
     rates, lengths = [code["rate"] for code in codes], [code["bits"] for code in codes]
     if max(rates) - min(rates) > 0.01:
-        found.append(f"The rates differ, from {min(rates):.3f} to {max(rates):.3f}.")
+        found.append(f"The code rates differ, from {min(rates):.3f} to {max(rates):.3f}.")
     if max(lengths) > 1.1 * min(lengths):
         found.append(f"The lengths differ, from {min(lengths):,} to {max(lengths):,} bits.")
     settings = {
@@ -258,7 +262,8 @@ def warnings(codes: Sequence[Row]) -> list[str]:
     ]
     if open_efforts and max(efforts) > EFFORT_RATIO * min(open_efforts):
         found.append(
-            f"The search effort differs, from {min(open_efforts):.1f} to {max(efforts):.1f} core "
-            "seconds; a shorter search may have missed lighter words."
+            f"The time spent on the distance search differs, from {min(open_efforts):.1f} to "
+            f"{max(efforts):.1f} core "
+            "seconds; a shorter search may have missed lighter codewords."
         )
     return found

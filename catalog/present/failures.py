@@ -14,6 +14,12 @@ WATERFALL = "waterfall"
 ESTIMATED = "estimated by importance sampling and splitting"
 # Trapping sets explain a floor only if the waterfall has less than this share of it.
 MOST_WATERFALL = 0.5
+# What a reader sees for the doubts about a floor, whose own names reach JSON and CSV.
+DOUBT_TEXTS = {
+    "no failure": "no failure sampled",
+    "under the counts": "below the counted FER",
+    "under a codeword": "below the codeword bound",
+}
 
 
 def floor_rate(floor: Row) -> str:
@@ -25,9 +31,14 @@ def floor_rate(floor: Row) -> str:
     return f"~ {floor['fer']:.2e} ({floor['fer_low']:.2e} to {floor['fer_high']:.2e})"
 
 
-def doubt_label(floor: Row) -> str:
+def doubt_texts(floor: Row) -> list[str]:
+    """Return a phrase for each doubt about a floor's estimate."""
+    return [DOUBT_TEXTS.get(doubt, doubt) for doubt in doubts(floor)]
+
+
+def status(floor: Row) -> str:
     """Return the doubts about a floor's estimate, or "confirmed" if there are none."""
-    return ", ".join(doubts(floor)) or "confirmed"
+    return ", ".join(doubt_texts(floor)) or "confirmed"
 
 
 def class_name(line: Row) -> str:
@@ -57,7 +68,7 @@ def floor_cells(code: Row, floor: Row) -> list[str]:
     return [
         f"{floor['point']:g}",
         floor_rate(floor),
-        doubt_label(floor),
+        status(floor),
         causes(code, floor),
     ]
 

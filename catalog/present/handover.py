@@ -54,9 +54,15 @@ def _files(code: Code, row: Row, ranking: Sequence[Row]) -> dict[str, tuple[str,
         files[f"{stem}.qc"] = about.strip(), shift_matrix.write(base.code)
     losses = (f" The {loss}." for loss in formats.losses(code, "alist"))
     return files | {
-        f"{stem}.alist": ("H." + "".join(losses), formats.WRITERS["alist"](code)),
-        f"{stem}.mtx": ("H, with the bits that are sent.", formats.WRITERS["mtx"](code)),
-        "evidence.json": ("All that was measured, with the counts.", as_json(row).encode()),
+        f"{stem}.alist": (
+            "The parity-check matrix." + "".join(losses),
+            formats.WRITERS["alist"](code),
+        ),
+        f"{stem}.mtx": (
+            "The parity-check matrix, with the list of the columns sent.",
+            formats.WRITERS["mtx"](code),
+        ),
+        "evidence.json": ("Everything that was measured, with the counts.", as_json(row).encode()),
         "ranking.json": ("The codes that it was chosen among.", as_json(ranking).encode()),
     }
 

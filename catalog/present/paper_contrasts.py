@@ -14,7 +14,7 @@ from catalog.measures.floor.doubts import doubts
 from catalog.present import failures, wording
 from catalog.present.wording import Row
 
-# Our figure and its sample, or None if the codes lack the measurement.
+# Our value and its sample, or None if the codes lack the measurement.
 OurValue = tuple[str, str] | None
 LEAST_ERRORS = 100
 # Of the PEG and ARG papers' curves.
@@ -105,7 +105,7 @@ def _sizes(*sides: Sequence[object]) -> str:
 
 
 def _in_doubt(floors: Sequence[Row]) -> str:
-    found = [doubt for floor in floors for doubt in doubts(floor)]
+    found = [doubt for floor in floors for doubt in failures.doubt_texts(floor)]
     return "".join(f"; {found.count(doubt)} {doubt}" for doubt in dict.fromkeys(found))
 
 
@@ -184,7 +184,7 @@ def undetected(codes: Sequence[Row], against: Sequence[Row], figure: Row) -> Our
     if not all(sides):
         return None
     means = [statistics.fmean(side) for side in sides]
-    ours, theirs = (f"~ {mean:.1e}" if mean else "none met" for mean in means)
+    ours, theirs = (f"~ {mean:.1e}" if mean else "none sampled" for mean in means)
     return f"~ {_times(*means)}: {ours} against {theirs}", f"{_sizes(*sides)}; no interval"
 
 
@@ -238,8 +238,8 @@ def causes(codes: Sequence[Row], figure: Row) -> OurValue:
     for code, floor in measured(codes[:1], "error_floors", figure):
         return (
             f"{_mean_floor([floor])}: {failures.causes(code, floor)}",
-            f"lightest word found {code['dmin_upper'] or wording.MISSING}; "
-            f"{floor['effective_samples']:,.0f} effective samples, {failures.doubt_label(floor)}",
+            f"lightest codeword found {code['dmin_upper'] or wording.MISSING}; "
+            f"{floor['effective_samples']:,.0f} effective samples, {failures.status(floor)}",
         )
     return None
 

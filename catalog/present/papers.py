@@ -97,7 +97,9 @@ def _threshold(codes: list[Row], figure: PublishedValue) -> OurValue:
 def _profile(codes: list[Row], figure: PublishedValue) -> OurValue:
     lines = codes[0]["weight_profiles"][:5]
     text = ", ".join(f"{line['weight']}:{line['count']}" for line in lines)
-    return (text, f"{codes[0]['search_seconds'] or 0:.0f} core s of search") if lines else None
+    return (
+        (text, f"{codes[0]['search_seconds'] or 0:.0f} core seconds of search") if lines else None
+    )
 
 
 def _curve(code: Row, figure: PublishedValue) -> list[Row]:
@@ -152,7 +154,7 @@ def _gain(codes: list[Row], figure: PublishedValue) -> OurValue:
             )
         return (
             f"{points[1] - points[0]:z.2f} dB at FER {fer:.0e}",
-            f"at least {min(errors for _, errors in crossings)} errors a point",
+            f"at least {min(errors for _, errors in crossings)} errors per point",
         )
     return None
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from catalog.base.errors import InputError
-from catalog.base.phrasing import as_flags
+from catalog.base.phrasing import as_flags, counted
 from catalog.link.channels import GAUSSIAN, quality
 from catalog.link.request import options_of
 from catalog.present import plain_words, wording
@@ -19,17 +19,31 @@ DESIGN_SECONDS = 300
 APART = 2
 ARTICLED = {"bsc": "a crossover probability", "bec": "an erasure probability"}
 MEANINGS = {
-    "gap": "In dB, to the best possible code of its length and rate, by the normal approximation.",
-    "floor": "The FER at the point in the heading, estimated. One that is not confirmed is only a "
-    "lower limit.",
-    "work": "Edge updates for each information bit, near the point needed.",
-    "encoder": "Triangular and loop take linear time; a gap g adds g × g operations.",
+    "gap": (
+        "The distance in dB to the best possible code of this length and rate, by the normal "
+        "approximation."
+    ),
+    "floor": (
+        "The estimated FER at the point in the heading. An unconfirmed estimate is only a lower "
+        "limit."
+    ),
+    "work": "The decoder's edge updates per information bit, near the required point.",
+    "encoder": (
+        "The triangular and loop encoders take linear time. A general encoder with g dense rows "
+        "adds g × g operations."
+    ),
 }
 
 
 def meanings(choice: Choice) -> dict[str, str]:
     """Return what the ranking's columns mean, by their headings."""
     return {wording.point_title(choice.setting["channel"]): wording.REQUIRED_MEANING} | MEANINGS
+
+
+def _encoder(kind: str | None) -> str:
+    """Format a row's `encoder`, which calls the number of dense rows the gap."""
+    method, _, dense = (kind or MISSING).partition(", gap ")
+    return f"{method}, {counted(int(dense), 'dense row')}" if dense else method
 
 
 def table(choice: Choice, rows: Sequence[Row]) -> dict[str, list[str]]:
@@ -45,7 +59,7 @@ def table(choice: Choice, rows: Sequence[Row]) -> dict[str, list[str]]:
         "gap": [wording.number(row["gap"], 2) for row in rows],
         floor: list(map(wording.floor, rows)),
         "work": [MISSING if row["work"] is None else f"{row['work']:,.0f}" for row in rows],
-        "encoder": [row["encoder"] or MISSING for row in rows],
+        "encoder": [_encoder(row["encoder"]) for row in rows],
     }
 
 

@@ -14,13 +14,13 @@ from catalog.link.channels import GAUSSIAN
 Row = Mapping[str, Any]
 MISSING = "-"
 REQUIRED_MEANING = (
-    "For the target FER, with its 95% interval. ~ marks a confirmed estimate. An unconfirmed one "
-    "has no interval and ranks no code. > or < marks the last point at which the counted FER is "
-    "still too high."
+    "The point at which the code reaches the target FER, with its 95% interval. A ~ marks a "
+    "confirmed estimate. An unconfirmed estimate has no interval and is not ranked. A > or < marks "
+    "the last point at which the counted FER is still too high."
 )
 NO_BER_INTERVAL = (
-    "A BER without an interval was counted before the catalog kept what one needs; simulating 30 "
-    "more errors there gives it one."
+    "A BER without an interval was counted by an earlier release, which did not store the data for "
+    "one. Simulate 30 more errors at that point to get it."
 )
 
 
@@ -73,6 +73,22 @@ def distance(code: Row) -> str:
     if not (is_rate_matched(code) and code["k"]):
         return whole_distance(code)
     return f"{sent_distance(code)} as sent; {whole_distance(code)} {in_matrix(code)}"
+
+
+def bound_quantity(line: Row, code: Row) -> str:
+    """Name the quantity that a row of the view `bounds` is about."""
+    names = {
+        "dmin": "distance" + f" {in_matrix(code)}" * is_rate_matched(code),
+        "stopping": "stopping set",
+        "symbol_degree": "variable node degree",
+        "check_degree": "check node degree",
+    }
+    return str(names.get(line["quantity"], line["quantity"]))
+
+
+def bound_method(line: Row) -> str:
+    """Name a bound's method. The stored names say "symbol" for a variable node."""
+    return str(line["method"]).replace("symbol", "variable node")
 
 
 def inefficiency(code: Row, prefix: str = "") -> str:

@@ -62,7 +62,8 @@ class ChoiceRequest(LinkRequest):
     def _check(self) -> Self:
         if not 1 <= self.k < self.bits:
             raise OptionError(
-                "bits", f"{self.bits} bits at this rate leave no message, or no parity"
+                "bits",
+                f"{self.bits} bits at this rate leave no information bits, or no parity bits",
             )
         return self
 

@@ -44,7 +44,7 @@ def standard_code(name: str) -> "Code":
     try:
         return Nr.parse(sizes).build()
     except OptionError as error:
-        raise InputError(f"{name} is no 5G code block: {error.problem}") from None
+        raise InputError(f"{name} is not a 5G code block: {error.problem}") from None
 
 
 def _standard(name: str) -> Named:

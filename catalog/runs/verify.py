@@ -240,7 +240,9 @@ def ids_and_other_faults(path: Path, upgrade: bool = True) -> tuple[list[str], l
     with reading(path, upgrade=upgrade) as connection:
         ids, orphans = reads.all_ids(connection), tables.orphans(connection)
         quoted = curves.by_name(connection)
-    faults = [f"the table {table} has rows of {key}, which is no code" for table, key in orphans]
+    faults = [
+        f"the table {table} has rows of {key}, which is not a stored code" for table, key in orphans
+    ]
     for name, rows in quoted.items():
         try:
             check_curve(rows)

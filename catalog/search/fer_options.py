@@ -40,11 +40,13 @@ class FerOptions(SearchOptions, LinkRequest):
         objective, link = vars(self)["objective"], self.link()
         if (objective in AT_A_POINT) != (self.point is not None):
             need = "needs an" if self.point is None else "takes no"
-            raise OptionError("point", f"objective {objective} {need} Eb/N0")
+            raise OptionError("point", f"the objective {objective} {need} Eb/N0")
         for option in self.given().keys() - _RELEASED if objective not in DECODING else ():
-            raise OptionError(option, f"objective {objective} sends nothing over a link")
+            raise OptionError(option, f"the objective {objective} sends nothing over a link")
         if self.wants_best and objective not in ("ebn0", "floor"):
-            raise OptionError("factor", "best is for design's objectives ebn0 and floor")
+            raise OptionError(
+                "factor", "the value best applies only to a design with the objective ebn0 or floor"
+            )
         try:
             check_points(link.channel, [self.point or 0])
         except InputError as error:

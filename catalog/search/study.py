@@ -112,7 +112,7 @@ class Study:
                 self.memory = reads.memos(connection, [self.topic])[self.topic]
                 taken = reads.name_owners(connection, self.names)
             if taken and not self.winners:
-                remedy = f"give a new {named('name')}, and the search goes on from where it was"
+                remedy = f"give a new {named('name')} to continue the search from where it was"
                 raise StoreError(f"the name {min(taken)!r} is taken; {remedy}")
         self._began: float = time.monotonic() - self.memory.get("spent", 0.0)
 
@@ -183,7 +183,10 @@ class Study:
             left = max(self._budget - self.spent, FINAL_SHARE * self._budget, 1)
             measure(subjects, final, self.workers, budget.Deadline(left).with_grace())
         codes = {entry.name: entry.code for entry in entries}
-        cut_short = f"{named('seconds')} ran out before {self._work_limit}; leave it out to go on"
+        cut_short = (
+            f"{named('seconds')} ran out before {self._work_limit}; leave it out to continue the "
+            "search"
+        )
         shortfall = cut_short if self._work_limit and self.ran_out else None
         return SearchResult(list(codes.values()), self.count, self.described(codes), shortfall)
 

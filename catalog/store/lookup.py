@@ -30,7 +30,7 @@ class Match:
         return cls(name, code_id, name, "name")
 
     def __str__(self) -> str:
-        return f"{self.typed!r} is no name, but starts the id {self.id} of {self.name}"
+        return f"{self.typed!r} is not a name, but it starts the id {self.id} of {self.name}"
 
 
 class UnstoredStandardError(StoreError):

@@ -70,12 +70,12 @@ def test_a_command_measures_on_the_link_given(cli, monkeypatch, line, link):
 @pytest.mark.parametrize(
     ("line", "reason"),
     [
-        ("floor ccsds-tc-128 --points 5 --words random", "around the all-zero word"),
+        ("floor ccsds-tc-128 --points 5 --words random", "around the all-zero codeword"),
         ("simulate ccsds-tc-128 --points 5 --factor best", "`catalog evaluate` finds the best"),
         ("tune ccsds-tc-128 --clip 8", "width and the step set the clip"),
         ("tune ccsds-tc-128 --order 1", "no osd after"),
         ("design --n 48 --m 24 --objective girth --offset 1 --name x", "sends nothing over a link"),
-        ("design --beat ccsds-tc-128 --channel bec --name x", "objectives inefficiency and fer"),
+        ("design --beat ccsds-tc-128 --channel bec --name x", "objective inefficiency or fer"),
     ],
 )
 def test_a_refusal_gives_its_reason(cli, line, reason):

@@ -52,10 +52,10 @@ def test_from_filter_to_comparison_to_sql_to_upload():
         expect(page.get_by_text("Why it fails", exact=True)).to_be_visible()
 
         page.get_by_role("link", name="SQL").click()
-        expect(page.get_by_text("row(s)")).to_be_visible()
+        expect(page.get_by_text("0 rows", exact=True)).to_be_visible()
         page.get_by_label("Query").fill("SELECT name, k, 1.85e-7 AS x FROM codes WHERE q = 16")
         page.get_by_role("button", name="Run").click()
-        expect(page.get_by_text("1 row(s)")).to_be_visible()
+        expect(page.get_by_text("1 row", exact=True)).to_be_visible()
         expect(page.get_by_test_id("glide-cell-2-0")).to_have_text("1.85e-7")
         assert downloaded(page, "CSV").read_text() == "name,k,x\nfield,12,1.85e-07\n"
 

@@ -94,7 +94,7 @@ def test_a_comparison_warns_of_unequal_terms():
     db.add(catalog.mackay(n=96, m=48, degrees=3), name="unsearched")
     warning = visit("Compare", code=["peg", "random", "unsearched"]).warning[0]
     assert "decoder settings differ" in warning.value
-    assert "search effort differs" in warning.value
+    assert "distance search differs" in warning.value
 
 
 def test_filters():

@@ -161,7 +161,7 @@ def test_an_unconfirmed_floor_has_neither_digits_nor_an_interval(cli):
     stored_with(result_at(1.3e-11, confirmed=False))
     shown = cli("show x").out
     assert "at least about 1e-11" in shown
-    assert "1.3" not in shown.partition("Floor of")[2]
+    assert "1.3" not in shown.partition("Error floor for")[2]
 
 
 @pytest.mark.parametrize(("ratio", "holds"), [(1, True), (0.2, False), (5, False)])
@@ -191,7 +191,10 @@ def test_a_floor_is_shown_and_stored_apart_from_counts(cli):
     catalog.open().add(SMALL, "t")
     assert "~ " in cli(f"floor t --points 8 --samples {2 * SAMPLES}").out
     row = catalog.open().show("t")
-    assert "The worst set at 8 is a ({a},{b})".format(**row["floor_shares"][0]) in cli("show t").out
+    assert (
+        "The worst set at 8 has class ({a},{b})".format(**row["floor_shares"][0])
+        in cli("show t").out
+    )
     assert not row["error_rates"]
     assert catalog.open().sql("FROM trapping_sets WHERE found_by = 'decoder'")
 

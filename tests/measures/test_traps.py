@@ -86,7 +86,7 @@ def test_ranges_join_and_merge(db, cli):
     assert [
         counts[key] for key in (("elementary", 5, 5), ("leafless", 5, 3), ("leafless", 8, 2))
     ] == [10_230, 155, 465]
-    assert "Complete for a <= 5 with b <= 5, a = 6 to 8 with b <= 3" in cli("show t").out
+    assert "complete for a <= 5 with b <= 5, a = 6 to 8 with b <= 3" in cli("show t").out
     assert not db.verify()
 
 

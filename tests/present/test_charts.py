@@ -31,13 +31,13 @@ def db():
         ("left-hand peg", "Girth (edges)"),
         ("cycles peg", "Cycle length"),
         ("degrees peg", "Nodes"),
-        ("matrix peg", "Row (check)"),
+        ("matrix peg", "Row (check node)"),
         ("codeword peg", "symbol"),
         ("causes peg random field", "Share of the floor"),
         ("traps peg", "Odd checks, b"),
         ("trap peg", "check"),
-        ("scatter --y dmin_upper", "Lightest word"),
-        ("scatter --y ebn0 --target-fer 0.1", "Eb/N0 needed"),
+        ("scatter --y dmin_upper", "Lightest codeword"),
+        ("scatter --y ebn0 --target-fer 0.1", "Required Eb/N0"),
     ],
 )
 def test_every_chart_draws_with_its_labels_and_the_codes_colour(db, cli, arguments, label):

@@ -120,7 +120,7 @@ def test_a_figure_takes_its_texts_limits_and_true_width(db, cli):
         ("fer peg --x-limits 3,1 -o a.svg", "--x-limits: give the lower"),
         ("fer peg --width wide -o a.svg", "--width: give points"),
         ("fer peg --label pg=x -o a.svg", "--label: 'pg' is not in the chart"),
-        ("fer peg random --label peg=random -o a.svg", "alike"),
+        ("fer peg random --label peg=random -o a.svg", "the same label"),
         ("fer peg --yardstick shannon -o a.svg", "--yardstick"),
         ("matrix peg -o a.tex", "use pdf"),
     ],

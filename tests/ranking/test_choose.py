@@ -46,7 +46,7 @@ def test_without_a_catalog_the_standards_are_listed_and_nothing_is_stored(cli):
     assert "--seconds" in printed.err and not Path("catalog.duckdb").exists()
     cli("export nr-64-128 block.mtx")
     assert catalog.read("block.mtx") == catalog.nr(k=64, bits=128)
-    assert "no 5G code block" in cli("show nr-200-100", ok=False).err
+    assert "not a 5G code block" in cli("show nr-200-100", ok=False).err
     assert "no winner" in cli(f"{SMALL} --save w.zip", ok=False).err
 
 
@@ -122,7 +122,7 @@ def test_the_challenger_is_designed_for_the_very_same_link(cli, monkeypatch):
     use_floor(monkeypatch, lambda point: 1e-9)
     link = "--offset 0.25 --message-bits 4 --channel-bits 4"
     printed = cli(f"{SMALL} {link} --seconds 3000 --format json")
-    _, _, *words = shlex.split(printed.err.partition("to try for a better one: ")[2])
+    _, _, *words = shlex.split(printed.err.partition("to design a better code, try: ")[2])
     given = {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
     assert (given["offset"], given["message-bits"], given["channel-bits"]) == ("0.25", "4", "4")
     # The rival already meets this target, so the search ends at once.

@@ -80,7 +80,7 @@ DAMAGE = {
     "ACE spectrum is not": "UPDATE _store.tally SET value = 9 WHERE kind = 'ace'",
     "search_seconds is": "UPDATE _store.code SET search_seconds = 1000",
     "not among its names": "DELETE FROM _store.name WHERE name = 'y'",
-    "which is no code": "DELETE FROM _store.code WHERE name = 'y'",
+    "which is not a stored code": "DELETE FROM _store.code WHERE name = 'y'",
 }
 
 
@@ -95,7 +95,7 @@ FORGERIES = {
     "error counts at awgn 2": "UPDATE _store.error_count SET total_iterations = frames",
     "error counts at awgn 1": "UPDATE _store.error_count SET seed = seed + 10",
     "inefficiency's counts for seed 2": "UPDATE _store.arrival SET seed = 2",
-    "its proof should have met": f"""
+    "its proof should have found": f"""
         DELETE FROM _store.codeword WHERE rowid = (
             SELECT min(rowid) FROM _store.codeword WHERE code_id = '{CODE.id}' AND weight = 6);
         UPDATE _store.tally SET value = value - 1

@@ -222,7 +222,7 @@ def test_a_wrong_winner_is_refused():
 def test_the_command_stores_a_proved_smallest_lifting_and_repeats_its_answer(cli):
     line = "optimize lifting --base ones:3x4 --target-girth 8 --name small --jobs 2"
     first = cli(line).out
-    assert "Lifting 9: proved smallest" in first
+    assert "circulant size is 9, and it is proved to be the smallest" in first
     code = catalog.open().get("small")
     assert (code.n, oracles.girth(code.H.toarray())) == (36, 8)
     assert cli(line).out == first
@@ -245,7 +245,7 @@ def test_an_interrupted_search_goes_on_from_its_best(cli, monkeypatch):
         patch.setattr(Study, "report", report)
         cli(f"{line} --target 1", ok=False)
     best, attempts = tops[-1] + 1, len(tops)
-    assert f"Lifting {best}:" in cli(f"{line} --target 1000").out
+    assert f"circulant size is {best}," in cli(f"{line} --target 1000").out
     assert len(tops) == attempts
     assert catalog.open().get("x").n == 4 * best
 

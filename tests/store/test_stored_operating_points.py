@@ -173,7 +173,7 @@ def test_an_upgrade_needs_no_matrix_and_passes_over_damaged_counts():
         ("UPDATE _store.operating_point SET iterations = 5", "operating points: iterations"),
         ("DELETE FROM _store.operating_point", "operating points: 0 rows"),
         ("INSERT INTO _store.target SELECT id, 0.2 FROM codes", "operating points: 1 row"),
-        ("INSERT INTO _store.target SELECT id, 2 FROM codes", "no probability"),
+        ("INSERT INTO _store.target SELECT id, 2 FROM codes", "not a probability"),
     ],
 )
 def test_verify_finds_rows_that_the_counts_do_not_give(db, damage, fault):

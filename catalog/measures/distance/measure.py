@@ -89,7 +89,9 @@ class DistanceMeasure(Measure):
         if lower := subject.known(SentDistance).lower:
             run_here([SentSearch(anew := Subject(subject.code), DEFAULT_SEED + 1, seconds)])
             if (weight := anew.known(SentDistance).weight) is not None and weight < lower:
-                yield f"a codeword of transmitted weight {weight} exists, against its proof"
+                yield (
+                    f"a codeword of transmitted weight {weight} exists, which contradicts its proof"
+                )
         stored, again = subject.known(Distance), Subject(subject.code)
         if not (stored.searched_to or stored.stopping_searched_to):
             return
@@ -98,9 +100,12 @@ class DistanceMeasure(Measure):
         found, kept = again.known(Distance), set(stored.words)
         missed = [len(word) for word in found.words if word not in kept]
         if missed and (missed[0] <= stored.complete_to or missed[0] < stored.lower):
-            yield f"a codeword of weight {missed[0]} exists that its proof should have met"
+            yield f"a codeword of weight {missed[0]} exists that its proof should have found"
         if found.stopping_set and len(found.stopping_set) < stored.stopping_lower:
-            yield f"a stopping set of {len(found.stopping_set)} nodes exists, against its proof"
+            yield (
+                f"a stopping set of {len(found.stopping_set)} nodes exists, which contradicts its "
+                "proof"
+            )
 
     def result(self, outcome: Outcome) -> DistanceResult:
         row = outcome.row

@@ -22,11 +22,11 @@ from catalog.measures.distance.codewords import (
 from catalog.theory.bounds import Bound
 
 PROOFS = Table(
-    "the proofs' standing",
+    "the status of the proofs",
     "distance",
     "searched_to complete_to stopping_set stopping_searched_to unfinished",
 )
-WORDS = Table("the stored words", "codeword", "weight support symbols")
+WORDS = Table("the stored codewords", "codeword", "weight support symbols")
 EFFORTS = Table("the search efforts", "effort", "run method seed steps seconds")
 PROFILE = Table.tally("the weight profile", "weight")
 SENT_PROFILE = Table.tally("the profile of transmitted weights", "sent weight")
@@ -163,9 +163,9 @@ class Distance(Record):
 
     def contradictions(self, code: Code) -> Iterator[str]:
         if not are_codewords(code, self.words):
-            yield "a word does not satisfy H"
+            yield "a stored codeword does not satisfy H"
         if self.stopping_set and not is_stopping_set(code, self.stopping_set):
-            yield "the stopping set is not one"
+            yield "the stored stopping set is not a stopping set"
 
     def faults(self, code: Code) -> Iterator[str]:
         """Yield each proof that lacks a recorded effort, or that its saved state contradicts."""

@@ -54,7 +54,7 @@ class SentDistance(Record):
 
     def contradictions(self, code: Code) -> Iterator[str]:
         if self.word and not are_codewords(code, [self.word]):
-            yield "the lightest word as sent does not satisfy H"
+            yield "the lightest codeword as sent does not satisfy H"
         if self.weight is not None and self.lower > self.weight:
             yield "the bounds on the distance as sent are out of order"
         if self.lower and not code.is_rate_matched:

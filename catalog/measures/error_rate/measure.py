@@ -71,7 +71,9 @@ class ErrorRateMeasure(LinkMeasure):
     @model_validator(mode="after")
     def _check_budget(self) -> Self:
         if not (self.points or self.target_fer):
-            raise OptionError("points", f"this option is required, or else {named('target_fer')}")
+            raise OptionError(
+                "points", f"this option is required, unless you give {named('target_fer')}"
+            )
         if self.target_fer and (self.frames or self.until_fer):
             others = f"{named('frames')} or {named('until_fer')}"
             raise OptionError("target_fer", f"it cannot be combined with {others}")

@@ -105,7 +105,7 @@ class ErrorRates(Record):
 
     def contradictions(self, code: Code) -> Iterator[str]:
         if not all(0 < fer < 1 for fer in self.targets):
-            yield "a target FER is no probability"
+            yield "a target FER is not a probability"
         for counts in self.streams.values():
             bits = counts.setting.counted_bits(code)
             frames, errors, most = counts.frames, counts.frame_errors, counts.setting.iterations

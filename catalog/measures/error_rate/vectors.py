@@ -86,7 +86,9 @@ def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str,
     assert fixed
     if len(options.points) * options.frames * options.iterations * code.n > MAX_VALUES:
         raise OptionError(
-            "frames", f"that may come to over {MAX_VALUES:,} posteriors; ask for fewer"
+            "frames",
+            f"that may come to over {MAX_VALUES:,} posteriors; ask for fewer frames, points or "
+            "iterations",
         )
     _check_folder(folder)
     batches, frames = BatchDecoder(code, setting.algorithm), list[dict[str, Any]]()

@@ -128,4 +128,8 @@ class Census(Job):
 
     def status(self) -> Status:
         cursors = self.progress.cursors if self.progress else [[]]
-        return f"trapping sets of {self.left[0].size} symbols", cursors.count(None), len(cursors)
+        return (
+            f"trapping sets of {self.left[0].size} variable nodes",
+            cursors.count(None),
+            len(cursors),
+        )

@@ -113,7 +113,7 @@ class TrapCounts(Record):
     def contradictions(self, code: Code) -> Iterator[str]:
         counts = self.counts()
         for level, progress in self.levels.items():
-            label = f"the counts of trapping sets of {level.size} symbols"
+            label = f"the counts of trapping sets of {level.size} variable nodes"
             shape = [len(row) for row in progress.shares]
             cursors = [cursor or [] for cursor in progress.cursors]
             if not (

@@ -109,7 +109,9 @@ class TrapsMeasure(Measure):
         for level, progress in again.known(TrapCounts).levels.items():
             old, new = stored.levels[level].counts(level), progress.counts(level)
             if (progress.finished and old != new) or any(new[key] > old.get(key, 0) for key in new):
-                yield f"its trapping sets of {level.size} variable nodes are not as many as stored"
+                yield (
+                    f"the stored count of its trapping sets of {level.size} variable nodes is wrong"
+                )
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("trapping_sets")

@@ -148,7 +148,7 @@ def _settings(rows: Sequence[Row], wanted: Sequence[str], views: Sequence[str]) 
         return settings_asked(measured, wanted)
     if (usual := error_rates.usual_settings(rows, views)) != measured:
         shown = " and ".join(usual)
-        say(f"showing {shown}; {named('setting')} chooses among: {'; '.join(measured)}")
+        say(f"showing {shown}; use {named('setting')} to choose among: {'; '.join(measured)}")
     return usual
 
 
@@ -172,7 +172,7 @@ def _labelled(codes: Sequence[Row], labels: Mapping[str, str]) -> list[Row]:
     for name in labels.keys() - known:
         raise OptionError("labels", f"{name!r} is not in the chart; {suggestion(name, known)}")
     if len({labels.get(name, name) for name in known}) < len(known):
-        raise OptionError("labels", "two would read alike")
+        raise OptionError("labels", "two curves would have the same label")
 
     def shown(row: Row) -> Row:
         return {**row, "name": printable(labels.get(row["name"], row["name"]))}

@@ -47,5 +47,8 @@ def weight_profiles(codes: Sequence[Row]) -> Figure | None:
     y = Axis("Codewords", (0.7, max(2 * float(data["count"].max()), 12)), "log")
     sketch = Sketch(Axis.around(weight, data["weight"], "whole"), y, series, keys)
     return Figure(
-        "Weight profile", sketch, data, "Counts without a ring are the words found so far."
+        "Weight profile",
+        sketch,
+        data,
+        "A count without a ring is the number of codewords found so far.",
     )

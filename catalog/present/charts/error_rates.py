@@ -37,7 +37,10 @@ VIEWS = ("error_rates", "error_floors")
 NEAR_SHARE, ARROW_SPACING = 0.02, 8
 # The sentence that a caption gains for a limit curve, by the start of its legend's label.
 LIMIT_CAPTIONS = {
-    "Finite": "The limit is the normal approximation to the best code of this length and rate.",
+    "Finite": (
+        "The finite-length limit is the normal approximation to the best code of this length and "
+        "rate."
+    ),
     "Union": "A union bound is an estimate from the codewords found.",
 }
 
@@ -162,12 +165,12 @@ def _caption(data: pd.DataFrame, settings: dict[str, Row], absent: Sequence[str]
     counted = data[~data["estimated"] & ~data["quoted"]]
     sentences = {
         "Bars are 95% intervals.": (counted["errors"] > 0).any(),
-        "An arrow is the 95% upper limit of a point without errors; those of one point stand side "
-        "by side.": counted["upper_limit"].any(),
+        "An arrow is the 95% upper limit of a point without errors. Arrows at the same "
+        "point are drawn side by side.": counted["upper_limit"].any(),
         floors.CAPTION: data["estimated"].any(),
         quotes.CAPTION: data["quoted"].any(),
         wording.NO_BER_INTERVAL: counted["low"].isna().any(),
-        f"Not measured in this way: {', '.join(absent)}.": absent,
+        f"These codes were not measured with this setting: {', '.join(absent)}.": absent,
     }
     named = (f"{plain_words.capital(plain_words.setting(one))}." for one in settings.values())
     return [*dict.fromkeys(named), *(text for text, holds in sentences.items() if holds)]
@@ -229,7 +232,7 @@ def error_rates(
 
     caption = _caption(data, drawn, [name for name in pens if name not in set(data["code"])])
     if limit_curves.are_too_many and set(wanted) - {"union bound"}:
-        caption.append("The codes differ too much in size to share a limit.")
+        caption.append("The codes differ too much in size to share a limit curve.")
     caption += dict.fromkeys(
         text
         for one in limit_series

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from catalog.measures.floor.doubts import doubts
 from catalog.present import failures, wording
 from catalog.present.charts.sketch import Key, Pen, Series
 from catalog.present.charts.style import NEUTRAL, as_points
@@ -13,7 +14,7 @@ from catalog.present.wording import Row
 WIDTH = 0.9
 CAPTION = (
     f"Thin lines with hollow marks are {failures.ESTIMATED}. A cross is an estimate that is not "
-    "confirmed, so the true rate may be far higher."
+    "confirmed, so the true FER may be far higher."
 )
 
 
@@ -29,7 +30,8 @@ def table(codes: Sequence[Row], settings: Sequence[str]) -> pd.DataFrame:
         {"code": code["name"], "line": wording.setting(floor)}
         | {key: floor[key] for key in ("channel", "modulation", "point", "effective_samples")}
         | dict(_value_and_interval(floor))
-        | {"standing": failures.doubt_label(floor), "causes": failures.causes(code, floor)}
+        | {"standing": ", ".join(doubts(floor)) or "confirmed"}
+        | {"causes": failures.causes(code, floor)}
         for code in codes
         for floor in code["error_floors"]
         if floor["fer"] and wording.setting(floor) in settings
@@ -45,7 +47,9 @@ def series(name: str, curve: pd.DataFrame, pen: Pen) -> Iterator[Series]:
     """
     floors, counts = curve[curve["estimated"]], curve[curve["errors"] > 0]
     is_confirmed, name = floors["standing"] == "confirmed", f"{name}, estimated floor"
-    points = as_points(floors, "point", "value", "code", "standing", "causes", "low", "high")
+    # The column `standing` is for the chart's CSV, and `status` for its tooltips.
+    floors = floors.assign(status=floors["standing"].replace(failures.DOUBT_TEXTS, regex=True))
+    points = as_points(floors, "point", "value", "code", "status", "causes", "low", "high")
     line = floors[is_confirmed]
     if len(counts) and len(line) and counts["value"].min() > line["value"].max():
         line = pd.concat([counts.nsmallest(1, "value"), line]).sort_values("point")
@@ -63,4 +67,4 @@ def keys(floors: pd.DataFrame) -> Iterator[Key]:
     if (floors["standing"] == "confirmed").any():
         yield Key("Estimated, confirmed", Pen(NEUTRAL, 0, marker="circle", is_hollow=True))
     if (floors["standing"] != "confirmed").any():
-        yield Key("Estimated, at least about", Pen(NEUTRAL, 0, marker="cross"))
+        yield Key("Estimated, unconfirmed", Pen(NEUTRAL, 0, marker="cross"))

@@ -102,7 +102,7 @@ class Look(Options):
     @classmethod
     def _rise(cls, limits: tuple[float, float] | None) -> tuple[float, float] | None:
         if limits and limits[0] >= limits[1]:
-            raise InputError("give the lower limit, and then the higher")
+            raise InputError("give the lower limit first, and then the upper limit")
         return limits
 
     @property

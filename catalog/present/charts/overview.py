@@ -32,11 +32,11 @@ class Quantity(NamedTuple):
 MEASURES = {
     "bits": Quantity("Length (bits)", False, "log"),
     "rate": Quantity("Rate", True),
-    "ebn0": Quantity("Eb/N0 needed (dB)", False),
+    "ebn0": Quantity("Required Eb/N0 (dB)", False),
     "floor": Quantity("Floor (FER, estimated)", False, "powers"),
     "girth": Quantity("Girth (edges)", True, "whole"),
     "mean_local_girth": Quantity("Mean local girth (edges)", True),
-    "dmin_upper": Quantity("Lightest word found (bits sent)", True, "whole"),
+    "dmin_upper": Quantity("Lightest codeword found (bits sent)", True, "whole"),
     "dmin_lower": Quantity("Distance proved (bits sent)", True, "whole"),
     "inefficiency": Quantity("Inefficiency (bits per information bit)", False),
     "bec_threshold": Quantity("BEC threshold (erasure probability)", True),
@@ -140,7 +140,8 @@ def scatter(codes: pd.DataFrame, x: str, y: str, conditions: str = "") -> Figure
     keys += [Key(doubt, replace(RING, radius=3.6))] * (not sure.all())
     caption = [
         conditions,
-        "A ring: no other code here is as good on both and better on one." * bool(len(leaders)),
+        "A ring marks a code that no other here matches on both axes and beats on one."
+        * bool(len(leaders)),
         "Hollow marks are not ranked." * (not sure.all()),
         f"{len(drawn):,} of {len(data):,} codes are drawn." * (len(drawn) < len(data)),
     ]
@@ -162,7 +163,7 @@ def by_family(codes: pd.DataFrame, measure: str, conditions: str = "") -> Figure
     families, measured = sorted(set(codes["family"])), as_sent(codes).dropna(subset=[measure])
     if measure == "floor":
         measured = measured[_is_sure(measured, {measure})]
-        conditions += " Only confirmed floors."
+        conditions += " Only confirmed floors are drawn."
     if measure == "ebn0":
         measured = measured[measured["confirmed"] == 1]
     if measured.empty:
@@ -186,9 +187,14 @@ def by_family(codes: pd.DataFrame, measure: str, conditions: str = "") -> Figure
     levels = pd.concat([data["low"], data["high"], *(one.data["y"] for one in bounds)])
     keys = keys_of(pens, data["family"]) + [Key(one.name, one.pen) for one in bounds]
     sketch = Sketch(_axis("bits", data["bits"]), _axis(measure, levels), [*bounds, *series], keys)
-    caption = f"{conditions} Median, with the range over the codes of each family and length."
+    caption = (
+        f"{conditions} Each mark is the median of the codes of one family and length, and its bar "
+        "is their range."
+    )
     if measure == "ebn0" and not _is_sure(measured, {measure}).all():
-        caption += " Some are estimated."
+        caption += " Some values are estimated."
     if measure in DISTANCES and not _is_sure(measured, {measure}).all():
-        caption += " Not all are proved: these show the searches as much as the codes."
+        caption += (
+            " Not all distances are proved, so the values also depend on how long each search ran."
+        )
     return Figure(MEASURES[measure].title.partition(" (")[0], sketch, data, caption.strip())

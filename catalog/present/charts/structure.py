@@ -51,13 +51,13 @@ def matrix_picture(row: Row, code: Code) -> Figure:
         .encode(
             x=alt.X(
                 "x:Q",
-                title="Column (symbol)",
+                title="Column (variable node)",
                 scale=alt.Scale(domain=[0, code.n], nice=False),
                 axis=axis,
             ),
             y=alt.Y(
                 "y:Q",
-                title="Row (check)",
+                title="Row (check node)",
                 scale=alt.Scale(domain=[code.m, 0], nice=False),
                 axis=axis,
             ),
@@ -94,15 +94,16 @@ def _bars(codes: Sequence[Row], data: pd.DataFrame, x: alt.X, y: alt.Y) -> alt.C
 def degrees(row: Row) -> Figure:
     """Plot the number of variable nodes and of check nodes of each degree."""
     data = gather([row], "degrees")
-    sides = alt.Scale(domain=["symbol", "check"], range=[colour_of(row), NEUTRAL])
+    names = {"symbol": "variable node", "check": "check node"}
+    sides = alt.Scale(domain=[*names.values()], range=[colour_of(row), NEUTRAL])
     chart = (
-        alt.Chart(data)
+        alt.Chart(data.assign(side=data["side"].map(names)))
         .mark_bar()
         .encode(
             alt.X("degree:O", title="Degree (edges)", axis=alt.Axis(labelAngle=0)),
             alt.Y("count:Q", title="Nodes"),
             color=alt.Color("side:N", scale=sides, legend=alt.Legend(**LEGEND)),
-            xOffset=alt.XOffset("side:N", scale=alt.Scale(domain=["symbol", "check"])),
+            xOffset=alt.XOffset("side:N", scale=alt.Scale(domain=[*names.values()])),
             tooltip=tooltips("side", "degree", "count"),
         )
     )
@@ -118,9 +119,11 @@ def local_girths(codes: Sequence[Row]) -> Figure:
         "no cycle" if pd.isna(length) else str(int(length)) for length in data["length"]
     ]
     x = alt.X(
-        "length:O", title="Shortest cycle through the symbol (edges)", sort=[*order, "no cycle"]
+        "length:O",
+        title="Shortest cycle through the variable node (edges)",
+        sort=[*order, "no cycle"],
     )
-    y = alt.Y("share:Q", title="Share of symbols", axis=alt.Axis(format=".0%"))
+    y = alt.Y("share:Q", title="Share of variable nodes", axis=alt.Axis(format=".0%"))
     return Figure("Local girths", _bars(codes, data, x, y), data)
 
 
@@ -133,7 +136,10 @@ def cycle_counts(codes: Sequence[Row]) -> Figure | None:
     bars = _bars(codes, data, x, y)
     labels = bars.mark_text(dy=-8).encode(text=alt.Text("count:Q", format=","))
     return Figure(
-        "Shortest cycles", bars + labels, data, "Counted at the girth and the next length."
+        "Shortest cycles",
+        bars + labels,
+        data,
+        "Cycles are counted at the girth and at the next length.",
     )
 
 
@@ -150,7 +156,7 @@ def left_hand_girths(codes: Sequence[Row]) -> Figure | None:
     points = as_points(pd.concat([data, pd.DataFrame(ends)]), "symbols", "girth", "code")
     pens = code_pens(codes)
     sketch = Sketch(
-        Axis.around("Symbols from the left", points["x"]),
+        Axis.around("Columns from the left", points["x"]),
         Axis.around("Girth (edges)", points["y"], "log"),
         [
             Series(str(name), own, pens[str(name)], has_steps=True)

@@ -15,7 +15,7 @@ from catalog.present.charts.style import LEGEND, NEUTRAL, PALETTE, colour_of, to
 from catalog.present.wording import Row
 
 MAX_DRAWN_NODES = 400
-SHAPES = {"symbol": "circle", "check": "square", "odd check": "triangle-up"}
+SHAPES = {"variable node": "circle", "check node": "square", "odd check": "triangle-up"}
 
 
 def _layout(adjacency: sparse.csr_array) -> np.ndarray:
@@ -53,8 +53,8 @@ def _drawing(
     place = _layout(
         sparse.csr_array((np.ones(edges.nnz), (edges.col, len(support) + check)), (size, size))
     )
-    kinds = ["symbol"] * len(support) + [
-        "odd check" if marks_odd and degree % 2 else "check" for degree in degrees
+    kinds = ["variable node"] * len(support) + [
+        "odd check" if marks_odd and degree % 2 else "check node" for degree in degrees
     ]
     nodes = pd.DataFrame(
         {"x": place[:, 0], "y": place[:, 1], "node": kinds, "index": [*support, *checks]}
@@ -65,7 +65,7 @@ def _drawing(
     free = alt.Scale(zero=False, nice=False, padding=12)
     x, y = alt.X("x:Q", axis=None, scale=free), alt.Y("y:Q", axis=None, scale=free)
     warm = PALETTE[0] if colour_of(row) in (PALETTE[1], PALETTE[4]) else PALETTE[1]
-    colours = {"symbol": colour_of(row), "check": NEUTRAL, "odd check": warm}
+    colours = {"variable node": colour_of(row), "check node": NEUTRAL, "odd check": warm}
     domain, legend = [kind for kind in SHAPES if kind in kinds], alt.Legend(**LEGEND)
     colour, shape = (
         alt.Scale(domain=domain, range=[look[kind] for kind in domain])
@@ -90,7 +90,7 @@ def _drawing(
 
 def codeword_graph(row: Row, code: Code, support: Sequence[int]) -> Figure | None:
     """Draw the subgraph of a codeword's support, or return None if it is too large."""
-    caption = "Its {a} symbols and their {checks} checks."
+    caption = "The codeword's {a} variable nodes and their {checks} check nodes."
     return _drawing(row, code.rows, support, "A lightest codeword", caption, False)
 
 
@@ -101,8 +101,14 @@ def worst_set_graph(
     caption = "A set of class ({a},{b})" + " in the binary image" * (code.q > 2)
     if floor := failures.deepest_floor(row, settings):
         worst = failures.shares(row, floor)[0]
-        caption += f". Its class causes {worst['share']:.0%} of the floor at {floor['point']:g}, "
+        caption += (
+            f". Its class causes {worst['share']:.0%} of the floor at {floor['point']:g}, with the "
+            "setting "
+        )
         caption += wording.setting(floor) + "."
         return _drawing(row, code.image, worst["support"], "The worst set", caption, True)
-    caption += ": of those stored, the least by a + 2b. No floor has shown its harm yet."
+    caption += (
+        ". It has the least a + 2b of the stored sets. No floor estimate shows yet how harmful it "
+        "is."
+    )
     return _drawing(row, code.image, stored, "The worst set", caption, True) if stored else None

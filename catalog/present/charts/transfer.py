@@ -14,7 +14,7 @@ from catalog.theory.code_thresholds import exit_curves
 def exit_chart(row: Row, code: Code) -> Figure:
     """Plot the variable nodes' and check nodes' EXIT curves at the code's AWGN threshold."""
     if (threshold := row["awgn_threshold"]) is None:
-        reason = "it is for binary codes" if code.q > 2 else "this code has no AWGN threshold"
+        reason = "only binary codes have one" if code.q > 2 else "this code has no AWGN threshold"
         raise InputError(f"there is no EXIT chart of {row['name']}: {reason}")
     curves = exit_curves(code, threshold)._asdict()
     data = pd.concat(
@@ -25,20 +25,23 @@ def exit_chart(row: Row, code: Code) -> Figure:
     )
     series = [
         Series(
-            nodes.capitalize(),
+            label,
             as_points(data[data["nodes"] == nodes], "to_symbols", "to_checks"),
             Pen(colour),
         )
-        for nodes, colour in zip(curves, PALETTE, strict=False)
+        for nodes, label, colour in zip(
+            curves, ("Variable nodes", "Check nodes"), PALETTE, strict=False
+        )
     ]
     sketch = Sketch(
-        Axis("Information in a message to a symbol (bits)", (0, 1)),
-        Axis("Information in a message to a check (bits)", (0, 1)),
+        Axis("Information to a variable node (bits)", (0, 1)),
+        Axis("Information to a check node (bits)", (0, 1)),
         series,
         [Key(one.name, one.pen) for one in series],
     )
     caption = (
-        f"At the threshold, Eb/N0 = {threshold:.2f} dB. Decoding climbs between the curves, and "
+        f"The curves are drawn at the threshold, Eb/N0 = {threshold:.2f} dB. Decoding climbs "
+        "between them, and "
         "slows where they nearly touch."
     )
     return Figure("EXIT chart", sketch, data, caption)

@@ -74,7 +74,7 @@ def causes(codes: Sequence[Row], settings: Sequence[str]) -> Figure | None:
         one for code in codes for one in code["error_floors"] if wording.setting(one) == setting
     )
     caption = f"{plain_words.capital(plain_words.setting(line))}. "
-    caption += "A class (a,b) is a wrong bits with b odd checks; (a,0) is a codeword."
+    caption += "A set of class (a,b) has a variable nodes and b odd checks, so (a,0) is a codeword."
     return Figure("What causes the floor", chart, data, caption)
 
 
@@ -109,7 +109,7 @@ def classes(row: Row) -> Figure | None:
         base.mark_text(fontSize=11, fontWeight="bold", color=NEUTRAL).encode(text="text:N"),
     )
     proved = failures.proved_range(row)
-    caption = f"Complete for {proved}. " * bool(proved) + "A + marks the number found so far." * (
-        not data["complete"].all()
-    )
+    caption = f"The counts are complete for {proved}. " * bool(
+        proved
+    ) + "A + marks the number found so far." * (not data["complete"].all())
     return Figure("Leafless trapping sets", chart, data, caption.strip())

@@ -220,9 +220,9 @@ class DesignOptions(FerOptions):
     def _check_uses(self) -> None:
         for option in () if self.is_for_error_rates else FOR_ERROR_RATES:
             if getattr(self, option) is not None:
-                raise OptionError(option, "it is for the objectives ebn0 and floor")
+                raise OptionError(option, "it applies only to the objectives ebn0 and floor")
         if self.max_loss is not None and self.objective != "floor":
-            raise OptionError("max_loss", "it is for the objective floor")
+            raise OptionError("max_loss", "it applies only to the objective floor")
         link = self.link()
         if self.is_for_error_rates and link.channel == "bec":
             raise OptionError("channel", "on the bec, use the objective inefficiency or fer")
@@ -231,18 +231,22 @@ class DesignOptions(FerOptions):
                 "objective", "a design for the floor needs bpsk or qpsk without fading"
             )
         if self.max_degree and (self.degrees or self.edge_degrees or self.q > 2):
-            raise OptionError("max_degree", "it is for binary codes whose degrees are not given")
+            raise OptionError(
+                "max_degree", "it applies only to binary codes whose degrees are not given"
+            )
         if self.labels == "chosen" and self.q == 2:
-            raise OptionError("labels", f"a binary code has none to choose; raise {named('q')}")
+            raise OptionError(
+                "labels", f"a binary code has no labels to choose; raise {named('q')}"
+            )
         for option in OF_A_RIVAL if self.beat else ():
             if getattr(self, option):
                 raise OptionError(option, f"it cannot be combined with {named('beat')}")
         if self.beat and self.q > 2:
-            raise OptionError("q", f"{named('beat')} designs binary codes")
+            raise OptionError("q", f"{named('beat')} designs only binary codes")
 
     def _check_size(self) -> None:
         if not self.n:
-            raise OptionError("n", f"this option is required, or else {named('beat')}")
+            raise OptionError("n", f"this option is required, unless you give {named('beat')}")
         if (self.m is None) == (self.rate is None):
             raise OptionError("m", "give either m or rate")
         if self.checks() >= self.n:

@@ -48,7 +48,7 @@ def proved_least(options: LiftingOptions) -> int:
         )
     if (least := least_size(options.graph, girth, MAX_LIFTING)) > largest:
         can_raise = least <= MAX_LIFTING and largest == options.max_lifting
-        needs = f"girth {girth} needs a lifting of at least {least:,}"
+        needs = f"girth {girth} needs a circulant size of at least {least:,}"
         option = "max_lifting" if can_raise else "target_girth"
         raise OptionError(option, f"{needs}, past the limit of {largest:,}")
     return least
@@ -139,15 +139,17 @@ class _LiftingSearch:
     def failure(self) -> ConstructionError:
         options, top = self.options, self.portfolio.top
         if self.portfolio.proved_least() > options.largest:
-            return ConstructionError(f"no lifting up to {top:,} meets this: all were searched")
-        remedies = [f"raise {named('seconds')}, and the search goes on"]
+            return ConstructionError(
+                f"no lifting meets this at any circulant size up to {top:,}: all were searched"
+            )
+        remedies = [f"raise {named('seconds')} to continue the search"]
         if self.study.spent < options.seconds:
             remedies = [f"these {named('methods')} have nothing left to try"]
         if top == options.max_lifting < MAX_LIFTING:
             remedies.append(f"{named('max_lifting')} may be too low")
         if options.bar_traps:
             remedies.append(f"every lifting of this base may have sets within {named('bar_traps')}")
-        problem = f"no lifting was found at sizes up to {top:,}"
+        problem = f"no lifting was found at circulant sizes up to {top:,}"
         return ConstructionError("; ".join([problem, *remedies]))
 
 
@@ -168,6 +170,6 @@ def optimize_lifting(options: LiftingOptions, study: Study) -> SearchResult:
     evidence, study.count = checked(family_of(key).build(), options), search.portfolio.attempts
     result = study.finish([key], None, [list(evidence.records.values())])
     result.rows[0]["found"] = found | {"least": search.portfolio.proved_least()}
-    missed = f"lifting {options.target} was not reached; the best is stored"
+    missed = f"the circulant size {options.target} was not reached; the best code found is stored"
     is_met = found["lifting"] <= (options.target or math.inf)
     return result if is_met else replace(result, shortfall=missed)

@@ -88,7 +88,9 @@ class LocalSearch:
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
         self.study.remember("state", state)
         value = f"{self.options.objective} {self.leading_value():.2g}"
-        self.study.report(f"{self.study.count} candidates; a quick look gives the leader {value}")
+        self.study.report(
+            f"{self.study.count} candidates; a rough measurement gives the leader {value}"
+        )
 
     def read(
         self, code: Code, correction: float | None, *limits: float

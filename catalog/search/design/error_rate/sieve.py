@@ -64,7 +64,7 @@ def finalists(
             study.report("ranking liftings by their near-codewords")
 
     def polish(members: list[ExponentMatrix], rounds_left: int) -> Iterator[Ranked]:
-        study.report(f"polishing {len(members)} liftings")
+        study.report(f"refining {len(members)} liftings")
         turns = (rounds_left + 1) * math.ceil(len(members) / workers.count)
         seconds = max(deadline.left, 0.01) / turns
         tasks = [partial(bound.polished, one, seconds, draw.getrandbits(62)) for one in members]
