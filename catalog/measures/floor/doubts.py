@@ -7,9 +7,11 @@ CAUTIONS = {
     "no failure": "no sampled frame failed, so there is no estimate; allow more time",
     "under the counts": "counted errors are far more frequent than the estimate says; allow more "
     "time",
-    "under a codeword": "a known codeword alone causes far more errors than the estimate "
-    "says; run it again, and that word is included",
-    "unconfirmed": "the estimate is not confirmed, and the true rate may be far higher; a longer "
+    "under a codeword": (
+        "a known codeword alone causes far more errors than the estimate says; run `floor` again, "
+        "which will then include that codeword"
+    ),
+    "unconfirmed": "the estimate is not confirmed, and the true FER may be far higher; a longer "
     "run may confirm it",
 }
 

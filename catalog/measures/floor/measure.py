@@ -56,12 +56,16 @@ class FloorMeasure(LinkMeasure):
     def _check_probabilities(self) -> Self:
         is_in_range = all(1e-15 <= point < 1 - 1e-6 for point in self.points)
         if not (self.channel in GAUSSIAN or is_in_range):
-            raise OptionError("points", "a floor needs a probability from 1e-15 to under 1")
+            raise OptionError(
+                "points", "a floor needs a probability of at least 1e-15 and less than 1"
+            )
         return self
 
     def jobs(self, subject: Subject) -> list[Job]:
         if subject.code.repeated and self.channel not in GAUSSIAN:
-            problem = "a code with repeated bits has a floor only on awgn and rayleigh"
+            problem = (
+                "the floor of a code with repeated bits can be estimated only on awgn and rayleigh"
+            )
             raise OptionError("channel", problem)
         setting, usual = self.setting(subject.code), math.inf if self.samples else SECONDS_PER_POINT
         seconds = self.seconds / len(self.points) if self.seconds else usual
@@ -79,7 +83,9 @@ class FloorMeasure(LinkMeasure):
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
         for floor in filter(self.setting(code).is_that_of, row["error_floors"]):
             if floor["point"] in self.points:
-                yield from (f"at {floor['point']:g}, {CAUTIONS[doubt]}" for doubt in doubts(floor))
+                yield from (
+                    f"at the point {floor['point']:g}, {CAUTIONS[doubt]}" for doubt in doubts(floor)
+                )
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("floor_shares")
