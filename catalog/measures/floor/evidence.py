@@ -196,5 +196,9 @@ class Evidence:
         )
         if max(time, noise) <= self.recent.mean:
             return "tilts"
-        # On a long code annealing is far the more precise, if it finds the failures at all.
-        return "noise" if 30 * noise > time else "time"
+        # On a long code annealing is far the more precise, if it finds the failures at all. It must
+        # not lead for small sets, since the tilts would then get too little work to learn them.
+        return "noise" if 30 * noise > time and self._is_waterfall("noise") else "time"
+
+    def _is_waterfall(self, path: str) -> bool:
+        return self.mean(path, "large").value > self.mean(path, "small").value
