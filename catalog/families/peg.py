@@ -85,7 +85,8 @@ class Peg(EdgeGrowth):
         if self.max_check_degree and self.max_check_degree * self.m < edges:
             raise OptionError(
                 "max_check_degree",
-                f"{edges} edges on {self.m} check nodes need a degree of at least {-(-edges // self.m)}",
+                f"{edges} edges on {self.m} check nodes need a degree of at least "
+                f"{-(-edges // self.m)}",
             )
         if self.best_effort and not self.target_girth:
             raise OptionError("best_effort", f"it applies only with {named('target_girth')}")
@@ -125,9 +126,10 @@ class Peg(EdgeGrowth):
     def _remedy(self) -> str:
         if self.target_girth and not self.best_effort:
             return (
-                f"no check node left keeps girth {self.target_girth}. Lower {named('target_girth')}, "
-                f"raise {named('m')} or {named('attempts')}, add {named('look_ahead', True)} or "
-                f"{named('retries')}, or pass {named('best_effort', True)}"
+                f"no check node left keeps girth {self.target_girth}. Lower "
+                f"{named('target_girth')}, raise {named('m')} or {named('attempts')}, add "
+                f"{named('look_ahead', True)} or {named('retries')}, or pass "
+                f"{named('best_effort', True)}"
             )
         return (
             f"every check node left is at its degree limit. Drop {named('strict')} or "

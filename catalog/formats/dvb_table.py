@@ -52,8 +52,9 @@ def read(table: TextTable, options: ReadOptions) -> FileMatrix:
     degrees = np.bincount(addresses % step, minlength=step)
     if options.format is None and (np.ptp(degrees) > MAX_DEGREE_SPREAD or not degrees.all()):
         raise InputError(
-            f"line {lines[-1]}: {len(table.lines)} lines at length {n} give uneven check degrees, "
-            f"so a line is missing or {_other_causes()}; {named('format', 'dvb')} reads it anyway"
+            f"line {lines[-1]}: {len(table.lines)} lines at length {n} give the check nodes uneven "
+            f"degrees, so a line is missing or {_other_causes()}; {named('format', 'dvb')} reads "
+            "it anyway"
         )
     return FileMatrix(from_addresses(rows, k, m), 2, notes=notes)
 

@@ -37,8 +37,8 @@ def parity_checks_of(generator: Code) -> Code:
         rows.sort_indices()
     if rows is None:
         raise InputError(
-            f"its {generator.m} rows span every word of length {generator.n}, so no check is "
-            "left; a generator matrix has a row for each message symbol"
+            f"its {generator.m} rows span every word of length {generator.n}, so H would "
+            "have no rows; a generator matrix has a row for each message symbol"
         )
     return _with_rows(generator, rows)
 

@@ -11,12 +11,12 @@ from catalog.formats.reading import FileMatrix, ReadOptions
 
 
 def check_orientation(matrix: FileMatrix, options: ReadOptions) -> None:
-    """Refuse more checks than columns, if nothing says that the file's lines are the rows."""
+    """Refuse more rows than columns, if nothing says that the file's lines are the rows."""
     m, n = matrix.entries.shape
     if m > n and matrix.may_be_transposed and not (options.first or options.generator):
         raise OptionError(
             "first",
-            f"it has {m} checks but only {n} columns, as if it stood on its side; give "
+            f"it has {m} rows but only {n} columns, as if it stood on its side; give "
             f"{named('first', 'columns')} to transpose it, or {named('first', 'rows')} to read it "
             "as it stands",
         )
@@ -24,7 +24,7 @@ def check_orientation(matrix: FileMatrix, options: ReadOptions) -> None:
 
 def warnings_on(code: Code, form: str, options: ReadOptions, can_transpose: bool) -> Iterator[str]:
     """Yield what is unlikely in a code, each with the option that would change the reading."""
-    faults = [f"more checks than columns ({code.m} and {code.n})"] * (code.m > code.n)
+    faults = [f"more rows than columns ({code.m} and {code.n})"] * (code.m > code.n)
     # Only so many checks can leave no message, and the rank of a long code takes time.
     faults += ["no message bits"] * (code.m >= code.n and not code.k)
     if faults:
@@ -36,7 +36,7 @@ def warnings_on(code: Code, form: str, options: ReadOptions, can_transpose: bool
             remedy = f"; see {named('count_from')}, {named('length')} and {named('padding')}"
         elif code.m == (code.circulant if form == "qc" else 1):
             remedy = f"; if it is one flat list, {named('width')} cuts it into rows"
-        yield f"{unchecked} of its {code.n} columns are in no check{remedy}"
+        yield f"{unchecked} of its {code.n} columns meet no check node{remedy}"
     if options.q and code.q > 2 and options.labels != "ones" and code.rows.data.max(initial=0) == 1:
         yield f"every label is 1, as in a binary code; leave out {named('q')} if it is one"
     if options.labels == "exponents" and code.edges == code.m * code.n and code.m > 2:

@@ -61,8 +61,9 @@ def check_carries(modulation: str, bits: int) -> None:
         remedy = f"{either('`catalog derive`', 'derive')} with {named('bits', nearest[-1])}"
         raise OptionError(
             "modulation",
-            f"{modulation} has {width} bits a symbol, so it cannot carry {bits}; the nearest that "
-            f"it can are {' and '.join(map(str, nearest))}, which {remedy} makes",
+            f"{modulation} has {width} bits in each modulation symbol, so it cannot carry {bits} "
+            f"bits; the nearest sizes that it can are {' and '.join(map(str, nearest))}, which "
+            f"{remedy} makes",
         )
 
 

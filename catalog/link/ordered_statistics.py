@@ -22,7 +22,7 @@ def check_orderable(code: Code, order: int) -> None:
         raise OptionError(
             "order",
             f"ordered statistics eliminate H for every frame, so they take up to {MAX_CHECKS:,} "
-            f"checks and {MAX_BITS:,} bits",
+            f"check nodes and {MAX_BITS:,} bits",
         )
     k = code.k * code.field.bits
     most = max(flips for flips in range(order + 1) if math.comb(k, flips) <= MAX_PATTERNS)

@@ -96,8 +96,8 @@ def check_girth_possible(
     if edges >= 2 * m and (most := moore_girth(n, m, edges)) < girth:
         raise OptionError(
             option,
-            f"girth {girth} is impossible: the Moore bound for {m} checks and these degrees is "
-            f"{most}. Raise m or lower the degrees",
+            f"girth {girth} is impossible: the Moore bound for {m} check nodes and these degrees "
+            f"is {most}. Raise m or lower the degrees",
         )
 
 

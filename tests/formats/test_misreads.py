@@ -42,10 +42,10 @@ def test_a_table_on_its_side_is_refused_until_an_option_says_which_way_it_stands
 def test_an_unlikely_code_gets_a_warning(capsys):
     H = next(random_matrices())
     for content, options, warning in (
-        (saved(np.save, H.T), {}, "more checks than columns"),
+        (saved(np.save, H.T), {}, "more rows than columns"),
         (joined(H.T, ","), {}, "--first columns transposes it"),
         ("1 1 0\n0 1 1\n0 0 1", {}, "no message bits"),
-        ("1 2 4\n2 4 5", {"format": "rows"}, "1 of its 5 columns are in no check; see --count"),
+        ("1 2 4\n2 4 5", {"format": "rows"}, "1 of its 5 columns meet no check node; see --count"),
         ("H = [1, 1, 0, 1, 0, 1, 1, 0]", {}, "--width"),
         (joined(H), {"q": 4}, "every label is 1"),
     ):

@@ -103,7 +103,7 @@ def test_repeats_are_combined(channel, point):
     ("options", "reason"),
     [
         ({"modulation": "16qam"}, "152 and 156"),
-        ({"modulation": "qpsk", "channel": "bsc"}, "has none"),
+        ({"modulation": "qpsk", "channel": "bsc"}, "has no modulation"),
         ({"decoder": "ml"}, "osd"),
         ({"decoder": "bitflip", "order": 1}, "after spa"),
         ({"decoder": "nms", "order": 1, "arithmetic": "int16"}, "no osd"),
