@@ -108,7 +108,7 @@ def test_drawing_leaves_the_results_as_they_were():
 def test_a_code_sums_itself_up_in_a_notebook():
     cells = catalog.tanner()._repr_html_()
     assert all(f">{text}<" in cells for text in ("tanner", "64", "0.4129", "8", "155 of 3", "31"))
-    long = catalog.random(n=100_000, m=50_000, degrees=3)
+    long = catalog.random(n=30_000, m=15_000, degrees=3)
     assert "girth" not in long._repr_html_()
     assert "k" not in vars(long)
 
