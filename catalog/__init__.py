@@ -1,7 +1,15 @@
 """Build, measure and compare LDPC codes.
 
-The names in `__all__` are the public interface; submodules are internal. They load on first use,
-so that commands which only read the catalog start quickly.
+The names in `catalog.__all__` are public and keep working in later releases, as do the methods and
+attributes that their docstrings describe. Submodules and other attributes are internal.
+
+A function takes the options of its command as keywords, with `_` in place of `-`. Only the methods
+of a `Catalog` store results. Every other call starts its random streams afresh, so pass another
+`seed` to get other noise. Input that cannot be used raises a `CatalogError`.
+
+A call that takes over a second shows its progress, in the notebook or on standard error. The
+families, `read`, the measures and a catalog's methods take `progress=False` to turn that off, and
+the environment variable `CATALOG_PROGRESS=0` turns it off everywhere.
 """
 
 import importlib
@@ -71,6 +79,7 @@ _APART |= dict.fromkeys(("choose", "design", "evaluate"), "catalog.api.temporary
 
 
 def __getattr__(name: str) -> Any:
+    """Load a public name on first use, so that commands which only read start quickly."""
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("ldpc-catalog")
     if name not in __all__:

@@ -2,7 +2,9 @@
 
 from catalog import formats as _formats
 from catalog.api import calls as _calls
+from catalog.api.codes import builder as _builder
 from catalog.api.codes import derive as derive
+from catalog.api.codes import read as read
 from catalog.api.codes import read_curve as read_curve
 from catalog.api.codes import standards as standards
 from catalog.api.database import Catalog as Catalog
@@ -12,9 +14,8 @@ from catalog.api.measures import function_for as _function_for
 from catalog.api.measures import structure as structure
 from catalog.api.results import Design as Design
 from catalog.api.tuning import tune as tune
-from catalog.base.display import shown as _shown
 from catalog.core.code import Code as Code
-from catalog.families import builder as _builder
+from catalog.link.decoder import SHARED_OPTIONS as _SHARED_OPTIONS
 from catalog.link.decoder import Decoded as Decoded
 from catalog.link.decoder import Decoder as _Decoder
 from catalog.link.encoder import Encoder as _Encoder
@@ -29,9 +30,8 @@ from catalog.theory.finite_length_limits import sphere_packing_bound as sphere_p
 from catalog.theory.threshold import bec_threshold as bec_threshold
 from catalog.theory.union_bound import union_bound as union_bound
 
-read = _shown(_formats.read)
 write = _calls.taking_names(_formats.write)
-Decoder = _calls.class_taking_names(_Decoder)
+Decoder = _calls.class_taking_names(_Decoder, _SHARED_OPTIONS)
 Encoder = _calls.class_taking_names(_Encoder)
 globals().update({listing.function: _function_for(listing) for listing in _MEASURES.values()})
 

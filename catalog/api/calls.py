@@ -1,12 +1,16 @@
-"""What the measuring functions and methods share: their options, signature and help."""
+"""What the public functions and methods share: their options, signature and docstring."""
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
+from pydantic import Field
+from pydantic.fields import FieldInfo
+
+from catalog.api.docstrings import ADDITIONS
 from catalog.base.errors import InputError
-from catalog.base.options import Options, present_as
+from catalog.base.options import Options, present_as, with_options_section
 from catalog.core.code import Code
 from catalog.runs.naming import standard_code
 from catalog.runs.worker_options import WorkerOptions
@@ -41,14 +45,18 @@ def taking_names(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def class_taking_names(base: Class) -> Class:
-    """Return the public subclass of a class that is made from a Code, to take a name too."""
+def class_taking_names(base: Class, fields: Mapping[str, FieldInfo] | None = None) -> Class:
+    """Return the public subclass of a class that is made from a Code, to take a name too.
+
+    Its docstring gains the descriptions of `fields`.
+    """
 
     @functools.wraps(base.__init__)
     def start(self: object, code: object, *arguments: Any, **options: Any) -> None:
         base.__init__(self, check_code(code, base.__name__), *arguments, **options)
 
-    own = {"__init__": start, "__doc__": base.__doc__, "__module__": "catalog"}
+    text = with_options_section(inspect.getdoc(base) or "", fields) if fields else base.__doc__
+    own = {"__init__": start, "__doc__": text, "__module__": "catalog"}
     return cast(Class, type(base.__name__, (base,), own))
 
 
@@ -57,9 +65,17 @@ def take_workers(options: dict[str, Any]) -> dict[str, Any]:
     return {key: options.pop(key, None) for key in WorkerOptions.model_fields}
 
 
+def docstring_of(name: str, model: type[Options]) -> str:
+    """Return the docstring of a public function: its model's, and then what only Python needs."""
+    return f"{inspect.getdoc(model)}\n{ADDITIONS.get(name, '')}".rstrip()
+
+
 def documented(
-    function: Callable[..., Any], name: str, model: type[Options], returns: str
+    function: Callable[..., Any], name: str, model: type[Options], text: str | None = None
 ) -> Callable[..., Any]:
-    """Give a function its public name, and the signature and help of its options' model."""
+    """Give a function that runs on workers its public name, its signature and its docstring."""
     fields = model.model_fields | WorkerOptions.model_fields
-    return present_as(function, name, f"{inspect.getdoc(model)} {returns}", fields, _PROGRESS)
+    for option, reason in model.refused:
+        description = f"It must keep its default here, since {reason}."
+        fields[option] = Field(fields[option].default, description=description)
+    return present_as(function, name, text or docstring_of(name, model), fields, _PROGRESS)

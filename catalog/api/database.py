@@ -1,5 +1,6 @@
 """The class `Catalog`, through which Python uses a catalog file."""
 
+import inspect
 import os
 import shutil
 from collections.abc import Callable, Mapping, Sequence
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from catalog.api.calls import check_code, documented, take_workers
+from catalog.api.docstrings import of_stored_measure
 from catalog.api.results import Design, frame_of
 from catalog.base.display import showing, shown
 from catalog.base.errors import CatalogError
@@ -48,13 +50,26 @@ def _listed(codes: Sequence[Any]) -> list[Any]:
 
 
 class Catalog:
-    """A catalog of codes and their results, in one DuckDB file.
+    """A catalog: one DuckDB file that holds codes and their results.
 
-    The file is locked only during a call, and is created by the first `add`.
+    `catalog.open` returns one. The file is created by the first call that stores something, and is
+    locked only during a call. A catalog can be used in a `with` statement, which closes it.
 
-    Wherever a code is named, its name, its id or a unique prefix, or the Code itself will do,
-    and so will a standard's name.
-    The measuring methods take their command's options as keywords, and add to what is stored.
+    A method takes a code as its name, its id or the start of its id, or as a standard's name. It
+    also takes a `Code`, which is looked up by its id alone. The measuring methods add to what is
+    stored, so a second call continues the first.
+
+    Arguments:
+        path: The file, as for `catalog.open`.
+
+    Example:
+        >>> with catalog.open("catalog.duckdb") as db:
+        ...     code_id = db.add(catalog.tanner(), "tanner")
+        ...     stored = db.simulate("tanner", points=[2, 3], frames=1000, decoder="nms")
+        ...     db.frame("SELECT point, frames, frame_errors FROM error_rates ORDER BY point")
+           point  frames  frame_errors
+        0    2.0    1000           144
+        1    3.0    1000            15
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
@@ -77,13 +92,34 @@ class Catalog:
         self.close()
 
     def close(self) -> None:
-        """Discard a temporary catalog. Any other holds nothing open between calls."""
+        """Close the catalog, which deletes it if it was opened as ":memory:".
+
+        Any other catalog holds nothing open between calls, so it need not be closed.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> db.close()
+        """
         if self._temporary:
             shutil.rmtree(self.path.parent, ignore_errors=True)
 
     @shown
     def add(self, code: Code, name: str, *, notes: str | None = None) -> str:
-        """Store a code with its structure and bounds, and return its id."""
+        """Store a code under a name, with its structure and bounds, and return its id.
+
+        A matrix that is already stored gains the name as a further one. A name never moves to
+        another matrix.
+
+        Arguments:
+            code: A `Code`, or a standard's name.
+            name: The name to store it under.
+            notes: Any text to keep with the name.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> db.add(catalog.tanner(), "tanner", notes="The (155,64) code.")
+            '968d689baf464e54'
+        """
         code = check_code(code, "add")
         location.check_writable(self.path)
         entry = entry_for(code, name, notes)
@@ -95,18 +131,57 @@ class Catalog:
     def curve(
         self, file: str | os.PathLike[str], name: str, *, code: Any = None, **options: Any
     ) -> None:
-        """Store someone else's error rates. With `code`, they are always drawn beside its own."""
+        """Store someone else's error-rate curve, to draw beside your own.
+
+        The curve is marked as quoted, and is never added to the errors counted here. The options
+        are those of `catalog.read_curve`.
+
+        Arguments:
+            file: The file to read the curve from.
+            name: The name to store it under, by which `plot` draws it.
+            code: The stored or standard code that the curve belongs to. The curve is then drawn
+                with that code, and the code's rate converts Es/N0 to Eb/N0.
+
+        Example:
+            >>> np.savetxt("theirs.txt", [[1.0, 0.2], [2.0, 0.004]])
+            >>> db = catalog.open(":memory:")
+            >>> db.curve("theirs.txt", "theirs", columns="ebn0,fer")
+            >>> db.frame("SELECT name, point, fer FROM quoted_curves ORDER BY point")
+                 name  point    fer
+            0  theirs    1.0  0.200
+            1  theirs    2.0  0.004
+        """
         parsed, owner = CurveOptions.parse(options), code and _reference(code)
         naming.add_curve(self.path, check_name(name), owner, Path(file), parsed)
 
     @shown
     def get(self, code: str | Code) -> Code:
-        """Return a stored code, or a standard."""
+        """Return a stored or standard code as a `Code`.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.get("tanner")
+            Code(id='968d689baf464e54', family='tanner', n=155, m=93, q=2)
+        """
         return naming.code_for(self.path, *self._named([code]))
 
     @shown
     def show(self, code: str | Code) -> Row:
-        """Return all that is known of a code, as `catalog show --format json` prints it."""
+        """Return all that is known of a stored or standard code.
+
+        Returns:
+            A dict with the code's row of the view `codes`. Under the names of the other views, such
+            as "error_rates", it has lists of the code's rows there. It is what
+            `catalog show` prints as JSON.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> stored = db.show("tanner")
+            >>> stored["k"], stored["girth"], stored["cycle_counts"][0]["count"]
+            (64, 8, 465)
+        """
         return naming.describe(self.path, self._named([code]))[0]
 
     def _named(self, codes: Sequence[Any]) -> list[naming.Named]:
@@ -120,7 +195,19 @@ class Catalog:
 
     @shown
     def rename(self, old: str | Code, new: str) -> None:
-        """Change a code's or a curve's name. For an id or a Code, the code's own name changes."""
+        """Change the name of a code or a quoted curve.
+
+        Arguments:
+            old: The name to change. An id or a `Code` stands for that code's first name.
+            new: The name that replaces it.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.rename("tanner", "final")
+            >>> db.sql("SELECT name FROM codes")
+            [{'name': 'final'}]
+        """
         if curves.named(self.path, [old]):
             removal.rename_curve(self.path, str(old), check_name(new, "new"))
         else:
@@ -128,8 +215,23 @@ class Catalog:
 
     @shown
     def remove(self, code: str | Code, *, name_only: bool = False) -> Path:
-        """Delete a code with all its names and results, or one name. Returns the catalog in which
-        the code is kept as it was, so that `merge` can undo this."""
+        """Delete a code with all its names and results, or a quoted curve.
+
+        Arguments:
+            code: The stored code, or the name of the curve.
+            name_only: Whether to remove only this name, and keep the code under its other names.
+
+        Returns:
+            The path of a small catalog that keeps a copy of what was removed. Pass it to `merge` to
+            undo the removal.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> kept = db.remove("tanner")
+            >>> db.sql("SELECT name FROM codes"), kept.exists()
+            ([], True)
+        """
         if curves.named(self.path, [code]):
             return removal.remove_curve(self.path, str(code))
         match = self._match(code)
@@ -140,7 +242,23 @@ class Catalog:
 
     @shown
     def merge(self, other: "str | os.PathLike[str] | Catalog", *, prefix: str = "") -> int:
-        """Verify another catalog and add what it holds. Returns the number of new codes."""
+        """Add the codes and results of another catalog, and return the number of new codes.
+
+        The other catalog is verified first, and refused if it has a fault. Nothing is counted
+        twice: where both hold a run with the same seed, the longer one is kept.
+
+        Arguments:
+            other: The other catalog, as a path or a `Catalog`. It is not changed.
+            prefix: Text to put before a name of the other catalog, if that name belongs to a
+                different matrix or curve here. Without it, such names are left out, and an error
+                lists them once the rest is stored.
+
+        Example:
+            >>> ours, theirs = catalog.open(":memory:"), catalog.open(":memory:")
+            >>> code_id = theirs.add(catalog.tanner(), "tanner")
+            >>> ours.merge(theirs)
+            1
+        """
         with workers_for() as workers:
             source = other.path if isinstance(other, Catalog) else Path(other)
             merged = merge(self.path, source, workers, prefix)
@@ -149,7 +267,26 @@ class Catalog:
 
     @shown
     def verify(self, **options: Any) -> list[str]:
-        """Return what is wrong with the stored results. Options are those of `catalog verify`."""
+        """Check every stored result against its evidence.
+
+        Constructed codes are rebuilt, stored codewords and trapping sets are checked against H, and
+        every bound, mean and interval is computed again. It also takes `jobs` and `scheduler`, as
+        the measures do.
+
+        Arguments:
+            deep: Whether to also run the start of every simulation, proof and floor estimate again,
+                and compare it with what is stored. It is False by default.
+            seconds: The most time for each of those runs, in seconds. The default is 1.
+
+        Returns:
+            A list with a text for each fault, which is empty if all is well.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.verify()
+            []
+        """
         where, parsed = take_workers(options), VerifyOptions.parse(options)
         with workers_for(**where) as workers:
             return verify(self.path, workers, parsed)[1]
@@ -158,7 +295,18 @@ class Catalog:
     def sql(
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> list[Row]:
-        """Return the rows of one read-only query, each a dict."""
+        """Run one read-only SQL query on the catalog's views, and return its rows as dicts.
+
+        Arguments:
+            sql: The query, in DuckDB's dialect.
+            parameters: A list of values for the query's `?` marks, or a dict for its `$name` marks.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.sql("SELECT name, n, k FROM codes WHERE girth >= ?", [8])
+            [{'name': 'tanner', 'n': 155, 'k': 64}]
+        """
         with reading(self.path) as connection:
             return query.run(connection, sql, parameters).as_dicts()
 
@@ -166,25 +314,63 @@ class Catalog:
     def frame(
         self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None
     ) -> "pd.DataFrame":
-        """Return the rows of one read-only query as a DataFrame."""
+        """Run one read-only SQL query as `sql` does, and return its rows as a DataFrame.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.frame("SELECT length, count FROM cycle_counts ORDER BY length")
+               length  count
+            0       8    465
+            1      10   3720
+        """
         with reading(self.path) as connection:
             return query.frame(connection, sql, parameters)
 
     @shown
     def evaluate(self, code: Any, **options: Any) -> "pd.DataFrame":
-        """Find the point that a code, or each of a list, needs for a FER, and store the evidence.
+        """Find the Eb/N0 that a code needs to reach a target FER, and store the evidence.
 
-        Options and columns are those of `catalog evaluate`.
+        It takes the options of `catalog.evaluate`, and starts from the stored counts and estimates.
+
+        Arguments:
+            code: A stored or standard code, or a list of them.
+
+        Returns:
+            A DataFrame with a row for each code, and the columns of `catalog.evaluate`.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> needed = db.evaluate("ccsds-tc-128", target_fer=0.1, errors=50)
+            >>> needed[["name", "point", "estimated"]].round(2)
+                       name  point  estimated
+            0  ccsds-tc-128   2.67      False
         """
         where, parsed = take_workers(options), EvaluationOptions.parse(options)
         return frame_of(evaluate_stored(self.path, self._named(_listed([code])), parsed, **where))
 
     @shown
     def compare(self, *codes: Any, **options: Any) -> "pd.DataFrame":
-        """Return a row for each code, with the point that it needs for `target_fer` and its floor.
+        """Put the stored results of several codes side by side, without measuring anything.
 
-        The other columns are those of the view `codes`. Options of the link choose the setting.
-        Nothing is measured.
+        Any options of the link and the decoder that you give, as for `catalog.evaluate`, select
+        the stored settings that agree with them. Of those, the one that most codes have is used.
+
+        Arguments:
+            codes: Stored or standard codes, or lists of them.
+            target_fer: The FER for which the required Eb/N0 is given. The default is 1e-3.
+
+        Returns:
+            A DataFrame with a row for each code, and the columns of the view `codes`. It also has
+            the required Eb/N0 and the error floor, in the same columns as `catalog.choose`.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.compare("tanner", "ccsds-tc-128")[["name", "bits", "k", "girth"]]
+                       name  bits   k  girth
+            0        tanner   155  64      8
+            1  ccsds-tc-128   128  64      6
         """
         parsed, named = ComparisonOptions.parse(options), self._named(_listed(codes))
         rows = lookup.as_typed(naming.describe(self.path, named), [one.match for one in named])
@@ -195,9 +381,22 @@ class Catalog:
 
     @shown
     def design(self, name: str | None = None, **options: Any) -> Design:
-        """Search for a code, and store it. Options are those of `catalog design`.
+        """Search for the best code of a size, or for one that beats a given code, and store it.
 
-        Without a name, one is made from the options, so that the same call resumes its search.
+        It takes the options of `catalog.design`. Here `beat` and `start` are stored or standard
+        codes. The search is stored too, so the same call resumes it.
+
+        Arguments:
+            name: The name to store the winner under. By default one is made from the options.
+
+        Returns:
+            A `Design`, whose `code` is the winner.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> found = db.design("mine", n=48, m=24, degrees=3, objective="girth", target=6)
+            >>> db.get("mine") == found.code
+            True
         """
         from catalog.search.design.options import DesignOptions
         from catalog.search.design.run import design
@@ -216,9 +415,22 @@ class Catalog:
     def build(
         self, recipe: str | os.PathLike[str] = "starter", *, seed: int | None = None, **where: Any
     ) -> int:
-        """Carry out a recipe, a TOML file or a bundled one, and return the number of new codes.
+        """Build and measure all the codes that a recipe lists, and return the number of new ones.
 
-        Finished work is skipped. If a task fails, the rest is stored before an error is raised.
+        Finished work is skipped. If a task fails, the other results are stored before an error is
+        raised. It also takes `jobs` and `scheduler`, as the measures do.
+
+        Arguments:
+            recipe: The path of a TOML recipe, or the name of a bundled one.
+            seed: The seed for every measurement to which the recipe gives no seed of its own.
+
+        Example:
+            >>> with open("recipe.toml", "w") as file:
+            ...     print("[[code]]", file=file)
+            ...     print("standard = 'ccsds-tc-128'", file=file)
+            >>> db = catalog.open(":memory:")
+            >>> db.build("recipe.toml"), db.build("recipe.toml")
+            (1, 0)
         """
         items = load_recipe(os.fspath(recipe), seed)
         with workers_for(**WorkerOptions.parse(where).as_dict()) as workers:
@@ -231,7 +443,26 @@ class Catalog:
 
     @shown
     def choose(self, *, include: Sequence[Any] = (), **options: Any) -> "pd.DataFrame":
-        """Rank the codes near a size. Options and columns are those of `catalog choose`."""
+        """Rank the stored and standard codes near a length and rate by the Eb/N0 that each needs.
+
+        It takes the options of `catalog.choose`, of which `bits` and `rate` are required. Only
+        stored results are used, unless you give `seconds`. What is then measured is stored.
+
+        Arguments:
+            include: A list of further stored or standard codes to rank, whatever their size.
+
+        Returns:
+            A DataFrame with a row for each code, best first, and the columns of `catalog.choose`.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.peg(n=128, m=64, degrees=3), "mine")
+            >>> db.choose(bits=128, rate=0.5)[["name", "stored", "bits", "k"]]
+                       name  stored  bits   k
+            0          mine    True   128  64
+            1  ccsds-tc-128   False   128  64
+            2     nr-64-128   False   128  64
+        """
         import pandas as pd
 
         from catalog.ranking.answer import answer
@@ -243,7 +474,21 @@ class Catalog:
 
     @shown
     def plot(self, chart: str, *codes: Any, **options: Any) -> Any:
-        """Return an Altair chart of stored codes. Options are those of `catalog.plot`."""
+        """Draw a chart of stored results, and return it as an Altair chart.
+
+        It takes the charts and the options of `catalog.plot`. Nothing is measured.
+
+        Arguments:
+            chart: The chart's name, such as fer.
+            codes: Stored or standard codes, or lists of them. The charts fer and ber also take the
+                names of quoted curves. The charts scatter and families draw all stored codes unless
+                you name some.
+
+        Example:
+            >>> db = catalog.open(":memory:")
+            >>> code_id = db.add(catalog.tanner(), "tanner")
+            >>> db.plot("cycles", "tanner").save("cycles.html")
+        """
         from catalog.api.plots import as_chart
         from catalog.present.charts.by_name import ChartOptions, Stored, figure_of
 
@@ -270,8 +515,9 @@ def _method_for(listing: Listing) -> Callable[..., Any]:
             caution(parsed, one, row, row["name"] * is_list)
         return rows if is_list else rows[0]
 
-    returns = "Returns what `show` then gives; for a list of codes, a list."
-    return documented(shown(run), listing.name, model, returns)
+    summary = (inspect.getdoc(model) or "").partition("\n\n")[0]
+    text = f"{summary}\n{of_stored_measure(listing.function)}".rstrip()
+    return documented(shown(run), listing.name, model, text)
 
 
 for _listing in MEASURES.values():
@@ -279,8 +525,16 @@ for _listing in MEASURES.values():
 
 
 def open(path: str | os.PathLike[str] | None = None) -> Catalog:
-    """Open the catalog at `path`, else at $CATALOG_DB, else catalog.duckdb.
+    """Open a catalog file, and return its `Catalog`.
 
-    ":memory:" gives an empty one of its own, which lasts until it is closed.
+    Arguments:
+        path: The file, which need not exist yet. The default is `$CATALOG_DB` if that is set, and
+            otherwise catalog.duckdb. The value ":memory:" gives a new, empty catalog in a temporary
+            file, which is deleted when the catalog is closed or the program ends.
+
+    Example:
+        >>> with catalog.open(":memory:") as db:
+        ...     db.sql("SELECT count(*) AS codes FROM codes")
+        [{'codes': 0}]
     """
     return Catalog(path)

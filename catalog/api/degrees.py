@@ -1,9 +1,9 @@
 """The Python function `best_degrees`, which finds the degrees with the best threshold."""
 
 import copy
-import inspect
 from typing import Any
 
+from catalog.api.calls import docstring_of
 from catalog.base.options import present_as
 from catalog.theory import degree_design
 from catalog.theory.degree_design import DegreeDesign, DegreeRequest
@@ -14,5 +14,8 @@ def _best_degrees(**options: Any) -> DegreeDesign:
 
 
 best_degrees = present_as(
-    _best_degrees, "best_degrees", inspect.getdoc(DegreeRequest) or "", DegreeRequest.model_fields
+    _best_degrees,
+    "best_degrees",
+    docstring_of("best_degrees", DegreeRequest),
+    DegreeRequest.model_fields,
 )

@@ -46,7 +46,38 @@ class StructureResult(Result):
 
 @shown
 def structure(code: Code) -> StructureResult:
-    """Return what storing a code measures: degrees, girths, cycle counts, thresholds and bounds."""
+    """Find a code's degrees, girths, cycle counts, thresholds and bounds.
+
+    These are what a catalog computes when it stores a code, but here nothing is stored.
+
+    Arguments:
+        code: A `Code`, or a standard's name.
+
+    Returns:
+        An object with the attributes below. Each table is a DataFrame with the columns of the view
+        of the same name.
+
+    Attributes:
+        girth: The length of the shortest cycle, or None if there is no cycle.
+        mean_local_girth: The mean local girth of the variable nodes that lie on a cycle.
+        bec_threshold: The threshold of the code's ensemble on the BEC, as an erasure probability.
+        awgn_threshold: Its threshold on AWGN, as Eb/N0 in dB at the code's rate.
+        degrees: The table of the variable nodes and check nodes by degree.
+        local_girths: The table of the variable nodes by local girth.
+        cycle_counts: The table of the numbers of the shortest cycles.
+        left_hand_girths: The table of the left-hand girth.
+        bounds: The table of the bounds on the girth and the minimum distance.
+        code: The `Code` that was measured.
+
+    Example:
+        >>> found = catalog.structure(catalog.tanner())
+        >>> found.girth, round(found.bec_threshold, 3)
+        (8, 0.518)
+        >>> found.cycle_counts[["length", "count"]]
+           length  count
+        0       8    465
+        1      10   3720
+    """
     code = check_code(code, "structure")
     entry = entry_for(code, code.id)
     with scratch.holding([entry], []) as connection:
@@ -121,4 +152,4 @@ def function_for(listing: Listing) -> Callable[..., Any]:
         results = [_result(listing, parsed, *two) for two in zip(entries, subjects, strict=True)]
         return _concatenated(results) if is_list else results[0]
 
-    return documented(shown(run), listing.function, model, "Nothing is stored.")
+    return documented(shown(run), listing.function, model)

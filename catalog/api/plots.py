@@ -165,7 +165,7 @@ class _GatheredResults:
         return pd.DataFrame(self.named_rows())
 
     def ranking_columns(self, options: ChartOptions) -> RankingColumns:
-        raise InputError("the measures ebn0 and floor are drawn by a catalog's own plot method")
+        raise InputError("the quantities ebn0 and floor are drawn by a catalog's own plot method")
 
     def matrix(self, code_id: str) -> Code:
         return self.matrices[code_id]
@@ -194,10 +194,30 @@ def as_chart(figure: Figure, look: Look) -> Any:
 
 
 def _plot(chart: str, *results: Any, **options: Any) -> Any:
-    """Return an Altair chart, chosen by its name in `catalog plot`.
+    """Draw a chart of codes and their results, without a catalog.
 
-    `results` are codes and what the measures return, in lists if need be, or in a dict by the names
-    to show. Those of one code are drawn together.
+    The results of one code are drawn together. Any DataFrame with the columns of the view
+    `error_rates`, `error_floors` or `trapping_counts` will do as a result. Limit curves need the
+    code's size, and the chart causes needs the shares of the floor. Both are in a table's `attrs`,
+    which `pd.concat` drops, so pass the tables separately.
+
+    A chart of a code's structure needs the `Code`, and so does the chart trap, as in
+    `catalog.plot("trap", code, floors)`. An option that the command lets you repeat takes a list.
+
+    Arguments:
+        chart: The chart's name. For one or more codes, there are fer, ber, undetected, causes,
+            erasures, weights, girths, left-hand and cycles. For one code, there are degrees,
+            matrix, codeword, traps, trap and exit. For many codes, there are scatter and families.
+        results: Codes, standards' names, and what the measures and `read_curve` return. They may
+            be in lists, or in a dict whose keys are the names to show.
+
+    Returns:
+        An Altair chart, which a notebook shows and whose `save` method writes a file.
+
+    Example:
+        >>> rates = catalog.simulate("ccsds-tc-128", points=[1, 2, 3], frames=500)
+        >>> chart = catalog.plot("fer", {"CCSDS": rates}, title="Sum-product")
+        >>> chart.save("fer.html")
     """
     by_name.check_chart(chart)
     gathered, parsed = _GatheredResults(), ChartOptions.parse(options)

@@ -23,11 +23,25 @@ def frame_of(rows: Iterable[dict[str, Any]]) -> "pd.DataFrame":
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The result of `design`.
+    """The result of a search by `design` or `Catalog.design`.
 
-    `codes` are the winners, best first. `comparison` has a row for each of them and then for any
-    rival, with the columns of the view `codes`; for an error rate, it also has those of `evaluate`,
-    the floor, and the gain over the rival. `shortfall` says what was asked for and not reached.
+    Attributes:
+        code: The best `Code` that was found.
+        codes: A list of all the winners, best first.
+        candidates: The number of candidates that were tried.
+        shortfall: A sentence that says what was asked for and not reached, or None.
+        comparison: A DataFrame with a row for each winner and then one for any rival, and the
+            columns of the view `codes`. For the objectives ebn0 and floor, it also has the columns
+            of `evaluate`, the estimated `floor`, and the `gain` over the rival. The last two have
+            their intervals in `floor_low`, `floor_high`, `gain_low` and `gain_high`.
+
+    Example:
+        >>> found = catalog.design(n=48, m=24, degrees=3, objective="girth", target=6, keep=1)
+        >>> print(found.shortfall)
+        None
+        >>> found.comparison[["n", "m", "girth"]]
+            n   m  girth
+        0  48  24      6
     """
 
     codes: list[Code]

@@ -51,9 +51,6 @@ def _choose(*, include: Any = (), **options: Any) -> "pd.DataFrame":
         return db.choose(include=_names_in(db, include, "choose"), **options)
 
 
-_UNSTORED = "Nothing is stored; a catalog's method of this name keeps its results."
-evaluate = documented(
-    _evaluate, "evaluate", EvaluationOptions, f"Returns a row a code. {_UNSTORED}"
-)
-design = documented(_design, "design", DesignOptions, f"Returns a `Design`. {_UNSTORED}")
-choose = documented(_choose, "choose", ChoiceRequest, f"Returns the ranking. {_UNSTORED}")
+evaluate = documented(_evaluate, "evaluate", EvaluationOptions)
+design = documented(_design, "design", DesignOptions)
+choose = documented(_choose, "choose", ChoiceRequest)

@@ -21,4 +21,4 @@ def _tune(code: Code, **options: Any) -> "pd.DataFrame":
         return pd.DataFrame(quantisation.tune(check_code(code, "tune"), parsed, workers).rows())
 
 
-tune = documented(_tune, "tune", quantisation.TuningOptions, "The first row is the pick.")
+tune = documented(_tune, "tune", quantisation.TuningOptions)

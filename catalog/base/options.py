@@ -6,6 +6,7 @@ One model serves the Python function, the command, the recipe and the docs.
 import difflib
 import inspect
 import re
+import textwrap
 import typing
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -79,6 +80,20 @@ def kinds_of(field: FieldInfo) -> list[Any]:
     return _leaves(field.annotation)
 
 
+def in_python_terms(text: str) -> str:
+    """Return a help text with each flag spelt as its keyword: `target_fer` for --target-fer."""
+    return re.sub(r"(?<![\w-])--([a-z][\w-]*)", lambda one: f"`{one[1].replace('-', '_')}`", text)
+
+
+def with_options_section(text: str, fields: Mapping[str, FieldInfo]) -> str:
+    """Return a docstring with a section that describes `fields`, after its prose and arguments."""
+    entries = (f"{option}: {field.description}" for option, field in fields.items())
+    layout: dict[str, Any] = {"initial_indent": " " * 4, "subsequent_indent": " " * 8}
+    lines = [textwrap.fill(one, 92, break_on_hyphens=False, **layout) for one in entries]
+    start, *rest = re.split(r"\n\n(?=(?:Returns|Attributes|Example):\n)", text, maxsplit=1)
+    return in_python_terms("\n\n".join([start, "\n".join(["Options:", *lines]), *rest]))
+
+
 def present_as(
     function: Callable[..., Any],
     name: str,
@@ -97,9 +112,8 @@ def present_as(
         )
         for option, field in fields.items()
     ]
-    lines = [f"{option}: {field.description}" for option, field in fields.items()]
     function.__name__ = function.__qualname__ = name
-    function.__module__, function.__doc__ = "catalog", "\n".join([text, "", *lines])
+    function.__module__, function.__doc__ = "catalog", with_options_section(text, fields)
     vars(function)["__signature__"] = signature.replace(parameters=[*own, *keywords, *more])
     return function
 

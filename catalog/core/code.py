@@ -64,7 +64,42 @@ def _punctured_and_order(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Code:
-    """A linear code given by its parity-check matrix. Make one with `from_matrix`."""
+    """A linear code: a parity-check matrix H, its field, and the list of the columns that are sent.
+
+    Get one from a family such as `peg`, or from `standard`, `read` or `Code.from_matrix`. A code is
+    immutable, and two codes are equal if their ids are.
+
+    A notebook shows a code as a table. Past 60,000 edges, that table has k and the girth only once
+    you have asked for them, since they take time to compute.
+
+    Attributes:
+        H: A copy of the parity-check matrix, as a SciPy sparse array.
+        n: The number of columns of H, which are the variable nodes. Punctured ones count too.
+        m: The number of rows of H, which are the check nodes.
+        k: The number of information symbols, which is n minus the rank of H.
+        q: The size of the field, which is 2 for a binary code.
+        polynomial: The field's primitive polynomial, as an integer whose bit i is the coefficient
+            of x^i.
+        edges: The number of non-zero entries of H.
+        rate: The information bits divided by the bits sent.
+        girth: The length of the shortest cycle in the Tanner graph, or None if there is no cycle.
+        punctured: A tuple of the columns that are not sent, counted from 0.
+        sent: An array of the columns in the order that they are sent, with any repeats.
+        bits: The number of bits sent in a frame.
+        repeated: The number of symbols sent that repeat an earlier one.
+        circulant: The circulant size, as it was declared or else the largest that is found in H. It
+            is None if the code is not quasi-cyclic.
+        id: A hash of the field, the matrix and the columns sent.
+        family: The name of the family that built the code, or "imported" or "derived".
+        parameters: A dict of the options with which the code was made.
+
+    Example:
+        >>> code = catalog.standard("ar4ja-1024-r1_2")
+        >>> code.H.shape, code.k
+        ((1536, 2560), 1024)
+        >>> len(code.punctured), code.bits, code.rate
+        (512, 2048, 0.5)
+    """
 
     rows: sparse.csr_array
     field: Field
@@ -89,10 +124,26 @@ class Code:
         circulant: int | None = None,
         sent: Iterable[int] | None = None,
     ) -> Self:
-        """Make a code from H, a NumPy or SciPy matrix over GF(q).
+        """Make a code from its parity-check matrix.
 
-        `punctured` lists the columns that are not sent. Or `sent` lists the columns in the order
-        that they are sent, some perhaps more than once.
+        Arguments:
+            H: The matrix, as a NumPy array, a SciPy sparse matrix or a list of rows. Its entries
+                are integers from 0 to q - 1, and its rows need not be independent.
+            q: The size of the field, which is a power of two from 2 to 256.
+            polynomial: The field's primitive polynomial, as a text such as "x^6+x+1" or as an
+                integer whose bit i is the coefficient of x^i. Each field has a default one.
+            punctured: The columns that are not sent, counted from 0.
+            circulant: The circulant size of a quasi-cyclic matrix. It is checked against H.
+            sent: The columns in the order that they are sent, with any repeats. The columns that
+                it leaves out are punctured.
+
+        Example:
+            >>> H = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
+            >>> hamming = catalog.Code.from_matrix(H)
+            >>> hamming.n, hamming.k, hamming.girth
+            (7, 4, 4)
+            >>> catalog.Code.from_matrix(H, punctured=[5, 6]).rate
+            0.8
         """
         finite_field = field_of(q, polynomial)
         rows = validated(H, q)
@@ -124,6 +175,7 @@ class Code:
 
     @property
     def q(self) -> int:
+        """The size of the field."""
         return self.field.q
 
     @property
@@ -133,6 +185,7 @@ class Code:
 
     @property
     def edges(self) -> int:
+        """The number of non-zero entries of H."""
         return int(self.rows.nnz)
 
     @property
@@ -153,10 +206,12 @@ class Code:
 
     @property
     def family(self) -> str:
+        """The name of the family that built the code, or "imported" or "derived"."""
         return self.origin.family
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """The options with which the code was made."""
         return dict(self.origin.parameters)
 
     @cached_property
@@ -212,8 +267,7 @@ class Code:
 
     @property
     def is_rate_matched(self) -> bool:
-        """Whether symbols are punctured or repeated, which changes words' weights on the
-        channel."""
+        """Whether any column is punctured or repeated, which changes the weights as sent."""
         return bool(self.punctured or self.repeated)
 
     @cached_property
@@ -259,9 +313,10 @@ class Code:
             facts |= {"k": self.k, "rate": f"{self.rate:.4f}"}
         if quick or "girth" in vars(self):
             facts["girth"] = self.girth or "no cycle"
-        for side, degrees in (("symbol", self.symbol_degrees), ("check", self.check_degrees)):
+        for side, degrees in (("variable", self.symbol_degrees), ("check", self.check_degrees)):
             pairs = zip(*np.unique(degrees, return_counts=True), strict=True)
-            facts[f"{side} degrees"] = ", ".join(f"{count} of {degree}" for degree, count in pairs)
+            counts = (f"{count} of {degree}" for degree, count in pairs)
+            facts[f"{side} node degrees"] = ", ".join(counts)
         facts |= {"circulant": self.circulant, "punctured": len(self.punctured) or None}
         facts["repeated"] = self.repeated or None
         cell = '<{0} style="text-align: left">{1}</{0}>'.format

@@ -1,12 +1,6 @@
 """The families, which build a Code from parameters, with a file for each construction."""
 
-import inspect
-from collections.abc import Callable
-from typing import Any
-
-from catalog.base.display import shown
-from catalog.base.options import OptionError, present_as, suggestion
-from catalog.core.code import Code
+from catalog.base.options import OptionError, suggestion
 from catalog.families.arg import Arg
 from catalog.families.base import Construction, Family
 from catalog.families.margulis import Margulis
@@ -19,7 +13,6 @@ from catalog.families.screened import Ace, MacKay
 from catalog.families.shifts import Array, Lift, Tanner
 from catalog.families.speg import ModPeg, Speg
 from catalog.families.standard import Nr, Standard
-from catalog.link.erasures import warn_if_undecodable
 
 FAMILIES: dict[str, type[Construction]] = {
     model.family: model
@@ -55,16 +48,3 @@ def graph_family(name: object) -> type[Family]:
     if not issubclass(model := family_named(name), Family):
         raise OptionError("family", f"{name} is fixed by its standard, so it cannot be searched")
     return model
-
-
-def builder(name: str) -> Callable[..., Code]:
-    """Return the family as a public function of keyword options."""
-    model = FAMILIES[name]
-
-    @shown
-    def build(**options: Any) -> Code:
-        code = model.parse(options).build()
-        warn_if_undecodable(code)
-        return code
-
-    return present_as(build, name, inspect.getdoc(model) or "", model.model_fields)

@@ -249,7 +249,20 @@ def load(path: Path, options: ReadOptions) -> Reading:
 
 
 def read(path: str | os.PathLike[str], **options: Any) -> Code:
-    """Return the code in a file of any known format. Options are those of `catalog import`."""
+    """Read a parity-check matrix from a file, and return its `Code`.
+
+    The format is detected from the content. A file that could mean two things is refused, and the
+    message names the option that settles it.
+
+    Arguments:
+        path: The file to read.
+
+    Example:
+        >>> catalog.write("wifi-648-r1_2", "wifi.alist")
+        >>> code = catalog.read("wifi.alist")
+        >>> code.n, code.k, code.family
+        (648, 324, 'imported')
+    """
     return code_in(Path(path), ReadOptions.parse(options))
 
 

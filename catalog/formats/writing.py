@@ -141,10 +141,26 @@ def write(
     unpadded: bool = False,
     positions: Any = None,
 ) -> None:
-    """Write H, or the generator matrix, in the format of the extension unless one is named.
+    """Write a code's parity-check matrix or its generator matrix to a file.
 
-    `unpadded` leaves the zeros out of an alist, and `positions` are the message's columns in a
-    generator matrix, as in `Encoder`. Warns of anything left out.
+    A warning says so if the format cannot hold part of the code, such as its puncturing. The
+    formats mtx, npz and mat hold everything.
+
+    Arguments:
+        code: A `Code`, or a standard's name.
+        path: The file to write. An existing file is replaced.
+        format: One of alist, nb-alist, qc, mtx, npz, mat, csv, dvb, tex, m, c and matlab-encoder.
+            By default the file's extension decides.
+        generator: Whether to write the k by n generator matrix in place of H.
+        unpadded: Whether to write an alist without the zeros that pad its shorter lists, as GNU
+            Radio needs it.
+        positions: The columns of the generator matrix that hold the message, as for `Encoder`.
+
+    Example:
+        >>> code = catalog.nr(k=100, bits=200)
+        >>> catalog.write(code, "block.npz")
+        >>> catalog.read("block.npz") == code
+        True
     """
     format = writer_named(Path(path), format)
     for caution in export(code, Path(path), format, generator, unpadded, positions):

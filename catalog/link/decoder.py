@@ -24,6 +24,12 @@ from catalog.link.rate_matching import places_of
 FLOAT = np.dtype(np.float32)
 # Only so many calls look for values that are no LLRs, since that slows a short frame noticeably.
 SIGN_CHECKS = 100
+# The options that mean the same to `Decoder` as to a simulation. Its docstring has the others.
+SHARED_OPTIONS = {
+    option: field
+    for option, field in DecoderOptions.model_fields.items()
+    if option not in ("decoder", "arithmetic")
+}
 
 
 class _DecoderArguments(DecoderOptions):
@@ -43,10 +49,27 @@ _SPA = _DefaultName("spa")
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """A decoder's result.
+    """The result of `Decoder.decode` or `Decoder.receive`.
 
-    For each frame it has n decided symbols, whether they form a codeword with no bit undecided, the
-    iterations used, and each bit's final LLR, unless the decoder was told to keep none.
+    For a batch, the first axis of each attribute runs over the frames. For a single frame, that
+    axis is left out.
+
+    Attributes:
+        words: The n decided symbols.
+        converged: Whether they form a codeword, with no bit left undecided.
+        iterations: The number of iterations used. It is at least 1, but 0 for osd alone.
+        posteriors: Each bit's final LLR, or None if the decoder has `posteriors=False`. In integer
+            arithmetic they count steps of `Decoder.step`. Over GF(q), each compares the likeliest
+            symbol in which the bit is 0 with the likeliest in which it is 1. Bit flipping and
+            ordered statistics give only +1 and -1, and gallager-b gives its votes.
+        messages: The k message symbols. Only the result of `receive` has them.
+
+    Example:
+        >>> llrs = np.full((2, 128), 2.0)
+        >>> llrs[1, :4] = -2.0
+        >>> result = catalog.Decoder("ccsds-tc-128").decode(llrs)
+        >>> print(result.words.shape, result.converged, result.iterations)
+        (2, 128) [ True  True] [1 2]
     """
 
     words: np.ndarray
@@ -136,11 +159,42 @@ def _as_slice(places: np.ndarray) -> slice | np.ndarray:
 
 
 class Decoder:
-    """A decoder of LLRs, for one frame or a batch of them.
+    """A decoder of log-likelihood ratios (LLRs), for one frame or a batch of them.
 
-    A positive LLR favours 0, and a punctured bit's is 0. In int8 and int16, the decoder is nms
-    unless another is named. Posteriors then count steps of `step`, and so do LLRs that are given as
-    integers.
+    A positive LLR favours 0, and infinite ones are allowed. Bits, probabilities and unsigned soft
+    bytes are not LLRs, and would all favour 0. A decoder warns if the first frame of any of its
+    first 100 calls looks like one of those.
+
+    In integer arithmetic, the posteriors count steps of `step`, and so do LLRs that you give as
+    integers. Floats are always taken as plain LLRs.
+
+    Keep a decoder between calls, since it keeps its tables and memory. Decoding releases the
+    interpreter lock, and threads may share a decoder. Single frames are fast if the code has
+    circulants. Otherwise a batch of 64 frames takes little longer than one.
+
+    Arguments:
+        code: A `Code`, or a standard's name.
+        decoder: The decoder: spa (sum-product), nms (normalised min-sum), oms (offset min-sum),
+            ems (extended min-sum, over GF(q)), gallager-b, bitflip or osd (ordered statistics).
+            The default is spa, but nms in integer arithmetic.
+        arithmetic: The number format: float32, int16, int8, or auto to choose as `simulate` does.
+            The default is float32, unless a width or a step selects fixed point, or the decoder is
+            ems. With neither a width nor a step, int16 has a step of 1/16.
+        posteriors: Whether results keep each bit's final LLR.
+        threads: The number of threads among which a batch is shared.
+
+    Attributes:
+        step: The LLR that an integer value of 1 stands for.
+
+    Example:
+        >>> code = catalog.standard("wifi-648-r1_2")
+        >>> random, sigma = np.random.default_rng(0), 0.8
+        >>> words = catalog.Encoder(code).encode(random.integers(0, 2, (100, code.k)))
+        >>> received = 1 - 2.0 * words + random.normal(0, sigma, words.shape)
+        >>> decoder = catalog.Decoder(code, arithmetic="int8", schedule="layered")
+        >>> result = decoder.decode(2 * received / sigma**2)
+        >>> print((result.words == words).all(axis=1).sum(), "of 100 frames are right")
+        100 of 100 frames are right
     """
 
     def __init__(
@@ -184,10 +238,24 @@ class Decoder:
         return self._batches.step
 
     def decode(self, llrs: Any, syndrome: Any = None, *, out: Decoded | None = None) -> Decoded:
-        """Decode LLRs of shape (bits,) or (frames, bits), with p bits a symbol, lowest first.
+        """Decode the LLRs of whole codewords, and return a `Decoded`.
 
-        With a `syndrome` of m symbols, for all frames or for each, it seeks the word that has it.
-        The words and posteriors overwrite those of `out`, an earlier result, if it is given.
+        Arguments:
+            llrs: An array of shape (n,) or (frames, n), in which a punctured bit has the LLR 0.
+                Over GF(2^p), each symbol has p LLRs, lowest bit first, so a frame has p times n.
+            syndrome: The m symbols of a syndrome, either one for all frames or one for each. The
+                decoder then seeks the word that has this syndrome, as key reconciliation does.
+            out: An earlier result of the same shape. Its words and posteriors are overwritten, so
+                that no new arrays are needed for them.
+
+        Example:
+            >>> H = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+            >>> decoder = catalog.Decoder(catalog.Code.from_matrix(H))
+            >>> llrs = [-4.0, 4.0, 1.0, -4.0, 4.0, -4.0, 4.0]
+            >>> print(decoder.decode(llrs).words)
+            [1 0 1 1 0 1 0]
+            >>> print(decoder.decode(llrs, syndrome=[0, 1, 1]).words)
+            [1 0 0 1 0 1 0]
         """
         values = _checked_llrs(llrs, len(self.code.copies), self._hint, self._batches.dtype)
         if self._sign_checks > 0 and syndrome is None:
@@ -226,7 +294,27 @@ class Decoder:
         return Decoded(words, output.converged[each], output.iterations[each], posteriors)
 
     def receive(self, llrs: Any, *, out: Decoded | None = None) -> Received:
-        """Decode the LLRs of the bits that `Encoder.transmit` gives, adding those of repeats."""
+        """Decode the LLRs of the bits as they were sent, and recover the messages.
+
+        This is the counterpart of `Encoder.transmit`. Punctured bits get the LLR 0, and the LLRs of
+        a repeated bit are added up.
+
+        Arguments:
+            llrs: An array with `code.bits` LLRs, or a row of so many for each frame.
+            out: An earlier result of the same shape, whose words and posteriors are overwritten.
+
+        Returns:
+            A `Decoded` that also has `messages`. They are read from the positions that
+            `Encoder(code)` uses by default.
+
+        Example:
+            >>> code = catalog.nr(k=100, bits=200)
+            >>> message = np.arange(100) % 2
+            >>> sent = catalog.Encoder(code).transmit(message)
+            >>> result = catalog.Decoder(code).receive(4.0 * (1 - 2.0 * sent))
+            >>> np.array_equal(result.messages, message)
+            True
+        """
         code = self.code
         values = _checked_llrs(llrs, code.bits, "", self._batches.dtype)
         if self._sign_checks > 0:

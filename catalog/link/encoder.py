@@ -45,14 +45,33 @@ def checked_symbols(given: Any, what: str, count: int, q: int) -> np.ndarray:
 
 
 class Encoder:
-    """A systematic encoder, which puts the k message symbols at `information_positions`.
+    """A systematic encoder for any code, even one over GF(q) or with redundant rows in H.
 
-    `positions` chooses them, in the message's order, and "gnuradio" takes those of GNU Radio.
-    Otherwise a punctured code has its message first whenever its last n - k columns allow it, and
-    any other code where encoding is cheapest.
+    It solves as many checks as it can by back-substitution, and the remaining dense rows with a
+    matrix. A codeword costs O(edges + g^2) operations, where g is the number of dense rows.
 
-    A word costs O(edges + gap^2). `method` is "triangular" (gap 0), "loop" (gap 1: a tail-biting
-    loop of degree-2 variable nodes through every check node) or "general".
+    By default, a punctured code has its message first whenever its last n - k columns allow it.
+    Any other code has it where encoding is cheapest, which in standard codes is usually first too.
+
+    Arguments:
+        code: A `Code`, or a standard's name.
+        positions: The k columns that are to hold the message, in the message's order. The other
+            columns of H must be independent. The value "gnuradio" takes those that GNU Radio uses.
+
+    Attributes:
+        information_positions: An array of the k columns that hold the message, in its order.
+        method: How it encodes. The method is "triangular" if the parity columns are triangular,
+            as in DVB-S2 and with `peg(triangular=True)`. It is "loop" if a tail-biting loop of
+            degree-2 variable nodes passes through every check node, as in the family `qc`, and all
+            k symbols then carry information. Both cost O(edges). Otherwise it is "general".
+        gap: The number of dense rows, which Richardson and Urbanke call the gap.
+
+    Example:
+        >>> encoder = catalog.Encoder("wifi-648-r1_2")
+        >>> encoder.method, encoder.gap
+        ('general', 1)
+        >>> print(encoder.information_positions[:5])
+        [0 1 2 3 4]
     """
 
     def __init__(self, code: Code, positions: Any = None) -> None:
@@ -67,7 +86,20 @@ class Encoder:
         return (_message_first_plan if self.code.punctured else _cheapest_plan)(self.code)
 
     def encode(self, messages: Any) -> np.ndarray:
-        """Return the codewords, of n symbols, for messages of shape (k,) or (frames, k)."""
+        """Encode one message or a batch of them, and return the whole codewords.
+
+        Arguments:
+            messages: An array of shape (k,) or (frames, k), of integers from 0 to q - 1.
+
+        Returns:
+            An array of uint8 with shape (n,) or (frames, n). It includes the punctured symbols.
+
+        Example:
+            >>> H = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+            >>> word = catalog.Encoder(catalog.Code.from_matrix(H)).encode([1, 0, 1, 1])
+            >>> print(word, H @ word % 2)
+            [1 0 1 1 0 1 0] [0 0 0]
+        """
         symbols = checked_symbols(messages, "message", len(self.information_positions), self.code.q)
         words = np.zeros((*symbols.shape[:-1], self.code.n), np.uint8)
         words[..., self.information_positions] = symbols
@@ -75,7 +107,23 @@ class Encoder:
         return words
 
     def transmit(self, messages: Any) -> np.ndarray:
-        """Encode, and return the bits as sent: punctured ones left out, and repeats put in."""
+        """Encode one message or a batch of them, and return the bits as they are sent.
+
+        Punctured symbols are left out, and repeats are put in. Over GF(2^p), each symbol becomes p
+        bits, lowest first. `Decoder.receive` takes the LLRs of these bits.
+
+        Arguments:
+            messages: An array of shape (k,) or (frames, k), of integers from 0 to q - 1.
+
+        Returns:
+            An array of 0s and 1s, with `code.bits` of them for each frame.
+
+        Example:
+            >>> encoder = catalog.Encoder(catalog.nr(k=100, bits=200))
+            >>> messages = np.ones((8, 100), int)
+            >>> encoder.encode(messages).shape, encoder.transmit(messages).shape
+            ((8, 236), (8, 200))
+        """
         return self.code.field.to_bits(self.encode(messages)[..., self.code.sent])
 
 

@@ -86,7 +86,19 @@ def code_of(standard: StandardEntry) -> Code:
 
 
 def standard(code: str) -> Code:
-    """Return a standard code by its name, such as "wifi-648-r1_2"."""
+    """Return the `Code` that a published standard defines.
+
+    The measures, `derive`, `write`, `Encoder` and `Decoder` also take such a name in place of a
+    `Code`. For a 5G code block that is rate-matched to a size of your own, use `nr`.
+
+    Arguments:
+        code: One of the names that `standards` lists.
+
+    Example:
+        >>> code = catalog.standard("wifi-648-r1_2")
+        >>> code.n, code.k, code.circulant
+        (648, 324, 27)
+    """
     return code_of(standard_named(code))
 
 

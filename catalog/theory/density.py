@@ -153,15 +153,38 @@ def information(densities: np.ndarray) -> np.ndarray:
 def awgn_threshold(
     symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]
 ) -> float:
-    """Return sum-product's threshold with BPSK, as sigma. Each mapping gives nodes by degree."""
+    """Compute an ensemble's sum-product threshold on AWGN with BPSK, by density evolution.
+
+    Arguments:
+        symbol_degrees: A dict from each degree to the number or the fraction of the variable nodes
+            that have it. These are fractions of the nodes, and not of the edges.
+        check_degrees: The same for the check nodes.
+
+    Returns:
+        The threshold as sigma, the standard deviation of the noise on signals of +1 and -1.
+
+    Example:
+        >>> round(catalog.awgn_threshold({3: 1}, {6: 1}), 3)
+        0.88
+    """
     sides = distributions(symbol_degrees, check_degrees)
     return round(noise_of("awgn", threshold_bhattacharyya(*sides, "awgn")), 5)
 
 
 def bsc_threshold(symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float]) -> float:
-    """Return sum-product's threshold on the BSC, as a crossover probability.
+    """Compute an ensemble's sum-product threshold on the BSC, by density evolution.
 
-    Each mapping gives nodes by degree.
+    Arguments:
+        symbol_degrees: A dict from each degree to the number or the fraction of the variable nodes
+            that have it. These are fractions of the nodes, and not of the edges.
+        check_degrees: The same for the check nodes.
+
+    Returns:
+        The threshold as a crossover probability.
+
+    Example:
+        >>> round(catalog.bsc_threshold({3: 1}, {6: 1}), 3)
+        0.084
     """
     sides = distributions(symbol_degrees, check_degrees)
     return round(noise_of("bsc", threshold_bhattacharyya(*sides, "bsc")), 5)

@@ -121,11 +121,24 @@ def protograph_threshold(
     iterations: int | None = None,
     schedule: str = "flooding",
 ) -> float:
-    """Return a protograph's EXIT threshold.
+    """Compute a protograph's threshold, by extrinsic information transfer (EXIT) analysis.
 
-    It is Eb/N0 in dB at the design rate, or on the bec an erasure probability. `base` counts the
-    edges, and `punctured` lists its columns that are not sent. With a limit on `iterations`, no
-    variable node may then lack more than 1e-5 bits of information.
+    Arguments:
+        base: The base matrix, in which each cell is a number of edges. It is an array, a list of
+            rows, or a text such as "1,2,0;0,1,1" or "ones:3x6".
+        punctured: The columns of the base matrix that are not sent, counted from 0.
+        channel: The channel, awgn or bec.
+        iterations: A limit on the iterations. After so many, no variable node may lack more than
+            1e-5 bits of information. There is no limit by default.
+        schedule: The decoding schedule, flooding or layered.
+
+    Returns:
+        The threshold as Eb/N0 in dB at the design rate, or on the BEC as an erasure probability.
+
+    Example:
+        >>> ar4ja = [[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 1, 2]]
+        >>> round(catalog.protograph_threshold(ar4ja, punctured=[1]), 2)
+        0.63
     """
     asked = _ThresholdOptions.parse(
         {"base": base, "channel": channel, "iterations": iterations, "schedule": schedule}

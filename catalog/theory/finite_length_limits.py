@@ -19,16 +19,28 @@ from catalog.theory.information import information
 def _check(channel: str, rate: float, points: Sequence[float], modulation: str = "bpsk") -> None:
     check_points(channel, points)
     if modulation != "bpsk" and channel not in GAUSSIAN:
-        raise InputError(f"the {channel} carries bits, and has no modulation")
+        raise InputError(f"the {channel} carries bits, so it has no modulation")
     constellation(modulation)
     if not 0 < rate < 1:
         raise InputError(f"the rate must lie between 0 and 1, not {rate}")
 
 
 def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float:
-    """Return the worst channel whose capacity is this rate: Eb/N0 in dB, or a probability.
+    """Find the worst channel whose capacity still reaches a code rate.
 
-    The capacity is that of the modulation's Gray-labelled bits, each demapped alone.
+    The capacity is that of the modulation's Gray-mapped bits, when each is demapped alone.
+
+    Arguments:
+        channel: The channel: awgn, rayleigh, bsc or bec.
+        rate: The code rate, between 0 and 1.
+        modulation: The modulation on awgn and rayleigh: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.
+
+    Returns:
+        An Eb/N0 in dB, or on the BSC and the BEC a probability.
+
+    Example:
+        >>> round(catalog.capacity_limit("awgn", 0.5), 3)
+        0.187
     """
     _check(channel, rate, (), modulation)
     if channel == "rayleigh" or BITS_PER_SYMBOL[modulation] > 2:
@@ -59,9 +71,25 @@ def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float
 def normal_approximation(
     channel: str, n: int, k: int, points: Sequence[float], modulation: str = "bpsk"
 ) -> np.ndarray:
-    """Estimate the FER at each point of the best code of n bits that carries k, with any decoder.
+    """Approximate the FER of the best possible code of a size, with the best possible decoder.
 
-    It follows Polyanskiy, Poor and Verdú (2010), and is no bound.
+    This is the normal approximation of Polyanskiy, Poor and Verdú (2010). It is not a bound, so a
+    code may do slightly better.
+
+    Arguments:
+        channel: The channel: awgn, rayleigh, bsc or bec.
+        n: The number of bits sent in a frame.
+        k: The number of information bits.
+        points: A list of points. Each is an Eb/N0 in dB, or on the BSC and the BEC a probability.
+        modulation: The modulation on awgn and rayleigh: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.
+
+    Returns:
+        An array with the FER at each point.
+
+    Example:
+        >>> fers = catalog.normal_approximation("awgn", 128, 64, [2, 3])
+        >>> [f"{fer:.1e}" for fer in fers]
+        ['6.9e-03', '6.2e-05']
     """
     _check(channel, k / n if n > 0 else 0, points, modulation)
     moments = [information(channel, point, k / n, modulation) for point in points]
@@ -101,10 +129,24 @@ def _cone_angle(n: int, k: int) -> float:
 
 
 def sphere_packing_bound(channel: str, n: int, k: int, points: Sequence[float]) -> np.ndarray:
-    """At each point, a FER that no code of n bits carrying k can beat, with any decoder.
+    """Compute a lower bound on the FER of any code of a size, with any decoder.
 
-    AWGN: Shannon's bound of 1959, which allows any input. BSC: the Hamming spheres' bound.
-    BEC: the error rate of an ideal code that guesses the bits it lacks.
+    On AWGN it is Shannon's bound of 1959, which allows any input signal. On the BSC it packs
+    Hamming spheres. On the BEC it is the FER of an ideal code that guesses the bits it lacks.
+
+    Arguments:
+        channel: The channel: awgn, bsc or bec.
+        n: The number of bits sent in a frame.
+        k: The number of information bits.
+        points: A list of points. Each is an Eb/N0 in dB, or on the BSC and the BEC a probability.
+
+    Returns:
+        An array with the bound at each point.
+
+    Example:
+        >>> fers = catalog.sphere_packing_bound("awgn", 128, 64, [2, 3])
+        >>> [f"{fer:.1e}" for fer in fers]
+        ['2.2e-03', '9.6e-06']
     """
     _check(channel, k / n if n > 0 else 0, points)
     if channel == "rayleigh":

@@ -86,5 +86,20 @@ def _threshold(symbols: Distribution, checks: Distribution, p: int) -> float:
 def bec_threshold(
     symbol_degrees: Mapping[int, float], check_degrees: Mapping[int, float], q: int = 2
 ) -> float:
-    """Return the ensemble's erasure threshold. Each mapping gives nodes, or shares, by degree."""
+    """Compute an ensemble's threshold on the BEC, by density evolution.
+
+    Arguments:
+        symbol_degrees: A dict from each degree to the number or the fraction of the variable nodes
+            that have it. These are fractions of the nodes, and not of the edges.
+        check_degrees: The same for the check nodes.
+        q: The size of the field. Above 2, the labels are random, and each bit of a symbol is erased
+            independently.
+
+    Returns:
+        The threshold as an erasure probability.
+
+    Example:
+        >>> round(catalog.bec_threshold({3: 1}, {6: 1}), 4)
+        0.4294
+    """
     return _threshold(*distributions(symbol_degrees, check_degrees), field_of(q).bits)

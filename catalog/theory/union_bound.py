@@ -34,9 +34,24 @@ def _pairwise_error(channel: str, point: float, rate: float, weight: int) -> flo
 
 
 def union_bound(channel: str, profile: Mapping[int, int], rate: float, point: float) -> float:
-    """Return the union bound on the FER due to the words of `profile`.
+    """Compute the union bound on the FER that some codewords cause a maximum-likelihood decoder.
 
-    `profile` counts them by transmitted weight.
+    It bounds the whole FER only if `profile` has every codeword. With the lightest ones alone, it
+    approximates that decoder's error floor. Ties count as errors, and the modulation is BPSK.
+
+    Arguments:
+        channel: The channel: awgn, rayleigh, bsc or bec.
+        profile: A dict from each weight as sent to the number of codewords of that weight.
+        rate: The code rate.
+        point: An Eb/N0 in dB, or on the BSC and the BEC a probability.
+
+    Returns:
+        The bound, which is at most 1.
+
+    Example:
+        >>> hamming = {3: 7, 4: 7, 7: 1}
+        >>> f"{catalog.union_bound('awgn', hamming, rate=4 / 7, point=8):.1e}"
+        '1.2e-05'
     """
     check_points(channel, [point])
     return min(
