@@ -3,7 +3,6 @@
 import inspect
 import re
 import textwrap
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ import typer
 
 import catalog
 from catalog import cli
-from catalog.base.options import Options
+from catalog.base.options import Options, in_python_terms
 from catalog.base.phrasing import flag
 from catalog.cli.examples import EXAMPLES
 from catalog.cli.help import sections_of
@@ -44,6 +43,11 @@ PYTHON_SECTIONS = {
     "union_bound",
     "Errors": "CatalogError InputError ConstructionError StoreError",
 }
+# The command that describes a Python name's options, where the two are named differently.
+COMMAND_OF = {name: f"make {name}" for name in FAMILIES}
+COMMAND_OF |= {listing.function: name for name, listing in MEASURES.items()}
+COMMAND_OF |= {"read": "import", "read_curve": "curve", "best_degrees": "degrees"}
+COMMAND_OF |= {"Decoder": "simulate"}
 
 # A term, such as an option or a column, and its description.
 Entry = tuple[str, str]
@@ -61,51 +65,59 @@ def markdown(text: str) -> str:
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Return a table whose first column is code, and whose others are plain text."""
-    cells = [[f"`{first}`", *map(markdown, rest)] for first, *rest in rows]
+    cells = [[_names(first.split(", ")), *map(markdown, rest)] for first, *rest in rows]
     lines = [headings, ["---"] * len(headings), *cells]
     return "\n".join(f"| {' | '.join(map(_cell, line))} |" for line in lines)
 
 
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
 def _cell(text: str) -> str:
-    return " ".join(text.split()).replace("|", r"\|")
+    return _one_line(text).replace("|", r"\|")
 
 
 def _names(names: Iterable[str]) -> str:
     return ", ".join(f"`{name}`" for name in names)
 
 
+def _flag_in(term: str) -> str:
+    return term.split()[0].rstrip(",")
+
+
 class OptionIndex:
-    """The commands that describe each option, so that one with the same text can refer to them."""
+    """The options of the commands so far, so that a later text can refer to them."""
 
     def __init__(self) -> None:
-        self._texts = defaultdict[str, dict[str, str]](dict)
+        # By command and then by flag, the texts of the options that it takes and that it describes.
+        self._taken: dict[str, dict[str, str]] = {}
+        self._described: dict[str, dict[str, str]] = {}
 
-    def add(self, command: str, entries: Iterable[Entry]) -> None:
-        for term, text in entries:
-            self._texts[term.split()[0].rstrip(",")][command] = text
-
-    def _commands(self, term: str, text: str, is_flag: bool) -> list[str]:
-        """A command's text may go on to say its default, which Python's signature shows."""
-        own = self._texts[term.split()[0].rstrip(",") if is_flag else flag(term)]
-        return [
-            name for name in own if (own[name] == text if is_flag else own[name].startswith(text))
-        ]
-
-    def split(
-        self, entries: Sequence[Entry], own_command: str | None
-    ) -> tuple[list[Entry], dict[str, list[str]]]:
-        """Return the entries that need describing, and by command the names of the others."""
-        left, referred, is_flag = list(entries), {}, own_command is None
+    def add(self, command: str, entries: list[Entry]) -> tuple[list[Entry], dict[str, list[str]]]:
+        """Return the options that a command must describe, and the others' flags by command."""
+        left, referred = entries, {}
         while True:
-            found = defaultdict[str, list[Entry]](list)
-            for entry in left:
-                for command in self._commands(*entry, is_flag):
-                    found[command].append(entry)
-            best = max(found, key=lambda name: (name == own_command, len(found[name])), default="")
-            if len(found[best]) < (LEAST_REFERRED if is_flag else 1):
-                return left, referred
-            referred[best] = [term.split()[0].rstrip(",") for term, _ in found[best]]
-            left = [entry for entry in left if entry not in found[best]]
+            shared = {
+                other: [(term, text) for term, text in left if texts.get(_flag_in(term)) == text]
+                for other, texts in self._described.items()
+            }
+            best = max(shared, key=lambda other: len(shared[other]), default="")
+            if len(shared.get(best, ())) < LEAST_REFERRED:
+                break
+            referred[best] = [_flag_in(term) for term, _ in shared[best]]
+            left = [entry for entry in left if entry not in shared[best]]
+        self._taken[command] = {_flag_in(term): text for term, text in entries}
+        self._described[command] = {_flag_in(term): text for term, text in left}
+        return left, referred
+
+    def takes(self, command: str, option: str, text: str) -> bool:
+        """Whether a command has this option of Python or of a recipe, with the same meaning.
+
+        The command's text may go on to give the default, or to say that it can be repeated.
+        """
+        own = self._taken.get(command, {}).get(flag(option), "")
+        return bool(own) and in_python_terms(own).startswith(in_python_terms(_one_line(text)))
 
 
 def _link(command: str, page: str = "commands.md") -> str:
@@ -118,12 +130,12 @@ def _command(command: Any, path: str, index: OptionIndex) -> Blocks:
     yield f"### catalog {path}"
     yield markdown(inspect.cleandoc(command.help))
     yield f"```sh\ncatalog {EXAMPLES[path]}\n```"
-    own, referred = index.split(options, None)
+    own, referred = index.add(path, options)
     if arguments or own:
         yield table(["Argument or option", "Meaning"], [*arguments, *own])
-    for other, names in referred.items():
-        yield f"It also takes these options of {_link(other, '')}: {_names(names)}."
-    index.add(path, own)
+    if referred:
+        parts = (f"of {_link(other, '')}: {_names(names)}." for other, names in referred.items())
+        yield "It also takes these options " + " It takes these ".join(parts)
     for name, member in getattr(command, "commands", {}).items():
         yield from _command(member, f"{path} {name}", index)
 
@@ -143,12 +155,17 @@ def commands(index: OptionIndex) -> Blocks:
             yield from _command(root.get_command(None, name), name, index)
 
 
-def _options(entries: list[Entry], command: str, index: OptionIndex, kind: str) -> Blocks:
-    own, referred = index.split(entries, command)
-    if own:
+def _options(
+    entries: list[Entry], command: str, index: OptionIndex, kind: str, is_listed: bool = True
+) -> Blocks:
+    """Refer to a command for the options that it has too, and describe the others."""
+    shared = [name for name, text in entries if index.takes(command, name, text)]
+    if own := [(name, in_python_terms(text)) for name, text in entries if name not in shared]:
         yield table([kind, "Meaning"], own)
-    for other, names in referred.items():
-        yield f"These {kind.lower()}s are described under {_link(other)}: {_names(names)}."
+    if shared:
+        start = f"{'The other' if own else 'These' if is_listed else 'The'} {kind.lower()}s"
+        listed = f": {_names(shared)}" if is_listed else ""
+        yield f"{start} are described under {_link(command)}{listed}."
 
 
 def _signature(name: str, item: Any) -> str:
@@ -156,69 +173,72 @@ def _signature(name: str, item: Any) -> str:
     signature = inspect.signature(item)
     parameters = [one for one in signature.parameters.values() if one.name != "self"]
     bare = inspect.Signature([one.replace(annotation=one.empty) for one in parameters])
-    return textwrap.fill(f"{name}{bare}", 100, subsequent_indent="    ", break_on_hyphens=False)
+    return textwrap.fill(f"{name}{bare}", 88, subsequent_indent="    ", break_on_hyphens=False)
+
+
+def _with_links(text: str) -> str:
+    """Link the names of views and of other functions, and the columns of a setting."""
+    text = re.sub(r"(?<=\bview\s)`(\w+)`", r"[\g<0>](sql.md#\1)", text)
+    text = re.sub(r"`catalog\.(\w+)`", _function_link, text)
+    return re.sub(r"those\sof\sa\ssetting", r"[\g<0>](sql.md#the-columns-of-a-setting)", text)
+
+
+def _function_link(found: re.Match[str]) -> str:
+    return f"[{found[0]}](#{found[1].lower()})" if found[1] in catalog.__all__ else found[0]
 
 
 def _docstring(item: Any, command: str, index: OptionIndex) -> Blocks:
     """Yield a docstring's prose and sections. A section's heading is a word and a colon."""
     prose, *rest = re.split(r"(?m)^([A-Z][a-z]+):\n", inspect.getdoc(item) or "")
-    yield markdown(prose.strip())
+    yield _with_links(markdown(prose.strip()))
     for heading, indented in zip(rest[::2], rest[1::2], strict=True):
         body = textwrap.dedent(indented).strip()
         entries = re.findall(r"(?m)^(\S[^:\n]*): (.*(?:\n +.*)*)", body)
         if heading == "Example":
             yield f"```pycon\n{body}\n```"
         elif heading == "Returns":
-            yield f"**Returns.** {markdown(body)}"
+            yield f"**Returns:** {_with_links(markdown(body))}"
         elif heading == "Options":
-            yield from _options(entries, command, index, "Option")
+            # A function's options are all the keywords of its signature.
+            yield from _options(entries, command, index, "Option", inspect.isclass(item))
         else:
-            yield table([heading.removesuffix("s"), "Meaning"], entries)
+            yield _with_links(table([heading.removesuffix("s"), "Meaning"], entries))
 
 
 def public_methods(kind: type) -> list[str]:
-    own = (
-        name
-        for base in kind.__mro__
-        if base.__module__.startswith("catalog")
-        for name in vars(base)
-    )
-    documented = (
-        name for name in dict.fromkeys(own) if inspect.isroutine(getattr(kind, name, None))
-    )
-    return [
-        name
-        for name in documented
-        if ">>>" in (inspect.getdoc(getattr(kind, name)) or "") and name[0] != "_"
-    ]
+    """Return the names of a class's methods that have an example, in the order of the source."""
+    names = dict.fromkeys(name for base in kind.__mro__ for name in vars(base) if name[0] != "_")
+    methods = (name for name in names if inspect.isroutine(getattr(kind, name)))
+    return [name for name in methods if ">>>" in (inspect.getdoc(getattr(kind, name)) or "")]
 
 
 def _python_name(name: str, item: Any, level: int, index: OptionIndex) -> Blocks:
-    last = name.rpartition(".")[2]
-    command = {
-        "read": "import",
-        "read_curve": "curve",
-        "ace_spectrum": "ace",
-        "best_degrees": "degrees",
-    }.get(last, last)
+    owner, _, method = name.rpartition(".")
+    command = method if owner else COMMAND_OF.get(name, name)
     yield f"{'#' * level} {name}"
     if not inspect.isclass(item) or name in ("Catalog", "Encoder", "Decoder"):
-        yield f"```text\n{_signature(name if '.' in name else f'catalog.{name}', item)}\n```"
-    yield from _docstring(item, f"make {name}" if name in FAMILIES else command, index)
-    for method in public_methods(item) if inspect.isclass(item) else ():
-        yield from _python_name(f"{name}.{method}", getattr(item, method), level + 1, index)
+        yield f"```text\n{_signature(name if owner else f'catalog.{name}', item)}\n```"
+    yield from _docstring(item, command, index)
+    for member in public_methods(item) if inspect.isclass(item) else ():
+        yield from _python_name(f"{name}.{member}", getattr(item, member), level + 1, index)
 
 
 def python(index: OptionIndex) -> Blocks:
     assert sorted(" ".join(PYTHON_SECTIONS.values()).split()) == sorted(catalog.__all__)
     yield "# Python"
     yield (
-        "Everything on this page is public, and keeps working in later releases. Submodules and "
-        "other attributes are internal. The examples follow `import catalog` and `import numpy as "
-        "np`, and the tests run them. [Use it from Python](../guides/python.md) is an introduction."
+        "This page has the same text as the docstrings. The examples follow `import catalog` and "
+        "`import numpy as np`, and the tests run them. [Use it from Python](../guides/python.md) "
+        "is an introduction, and the [glossary](../glossary.md) defines the terms."
     )
+    yield markdown((inspect.getdoc(catalog) or "").partition("\n\n")[2])
     for heading, names in PYTHON_SECTIONS.items():
         yield f"## {heading}"
+        if heading == "Families":
+            yield (
+                "Each family returns a `Code`. If you give `rate`, you may leave out a size that "
+                "it fixes, such as `m`, even though the signature has no default for it."
+            )
         for name in names.split():
             yield from _python_name(name, getattr(catalog, name), 3, index)
 
@@ -304,5 +324,6 @@ def pages() -> dict[Path, str]:
 
 
 if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
     for path, text in pages().items():
         path.write_text(text)
