@@ -1,6 +1,7 @@
 # The Markov chains of the splitting estimators. A chain's state is a frame's noise, as in
 # sources/noise_rows.pxi. Each proposal keeps the noise's distribution, so Metropolis' rule accepts
-# it just if the decoder still takes long enough to clear the frame. docs/floors.md has the method.
+# it just if the decoder still takes long enough to clear the frame.
+# docs/methods/floors.md has the method.
 
 cdef enum:
     # The kinds of proposal: some entries are drawn anew, or all take an autoregressive step.

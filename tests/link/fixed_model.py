@@ -1,4 +1,4 @@
-"""The arithmetic of docs/fixed-point.md, in plain NumPy. It shares no code with the product."""
+"""The arithmetic of docs/methods/fixed-point.md in NumPy. It shares no code with the product."""
 
 import numpy as np
 

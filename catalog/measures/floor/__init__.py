@@ -1,4 +1,4 @@
-"""Estimates of error rates that are too low to count. docs/floors.md states the method.
+"""Estimates of error rates that are too low to count. docs/methods/floors.md has the method.
 
 Two estimators share the failures. Importance sampling (`importance`, `mixture`, `tilt`) takes those
 on the sets that it has learned (`learning`, `candidates`, `set_search`). Splitting (`splitting`)

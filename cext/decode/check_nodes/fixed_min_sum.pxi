@@ -1,6 +1,6 @@
-# Bit-true min-sum, as docs/fixed-point.md specifies it. A check node remembers only the part of its
-# message that the posterior had room for, so a posterior is always exactly its channel value plus
-# the messages remembered, and taking one away again cannot corrupt it.
+# Bit-true min-sum, as docs/methods/fixed-point.md specifies it. A check node remembers only the
+# part of its message that the posterior had room for, so a posterior is always exactly its channel
+# value plus the messages remembered, and taking one away again cannot corrupt it.
 
 # A decoder with more state than this prefetches it.
 cdef Py_ssize_t PREFETCH_ABOVE_BYTES = 800_000

@@ -1,6 +1,6 @@
 # Frames for importance sampling. A tilt changes the mean of the noise x on a few bits, which
 # multiplies the density of a frame by exp(sum of slope * x - offset). A depth scales its slopes.
-# docs/floors.md has the method.
+# docs/methods/floors.md has the method.
 
 # A term of the mixture's density that is this far under the largest, in nats, changes nothing.
 cdef float NEGLIGIBLE = 15
