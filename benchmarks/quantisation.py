@@ -71,7 +71,7 @@ def floors(code: catalog.Code, point: float, seconds: float, jobs: int | None) -
     ]
     run = {"points": point, "decoder": "oms", "seconds": seconds, "jobs": jobs, **RUN}
     rows = [catalog.floor(code, **run | kind).iloc[0] for kind in kinds]
-    return [point, *(f"{row.fer:.1e}" + " unsettled" * (not row.settled) for row in rows)]
+    return [point, *(f"{row.fer:.1e}" + " unconfirmed" * (not row.confirmed) for row in rows)]
 
 
 if __name__ == "__main__":
