@@ -114,9 +114,11 @@ def test_no_class_name_is_defined_twice():
 
 
 def test_sql_stays_in_the_store():
-    """The dashboard's SQL page has examples for its user."""
+    """The dashboard's SQL page has examples for its user, and so do some docstrings."""
     statement = re.compile(r"\bSELECT .* FROM\b|\bFROM (codes|names)\b|\.execute\(|import duckdb")
-    holders = {module for module, path in SOURCES.items() if statement.search(path.read_text())}
+    example = re.compile(r"(?m)^ *(>>>|\.\.\.) .*")
+    texts = {module: example.sub("", path.read_text()) for module, path in SOURCES.items()}
+    holders = {module for module, text in texts.items() if statement.search(text)}
     assert {module.split(".")[1] for module in holders - {"catalog.dashboard.sql_page"}} == {
         "store"
     }
