@@ -23,6 +23,8 @@ from catalog import cli
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+# A longer line, such as a command that holds a whole shift matrix, is cut.
+LONGEST_LINE = 200
 _BLOCK = re.compile(r"(?ms)^```console\n(.*?)^```")
 _COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
 _ENVIRONMENT = {"COLUMNS": "100", "CATALOG_DB": "", "CATALOG_PROGRESS": "0"}
@@ -58,7 +60,12 @@ def run(example: Example) -> str:
     else:
         printed = _run_catalog(arguments)
     lines = printed.replace(f"{Path.cwd()}/", "").strip("\n").splitlines()
-    return "".join(f"{line.rstrip()}\n" for line in lines[: int(most_lines or len(lines))])
+    return "".join(f"{_shortened(line)}\n" for line in lines[: int(most_lines or len(lines))])
+
+
+def _shortened(line: str) -> str:
+    line = line.rstrip()
+    return line if len(line) <= LONGEST_LINE else f"{line[: LONGEST_LINE - 2]} …"
 
 
 def _run_catalog(arguments: list[str]) -> str:
