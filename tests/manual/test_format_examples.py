@@ -5,7 +5,7 @@ import pytest
 
 from tests.formats.dialects import parse
 
-MANUAL = Path(__file__).parents[2] / "docs" / "formats.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "formats.md"
 
 
 def examples():
