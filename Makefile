@@ -8,7 +8,11 @@ PIP := $(BIN)/pip install --quiet --no-compile
 # Installs one of the lists in pyproject.toml.
 PIP_LIST = $(PIP) $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
 
-.PHONY: run install test lint test-checked test-clang cross-check clean
+# Two processes fill two cores, so BLAS's own threads would only spin.
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+
+.PHONY: run install test test-quick lint docs reference transcripts wheel
+.PHONY: test-lowest test-checked test-clang cross-check clean
 
 run: install
 	$(BIN)/catalog build
@@ -18,9 +22,11 @@ run: install
 install:
 	@$(MAKE) --no-print-directory --silent --jobs 2 .venv/installed .venv/compiled-native
 
-# Two processes fill two cores, so BLAS's own threads would only spin.
 test: .venv/installed-test .venv/compiled-all
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+	$(PYTEST)
+
+test-quick: .venv/installed-test .venv/compiled-all
+	$(PYTEST) -m "not slow"
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .
@@ -28,13 +34,40 @@ lint: .venv/installed-lint
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(CYTHON)
 	$(BIN)/mypy
 
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --nitpicky \
+		--conf-dir docs/tools --doctree-dir build/doctrees . build/site
+	@echo "The manual is in build/site/index.html"
+
+reference: install
+	$(BIN)/python docs/tools/reference.py
+
+transcripts: install
+	$(BIN)/python docs/tools/transcripts.py $(PAGES)
+
+# The wheel is built from the sdist, and tried where nothing of the checkout can be found.
+wheel: .venv/tools
+	$(PIP) build
+	rm -rf dist && $(BIN)/python -m build --outdir dist .
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && cd "$$folder" && \
+		$(PYTHON) -m venv env && env/bin/pip install --quiet --no-compile "$(CURDIR)"/dist/*.whl && \
+		env/bin/catalog build paper-arg && env/bin/catalog verify
+
+# The tests with each library at the lowest version that pyproject.toml allows.
+test-lowest: .venv/compiled-all
+	rm -rf build/lowest && $(PYTHON) -m venv build/lowest
+	CATALOG_BUILD=none build/lowest/bin/pip install --quiet --editable ".[test]" $$($(BIN)/python -c \
+		'import tomllib; own = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+		print(*own["dependencies"], *own["optional-dependencies"]["cluster"])' | sed 's/>=/==/g')
+	$(subst $(BIN),build/lowest/bin,$(PYTEST))
+
 # The tests on other builds of the kernels. The next `make install` brings back the usual ones.
 test-checked: BUILD := CATALOG_CHECKED=1 $(COMPILE)
 test-clang: BUILD := CC=clang $(COMPILE) --build-lib build/clang/lib --build-temp build/clang/temp
 test-checked test-clang: .venv/installed-test
 	rm -f .venv/compiled-*
 	$(BUILD)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+	$(PYTEST)
 
 # The baseline kernels must compile where there are no x86 instructions.
 CROSS_CC ?= aarch64-linux-gnu-gcc
