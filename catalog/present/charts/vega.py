@@ -101,6 +101,18 @@ def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
     return {"expr": "".join(steps) + "1"}
 
 
+def _encoded(chart: alt.Chart, **channels: Any) -> alt.Chart:
+    """Add encodings to a chart, each given as a dict or as Altair's shorthand.
+
+    Altair would search its whole schema for the class of each, which takes longer than drawing.
+    """
+    own = {}
+    for name, given in channels.items():
+        kind = getattr(alt, name[0].upper() + name[1:])
+        own[name] = kind(given) if isinstance(given, str) else kind(**given)
+    return chart.encode(**own)
+
+
 def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -> alt.Chart:
     """Return a layer that draws nothing, and only carries the legend."""
     labels, pens = [key.label for key in keys], [key.pen for key in keys]
@@ -130,7 +142,8 @@ def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -
         | {"legend": style}
         for name, own in ranges.items()
     }
-    return alt.Chart(pd.DataFrame({"key": labels})).mark_point(size=0, opacity=0).encode(**channels)
+    unseen = alt.Chart(pd.DataFrame({"key": labels})).mark_point(size=0, opacity=0)
+    return _encoded(unseen, **channels)
 
 
 def position(field: str, axis: Axis, is_across: bool) -> dict[str, Any]:
@@ -199,7 +212,8 @@ def _marks(sketch: Sketch, zoom: float, link: Link | None) -> alt.Chart:
         if link and "code" in hover:
             row["link"] = link(hover["code"])
     nudge, shown = alt.ExprRef("datum.nudge"), alt.ExprRef("datum.hover")
-    return chart.mark_point(strokeWidth=1.3 * zoom, opacity=1, xOffset=nudge, tooltip=shown).encode(
+    return _encoded(
+        chart.mark_point(strokeWidth=1.3 * zoom, opacity=1, xOffset=nudge, tooltip=shown),
         shape=_literal("shape"),
         stroke=_literal("colour"),
         fill=_literal("fill"),
@@ -228,7 +242,7 @@ def chart(sketch: Sketch, look: Look, is_responsive: bool = False, link: Link | 
             rule: dict[str, Any] = {"strokeWidth": zoom, "opacity": 0.4 if kind == "band" else 1}
             marks = [table.mark_area(opacity=0.12, clip=True)] * (kind == "band")
             marks.append(table.mark_rule(clip=True, **rule))
-            layers += [mark.encode(y=low, y2="high:Q", **shared) for mark in marks]
+            layers += [_encoded(mark, y=low, y2="high:Q", **shared) for mark in marks]
     for has_steps in (False, True):
         if own := [one for one in series if one.pen.width and one.has_steps == has_steps]:
             line = _table(own, stroke).mark_line(
@@ -236,9 +250,9 @@ def chart(sketch: Sketch, look: Look, is_responsive: bool = False, link: Link | 
             )
             width = _literal("width", "quantitative")
             layers.append(
-                line.encode(y=y, strokeWidth=width, strokeDash=_literal("dash"), **shared)
+                _encoded(line, y=y, strokeWidth=width, strokeDash=_literal("dash"), **shared)
             )
-    layers.append(_marks(sketch, zoom, link).encode(x=x, y=y))
+    layers.append(_encoded(_marks(sketch, zoom, link), x=x, y=y))
     if own := [one for one in series if "text" in one.data]:
         words = _table(own, lambda _: {})
         for row in words.data["values"]:
@@ -248,7 +262,7 @@ def chart(sketch: Sketch, look: Look, is_responsive: bool = False, link: Link | 
             "align": alt.ExprRef("datum.side"),
             "fontSize": 11 * zoom,
         }
-        layers.append(words.mark_text(limit=150, **place).encode(y=y, text="text:N", **shared))
+        layers.append(_encoded(words.mark_text(limit=150, **place), y=y, text="text:N", **shared))
     if sketch.keys:
         layers.append(_legend(sketch.keys, look, zoom, is_responsive))
     apart: dict[str, Any] = dict.fromkeys(
