@@ -32,7 +32,7 @@ def db():
         ("cycles peg", "Cycle length"),
         ("degrees peg", "Nodes"),
         ("matrix peg", "Row (check node)"),
-        ("codeword peg", "symbol"),
+        ("codeword peg", "variable node"),
         ("causes peg random field", "Share of the floor"),
         ("traps peg", "Odd checks, b"),
         ("trap peg", "check"),

@@ -70,7 +70,7 @@ DAMAGE = {
     "error counts and their intervals: 3 rows": twice("error_count", f"code_id = '{CODE.id}'"),
     "inefficiency's counts: ": twice("arrival"),
     "search efforts: ": twice("effort"),
-    "stored words: ": twice("codeword"),
+    "stored codewords: ": twice("codeword"),
     "bound is stored twice": twice("bound"),
     "cycle counts: value is": "UPDATE _store.tally SET value = value - 1 WHERE kind = 'cycles'",
     "local girths: ": "DELETE FROM _store.tally WHERE kind = 'local girth'",

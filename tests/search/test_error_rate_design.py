@@ -125,7 +125,7 @@ def test_a_floor_is_designed_with_the_degrees_given(cli):
 def test_floors_that_all_lie_over_the_target_are_not_extrapolated(cli, monkeypatch):
     use_floor(monkeypatch, lambda point: 1e-7 / point)
     line = "design --n 96 --m 48 --objective ebn0 --target-fer 1e-10 --decoder nms --families peg"
-    assert re.search(r"FER 1e-10 +not known", cli(f"{line} --seconds 2 --name e").out)
+    assert re.search(r"FER 1e-10 +not found", cli(f"{line} --seconds 2 --name e").out)
     winner = catalog.open().get("e")
     assert winner.family == "peg" and len(set(winner.symbol_degrees)) > 1
 
@@ -160,13 +160,13 @@ def test_released_objectives_keep_degree_three_unless_asked():
     [
         ("--beat wifi-648-r1_2 --n 648", "--n: it cannot be combined with --beat"),
         ("--beat wifi-648-r1_2 --lifting 5", "must divide the 648 bits"),
-        ("--beat wifi-648-r1_2 --objective girth", "--beat: it is for the objectives"),
+        ("--beat wifi-648-r1_2 --objective girth", "--beat: it applies only to the objectives"),
         ("--beat wifi-684-r1_2", "did you mean wifi-648-r1_2"),
         ("--beat wifi-648-r1_2 --decoder spa --factor 0.8", "--factor"),
         ("--beat wifi-648-r1_2 --start wifi-648-r2_3", "--start: it must have the design's bits"),
         ("--beat wifi-648-r1_2 --start ccsds-tc-128", "circulant size of 27"),
         ("--objective ebn0", "--n: this option is required"),
-        ("--n 48 --m 24 --objective floor", "--point: objective floor needs"),
+        ("--n 48 --m 24 --objective floor", "--point: the objective floor needs"),
         ("--n 48 --m 24 --objective ebn0 --max-loss 1", "--max-loss"),
         ("--n 48 --m 24 --objective ebn0 --degrees 3 --max-degree 5", "--max-degree"),
         ("--n 48 --m 24 --objective girth --families protograph", "cannot search"),

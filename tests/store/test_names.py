@@ -48,7 +48,7 @@ def test_a_name_removed_twice_says_what_else_it_matched_and_can_be_undone(db, cl
     db.add(catalog.tanner(), name=letter)
     cli(f"remove {letter}")
     printed = cli(f"remove {letter}")
-    assert f"'{letter}' is no name, but starts the id {before['id']} of x" in printed.err
+    assert f"'{letter}' is not a name, but it starts the id {before['id']} of x" in printed.err
     undo(cli, printed)
     assert db.show("x") == before
 

@@ -99,7 +99,7 @@ def classes(row: Row) -> Figure | None:
         )
     )
     base = alt.Chart(data.assign(text=short + data["complete"].map({True: "", False: "+"}))).encode(
-        alt.X("a:O", title="Symbols, a", axis=alt.Axis(labelAngle=0)),
+        alt.X("a:O", title="Variable nodes, a", axis=alt.Axis(labelAngle=0)),
         alt.Y("b:O", title="Odd checks, b", sort="descending"),
         tooltip=tooltips(*data.columns),
     )
