@@ -1,5 +1,6 @@
 """A served dashboard, in real Chromium."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -16,13 +17,18 @@ expect = playwright.expect
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 PATIENCE_MS = 45_000
+STARTUP = Path(__file__).with_name("startup")
 
 
 @contextmanager
 def browsing(*flags):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    server = subprocess.Popen([*COMMAND, "dashboard", "--no-browser", "--port", str(port), *flags])
+    path = os.pathsep.join(filter(None, [str(STARTUP), os.environ.get("PYTHONPATH")]))
+    server = subprocess.Popen(
+        [*COMMAND, "dashboard", "--no-browser", "--port", str(port), *flags],
+        env=os.environ | {"PYTHONPATH": path},
+    )
     try:
         while server.poll() is None:
             with socket.socket() as probe:
