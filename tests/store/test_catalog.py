@@ -11,7 +11,7 @@ import pytest
 import catalog
 from catalog.base import progress
 from catalog.measures.distance.record import Distance
-from catalog.store import connection, locks, migrate, tables, writes
+from catalog.store import comments, connection, locks, migrate, tables, writes
 
 CODE = catalog.peg(n=48, m=24, degrees=3)
 STORED = sorted((Path(__file__).parent / "catalogs").glob("v*.duckdb.xz"))
@@ -198,6 +198,27 @@ def test_stored_catalogs_open_whole(stored, cli):
         fresh.simulate("peg", points=2, frames=200)["error_rates"][0]["bit_errors"]
         == row["error_rates"][0]["bit_errors"]
     )
+
+
+def commented_columns(path):
+    with duckdb.connect(path, read_only=True) as plain:
+        return comments.view_columns(plain)
+
+
+def test_every_view_and_column_of_a_new_catalog_has_a_comment():
+    columns = commented_columns(catalog.open().path)
+    assert {column.view for column in columns} >= set(VIEWS)
+    assert [column for column in columns if not (column.view_comment and column.comment)] == []
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+def test_a_stored_catalog_has_every_comment_once_it_is_opened(stored):
+    Path("old.duckdb").write_bytes(lzma.decompress(stored.read_bytes()))
+    upgraded, new = (
+        commented_columns(catalog.open(name).path) for name in ("old.duckdb", "new.duckdb")
+    )
+    assert [column for column in upgraded if not (column.view_comment and column.comment)] == []
+    assert [(one.view, one.name) for one in upgraded] == [(one.view, one.name) for one in new]
 
 
 def test_a_proof_that_an_old_merge_set_back_is_still_sound(cli):
