@@ -1,5 +1,7 @@
 """The dashboard's navigation, and what happens around every page."""
 
+import functools
+import gc
 from collections.abc import Callable
 from importlib import resources
 from typing import NamedTuple
@@ -141,7 +143,17 @@ def guarded(title: str) -> Callable[[], None]:
     return page
 
 
+@functools.cache
+def _freeze_libraries() -> None:
+    """Exempt what is loaded by now from the full garbage collection that follows every run.
+
+    Looking through the libraries' objects would otherwise take most of the time of each poll.
+    """
+    gc.freeze()
+
+
 def main() -> None:
+    _freeze_libraries()
     pages = {
         title: st.Page(
             guarded(title), title=title, url_path=title.lower(), default=title == "Choose"
