@@ -13,7 +13,7 @@ from catalog.measures.error_rate.curve import Curve, best_of
 from catalog.measures.error_rate.operating_point import CurvePoint
 from catalog.store.connection import Connection
 from catalog.store.estimated_points import FLOOR_COLUMNS, floor_point
-from catalog.store.reads import Row, among, column, rows
+from catalog.store.reads import Row, among, column, has_floors, rows
 
 Ids = Sequence[str] | None
 _COMPARED = [name for name in COLUMNS.values() if name not in ("words", "arithmetic")]
@@ -62,7 +62,7 @@ def curves(
                     ORDER BY confirmed DESC, fer_low DESC) = 1
                 ORDER BY point"""
     floors: dict[tuple[str, float | None], list[CurvePoint]] = defaultdict(list)
-    for row in rows(connection, query, values):
+    for row in rows(connection, query, values) if has_floors(connection, ids) else ():
         floors[row["code_id"], row["correction"]].append(floor_point(row))
 
     condition, values = _where(ids, setting)

@@ -106,8 +106,19 @@ def other_names(connection: Connection) -> dict[str, str]:
     return dict(connection.execute(query).fetchall())
 
 
+def has_floors(connection: Connection, ids: Sequence[str] | None) -> bool:
+    """Return whether any of these codes, or for None any code, has an estimated floor.
+
+    The view `error_floors` takes 30 ms to plan even where it has no rows, and this takes 1 ms.
+    """
+    condition, values = ("true", []) if ids is None else among("code_id", ids)
+    return bool(column(connection, f"SELECT 1 FROM _store.floor WHERE {condition} LIMIT 1", values))
+
+
 def detail(connection: Connection, view: str, ids: Sequence[str]) -> list[Row]:
     """Return these codes' rows of one of the views in DETAILS."""
+    if view == "error_floors" and not has_floors(connection, ids):
+        return []
     condition, values = among("code_id", ids)
     return rows(connection, f"FROM {view} WHERE {condition} ORDER BY {DETAILS[view]}", values)
 
