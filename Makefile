@@ -8,8 +8,10 @@ PIP := $(BIN)/pip install --quiet --no-compile
 # Installs one of the lists in pyproject.toml.
 PIP_LIST = $(PIP) $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
 
-# Two processes fill two cores, so BLAS's own threads would only spin.
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
+# Two processes fill two cores, so BLAS's own threads would only spin. The tests start Python
+# hundreds of times, and without bytecode each start would compile the package again.
+PYTEST = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(TESTS)
 
 .PHONY: run install test test-quick lint docs reference transcripts wheel
 .PHONY: test-lowest test-checked test-clang cross-check clean

@@ -12,6 +12,13 @@ from hypothesis import settings
 
 from catalog._kernels.processor import instruction_sets
 from catalog.cli import main
+from tests.quick_catalogs import (  # noqa: F401
+    catalog_template,
+    copied_catalogs,
+    idle_instances,
+    reused_instances,
+)
+from tests.slow import QUICK, SLOW
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -19,6 +26,18 @@ settings.load_profile("seeded")
 # Published matrices and reference values. They belong to others, and are not in the project.
 SHARED = Path(__file__).parents[2] / "shared"
 COMMAND = [sys.executable, "-m", "catalog.cli"]
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out of the quick subset, -m 'not slow'")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        name = item.nodeid.removeprefix("tests/")
+        if name.startswith(SLOW) and not name.startswith(QUICK):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

@@ -1,7 +1,6 @@
 """A small measured catalog, awkward codes included, for the charts and the dashboard."""
 
 import functools
-import lzma
 import tempfile
 from pathlib import Path
 
@@ -34,9 +33,9 @@ def _content():
         db.add(catalog.Code.from_matrix([[0, 0]]), name="uncoded")
         db.distance("uncoded")
         db.simulate("uncoded", points=1, frames=50)
-        return lzma.compress(db.path.read_bytes(), preset=0)
+        return db.path.read_bytes()
 
 
 def write_catalog():
-    Path("catalog.duckdb").write_bytes(lzma.decompress(_content()))
+    Path("catalog.duckdb").write_bytes(_content())
     return catalog.open()

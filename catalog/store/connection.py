@@ -21,7 +21,7 @@ from catalog.store.locks import Connection as Connection
 _upgraded_copies: dict[Path, tuple[object, Path]] = {}
 
 
-def create(path: Path, fill: Callable[[Connection], object] = lambda connection: None) -> None:
+def create(path: Path, fill: Callable[[Connection], object] | None = None) -> None:
     """Create a catalog unless the file exists, and let `fill` write its first contents.
 
     The file appears whole or not at all.
@@ -31,10 +31,7 @@ def create(path: Path, fill: Callable[[Connection], object] = lambda connection:
     location.check_writable(path)
     draft = path.resolve().with_name(f".new-catalog.{os.getpid()}.{threading.get_ident()}")
     try:
-        with duckdb.connect(str(draft), config=CONFIG) as connection:
-            migrate.apply(connection, 0)
-            fill(connection)
-            connection.execute("CHECKPOINT")
+        _write_draft(draft, fill)
         with location.folder_lock(path):
             if not path.exists():
                 location.set_log_aside(path)
@@ -45,6 +42,14 @@ def create(path: Path, fill: Callable[[Connection], object] = lambda connection:
         for leftover in (draft, location.log_of(draft)):
             with suppress(OSError):
                 leftover.unlink()
+
+
+def _write_draft(draft: Path, fill: Callable[[Connection], object] | None) -> None:
+    with duckdb.connect(str(draft), config=CONFIG) as connection:
+        migrate.apply(connection, 0)
+        if fill:
+            fill(connection)
+        connection.execute("CHECKPOINT")
 
 
 def _publish(draft: Path, path: Path) -> None:

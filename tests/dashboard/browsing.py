@@ -38,7 +38,9 @@ def browsing(*flags):
         with playwright.sync_playwright() as driver:
             address = f"http://127.0.0.1:{port}"
             browser = driver.chromium.launch(executable_path=CHROMIUM)
-            page = browser.new_page(viewport={"width": 1366, "height": 800}, base_url=address)
+            page = browser.new_page(
+                viewport={"width": 1366, "height": 800}, base_url=address, reduced_motion="reduce"
+            )
             page.set_default_timeout(PATIENCE_MS)
             expect.set_options(timeout=PATIENCE_MS)
             requested = []

@@ -66,6 +66,7 @@ def test_a_buffer_must_fit():
             made.decode(LLRS, out=out)
 
 
+@pytest.mark.filterwarnings("ignore:no LLR is negative")
 @pytest.mark.parametrize("arithmetic", ["int16", "int8"])
 @pytest.mark.parametrize("dtype", [np.int8, np.int16, np.int64, np.uint8, np.uint64])
 def test_integers_count_steps_and_saturate(instruction_set, arithmetic, dtype):

@@ -92,8 +92,9 @@ def test_each_path_is_unbiased_on_a_repetition_code_at_1e_9(path):
 
 
 def test_annealing_serves_a_decoder_without_iterations():
-    (mean, _), (error, _) = mean_of(link_of(SMALL, 0.03, channel="bec"), ByNoise, 12, 3000)
-    assert mean == pytest.approx(bec_fer(SMALL, 0.03), abs=3.5 * error)
+    code = catalog.peg(n=10, m=6, degrees=3)
+    (mean, _), (error, _) = mean_of(link_of(code, 0.03, channel="bec"), ByNoise, 12, 3000)
+    assert mean == pytest.approx(bec_fer(code, 0.03), abs=3.5 * error)
     assert error < 0.25 * mean
 
 

@@ -1,9 +1,9 @@
 """Real Dask processes on the loopback address, really killed."""
 
+import multiprocessing
+import os
 import shutil
 import signal
-import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
@@ -18,12 +18,12 @@ pytest.importorskip("distributed")
 ENDLESS = "simulate x --points 3 --frames 1000000000000 --scheduler"
 WORKER = """
 {prelude}
-import asyncio, sys
+import asyncio
 from distributed import Worker
 
 async def work():
-    async with Worker(sys.argv[1], host="127.0.0.1", nthreads=1, dashboard_address=None) as worker:
-        print(flush=True)
+    async with Worker(address, host="127.0.0.1", nthreads=1, dashboard_address=None) as worker:
+        ready.send(None)
         await worker.finished()
 
 asyncio.run(work())
@@ -42,26 +42,37 @@ from distributed import Scheduler
 
 async def schedule():
     async with Scheduler(host="127.0.0.1", port=0, dashboard_address="127.0.0.1:0") as scheduler:
-        print(scheduler.address, flush=True)
+        ready.send(scheduler.address)
         await scheduler.finished()
 
 asyncio.run(schedule())
 """
 
 
+# Importing Dask takes a second, so most processes are forked from one that has done only that.
+FORKED, FRESH = map(multiprocessing.get_context, ("forkserver", "spawn"))
+FORKED.set_forkserver_preload(["distributed"])
+SILENCE = "import os; os.dup2(os.open(os.devnull, os.O_WRONLY), 2)"
+
+
 class Cluster:
     def __init__(self):
-        self.processes = []
+        self.processes, self.address = [], None
         self.scheduler, self.address = self.launch(SCHEDULER)
 
-    def launch(self, script, *arguments):
-        command = [sys.executable, "-c", script, *arguments]
-        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        self.processes.append(process)
-        return process, process.stdout.readline().decode().strip()
+    def launch(self, script, context=FORKED):
+        """Run a script in a new process, and return that with what the script sends when ready."""
+        heard, ready = context.Pipe(duplex=False)
+        names = {"address": self.address, "ready": ready}
+        process = context.Process(target=exec, args=(f"{SILENCE}\n{script}", names))
+        with heard:
+            with ready:
+                process.start()
+            self.processes.append(process)
+            return process, heard.recv()
 
-    def add_worker(self, prelude=""):
-        return self.launch(WORKER.format(prelude=prelude), self.address)[0]
+    def add_worker(self, prelude="", context=FORKED):
+        return self.launch(WORKER.format(prelude=prelude), context)[0]
 
 
 @pytest.fixture
@@ -71,7 +82,7 @@ def cluster(cli):
     yield cluster
     for process in cluster.processes:
         process.kill()
-        process.communicate()
+        process.join()
 
 
 def test_a_build_with_a_killed_worker_equals_the_local_one(cluster, cli):
@@ -80,7 +91,7 @@ def test_a_build_with_a_killed_worker_equals_the_local_one(cluster, cli):
     doomed, _ = cluster.add_worker(KILLED_AT_WORK), cluster.add_worker()
     build = start("build", "r.toml", "--scheduler", cluster.address)
     errors = build.communicate()[1]
-    assert (build.returncode, doomed.poll()) == (0, -signal.SIGKILL), errors
+    assert (build.returncode, doomed.exitcode) == (0, -signal.SIGKILL), errors
     assert results("catalog.duckdb") == results("clean.duckdb")
 
 
@@ -97,6 +108,8 @@ def test_a_lost_cluster_ends_the_command_with_its_counts(
     cluster, cli, monkeypatch, victim, blow, cause
 ):
     worker, seen = cluster.add_worker(), {}
+    monkeypatch.setattr("catalog.runs.cluster.WATCH_SECONDS", 0.25)
+    monkeypatch.setattr("catalog.store.write_buffer.MIN_INTERVAL", 0.2)
 
     def strike():
         while not seen:
@@ -104,7 +117,7 @@ def test_a_lost_cluster_ends_the_command_with_its_counts(
             seen.update(frames())
         monkeypatch.setattr("catalog.runs.cluster.SILENT_SECONDS", 3)
         monkeypatch.setattr("catalog.runs.cluster.CLOSE_SECONDS", 1)
-        (worker if victim == "worker" else cluster.scheduler).send_signal(blow)
+        os.kill((worker if victim == "worker" else cluster.scheduler).pid, blow)
 
     threading.Thread(target=strike, daemon=True).start()
     errors = cli(f"{ENDLESS} {cluster.address}", ok=False).err
@@ -137,7 +150,8 @@ def test_an_unfit_worker_that_joins_later_is_named(cluster):
 
 
 def test_a_workers_clock_does_not_matter(cluster, cli):
-    cluster.add_worker("import time; true = time.time; time.time = lambda: true() + 3600")
+    # Dask takes hold of the clock when it is imported.
+    cluster.add_worker("import time; true = time.time; time.time = lambda: true() + 3600", FRESH)
     line = "simulate x --points -5 --iterations 4000 --errors 300 --seconds 600 --format json"
     (rate,) = cli(f"{line} --scheduler {cluster.address}").json["error_rates"]
     assert rate["frames"] == 512

@@ -1,12 +1,14 @@
 """Real processes, really killed."""
 
 import ctypes
+import functools
 import lzma
 import os
 import random
 import resource
 import signal
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
@@ -55,14 +57,22 @@ def start(*arguments, **options):
 
 def wait_for(condition, process):
     while not condition() and process.poll() is None:
-        time.sleep(0.05)
+        time.sleep(0.1)
+
+
+@functools.cache
+def _results_of(recipe):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "r.toml").write_text(recipe)
+        catalog.open(path := Path(folder, "clean.duckdb")).build(Path(folder, "r.toml"))
+        return results(path)
 
 
 @pytest.fixture
-def undisturbed(cli):
-    Path("r.toml").write_text(RECIPE % 400_000)
-    cli("build r.toml --db clean.duckdb")
-    return results("clean.duckdb")
+def undisturbed():
+    """Write the recipe r.toml, and return the results of a build that nothing disturbs."""
+    Path("r.toml").write_text(recipe := RECIPE % 400_000)
+    return _results_of(recipe)
 
 
 def test_kills_lose_no_committed_result(undisturbed, cli):
@@ -149,13 +159,14 @@ def read_until(process, words):
 
 def test_a_second_signal_during_a_lock_wait_loses_nothing(cli):
     cli("make peg --n 96 --m 48 --degrees 3 --name x")
-    run = start("simulate", "x", "--points", "3", "--errors", "1000000000", "--seconds", "60")
+    endless = "simulate x --points 3 --errors 1000000000 --seconds 60 --jobs 1"
+    run = start(*endless.split())
     wait_for(frames, run)
     with connection.reading(Path("catalog.duckdb")) as held:
         ((committed,),) = held.execute("SELECT frames FROM error_rates").fetchall()
         read_until(run, "is locked by")
         run.terminate()
-        time.sleep(3)
+        read_until(run, "waiting for it")
         run.terminate()
         said = run.communicate()[1]
     assert (run.returncode, "finished results are kept" in said) == (130, False)

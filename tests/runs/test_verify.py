@@ -18,7 +18,7 @@ def content():
     with tempfile.TemporaryDirectory() as folder:
         db = catalog.open(Path(folder) / "catalog.duckdb")
         db.add(CODE, name="x")
-        db.distance("x", seconds=60, up_to=7)
+        db.distance("x", method="exact", seconds=60, up_to=7)
         db.inefficiency("x", trials=300)
         db.ace("x")
         for seed in (1, 2):

@@ -39,6 +39,11 @@ VIEWS = {
 }
 
 
+@pytest.fixture
+def reused_instances():
+    """Open every catalog as a user's program does."""
+
+
 def test_codes_come_back_whole(db):
     rich = catalog.Code.from_matrix(catalog.tanner(q=8).H, q=8, polynomial=13, punctured=[0, 5])
     db.add(rich, name="rich")
@@ -205,18 +210,16 @@ def commented_columns(path):
         return comments.view_columns(plain)
 
 
-def test_every_view_and_column_of_a_new_catalog_has_a_comment():
-    columns = commented_columns(catalog.open().path)
+def test_every_view_and_column_of_a_new_catalog_has_a_comment(db):
+    columns = commented_columns(db.path)
     assert {column.view for column in columns} >= set(VIEWS)
     assert [column for column in columns if not (column.view_comment and column.comment)] == []
 
 
 @pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
-def test_a_stored_catalog_has_every_comment_once_it_is_opened(stored):
+def test_a_stored_catalog_has_every_comment_once_it_is_opened(stored, db):
     Path("old.duckdb").write_bytes(lzma.decompress(stored.read_bytes()))
-    upgraded, new = (
-        commented_columns(catalog.open(name).path) for name in ("old.duckdb", "new.duckdb")
-    )
+    upgraded, new = (commented_columns(catalog.open(name).path) for name in ("old.duckdb", db.path))
     assert [column for column in upgraded if not (column.view_comment and column.comment)] == []
     assert [(one.view, one.name) for one in upgraded] == [(one.view, one.name) for one in new]
 

@@ -31,6 +31,16 @@ print(db.show("x")["n"])
 """
 
 
+@pytest.fixture
+def reused_instances():
+    """Open every catalog as a user's program does."""
+
+
+@pytest.fixture
+def copied_catalogs():
+    """Build every catalog anew, since a log belongs to one database and not to its like."""
+
+
 @pytest.mark.parametrize(
     ("name", "read_only"), [("catalog.duckdb", False), ("catalog.duckdb", True), ("link.db", False)]
 )

@@ -10,6 +10,11 @@ PIVOT = "PIVOT (SELECT side, degree, count FROM degrees) ON side USING sum(count
 LONG_SUM = " + ".join(["n"] * 600)
 
 
+@pytest.fixture
+def reused_instances():
+    """Open every catalog as a user's program does."""
+
+
 @pytest.mark.parametrize(
     "sql",
     [
