@@ -175,3 +175,11 @@ def test_released_objectives_keep_degree_three_unless_asked():
 )
 def test_bad_requests(cli, options, message):
     assert message in cli(f"design {options} --name x", ok=False).err
+
+
+@pytest.mark.parametrize("confirmed", [True, False])
+def test_only_a_confirmed_floor_reaches_the_target(cli, monkeypatch, confirmed):
+    use_floor(monkeypatch, lambda point: 1e-9, confirmed)
+    line = "design --n 96 --m 48 --objective floor --point 7 --decoder nms --families peg"
+    errors = cli(f"{line} --target 1e-3 --seconds 2 --name f").err
+    assert ("floor 0.001 is not known to be reached" in errors) != confirmed

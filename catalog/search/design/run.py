@@ -1,11 +1,20 @@
 """`catalog design`, for any objective."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from catalog.search.design import screening
 from catalog.search.design.error_rate import run as error_rate
 from catalog.search.design.options import DesignOptions
 from catalog.search.study import SearchResult, Study
+
+
+def _is_confirmed(row: Mapping[str, Any], options: DesignOptions) -> bool:
+    """Whether a code's floor or point is counted or confirmed, and not just a lower limit."""
+    if options.objective == "floor":
+        return bool(row["floor"]) and not row["floor_doubts"]
+    return bool(row["confirmed"])
 
 
 def design(options: DesignOptions, study: Study) -> SearchResult:
@@ -18,4 +27,7 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     elif options.target and value and not options.meets_target(value):
         target = f"{options.objective} {options.target:g}"
         shortfall = f"{target} was not reached; the best has {value:.5g}"
+    elif options.target and options.is_for_error_rates and not _is_confirmed(best, options):
+        target = f"{options.objective} {options.target:g}"
+        shortfall = f"{target} is not known to be reached; the best has no confirmed value"
     return replace(result, shortfall=shortfall)
