@@ -1,7 +1,6 @@
 """The evidence of one run: how its two estimators add up, and whether the sum is confirmed.
 
-The limits for confirming were chosen on the open cases of benchmarks/floor_calibration.py, and then
-checked on its held-out ones.
+benchmarks/floor_calibration.py measures how often an estimate that these limits confirm is right.
 """
 
 import math
