@@ -49,6 +49,7 @@ def tune_decoder(
     if output == Format.json:
         print(as_json(tuned.rows()))
         return
+    point = wording.point(tuned.point, next(iter(tuned.scores)).channel)
     print_table(
         ["setting", "frame errors", "FER", "iterations"],
         [
@@ -60,7 +61,7 @@ def tune_decoder(
             ]
             for row in tuned.rows()
         ],
-        f"The finalists at {tuned.point:g}, on {tuned.frames:,} fresh frames",
+        f"The finalists at {point}, on {tuned.frames:,} fresh frames",
     )
     pick = vars(next(iter(tuned.scores)))
     print("\nThe first setting is recommended. To check its floor, run `catalog floor` with")

@@ -41,7 +41,7 @@ def _entry(option: Any) -> tuple[str, str]:
     value = option.metavar or choices or VALUES.get(option.name, option.opts[0][2:].upper())
     if option.required:
         text += " Required."
-    elif default is not None:
+    elif default not in (None, ""):
         text += f" Default: {default}."
     return f"{term} {value}", text
 

@@ -207,8 +207,9 @@ def print_floors(code: Row) -> None:
         if deepest := failures.deepest_floor(code, [setting]):
             worst = failures.shares(code, deepest)[0]
             bits = " ".join(map(str, worst["support"]))
+            point = wording.point(deepest["point"], deepest["channel"])
             print_note(
-                f"The worst set at {deepest['point']:g} has class {failures.class_name(worst)} and "
+                f"The worst set at {point} has class {failures.class_name(worst)} and "
                 f"the variable nodes {bits}"
             )
 

@@ -33,7 +33,10 @@ def wrapped(text: str, size: int) -> list[str]:
     if isinstance(text, Unbroken) or cell_len(text) <= size:
         return [text]
     value, bracket, interval = text.partition(" (")
-    parts = [value, f"({interval}"] if bracket and len(interval) < size >= len(value) else [text]
+    is_interval = bracket and " to " in interval.partition(")")[0]
+    parts = (
+        [value, f"({interval}"] if is_interval and len(interval) < size >= len(value) else [text]
+    )
     wrapper = textwrap.TextWrapper(size, break_long_words=False, break_on_hyphens=False)
     return [line for part in parts for line in wrapper.wrap(part)]
 

@@ -89,7 +89,9 @@ def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
     """Return the circulant size to lift by, given the one that the file states, if any."""
     size = options.lifting or own_size
     if size is None:
-        raise OptionError("lifting", "this shift matrix has no header, so give its circulant size")
+        raise OptionError(
+            "lifting", "this shift matrix has no line of sizes, so give its circulant size"
+        )
     if own_size not in (None, size):
         if not options.scale:
             raise OptionError(

@@ -15,8 +15,8 @@ Row = Mapping[str, Any]
 MISSING = "-"
 REQUIRED_MEANING = (
     "The point at which the code reaches the target FER, with its 95% interval. A ~ marks a "
-    "confirmed estimate. An unconfirmed estimate has no interval and is not ranked. A > or < marks "
-    "the last point at which the counted FER is still too high."
+    "confirmed estimate. An unconfirmed estimate has no interval and is not ranked. A > marks the "
+    "last point at which the counted FER is still too high; on the BSC and the BEC it is a <."
 )
 NO_BER_INTERVAL = (
     "A BER without an interval was counted by an earlier release, which did not store the data for "

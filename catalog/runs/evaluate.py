@@ -20,7 +20,14 @@ from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code
 from catalog.link.channels import rounded_point
 from catalog.link.options import BEST
-from catalog.link.request import LinkRequest, Row, asks_for_best, link_of, with_correction
+from catalog.link.request import (
+    LinkRequest,
+    Row,
+    asks_for_best,
+    link_of,
+    options_of,
+    with_correction,
+)
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.bracketing import PROBE_ERRORS
 from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
@@ -293,11 +300,13 @@ def evaluate(
         measured = ranking_queries.settings(connection, [code.id for code in codes.values()])
     fitting = options.fitting(measured, any_modulation=False)
     setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
-    if with_correction(setting, BEST) != with_correction(options.setting_among([]), BEST):
-        say(
-            "the options that you left out follow the stored results; give the decoder's options "
-            "to use another setting"
+    default = options.setting_among([])
+    if with_correction(setting, BEST) != with_correction(default, BEST):
+        taken = (
+            one for one in options_of(setting).items() if one not in options_of(default).items()
         )
+        listed = ", ".join(named(*one) for one in taken) or "their setting"
+        say(f"to match the stored results, this uses {listed}; give other values to change that")
     evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
     if not is_timed or evaluation.is_worthwhile(seconds):
         evaluation.prepare(deadline)

@@ -192,7 +192,7 @@ def test_a_floor_is_shown_and_stored_apart_from_counts(cli):
     assert "~ " in cli(f"floor t --points 8 --samples {2 * SAMPLES}").out
     row = catalog.open().show("t")
     assert (
-        "The worst set at 8 has class ({a},{b})".format(**row["floor_shares"][0])
+        "The worst set at 8 dB has class ({a},{b})".format(**row["floor_shares"][0])
         in cli("show t").out
     )
     assert not row["error_rates"]

@@ -75,7 +75,7 @@ def choose(
             f"{named('generator', True)}, or {named('variable', label)} to read it as H"
         )
     others = [other for other in labels if by_label[other] is not chosen]
-    note = f"variable {label}" + f", beside {_listing(others, _NOTED)}" * bool(others)
+    note = f"read from the variable {label}" + f", beside {_listing(others, _NOTED)}" * bool(others)
     is_plain = not others and chosen.name in ("", usual)
     value = chosen.load()
     matrix = value if isinstance(value, FileMatrix) else FileMatrix(value)

@@ -83,9 +83,8 @@ class FloorMeasure(LinkMeasure):
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
         for floor in filter(self.setting(code).is_that_of, row["error_floors"]):
             if floor["point"] in self.points:
-                yield from (
-                    f"at the point {floor['point']:g}, {CAUTIONS[doubt]}" for doubt in doubts(floor)
-                )
+                point = f"{floor['point']:g}" + " dB" * (floor["channel"] in GAUSSIAN)
+                yield from (f"at {point}, {CAUTIONS[doubt]}" for doubt in doubts(floor))
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("floor_shares")

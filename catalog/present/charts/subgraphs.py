@@ -101,11 +101,9 @@ def worst_set_graph(
     caption = "A set of class ({a},{b})" + " in the binary image" * (code.q > 2)
     if floor := failures.deepest_floor(row, settings):
         worst = failures.shares(row, floor)[0]
-        caption += (
-            f". Its class causes {worst['share']:.0%} of the floor at {floor['point']:g}, with the "
-            "setting "
-        )
-        caption += wording.setting(floor) + "."
+        point = wording.point(floor["point"], floor["channel"])
+        caption += f". Its class causes {worst['share']:.0%} of the floor at {point}, "
+        caption += f"with the setting {wording.setting(floor)}."
         return _drawing(row, code.image, worst["support"], "The worst set", caption, True)
     caption += (
         ". It has the least a + 2b of the stored sets. No floor estimate shows yet how harmful it "
