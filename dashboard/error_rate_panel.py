@@ -61,7 +61,7 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
         st.caption("Decoder settings")
         usual = error_rates.usual_settings(codes)
         settings = _checkboxes("setting", {label: words[label] for label in measured}, usual)
-        st.caption("Yardsticks")
+        st.caption("Limit curves")
         yardsticks = _checkboxes(
             "yardstick", {key: own[0] for key, own in YARDSTICKS.items()}, USUAL
         )
