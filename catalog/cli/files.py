@@ -35,7 +35,8 @@ Unpadded = Annotated[
     bool,
     typer.Option(
         "--unpadded",
-        help="Write an alist without the zeros that pad its shorter lists, as GNU Radio needs it.",
+        help="Write an alist without the zeros that pad its shorter lists. GNU Radio's "
+        "ldpc_G_matrix and ldpc_H_matrix need that.",
     ),
 ]
 

@@ -194,15 +194,14 @@ def print_traps(code: Row) -> None:
 
 def print_floors(code: Row) -> None:
     for setting in dict.fromkeys(map(wording.setting, code["error_floors"])):
-        rows = [
-            failures.floor_cells(code, floor)
-            for floor in code["error_floors"]
-            if wording.setting(floor) == setting
-        ]
+        floors = [floor for floor in code["error_floors"] if wording.setting(floor) == setting]
+        rows = [failures.floor_cells(code, floor) for floor in floors]
         columns = [_point_title(setting), *failures.FLOOR_COLUMNS]
         print_table(columns, rows, f"Error floor for {setting}, {failures.ESTIMATED}")
+        # A count near its target can confirm a point, but that says nothing for these estimates.
+        is_any_confirmed = any(floor["confirmed"] for floor in floors)
         for line in code["estimated_points"]:
-            if wording.setting(line) == setting and line["confirmed"]:
+            if wording.setting(line) == setting and line["confirmed"] and is_any_confirmed:
                 print(f"FER {line['target_fer']:.3g} at ~ {wording.operating_point(line)}")
         if deepest := failures.deepest_floor(code, [setting]):
             worst = failures.shares(code, deepest)[0]

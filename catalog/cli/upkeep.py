@@ -134,7 +134,7 @@ def remove(
     ] = False,
     db: Db = None,
 ) -> None:
-    """Delete a code with all its names and results, or a quoted curve.
+    """Delete a code with all its names, results and quoted curves, or one quoted curve.
 
     A copy is kept in a folder beside the catalog, and the `catalog merge` command that restores it
     is printed.
@@ -148,6 +148,11 @@ def remove(
     with showing_progress(), reading(path) as connection:
         match = find_stored(connection, code)
         names = [row["name"] for row in reads.detail(connection, "names", [match.id])]
+        quoted = [
+            name
+            for name, rows in curves.by_name(connection).items()
+            if rows[0]["code_id"] == match.id
+        ]
     check_writable(path)
     if not (yes or name_only):
         _confirm(match, [name for name in names if name != match.name])
@@ -157,4 +162,6 @@ def remove(
         print(printable(f"removed the name {match.name}; {match.id} stays as {', '.join(names)}"))
     else:
         print(printable(f"removed {match.id} ({', '.join(names)})"))
+        for name in quoted:
+            print(printable(f"removed its quoted curve {name}"))
     print(printable(f"to undo it: {merge_command(kept, path)}"))

@@ -35,6 +35,16 @@ def write_mat(code: Code, generator: bool = False) -> bytes:
     return _mat(code, {"G" if generator else "H": code.columns.astype(float)})
 
 
+def _message_first_order(code: Code) -> np.ndarray:
+    """Return the columns in an order that puts a message's positions first."""
+    message = MessageFirstEncoder(code).information_positions
+    return np.concatenate([message, np.setdiff1d(np.arange(code.n), message)])
+
+
+def is_permuted_for_matlab_encoder(code: Code) -> bool:
+    return bool((_message_first_order(code) != np.arange(code.n)).any())
+
+
 def write_for_matlab_encoder(code: Code) -> bytes:
     """Return a .mat file of H as MATLAB's ldpcEncoderConfig takes it.
 
@@ -43,9 +53,8 @@ def write_for_matlab_encoder(code: Code) -> bytes:
     """
     if code.q > 2 or not 0 < code.k < code.n:
         raise InputError("MATLAB's encoder takes only binary codes with 0 < k < n")
-    message = MessageFirstEncoder(code).information_positions
-    parity = np.setdiff1d(np.arange(code.n), message)
-    order, rows = np.concatenate([message, parity]), np.arange(code.m)
+    order, rows = _message_first_order(code), np.arange(code.m)
+    parity = order[code.k :]
     if len(parity) < code.m:
         rows = independent_columns(code.columns[:, parity].T.tocsr(), code.field)
     sent = np.argsort(order)[code.sent]

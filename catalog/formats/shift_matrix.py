@@ -90,7 +90,7 @@ def _circulant_size(own_size: int | None, options: ReadOptions) -> int:
     size = options.lifting or own_size
     if size is None:
         raise OptionError(
-            "lifting", "this shift matrix has no line of sizes, so give its circulant size"
+            "lifting", "this is a table of shifts without its sizes, so give its circulant size"
         )
     if own_size not in (None, size):
         if not options.scale:

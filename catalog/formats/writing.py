@@ -83,10 +83,10 @@ def losses(code: Code, format: str, unpadded: bool = False) -> list[str]:
         cautions.append("the alist is not padded, since nearly all of it would be padding")
     if format == "alist" and code.m > code.n:
         cautions.append("the alist starts with a comment; delete it for GNU Radio or Sionna")
-    if format == "matlab-encoder":
+    if format == "matlab-encoder" and arrays.is_permuted_for_matlab_encoder(code):
         cautions.append(
-            "H is written as H(checks, permutation), with both variables beside it; "
-            "word(permutation) = ldpcEncode(...) restores the order"
+            "the columns were reordered so that MATLAB can encode; word(permutation) = "
+            "ldpcEncode(message, ldpcEncoderConfig(H)) gives a word in the code's own order"
         )
     return cautions
 

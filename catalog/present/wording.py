@@ -55,6 +55,8 @@ def whole_distance(code: Row) -> str:
 
 
 def sent_distance(code: Row) -> str:
+    if code["k"] and code["sent_dmin_lower"] == 0 and code["sent_dmin_upper"] is None:
+        return "not known"
     return _distance(code, "sent_dmin")
 
 

@@ -39,8 +39,8 @@ class MergeSummary:
             )
             raise StoreError(
                 f"left out {listed}: each such name already belongs to a different matrix or "
-                f"curve. The rest is merged; to bring these in too, merge again with a new "
-                f"{named('prefix')}"
+                f"curve. The rest is merged; to bring these in too, merge again with a "
+                f"{named('prefix')} that makes their names new"
             )
 
 

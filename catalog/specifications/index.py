@@ -123,6 +123,8 @@ def nearest(typed: str, count: int = 3) -> list[str]:
 def _unknown_name_error(typed: str) -> InputError:
     close, listing = nearest(typed), either("`catalog standards`", "catalog.standards()")
     hint = f"did you mean {' or '.join(close)}?" if close else f"{listing} lists them"
+    if typed.lower().startswith("nr"):
+        hint = f"a 5G block is named nr-K-BITS, as in nr-200-600; for a whole base graph, {hint}"
     return InputError(f"no standard code is named {typed!r}; {hint}")
 
 

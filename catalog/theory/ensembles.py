@@ -15,7 +15,9 @@ MAX_REPEATED_PRODUCTS = 40
 
 
 def _distribution(option: str, nodes: Mapping[int, float]) -> Distribution:
-    refusal = OptionError(option, "give positive degrees with non-negative shares")
+    refusal = OptionError(
+        option, "give a dict from positive degrees to their fractions of the nodes, as in {3: 1}"
+    )
     try:
         side = sorted((degree, float(share)) for degree, share in nodes.items() if share)
     except (AttributeError, TypeError, ValueError):

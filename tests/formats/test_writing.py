@@ -176,7 +176,7 @@ def test_columns_ordered_for_matlab_s_encoder():
         code = catalog.Code.from_matrix(H, punctured=[0])
         if not 0 < code.k < code.n:
             continue
-        with pytest.warns(UserWarning, match="permutation"):
+        with warnings.catch_warnings(record=True, action="always") as warned:
             catalog.write(code, "x.mat", format="matlab-encoder")
         saved = scipy.io.loadmat("x.mat")
         rows, order = (saved[name].ravel().astype(int) - 1 for name in ("checks", "permutation"))
@@ -187,6 +187,7 @@ def test_columns_ordered_for_matlab_s_encoder():
         assert order[saved["punctured"].ravel()].tolist() == [0]
         is_in_order = order.tolist() == sorted(order)
         assert is_in_order == (len(all_codewords(H[:, code.k :])) == 1)
+        assert any("permutation" in str(one.message) for one in warned) != is_in_order
         moved += not is_in_order
     assert moved
     assert ("H", written.shape, "logical") in scipy.io.whosmat("x.mat")

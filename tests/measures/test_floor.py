@@ -164,6 +164,13 @@ def test_an_unconfirmed_floor_has_neither_digits_nor_an_interval(cli):
     assert "1.3" not in shown.partition("Error floor for")[2]
 
 
+def test_no_point_is_marked_as_confirmed_under_floors_that_are_not(cli):
+    db = stored_with(result_at(1.3e-11, confirmed=False))
+    shown = db.simulate("x", points=[2, 3], errors=100)
+    assert any(line["confirmed"] for line in shown["estimated_points"])
+    assert " at ~ " not in cli("show x").out
+
+
 @pytest.mark.parametrize(("ratio", "holds"), [(1, True), (0.2, False), (5, False)])
 def test_counts_can_refute_a_confirmed_floor(ratio, holds):
     fer = catalog.simulate(SMALL, points=2, errors=200).iloc[0].fer

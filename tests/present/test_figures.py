@@ -152,3 +152,11 @@ def test_the_latex_compiles_whatever_the_names(db, cli):
     body = "".join(rf"\input{{{number}.tex}}\par" for number in range(4))
     Path("all.tex").write_text(rf"{PREAMBLE}{body}\end{{document}}")
     subprocess.run(["pdflatex", "-interaction=batchmode", "-halt-on-error", "all.tex"], check=True)
+
+
+def test_a_legend_stays_inside_a_printed_column(db, cli):
+    labels = "--label 'peg=Designed for 2 dB, A' --label 'random=Drawn at random, B 2'"
+    cli(f"plot fer peg random {labels} --width column -o a.png")
+    picture = Image.open("a.png").convert("L")
+    width, height = picture.size
+    assert picture.crop((width - 8, height * 9 // 10, width, height)).getextrema() == (255, 255)

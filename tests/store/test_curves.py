@@ -23,6 +23,12 @@ def test_each_undo_restores_its_own_curve_with_its_code(db):
         assert db.sql("FROM quoted_curves ORDER BY name") == before[:count]
 
 
+def test_removing_a_code_names_the_curves_that_go_with_it(db, cli):
+    printed = cli("remove x").out
+    assert "removed its quoted curve a b" in printed and "a_b" not in printed
+    assert db.sql("SELECT name FROM quoted_curves") == [{"name": "a_b"}]
+
+
 def test_a_code_cannot_take_a_curve_s_name(db, cli):
     other = catalog.open("other.duckdb")
     other.add(catalog.tanner(), "a_b")

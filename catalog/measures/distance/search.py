@@ -196,4 +196,6 @@ class DistanceSearch(Job):
             )
 
     def status(self) -> Status:
-        return f"distance {self.lower} to {self.known.upper or '?'}", self.spent, self.seconds
+        upper = self.known.upper
+        bounds = f"{self.lower} to {upper}" if upper else f"at least {self.lower}"
+        return f"distance {bounds}", self.spent, self.seconds

@@ -65,4 +65,5 @@ class SentSearch(DistanceSearch):
 
     def status(self) -> Status:
         known = self.original.known(SentDistance)
-        return f"distance as sent {known.lower} to {known.weight or '?'}", self.spent, self.seconds
+        bounds = f"{known.lower} to {known.weight}" if known.weight else f"at least {known.lower}"
+        return f"distance as sent {bounds}", self.spent, self.seconds

@@ -32,9 +32,9 @@ class FloorMeasure(LinkMeasure):
     """Estimate error rates that are too low to count.
 
     The frame error rate (FER) at each point is estimated by importance sampling and splitting, and
-    is broken down by the classes of trapping sets that cause it. An estimate is confirmed if
-    independent runs bear it out. Otherwise it is shown as "at least about", since the true FER may
-    be far higher.
+    is broken down by the classes of trapping sets that cause it. The command checks each estimate
+    itself, and confirms it if it is precise, has stopped rising, and is borne out by the second
+    method. Otherwise it is shown as "at least about", since the true FER may be far higher.
     """
 
     records = (Floors,)

@@ -43,6 +43,8 @@ STROKES: dict[str, list[tuple[float, ...]]] = {
 KEY_HALF_LENGTH = 15
 # A legend has one width of stroke, so a line this broad is drawn as a bar.
 BROAD_WIDTH = 3
+# About how wide the vertical axis is with its labels and title, in units of the text's size.
+AXIS_WIDTH_EM = 4
 DRAWN_COLUMNS = ("x", "y", "low", "high", "text")
 Link = Callable[[str], str]
 
@@ -93,7 +95,9 @@ def _fill(pen: Pen) -> str:
 def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
     """Return the legend's number of columns: in a responsive chart, an expression of the width."""
     if not is_responsive:
-        return legend_columns(keys, look, look.size[0])
+        # A printed width includes the vertical axis, and the legend starts to the right of that.
+        axis_width = AXIS_WIDTH_EM * look.text_size * look.is_true_size
+        return legend_columns(keys, look, look.size[0] - axis_width)
     steps = (
         f"width >= {1.08 * legend_width(keys, look, count):.0f} ? {count} : "
         for count in range(min(len(keys), 6), 1, -1)
