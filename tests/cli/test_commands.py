@@ -128,6 +128,9 @@ def test_names_and_notes_stay_text(cli):
 
 
 def test_reading_commands_do_not_load_the_numerical_libraries(cli):
+    binding = "import duckdb, sys; duckdb.execute('SELECT ?', ['a']); print('numpy' in sys.modules)"
+    if "True" in subprocess.check_output([sys.executable, "-c", binding], text=True):
+        pytest.skip("this version of DuckDB loads them itself")
     cli("make tanner --name t")
     script = (
         "import atexit, sys; from catalog.cli import main; "

@@ -10,6 +10,14 @@ from tests.store.test_catalog import STORED, VIEWS
 CODE = catalog.peg(n=48, m=24, degrees=3)
 
 
+def rounded(rows):
+    """Intervals are computed again when merged, and their last digits depend on SciPy's version."""
+    return {
+        str([f"{cell:.12g}" if isinstance(cell, float) else cell for cell in row.values()])
+        for row in rows
+    }
+
+
 def everything(db):
     return {view: db.sql(f"FROM {view} ORDER BY ALL") for view in VIEWS}
 
@@ -63,7 +71,7 @@ def test_a_prefix_never_takes_another_codes_name():
     ours.add(CODE, name="x")
     for code, name in ((catalog.array(p=5), "lab-x"), (catalog.tanner(), "x")):
         theirs.add(code, name=name)
-    with pytest.raises(catalog.StoreError, match=r"left out 'x'.*a new prefix"):
+    with pytest.raises(catalog.StoreError, match=r"left out 'x'.*a prefix"):
         ours.merge(theirs, prefix="lab-")
     assert ours.get("lab-x").n == 25
 
@@ -114,4 +122,4 @@ def test_an_older_source_is_merged_and_left_as_it_is(cli):
     assert Path("old.duckdb").read_bytes() == content
     assert sorted(path.name for path in Path().iterdir()) == ["catalog.duckdb", "old.duckdb"]
     merged, old = everything(catalog.open()), everything(catalog.open("old.duckdb"))
-    assert all(set(map(str, old[view])) <= set(map(str, merged[view])) for view in VIEWS)
+    assert all(rounded(old[view]) <= rounded(merged[view]) for view in VIEWS)
