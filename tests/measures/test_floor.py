@@ -8,10 +8,11 @@ from scipy import stats
 import catalog
 from catalog import _kernels
 from catalog.link.options import LinkOptions
+from catalog.measures.floor.evidence import Evidence, Split
 from catalog.measures.floor.record import Floors, Run, pooled
 from catalog.store.write_buffer import WriteBuffer
 from tests.exact_rates import bec_fer, bsc_fer
-from tests.known_floors import result_at
+from tests.known_floors import result_at, sums_at
 
 SMALL = catalog.peg(n=14, m=9, degrees=3)
 MIN_SUM = {"decoder": "nms", "schedule": "layered", "iterations": 20}
@@ -155,6 +156,14 @@ def stored_with(result, point=8.0):
     with WriteBuffer(db.path) as buffer:
         buffer.subjects([SMALL.id])[0].add(Floors({run: result}))
     return db
+
+
+def test_annealing_alone_confirms_nothing_while_its_runs_disagree():
+    # These runs are of a long code on the BEC, whose counted FER is 2.5e-4.
+    scattered = [1.8e-7, 4.2e-5, 4.4e-6, 4.2e-5, 4.3e-6, 8.2e-5, 9.9e-7, 6.8e-6]
+    for rates, is_confirmed in ((scattered, False), ([6e-5, 9e-5] * 4, True)):
+        splits = tuple(Split("noise", 16_000, rate, 9e-5, 0, 0) for rate in rates)
+        assert Evidence(sums_at(9e-5), sums_at(9e-5), splits).is_confirmed == is_confirmed
 
 
 def test_an_unconfirmed_floor_has_neither_digits_nor_an_interval(cli):

@@ -171,7 +171,10 @@ class Evidence:
             return False
         is_ample = path == "time" and sum(one.frames for one in own) >= AMPLE_FRAMES
         is_early = own[0].tilted >= FOUND_EARLY * self.fer
-        return self.mean(path, "fer").value >= LEAST_SEEN * self.fer or (is_ample and is_early)
+        # Annealing easily misses small sets, so where it is the only path its lower limit decides.
+        mean, is_alone = self.mean(path, "fer"), path == "noise" and len(own) == len(self.splits)
+        seen = mean.cautious if is_alone else mean.value
+        return seen >= LEAST_SEEN * self.fer or (is_ample and is_early)
 
     @property
     def is_confirmed(self) -> bool:
