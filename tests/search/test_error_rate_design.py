@@ -180,6 +180,7 @@ def test_bad_requests(cli, options, message):
 @pytest.mark.parametrize("confirmed", [True, False])
 def test_only_a_confirmed_floor_reaches_the_target(cli, monkeypatch, confirmed):
     use_floor(monkeypatch, lambda point: 1e-9, confirmed)
-    line = "design --n 96 --m 48 --objective floor --point 7 --decoder nms --families peg"
+    # At 15 dB even a codeword of weight 2 causes less than this floor, so no winner refutes it.
+    line = "design --n 96 --m 48 --objective floor --point 15 --decoder nms --families peg"
     errors = cli(f"{line} --target 1e-3 --seconds 2 --name f").err
     assert ("floor 0.001 is not known to be reached" in errors) != confirmed
