@@ -77,6 +77,12 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.delenv("COLUMNS", raising=False)
 
 
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Streamlit leaves its script as `__main__`, which later tests' subprocesses would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
 class Printed(NamedTuple):
     status: int
     out: str
