@@ -1,6 +1,6 @@
 """Floor estimates that follow a formula and take no time, so that tests need no clock."""
 
-from catalog.measures.floor.estimate import Estimate, Sums
+from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.evidence import PATHS, Evidence, Split
 from catalog.measures.floor.measure import FloorMeasure
 from catalog.measures.floor.record import Course, Floors, Run, RunResult
@@ -9,18 +9,17 @@ from catalog.measures.jobs import Job
 SAMPLES, FAILURES = 10_000, 400
 
 
-def sums_at(fer):
-    each = fer * SAMPLES / FAILURES
-    return Sums(SAMPLES, each * FAILURES, each * FAILURES**0.5, each)
-
-
 def result_at(fer, confirmed=True, samples=2 * SAMPLES):
-    """A run whose samples are all alike. Only splitting that agrees with them confirms it."""
-    splits = tuple(Split(path, 10**6, fer, fer, 0, 0) for path in PATHS * 8 * confirmed)
-    evidence = Evidence(sums_at(fer), sums_at(fer), splits)
+    """The result of runs that differ by a little. Only the paths without sets can confirm it."""
+    paths = PATHS if confirmed else PATHS[:1]
+    factors = (0.9, 1.1) * 4
+    evidence = Evidence(
+        tuple(Split(one, 10**6, fer * f, 0, 0, 0, fer) for one in paths for f in factors)
+    )
     estimate = Estimate(samples, 2 * FAILURES, *evidence.sums(samples), 1.0)
     # No version of the method has the number 0, so it is not replayed.
-    return RunResult(estimate, evidence, Course(0, 1, (), (), ()))
+    course = Course(0, 1, (), (), ())
+    return RunResult(estimate, evidence.is_confirmed, evidence.as_json(), course)
 
 
 def use_floor(monkeypatch, fer_at, confirmed=True):

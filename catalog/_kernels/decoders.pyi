@@ -82,27 +82,39 @@ class Noisy(Source):
     """Frames of the all-zero word with the noise in the rows of `x`."""
     def __init__(self, gain: np.ndarray, loss: np.ndarray, x: np.ndarray) -> None: ...
 
+class Tilts:
+    """The tilt of each of some frames: a set, moved by an element of the code's symmetry."""
+    def __init__(
+        self,
+        sets: sparse.csr_array,
+        means: np.ndarray,
+        images: np.ndarray,
+        frames: np.ndarray,
+        binary: bool,
+    ) -> None: ...
+
 class Tilted(Noisy):
-    """Frames that are each drawn under one tilt, moved by an element of the code's symmetry."""
+    """Frames that are drawn under their `tilts`."""
     def __init__(
         self,
         gain: np.ndarray,
         loss: np.ndarray,
         width: int,
-        chance: float,
-        tilts: sparse.csr_array,
-        means: np.ndarray,
-        images: np.ndarray,
+        level: float,
+        tilts: Tilts,
         key: int,
-        frames: np.ndarray,
+        numbers: np.ndarray,
     ) -> None: ...
-    def rows(self, unmoved: bool) -> np.ndarray:
-        """Return x, a row for each frame. If `unmoved`, each has its element undone."""
+    def rows(self) -> np.ndarray:
+        """Return x, a row for each frame."""
 
-def log_densities(
-    terms: Any, images: np.ndarray, rows: np.ndarray, least: np.ndarray, tick: Tick
-) -> np.ndarray:
-    """Return the log of a mixture's density at each row of noise, relative to the channel's."""
+class MixtureDensity:
+    """The density of mixtures of tilts on the same `sets`, relative to the channel's."""
+    def __init__(self, sets: sparse.csr_array, images: np.ndarray, width: int) -> None: ...
+    def evaluate(
+        self, slopes: np.ndarray, offsets: np.ndarray, rows: np.ndarray, key: int, tick: Tick
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the logarithms by mixture and row, and a set and an element drawn for each row."""
 
 class Chains:
     """Markov chains whose states are the rows of `x`. Their proposals go to those of `proposed`."""
@@ -116,6 +128,7 @@ class Chains:
         binary: bool,
         sizes: list[float],
         key: int,
+        tilts: Tilts | None = None,
     ) -> None: ...
     def propose(self, move: int) -> int:
         """Write the proposals of the move with this number, and return their kind."""

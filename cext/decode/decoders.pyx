@@ -11,7 +11,7 @@ cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from draws cimport draw, scramble, substream
 from libc.limits cimport INT_MAX
-from libc.math cimport INFINITY, exp, log
+from libc.math cimport INFINITY, exp, log, sqrt
 from libc.stdint cimport int8_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from progress cimport Progress, poll_progress, start_progress
@@ -46,6 +46,7 @@ include "engines/engine.pxi"
 include "engines/frame_parallel.pxi"
 include "engines/trace.pxi"
 include "splitting.pxi"
+include "mixture_density.pxi"
 include "engines/binary_schedule.pxi"
 include "check_nodes/min_sum.pxi"
 include "check_nodes/sum_product.pxi"

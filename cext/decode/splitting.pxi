@@ -3,10 +3,6 @@
 # it just if the decoder still takes long enough to clear the frame.
 # docs/methods/floors.md has the method.
 
-cdef enum:
-    # The kinds of proposal: some entries are drawn anew, or all take an autoregressive step.
-    REDRAW, STEP
-
 
 cdef float least_posterior(
     const value_t* row, const uint8_t* counted, Py_ssize_t bits, int* wrong
@@ -124,7 +120,7 @@ cdef class Chains:
 
     A row's first `noisy` entries have the given `level`, and are `binary` or Gaussian. The others
     are standard Gaussian. Those from `continuous` on stand for labels, and are only ever redrawn.
-    `sizes` has the size of each kind of proposal.
+    `sizes` has the size of each kind of proposal. With `tilts`, each chain has a tilt of its own.
     """
 
     cdef float[:, ::1] x, proposed
@@ -133,8 +129,10 @@ cdef class Chains:
     cdef bint binary
     cdef float[2] sizes
     cdef uint64_t key
+    cdef Tilts tilts
 
-    def __init__(self, x, proposed, noisy, continuous, level, binary, sizes, key):
+    def __init__(self, x, proposed, noisy, continuous, level, binary, sizes, key, tilts=None):
+        self.tilts = tilts
         self.x, self.proposed, self.noisy, self.continuous = x, proposed, noisy, continuous
         self.level, self.binary, self.sizes, self.key = level, binary, sizes, key
 
@@ -153,6 +151,11 @@ cdef class Chains:
                         draw(&seed), 1 if part else self.level, self.binary, kind,
                         0 if part == 2 and kind == STEP else self.sizes[kind],
                     )
+            if self.tilts is not None:
+                self.tilts.impose(
+                    chain, &self.proposed[chain, 0], &self.x[chain, 0], draw(&seed), kind,
+                    self.sizes[kind],
+                )
         return kind
 
     def move(self, Engine engine, Source source, ClearingTimes times, int moves, tick):

@@ -8,11 +8,10 @@ from scipy import stats
 import catalog
 from catalog import _kernels
 from catalog.link.options import LinkOptions
-from catalog.measures.floor.evidence import Evidence, Split
-from catalog.measures.floor.record import Floors, Run, pooled
+from catalog.measures.floor.record import Course, Floors, Run, RunResult, pooled
 from catalog.store.write_buffer import WriteBuffer
 from tests.exact_rates import bec_fer, bsc_fer
-from tests.known_floors import result_at, sums_at
+from tests.known_floors import result_at
 
 SMALL = catalog.peg(n=14, m=9, degrees=3)
 MIN_SUM = {"decoder": "nms", "schedule": "layered", "iterations": 20}
@@ -37,7 +36,7 @@ def assert_near(floors, expected):
     ("options", "decoder", "point"),
     [
         ({}, {"clip": 10_000}, 18),
-        ({"punctured": [0, 6, 12]}, {"decoder": "nms", "factor": 1}, 18),
+        ({"punctured": [0, 6, 12]}, {"decoder": "nms", "factor": 1, "arithmetic": "float32"}, 18),
         ({"q": 4}, {}, 10.5),
     ],
     ids=["plain", "punctured", "field"],
@@ -158,14 +157,6 @@ def stored_with(result, point=8.0):
     return db
 
 
-def test_annealing_alone_confirms_nothing_while_its_runs_disagree():
-    # These runs are of a long code on the BEC, whose counted FER is 2.5e-4.
-    scattered = [1.8e-7, 4.2e-5, 4.4e-6, 4.2e-5, 4.3e-6, 8.2e-5, 9.9e-7, 6.8e-6]
-    for rates, is_confirmed in ((scattered, False), ([6e-5, 9e-5] * 4, True)):
-        splits = tuple(Split("noise", 16_000, rate, 9e-5, 0, 0) for rate in rates)
-        assert Evidence(sums_at(9e-5), sums_at(9e-5), splits).is_confirmed == is_confirmed
-
-
 def test_an_unconfirmed_floor_has_neither_digits_nor_an_interval(cli):
     stored_with(result_at(1.3e-11, confirmed=False))
     shown = cli("show x").out
@@ -199,7 +190,7 @@ def test_a_short_run_does_not_dilute_a_better_one():
     assert (both.fer, is_confirmed) == (pytest.approx(1.25e-9), True)
     higher = result_at(1e-8, confirmed=False)
     assert pooled([good, higher]) == (higher.estimate, False)
-    earlier_release = good._replace(evidence=None, course=None)
+    earlier_release = RunResult(good.estimate)
     assert pooled([earlier_release] * 2) == (good.estimate + good.estimate, False)
 
 
@@ -247,6 +238,25 @@ def test_verify_holds_a_floor_against_its_evidence_and_replays_it(change, fault,
     duckdb.connect(db.path).execute(f"UPDATE _store.{change}").close()
     assert bool(db.verify()) != deep
     assert fault in db.verify(deep=True, seconds=600)[0]
+
+
+def test_a_run_of_another_version_of_the_method_keeps_its_verdict_and_evidence():
+    result = result_at(1e-9)._replace(evidence={"of": ["another", "kind"]})
+    db = stored_with(result)
+    assert db.show("x")["error_floors"][0]["confirmed"]
+    assert not db.verify(deep=True)
+    assert RunResult.from_cells(result.cells()) == result
+
+
+def test_the_first_version_of_the_method_gets_its_verdicts_back_from_their_sum():
+    results, setting = [result_at(1e-9), result_at(1e-12, False), result_at(2e-9)], LinkOptions()
+    floors = Floors(
+        {
+            Run(setting.setting(SMALL), 8.0, seed, 0): one._replace(course=Course(1, 1, (), (), ()))
+            for seed, one in enumerate(results)
+        }
+    )
+    assert Floors.from_rows(SMALL, floors.rows(SMALL)) == floors
 
 
 @pytest.mark.parametrize("budget", ["seconds = 0.05", "samples = 1000"])

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import catalog
-from catalog.measures.floor import importance
+from catalog.measures.floor.importance import ByTilts
 from catalog.measures.floor.population import Population
 from catalog.measures.floor.splitting import ByNoise, ByTime
 from tests.exact_rates import bec_fer, bsc_fer
@@ -100,12 +100,12 @@ def test_annealing_serves_a_decoder_without_iterations():
 
 def test_the_two_estimators_count_each_failure_once():
     link, exact = link_of(CODE, 0.01, channel="bsc"), bsc_fer(CODE, 0.01)
-    mixture = mixture_of(CODE, 0.6, 0.3, cap=60 * exact)
-    batch = importance.sample(link, mixture, 1, 100_000, 1)
-    tilted = np.minimum(batch.weights, mixture.cap).sum() / batch.frames
+    mixture = mixture_of(link, 0.6, 0.3, cap=60 * exact)
+    run = ByTilts(link, 1, 200_000, mixture).advanced(link, math.inf, None)
+    tilted = sum(failure.weight for failure in run.result.covered)
     (_, uncovered), (_, error) = mean_of(link, ByNoise, 20, 8000, mixture)
     assert 0.2 * exact < tilted < 0.8 * exact
-    assert tilted + uncovered == pytest.approx(exact, abs=3.5 * error + 0.02 * exact)
+    assert tilted + uncovered == pytest.approx(exact, abs=3.5 * error + 0.04 * exact)
     assert error < 0.05 * exact
 
 

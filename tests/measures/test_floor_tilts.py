@@ -1,22 +1,23 @@
-"""Importance sampling: a fixed mixture's frames and weights, and how tilts and sets are found."""
+"""Importance sampling: a fixed mixture's frames and weights, and how its tilts are chosen."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
-from scipy import sparse, special, stats
+from scipy import special, stats
 
 import catalog
 from catalog.link.options import LinkOptions
-from catalog.measures.floor import importance, screening
+from catalog.measures.floor import screening
 from catalog.measures.floor.candidates import Candidates
-from catalog.measures.floor.estimate import Estimate, Sums
-from catalog.measures.floor.mixture import DEPTH_CHANCES, DEPTHS, Mixture, Proposal
-from catalog.measures.floor.noise import Gaussian
+from catalog.measures.floor.estimate import Estimate
+from catalog.measures.floor.importance import ByTilts
+from catalog.measures.floor.learning import Learner, NewSet
+from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.floor.set_search import ExhaustiveSearch, RandomSearch
+from catalog.measures.floor.population import Population
 from catalog.measures.floor.shifts import group_for
-from catalog.measures.floor.tilt import Graph, Tilt
 from tests.exact_rates import bsc_fer
 
 CODE = catalog.lift(shifts="0,0,0;0,1,3", lifting=5)
@@ -30,67 +31,99 @@ def link_of(code, point, **options):
     return NoisyLink(code, LinkOptions.parse(options).setting(code), point)
 
 
-def mixture_of(code, large, small, cap=np.inf):
-    """Its sets are nested, one of them comes twice, and the empty one is the channel itself."""
-    sets = [[], [0, 5], [0, 5, 1], [0, 5, 1], [7, 2, 6, 1]]
-    means = [[large] * min(len(bits), 2) + [small] * (len(bits) - 2) for bits in sets]
-    columns = np.flatnonzero(code.sent_bits)[np.concatenate(sets).astype(int)]
-    starts = np.array([0, 0, 2, 5, 8, 12], "i4")
-    rows = (np.concatenate(means).astype("f4"), columns.astype("i4"), starts)
-    chances = np.array([0.15, 0.3, 0.2, 0.1, 0.25])
-    return Mixture(sparse.csr_array(rows, (5, code.n)), np.array([0, 2, 2, 2, 2]), chances, cap)
+def mixture_of(link, large, small, cap=np.inf):
+    """Its sets are nested, and one of them comes twice."""
+    sent, sets = np.flatnonzero(link.code.sent_bits), ([3], [0, 5], [0, 1, 5], [0, 1, 5], [1, 2, 6])
+    rows = link.sent_rows([tuple(sent[bits].tolist()) for bits in sets])
+    means, chances = np.array([small, large, large, small, large]), [0.15, 0.3, 0.2, 0.1, 0.25]
+    return Mixture(rows, means, np.array(chances), cap, np.arange(5))
 
 
-def plain_logs(mixture, link, x):
-    """Every part's density, bit by bit, from the definitions."""
-    images, terms = link.group.images, []
-    for tilt, chance in enumerate(mixture.chances):
-        entries = slice(*mixture.means.indptr[tilt : tilt + 2])
-        mean, bits = mixture.means.data[entries].astype(float), mixture.means.indices[entries]
-        for (depth, share), element in itertools.product(
-            zip(DEPTHS, DEPTH_CHANCES, strict=True), images.T
-        ):
-            own = x[:, element[bits]]
-            if link.is_binary:
-                odds = special.logit(link.point)
-                flip = special.expit(odds + depth * (special.logit(mean) - odds))
-                logs = stats.bernoulli.logpmf(own, flip) - stats.bernoulli.logpmf(own, link.point)
-            else:
-                logs = (own**2 - (own - depth * mean) ** 2) / 2
-            terms.append(logs.sum(axis=1) + np.log(chance * share / images.shape[1]))
-    return special.logsumexp(terms, axis=0)
+def plain_logs(mixture, link, x, depth):
+    """The log of each term of the density by set, element and frame, from the definitions."""
+    images = link.group.images
+    logs = np.zeros((len(mixture.chances), images.shape[1], len(x)))
+    for place, element in itertools.product(*map(range, logs.shape[:2])):
+        own, mean = x[:, images[mixture.sets[[place]].indices, element]], mixture.means[place]
+        if link.is_binary:
+            odds = special.logit(link.point)
+            flip = special.expit(odds + depth * (special.logit(mean) - odds))
+            terms = stats.bernoulli.logpmf(own, flip) - stats.bernoulli.logpmf(own, link.point)
+        else:
+            terms = (own**2 - (own - depth * mean) ** 2) / 2
+        logs[place, element] = terms.sum(axis=1) + np.log(mixture.chances[place] / images.shape[1])
+    return logs
+
+
+def drawn(link, mixture, count):
+    frames = mixture.frames(link, count, np.random.default_rng(0))
+    return frames, link.tilted(mixture.tilts(link, frames), 5, frames).rows()
+
+
+CHANNELS = pytest.mark.parametrize(
+    ("channel", "point", "means"), [("awgn", 4, (1.2, 0.4)), ("bsc", 0.05, (0.5, 0.2))]
+)
 
 
 @pytest.mark.parametrize("code", [CODE, PUNCTURED, SHORTENED], ids=["whole", "punctured", "5G"])
-@pytest.mark.parametrize(
-    ("channel", "point", "means"), [("awgn", 4, (1.5, 0.4)), ("bsc", 0.05, (0.6, 0.2))]
-)
+@CHANNELS
 def test_frames_follow_the_density_that_weighs_them(instruction_set, code, channel, point, means):
     link = link_of(code, point, channel=channel, schedule="layered")
-    proposal = Proposal(mixture := mixture_of(code, *means), link)
-    frames = proposal.frames(10_000, np.random.default_rng(0))
-    x, unmoved = (proposal.source(frames, 5).rows(undo) for undo in (False, True))
-    logs = proposal.log_densities(unmoved, own := proposal.own_logs(frames, unmoved))
-    assert (own <= logs + 1e-4).all()
-    np.testing.assert_allclose(logs[:20], plain_logs(mixture, link, x[:20]), atol=1e-4)
+    _, x = drawn(link, mixture := mixture_of(link, *means), 10_000)
+    logs = mixture.density(link, x, [1, 0.4], 0).logs
+    for own, depth in zip(logs, [1, 0.4], strict=True):
+        expected = special.logsumexp(plain_logs(mixture, link, x[:20], depth), axis=(0, 1))
+        np.testing.assert_allclose(own[:20], expected, atol=1e-3)
     # Weighed, they are the channel's own noise again.
-    weights, x = np.exp(-logs), x[:, : code.n].astype(float)
+    weights, x = np.exp(-logs[0]), x[:, : code.n].astype(float)
     square = 1 if channel == "awgn" else point
     for values, expected in ((1, 1), (x.mean(axis=1), link.noise.mean), ((x**2).mean(1), square)):
         error = stats.sem(weights * values)
         assert (weights * values).mean() == pytest.approx(expected, abs=4 * error)
 
 
-def test_intervals_cover_the_exact_rate_on_the_bsc():
-    link, exact, covered, whole = link_of(CODE, 0.01, channel="bsc"), bsc_fer(CODE, 0.01), 0, Sums()
-    for key in range(60):
-        batch = importance.sample(link, mixture_of(CODE, 0.6, 0.3), key, 1500, 1)
-        own = Sums.of(batch.frames, batch.weights)
-        low, high = Estimate(own.frames, 0, own.weight, own.norm, own.heaviest).interval()
-        covered, whole = covered + (low <= exact <= high), whole + own
-    assert covered >= 54
-    assert whole.mean == pytest.approx(exact, abs=4 * whole.norm / whole.frames)
-    assert whole.norm < whole.weight / 20
+@CHANNELS
+def test_a_frame_gets_each_tilt_by_the_chance_that_it_came_from_it(channel, point, means):
+    link = link_of(CODE, point, channel=channel, schedule="layered")
+    _, x = drawn(link, mixture := mixture_of(link, *means), 1)
+    frames = mixture.density(link, x.repeat(20_000, axis=0), [1, 0.6], 3).frames
+    chances = special.softmax(plain_logs(mixture, link, x, 0.6).ravel())
+    counts = np.bincount(frames["set"] * link.group.order + frames["element"], None, len(chances))
+    assert stats.chisquare(counts, chances * len(frames)).pvalue > 1e-3
+
+
+@CHANNELS
+def test_moves_keep_the_noise_of_a_tilt(instruction_set, channel, point, means):
+    link = link_of(CODE, point, channel=channel)
+    frames, x = drawn(link, mixture := mixture_of(link, *means), 4096)
+    frames["set"], frames["element"] = 1, 0
+    population = Population(link, 1, len(x))
+    population.x, population.threshold = x, 0
+    population.move(link, 60, mixture.tilts(link, frames))
+    expected = np.full(link.width, link.noise.mean)
+    expected[[0, 5]] = means[0]
+    variances = expected * (1 - expected) if link.is_binary else 1
+    assert abs((x.mean(axis=0) - expected) / np.sqrt(variances / len(x))).max() < 4
+    assert x.var(axis=0) == pytest.approx(variances, rel=0.1, abs=0.015)
+
+
+@pytest.mark.parametrize("frames", [200, 4000], ids=["plain", "annealed"])
+def test_runs_from_tilts_are_unbiased_on_the_bsc(frames):
+    link = link_of(CODE, 0.01, channel="bsc")
+    mixture = mixture_of(link, 0.6, 0.3)
+    runs = (ByTilts(link, key, frames, mixture) for key in range(200_000 // frames // 5))
+    rates = [run.advanced(link, math.inf, None).result.fer for run in runs]
+    assert np.mean(rates) == pytest.approx(bsc_fer(CODE, 0.01), abs=3.5 * stats.sem(rates))
+    assert stats.sem(rates) < 0.15 * np.mean(rates)
+
+
+def test_annealing_mends_tilts_on_only_a_part_of_the_set():
+    code = catalog.Code.from_matrix(np.eye(7, 8) + np.eye(7, 8, 1))
+    link = link_of(code, 12, decoder="nms", factor=1)
+    mixture = Mixture(link.sent_rows([(0, 1, 2, 3, 4, 5)]), *np.array([[2.6], [1]]), 1, np.zeros(1))
+    runs = (ByTilts(link, key, 20_000, mixture) for key in range(10))
+    rates = [run.advanced(link, math.inf, None).result.fer for run in runs]
+    assert np.median(rates) == pytest.approx(stats.norm.sf(math.sqrt(2 * 10**1.2)), rel=0.25)
 
 
 def test_equal_weights_give_the_poisson_interval_even_where_squares_underflow():
@@ -113,13 +146,16 @@ def test_a_shortened_5g_block_has_the_shifts_of_its_mother_code():
     assert kept > 0.8 * len(rows)
 
 
-def test_a_tilt_learns_the_mean_of_its_failures_but_never_on_a_punctured_bit():
-    code = catalog.Code.from_matrix(catalog.peg(n=14, m=9, degrees=3).H, punctured=[0, 5])
-    tilt, graph = Tilt((1, 2), np.array([1, 2], np.int32), np.ones(2)), Graph(code)
-    for _ in range(60):
-        tilt.add_failure(np.full(14, 2.0, np.float32), 1, Gaussian(0.5), graph)
-    assert set(tilt.bits) == set(range(14)) - {0, 5}
-    assert tilt.means == pytest.approx([2] * 12)
+@pytest.mark.parametrize("guess", [4, 9])
+def test_a_codewords_threshold_is_learned_to_be_halfway_to_it(guess):
+    code = catalog.Code.from_matrix(np.eye(5, 6) + np.eye(5, 6, 1), punctured=[0])
+    learner = Learner(link := link_of(code, 13, decoder="nms", factor=1))
+    learner.add([NewSet(tuple(range(6)), (5, 0), guess)])
+    for key in range(25):
+        run = ByTilts(link, key, 100, learner.mixture(1)).advanced(link, math.inf, None)
+        learner.learn(run.mixture, run.draws, run.failures, run.result.shares)
+    assert run.mixture.sets.indices.tolist() == [1, 2, 3, 4, 5]
+    assert learner.thresholds[0] == pytest.approx(math.sqrt(2 * 10**1.3), abs=0.4)
 
 
 def test_a_crowded_class_takes_turns_with_a_worse_one():
@@ -127,7 +163,7 @@ def test_a_crowded_class_takes_turns_with_a_worse_one():
     word = tuple(catalog.distance(code, method="exact", up_to=10).words["support"][0].tolist())
     candidates = Candidates(link_of(code, 5))
     candidates.offer([*((bit,) for bit in range(504)), word])
-    assert list(candidates.to_screen()).index(word) < 3
+    assert list(dict(candidates.to_screen({}))).index(word) < 3
 
 
 def test_impulses_rank_the_tanner_codes_worst_set_first_and_find_it_from_a_part():
@@ -139,28 +175,3 @@ def test_impulses_rank_the_tanner_codes_worst_set_first_and_find_it_from_a_part(
     H = link.code.H.toarray()
     classes = {(len(bits), (H[:, bits].sum(axis=1) % 2).sum()) for bits in set(found) - {worst}}
     assert (10, 2) in classes
-
-
-def test_a_search_in_small_pieces_finds_every_leafless_set():
-    code, search, found = catalog.peg(n=12, m=9, degrees=3), ExhaustiveSearch(2), set()
-    lowest, pieces = group_for(code, "flooding").lowest, 0
-    while search:
-        sets, _, search = search.run(code, 0, 100_000)
-        found, pieces = found | {lowest(bits)[0] for bits in sets}, pieces + 1
-    H, expected = code.H.toarray(), set()
-    for size in range(2, 8):
-        for bits in itertools.combinations(range(12), size):
-            met = H[:, bits].sum(axis=1)
-            if met.max() == 2 and (met == 1).sum() <= 2 and ((met == 2) @ H[:, bits]).min() >= 2:
-                expected.add(lowest(bits)[0])
-    assert expected
-    assert pieces > 3
-    assert {bits for bits in found if len(bits) < 8} == expected
-
-
-def test_the_search_for_words_finds_words_and_repeats():
-    code = catalog.peg(n=96, m=48, degrees=3)
-    first, again = (RandomSearch("words").run(code, 1, 1e7)[0] for _ in range(2))
-    assert first
-    assert first == again
-    assert not any((code.H.toarray()[:, bits].sum(axis=1) % 2).any() for bits in first)

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
-import numpy as np
-
 # Its submodule loads on first use, which a finished build never comes to.
 import scipy
 
@@ -16,34 +14,6 @@ SETTLED_SAMPLES, SETTLED_SHARE = 50, 0.1
 
 # a and b, or None for failures that are too large to be a trapping set.
 Class = tuple[int, int] | None
-
-
-@dataclass(frozen=True)
-class Sums:
-    """The weights of so many `frames`: their sum, the root of their sum of squares (which itself
-    might underflow), and the greatest."""
-
-    frames: int = 0
-    weight: float = 0.0
-    norm: float = 0.0
-    heaviest: float = 0.0
-
-    @classmethod
-    def of(cls, frames: int, weights: np.ndarray) -> Self:
-        own = weights.tolist()
-        return cls(frames, math.fsum(own), math.hypot(*own), max(own, default=0.0))
-
-    def __add__(self, other: "Sums") -> "Sums":
-        return Sums(
-            self.frames + other.frames,
-            self.weight + other.weight,
-            math.hypot(self.norm, other.norm),
-            max(self.heaviest, other.heaviest),
-        )
-
-    @property
-    def mean(self) -> float:
-        return self.weight and self.weight / self.frames
 
 
 class Cause(NamedTuple):
@@ -61,8 +31,10 @@ def _credit(causes: dict[Class, Cause], name: Class, more: Cause) -> None:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A FER as the mean weight of so many `samples`, with the fields of `Sums`.
+    """A FER as the mean weight of so many `samples`.
 
+    Their weights have the sum `weight`, and the greatest is `heaviest`. `norm` is the root of their
+    sum of squares, which itself might underflow.
     It took so many `seconds` of a core. `causes` divides its weight among the classes of sets.
     """
 

@@ -10,17 +10,14 @@ from functools import partial
 
 from catalog.base.seeds import stream_key
 from catalog.measures.distance.codewords import Word
-from catalog.measures.floor.evidence import PATHS
+from catalog.measures.floor.evidence import FREE_PATHS, PATHS
+from catalog.measures.floor.importance import ByTilts
 from catalog.measures.floor.log import Log
 from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.floor.population import LANES
 from catalog.measures.floor.splitting import ByNoise, ByTime, SplittingRun
 from catalog.measures.floor.tilt_steps import TiltSteps
 from catalog.measures.jobs import Task
 
-# The version of the method. Any change that moves a result needs a new one, since `verify --deep`
-# replays the runs that have this one.
-METHOD = 1
 # Work is counted in edge updates of min-sum, of which a core does about so many in a second.
 SECOND = 2.5e9
 # A step has this share of the work done so far, within limits: short steps learn sooner, and long
@@ -29,22 +26,24 @@ STEP_SHARE, LEAST_STEP, MOST_STEP = 0.01, 0.02 * SECOND, 0.3 * SECOND
 # So many steps may be under way at once, and one more for each so much work done. With more, more
 # splitting runs would be unfinished when the time ends.
 LEAST_LAG, WORK_PER_LAG = 4, 20 * SECOND
-# A path's runs begin with so many frames, and double up to the second number. From then on each has
-# this share of the frames that its path has had, up to the last number.
+# The runs of a path without sets begin with so many frames, and double up to the second number.
+# From then on each has this share of the frames that its path has had, up to the last number.
 FIRST_RUN, FULL_RUN, RUN_SHARE, LARGEST_RUN = 2000, 16_000, 0.2, 2_000_000
+# A run from the tilts has this share of all the work so far, up to a limit.
+TILT_RUN_SHARE, LARGEST_TILT_RUN = 0.025, 4 * SECOND
 # A run gives up at this share of the FER that is known.
 NEGLIGIBLE = 1e-4
 # The shares of the work, by what answers for most of the FER.
-KINDS = ("search", "screen", "neighbours", "batch", "time", "noise")
+KINDS = ("search", "beam", "screen", "neighbours", "tilts", "time", "noise")
 SHARES = {
-    "tilts": (0.14, 0.16, 0.16, 0.32, 0.18, 0.04),
-    "time": (0.09, 0.06, 0.06, 0.13, 0.6, 0.06),
-    "noise": (0.02, 0.03, 0.01, 0.06, 0.23, 0.65),
+    "tilts": (0.07, 0.25, 0.08, 0.04, 0.36, 0.17, 0.03),
+    "time": (0.04, 0.2, 0.06, 0.03, 0.3, 0.33, 0.04),
+    "noise": (0.01, 0.01, 0.03, 0.01, 0.06, 0.23, 0.65),
 }
 # On the BEC an impulse cannot spread past its set, so the searches have to find them all.
-ERASURE_SHARES = (0.3, 0.15, 0.02, 0.3, 0.08, 0.15)
+ERASURE_SHARES = (0.15, 0.35, 0.1, 0.02, 0.26, 0.02, 0.1)
 # A path has this share until its first run has shown whether it matters.
-OPENING_SHARE = 0.3
+OPENING_SHARE = 0.2
 
 
 class Estimator:
@@ -60,7 +59,8 @@ class Estimator:
         self._turns = dict.fromkeys(KINDS, 0.0)
         self._paused: dict[str, list[SplittingRun]] = {path: [] for path in PATHS}
         self._planned, self._path_frames = 0, Counter[str]()
-        self._unseen, self._lead = set(PATHS), "tilts"
+        self._unseen, self._lead = set(FREE_PATHS), "tilts"
+        self._begun: set[str] = set()
         self._starting_level: float | None = None
 
     @property
@@ -105,18 +105,25 @@ class Estimator:
     def _step(self, kind: str, key: int, work: float) -> Task | None:
         if kind not in PATHS:
             return getattr(self.tilts, kind)(key, work) if self.tilts else None
-        if kind == "time" and not self.link.iterates:
+        run = self._paused[kind].pop(0) if self._paused[kind] else self._new_run(kind, key, work)
+        if run is None:
             return None
-        run = self._paused[kind].pop(0) if self._paused[kind] else self._new_run(kind, key)
         step = partial(run.advanced, self.link, work, self.tilts.mixture if self.tilts else None)
         return Task(step, partial(self._accept_run, kind, run.frames, run.work))
 
-    def _new_run(self, path: str, key: int) -> SplittingRun:
+    def _new_run(self, path: str, key: int, work: float) -> SplittingRun | None:
+        if path == "tilts":
+            work = min(max(work, TILT_RUN_SHARE * self.log.work), LARGEST_TILT_RUN)
+            return self.tilts.new_run(key, work) if self.tilts else None
+        # A first result comes sooner if only one run is under way.
+        if path in self._unseen and path in self._begun:
+            return None
+        self._begun.add(path)
         done = self._path_frames[path]
         frames = int(min(max(FIRST_RUN, min(done, FULL_RUN), RUN_SHARE * done), LARGEST_RUN))
-        negligible = NEGLIGIBLE * (self.tilts.fer if self.tilts else self.log.split_fer)
+        negligible = NEGLIGIBLE * self.log.rough_fer
         if path == "time":
-            return ByTime(self.link, key, frames, negligible)
+            return ByTime(self.link, key, frames, negligible) if self.link.iterates else None
         return ByNoise(self.link, key, frames, negligible, self._starting_level)
 
     def _accept_run(self, path: str, frames: int, work: float, run: SplittingRun) -> None:
@@ -131,11 +138,13 @@ class Estimator:
         self._unseen.discard(path)
         self._lead = self.log.evidence().lead
         if self.tilts:
-            self.tilts.learner.cover(run.result.uncovered, LANES // 2)
+            if isinstance(run, ByTilts):
+                self.tilts.learn(run, run.result)
+            self.tilts.cover(run.result)
 
 
 class TiltEstimator(Estimator):
     """An estimator without splitting, for a quick look at the sets. It confirms nothing."""
 
     def shares(self) -> dict[str, float]:
-        return {kind: share for kind, share in super().shares().items() if kind not in PATHS}
+        return {kind: share for kind, share in super().shares().items() if kind not in FREE_PATHS}

@@ -5,44 +5,48 @@ benchmarks/floor_calibration.py measures how often an estimate that these limits
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from catalog.measures.floor.estimate import Sums
-
-# The paths of splitting.
-PATHS = ("time", "noise")
-# A run counts as at most so many times the next highest, or the whole of the tilts' part. Now and
-# then one is tens of times too high.
+# The version of the method. Any change that moves a result needs a new one, since `verify --deep`
+# replays the runs that have this one.
+METHOD = 2
+# The paths of splitting that owe nothing to the known sets, and all the paths.
+FREE_PATHS = ("time", "noise")
+PATHS = ("tilts", *FREE_PATHS)
+# A run counts as at most so many times the next highest. Now and then one is far too high.
 OUTLIER = 3
-# A path confirms nothing with fewer runs than this.
+# With fewer runs than this, a path's spread is unknown.
 LEAST_RUNS = 4
 # A confirmed sum has at most this relative standard error.
 MOST_ERROR = 0.25
-# At most this share of it may be on small sets that only splitting has met, or have been gained by
-# the tilts of late. Either shows that there are more sets than have been found.
-MOST_UNSETTLED = 0.3
-# Splitting alone has to see this share of the sum. On a long code it may see none of a few small
-# sets. It must then have sought others for so many frames, and the tilts must have had the last
-# share of the sum before it began.
-LEAST_SEEN, AMPLE_FRAMES, FOUND_EARLY = 0.2, 100_000, 0.7
+# A path without sets agrees with a sum if its lower limit reaches this share of it.
+LEAST_SEEN = 0.3
+# The sets seem complete if at most this share of the sum is away from them, or on those that were
+# found late. The time path must have searched for others, and without it the second share holds.
+MOST_NEW, MOST_NEW_UNSEARCHED = 0.3, 0.1
 
 
 class Split(NamedTuple):
     """The result of a splitting run of so many `frames` along a `path`.
 
-    `fer` is its estimate of the whole FER, and `tilted` was that of importance sampling at the
-    time. `small` and `large` are the parts of `fer` that importance sampling did not count then, by
-    the size of the failures.
+    `fer` is its estimate of the whole FER. `small` and `large` are the parts of it that the mixture
+    did not cover, by the size of the failures. `late` is the part on sets that were found in the
+    later half of the work until then, and `tilted` was the FER that the mixture covered by then.
     """
 
     path: str
     frames: int
     fer: float
-    tilted: float
     small: float
     large: float
+    late: float
+    tilted: float
+
+    @property
+    def covered(self) -> float:
+        return max(self.fer - self.small - self.large, 0)
 
 
 class Mean(NamedTuple):
@@ -70,86 +74,75 @@ class Mean(NamedTuple):
         return self.value and self.value * math.exp(-(2 + 4 / self.runs) * self.error / self.value)
 
 
+class Part(NamedTuple):
+    """The `mean` of the field `name` of the runs along the `path` that answers for it."""
+
+    name: str
+    path: str
+    mean: Mean
+
+
 @dataclass(frozen=True)
 class Evidence:
-    """The results from the last part of a run's work.
+    """The runs from the last part of the work. `least` is the FER that a known codeword causes."""
 
-    `earlier` and `recent` are the capped weights of importance sampling, in two stretches.
-    `least` is the FER that a known codeword causes.
-    """
-
-    earlier: Sums
-    recent: Sums
     splits: tuple[Split, ...]
     least: float = 0.0
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        splits = tuple(Split(*one) for one in stored["splits"])
-        return cls(Sums(*stored["earlier"]), Sums(*stored["recent"]), splits, stored["least"])
+        return cls(tuple(Split(*one) for one in stored["splits"]), stored["least"])
 
     def as_json(self) -> dict[str, Any]:
-        sums = {"earlier": astuple(self.earlier), "recent": astuple(self.recent)}
-        return sums | {"splits": self.splits, "least": self.least}
+        return {"splits": [list(one) for one in self.splits], "least": self.least}
 
     @property
     def is_sound(self) -> bool:
         """Whether its numbers are such as a run can give."""
-        numbers = [*astuple(self.earlier), *astuple(self.recent), self.least]
-        numbers += [number for one in self.splits for number in one[1:]]
+        numbers = [self.least, *(number for one in self.splits for number in one[1:])]
         return all(0 <= number < math.inf for number in numbers) and all(
             one.path in PATHS and one.frames for one in self.splits
         )
 
-    @property
-    def tilted(self) -> float:
-        """The part of the FER that importance sampling counts. It only grows, as sets are found."""
-        return max((self.earlier + self.recent).mean, self.recent.mean)
-
-    def mean(self, path: str, part: str, as_they_are: bool = False) -> Mean:
-        """Return the mean of one field of a path's runs, with any outlier cut down."""
+    def mean(self, path: str, *names: str) -> Mean:
+        """Return the mean over a path's runs of the sum of some fields, with any outlier cut."""
         own = [one for one in self.splits if one.path == path]
-        values = [getattr(one, part) for one in own]
-        if len(own) >= LEAST_RUNS and not as_they_are:
-            most = max(OUTLIER * sorted(values)[-2], self.tilted)
-            values = [min(value, most) for value in values]
+        values = [sum(getattr(one, name) for name in names) for one in own]
+        if len(own) >= LEAST_RUNS and (second := sorted(values)[-2]):
+            values = [min(value, OUTLIER * second) for value in values]
         return Mean.of([one.frames for one in own], values)
 
+    def _uncovered(self, path: str, name: str) -> Mean:
+        """Return a path's small or large part, less what the mixture has covered since its runs."""
+        own, whole = self.mean(path, name), self.mean(path, "small", "large").value
+        if not whole:
+            return own
+        gained = max(self.mean("tilts", "covered").value - self.mean(path, "tilted").value, 0)
+        return own._replace(value=own.value * max(1 - gained / whole, 0))
+
     @cached_property
-    def _uncovered(self) -> list[tuple[str, Mean]]:
-        """For small and for large failures, the path that answers for them, with its mean.
+    def parts(self) -> list[Part]:
+        """The covered failures, and the small and the large ones of the others.
 
-        Both paths estimate the same thing, but one that does not suit these failures reads far too
-        low. So the one with the higher lower limit answers.
+        Every path estimates those others, but one that does not suit them reads far too low. The
+        runs from the tilts answer for them, unless the lower limit of another path is higher.
         """
-        return [
-            max(((path, self.mean(path, part)) for path in PATHS), key=lambda one: one[1].cautious)
-            for part in ("small", "large")
-        ]
+        parts = [Part("covered", "tilts", self.mean("tilts", "covered"))]
+        for name in ("small", "large"):
+            own = Part(name, "tilts", self.mean("tilts", name))
+            others = (Part(name, path, self._uncovered(path, name)) for path in FREE_PATHS)
+            other = max(others, key=lambda one: one.mean.cautious)
+            parts.append(other if other.mean.cautious > own.mean.value else own)
+        return parts
 
     @property
-    def _main_path(self) -> str:
-        return max(self._uncovered, key=lambda one: one[1].value)[0]
-
-    @property
-    def cautious_split_fer(self) -> float:
-        return sum(mean.cautious for _, mean in self._uncovered)
-
-    @property
-    def uncovered_parts(self) -> list[tuple[str, float]]:
-        """The parts of the FER that splitting adds, for small and large failures, with their paths.
-
-        What the tilts have gained since the runs is taken off, so that it is not counted twice.
-        """
-        gained = max(self.tilted - self.mean(self._main_path, "tilted", as_they_are=True).value, 0)
-        total = sum(mean.value for _, mean in self._uncovered)
-        left = max(1 - gained / total, 0) if total else 0
-        return [(path, left * mean.value) for path, mean in self._uncovered]
+    def cautious_fer(self) -> float:
+        return sum(part.mean.cautious for part in self.parts)
 
     @property
     def sampled_fer(self) -> float:
-        """The FER by both estimators, without regard to a known codeword."""
-        return min(self.tilted + sum(part for _, part in self.uncovered_parts), 1)
+        """The FER by the runs alone, without regard to a known codeword."""
+        return min(sum(part.mean.value for part in self.parts), 1)
 
     @property
     def fer(self) -> float:
@@ -157,50 +150,48 @@ class Evidence:
 
     def sums(self, samples: int) -> tuple[float, float, float]:
         """Return the weight, norm and heaviest weight of so many samples that say the same."""
-        tilts = max(self.earlier + self.recent, self.recent, key=lambda one: one.mean)
-        frames, means = tilts.frames or 1, [mean for _, mean in self._uncovered]
-        error = math.hypot(tilts.norm / frames, *(mean.error for mean in means))
-        influence = max(tilts.heaviest / frames, *(mean.influence for mean in means))
-        error = min(error, self.fer)
+        # The parts of one run are not independent, so they are added up first.
+        means = [
+            self.mean(path, *(part.name for part in self.parts if part.path == path))
+            for path in PATHS
+        ]
+        error = min(math.hypot(*(mean.error for mean in means)), self.fer)
+        influence = max(mean.influence for mean in means)
         return self.fer * samples, error * samples, min(influence, error) * samples
 
-    def _is_seen_by(self, path: str) -> bool:
-        """Whether a path's runs, which owe nothing to the tilts, bear the sum out."""
-        own = [one for one in self.splits if one.path == path]
-        if len(own) < LEAST_RUNS:
-            return False
-        is_ample = path == "time" and sum(one.frames for one in own) >= AMPLE_FRAMES
-        is_early = own[0].tilted >= FOUND_EARLY * self.fer
-        # Annealing easily misses small sets, so where it is the only path its lower limit decides.
-        mean, is_alone = self.mean(path, "fer"), path == "noise" and len(own) == len(self.splits)
-        seen = mean.cautious if is_alone else mean.value
-        return seen >= LEAST_SEEN * self.fer or (is_ample and is_early)
+    def _agrees(self, path: str) -> bool:
+        """Whether the runs of a path without sets come to the sum by themselves."""
+        own = self.mean(path, "fer")
+        return own.runs >= LEAST_RUNS and own.cautious >= LEAST_SEEN * self.sampled_fer
+
+    @property
+    def _has_all_sets(self) -> bool:
+        """Whether the later half of the work, and the paths without sets, have added little."""
+        time, noise = (self.mean(path, "fer").runs for path in FREE_PATHS)
+        covered = self.parts[0].mean
+        new = self.sampled_fer - covered.value + self.mean("tilts", "late").value
+        most = MOST_NEW if time >= LEAST_RUNS else MOST_NEW_UNSEARCHED
+        is_searched = min(time, noise) >= 2 or max(time, noise) >= LEAST_RUNS
+        return covered.runs >= LEAST_RUNS and is_searched and new <= most * self.sampled_fer
 
     @property
     def is_confirmed(self) -> bool:
-        """Whether independent runs bear the sum out, and nothing shows that sets are missing."""
+        """Whether the sum is precise, and independent runs bear it out."""
         fer, (weight, norm, _) = self.sampled_fer, self.sums(1)
         if not fer or norm > MOST_ERROR * weight or fer < self.least * (1 - 2 * MOST_ERROR):
             return False
-        unmet = max(self.mean(path, "small", as_they_are=True).value for path in PATHS)
-        gained = self.recent.mean - self.earlier.mean
-        # Without tilts, all small sets are splitting's own, and its runs must agree closely.
-        is_whole = max(unmet, gained) <= MOST_UNSETTLED * fer or (
-            not self.tilted and norm <= MOST_ERROR / 2 * weight
-        )
-        return is_whole and any(map(self._is_seen_by, PATHS))
+        # Splitting easily misses some small sets. If those are most of what it adds, its runs must
+        # agree closely.
+        is_steady = self.parts[1].mean.value <= MOST_NEW * fer or norm <= MOST_ERROR / 2 * weight
+        return self._has_all_sets or (is_steady and any(map(self._agrees, FREE_PATHS)))
 
     @property
     def lead(self) -> str:
-        """What answers for most of the FER, and so gets most of the work: a path, or "tilts"."""
-        time, noise = (
-            sum(self.mean(path, part).value for part in ("small", "large")) for path in PATHS
-        )
-        if max(time, noise) <= self.recent.mean:
+        """The path that answers for most of the FER, and so gets most of the work."""
+        time, noise = (self.mean(path, "small", "large").value for path in FREE_PATHS)
+        if max(time, noise) <= self.mean("tilts", "fer").value:
             return "tilts"
-        # On a long code annealing is far the more precise, if it finds the failures at all. It must
-        # not lead for small sets, since the tilts would then get too little work to learn them.
-        return "noise" if 30 * noise > time and self._is_waterfall("noise") else "time"
-
-    def _is_waterfall(self, path: str) -> bool:
-        return self.mean(path, "large").value > self.mean(path, "small").value
+        # On a long code annealing the noise is far the more precise, if it finds the failures at
+        # all. It must not lead for small sets, since the searches would then get too little work.
+        is_waterfall = self.mean("noise", "large").value > self.mean("noise", "small").value
+        return "noise" if 30 * noise > time and is_waterfall else "time"

@@ -21,14 +21,12 @@ OFTEN, MAX_SUGGESTED_BITS = 0.4, 48
 class Failure(NamedTuple):
     """A failing frame, which stands for so much `weight` of a sample.
 
-    `pattern` is where the decoder is stuck. `suggested` are the bits for a tilt, and `x` is the
-    frame's noise on them.
+    `pattern` is where the decoder is stuck, and `suggested` are the bits for a tilt.
     """
 
     weight: float
     pattern: Pattern
     suggested: Word
-    x: np.ndarray
 
 
 def systematic_sample(weights: np.ndarray, count: int, start: float) -> np.ndarray:
@@ -70,10 +68,10 @@ def traced(link: NoisyLink, x: np.ndarray, weights: np.ndarray) -> list[Failure]
     elif link.is_bitwise:
         suggested = _often_wrong(code, wrong, x[:, : wrong.shape[1]])
     failures = []
-    for weight, pattern, bits, row in zip(weights.tolist(), found, suggested, x, strict=True):
+    for weight, pattern, bits in zip(weights.tolist(), found, suggested, strict=True):
         if pattern.small:
             pattern = pattern._replace(bits=symmetry_of(code).lowest(pattern.bits)[0])
-        failures.append(Failure(weight, pattern, bits, row[list(bits)]))
+        failures.append(Failure(weight, pattern, bits))
     return failures
 
 

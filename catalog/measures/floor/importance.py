@@ -1,57 +1,79 @@
-"""One batch of importance sampling: decode frames from a mixture, and weigh the failures.
+"""Annealed importance sampling: the path of splitting that starts from a mixture of tilts.
 
-A failure's weight is its density on the channel over that under the whole mixture, so it does not
-matter how the mixture's sets overlap. A weight counts only up to the mixture's cap. What is over
-the cap belongs to splitting.
+Plain importance sampling would weigh each failure by p / q at once. Those weights spread over many
+orders of magnitude, since the noise around a set also decides whether it fails, and so a short run
+would read low. Here the tilts fade in small steps instead, and between the steps the frames move
+towards the failures that are likeliest without them.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from catalog.measures.floor.failures import Failure, representatives, traced
-from catalog.measures.floor.mixture import Mixture, Proposal
+from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
+from catalog.measures.floor.population import LANES
+from catalog.measures.floor.splitting import Replicate, SplittingRun
 
-# Under this, floating point loses its precision.
-LEAST_WEIGHT = 1e-300
+# The share of a run's frames that is drawn from the mixture. The others are moves.
+DRAWN_SHARE = 0.2
+# A frame makes so many moves at each of so many depths, which go down to the last number. Under it
+# the mixture is so near the channel that one step does the rest.
+MOVES, DEPTHS, LAST_DEPTH = 8, 7, 0.35
 
 
-class Batch(NamedTuple):
-    """The result of a batch of so many `frames`, which cost so much `work`.
+class ByTilts(SplittingRun):
+    """A run that draws failures from a `mixture`, and then lowers its depth to 0.
 
-    `tilts`, `weights` and `unmoved` are by failure: the tilt that it was drawn from, its weight
-    before the cap, and its noise as that tilt sees it. `typical` are failures that stand for the
-    capped weights, and `heaviest` those with the greatest weights.
+    It decodes about so many `frames`, and if they are few it has fewer depths. `draws` and
+    `failures` count the frames that it starts from, by set. A set counts as found late unless its
+    place is among the first `early_sets`.
     """
 
-    frames: int
-    work: float
-    tilts: np.ndarray
-    weights: np.ndarray
-    unmoved: np.ndarray
-    typical: list[Failure]
-    heaviest: list[Failure]
+    def __init__(
+        self, link: NoisyLink, key: int, frames: int, mixture: Mixture, early_sets: int = 0
+    ) -> None:
+        moves = (1 - DRAWN_SHARE) * frames
+        super().__init__(link, key, moves / MOVES / DEPTHS, 0)
+        self.mixture, self.early_sets, self.size = mixture, early_sets, len(self.x)
+        stages = int(moves / self.size / MOVES)
+        self.to_draw = max(frames - stages * self.size * MOVES, LANES)
+        self.depths = [*np.linspace(1, LAST_DEPTH, stages + 1).tolist(), 0]
+        self.draws, self.failures = np.zeros((2, len(mixture.chances)), int)
 
+    def next_stage(self, link: NoisyLink) -> None:
+        if self.frames:
+            self._anneal(link)
+        else:
+            self._draw_failures(link)
 
-def sample(link: NoisyLink, mixture: Mixture, key: int, count: int, most_traced: int) -> Batch:
-    """Decode `count` frames of the random stream `key`."""
-    link, random = link.copy(), np.random.default_rng(key)
-    proposal = Proposal(mixture, link)
-    frames = proposal.frames(count, random)
-    decoded = link.decode(proposal.source(frames, key))
-    failed = frames[decoded.failed]
-    unmoved = proposal.source(failed, key).rows(True)
-    logs = proposal.log_densities(unmoved, proposal.own_logs(failed, unmoved))
-    weights = np.exp(np.minimum(-logs, 600))
-    weights[weights < LEAST_WEIGHT] = 0
-    typical, heaviest = list[Failure](), list[Failure]()
-    if weights.any():
-        capped = np.minimum(weights, mixture.cap)
-        chosen, stands_for = representatives(capped, most_traced, random.random())
-        first = np.argsort(-weights, kind="stable")[:most_traced]
-        x = proposal.source(failed[np.append(chosen, first)], key).rows(False)
-        failures = traced(link, x, np.append(stands_for, weights[first]))
-        typical, heaviest = failures[: len(chosen)], failures[len(chosen) :]
-    work = link.work(count, decoded.iterations) + len(failed) * proposal.weighing_work
-    return Batch(count, work, failed["tilt"], weights, unmoved, typical, heaviest)
+    def _draw_failures(self, link: NoisyLink) -> None:
+        mixture, key = self.mixture, self.key()
+        frames = mixture.frames(link, self.to_draw, self.random)
+        decoded = link.decode(link.tilted(mixture.tilts(link, frames), key, frames))
+        self.spend(link, len(frames), decoded.iterations)
+        failed = frames[decoded.failed]
+        self.draws += np.bincount(frames["set"], minlength=len(self.draws))
+        self.failures += np.bincount(failed["set"], minlength=len(self.draws))
+        if len(failed):
+            self.log_fer, failed = math.log(len(failed) / len(frames)), failed[: 2 * self.size]
+            self.x = link.tilted(mixture.tilts(link, failed), key, failed).rows()
+        else:
+            self.give_up()
+
+    def _anneal(self, link: NoisyLink) -> None:
+        """Go to the next depth. Each frame moves under a tilt that it could have come from."""
+        earlier, depth = self.depths.pop(0), self.depths[0]
+        depths = [earlier, depth] if depth else [earlier]
+        logs, frames = self.mixture.density(link, self.x, depths, self.key())
+        self.work += len(self.x) * self.mixture.work(link)
+        kept = self.reweigh(logs[1] - logs[0] if depth else -logs[0], self.size)
+        self.is_done = not depth
+        if depth:
+            self.move(link, MOVES, self.mixture.tilts(link, frames[kept], depth))
+
+    def replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
+        """Return the result. Its own mixture must divide it, since the learner credits its sets."""
+        result = super().replicate(link, self.mixture)
+        late = result.shares[self.mixture.places >= self.early_sets].sum()
+        return result._replace(late=result.fer * float(late))

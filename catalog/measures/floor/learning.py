@@ -1,146 +1,176 @@
-"""Choose the mixture: which sets have a tilt, and how often each is drawn.
+"""Choose the mixture: which sets have a tilt, how strong each is, and how often it is drawn.
 
-A candidate set is tried with a tilt at the distance where its failures would matter, and stays if
-frames fail. A failure that the mixture covers badly gets a tilt on its own wrong bits.
+A tilt's strength is its distance from the channel's noise, in standard deviations. Each set has a
+threshold, the distance at which half of its frames fail. Every frame drawn on the set improves the
+estimate of it, so the thresholds tell the harmful sets apart long before their weights could.
 """
 
-import math
+from collections.abc import Iterable
+from operator import itemgetter
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from catalog.core.sparse import starts
 from catalog.measures.distance.codewords import Word
-from catalog.measures.floor.candidates import Candidates
-from catalog.measures.floor.failures import Failure
-from catalog.measures.floor.importance import Batch
-from catalog.measures.floor.mixture import MEANS_PER_WORK, Mixture
+from catalog.measures.floor.candidates import SetClass
+from catalog.measures.floor.mixture import Mixture, density_work
+from catalog.measures.floor.noise import divergences
 from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.floor.tilt import Graph, Tilt
 
-# The frames of a set's trial, and the share of a batch that goes to the trials of candidates.
-TRIAL_DRAWS, TRIAL_SHARE = 40, 0.2
-# A set with this share of the FER is harmful. It is tried where it would cause ten times as much.
-HARMFUL = 1e-4
-# A failure's own noise decides this much of its tilt's first means. The rest is their average.
-OWN_NOISE = 0.2
-# Weighing a failure may cost so many times as much as decoding it.
-WEIGHING_COST = 4
-# Every tilt holds a mean for every bit, so memory limits their number too.
-MAX_TILTS, MAX_MEANS = 4000, 10_000_000
+# The chance of a failure is taken as a logistic function of the distance, with this scale.
+SCALE = 0.6
+# A tilt is so much weaker than its set's threshold, so about a tenth of its frames fail.
+MARGIN = 1.2
+# The variance of a threshold that comes from screening, and that of the thresholds within a class.
+SCREENED_VARIANCE, CLASS_VARIANCE = 0.5, 0.2
+# The shares of the draws that go to the sets of the latest failures, to the whole classes of those
+# sets, and to the sets whose thresholds are in doubt.
+BY_SET, BY_CLASS, BY_DOUBT = 0.3, 0.45, 0.25
+# What is left of a set's credit for its failures after each run, and the share of all credit that
+# the thresholds give without any failure.
+MEMORY, IMPLIED = 0.9, 0.2
+# The mixture's density at a frame may cost as much as decoding so many frames that fail.
+DENSITY_COST = 4
+# So many of the worst sets are where the searches look for more.
+MOST_HARMFUL = 128
+
+
+class NewSet(NamedTuple):
+    """A set of the class `name`, with a guess at its threshold and any `credit` for failures."""
+
+    bits: Word
+    name: SetClass
+    threshold: float
+    variance: float = SCREENED_VARIANCE
+    credit: float = 0
+
+
+def distance_of(chance: float) -> float:
+    """Return the distance of a set that fails with this chance, or 0 if that is too small."""
+    return -NormalDist().inv_cdf(min(chance, 0.01)) if chance > 1e-300 else 0
+
+
+def _log_failing(distances: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+    """Return the log of the chance that frames fail under tilts."""
+    return -np.logaddexp(0, (thresholds - distances) / SCALE)
+
+
+def _implied_shares(
+    distances: np.ndarray, thresholds: np.ndarray, greatest: np.ndarray
+) -> np.ndarray:
+    """Return the sets' shares of the FER as their thresholds imply them. None is 0."""
+    logs = _log_failing(distances, thresholds) - thresholds.clip(distances, greatest) ** 2 / 2
+    rates = np.exp(np.maximum(logs - logs.max(), -400))
+    return rates / rates.sum()
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Drop the last digits, so that a processor's own exp or log cannot change the draws."""
+    return values.astype(np.float32).astype(float)
 
 
 class Learner:
-    """The tilts of one estimate, by the lowest set of their orbits, and the candidates for more.
+    """The `sets` that can have a tilt, one of each orbit, in the order in which they came.
 
-    `fer` is a rough FER, from the tilts' parts.
+    Each has a threshold with its variance, and a credit for the latest failures. `shares` has a
+    rough share of the FER for those that the latest mixture was chosen from.
     """
 
     def __init__(self, link: NoisyLink) -> None:
-        self.link, self.noise, self.graph = link, link.noise, Graph(link.code)
-        self.tilts: dict[Word, Tilt] = {}
-        self.candidates, self.fer, self._on_trial = Candidates(link), 0.0, set[Tilt]()
+        self.link, self.sets, self._orbits = link, list[Word](), set[Word]()
+        self._rows = link.sent_rows([])
+        self._names, self._classes = dict[SetClass, int](), np.zeros(0, int)
+        self.thresholds = self.variances = self.credits = self.shares = np.zeros(0)
+        self._harmful: list[Word] = []
         # For a short code, the work around the kernels costs more than decoding does.
-        decoding = max(link.work(1, link.setting.iterations or 0), 1e5)
-        self._room = max(int(MEANS_PER_WORK * WEIGHING_COST * decoding / link.group.order), 500)
+        self._room = DENSITY_COST * max(link.work(1, link.setting.iterations or 0), 5e4)
+
+    def _greatest_distances(self, rows: sparse.csr_array) -> np.ndarray:
+        return np.sqrt(2 * self.link.noise.greatest_cost * np.diff(rows.indptr))
+
+    def add(self, found: Iterable[NewSet]) -> None:
+        """Take the sets of new orbits, if they have a transmitted bit."""
+        new = []
+        for one in found:
+            orbit = self.link.group.lowest(one.bits)[0]
+            if orbit not in self._orbits and one.name[0]:
+                self._orbits.add(orbit)
+                new.append(one)
+        if not new:
+            return
+        self.sets += (sets := [one.bits for one in new])
+        self._rows = sparse.vstack([self._rows, rows := self.link.sent_rows(sets)], "csr")
+        classes = [self._names.setdefault(one.name, len(self._names)) for one in new]
+        self._classes = np.append(self._classes, classes)
+        thresholds, variances, credits = np.array([one[2:] for one in new]).T
+        thresholds = np.minimum(thresholds, self._greatest_distances(rows) + SCALE)
+        self.thresholds = np.append(self.thresholds, thresholds)
+        self.variances = np.append(self.variances, variances)
+        self.credits = np.append(self.credits, credits)
+
+    def _by_class(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._classes[: len(values)], values, len(self._names))
+
+    def class_shares(self) -> dict[SetClass, float]:
+        return dict(zip(self._names, self._by_class(self.shares).tolist(), strict=True))
+
+    def class_thresholds(self) -> dict[SetClass, float]:
+        """Return the mean threshold of each class, the lowest first."""
+        weights = 1 / (self.variances + CLASS_VARIANCE)
+        means = (self._by_class(weights * self.thresholds) / self._by_class(weights)).round(4)
+        return dict(sorted(zip(self._names, means.tolist(), strict=True), key=itemgetter(1)))
 
     def harmful_sets(self) -> list[Word]:
-        """Return the sets of the tilts that matter, the worst first."""
-        harmful = (tilt for tilt in self.tilts.values() if tilt.part > HARMFUL * self.fer)
-        return [tilt.members for tilt in sorted(harmful, key=lambda tilt: -tilt.part)]
+        """Return the worst sets of the latest mixture, up to nine tenths of the FER."""
+        return self._harmful
 
-    def trial_distance(self, fer: float) -> float:
-        """Return the distance of a trial in standard deviations, or 0 without a rough FER."""
-        chance = min(10 * HARMFUL * fer / self.link.group.order, 0.01)
-        return round(-NormalDist().inv_cdf(chance), 3) if chance > 1e-300 else 0
+    def _update_shares(self, distances: np.ndarray, greatest: np.ndarray) -> np.ndarray:
+        """Set `shares`, and return each set's chance of being drawn."""
+        # A threshold is uncertain, so a chance follows only the root of the FER that it implies.
+        roots = np.sqrt(_implied_shares(distances, self.thresholds, greatest))
+        # A set may be far worse than the others, and yet have had no draws to show it.
+        credits = _implied_shares(distances, self.thresholds + 2 * self.variances, greatest)
+        if self.credits.any():
+            credits = IMPLIED * credits + (1 - IMPLIED) * self.credits / self.credits.sum()
+        by_class = roots * (self._by_class(credits) / self._by_class(roots))[self._classes]
+        doubts = roots * np.sqrt(self.variances)
+        known = BY_SET * credits + BY_CLASS * by_class
+        self.shares = _rounded(known / (BY_SET + BY_CLASS))
+        worst = np.argsort(-self.shares, kind="stable")[:MOST_HARMFUL]
+        count = np.count_nonzero(self.shares[worst].cumsum() < 0.9) + 1
+        self._harmful = [self.sets[place] for place in worst[:count].tolist()]
+        return _rounded(known + BY_DOUBT * doubts / doubts.sum())
 
-    def _add(self, members: Word, means: np.ndarray) -> Tilt | None:
-        """Give a set a tilt, unless one of its orbit has one."""
-        if (orbit := self.link.group.lowest(members)[0]) in self.tilts:
-            return None
-        bits = np.array(members, np.int32)
-        sent = self.graph.sent[bits]
-        self.tilts[orbit] = Tilt(members, bits[sent], self.noise.allowed(means[sent]))
-        return self.tilts[orbit]
+    def mixture(self, cap: float) -> Mixture:
+        """Return the mixture for the next run, of the likeliest sets. There must be some."""
+        link, sizes = self.link, np.diff(self._rows.indptr)
+        distances = greatest = self._greatest_distances(self._rows)
+        # A stopping set does no harm unless all of it is erased.
+        if link.setting.channel != "bec":
+            distances = (self.thresholds - MARGIN).clip(0, greatest)
+        chances = self._update_shares(distances, greatest)
+        order = np.argsort(-chances, kind="stable")
+        fits = np.cumsum(density_work(sizes[order], link)) <= self._room
+        places = order[: max(np.count_nonzero(fits & (chances[order] > 1e-7)), 1)]
+        means = _rounded(link.noise.means_costing(distances[places] ** 2 / 2 / sizes[places]))
+        chances = chances[places] / chances[places].sum()
+        return Mixture(self._rows[places], means, chances, cap, places)
 
-    def _drop_harmless(self) -> None:
-        """Drop the tilts that have failed their trial, and the least harmful if room is short."""
-        room, most = self._room, min(MAX_TILTS, MAX_MEANS // self.link.width)
-        judged = [(key, tilt) for key, tilt in self.tilts.items() if tilt.draws > TRIAL_DRAWS / 2]
-        for place, (key, tilt) in enumerate(sorted(judged, key=lambda item: -item[1].part)):
-            room -= tilt.large
-            if tilt in self._on_trial and tilt.part > HARMFUL * self.fer:
-                self.candidates.reward(tilt.members)
-            self._on_trial.discard(tilt)
-            if tilt.part <= HARMFUL / 100 * self.fer or room < 0 or place >= most:
-                del self.tilts[key]
+    def learn(
+        self, mixture: Mixture, draws: np.ndarray, failures: np.ndarray, credits: np.ndarray
+    ) -> None:
+        """Take a run's results for each set of its mixture.
 
-    def _start_trials(self, count: int, distance: float) -> None:
-        room = self._room // 2
-        for members, is_codeword in self.candidates.to_try(count):
-            size = max(int(self.graph.sent[list(members)].sum()), 1)
-            mean = float(self.noise.means_costing(np.array(distance**2 / 2 / size)))
-            # Any decoder fails halfway to a codeword, so a deeper tilt would only raise weights.
-            mean = min(mean, self.noise.halfway()) if is_codeword else mean
-            if tilt := self._add(members, np.full(len(members), mean)):
-                self._on_trial.add(tilt)
-                room -= size
-            if room <= 0:
-                break
-
-    def _chances(self, tilts: list[Tilt], frames: int) -> np.ndarray:
-        """Return how often each tilt is drawn: for its trial, and by its part of the FER."""
-        parts = np.array([tilt.part for tilt in tilts])
-        trials = np.array([max(TRIAL_DRAWS - tilt.planned_draws, 0) for tilt in tilts]) / frames
-        # Every tilt is drawn now and then, which keeps the logarithms finite.
-        chances = trials / max(trials.sum() / (2 * TRIAL_SHARE), 1) + 1e-3 / len(tilts)
-        if parts.any():
-            # A part that rests on few failures is mostly too low, so its root has an equal say.
-            shares = parts / parts.sum() + np.sqrt(parts) / np.sqrt(parts).sum()
-            chances += shares / 2 * (1 - chances.sum())
-        # Rounding keeps the last digit of a processor's exp or log from changing the draws.
-        chances = chances.astype(np.float32).astype(float)
-        return chances / chances.sum()
-
-    def mixture(
-        self, frames: int, distance: float, cap: float
-    ) -> tuple[Mixture, list[Tilt]] | None:
-        """Return the mixture for the next batch with its tilts, if there are any."""
-        self._drop_harmless()
-        self._start_trials(math.ceil(frames * TRIAL_SHARE / TRIAL_DRAWS), distance)
-        if not (tilts := list(self.tilts.values())):
-            return None
-        chances = self._chances(tilts, frames)
-        for tilt, draws in zip(tilts, (chances * frames).tolist(), strict=True):
-            tilt.planned_draws += draws
-        rows = (
-            np.concatenate([tilt.means for tilt in tilts]).astype(np.float32),
-            np.concatenate([tilt.bits for tilt in tilts]),
-            starts(np.array([len(tilt.bits) for tilt in tilts])),
-        )
-        means = sparse.csr_array(rows, (len(tilts), len(self.graph.sent)))
-        return Mixture(means, np.array([tilt.large for tilt in tilts]), chances, cap), tilts
-
-    def learn(self, batch: Batch, mixture: Mixture, tilts: list[Tilt]) -> None:
-        """Credit the tilts with a batch that was drawn from them."""
-        for tilt, draws in zip(tilts, (mixture.chances * batch.frames).tolist(), strict=True):
-            tilt.add_draws(draws, is_mature=tilt.draws > 4 * TRIAL_DRAWS)
-        weights = (batch.weights * mixture.chances[batch.tilts]).tolist()
-        for place, weight, x in zip(batch.tilts.tolist(), weights, batch.unmoved, strict=True):
-            tilts[place].add_failure(x, weight, self.noise, self.graph)
-        self.fer = sum(tilt.part for tilt in self.tilts.values())
-        heaviest = [one._replace(weight=one.weight / batch.frames) for one in batch.heaviest]
-        self.cover(heaviest, math.ceil(batch.frames * TRIAL_SHARE / TRIAL_DRAWS / 2))
-
-    def cover(self, failures: list[Failure], most: int) -> None:
-        """Give tilts to the heaviest failures that have none. A weight is a part of the FER."""
-        for failure in sorted(failures, key=lambda one: -one.weight):
-            if not (most and failure.suggested):
-                continue
-            x = failure.x.astype(float)
-            if tilt := self._add(failure.suggested, x.mean() + OWN_NOISE * (x - x.mean())):
-                # One failure is weak evidence, and was chosen for being heavy.
-                tilt.draws = TRIAL_DRAWS / 4
-                tilt.credit = min(failure.weight, self.fer or 1) / 3 * tilt.draws
-                most -= 1
+        The thresholds make one step of Newton's method towards the likeliest ones.
+        """
+        places, sizes = mixture.places, np.diff(mixture.sets.indptr)
+        distances = np.sqrt(2 * sizes * divergences(self.link.noise, mixture.means).clip(0))
+        expected = np.exp(_log_failing(distances, self.thresholds[places]))
+        # The slope halfway to what was seen keeps a surprise from overshooting.
+        between = (expected + failures / np.maximum(draws, 1)) / 2
+        information = draws * between * (1 - between) / SCALE**2
+        self.variances[places] = variances = 1 / (1 / self.variances[places] + information)
+        self.thresholds[places] -= variances * (failures - draws * expected) / SCALE
+        self.credits = MEMORY * self.credits + np.bincount(places, credits, len(self.sets))

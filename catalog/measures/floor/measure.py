@@ -17,8 +17,8 @@ from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.doubts import CAUTIONS, doubts
 from catalog.measures.floor.estimate import Estimate
 from catalog.measures.floor.estimation import Estimation
-from catalog.measures.floor.estimator import METHOD
-from catalog.measures.floor.known_sets import MAX_KNOWN, codeword_fer, known_sets
+from catalog.measures.floor.evidence import METHOD
+from catalog.measures.floor.known_sets import codeword_fer, known_sets
 from catalog.measures.floor.record import Course, Floors, Run, RunResult
 from catalog.measures.floor.replay import estimator_of, replays
 from catalog.measures.jobs import Job, Status
@@ -33,8 +33,8 @@ class FloorMeasure(LinkMeasure):
 
     The frame error rate (FER) at each point is estimated by importance sampling and splitting, and
     is broken down by the classes of trapping sets that cause it. The command checks each estimate
-    itself, and confirms it if it is precise, has stopped rising, and is borne out by the second
-    method. Otherwise it is shown as "at least about", since the true FER may be far higher.
+    itself, and confirms it if it is precise and independent runs bear it out. Otherwise it is shown
+    as "at least about", since the true FER may be far higher.
     """
 
     records = (Floors,)
@@ -139,9 +139,10 @@ class _Floor(Estimation):
         kept = {name: cause for name, cause in causes if cause.weight > LEAST_SHARE * weight}
         seconds = self.spent * self.cores
         estimate = Estimate(log.samples, log.failures, weight, norm, heaviest, seconds, kept)
-        harmful = tuple(tilts.learner.harmful_sets()[: MAX_KNOWN // 2] if tilts else ())
+        harmful = tuple(tilts.learner.harmful_sets() if tilts else ())
         course = Course(METHOD, log.steps, tuple(log.checkpoints), tuple(self.known), harmful)
-        self.subject.add(Floors({self.run: RunResult(estimate, evidence, course)}))
+        result = RunResult(estimate, evidence.is_confirmed, evidence.as_json(), course)
+        self.subject.add(Floors({self.run: result}))
 
     def end(self) -> None:
         super().end()

@@ -21,6 +21,8 @@ class Gaussian:
     reach: float
     mean = 0.0
     level = 1.0
+    # The greatest divergence that a tilted bit can have, in nats.
+    greatest_cost = 1e6
 
     @property
     def highest_level(self) -> float:
@@ -35,17 +37,6 @@ class Gaussian:
 
     def means(self, slopes: np.ndarray) -> np.ndarray:
         return slopes
-
-    def variances(self, means: np.ndarray) -> np.ndarray:
-        return np.ones_like(means)
-
-    def allowed(self, means: np.ndarray) -> np.ndarray:
-        """Return the nearest means that a tilt may have."""
-        return means
-
-    def halfway(self) -> float:
-        """Return the mean on a codeword's bits at which it is as likely as the word sent."""
-        return 1 / self.reach
 
     def means_costing(self, nats: np.ndarray) -> np.ndarray:
         """Return the means that have these divergences from the channel's noise."""
@@ -71,6 +62,10 @@ class Bernoulli:
     def highest_level(self) -> float:
         return max(MOST_LIKELY / self.reach, self.mean)
 
+    @property
+    def greatest_cost(self) -> float:
+        return max(float(divergences(self, np.array(max(MOST_LIKELY, self.mean)))), 0)
+
     def slopes(self, means: np.ndarray) -> np.ndarray:
         return np.log(means / self.mean) + self.offsets(means)
 
@@ -80,17 +75,8 @@ class Bernoulli:
     def means(self, slopes: np.ndarray) -> np.ndarray:
         return 1 / (1 + np.exp(-slopes) * (1 - self.mean) / self.mean)
 
-    def variances(self, means: np.ndarray) -> np.ndarray:
-        return means * (1 - means)
-
-    def allowed(self, means: np.ndarray) -> np.ndarray:
-        return means.clip(self.mean, max(MOST_LIKELY, self.mean))
-
-    def halfway(self) -> float:
-        return float(self.allowed(np.array(1 / self.reach)))
-
     def means_costing(self, nats: np.ndarray) -> np.ndarray:
-        means = self.allowed(np.linspace(0, 1, 101))
+        means = np.linspace(self.mean, max(MOST_LIKELY, self.mean), 101)
         return np.interp(nats, divergences(self, means), means)
 
     def log_density(self, level: float, energies: np.ndarray, entries: int) -> np.ndarray:
@@ -102,7 +88,7 @@ class Erasures(Bernoulli):
 
     def means_costing(self, nats: np.ndarray) -> np.ndarray:
         """A stopping set does no harm unless all of it is erased, whatever that costs."""
-        return self.allowed(np.ones_like(nats))
+        return np.full_like(nats, max(MOST_LIKELY, self.mean))
 
 
 Noise = Gaussian | Bernoulli

@@ -18,19 +18,24 @@ from catalog.core.symmetry import Symmetry
 from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.link.erasures import erasure_decoder
 from catalog.link.setting import Setting, is_bitwise
+from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.frames import work_of
 from catalog.measures.error_rate.receiver import Receiver
 from catalog.measures.floor.noise import Bernoulli, noise_of
 from catalog.measures.floor.shifts import group_for
+from catalog.measures.traps.sets import as_rows
 
 if TYPE_CHECKING:
-    from catalog._kernels.decoders import Source, Tilted
+    from catalog._kernels.decoders import Source, Tilted, Tilts
 
 # The time of an edge update beside one of min-sum in floats. These only size the steps of work.
 EDGE_COSTS = {"spa": 2.0, "int16": 0.6, "int8": 0.4}
 # Drawing, loading and checking a frame cost about as much as this many iterations, and for a short
 # code so many edge updates more.
 FRAME_OVERHEAD, FRAME_WORK = 2, 300
+
+# A tilted frame: its number in a random stream, its set, and the group's element that moves it.
+FRAME = np.dtype([("number", "i8"), ("set", "i4"), ("element", "i4")])
 
 
 class Clearing(NamedTuple):
@@ -113,13 +118,21 @@ class NoisyLink:
             return self.kernels.Noisy(*self.llr_terms, x)
         return self.receiver.channel(0, np.arange(len(x)), None, (x, self.noisy, self.continuous))
 
-    def tilted(
-        self, tilts: sparse.csr_array, means: np.ndarray, key: int, frames: np.ndarray
-    ) -> "Tilted":
-        """Return frames of the random stream `key` under tilts, as the kernel describes them."""
-        channel = (*self.llr_terms, self.width, self.noise.mean)
-        own = (tilts, means.astype(np.float32), self.group.images)
-        return self.kernels.Tilted(*channel, *own, key, frames)
+    def sent_rows(self, sets: list[Word]) -> sparse.csr_array:
+        """Return the transmitted bits of some sets, as the rows of a matrix."""
+        rows = as_rows(self.code, sets)
+        rows.data = self.code.sent_bits[rows.indices].astype(rows.dtype)
+        rows.eliminate_zeros()
+        return rows
+
+    def tilts(self, sets: sparse.csr_array, means: np.ndarray, frames: np.ndarray) -> "Tilts":
+        """Return the tilts of some `frames`, given the mean on each of the `sets`."""
+        return self.kernels.Tilts(sets, means, self.group.images, frames, self.is_binary)
+
+    def tilted(self, tilts: "Tilts", key: int, frames: np.ndarray) -> "Tilted":
+        """Return these frames of the random stream `key`, under their tilts."""
+        channel = (*self.llr_terms, self.width, self.noise.level)
+        return self.kernels.Tilted(*channel, tilts, key, frames["number"])
 
     def decode(self, frames: "Source", threshold: float | None = math.inf) -> Clearing:
         """Decode frames. Their times are exact only with None as the `threshold`."""

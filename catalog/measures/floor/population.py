@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catalog.base.progress import ticker
-from catalog.measures.floor.failures import systematic_sample
 from catalog.measures.floor.noisy_link import NoisyLink
 
 if TYPE_CHECKING:
-    from catalog._kernels.decoders import Chains
+    from catalog._kernels.decoders import Chains, Tilts
 
 # The sizes of the two kinds of proposal: the share of the noise that is drawn anew, and the length
 # of an autoregressive step. They adapt towards the rate of ACCEPTANCE. Where a failure is a matter
@@ -31,30 +30,33 @@ class Population:
         self.level, self.threshold, self.sizes = link.noise.level, math.inf, list(FIRST_SIZES)
         self.frames, self.work = 0, 0.0
 
-    def _chains(self, link: NoisyLink, proposed: np.ndarray, sizes: list[float]) -> "Chains":
-        noise = (link.noisy, link.continuous, self.level, link.is_binary)
-        return link.kernels.Chains(self.x, proposed, *noise, sizes, self.random.integers(2**63))
+    def key(self) -> int:
+        """Return the key of a new random stream."""
+        return int(self.random.integers(2**63))
 
-    def _spend(self, link: NoisyLink, frames: int, iterations: int) -> None:
+    def _chains(
+        self, link: NoisyLink, proposed: np.ndarray, sizes: list[float], tilts: "Tilts | None"
+    ) -> "Chains":
+        noise = (link.noisy, link.continuous, self.level, link.is_binary)
+        return link.kernels.Chains(self.x, proposed, *noise, sizes, self.key(), tilts)
+
+    def spend(self, link: NoisyLink, frames: int, iterations: int) -> None:
         self.frames, self.work = self.frames + frames, self.work + link.work(frames, iterations)
 
     def draw(self, link: NoisyLink) -> None:
         """Replace the population by independent frames at its level."""
         self.x = np.zeros((len(self.x), link.width), np.float32)
-        self._chains(link, self.x, [1, 1]).propose(0)
+        self._chains(link, self.x, [1, 1], None).propose(0)
 
     def clearing_times(self, link: NoisyLink, threshold: float | None = None) -> np.ndarray:
         decoded = link.decode(link.source(self.x), threshold)
-        self._spend(link, len(self.x), decoded.iterations)
+        self.spend(link, len(self.x), decoded.iterations)
         return decoded.times
 
-    def resample(self, weights: np.ndarray) -> None:
-        self.x = self.x[systematic_sample(weights, len(self.x), self.random.random())]
-
-    def move(self, link: NoisyLink, moves: int) -> None:
+    def move(self, link: NoisyLink, moves: int, tilts: "Tilts | None" = None) -> None:
         """Make an even number of moves with every frame, and adapt their sizes."""
         proposed, count = np.empty_like(self.x), len(self.x)
-        chains, source = self._chains(link, proposed, self.sizes), link.source(proposed)
+        chains, source = self._chains(link, proposed, self.sizes, tilts), link.source(proposed)
         if link.iterates:
             most, engine = link.setting.iterations or 1, link.receiver.engine(count)
             times = link.kernels.ClearingTimes(count, link.counted, most, self.threshold)
@@ -66,7 +68,7 @@ class Population:
                 self.x[decoded.failed] = proposed[decoded.failed]
                 accepted[kind] += int(decoded.failed.sum())
                 iterations += decoded.iterations
-        self._spend(link, moves * count, iterations)
+        self.spend(link, moves * count, iterations)
         # Flips and erasures can only be drawn anew.
         for kind in range(kinds := 1 if link.is_binary else 2):
             size = self.sizes[kind] * (1 + accepted[kind] * kinds / (moves * count) - ACCEPTANCE)

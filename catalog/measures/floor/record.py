@@ -5,7 +5,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import NamedTuple, Self
+from itertools import combinations, islice
+from typing import Any, NamedTuple, Self
 
 from catalog.core.code import Code
 from catalog.link.setting import Setting
@@ -13,7 +14,7 @@ from catalog.measures import SETTING
 from catalog.measures.base import Record, Rows, Table
 from catalog.measures.distance.codewords import Word, checked_rows
 from catalog.measures.floor.estimate import Cause, Estimate
-from catalog.measures.floor.evidence import Evidence
+from catalog.measures.floor.evidence import METHOD, Evidence
 from catalog.measures.traps.sets import are_of_class
 
 RUNS = Table(
@@ -61,10 +62,15 @@ class Course(NamedTuple):
 
 
 class RunResult(NamedTuple):
-    """A run's estimate. Runs from before format 5 have neither `evidence` nor `course`."""
+    """A run's estimate, with the `evidence` behind it as JSON.
+
+    Only the version of the method that made the evidence can read it, so the verdict is kept too.
+    Runs from before format 5 have only an estimate.
+    """
 
     estimate: Estimate
-    evidence: Evidence | None = None
+    is_confirmed: bool = False
+    evidence: dict[str, Any] | None = None
     course: Course | None = None
 
     @classmethod
@@ -78,18 +84,25 @@ class RunResult(NamedTuple):
         if evidence_text is None:
             return cls(estimate)
         stored = json.loads(str(evidence_text))
-        own = stored["course"]
+        own, is_confirmed = stored.pop("course"), stored.pop("confirmed", False)
         known, harmful = (tuple(map(tuple, own[name])) for name in ("known", "harmful"))
         course = Course(own["method"], own["steps"], tuple(own["checkpoints"]), known, harmful)
-        return cls(estimate, Evidence.from_json(stored), course)
+        return cls(estimate, is_confirmed is True, stored, course)
 
     def cells(self) -> tuple[object, ...]:
         *sums, causes = vars(self.estimate).values()
         evidence = None
         if self.evidence and self.course:
-            stored = self.evidence.as_json() | {"course": self.course._asdict()}
+            stored = self.evidence | {"course": self.course._asdict()}
+            stored |= {} if self.course.method == 1 else {"confirmed": self.is_confirmed}
             evidence = json.dumps(stored, separators=(",", ":"))
         return *sums, json.dumps([[name, *cause] for name, cause in causes.items()]), evidence
+
+    @property
+    def current_evidence(self) -> Evidence | None:
+        """The evidence, if it is of today's version of the method."""
+        is_current = self.course and self.course.method == METHOD
+        return Evidence.from_json(self.evidence) if self.evidence and is_current else None
 
     @property
     def length(self) -> tuple[float, ...]:
@@ -100,11 +113,14 @@ class RunResult(NamedTuple):
     def is_sound(self) -> bool:
         """Whether its numbers can all be true together."""
         own, causes = self.estimate, self.estimate.causes.values()
-        if self.evidence:
-            sums = zip(own.sums, self.evidence.sums(own.samples), strict=True)
-            adds_up = self.evidence.is_sound and all(math.isclose(*two) for two in sums)
+        if evidence := self.current_evidence:
+            adds_up = (
+                evidence.is_sound
+                and evidence.is_confirmed == self.is_confirmed
+                and all(map(math.isclose, own.sums, evidence.sums(own.samples)))
+            )
         else:
-            adds_up = own.weight <= own.heaviest * own.failures * ROUNDING
+            adds_up = bool(self.course) or own.weight <= own.heaviest * own.failures * ROUNDING
         return (
             adds_up
             and 0 <= own.failures <= own.samples > 0
@@ -124,13 +140,26 @@ def pooled(results: Sequence[RunResult]) -> tuple[Estimate, bool]:
     """
     groups = defaultdict[object, Estimate](Estimate)
     for place, one in enumerate(results):
-        is_confirmed = one.evidence and one.evidence.is_confirmed
-        groups["confirmed" if is_confirmed else one.evidence and place] += one.estimate
+        groups["confirmed" if one.is_confirmed else one.course and place] += one.estimate
     highest = max(groups.values(), key=lambda one: (one.interval()[0], one.samples))
     confirmed = groups.get("confirmed")
     if confirmed and highest.interval()[0] <= REFUTED * confirmed.fer:
         return confirmed, True
     return highest, False
+
+
+def _with_first_verdicts(runs: dict[Run, RunResult], fer: float) -> dict[Run, RunResult]:
+    """Mark the confirmed ones among a point's runs, given the confirmed `fer` that is stored.
+
+    Version 1 of the method stored only that sum, so its confirmed runs are those that add up to it.
+    """
+    first = [run for run, one in runs.items() if one.course and one.course.method == 1]
+    choices = (own for count in range(len(first), 0, -1) for own in combinations(first, count))
+    for chosen in islice(choices, 10_000):
+        marked = runs | {run: runs[run]._replace(is_confirmed=True) for run in chosen}
+        if math.isclose(pooled(list(marked.values()))[0].fer, fer):
+            return marked
+    return runs
 
 
 @dataclass(frozen=True)
@@ -147,6 +176,11 @@ class Floors(Record):
         for row in rows[RUNS]:
             run = Run(Setting(*row[:split]), *row[split : split + 3])
             runs[run] = RunResult.from_cells(row[split + 3 :])
+        for row in rows[POOLED]:
+            if row[-1]:
+                place = (Setting(*row[:split]), row[split])
+                own = {run: result for run, result in runs.items() if run[:2] == place}
+                runs |= _with_first_verdicts(own, row[split + 1])
         return cls(runs)
 
     def rows(self, code: Code) -> Rows:
@@ -181,7 +215,7 @@ class Floors(Record):
                 yield f"the floor's sums at {run.label} contradict each other"
 
     def faults(self, code: Code) -> Iterator[str]:
-        for run, (estimate, _, course) in self.runs.items():
+        for run, (estimate, *_, course) in self.runs.items():
             causes = [(cause.worst, *name) for name, cause in estimate.causes.items() if name]
             if not are_of_class(code, causes):
                 yield f"a set of the floor at {run.label} is not of its class"

@@ -11,7 +11,7 @@ from catalog.link.limits import check_setting
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.floor.estimation import Estimation
-from catalog.measures.floor.estimator import METHOD, Estimator
+from catalog.measures.floor.estimator import Estimator
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.floor.record import Run, RunResult
 from catalog.measures.jobs import run_here
@@ -40,7 +40,7 @@ def replays(code: Code, run: Run, stored: RunResult, seconds: float) -> bool:
 
     A run of another version of the method cannot be replayed, and passes.
     """
-    if not (stored.evidence and stored.course and stored.course.method == METHOD):
+    if not ((evidence := stored.current_evidence) and stored.course):
         return True
     check_points(run.setting.channel, [run.point])
     check_setting(code, run.setting)
@@ -51,8 +51,8 @@ def replays(code: Code, run: Run, stored: RunResult, seconds: float) -> bool:
         return False
     if log.steps < course.steps:
         return True
-    again = replace(log.evidence(), least=stored.evidence.least)
+    again = replace(log.evidence(), least=evidence.least)
     sums = zip(again.sums(log.samples), stored.estimate.sums, strict=True)
-    return again.is_confirmed == stored.evidence.is_confirmed and all(
+    return again.is_confirmed == stored.is_confirmed and all(
         math.isclose(*two, rel_tol=1e-6) for two in sums
     )

@@ -8,12 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from catalog.core.sparse import owners
 from catalog.measures.distance.codewords import Word
 from catalog.measures.floor.failures import stuck_patterns
-from catalog.measures.floor.mixture import FRAME
-from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.traps.sets import as_rows
+from catalog.measures.floor.noisy_link import FRAME, NoisyLink
 
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Source
@@ -25,6 +22,8 @@ LADDER, MISSES = (4.5, 3.5, 2.5, 1.5, 0.75, 0, -0.75, -1.5), 2
 PART, OVERSHOOT = (0.25, 0.7), 1.3
 # So many failures of a step are traced, since each costs as much as several decodings.
 MAX_TRACED = 256
+# An impulse that is not corrected in so many iterations counts as a failure.
+ENOUGH_ITERATIONS = 30
 # The work that a set costs outside the kernels, in edge updates.
 SET_WORK = 8e4
 
@@ -47,22 +46,21 @@ class _Impulses:
 
     def __init__(self, link: NoisyLink, sets: list[Word], key: int) -> None:
         self.link, self.key, self.frames, self.work = link.copy(), key, 0, SET_WORK * len(sets)
-        self.rows = as_rows(link.code, sets).multiply(link.code.sent_bits).tocsr()
-        self.rows.eliminate_zeros()
+        self.rows = link.sent_rows(sets)
         self.sizes = np.maximum(np.diff(self.rows.indptr), 1)
 
     def _source(self, which: np.ndarray, distances: np.ndarray, turn: np.ndarray | int) -> "Source":
         link, frames = self.link, np.zeros(len(which), FRAME)
-        frames["tilt"], frames["number"] = which, which + turn * len(self.sizes)
-        means = link.noise.means_costing(distances**2 / 2 / self.sizes)[owners(self.rows)]
-        return link.tilted(self.rows, means[None], self.key, frames)
+        frames["set"], frames["number"] = which, which + turn * len(self.sizes)
+        means = link.noise.means_costing(distances**2 / 2 / self.sizes)
+        return link.tilted(link.tilts(self.rows, means, frames), self.key, frames)
 
     def fail(self, which: np.ndarray, distances: np.ndarray, turn: int) -> np.ndarray:
         """Decode an impulse on each set, and return the sets on which it fails."""
-        decoded = self.link.decode(self._source(which, distances, turn))
+        decoded = self.link.decode(self._source(which, distances, turn), ENOUGH_ITERATIONS)
         self.frames += len(which)
         self.work += self.link.work(len(which), decoded.iterations)
-        return which[decoded.failed]
+        return which[decoded.times >= ENOUGH_ITERATIONS]
 
     def stuck_on(
         self, which: np.ndarray, distances: np.ndarray, turn: np.ndarray | int
@@ -87,9 +85,16 @@ def screen(link: NoisyLink, sets: list[Word], distance: float, key: int) -> Scre
             failed = impulses.fail(which, np.full(count, own), turn)
             scores[failed] += 1
             last[failed] = turn
-    which = np.argsort(-scores, kind="stable")[: min(np.count_nonzero(scores), MAX_TRACED)]
+    which = np.argsort(-scores, kind="stable")[
+        : min(np.count_nonzero(scores), count // 8, MAX_TRACED)
+    ]
     found = impulses.stuck_on(which, ladder[last], last[which])
     return Screened(scores.tolist(), found, impulses.frames, impulses.work)
+
+
+def threshold_of(score: int, distance: float) -> float:
+    """Return a first guess at the threshold of a set on which so many impulses have failed."""
+    return distance + LADDER[score - 1] - 0.4
 
 
 def neighbours(link: NoisyLink, sets: list[Word], distance: float, key: int) -> Screened:

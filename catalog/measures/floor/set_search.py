@@ -10,14 +10,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from catalog._kernels.beam import Beam
 from catalog._kernels.traps import LARGEST
-from catalog.base.progress import WorkLimit
+from catalog.base.progress import WorkLimit, ticker
 from catalog.core.code import Code
 from catalog.link.setting import Setting
 from catalog.measures.distance import exact_search
 from catalog.measures.distance.codewords import Word
 from catalog.measures.distance.word_search import search_stopping_sets, search_words
 from catalog.measures.traps.exhaustive import Level, search_shard
+from catalog.measures.traps.sets import checks_of_bits
 
 # What a step of an exhaustive search costs, in edge updates of min-sum.
 STEP_COST = 1000
@@ -25,6 +27,11 @@ STEP_COST = 1000
 SIZES_PER_PIECE, MAX_SETS = 8, 20_000
 # A random search keeps so many of the smallest sets of a piece.
 MAX_RANDOM_SETS = 1000
+# A beam has one of these widths, and gives so many sets of each size. It goes some nodes beyond the
+# size of a harmful set, or of the usual one.
+WIDTHS, KEPT, USUAL_SIZE, BEYOND = (100, 300, 1000, 3000), 4, 12, (2, 12)
+# What a beam's step costs, and each of its sets on the way to a tilt.
+BEAM_STEP_COST, SET_WORK = 8, 20_000
 
 
 @dataclass(frozen=True)
@@ -32,8 +39,6 @@ class RandomSearch:
     """A search by error impulses, for light codewords or small stopping sets."""
 
     goal: Literal["words", "stopping sets"]
-    # Its sets have no odd check node, or on the BEC it does not matter.
-    checks = 0
 
     def run(self, code: Code, key: int, work: float) -> "Piece":
         """Do about so much work."""
@@ -109,12 +114,34 @@ def searches_for(code: Code, setting: Setting) -> list[SetSearch]:
     if code.q == 2 and setting.channel == "bec" and setting.decoder not in ("ml", "osd"):
         searches += [ExhaustiveSearch(None), RandomSearch("stopping sets")]
     if code.q == 2 and setting.iterations:
-        degree = max(int(np.median(code.symbol_degrees)), 3)
+        degree = _usual_degree(code)
         # With fewer odd check nodes, a search reaches larger sets.
         searches += [
-            ExhaustiveSearch(checks)
-            for checks in sorted({1, degree - 1, degree, degree + 1, 2 * degree})
+            ExhaustiveSearch(checks) for checks in (degree, degree + 1, degree - 1, 2 * degree)
         ]
         # Few iterations may not clear a tree of weak variable nodes.
         searches.append(ExhaustiveSearch(4, trees=True))
     return searches
+
+
+def grown(code: Code, setting: Setting, harmful: list[Word], key: int, work: float) -> Piece:
+    """Grow beams for about so much work, from any node or from one of the `harmful` sets."""
+    random, bits = np.random.default_rng(key), code.image.shape[1]
+    usual = len(harmful[random.integers(len(harmful))]) if harmful else USUAL_SIZE
+    largest = min(max(usual, USUAL_SIZE) + int(random.integers(*BEYOND)), bits)
+    width = min(int(random.choice(WIDTHS)), math.ceil(work / BEAM_STEP_COST / largest / 100))
+    stopping, bonus = setting.channel == "bec", int(random.integers(2))
+    beam = Beam(code.image, checks_of_bits(code), stopping, width, largest, bonus, key)
+    most_single = 0 if stopping else 2 * _usual_degree(code) - 1
+    found, done = dict[Word, None](), 0.0
+    while done < work:
+        is_near = harmful and random.random() < 0.25
+        root = random.choice(harmful[random.integers(len(harmful))] if is_near else bits)
+        steps, sets = beam.steps, beam.grow(int(root), most_single, KEPT, ticker())
+        found |= dict.fromkeys(sets)
+        done += BEAM_STEP_COST * (beam.steps - steps) + SET_WORK * (len(sets) + 10)
+    return Piece(list(found), done, None)
+
+
+def _usual_degree(code: Code) -> int:
+    return max(int(np.median(code.symbol_degrees)), 3)

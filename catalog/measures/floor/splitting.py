@@ -1,8 +1,8 @@
-"""Splitting: estimates of the FER from a population of frames, which need no sets.
+"""Splitting: estimates of the FER from a population of frames.
 
 A run takes its population along a path of distributions that ends at the channel's failures. At
 each stage it weighs the frames, resamples them, and moves them by Metropolis' rule. The product of
-the stages' mean weights estimates the FER. There are two paths:
+the stages' mean weights estimates the FER. `importance` has one path, and two more are here:
 
 - `ByTime` keeps the channel, and demands that frames take ever longer to decode. It ends on the
   sets that cause a floor.
@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catalog.measures.floor.failures import Failure, representatives, traced
-from catalog.measures.floor.mixture import Mixture, Proposal
+from catalog.measures.floor.failures import Failure, representatives, systematic_sample, traced
+from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.floor.population import LANES, Population
 
@@ -24,11 +24,15 @@ from catalog.measures.floor.population import LANES, Population
 class Replicate(NamedTuple):
     """The result of one run: its estimate of the whole FER, and the failures that it ended on.
 
-    A failure's weight is its part of the FER that importance sampling does not count.
+    Their weights are their parts of that FER. A mixture has `covered` some of it, by the `shares`
+    of its sets. `late` is the part of the FER on those sets that have only lately been found.
     """
 
     fer: float
+    covered: list[Failure]
     uncovered: list[Failure]
+    shares: np.ndarray
+    late: float = 0.0
 
 
 class SplittingRun(Population):
@@ -57,18 +61,33 @@ class SplittingRun(Population):
             if self.log_fer < self.least_log:
                 self.give_up()
         if self.is_done:
-            self.result = self._replicate(link, mixture)
+            self.result = self.replicate(link, mixture)
         return self
 
-    def _replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
-        fer = math.exp(self.log_fer)
-        weights = np.full(len(self.x), fer / len(self.x))
+    def reweigh(self, log_weights: np.ndarray, size: int) -> np.ndarray:
+        """Multiply the estimate by the mean weight, and resample. Return the frames' old places."""
+        weights = np.exp(log_weights - (top := log_weights.max()))
+        self.log_fer += top + math.log(weights.mean())
+        kept = systematic_sample(weights, size, self.random.random())
+        self.x = self.x[kept]
+        return kept
+
+    def replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
+        fer, count = math.exp(self.log_fer), len(self.x)
+        coverage, shares = np.zeros(count), np.zeros(len(mixture.chances) if mixture else 0)
         if fer and mixture:
-            weights *= 1 - Proposal(mixture, link).coverage(self.x)
+            coverage, sets = mixture.coverage(link, self.x, self.key())
+            self.work += count * mixture.work(link)
+            shares += np.bincount(sets, coverage / count, len(shares))
+        parts = (coverage * (fer / count), (1 - coverage) * (fer / count))
+        return Replicate(fer, self._traced(link, parts[0]), self._traced(link, parts[1]), shares)
+
+    def _traced(self, link: NoisyLink, weights: np.ndarray) -> list[Failure]:
         if not weights.any():
-            return Replicate(fer, [])
-        chosen, stands_for = representatives(weights, LANES, self.random.random())
-        return Replicate(fer, traced(link, self.x[chosen], stands_for))
+            return []
+        chosen, stands_for = representatives(weights, LANES // 2, self.random.random())
+        self.work += 2 * link.work(len(chosen), len(chosen) * (link.setting.iterations or 0))
+        return traced(link, self.x[chosen], stands_for)
 
 
 class ByTime(SplittingRun):
@@ -105,9 +124,7 @@ class ByTime(SplittingRun):
             return self.give_up()
         else:
             self.stalled = stalled
-        kept = times >= self.threshold
-        self.log_fer += math.log(kept.mean())
-        self.resample(kept)
+        self.reweigh(np.where(times >= self.threshold, 0, -np.inf), len(times))
         return self.move(link, self.moves)
 
 
@@ -176,11 +193,10 @@ class ByNoise(SplittingRun):
         energies = np.square(self.x[:, : link.noisy]).sum(axis=1, dtype=float)
         self.log_weights += noise.log_density(self.level, energies, link.noisy)
         self.log_weights -= noise.log_density(earlier, energies, link.noisy)
-        weights = np.exp(self.log_weights - (top := self.log_weights.max()))
+        weights = np.exp(self.log_weights - self.log_weights.max())
         self.is_done = not self.stages
         # Resampling loses variety, so it waits until the weights are uneven.
         if self.is_done or weights.sum() ** 2 < 0.7 * len(weights) * (weights**2).sum():
-            self.log_fer += top + math.log(weights.mean())
-            self.resample(weights)
+            self.reweigh(self.log_weights, len(weights))
             self.log_weights = np.zeros(len(self.x))
         self.move(link, self.MOVES)

@@ -1,11 +1,11 @@
 """The steps of work that importance sampling needs, from finding a set to sampling on it.
 
-    search      the graph supplies candidate sets
-    screen      impulses rank the candidates
-    neighbours  impulses on parts of the harmful sets supply more candidates
-    batch       frames are drawn from the mixture, with trials of the best candidates
+    search      the graph supplies small sets and light codewords as candidates
+    beam        beam searches of the graph supply larger ones
+    neighbours  impulses on parts of the harmful sets supply more
+    screen      impulses tell which candidates, and which classes of them, can have a tilt
 
-Each method returns the next step of its kind for about so much `work`, or None if there is none.
+Each of these methods returns its next step for about so much `work`, or None if there is none.
 """
 
 from bisect import bisect_left
@@ -15,95 +15,85 @@ from itertools import islice
 import numpy as np
 
 from catalog.measures.distance.codewords import Word
-from catalog.measures.floor import importance, screening
-from catalog.measures.floor.learning import Learner
+from catalog.measures.floor import screening
+from catalog.measures.floor.candidates import Candidates, SetClass, classes_of
+from catalog.measures.floor.importance import ByTilts
+from catalog.measures.floor.learning import CLASS_VARIANCE, Learner, NewSet, distance_of
 from catalog.measures.floor.log import Log
 from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.floor.population import LANES
-from catalog.measures.floor.set_search import Piece, SetSearch, searches_for
-from catalog.measures.floor.tilt import Tilt
+from catalog.measures.floor.set_search import Piece, grown, searches_for
+from catalog.measures.floor.splitting import Replicate
 from catalog.measures.jobs import Task
 
-# A failure's weight is capped where it alone would add this share to the estimate.
+# A failure is covered in full up to the weight at which plain importance sampling, with all the
+# frames so far, would see it add this share to the estimate.
 CAP_SHARE = 0.05
-# Until anything has failed, trials are at the distance of a FER of 1e-9. Each step in vain takes
-# them so many times as far, up to that of 1e-300.
+# A run has at most so many frames, plus this share of those before it. On a short code the least
+# step of work would otherwise leave a small budget too few runs to learn from.
+FIRST_FRAMES, GROWTH = 2000, 0.1
+# A set with this share of the FER is harmful. Its distance is that of the screening.
+HARMFUL = 1e-3
+# Until anything has failed, screening is at the distance of a FER of 1e-9. Each step in vain takes
+# it so many times as far, up to that of 1e-300.
 FIRST_DISTANCE, FURTHER, MOST_DISTANCE = 6.0, 1.15, 37.0
-# Every search has turns as if this share of the failures were on its sets, besides any that are.
-LEAST_SEARCH_SHARE = 0.08
-# A batch has at most so many entries of noise, which bounds the memory of its failures.
-MAX_BATCH_ENTRIES = 30_000_000
+# A class needs no more screening if its threshold is within so much of that distance. A step gives
+# tilts to at most so many of its sets.
+ADMITTED_WITHIN, MOST_ADMITTED = 1.0, 1000
 
 
 class TiltSteps:
-    """The state of importance sampling. `mixture` is that of the latest batch."""
-
-    # So many typical failures of a batch are traced, and as many of the heaviest.
-    most_traced = LANES // 2
+    """The state of importance sampling. `mixture` is that of its latest run."""
 
     def __init__(self, link: NoisyLink, log: Log, sets: list[Word]) -> None:
-        self.link, self.log, self.learner = link, log, Learner(link)
+        self.link, self.log = link, log
+        self.learner, self.candidates = Learner(link), Candidates(link)
         self.mixture: Mixture | None = None
         self._searches = searches_for(link.code, link.setting)
-        # By the most odd check nodes that a search allows.
-        self._search_turns = {search.checks or 0: 0 for search in self._searches}
         self._sampled, self._first_distance = 0, FIRST_DISTANCE
-        # The work of a frame of a batch, and of each set's impulses, as last seen.
+        # The number of the learner's sets after so much work, as of the start of each run.
+        self._growth = [(0.0, 0)]
+        # The work of a frame of a run, and of each set's impulses, as last seen.
         frame = link.work(1, (link.setting.iterations or 0) / 2)
-        self._each = {"batch": frame, "screen": 6 * frame, "neighbours": 6 * frame}
-        self.learner.candidates.offer(sets)
-
-    @property
-    def fer(self) -> float:
-        """A rough FER by either estimator, or 0."""
-        return max(self.learner.fer, self.log.split_fer)
+        self._each = {"tilts": frame, "screen": 6 * frame, "neighbours": 6 * frame}
+        self.candidates.offer(sets)
 
     def _distance(self) -> float:
-        return self.learner.trial_distance(self.fer) or self._first_distance
-
-    def _go_further(self, is_in_vain: bool) -> None:
-        if is_in_vain:
-            self._first_distance = min(self._first_distance * FURTHER, MOST_DISTANCE)
+        chance = HARMFUL * self.log.rough_fer / self.link.group.order
+        return round(distance_of(chance), 3) or self._first_distance
 
     def _count(self, kind: str, work: float) -> int:
-        return int(max(min(work / self._each[kind], MAX_BATCH_ENTRIES / self.link.width), LANES))
+        return int(max(work / self._each[kind], LANES))
+
+    def _note_work(self, kind: str, work: float, count: int) -> None:
+        self._each[kind] = (self._each[kind] + work / count) / 2
 
     def search(self, key: int, work: float) -> Task | None:
-        """The searches take turns by the share of the failures that are on their kind of set."""
         if not self._searches:
             return None
-        limits = sorted(self._search_turns)
-        shares = dict.fromkeys(limits, LEAST_SEARCH_SHARE)
-        for name, cause in self.log.causes(self.log.evidence(), 1).items():
-            if name and name[1] <= limits[-1]:
-                shares[limits[bisect_left(limits, name[1])]] += cause.weight
+        run = partial(self._searches.pop(0).run, self.link.code, key, work)
+        return Task(run, self._accept_sets)
 
-        def turn(search: SetSearch) -> float:
-            limit = search.checks or 0
-            return round(self._search_turns[limit] / shares[limit], 6)
-
-        self._searches.remove(search := min(self._searches, key=turn))
-        self._search_turns[search.checks or 0] += 1
-        return Task(partial(search.run, self.link.code, key, work), self._accept_sets)
+    def beam(self, key: int, work: float) -> Task | None:
+        link, harmful = self.link, self.learner.harmful_sets()
+        if link.code.q > 2 or link.setting.decoder in ("ml", "osd"):
+            return None
+        return Task(partial(grown, link.code, link.setting, harmful, key, work), self._accept_sets)
 
     def _accept_sets(self, piece: Piece) -> None:
         self.log.spend(0, piece.work)
-        self.learner.candidates.offer(piece.sets)
+        self._offer(piece.sets)
         if piece.rest:
             self._searches.append(piece.rest)
 
-    def screen(self, key: int, work: float) -> Task | None:
-        candidates, distance = self.learner.candidates, self._distance()
-        candidates.screen_again(distance)
-        sets = list(islice(candidates.to_screen(), self._count("screen", work)))
-        run = partial(screening.screen, self.link, sets, distance, key)
-        return Task(run, partial(self._accept_scores, sets, distance)) if sets else None
-
-    def _accept_scores(self, sets: list[Word], distance: float, result: screening.Screened) -> None:
-        self._go_further(not any(result.scores))
-        self.learner.candidates.add_scores(sets, result.scores, distance)
-        self._accept_impulses("screen", len(sets), result)
+    def _offer(self, sets: list[Word]) -> None:
+        """Queue new candidates. Those of a class that is known to matter get a tilt at once."""
+        self.candidates.offer(sets)
+        thresholds, most = self.learner.class_thresholds(), self._distance() + ADMITTED_WITHIN
+        names = (name for name, threshold in thresholds.items() if threshold < most)
+        due = islice(self.candidates.unscreened(names), MOST_ADMITTED)
+        self.learner.add(NewSet(bits, name, thresholds[name], CLASS_VARIANCE) for bits, name in due)
 
     def neighbours(self, key: int, work: float) -> Task | None:
         if not (harmful := self.learner.harmful_sets()):
@@ -113,24 +103,62 @@ class TiltSteps:
         run = partial(screening.neighbours, self.link, sets, self._distance(), key)
         return Task(run, partial(self._accept_impulses, "neighbours", count))
 
+    def screen(self, key: int, work: float) -> Task | None:
+        candidates, distance = self.candidates, self._distance()
+        candidates.screen_again(distance)
+        due = candidates.to_screen(self.learner.class_shares())
+        sets = dict(islice(due, self._count("screen", work)))
+        run = partial(screening.screen, self.link, list(sets), distance, key)
+        return Task(run, partial(self._accept_scores, sets, distance)) if sets else None
+
+    def _accept_scores(
+        self, sets: dict[Word, SetClass], distance: float, result: screening.Screened
+    ) -> None:
+        if not any(result.scores):
+            self._first_distance = min(self._first_distance * FURTHER, MOST_DISTANCE)
+        passed = []
+        for (bits, name), score in zip(sets.items(), result.scores, strict=True):
+            self.candidates.note(bits, name, score > 0, distance)
+            if score:
+                passed.append(NewSet(bits, name, screening.threshold_of(score, distance)))
+        self.learner.add(passed)
+        self._accept_impulses("screen", len(sets), result)
+
     def _accept_impulses(self, kind: str, count: int, result: screening.Screened) -> None:
         self.log.spend(result.frames, result.work)
-        self._each[kind] = (self._each[kind] + result.work / count) / 2
-        self.learner.candidates.offer(result.sets)
+        self._note_work(kind, result.work, count)
+        self._offer(result.sets)
         self.log.met.update(result.sets if self.log.keeps_impulses else ())
 
-    def batch(self, key: int, work: float) -> Task | None:
-        frames = self._count("batch", work)
-        cap = CAP_SHARE * (self.fer or 1) * (self._sampled + frames)
-        if not (chosen := self.learner.mixture(frames, self._distance(), cap)):
+    def new_run(self, key: int, work: float) -> ByTilts | None:
+        """Return a run of importance sampling of about so much work, if any set has a tilt."""
+        if not self.learner.sets:
             return None
-        self.mixture = chosen[0]
-        run = partial(importance.sample, self.link, self.mixture, key, frames, self.most_traced)
-        return Task(run, partial(self._accept_batch, *chosen))
+        frames = min(self._count("tilts", work), FIRST_FRAMES + int(GROWTH * self._sampled))
+        # Nothing is covered until there is a FER to measure the weights by.
+        cap = CAP_SHARE * (self.log.rough_fer or 1e-300) * (self._sampled + frames)
+        self.mixture = self.learner.mixture(cap)
+        self._growth.append((self.log.work, len(self.learner.sets)))
+        halfway = bisect_left(self._growth, (self.log.work / 2, 0))
+        early_sets = self._growth[max(halfway - 1, 0)][1]
+        return ByTilts(self.link, key, frames, self.mixture, early_sets)
 
-    def _accept_batch(self, mixture: Mixture, tilts: list[Tilt], batch: importance.Batch) -> None:
-        self._sampled += batch.frames
-        self._each["batch"] = (self._each["batch"] + batch.work / batch.frames) / 2
-        self._go_further(not len(batch.weights))
-        self.learner.learn(batch, mixture, tilts)
-        self.log.add_batch(batch, mixture.cap)
+    def learn(self, run: ByTilts, result: Replicate) -> None:
+        """Learn from a run of importance sampling that has ended."""
+        self._sampled += run.frames
+        self._note_work("tilts", run.work, run.frames)
+        # A run that is far too high must not take all the credit.
+        weight = min(result.fer / (self.log.rough_fer or 1), 3)
+        self.learner.learn(run.mixture, run.draws, run.failures, weight * result.shares)
+
+    def cover(self, result: Replicate) -> None:
+        """Give tilts to the harmful failures that a run of any path has found uncovered."""
+        fer, new = self.log.rough_fer or result.fer, []
+        failures = [one for one in result.uncovered if one.suggested and one.weight > HARMFUL * fer]
+        names = classes_of(self.link, [one.suggested for one in failures])
+        for one, name in zip(failures, names, strict=True):
+            # One failure is weak evidence, and was chosen for being heavy.
+            share = min(one.weight / fer, 1) / 10
+            threshold = distance_of(share * fer / self.link.group.order) + 0.5
+            new.append(NewSet(one.suggested, name, threshold, credit=share))
+        self.learner.add(new)

@@ -1,0 +1,58 @@
+"""The rule that adds up the runs of a floor, and confirms the sum."""
+
+import pytest
+
+from catalog.measures.floor.evidence import Evidence, Split
+
+
+def runs(path, rates, small=0, large=0, late=0, tilted=1e-9):
+    """The three parts are given as shares of each rate."""
+    return tuple(
+        Split(path, 1000, one, one * small, one * large, one * late, tilted) for one in rates
+    )
+
+
+STEADY, BLIND = [0.9e-9, 1.1e-9] * 4, [1e-14, 3e-13] * 2
+SEARCHED = runs("time", BLIND, small=1) + runs("noise", BLIND, large=1)
+
+
+def test_each_kind_of_failure_comes_from_the_path_that_sees_it():
+    waterfall = runs("noise", [2 * one for one in STEADY], large=1)
+    evidence = Evidence(
+        runs("tilts", STEADY, small=0.1) + runs("time", STEADY, small=0.5) + waterfall
+    )
+    assert [part.path for part in evidence.parts] == ["tilts", "time", "noise"]
+    assert evidence.fer == pytest.approx((0.9 + 0.5 + 2) * 1e-9, rel=1e-6, abs=0)
+
+
+def test_failures_that_the_mixture_has_covered_since_count_once():
+    early = runs("time", STEADY, small=0.6, tilted=0.4e-9)
+    assert Evidence(runs("tilts", STEADY) + early).fer == pytest.approx(1e-9, rel=1e-6, abs=0)
+
+
+def test_one_run_that_is_far_too_high_moves_the_sum_little():
+    assert Evidence(runs("tilts", [*STEADY, 1e-6])).fer < 1.3e-9
+
+
+@pytest.mark.parametrize(
+    ("splits", "is_confirmed"),
+    [
+        pytest.param(runs("tilts", STEADY), False, id="unchecked"),
+        pytest.param(runs("tilts", STEADY, late=0.2) + SEARCHED, True, id="complete"),
+        pytest.param(runs("tilts", STEADY, late=0.4) + SEARCHED, False, id="still finding sets"),
+        pytest.param(runs("tilts", STEADY, small=0.4) + SEARCHED, False, id="away from the sets"),
+        pytest.param(runs("tilts", STEADY, late=0.4) + runs("time", STEADY), True, id="agreed"),
+        pytest.param(runs("tilts", [1e-9, 1e-11] * 2) + SEARCHED, False, id="imprecise"),
+        pytest.param(runs("tilts", STEADY, late=0.2) + runs("noise", BLIND), False, id="erasures"),
+        pytest.param(runs("noise", STEADY, large=1), True, id="waterfall"),
+        pytest.param(runs("noise", STEADY[:3], large=1), False, id="few runs"),
+    ],
+)
+def test_what_confirms_a_sum(splits, is_confirmed):
+    assert Evidence(splits).is_confirmed == is_confirmed
+
+
+def test_a_codeword_that_the_runs_have_missed_sets_the_rate_and_refutes_them():
+    evidence = Evidence(runs("tilts", STEADY) + SEARCHED, least=1e-8)
+    assert (evidence.fer, evidence.is_confirmed) == (1e-8, False)
+    assert Evidence.from_json(evidence.as_json()) == evidence
