@@ -111,7 +111,7 @@ def test_widths_are_a_setting_of_their_own(cli, capsys):
 def test_a_floor_in_few_bits_is_the_counted_one_and_far_over_that_of_floats():
     narrow = {"points": 6.5, "channel_bits": 4, "message_bits": 4, "step": 0.5, **LAYERED}
     counted = catalog.simulate(CODE, errors=100, **narrow).fer[0]
-    floor = catalog.floor(CODE, samples=600_000, **narrow).iloc[0]
+    floor = catalog.floor(CODE, samples=1_500_000, **narrow).iloc[0]
     # An estimate from a handful of effective samples could be anywhere in a wide interval.
     assert floor.effective_samples > 50
     assert floor.fer == pytest.approx(counted, rel=0.5)

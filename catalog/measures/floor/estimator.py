@@ -27,8 +27,10 @@ STEP_SHARE, LEAST_STEP, MOST_STEP = 0.01, 0.02 * SECOND, 0.3 * SECOND
 # splitting runs would be unfinished when the time ends.
 LEAST_LAG, WORK_PER_LAG = 4, 20 * SECOND
 # The runs of a path without sets begin with so many frames, and double up to the second number.
-# From then on each has this share of the frames that its path has had, up to the last number.
+# From then on each has this share of the frames of its path's ended runs, up to the last number.
 FIRST_RUN, FULL_RUN, RUN_SHARE, LARGEST_RUN = 2000, 16_000, 0.2, 2_000_000
+# It also has at most this share of all the work so far, or a slow decoder would end too few.
+MOST_RUN_WORK = 0.07
 # A run from the tilts has this share of all the work so far, up to a limit.
 TILT_RUN_SHARE, LARGEST_TILT_RUN = 0.025, 4 * SECOND
 # A run gives up at this share of the FER that is known.
@@ -36,9 +38,9 @@ NEGLIGIBLE = 1e-4
 # The shares of the work, by what answers for most of the FER.
 KINDS = ("search", "beam", "screen", "neighbours", "tilts", "time", "noise")
 SHARES = {
-    "tilts": (0.07, 0.25, 0.08, 0.04, 0.36, 0.17, 0.03),
-    "time": (0.04, 0.2, 0.06, 0.03, 0.3, 0.33, 0.04),
-    "noise": (0.01, 0.01, 0.03, 0.01, 0.06, 0.23, 0.65),
+    "tilts": (0.06, 0.2, 0.09, 0.1, 0.38, 0.14, 0.03),
+    "time": (0.04, 0.17, 0.06, 0.04, 0.28, 0.37, 0.04),
+    "noise": (0.01, 0.02, 0.02, 0.01, 0.03, 0.14, 0.77),
 }
 # On the BEC an impulse cannot spread past its set, so the searches have to find them all.
 ERASURE_SHARES = (0.15, 0.35, 0.1, 0.02, 0.26, 0.02, 0.1)
@@ -59,6 +61,7 @@ class Estimator:
         self._turns = dict.fromkeys(KINDS, 0.0)
         self._paused: dict[str, list[SplittingRun]] = {path: [] for path in PATHS}
         self._planned, self._path_frames = 0, Counter[str]()
+        self._path_work = dict.fromkeys(PATHS, 0.0)
         self._unseen, self._lead = set(FREE_PATHS), "tilts"
         self._begun: set[str] = set()
         self._starting_level: float | None = None
@@ -119,21 +122,28 @@ class Estimator:
         if path in self._unseen and path in self._begun:
             return None
         self._begun.add(path)
-        done = self._path_frames[path]
-        frames = int(min(max(FIRST_RUN, min(done, FULL_RUN), RUN_SHARE * done), LARGEST_RUN))
+        frames = self._run_frames(path)
         negligible = NEGLIGIBLE * self.log.rough_fer
         if path == "time":
             return ByTime(self.link, key, frames, negligible) if self.link.iterates else None
         return ByNoise(self.link, key, frames, negligible, self._starting_level)
 
+    def _run_frames(self, path: str) -> int:
+        """Return the size of the next run on a path without sets."""
+        done = self._path_frames[path]
+        affordable = MOST_RUN_WORK * self.log.work * done / (self._path_work[path] or 1)
+        frames = min(max(min(done, FULL_RUN), RUN_SHARE * done), affordable, LARGEST_RUN)
+        return int(max(frames, FIRST_RUN))
+
     def _accept_run(self, path: str, frames: int, work: float, run: SplittingRun) -> None:
         self.log.spend(run.frames - frames, run.work - work)
-        self._path_frames[path] += run.frames - frames
         if isinstance(run, ByNoise):
             self._starting_level = self._starting_level or run.start
         if not run.result:
             self._paused[path].append(run)
             return
+        self._path_frames[path] += run.frames
+        self._path_work[path] += run.work
         self.log.add_replicate(path, run.frames, run.result)
         self._unseen.discard(path)
         self._lead = self.log.evidence().lead

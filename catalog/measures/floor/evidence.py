@@ -21,8 +21,9 @@ OUTLIER = 3
 LEAST_RUNS = 4
 # A confirmed sum has at most this relative standard error.
 MOST_ERROR = 0.25
-# A path without sets agrees with a sum if its lower limit reaches this share of it.
-LEAST_SEEN = 0.3
+# A path without sets agrees with a sum if it has so many runs, whose lower limit reaches this share
+# of the sum. Fewer runs may all be low, and close together by chance.
+AGREEING_RUNS, LEAST_SEEN = 6, 0.3
 # The sets seem complete if at most this share of the sum is away from them, or on those that were
 # found late. The time path must have searched for others, and without it the second share holds.
 MOST_NEW, MOST_NEW_UNSEARCHED = 0.3, 0.1
@@ -162,7 +163,7 @@ class Evidence:
     def _agrees(self, path: str) -> bool:
         """Whether the runs of a path without sets come to the sum by themselves."""
         own = self.mean(path, "fer")
-        return own.runs >= LEAST_RUNS and own.cautious >= LEAST_SEEN * self.sampled_fer
+        return own.runs >= AGREEING_RUNS and own.cautious >= LEAST_SEEN * self.sampled_fer
 
     @property
     def _has_all_sets(self) -> bool:

@@ -79,10 +79,10 @@ class Learner:
     """
 
     def __init__(self, link: NoisyLink) -> None:
-        self.link, self.sets, self._orbits = link, list[Word](), set[Word]()
+        self.link, self.sets, self._orbits = link, list[Word](), dict[Word, int]()
         self._rows = link.sent_rows([])
         self._names, self._classes = dict[SetClass, int](), np.zeros(0, int)
-        self.thresholds = self.variances = self.credits = self.shares = np.zeros(0)
+        self.thresholds, self.variances, self.credits, self.shares = np.zeros((4, 0))
         self._harmful: list[Word] = []
         # For a short code, the work around the kernels costs more than decoding does.
         self._room = DENSITY_COST * max(link.work(1, link.setting.iterations or 0), 5e4)
@@ -91,13 +91,15 @@ class Learner:
         return np.sqrt(2 * self.link.noise.greatest_cost * np.diff(rows.indptr))
 
     def add(self, found: Iterable[NewSet]) -> None:
-        """Take the sets of new orbits, if they have a transmitted bit."""
+        """Take the sets of new orbits, if they have a transmitted bit. Others get their credit."""
         new = []
         for one in found:
             orbit = self.link.group.lowest(one.bits)[0]
-            if orbit not in self._orbits and one.name[0]:
-                self._orbits.add(orbit)
+            if (place := self._orbits.get(orbit)) is None and one.name[0]:
+                self._orbits[orbit] = len(self._orbits)
                 new.append(one)
+            elif place is not None and place < len(self.credits):
+                self.credits[place] += one.credit
         if not new:
             return
         self.sets += (sets := [one.bits for one in new])

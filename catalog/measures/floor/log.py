@@ -13,7 +13,10 @@ from catalog.measures.floor.splitting import Replicate
 
 # The evidence is from this last share of the work, since the early mixtures are poor and the early
 # runs small.
-WINDOW = 0.7
+WINDOW = 0.6
+# Where the mixture covers under a tenth of the FER, it hardly matters to the paths without sets.
+# Their runs then count from this share.
+WIDE_WINDOW = 0.9
 
 
 class _Arrival(NamedTuple):
@@ -43,6 +46,8 @@ class Log:
         self.met: set[Word] = set()
         self.keeps_impulses = False
         self.checkpoints: list[int] = []
+        # The FER that the latest runs from the tilts have covered.
+        self._tilted = 0.0
         self._arrivals: dict[str, list[_Arrival]] = {path: [] for path in PATHS}
 
     def spend(self, frames: int, work: float) -> None:
@@ -61,18 +66,21 @@ class Log:
         failures = replicate.covered + replicate.uncovered
         self.failures += len(failures)
         self.met.update(one.pattern.bits for one in failures if one.pattern.small)
-        latest = tuple(one.split for one in self._arrivals["tilts"][-LEAST_RUNS:])
-        tilted = Evidence(latest).mean("tilts", "covered").value
-        split = Split(path, frames, replicate.fer, small, large, replicate.late, tilted)
+        split = Split(path, frames, replicate.fer, small, large, replicate.late, self._tilted)
         self._arrivals[path].append(
             _Arrival(self.work, split, replicate.covered, replicate.uncovered)
         )
+        latest = tuple(one.split for one in self._arrivals["tilts"][-LEAST_RUNS:])
+        self._tilted = Evidence(latest).mean("tilts", "covered").value
         self.rough_fer = self.evidence().cautious_fer or self.rough_fer
 
     def _last(self, path: str) -> list[_Arrival]:
         """Return a path's runs from the last share of the work, and at least the latest few."""
         arrivals = self._arrivals[path]
-        count = sum(one.work >= (1 - WINDOW) * self.work for one in arrivals)
+        is_apart = path != "tilts" and self._tilted < self.rough_fer / 10
+        count = sum(
+            one.work >= (1 - (WIDE_WINDOW if is_apart else WINDOW)) * self.work for one in arrivals
+        )
         return arrivals[-max(count, LEAST_RUNS) :]
 
     def evidence(self) -> Evidence:

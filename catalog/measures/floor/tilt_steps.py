@@ -35,6 +35,8 @@ CAP_SHARE = 0.05
 FIRST_FRAMES, GROWTH = 2000, 0.1
 # A set with this share of the FER is harmful. Its distance is that of the screening.
 HARMFUL = 1e-3
+# One failure is weak evidence, so its set is credited with this share of its weight.
+FAILURE_CREDIT = 0.3
 # Until anything has failed, screening is at the distance of a FER of 1e-9. Each step in vain takes
 # it so many times as far, up to that of 1e-300.
 FIRST_DISTANCE, FURTHER, MOST_DISTANCE = 6.0, 1.15, 37.0
@@ -152,13 +154,13 @@ class TiltSteps:
         self.learner.learn(run.mixture, run.draws, run.failures, weight * result.shares)
 
     def cover(self, result: Replicate) -> None:
-        """Give tilts to the harmful failures that a run of any path has found uncovered."""
+        """Give tilts and credit to the sets that a run of any path has ended on."""
         fer, new = self.log.rough_fer or result.fer, []
-        failures = [one for one in result.uncovered if one.suggested and one.weight > HARMFUL * fer]
+        failures = result.uncovered + result.covered
+        failures = [one for one in failures if one.suggested and one.weight > HARMFUL * fer]
         names = classes_of(self.link, [one.suggested for one in failures])
         for one, name in zip(failures, names, strict=True):
-            # One failure is weak evidence, and was chosen for being heavy.
-            share = min(one.weight / fer, 1) / 10
+            share = FAILURE_CREDIT * min(one.weight / fer, 1)
             threshold = distance_of(share * fer / self.link.group.order) + 0.5
             new.append(NewSet(one.suggested, name, threshold, credit=share))
         self.learner.add(new)
