@@ -30,6 +30,12 @@ def test_failures_that_the_mixture_has_covered_since_count_once():
     assert Evidence(runs("tilts", STEADY) + early).fer == pytest.approx(1e-9, rel=1e-6, abs=0)
 
 
+def test_the_noise_of_runs_from_before_the_sets_were_known_does_not_spoil_the_sum():
+    early = runs("noise", [1.8e-9, 1.2e-9], small=1, tilted=0) + runs("noise", [0.9e-9] * 2)
+    evidence = Evidence(runs("tilts", STEADY) + runs("time", STEADY) + early)
+    assert evidence.fer == pytest.approx(1e-9, rel=1e-6, abs=0) and evidence.is_confirmed
+
+
 def test_one_run_that_is_far_too_high_moves_the_sum_little():
     assert Evidence(runs("tilts", [*STEADY, 1e-6])).fer < 1.3e-9
 

@@ -115,11 +115,13 @@ class Evidence:
 
     def _uncovered(self, path: str, name: str) -> Mean:
         """Return a path's small or large part, less what the mixture has covered since its runs."""
-        own, whole = self.mean(path, name), self.mean(path, "small", "large").value
-        if not whole:
-            return own
+        own, whole = self.mean(path, name), self.mean(path, "small", "large")
         gained = max(self.mean("tilts", "covered").value - self.mean(path, "tilted").value, 0)
-        return own._replace(value=own.value * max(1 - gained / whole, 0))
+        rest = whole.value - gained
+        # Where most is covered by now, a rest within the runs' error is only their noise.
+        if rest <= min(gained, whole.error):
+            return Mean(runs=own.runs)
+        return own._replace(value=own.value * rest / whole.value)
 
     @cached_property
     def parts(self) -> list[Part]:
