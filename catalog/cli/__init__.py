@@ -14,34 +14,8 @@ from typer.core import TyperGroup
 
 from catalog.base.errors import CatalogError
 from catalog.base.phrasing import command_line, flag
-from catalog.cli.help import with_plain_help, write_help
-from catalog.cli.terminal import DB_HELP, say
-from catalog.measures import MEASURES
-
-# By the heading in the help, each command's module.
-SECTIONS = {
-    "Choose and compare": {
-        "choose": "choosing",
-        "evaluate": "evaluating",
-        "list": "listing",
-        **dict.fromkeys(("standards", "show"), "browsing"),
-        "compare": "comparing",
-        "sql": "browsing",
-        "plot": "plotting",
-        "dashboard": "serving",
-        "papers": "publications",
-    },
-    "Get codes": {
-        "build": "building",
-        **dict.fromkeys(("make", "derive"), "making"),
-        **dict.fromkeys(("import", "export", "convert", "curve"), "files"),
-    },
-    "Measure": dict.fromkeys(MEASURES, "measuring"),
-    "Design": {"design": "searching", "optimize": "optimizing", "degrees": "degrees"},
-    "Hardware": dict.fromkeys(("tune", "vectors"), "hardware"),
-    "Look after a catalog": dict.fromkeys(("verify", "merge", "rename", "remove"), "upkeep"),
-}
-COMMANDS = {name: module for section in SECTIONS.values() for name, module in section.items()}
+from catalog.cli.help import DB_HELP, with_plain_help, write_help
+from catalog.cli.index import COMMANDS, SECTIONS
 
 
 class LazyGroup(TyperGroup):
@@ -53,11 +27,15 @@ class LazyGroup(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             return None
-        module = importlib.import_module(f"{__name__}.{COMMANDS[cmd_name]}")
+        module = importlib.import_module(f"{__name__}.{COMMANDS[cmd_name].module}")
         return with_plain_help(typer.main.get_group(module.app).commands[cmd_name], cmd_name)
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        write_help(self, "", ctx, formatter, SECTIONS)
+        summaries = {
+            heading: [(name, one.summary) for name, one in section.items()]
+            for heading, section in SECTIONS.items()
+        }
+        write_help(self, "", ctx, formatter, summaries)
 
 
 app = typer.Typer(
@@ -124,5 +102,7 @@ def main() -> None:
         with command_line():
             app()
     except (CatalogError, MemoryError, OSError) as error:
+        from catalog.cli.terminal import say
+
         say(f"error: {_explain(error)}")
         sys.exit(1)

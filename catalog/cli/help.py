@@ -20,6 +20,9 @@ HEADINGS = {
 }
 VALUES = {"db": "FILE", "scheduler": "ADDRESS", "notes": "TEXT", "jobs": "INTEGER"}
 WIDEST_TERM = 26
+DB_HELP = (
+    "The catalog file. The default is $CATALOG_DB if that is set, and otherwise catalog.duckdb."
+)
 
 
 def _heading(option: Any, names: set[str]) -> str:
@@ -68,16 +71,13 @@ def write_help(
     path: str,
     ctx: Any,
     formatter: Any,
-    commands: Mapping[str, Iterable[str]] | None = None,
+    commands: Mapping[str, list[tuple[str, str]]] | None = None,
 ) -> None:
-    """Write the help of `catalog PATH`. For a group, `commands` has its commands by heading."""
-    sections = {
-        heading: [
-            (name, command.get_command(ctx, name).help.partition("\n\n")[0]) for name in names
-        ]
-        for heading, names in (commands or {}).items()
-    }
-    sections |= sections_of(command.get_params(ctx))
+    """Write the help of `catalog PATH`.
+
+    For a group, `commands` has the names and summaries of its commands, by heading.
+    """
+    sections = {**(commands or {}), **sections_of(command.get_params(ctx))}
     usage = ["COMMAND"] if commands else [term for term, _ in sections["Arguments"]]
     formatter.write_usage(ctx.command_path, " ".join([*usage, "[OPTIONS]"]))
     formatter.write_paragraph()
@@ -95,6 +95,7 @@ def with_plain_help(command: Any, path: str) -> Any:
     members = getattr(command, "commands", {})
     for name, member in members.items():
         with_plain_help(member, f"{path} {name}")
-    commands = {"Commands": list(members)} if members else None
+    summaries = [(name, member.help.partition("\n\n")[0]) for name, member in members.items()]
+    commands = {"Commands": summaries} if members else None
     command.format_help = partial(write_help, command, path, commands=commands)
     return command

@@ -16,12 +16,10 @@ from catalog.base.display import showing
 from catalog.base.phrasing import printable
 from catalog.cli import tables
 from catalog.cli.completion import code_names
+from catalog.cli.help import DB_HELP
 from catalog.store import location
 
 PROSE_WIDTH = 100
-DB_HELP = (
-    "The catalog file. The default is $CATALOG_DB if that is set, and otherwise catalog.duckdb."
-)
 Db = Annotated[Path | None, typer.Option("--db", help=DB_HELP)]
 CODE_HELP = (
     "The name of a stored code, its id or the start of its id, or the name of a standard code."

@@ -1,6 +1,7 @@
 import re
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,17 @@ PATHS = [
     *(f"optimize {one}" for one in OPTIMIZERS),
 ]
 WORDS = st.lists(st.text("ab(1.", min_size=1, max_size=14), min_size=1, max_size=6).map(" ".join)
+
+
+def test_the_main_help_has_each_commands_own_summary_and_loads_no_library(cli):
+    for name, listing in COMMANDS.items():
+        assert " ".join(cli(f"{name} --help").out.split("\n\n")[1].split()) == listing.summary
+    script = (
+        "import atexit, sys; from catalog.cli import main; "
+        "atexit.register(lambda: print({'numpy', 'duckdb', 'pydantic'} & set(sys.modules))); main()"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script, "--help"], text=True)
+    assert "Choose and compare:" in printed and printed.endswith("set()\n")
 
 
 def test_every_command_has_plain_help_with_an_example_of_its_own_options(cli):
