@@ -18,7 +18,7 @@ def local_girths(
     none."""
 
 def left_hand_girths(
-    start: np.ndarray, neighbours: np.ndarray, n: int, girth: int, tick: Tick
+    start: np.ndarray, neighbours: np.ndarray, local_girths: np.ndarray, tick: Tick
 ) -> list[tuple[int, int]]:
     """Return (j, girth of the first j variable nodes) at each j where that girth falls."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from catalog.base.limits import check_size
-from catalog.core.sparse import from_entries, owners
+from catalog.core.sparse import from_entries, members, owners
 
 
 def lift(blocks: tuple[int, int], entries: Any, size: int) -> sparse.csr_array:
@@ -26,7 +26,8 @@ def lift(blocks: tuple[int, int], entries: Any, size: int) -> sparse.csr_array:
     )
 
 
-def _next_in_block(index: np.ndarray, size: int) -> np.ndarray:
+def next_in_block(index: np.ndarray, size: int) -> np.ndarray:
+    """Return where a cyclic shift of blocks of this size sends each row or column."""
     return index - index % size + (index + 1) % size
 
 
@@ -36,10 +37,10 @@ def is_circulant(matrix: sparse.csr_array, size: int) -> bool:
     if size < 1 or m % size or n % size:
         return False
     # The first two rows rule out most sizes at once.
-    first, second = (matrix[[row]].indices for row in (0, 1 % size))
-    if not np.array_equal(np.sort(_next_in_block(first, size)), second):
+    first, second = members(matrix, 0), members(matrix, 1 % size)
+    if not np.array_equal(np.sort(next_in_block(first, size)), second):
         return False
-    rows, columns = _next_in_block(owners(matrix), size), _next_in_block(matrix.indices, size)
+    rows, columns = next_in_block(owners(matrix), size), next_in_block(matrix.indices, size)
     return (from_entries((m, n), rows, columns, matrix.data) != matrix).nnz == 0
 
 
@@ -75,7 +76,8 @@ def column_orbits(matrix: sparse.csr_array) -> np.ndarray:
     n = matrix.shape[1]
     columns = np.arange(n, dtype=np.int32)
     degrees = np.bincount(matrix.indices, minlength=n)
-    for size in divisors(n):
+    # The columns of each degree make up whole orbits.
+    for size in divisors(int(np.gcd.reduce(np.bincount(degrees)))):
         for orbits in (columns.reshape(-1, size), columns.reshape(size, -1).T):
             if (degrees[orbits] != degrees[orbits[:, :1]]).any():
                 continue

@@ -108,3 +108,8 @@ def binary_image(matrix: sparse.csr_array, field: Field) -> sparse.csr_array:
     return from_entries(
         shape, owners(matrix)[entry] * p + bit_out, matrix.indices[entry] * p + bit_in
     )
+
+
+def members(matrix: sparse.csr_array | sparse.csc_array, line: int) -> np.ndarray:
+    """Return the columns in a row of a CSR matrix, or the rows in a column of a CSC one."""
+    return matrix.indices[matrix.indptr[line] : matrix.indptr[line + 1]]

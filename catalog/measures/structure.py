@@ -59,7 +59,7 @@ def structure(code: Code, with_cycles: bool = True, by_symmetry: bool = True) ->
     """Compute the degrees, girths, cycle counts, thresholds and bounds of any code.
 
     Without `with_cycles`, the cycle counts and left-hand girths are left empty. Without
-    `by_symmetry`, the circulants are not used to count the cycles.
+    `by_symmetry`, no cyclic symmetry is used to count the cycles.
     """
     graph = CycleGraph(code)
     local = graph.local_girths()
@@ -76,7 +76,7 @@ def structure(code: Code, with_cycles: bool = True, by_symmetry: bool = True) ->
         local_girths={length or None: count for length, count in histogram(local).items()},
         mean_local_girth=float(local[local > 0].mean()) if girth else None,
         cycle_counts=counts,
-        left_hand_girths=graph.left_hand_girths(girth) if girth and with_cycles else {},
+        left_hand_girths=graph.left_hand_girths(local) if girth and with_cycles else {},
         bec_threshold=erasure_threshold(code),
         awgn_threshold=gaussian_threshold(code),
         bounds=graph_bounds(code, girth, graph.size),

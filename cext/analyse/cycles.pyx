@@ -102,8 +102,11 @@ cdef inline int _find_component(int[::1] parent, int node) noexcept nogil:
     return node
 
 
-def left_hand_girths(const int[::1] start, const int[::1] neighbours, int n, int girth, tick):
+def left_hand_girths(
+    const int[::1] start, const int[::1] neighbours, const int[::1] local_girths, tick
+):
     """Return (j, girth of the first j variable nodes) at each j where that girth falls."""
+    cdef int n = local_girths.shape[0]
     cdef _CycleSearch search = _CycleSearch(start, neighbours)
     cdef int[::1] parent = np.arange(start.shape[0], dtype=np.intc)
     cdef Progress progress = start_progress(tick)
@@ -120,18 +123,19 @@ def left_hand_girths(const int[::1] start, const int[::1] neighbours, int n, int
                 component = _find_component(parent, neighbours[edge])
                 closes_cycle |= component == variable
                 parent[component] = variable
-            length = search.shortest_cycle(variable, shortest) if closes_cycle else 0
+            if not (closes_cycle and local_girths[variable] < shortest):
+                continue
+            length = search.shortest_cycle(variable, shortest)
             if length:
                 shortest = length
                 with gil:
                     steps.append((variable + 1, length))
-                if length == girth:
-                    break
     return steps
 
 
 cdef struct _Arrivals:
-    # Walks that ended here: from this root, and from this first edge of the root.
+    # Walks that ended here: from this root, and from this first edge of the root. Both are
+    # numbered from 1, so that the records can start as zeros, which cost nothing until used.
     int root, first_edge
     int64_t from_root, from_first_edge
 
@@ -159,8 +163,8 @@ def count_cycles(
     None after `max_steps` steps.
     """
     record = np.dtype("i4,i4,i8,i8")
-    cdef _Arrivals[::1] at_node = np.full(start.shape[0], -1, record)
-    cdef _Arrivals[::1] by_edge = np.full(neighbours.shape[0], -1, record)
+    cdef _Arrivals[::1] at_node = np.zeros(start.shape[0], record)
+    cdef _Arrivals[::1] by_edge = np.zeros(neighbours.shape[0], record)
     # Each walk in progress: the node reached, the node before it, and the edges walked.
     cdef int[:, ::1] walks = np.zeros((neighbours.shape[0] + 1, 3), np.intc)
     cdef int64_t[::1] counts = np.zeros(roots.shape[0], np.int64)
@@ -183,8 +187,8 @@ def count_cycles(
                         if other == previous or (once and other < root):
                             continue
                         if 2 * walked == length:
-                            counts[i] += _record_arrival(&at_node[other], root, first)
-                            counts[i] -= _record_arrival(&by_edge[edge], root, first)
+                            counts[i] += _record_arrival(&at_node[other], root + 1, first + 1)
+                            counts[i] -= _record_arrival(&by_edge[edge], root + 1, first + 1)
                         else:
                             walks[size, 0], walks[size, 1], walks[size, 2] = other, node, walked
                             size += 1

@@ -7,6 +7,7 @@ from scipy.linalg import circulant
 
 import catalog
 from catalog.core import cycles
+from catalog.core.seam import seam_of
 from catalog.measures.ace import AceSpectrum
 from catalog.measures.structure import structure
 from catalog.runs.entries import entry_for
@@ -53,6 +54,33 @@ def test_cycles_counted_from_one_column_of_each_circulant_match_networkx(seed):
     found = structure(catalog.Code.from_matrix(H, circulant=size))
     lengths = Counter(map(len, nx.simple_cycles(oracles.tanner_graph(H), found.girth + 2)))
     assert +Counter(found.cycle_counts) == lengths
+
+
+def staircase_code(seed):
+    """A code made as DVB's are, with a few random addresses for each group of message columns."""
+    rng = np.random.default_rng(seed)
+    size, q, groups = rng.integers([3, 2, 1], [40, 6, 4])
+    m = size * q
+    message = np.zeros((m, groups, size), np.uint8)
+    for group in range(groups):
+        addresses = rng.choice(m, rng.integers(1, 4), replace=False)
+        message[(addresses[:, None] + q * np.arange(size)) % m, group, np.arange(size)] = 1
+    staircase = np.eye(m, dtype=np.uint8) + np.eye(m, k=-1, dtype=np.uint8)
+    return catalog.Code.from_matrix(np.hstack([message.reshape(m, -1), staircase]))
+
+
+@pytest.mark.parametrize("block", range(4))
+def test_a_staircases_symmetry_gives_the_cycles_that_every_column_does(block, monkeypatch):
+    for code in map(staircase_code, range(30 * block, 30 * block + 30)):
+        found = []
+        for least in (np.inf, 0):
+            monkeypatch.setattr(cycles, "LEAST_STAIRCASE_EDGES", least)
+            graph = cycles.CycleGraph(code)
+            local = graph.local_girths()
+            girth = cycles.girth_of(local)
+            counts = girth and [graph.count_cycles(girth + more, local) for more in (0, 2)]
+            found.append((local.tolist(), counts))
+        assert seam_of(code) and found[0] == found[1]
 
 
 def test_a_catalog_without_the_counts_that_once_took_too_long_still_verifies(monkeypatch):
