@@ -23,10 +23,10 @@ from vector cimport (
     with_sign,
 )
 from widths cimport (
-    Sixteenths, absolute, fraction_of, interleaved, lane_mask, load_at, load_pieces, minus,
-    minus_saturated, negated_where, negative_lanes, plus, plus_saturated, repeated, rounded,
-    shuffled, signed_max, signed_min, sixteenths, store_at, store_narrowed, unsigned_min,
-    unsigned_minus, unsigned_plus, where_same,
+    HAS_SHUFFLE, Sixteenths, absolute, fraction_of, interleaved, lane_mask, load_at, load_pieces,
+    looked_up, minus, minus_saturated, negated_where, negative_lanes, plus, plus_saturated,
+    repeated, rounded, shuffled, signed_max, signed_min, sixteenths, store_at, store_narrowed,
+    unsigned_max, unsigned_min, unsigned_minus, unsigned_plus, where_same,
 )
 
 vector_bytes = VECTOR_BYTES

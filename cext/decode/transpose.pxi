@@ -71,11 +71,10 @@ cdef void insert_tile(
         lanes &= lanes - 1
         for i in range(width):
             places[lane * width + i] = row * width + i
-        # The baseline has no shuffle.
-        for i in range(count if PIECES == 1 else 0):
+        for i in range(0 if HAS_SHUFFLE else count):
             memcpy(<char*>(to + i) + lane * width, rows[row] + i * width, width)
     index = load_at(<char*>places)
-    while PIECES > 1 and first < count:
+    while HAS_SHUFFLE and first < count:
         for i in range(side):
             tile[i] = load_at(rows[min(i, last)] + first * width)
         columns = <const char*>transposed(tile, spare, arithmetic)

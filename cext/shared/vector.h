@@ -26,6 +26,10 @@
 #endif
 #ifdef X86
 #include <immintrin.h>
+#elif defined(__aarch64__) && defined(__ARM_NEON) && !defined(__ARM_BIG_ENDIAN)
+#include <arm_neon.h>
+/* An instruction on two vectors, whose lanes are taken as this type. */
+#define NEON(name, type, a, b) ((vf)name((type##_t)(a), (type##_t)(b)))
 #endif
 
 #define LANES (VECTOR_BYTES / 4)
@@ -58,6 +62,9 @@ PRIMITIVE vf bit_or(vf a, vf b) { return (vf)((vi)a | (vi)b); }
 #if VECTOR_BYTES > 16
 PRIMITIVE vi min_int(vi a, vi b) { return (vi)X86(min_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b); }
 PRIMITIVE vi max_int(vi a, vi b) { return (vi)X86(max_epi32)((X86_INTEGERS)a, (X86_INTEGERS)b); }
+#elif defined(NEON)
+PRIMITIVE vi min_int(vi a, vi b) { return (vi)NEON(vminq_s32, int32x4, a, b); }
+PRIMITIVE vi max_int(vi a, vi b) { return (vi)NEON(vmaxq_s32, int32x4, a, b); }
 #else
 PRIMITIVE vi min_int(vi a, vi b) { return choose_int(a < b, a, b); }
 PRIMITIVE vi max_int(vi a, vi b) { return choose_int(a < b, b, a); }
@@ -78,6 +85,24 @@ PRIMITIVE unsigned flush_denormals(void) {
     return before;
 }
 PRIMITIVE void restore_denormals(unsigned before) { _mm_setcsr(before); }
+#elif defined(NEON)
+PRIMITIVE vf square_root(vf a) { return (vf)vsqrtq_f32((float32x4_t)a); }
+/* As on x86, the result is b where a is not a number. */
+PRIMITIVE vf minimum(vf a, vf b, int narrow) {
+    return narrow ? NEON(vminq_s16, int16x8, a, b) : NEON(vminnmq_f32, float32x4, a, b);
+}
+PRIMITIVE vf maximum(vf a, vf b, int narrow) {
+    return narrow ? NEON(vmaxq_s16, int16x8, a, b) : NEON(vmaxnmq_f32, float32x4, a, b);
+}
+PRIMITIVE void restore_denormals(unsigned before) {
+    __asm__ volatile("msr fpcr, %0" : : "r"((uint64_t)before));
+}
+PRIMITIVE unsigned flush_denormals(void) {
+    uint64_t before;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(before));
+    restore_denormals(before | 1 << 24);
+    return before;
+}
 #else
 PRIMITIVE vf square_root(vf a) {
     for (int lane = 0; lane < LANES; lane++) a[lane] = sqrtf(a[lane]);
@@ -105,6 +130,8 @@ PRIMITIVE vf magnitude(vf a, int narrow) {
     if (!narrow) return (vf)((vi)a & 0x7FFFFFFF);
 #if VECTOR_BYTES > 16
     return (vf)X86(abs_epi16)((X86_INTEGERS)a);
+#elif defined(NEON)
+    return (vf)vabsq_s16((int16x8_t)a);
 #else
     return maximum(a, (vf)(-(vs)a), 1);
 #endif
@@ -122,6 +149,8 @@ PRIMITIVE vf scaled(vf size, vf factor, int narrow) {
     if (!narrow) return size * factor;
 #if VECTOR_BYTES > 16
     return (vf)X86(mulhrs_epi16)((X86_INTEGERS)size, (X86_INTEGERS)factor);
+#elif defined(NEON)
+    return NEON(vqrdmulhq_s16, int16x8, size, factor);
 #else
     vs a = (vs)size, b = (vs)factor;
     for (int lane = 0; lane < 2 * LANES; lane++) a[lane] = (a[lane] * b[lane] + 0x4000) >> 15;
@@ -145,6 +174,9 @@ PRIMITIVE vf where_equal(vf a, vf b, vf yes, vf no, int narrow) {
 PRIMITIVE uint32_t sign_bits(vf a, int narrow) {
 #if VECTOR_BYTES == 64
     return narrow ? _mm512_movepi16_mask((__m512i)a) : _mm512_movepi32_mask((__m512i)a);
+#elif defined(NEON)
+    if (narrow) return vaddvq_u16((uint16x8_t)(((vs)a < 0) & (vs){1, 2, 4, 8, 16, 32, 64, 128}));
+    return vaddvq_u32((uint32x4_t)(((vi)a < 0) & (vi){1, 2, 4, 8}));
 #else
 #ifdef X86
     if (!narrow) return X86(movemask_ps)(a);

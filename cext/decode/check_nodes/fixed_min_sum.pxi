@@ -15,13 +15,14 @@ cdef struct UpdateRule:
     vf top, bottom, offset, continuing
     # The greatest input that still matters.
     vf reach
-    bint has_fresh, prefetches
+    # Whether the correction is the factor, and not the offset.
+    bint scales
+    bint prefetches
 
 
-cdef struct EdgeInput:
-    vf posterior, old, value, size
-    # The least magnitude among the edges before this one.
-    vf before
+cdef struct CheckNode:
+    # The two least magnitudes among its inputs, and the xor of the inputs.
+    vf min1, min2, signs
 
 
 cdef inline void replace_message(
@@ -36,93 +37,127 @@ cdef inline void replace_message(
     """
     cdef vf after = plus_saturated(posterior, minus(message, old, width), width)
     after = signed_max(after if is_full else signed_min(after, rule.top, width), rule.bottom, width)
-    cursor.messages[edge] = plus(old, minus(after, posterior, width), width)
+    cursor.messages[edge] = plus(minus(old, posterior, width), after, width)
     store_at(cursor.posterior + cursor.targets[edge], after)
 
 
-cdef inline vf corrected(vf size, const UpdateRule* rule, int width, bint scales) noexcept nogil:
-    """Return a magnitude after normalisation if `scales`, or else after the offset."""
-    if scales:
-        return fraction_of(size, &rule.factor, width)
-    return unsigned_minus(size, rule.offset, width)
+cdef inline vf corrected(vf size, vf signs, const UpdateRule* rule, int width) noexcept nogil:
+    """Return a magnitude after normalisation or the offset, with the sign of `signs`."""
+    if rule.scales:
+        return negated_where(fraction_of(size, &rule.factor, width), signs, width)
+    return negated_where(unsigned_minus(size, rule.offset, width), signs, width)
 
 
-cdef inline void prepare_messages(
-    EdgeCursor cursor, Py_ssize_t degree, const UpdateRule* rule
+cdef inline vf read_input(
+    EdgeCursor cursor, Py_ssize_t edge, const uint64_t* present, const UpdateRule* rule, int width
 ) noexcept nogil:
-    """Zero a step's old messages in the lanes of new frames, and prefetch later edges."""
+    """Return an edge's variable-to-check message. A lane that lacks the edge gets the greatest."""
+    cdef vf old = bit_and(cursor.messages[edge], rule.continuing)
+    cdef vf value = minus_saturated(load_at(cursor.posterior + cursor.reads[edge]), old, width)
+    if present:
+        return choose(bits_of(lane_mask(present[edge], width)), value, rule.top)
+    return value
+
+
+cdef inline CheckNode read_inputs(
+    EdgeCursor cursor, Py_ssize_t degree, const uint64_t* present, vf* inputs,
+    const UpdateRule* rule, int width, bint in_pairs,
+) noexcept nogil:
+    """Fill `inputs` with a step's inputs, and return their summary.
+
+    Taking them `in_pairs` halves the chain of operations that wait for each other.
+    """
+    cdef vf min1 = rule.reach, min2 = rule.reach, signs = splat(0), one, other, low, high
+    cdef Py_ssize_t i, paired = degree & ~1 if in_pairs else 0
+    for i in range(0, paired, 2):
+        one = inputs[i] = read_input(cursor, i, present, rule, width)
+        other = inputs[i + 1] = read_input(cursor, i + 1, present, rule, width)
+        signs = bit_xor(signs, bit_xor(one, other))
+        one, other = absolute(one, width), absolute(other, width)
+        low, high = unsigned_min(one, other, width), unsigned_max(one, other, width)
+        min2 = unsigned_min(unsigned_min(min2, high, width), unsigned_max(min1, low, width), width)
+        min1 = unsigned_min(min1, low, width)
+    for i in range(paired, degree):
+        one = inputs[i] = read_input(cursor, i, present, rule, width)
+        signs, one = bit_xor(signs, one), absolute(one, width)
+        min2 = unsigned_min(min2, unsigned_max(min1, one, width), width)
+        min1 = unsigned_min(min1, one, width)
+    return CheckNode(min1, min2, signs)
+
+
+cdef inline void send_messages(
+    EdgeCursor cursor, Py_ssize_t degree, Py_ssize_t deferred, const uint64_t* present,
+    const vf* inputs, CheckNode node, vf* pending, const UpdateRule* rule, int width,
+    bint is_full,
+) noexcept nogil:
+    """Compute a step's check-to-variable messages from its inputs, and deliver or defer each."""
+    cdef vf to_others = corrected(node.min1, node.signs, rule, width)
+    cdef vf to_weakest = corrected(node.min2, node.signs, rule, width)
+    cdef vf message, old, posterior
     cdef Py_ssize_t i
-    if rule.has_fresh:
-        for i in range(degree):
-            cursor.messages[i] = bit_and(cursor.messages[i], rule.continuing)
-    if rule.prefetches:
-        for i in range(degree):
-            prefetch(cursor.posterior + cursor.reads[i + FETCH_AHEAD])
-            prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
+    for i in range(degree):
+        message = where_same(absolute(inputs[i], width), node.min1, to_weakest, to_others, width)
+        message = negated_where(message, inputs[i], width)
+        if present:
+            message = bit_and(message, lane_mask(present[i], width))
+        # Loading these again is cheaper than keeping them, for which the registers are too few.
+        old = bit_and(cursor.messages[i], rule.continuing)
+        if i >= degree - deferred:
+            cursor.messages[i], pending[i] = old, message
+        else:
+            posterior = load_at(cursor.posterior + cursor.reads[i])
+            replace_message(cursor, i, posterior, old, message, rule, width, is_full)
 
 
 cdef inline void update_check_node(
     EdgeCursor cursor, Py_ssize_t degree, Py_ssize_t deferred, const uint64_t* present,
-    EdgeInput* inputs, vf* pending, const UpdateRule* rule, int width, bint scales, bint is_full,
+    vf* inputs, vf* pending, const UpdateRule* rule, int width, bint is_full, bint in_pairs,
 ) noexcept nogil:
     """Run the min-sum check node update of one step.
 
     The messages of the last `deferred` edges go to `pending`, for a later APPLY stage; the others
     update their posteriors at once. A lane that lacks an edge, by `present`, sends it no message.
     """
-    cdef vf signs = splat(0), least = rule.reach, value
     cdef Py_ssize_t i
-    for i in range(degree):
-        inputs[i].posterior, inputs[i].old = (
-            load_at(cursor.posterior + cursor.reads[i]), cursor.messages[i]
+    if rule.prefetches:
+        for i in range(degree):
+            prefetch(cursor.posterior + cursor.reads[i + FETCH_AHEAD])
+            prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
+    cdef CheckNode node = read_inputs(cursor, degree, present, inputs, rule, width, in_pairs)
+    # The usual case is compiled apart, so that its loop has no branch.
+    if deferred or present:
+        send_messages(
+            cursor, degree, deferred, present, inputs, node, pending, rule, width, is_full
         )
-        value = minus_saturated(inputs[i].posterior, inputs[i].old, width)
-        if present:
-            value = choose(bits_of(lane_mask(present[i], width)), value, rule.top)
-        inputs[i].value, inputs[i].size, inputs[i].before = value, absolute(value, width), least
-        signs, least = bit_xor(signs, value), unsigned_min(least, inputs[i].size, width)
-    for i in range(degree - 1, -1, -1):
-        if i == degree - 1:
-            value, least = inputs[i].before, inputs[i].size
-        else:
-            value = unsigned_min(inputs[i].before, least, width)
-            least = unsigned_min(least, inputs[i].size, width)
-        value = corrected(value, rule, width, scales)
-        value = negated_where(value, bit_xor(signs, inputs[i].value), width)
-        if present:
-            value = bit_and(value, lane_mask(present[i], width))
-        if i >= degree - deferred:
-            pending[i] = value
-        else:
-            replace_message(
-                cursor, i, inputs[i].posterior, inputs[i].old, value, rule, width, is_full
-            )
+    else:
+        send_messages(cursor, degree, 0, NULL, inputs, node, NULL, rule, width, is_full)
 
 
-cdef void update_any_degree(
+cdef void update_any_steps(
     FixedMinSum decoder, int first, int end, int deferred, UpdateRule rule, integer_t _arithmetic
 ) noexcept nogil:
-    """Run the steps from `first` to `end`, whatever their degrees."""
+    """Run the steps from `first` to `end`, whatever their widths and missing edges."""
     cdef const int* start = &decoder.step_start[0]
     cdef EdgeCursor cursor = decoder.cursor_at(start[first])
     cdef const uint64_t* present = NULL
-    cdef EdgeInput* inputs = decoder.inputs
+    cdef vf* inputs = decoder.inputs
     cdef vf* pending = decoder.pending - decoder.pending_from
     cdef Py_ssize_t step, degree
-    cdef bint scales = decoder.scales, lacks_edges = decoder.lacks_edges
+    cdef bint lacks_edges = decoder.lacks_edges
     for step in range(first, end):
         degree = start[step + 1] - start[step]
         present = &decoder.present[start[step]] if lacks_edges and degree else NULL
-        prepare_messages(cursor, degree, &rule)
         update_check_node(
             cursor, degree, deferred, present, inputs, pending + start[step], &rule,
-            sizeof(integer_t), scales, False,
+            sizeof(integer_t), False, True,
         )
         advance(&cursor, degree)
 
 
 # With a constant degree, the loops unroll and the inputs stay in registers. Each of these types
-# stands for the degree that is its size.
+# stands for the degree that is its size, except that a size of 1 stands for any degree.
+ctypedef struct AnyDegree:
+    char[1] edges
 ctypedef struct Degree3:
     char[3] edges
 ctypedef struct Degree4:
@@ -137,6 +172,7 @@ ctypedef struct Degree8:
     char[8] edges
 
 ctypedef fused degree_t:
+    AnyDegree
     Degree3
     Degree4
     Degree5
@@ -144,58 +180,52 @@ ctypedef fused degree_t:
     Degree7
     Degree8
 
-# Selects the correction at compile time: float for a factor, and int for an offset.
-ctypedef fused correction_t:
-    float
-    int
 
-
-cdef int update_unrolled(
-    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, const degree_t* _degree,
-    correction_t _factor_or_offset,
+cdef int update_equal_steps(
+    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, const degree_t* _degree
 ) noexcept nogil:
-    """Run steps for as long as their degree is that of `degree_t`, and return the next step.
-
-    The posteriors must use a byte's whole range, and at most 3 edges may be deferred.
-    """
+    """Run steps for as long as their degree is that of the first, and return the next step."""
     cdef const int* start = &decoder.step_start[0]
     cdef EdgeCursor cursor = decoder.cursor_at(start[step])
     cdef vf* pending = decoder.pending - decoder.pending_from
-    cdef EdgeInput[8] inputs
-    cdef int degree = sizeof(degree_t)
+    cdef vf[8] in_registers
+    cdef bint is_any = degree_t is AnyDegree
+    cdef vf* inputs = decoder.inputs if is_any else &in_registers[0]
+    cdef Py_ssize_t degree = start[step + 1] - start[step] if is_any else <int>sizeof(degree_t)
     while step < end and start[step + 1] - start[step] == degree:
-        prepare_messages(cursor, degree, &rule)
         update_check_node(
-            cursor, degree, deferred & 3, NULL, inputs, pending + start[step], &rule, 1,
-            correction_t is float, True,
+            cursor, degree, deferred & 3, NULL, inputs, pending + start[step], &rule, 1, True,
+            is_any,
         )
         advance(&cursor, degree)
         step += 1
     return step
 
 
-cdef void update_bytes(
-    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule, correction_t correction
+cdef void update_full_bytes(
+    FixedMinSum decoder, int step, int end, int deferred, UpdateRule rule
 ) noexcept nogil:
-    """Run the steps from `step` to `end` in bytes, unrolled where the degree is 3 to 8."""
+    """Run the steps from `step` to `end`, where the posteriors use a byte's whole range.
+
+    No edge may be missing, and at most 3 may be deferred.
+    """
     cdef int degree
     while step < end:
         degree = decoder.step_start[step + 1] - decoder.step_start[step]
         if degree == 3:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree3*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree3*>NULL)
         elif degree == 4:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree4*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree4*>NULL)
         elif degree == 5:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree5*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree5*>NULL)
         elif degree == 6:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree6*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree6*>NULL)
         elif degree == 7:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree7*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree7*>NULL)
         elif degree == 8:
-            step = update_unrolled(decoder, step, end, deferred, rule, <Degree8*>NULL, correction)
+            step = update_equal_steps(decoder, step, end, deferred, rule, <Degree8*>NULL)
         else:
-            update_any_degree(decoder, step, step + 1, deferred, rule, <int8_t>0)
-            step += 1
+            step = update_equal_steps(decoder, step, end, deferred, rule, <AnyDegree*>NULL)
 
 
 cdef void run_fixed_stage(
@@ -220,14 +250,11 @@ cdef void run_fixed_stage(
             )
         return
     rule.continuing = continuing
-    rule.has_fresh = negative_lanes(continuing, 1) != first_lanes(VECTOR_BYTES)
     decoder.pending_from, decoder.lacks_edges = decoder.step_start[first], stage[0] == PATCHY
     if integer_t is short or decoder.top < 127 or deferred > 3 or decoder.lacks_edges:
-        update_any_degree(decoder, first, end, deferred, rule, arithmetic)
-    elif decoder.scales:
-        update_bytes(decoder, first, end, deferred, rule, <float>0)
+        update_any_steps(decoder, first, end, deferred, rule, arithmetic)
     else:
-        update_bytes(decoder, first, end, deferred, rule, <int>0)
+        update_full_bytes(decoder, first, end, deferred, rule)
 
 
 @cython.final
@@ -243,11 +270,10 @@ cdef class FixedMinSum(_BinaryDecoder):
     """
 
     cdef int top
-    cdef bint scales
     cdef UpdateRule* rule
     cdef const int[::1] order
     cdef const uint64_t[::1] present
-    cdef EdgeInput* inputs
+    cdef vf* inputs
     cdef vf* pending
     # The first edge of the latest stage of steps, and whether some of its lanes lack edges.
     cdef int pending_from
@@ -255,14 +281,13 @@ cdef class FixedMinSum(_BinaryDecoder):
 
     def __init__(self, tables, width, channel_limit, reach, top, factor, offset):
         _BinaryDecoder.__init__(self, tables, width, channel_limit, False)
-        self.top, self.scales = top, factor < 16
-        self.order, self.present = tables.order, tables.present
-        self.inputs = <EdgeInput*>aligned_zeros(self.memory, self.max_degree * sizeof(EdgeInput))
+        self.top, self.order, self.present = top, tables.order, tables.present
+        self.inputs = self.new_vectors(self.max_degree)
         self.pending = self.new_vectors(tables.most_proposed)
         self.rule = <UpdateRule*>aligned_zeros(self.memory, sizeof(UpdateRule))
         self.rule.top, self.rule.bottom = repeated(top, width), repeated(-top, width)
         self.rule.factor, self.rule.offset = sixteenths(factor), repeated(min(offset, top), width)
-        self.rule.reach = repeated(reach, width)
+        self.rule.reach, self.rule.scales = repeated(reach, width), factor < 16
         self.rule.prefetches = (tables.vectors + tables.edges) * VECTOR_BYTES > PREFETCH_ABOVE_BYTES
 
     cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:

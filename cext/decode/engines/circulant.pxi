@@ -12,10 +12,17 @@ cdef bint satisfies_checks(Circulant engine, value_t _arithmetic) noexcept nogil
     cdef Py_ssize_t edge
     cdef Py_ssize_t _tried
     cdef uint64_t parity
+    cdef int width = sizeof(value_t)
+    cdef vf product
     for _tried in range(steps):
-        parity = 0
-        for edge in range(start[step], start[step + 1]):
-            parity ^= negative_lanes(load_at(rings + homes[edge]), sizeof(value_t)) & present[edge]
+        parity, product = 0, splat(0)
+        if engine.has_holes:
+            for edge in range(start[step], start[step + 1]):
+                parity ^= negative_lanes(load_at(rings + homes[edge]), width) & present[edge]
+        elif start[step] < start[step + 1]:
+            for edge in range(start[step], start[step + 1]):
+                product = bit_xor(product, load_at(rings + homes[edge]))
+            parity = negative_lanes(product, width) & present[start[step]]
         if parity:
             engine.last_unsatisfied = step
             return False
@@ -32,20 +39,32 @@ cdef bint is_decided(const value_t* row, Py_ssize_t bits) noexcept nogil:
     return not zeros
 
 
+cdef bint is_positive(const value_t* row, Py_ssize_t bits) noexcept nogil:
+    """Return whether every posterior is above zero."""
+    cdef Py_ssize_t bit
+    cdef uint8_t others = 0
+    for bit in range(bits):
+        others |= row[bit] <= 0
+    return not others
+
+
 cdef int decode_frame(
     Circulant engine, Recorder recorder, int64_t frame, int max_iterations, value_t arithmetic
 ) except -1 nogil:
     """Iterate on the frame that is loaded until it is solved or the iterations run out."""
     cdef int done
-    cdef bint solved, is_watched
+    cdef bint solved, is_watched, is_zero
     for done in range(1, max_iterations + 1):
         engine.decoder.iterate(repeated(-1 if done > 1 else 0, 1))
         solved = satisfies_checks(engine, arithmetic)
         is_watched = done == max_iterations or done >= recorder.from_iteration
         if solved or is_watched:
             engine.unload()
-            solved = solved and is_decided(<value_t*>engine.row, engine.bits)
+            is_zero = solved and is_positive(<value_t*>engine.row, engine.bits)
+            solved = is_zero or (solved and is_decided(<value_t*>engine.row, engine.bits))
             recorder.iterations[frame], recorder.converged[frame] = done, solved
+            if is_zero and recorder.expects_zero and done < recorder.from_iteration:
+                break
         if solved or is_watched:
             if recorder.record(frame, engine.row, sizeof(value_t)) or solved:
                 break
@@ -66,6 +85,8 @@ cdef class Circulant(Engine):
     cdef const uint64_t[::1] present
     cdef const int[:, ::1] runs
     cdef Py_ssize_t size, spaced
+    # Whether the edges of some step are in different lanes.
+    cdef bint has_holes
     cdef char* row
     cdef char* tile
     # The step that was last unsatisfied, and so is likeliest to be still.
@@ -74,8 +95,8 @@ cdef class Circulant(Engine):
     def __init__(self, _BinaryDecoder decoder, tables):
         self.decoder, self.bits, self.width = decoder, decoder.bits, decoder.width
         self.homes, self.rests, self.present = tables.homes, tables.rests, tables.present
-        self.runs = tables.runs
-        self.spaced = tables.spaced
+        self.runs, self.spaced = tables.runs, tables.spaced
+        self.has_holes = PATCHY in tables.stages[:, 0]
         self.size = tables.ring_bytes // self.width
         self.memory, self.queue = [], RowQueue(self.bits, self.width, decoder.queue.form.limit, 1)
         sorted_out = padded(self.spaced) * padded(self.size) if self.spaced else 0

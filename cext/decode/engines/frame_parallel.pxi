@@ -5,6 +5,10 @@
 cdef enum:
     # Most iterations solve no frame, and this many check nodes usually show it.
     EARLY_EXIT_CHECKS = 48
+    # A frame that passes those mostly has few negative bits, and fails at the check node of one.
+    # Such bits are looked for a block at a time, and so many are tried before all check nodes are.
+    SUSPECT_BLOCK = 16
+    SUSPECT_BITS = 32
 
 
 cdef inline uint64_t positive_lanes(vf value, int width) noexcept nogil:
@@ -14,43 +18,88 @@ cdef inline uint64_t positive_lanes(vf value, int width) noexcept nogil:
     return negative_lanes(minus(splat(0), value, width), width)
 
 
-cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
-    """Return the `active` lanes whose decisions satisfy every check node, with no posterior of 0.
+cdef inline uint64_t decided_lanes(vf value, int width) noexcept nogil:
+    """Return a bit mask of the lanes that are not zero. Minus zero may count as either."""
+    return positive_lanes(value, width) | negative_lanes(value, width)
 
-    If any do, `decoder.all_zero` marks the lanes without a negative posterior.
-    """
-    cdef int width = sizeof(value_t)
+
+cdef inline uint64_t unsatisfied_lanes(Lanes decoder, Py_ssize_t check, int width) noexcept nogil:
+    """Return a bit mask of the lanes whose decisions do not satisfy a check node."""
+    cdef vf product = splat(0)
+    cdef Py_ssize_t edge
+    for edge in range(decoder.check_start[check], decoder.check_start[check + 1]):
+        product = bit_xor(product, decoder.posterior[decoder.check_bits[edge]])
+    return negative_lanes(product, width)
+
+
+cdef inline vf least_of(const vf* values, Py_ssize_t count, int width) noexcept nogil:
+    cdef vf least = values[0]
+    cdef Py_ssize_t i
+    for i in range(1, count):
+        if width == 4:
+            least = minimum(least, values[i], False)
+        else:
+            least = signed_min(least, values[i], width)
+    return least
+
+
+cdef inline uint64_t codeword_lanes(Lanes decoder, uint64_t active, int width) noexcept nogil:
+    """Return the `active` lanes that have no posterior of 0 and satisfy the later check nodes."""
     cdef const int* start = &decoder.check_start[0]
     cdef const int* bits = &decoder.check_bits[0]
     cdef const vf* posterior = decoder.posterior
     cdef uint64_t* signs = decoder.signs
-    cdef uint64_t unproven, negative = 0, parity
-    cdef Py_ssize_t checks = decoder.check_start.shape[0] - 1, check, edge, bit
-    cdef vf least_reliable = splat(1) if width == 4 else repeated(1, width), product
-    for check in range(min(checks, <Py_ssize_t>EARLY_EXIT_CHECKS)):
-        product = splat(0)
-        for edge in range(start[check], start[check + 1]):
-            product = bit_xor(product, posterior[bits[edge]])
-        active &= ~negative_lanes(product, width)
-        if not active:
-            return 0
+    cdef uint64_t parity
+    cdef Py_ssize_t check, edge, bit
+    cdef vf least_reliable = splat(1) if width == 4 else repeated(1, width)
     for bit in range(decoder.bits):
         signs[bit] = negative_lanes(posterior[bit], width)
-        negative |= signs[bit]
         if width == 4:
             least_reliable = minimum(least_reliable, magnitude(posterior[bit], False), False)
         else:
             least_reliable = unsigned_min(least_reliable, posterior[bit], width)
     active &= positive_lanes(least_reliable, width)
-    decoder.all_zero, unproven = ~negative, active & negative
-    for check in range(EARLY_EXIT_CHECKS, checks):
-        if not unproven:
+    for check in range(EARLY_EXIT_CHECKS, decoder.check_start.shape[0] - 1):
+        if not active:
             break
         parity = 0
         for edge in range(start[check], start[check + 1]):
             parity ^= signs[bits[edge]]
-        unproven &= ~parity
-    return (active & ~negative) | unproven
+        active &= ~parity
+    return active
+
+
+cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
+    """Return the `active` lanes whose decisions satisfy every check node, with no posterior of 0.
+
+    `decoder.all_zero` marks those of them that have no negative posterior.
+    """
+    cdef int width = sizeof(value_t), tries = 0
+    cdef const vf* posterior = decoder.posterior
+    cdef Py_ssize_t checks = decoder.check_start.shape[0] - 1, bits = decoder.bits
+    cdef Py_ssize_t check, first = 0, count, bit
+    cdef uint64_t nonzero = 0, suspects
+    for check in range(min(checks, <Py_ssize_t>EARLY_EXIT_CHECKS)):
+        active &= ~unsatisfied_lanes(decoder, check, width)
+        if not active:
+            return 0
+    while first < bits and active & ~nonzero:
+        count = min(bits - first, <Py_ssize_t>SUSPECT_BLOCK)
+        if count == SUSPECT_BLOCK:
+            suspects = ~positive_lanes(least_of(posterior + first, SUSPECT_BLOCK, width), width)
+        else:
+            suspects = ~positive_lanes(least_of(posterior + first, count, width), width)
+        nonzero |= suspects
+        for bit in range(first, first + count if suspects & active and checks else first):
+            if tries < SUSPECT_BITS and active & ~positive_lanes(posterior[bit], width):
+                active &= ~unsatisfied_lanes(decoder, decoder.check_of[bit], width)
+                active &= decided_lanes(posterior[bit], width)
+                tries += 1
+        first += count
+    decoder.all_zero = active & ~nonzero
+    if active & nonzero:
+        return decoder.all_zero | codeword_lanes(decoder, active & nonzero, width)
+    return active
 
 
 cdef class Lanes(Engine):
@@ -66,6 +115,8 @@ cdef class Lanes(Engine):
     cdef int lanes, vectors
     cdef bint takes_rows
     cdef const int[::1] check_start, check_bits
+    # One check node of each bit, or any if it has none.
+    cdef int* check_of
     cdef vf* channel
     cdef vf* posterior
     cdef vf* staged
@@ -86,7 +137,12 @@ cdef class Lanes(Engine):
         return <vf*>aligned_zeros(self.memory, count * sizeof(vf))
 
     cdef start(self, Source source):
+        cdef int check, edge
         if not self.signs:
+            self.check_of = <int*>aligned_zeros(self.memory, self.bits * sizeof(int))
+            for check in range(self.check_start.shape[0] - 1):
+                for edge in range(self.check_start[check], self.check_start[check + 1]):
+                    self.check_of[self.check_bits[edge]] = check
             self.finished = <char*>aligned_zeros(self.memory, self.queue.held * self.queue.stride)
             self.signs = <uint64_t*>aligned_zeros(self.memory, self.bits * sizeof(uint64_t))
         if self.takes_rows or source.by_row:

@@ -19,14 +19,10 @@ cdef inline vf look_up(const uint8_t* table, const uint8_t* changes, vf index) n
 
     `changes` has each piece of `table` xor the piece before.
     """
-    cdef uint8_t[VECTOR_BYTES] entries
     cdef vf found = splat(0)
     cdef int i
     if PIECES == 1:
-        store_at(<char*>entries, index)
-        for i in range(VECTOR_BYTES):
-            entries[i] = table[entries[i]]
-        return load_at(<char*>entries)
+        return looked_up(table, index)
     for i in range(ALIAS_ENTRIES // PIECE):
         found = bit_xor(found, shuffled(load_pieces(<const char*>changes + i * PIECE, 0), index))
         index = minus(index, repeated(PIECE, 1), 1)
