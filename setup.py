@@ -24,7 +24,7 @@ SHARED = f"{PACKAGE}._shared"
 HEADERS = "cext/shared"
 
 # Compiled once per instruction set, the slowest first; catalog/_kernels/__init__.py chooses.
-VECTOR_KERNELS = ["decoders", "peg", "reprocess"]
+VECTOR_KERNELS = ["decoders", "peg", "reprocess", "local_words"]
 INSTRUCTION_SETS: dict[str, list[str]] = {"baseline": []}
 if platform.machine().lower() in {"x86_64", "amd64"}:
     INSTRUCTION_SETS["avx2"] = ["-mavx2", "-mbmi", "-mpopcnt"]

@@ -14,6 +14,7 @@ from catalog.runs.entries import entry_for
 from catalog.theory import bounds
 from tests import oracles
 from tests.conftest import reference
+from tests.staircases import staircase_code
 
 
 @pytest.mark.parametrize("block", range(5))
@@ -54,19 +55,6 @@ def test_cycles_counted_from_one_column_of_each_circulant_match_networkx(seed):
     found = structure(catalog.Code.from_matrix(H, circulant=size))
     lengths = Counter(map(len, nx.simple_cycles(oracles.tanner_graph(H), found.girth + 2)))
     assert +Counter(found.cycle_counts) == lengths
-
-
-def staircase_code(seed):
-    """A code made as DVB's are, with a few random addresses for each group of message columns."""
-    rng = np.random.default_rng(seed)
-    size, q, groups = rng.integers([3, 2, 1], [40, 6, 4])
-    m = size * q
-    message = np.zeros((m, groups, size), np.uint8)
-    for group in range(groups):
-        addresses = rng.choice(m, rng.integers(1, 4), replace=False)
-        message[(addresses[:, None] + q * np.arange(size)) % m, group, np.arange(size)] = 1
-    staircase = np.eye(m, dtype=np.uint8) + np.eye(m, k=-1, dtype=np.uint8)
-    return catalog.Code.from_matrix(np.hstack([message.reshape(m, -1), staircase]))
 
 
 @pytest.mark.parametrize("block", range(4))

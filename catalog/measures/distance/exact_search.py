@@ -77,16 +77,16 @@ class Space:
     def shifts_of(self, word: Word, most: int) -> list[Word]:
         """Return up to `most` cyclic shifts of a word, but none that hits a seam's column."""
         size = self.orbits.shape[1]
-        orbit, step = np.divmod(self._places[list(word)], size)
+        orbit, step = np.divmod(self.places[list(word)], size)
         shifts = np.arange(size)
         if self.seam:
-            own, at = divmod(self._places[self.seam.column], size)
+            own, at = divmod(self.places[self.seam.column], size)
             shifts = np.setdiff1d(shifts, (at - step[orbit == own]) % size)
         moved = np.sort(self.orbits[orbit, (step + shifts[:most, None]) % size], axis=1)
         return list(map(tuple, moved.tolist()))
 
     @cached_property
-    def _places(self) -> np.ndarray:
+    def places(self) -> np.ndarray:
         """The index of each column in the flattened `orbits`."""
         return np.argsort(self.orbits.ravel())
 

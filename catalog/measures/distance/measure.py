@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 METHODS = {"auto": list(TIME_SHARES), "exact": ["exact", "stopping"], "sent": list(TIME_SHARES)}
 # The search by transmitted weight may take this long even if the first search was quicker.
 LEAST_SENT_SECONDS = 2.0
+# The first search leaves it at least this share of the time.
+SENT_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,10 @@ class DistanceMeasure(Measure):
         description="The most time to spend, in seconds. The search ends sooner once the "
         "distance, its number of codewords and the smallest stopping set are proved.",
     )
-    method: Literal["auto", "impulse", "isd", "exact", "stopping", "sent"] = Field(
+    method: Literal["auto", "impulse", "beam", "isd", "exact", "stopping", "sent"] = Field(
         "auto",
-        description="The search to run: impulse (decoding of error impulses), isd "
+        description="The search to run: impulse (decoding of error impulses), beam (for codes "
+        "with an accumulator, as in DVB), isd "
         "(information-set decoding, for short codes), exact (exhaustive proofs) or stopping "
         "(stopping sets alone). With auto they all take turns. With sent they all work on the "
         "distance as sent of a punctured or repeated code.",
@@ -80,8 +84,15 @@ class DistanceMeasure(Measure):
     def jobs(self, subject: Subject) -> list[Job]:
         if not subject.code.k:
             return []
-        full = _FullWeightSearch(subject, self)
-        return [full, _SentWeightSearch(full)] if full.has_sent_search else [full]
+        turns = _Turns(subject, self)
+        if not (subject.code.is_rate_matched and self.method in METHODS):
+            turns.jobs = [_FullWeightSearch(turns)]
+        elif self.method == "sent":
+            turns.jobs = [_SentWeightSearch(turns)]
+        else:
+            first = _FullWeightSearch(turns, 1 - SENT_SHARE)
+            turns.jobs = [first, _SentWeightSearch(turns), _FullWeightSearch(turns)]
+        return turns.jobs
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
@@ -125,52 +136,73 @@ class DistanceMeasure(Measure):
         )
 
 
-class _FullWeightSearch(DistanceSearch):
-    """The search by full weight, punctured bits included, within the measure's time allowance."""
+class _Turns:
+    """The searches of one run, which use up its allowance of time one after another."""
 
     def __init__(self, subject: Subject, options: DistanceMeasure) -> None:
+        self.subject, self.options, self.jobs = subject, options, list[Job]()
+        self.exclusive_key = (subject.code.id, "distance")
+
+    @cached_property
+    def allowance(self) -> Allowance:
+        options = self.options
+        return Allowance(self.subject, options.seconds, options.method, options.up_to, options.seed)
+
+    @property
+    def spent(self) -> float:
+        return sum(job.spent for job in self.jobs)
+
+    def seconds_for(self, job: Job) -> float:
+        """Return the time that is left for a search, or 0 if that is too little for a later one."""
+        left = self.allowance.seconds - self.spent
+        return left if job is self.jobs[0] or left >= MIN_SLICE else 0
+
+    def note(self, ended: Job | None = None) -> None:
+        """Record the time spent. Once the last search has `ended`, it is all used up."""
+        self.allowance.note(math.inf if ended is self.jobs[-1] else self.spent)
+
+
+class _FullWeightSearch(DistanceSearch):
+    """The search by full weight, punctured bits included, for a `share` of the time left."""
+
+    def __init__(self, turns: _Turns, share: float = 1) -> None:
+        options = turns.options
         methods = METHODS.get(options.method, [options.method])
-        super().__init__(subject, methods, options.up_to, options.seed, options.seconds)
-        self.options, self.exclusive_key = options, (subject.code.id, "distance")
-        self.has_sent_search = subject.code.is_rate_matched and options.method in METHODS
+        super().__init__(turns.subject, methods, options.up_to, options.seed, 0)
+        self.turns, self.time_share, self.exclusive_key = turns, share, turns.exclusive_key
 
     def start(self) -> None:
-        options = self.options
-        work = (options.method, options.up_to, options.seed)
-        self.allowance = Allowance(self.subject, self.seconds, *work)
-        self.seconds = self.allowance.seconds
-        self.finished = self.seconds <= 0 or (self.has_sent_search and options.method == "sent")
+        self.seconds = self.time_share * self.turns.seconds_for(self)
+        self.finished = self.seconds <= 0
 
     def add_findings(self, findings: Distance) -> None:
         super().add_findings(findings)
-        self.allowance.note(self.spent)
+        self.turns.note()
 
     def end(self) -> None:
-        self.allowance.note(self.spent if self.has_sent_search else math.inf)
+        self.turns.note(self)
 
 
 class _SentWeightSearch(SentSearch):
-    """The search by transmitted weight, in the time that the search by full weight leaves.
+    """The search by transmitted weight.
 
-    Unless it was asked for by name, it takes no longer than that search did (or
-    LEAST_SENT_SECONDS), since a large budget may only mean "until the distance is proved".
+    After a search by full weight, it takes no longer than that did (or LEAST_SENT_SECONDS), since
+    a large budget may only mean "until the distance is proved".
     """
 
-    def __init__(self, first: _FullWeightSearch) -> None:
-        super().__init__(first.subject, first.seed, 0)
-        self.first, self.exclusive_key = first, first.exclusive_key
+    def __init__(self, turns: _Turns) -> None:
+        super().__init__(turns.subject, turns.options.seed, 0)
+        self.turns, self.exclusive_key = turns, turns.exclusive_key
 
     def start(self) -> None:
-        self.seconds = self.first.seconds - self.first.spent
-        if self.first.options.method != "sent":
-            self.seconds = min(self.seconds, max(self.first.spent, LEAST_SENT_SECONDS))
-            self.finished = self.seconds < MIN_SLICE
-        if not self.finished:
-            super().start()
+        self.seconds = self.turns.seconds_for(self)
+        if self is not self.turns.jobs[0]:
+            self.seconds = min(self.seconds, max(self.turns.spent, LEAST_SENT_SECONDS))
+        super().start()
 
     def add_findings(self, findings: Distance) -> None:
         super().add_findings(findings)
-        self.first.allowance.note(self.first.spent + self.spent)
+        self.turns.note()
 
     def end(self) -> None:
-        self.first.allowance.note(math.inf)
+        self.turns.note(self)

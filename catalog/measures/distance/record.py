@@ -37,7 +37,8 @@ EXHAUSTIVE = "exhaustive search"
 class Effort:
     """The work of one search method in one run.
 
-    `steps` are column orders tried, or tree nodes visited. `seconds` is summed over the cores.
+    `steps` are column orders tried, tree nodes visited, or the widths of beams.
+    `seconds` is summed over the cores.
     """
 
     run: str

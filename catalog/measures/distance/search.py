@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import partial
 
+from catalog.base.options import OptionError
 from catalog.base.seeds import stream_key
 from catalog.measures.base import Subject
 from catalog.measures.distance import exact_search, slices
@@ -15,8 +16,8 @@ from catalog.measures.distance.sent import note_sent
 from catalog.measures.distance.slices import SearchSetup, SliceResult
 from catalog.measures.jobs import Job, Status, Task
 
-# Each method's share of the time in `auto`.
-TIME_SHARES = {"impulse": 0.72, "isd": 0.03, "exact": 0.2, "stopping": 0.05}
+# Each method's share of the time in `auto`, relative to the others that suit the code.
+TIME_SHARES = {"beam": 0.5, "impulse": 0.72, "isd": 0.03, "exact": 0.2, "stopping": 0.05}
 # Information set decoding does well only on short codes, so up to this many bits it gets more.
 SHORT_CODE, SHORT_ISD_SHARE = 300, 0.3
 # The share of an exhaustive search that is forecast to prove the distance in the time left.
@@ -58,14 +59,18 @@ class DistanceSearch(Job):
 
     def begin(self, setup: SearchSetup) -> None:
         """Set up the searches from the result of `slices.prepare`, resuming any stored ones."""
-        known, self.space = self.known, setup.words
+        known, self.setup = self.known, setup
+        if not (setup.forest and setup.forest.is_accumulator):
+            if self.methods == ["beam"]:
+                raise OptionError("method", "beam is for codes whose parity is one accumulator")
+            self.methods = [method for method in self.methods if method != "beam"]
         # Earlier work moves the keys on, so a second run tries new orderings.
         self.earlier_steps = sum(effort.steps for effort in known.efforts)
         self.seen = set(known.words)
         note_sent(self.subject, known.words)
         if "exact" in self.methods:
             searched, stored = max(known.searched_to, self.lower - 1), known.unfinished.get("exact")
-            self.proofs["exact"] = Proof(self.space, searched, setup.only_even, stored, self.cores)
+            self.proofs["exact"] = Proof(setup.words, searched, setup.only_even, stored, self.cores)
             if not self.is_finished("exact") and exact_search.is_enumerable(self.code):
                 self.setup_tasks.append(
                     Task(partial(slices.enumeration, self.code), self.enumerated)
@@ -163,7 +168,7 @@ class DistanceSearch(Job):
         if method not in self.proofs:
             key = stream_key(self.code.id, self.seed, self.earlier_steps, self.slices)
             limit = int(min(heaviest_uncapped_weight(self.known.words), self.bits))
-            run = partial(slices.random_slice, self.space, method, key, limit, seconds)
+            run = partial(slices.random_slice, self.setup, method, key, limit, seconds)
             return Task(run, partial(self.accept, method, 0, seconds))
         proof = self.proofs[method]
         shard = proof.idle_shard() or 0

@@ -21,7 +21,7 @@ class SentSearch(DistanceSearch):
     """
 
     def __init__(self, original: Subject, seed: int, seconds: float) -> None:
-        super().__init__(original, ["impulse", "isd", "exact"], None, seed, seconds)
+        super().__init__(original, ["beam", "impulse", "isd", "exact"], None, seed, seconds)
         self.original = original
         self.setup_tasks = [Task(partial(transmitted, original.code), self.reduced)]
 

@@ -10,30 +10,52 @@ from catalog.core.code import Code
 from catalog.measures.distance import exact_search
 from catalog.measures.distance.codewords import MAX_WORDS, Word, within_cap
 from catalog.measures.distance.exact_search import Cursor, Space
+from catalog.measures.distance.forest import Forest, forest_of
+from catalog.measures.distance.local_search import (
+    search_along_accumulator,
+    search_by_local_impulses,
+)
 from catalog.measures.distance.word_search import search_words
 
 # How many rows of the generator matrix `any_word` chooses among.
 GENERATOR_ROWS = 16
+# With fewer check nodes than this, eliminating all the columns is quick enough.
+LEAST_LOCAL_CHECKS = 1500
+# Where a forest covers so much of the check nodes, two of three impulse searches are local.
+LEAST_FOREST_SHARE, LOCAL_SHARE = 1 / 3, 2 / 3
+# A core grows a beam of this width in about a second. A slower one may overrun by this factor.
+BEAM_WIDTH_A_SECOND, LEAST_BEAM_WIDTH, BEAM_OVERRUN = 25_000, 1000, 2
 
 
 @dataclass(frozen=True)
 class SearchSetup:
     """What the searches need to know of a code before they start.
 
-    That is the matrices to search for codewords and for stopping sets, and whether every codeword
-    is known to have even weight.
+    That is the matrices to search for codewords and for stopping sets, whether every codeword is
+    known to have even weight, and the forest of the local searches if they are to run.
     """
 
     words: Space
     stopping_sets: Space
     only_even: bool
+    forest: Forest | None
+
+
+def _useful_forest(code: Code, methods: list[str]) -> Forest | None:
+    m = code.image.shape[0]
+    if methods != ["beam"] and (m < LEAST_LOCAL_CHECKS or "impulse" not in methods):
+        return None
+    forest = forest_of(code.image.tocsc())
+    is_useful = len(forest.others) and np.mean(forest.column_at >= 0) >= LEAST_FOREST_SHARE
+    return forest if is_useful else None
 
 
 def prepare(code: Code, methods: list[str]) -> SearchSetup:
     space = graph = Space.of(code.image)
     if code.q > 2 and "stopping" in methods:
         graph = Space.of((code.rows != 0).astype(np.uint8))
-    return SearchSetup(space, graph, "exact" in methods and exact_search.has_only_even_words(code))
+    only_even = "exact" in methods and exact_search.has_only_even_words(code)
+    return SearchSetup(space, graph, only_even, _useful_forest(code, methods))
 
 
 @dataclass(frozen=True)
@@ -47,11 +69,18 @@ class SliceResult:
 
 
 def random_slice(
-    space: Space, method: str, key: int, max_weight: int, seconds: float
+    setup: SearchSetup, method: str, key: int, max_weight: int, seconds: float
 ) -> SliceResult:
     """Run a random search for `seconds`, and return its words with their cyclic shifts."""
-    began = time.perf_counter()
-    words, trials = search_words(space.matrix, method, key, max_weight, seconds)
+    began, space, forest = time.perf_counter(), setup.words, setup.forest
+    if forest and method == "beam":
+        trials = max(int(BEAM_WIDTH_A_SECOND * seconds), LEAST_BEAM_WIDTH)
+        tick = ticker(seconds=BEAM_OVERRUN * seconds)
+        words = search_along_accumulator(space, forest, key, max_weight, trials, tick)
+    elif forest and method == "impulse" and key % 1000 < 1000 * LOCAL_SHARE:
+        words, trials = search_by_local_impulses(space.matrix, forest, key, max_weight, seconds)
+    else:
+        words, trials = search_words(space.matrix, method, key, max_weight, seconds)
     return SliceResult(within_cap(space.with_shifts(words)), trials, time.perf_counter() - began)
 
 
