@@ -27,3 +27,10 @@ class Transfer:
     def trajectory(self, strength: float, iterations: int) -> np.ndarray:
         """Return the equivocations of the messages to the check nodes and back, by iteration and
         class."""
+
+class ProtographTransfer(Transfer):
+    """The EXIT recursion of one base matrix after another, all with so many `rows`."""
+
+    def __init__(self, tables: np.ndarray, rows: int, copies: np.ndarray) -> None: ...
+    def load(self, base: np.ndarray) -> None:
+        """Take the edges of this base."""

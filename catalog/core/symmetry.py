@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
+from catalog._kernels.sets import Orbits
 from catalog.base.limits import CACHED_CODES
 from catalog.core.circulants import column_orbits, is_symmetry
 from catalog.core.code import Code
@@ -58,16 +59,11 @@ class Symmetry:
 
     def lowest(self, columns: Iterable[int]) -> tuple[tuple[int, ...], int, int]:
         """Return a set's lowest image, the size of its orbit, and an element with that image."""
-        columns = list(columns)
-        if self.order == 1:
-            return tuple(sorted(map(int, columns))), 1, 0
-        images = self.images.take(columns, axis=0)
-        firsts = np.minimum.reduce(images)
-        (elements,) = (firsts == np.minimum.reduce(firsts)).nonzero()
-        candidates = np.sort(images.take(elements, axis=1).T).tolist()
-        best = min(candidates)
-        orbit = self.order // candidates.count(best)
-        return tuple(best), orbit, int(elements[candidates.index(best)])
+        return self._orbits.lowest(columns)
+
+    @cached_property
+    def _orbits(self) -> Orbits:
+        return Orbits(self.images)
 
 
 def _hashed(values: np.ndarray) -> np.ndarray:

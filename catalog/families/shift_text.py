@@ -5,6 +5,7 @@ Stored parameters must give their matrix in every release, so this does not foll
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from catalog.base.errors import InputError
 
@@ -44,6 +45,8 @@ def _block(cell: str, size: int) -> list[int]:
     return [shift for shift in shifts if shift >= 0]
 
 
+# A family asks for its entries several times as it is checked and built.
+@lru_cache(maxsize=8)
 def parse_shifts(text: str, size: int) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
     """Return the base matrix's shape, and each (block row, block column, shift)."""
     plain = unicodedata.normalize("NFKC", text.replace(";", "\n")).translate(_LOOK_ALIKES)

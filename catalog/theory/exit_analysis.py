@@ -13,7 +13,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from catalog._kernels.transfer import FINENESS, HIGHEST, LOWEST, Transfer
+from catalog._kernels.transfer import FINENESS, HIGHEST, LOWEST, ProtographTransfer, Transfer
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError, Options
 from catalog.base.phrasing import counted
@@ -69,6 +69,11 @@ def _transfer_tables(channel: str) -> np.ndarray:
 def transfer(types: NodeTypes, channel: str) -> Transfer:
     """Return the kernel that runs the EXIT analysis of this ensemble."""
     return Transfer(_transfer_tables(channel), types.symbols, types.checks, types.copies)
+
+
+def protograph_transfer(shape: tuple[int, ...], punctured: int, channel: str) -> ProtographTransfer:
+    """Return the kernel for one base after another, whose first `punctured` columns are unsent."""
+    return ProtographTransfer(_transfer_tables(channel), shape[0], np.arange(shape[1]) >= punctured)
 
 
 def least_strength(

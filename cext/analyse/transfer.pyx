@@ -11,7 +11,7 @@ import numpy as np
 
 cimport cython
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 # Tables run from 2^LOWEST to 2^HIGHEST, with 2^FINENESS even steps in each doubling.
 cpdef enum:
@@ -44,7 +44,6 @@ cdef inline double look_up(const double* table, double value) noexcept nogil:
     return table[at] + value * (table[at + 1] - table[at])
 
 
-@cython.final
 cdef class Transfer:
     """The EXIT recursion of one protograph or ensemble.
 
@@ -61,13 +60,14 @@ cdef class Transfer:
     cdef double[::1] to_variables, to_checks, equivocations, posterior
     cdef int[::1] variable_of
     cdef SlotArrays variables, checks
+    cdef int classes
     cdef object kept
 
     def __init__(self, tables, variables, checks, copies):
         self.tables, self.copies = tables, np.array(copies, float)
         self.kept = []
         self.variables, self.checks = self.slot_arrays(variables), self.slot_arrays(checks)
-        classes = np.max(variables[1]) + 1
+        self.classes = classes = np.max(variables[1]) + 1
         self.to_variables, self.to_checks, self.equivocations = np.zeros((3, classes))
         self.posterior, owner = np.zeros(len(copies)), np.zeros(classes, np.intc)
         owner[variables[1]] = np.repeat(np.arange(len(copies)), np.diff(variables[0]))
@@ -107,29 +107,30 @@ cdef class Transfer:
     def trajectory(self, double strength, int iterations):
         """Return the equivocations of the messages to the check nodes and back, by iteration and
         class."""
-        cdef double[:, :, ::1] history = np.zeros((2, iterations, self.equivocations.shape[0]))
+        cdef double[:, :, ::1] history = np.zeros((2, iterations, self.classes))
         cdef int iteration, edge
         self.begin(strength)
         for iteration in range(iterations):
             self.flooding_iteration(strength)
-            for edge in range(self.equivocations.shape[0]):
+            for edge in range(self.classes):
                 history[0, iteration, edge] = 1 - self.equivocation(self.to_checks[edge])
                 history[1, iteration, edge] = self.equivocation(self.to_variables[edge])
         return np.asarray(history)
 
+    @cython.final
     cdef inline double equivocation(self, double strength) noexcept nogil:
         return look_up(&self.tables[0, 0], strength)
 
+    @cython.final
     cdef inline double strength_of(self, double information) noexcept nogil:
         """Return the strength that has this mutual information."""
-        if information > 0.5:
-            return look_up(&self.tables[2, 0], 1 - information)
-        return look_up(&self.tables[1, 0], information)
+        # Without a branch, which would often be mispredicted.
+        return look_up(&self.tables[1 + (information > 0.5), 0], min(information, 1 - information))
 
     cdef void begin(self, double strength) noexcept nogil:
         """Reset the messages, for a channel of this strength."""
         cdef int variable
-        self.to_variables[:] = 0
+        memset(&self.to_variables[0], 0, self.classes * sizeof(double))
         for variable in range(self.variables.nodes):
             self.posterior[variable] = strength * self.copies[variable]
 
@@ -140,7 +141,7 @@ cdef class Transfer:
         `sent`. With `are_variables`, the nodes' sums are the posteriors."""
         cdef int node, slot, edge
         cdef double total
-        self.equivocations[:] = 0
+        memset(&self.equivocations[0], 0, self.classes * sizeof(double))
         for node in range(types.nodes):
             total = self.posterior[node] if are_variables else sum_at(types, node, given)
             for slot in range(types.start[node], types.start[node + 1]):
@@ -148,7 +149,7 @@ cdef class Transfer:
                 self.equivocations[edge] += (
                     types.share[slot] * self.equivocation(total - given[edge])
                 )
-        for edge in range(self.equivocations.shape[0]):
+        for edge in range(self.classes):
             sent[edge] = self.strength_of(self.equivocations[edge])
 
     cdef void flooding_iteration(self, double strength) noexcept nogil:
@@ -169,15 +170,68 @@ cdef class Transfer:
             for slot in range(types.start[check], types.start[check + 1]):
                 edge = types.edge[slot]
                 sent = self.posterior[self.variable_of[edge]] - self.to_variables[edge]
-                self.to_checks[edge] = self.strength_of(self.equivocation(sent))
+                self.equivocations[edge] = self.equivocation(sent)
+            # In loops of their own, more of the look-ups overlap.
+            for slot in range(types.start[check], types.start[check + 1]):
+                edge = types.edge[slot]
+                self.to_checks[edge] = self.strength_of(self.equivocations[edge])
             total = sum_at(types, check, &self.to_checks[0])
             for slot in range(types.start[check], types.start[check + 1]):
                 edge = types.edge[slot]
-                sent = self.strength_of(self.equivocation(total - self.to_checks[edge]))
+                self.equivocations[edge] = self.equivocation(total - self.to_checks[edge])
+            for slot in range(types.start[check], types.start[check + 1]):
+                edge = types.edge[slot]
+                sent = self.strength_of(self.equivocations[edge])
                 self.posterior[self.variable_of[edge]] += (
                     types.count[slot] * (sent - self.to_variables[edge])
                 )
                 self.to_variables[edge] = sent
+
+
+@cython.final
+cdef class ProtographTransfer(Transfer):
+    """The EXIT recursion of one base matrix after another, all with so many `rows`."""
+
+    cdef int[::1] row_start, column_start, by_column
+    cdef double[:, ::1] counts
+
+    def __init__(self, tables, int rows, copies):
+        cells = rows * len(copies)
+        self.tables, self.copies = tables, np.array(copies, float)
+        self.posterior = np.zeros(len(copies))
+        self.to_variables, self.to_checks, self.equivocations = np.zeros((3, cells))
+        self.variable_of, self.by_column = np.zeros((2, cells), np.intc)
+        self.row_start = np.zeros(rows + 1, np.intc)
+        self.column_start = np.zeros(len(copies) + 1, np.intc)
+        # Each cell is a class, and all its edges have the whole share of it.
+        cdef const int[::1] by_row = np.arange(cells, dtype=np.intc)
+        self.counts, self.kept = np.ones((3, cells)), by_row
+        cdef const double* whole = &self.counts[2, 0]
+        self.checks = SlotArrays(rows, &self.row_start[0], &by_row[0], &self.counts[0, 0], whole)
+        self.variables = SlotArrays(
+            len(copies), &self.column_start[0], &self.by_column[0], &self.counts[1, 0], whole
+        )
+
+    def load(self, const int64_t[:, ::1] base):
+        """Take the edges of this base."""
+        cdef int rows = self.checks.nodes, columns = self.variables.nodes, row, column, edge, slot
+        if base.shape[0] != rows or base.shape[1] != columns:
+            raise ValueError("the base has another shape")
+        self.classes, self.column_start[:] = 0, 0
+        for row in range(rows):
+            for column in range(columns):
+                if base[row, column]:
+                    self.variable_of[self.classes] = column
+                    self.counts[0, self.classes] = base[row, column]
+                    self.column_start[column] += 1
+                    self.classes += 1
+            self.row_start[row + 1] = self.classes
+        for column in range(columns):
+            self.column_start[column + 1] += self.column_start[column]
+        for edge in range(self.classes - 1, -1, -1):
+            self.column_start[self.variable_of[edge]] -= 1
+            slot = self.column_start[self.variable_of[edge]]
+            self.by_column[slot], self.counts[1, slot] = edge, self.counts[0, edge]
 
 
 cdef inline double sum_at(SlotArrays* types, int node, const double* given) noexcept nogil:

@@ -6,7 +6,7 @@ from functools import partial
 
 from catalog.measures.base import Subject
 from catalog.measures.distance.sent import note_words
-from catalog.measures.floor.estimator import LEAST_STEP, Estimator
+from catalog.measures.floor.estimator import Estimator
 from catalog.measures.jobs import Stream, Task
 from catalog.measures.traps.sets import described
 from catalog.measures.traps.stored_sets import TrapSets
@@ -49,7 +49,7 @@ class Estimation(Stream):
     def is_over(self) -> bool:
         log = self.estimator.log
         is_spent = self.spent >= self.seconds or log.samples >= self.samples
-        return is_spent and max(log.steps, log.work / LEAST_STEP) >= LEAST_STEPS
+        return is_spent and max(log.steps, log.work / self.estimator.least_step) >= LEAST_STEPS
 
     def _accept(self, step: Task, result: object) -> None:
         step.accept(result)

@@ -54,6 +54,8 @@ class Estimator:
     `log` has its results so far.
     """
 
+    least_step = LEAST_STEP
+
     def __init__(self, link: NoisyLink, key: int, sets: list[Word]) -> None:
         self.link, self.key, self.log = link, key, Log()
         self.tilts = TiltSteps(link, self.log, sets) if link.is_bitwise else None
@@ -80,7 +82,7 @@ class Estimator:
     def _step_work(self) -> float:
         done = self.log.work
         # A short code would use up a small budget of samples in one step, so it begins with less.
-        least = min(self.link.work(FIRST_RUN, 5 * FIRST_RUN) + done / 10, LEAST_STEP)
+        least = min(self.link.work(FIRST_RUN, 5 * FIRST_RUN) + done / 10, self.least_step)
         return min(max(STEP_SHARE * done, least), MOST_STEP)
 
     def plan(self) -> Task | None:

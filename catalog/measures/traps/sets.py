@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from catalog._kernels import sets as kernel
 from catalog.base.limits import CACHED_CODES
 from catalog.core.code import Code
-from catalog.core.sparse import owners, starts
+from catalog.core.sparse import starts
 from catalog.core.symmetry import symmetry_of
 from catalog.measures.distance import codewords
 from catalog.measures.distance.codewords import Word
@@ -68,8 +69,7 @@ def _where(counts: sparse.csr_array, holds: np.ndarray) -> sparse.csr_array:
 
 def odd_checks(code: Code, rows: sparse.csr_array) -> np.ndarray:
     """Return b for each set: the number of check nodes that it meets an odd number of times."""
-    met = rows @ checks_of_bits(code)
-    return np.bincount(owners(met)[met.data % 2 > 0], minlength=rows.shape[0])
+    return kernel.odd_checks(rows, checks_of_bits(code))
 
 
 def are_of_class(code: Code, claims: Sequence[tuple[Word, int, int]]) -> bool:
@@ -83,22 +83,9 @@ def are_of_class(code: Code, claims: Sequence[tuple[Word, int, int]]) -> bool:
 
 def largest_parts(code: Code, rows: sparse.csr_array) -> sparse.csr_array:
     """Return the connected component of each set that has the most bits."""
-    # SciPy's graph routines load on first use, which a finished build never comes to.
-    from scipy.sparse.csgraph import connected_components
-
-    owner, edges = owners(rows).astype(np.int64), checks_of_bits(code)[rows.indices]
-    own_checks = owner[owners(edges)] * edges.shape[1] + edges.indices
-    checks = np.unique(own_checks, return_inverse=True)[1]
-    nodes = rows.nnz + edges.nnz
-    places = np.pad(edges.indptr, (0, edges.nnz), "edge")
-    graph = sparse.csr_array((np.ones(edges.nnz), rows.nnz + checks, places), (nodes, nodes))
-    part = connected_components(graph, directed=False)[1][: rows.nnz]
-    score = np.bincount(part)[part].astype(np.int64) * nodes - part
-    best = np.zeros(rows.shape[0], np.int64)
-    np.maximum.at(best, owner, score)
-    kept = _where(rows.copy(), score == best[owner])
-    kept.eliminate_zeros()
-    return kept
+    kept = kernel.in_largest_parts(rows, checks_of_bits(code))
+    bits, places = rows.indices[kept], starts(kept)[rows.indptr]
+    return sparse.csr_array((np.ones_like(bits), bits, places), rows.shape)
 
 
 def _kinds(code: Code, rows: sparse.csr_array) -> list[np.ndarray]:

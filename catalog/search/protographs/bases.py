@@ -8,9 +8,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from catalog._kernels.bases import degrees_of, independent_columns
+from catalog._kernels.transfer import ProtographTransfer
 from catalog.base.progress import ticker
 from catalog.families.degrees import degree_sequence
-from catalog.theory import exit_analysis, node_types
+from catalog.theory import exit_analysis
 
 # The annealing's first and last temperature, and the precision of a threshold, as shares of the
 # channel's strength.
@@ -47,34 +49,22 @@ class BaseConstraints:
         A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, so none
         may, unless `degrees` asks for so many. Dependent rows would change k.
         """
-        degrees = base.sum(axis=0)
+        base = np.ascontiguousarray(base, np.int64)
+        degrees, lightest_row, most_parallel = degrees_of(base)
         if (
-            degrees.sum() > self.edges
-            or not self.min_degree <= degrees.min() <= degrees.max() <= self.max_degree
-            or base.max() > self.max_parallel
-            or base.sum(axis=1).min() < 2
-            or (degrees[:punctured] < 3).any()
+            sum(degrees) > self.edges
+            or not self.min_degree <= min(degrees) <= max(degrees) <= self.max_degree
+            or most_parallel > self.max_parallel
+            or lightest_row < 2
+            or min(degrees[:punctured], default=3) < 3
         ):
             return False
-        light = base[:, degrees <= 2]
-        light_rank = len(independent_rows(light.T))
+        light = [column for column, degree in enumerate(degrees) if degree <= 2]
+        light_rank = len(independent_columns(base, light))
         if self.degrees:
-            return light_rank >= min(light.shape[1], len(base) - 1)
-        return light_rank == light.shape[1] and len(independent_rows(base)) == len(base)
-
-
-def independent_rows(vectors: np.ndarray) -> list[int]:
-    """Return the numbers of the rows that are no sum of earlier ones, modulo 2."""
-    basis: dict[int, int] = {}
-    chosen = []
-    for number, row in enumerate(np.packbits(vectors & 1, axis=1)):
-        vector = int.from_bytes(row.tobytes())
-        while vector.bit_length() in basis:
-            vector ^= basis[vector.bit_length()]
-        if vector:
-            basis[vector.bit_length()] = vector
-            chosen.append(number)
-    return chosen
+            return light_rank >= min(len(light), len(base) - 1)
+        rank = len(independent_columns(base, range(len(degrees))))
+        return light_rank == len(light) and rank == len(base)
 
 
 def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
@@ -83,7 +73,9 @@ def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
     The parity takes the independent columns of the lowest degrees.
     """
     rising = punctured + np.argsort(base[:, punctured:].sum(axis=0), kind="stable")
-    parity = independent_rows(base[:, rising].T)
+    parity = independent_columns(
+        np.ascontiguousarray(base[:, rising], np.int64), range(len(rising))
+    )
     return np.r_[:punctured, np.delete(rising, parity)[::-1], rising[parity][::-1]]
 
 
@@ -144,20 +136,20 @@ def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -
 
     The result may break the constraints.
     """
-    rows, columns = np.nonzero(base)
-    (row, column), other = ((rows[at], columns[at]) for at in draw.sample(range(len(rows)), 2))
-    any_row, any_column = map(draw.randrange, base.shape)
+    cells, columns = base.ravel().nonzero()[0], base.shape[1]
+    one, other = [divmod(int(cells[at]), columns) for at in draw.sample(range(len(cells)), 2)]
+    anywhere = any_row, any_column = draw.randrange(len(base)), draw.randrange(columns)
     changes = [
-        EdgeChange([(row, column), other], [(other[0], column), (row, other[1])]),
-        EdgeChange([(row, column)], [(any_row, column)]),
-        EdgeChange([(row, column)], [(row, any_column)]),
-        EdgeChange([(row, column)], [(any_row, any_column)]),
-        EdgeChange([], [(any_row, any_column)]),
-        EdgeChange([(row, column)], []),
+        ([one, other], [(other[0], one[1]), (one[0], other[1])]),
+        ([one], [(any_row, one[1])]),
+        ([one], [(one[0], any_column)]),
+        ([one], [anywhere]),
+        ([], [anywhere]),
+        ([one], []),
     ]
-    may_add = base.sum() < constraints.edges
+    may_add = int(base.sum()) < constraints.edges
     weights = [3, 3] if constraints.degrees else [3, 3, 2, 2, 2 * may_add, 0.5]
-    return draw.choices(changes[: len(weights)], weights)[0]
+    return EdgeChange(*draw.choices(changes[: len(weights)], weights)[0])
 
 
 def moved_row(rows: int, draw: Random) -> list[int]:
@@ -178,10 +170,9 @@ class ThresholdCriterion(NamedTuple):
     layered: bool
     residue: float
 
-    def test(self, base: np.ndarray, punctured: int) -> Callable[[float], bool]:
-        """Return a function that tells whether the base decodes on a channel of some strength."""
-        sent = np.arange(base.shape[1]) >= punctured
-        graph = exit_analysis.transfer(node_types.of_base(base, sent), self.channel)
+    def test(self, graph: ProtographTransfer, base: np.ndarray) -> Callable[[float], bool]:
+        """Load a base into `graph`, and return a test of whether it decodes at some strength."""
+        graph.load(np.ascontiguousarray(base, np.int64))
         return lambda strength: graph.succeeds(strength, *self[1:])
 
 
@@ -211,7 +202,8 @@ def annealed(
     That is infinite if none decodes. Each step first draws how much worse it may be, so that one
     analysis rejects most changes.
     """
-    succeeds, tick, strength = criterion.test(base, punctured), ticker(), math.inf
+    graph = exit_analysis.protograph_transfer(base.shape, punctured, criterion.channel)
+    succeeds, tick, strength = criterion.test(graph, base), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):
         strength = _threshold(succeeds, exit_analysis.STRONGEST, 1)
     best = base, strength
@@ -226,7 +218,7 @@ def annealed(
         # One edge matters less in a larger base.
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)
-        if (succeeds := criterion.test(changed, punctured))(limit):
+        if (succeeds := criterion.test(graph, changed))(limit):
             base, strength = changed, _threshold(succeeds, limit, max(temperature, 2 * PRECISION))
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from catalog.base.limits import CACHED_CODES
 from catalog.core.code import Code
 from catalog.families.base import Family
 from catalog.families.exponent_matrix import ExponentMatrix
@@ -18,13 +20,19 @@ from catalog.search.protographs import bases
 from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
 from catalog.search.protographs.mutations import Mutator, as_family, of_family
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
-from catalog.search.study import family_of
+from catalog.search.study import family_of, key_of
 
 # Annealing is kept short: at these lengths, the very best thresholds come with worse error rates.
 STEPS_PER_EDGE, MOST_STEPS, HEAT = (6, 12, 20), 3000, 0.6
 # Fewer edges than allowed are often better under min-sum.
 EDGE_SHARES = (0.87, 0.94, 1, 1, 1)
 LIFTING_TRIES, MOST_PUNCTURED = 3, 1 / 3
+
+
+@lru_cache(CACHED_CODES)
+def code_of(key: str) -> Code:
+    """Return a candidate's code, which is built only once while it is being judged."""
+    return family_of(key).build()
 
 
 class Candidate(NamedTuple):
@@ -34,7 +42,7 @@ class Candidate(NamedTuple):
     correction: float | None
 
     def code(self) -> Code:
-        return family_of(self.key).build()
+        return code_of(self.key)
 
 
 def has_message_first(code: Code) -> bool:
@@ -64,7 +72,7 @@ class Proposer:
         base, _ = bases.annealed(base, punctured, limits, goal, min(steps, MOST_STEPS), draw, heat)
         for _ in range(LIFTING_TRIES):
             family = as_family(self.mutator.lifted(base, punctured, self.problem.size))
-            code = family.build()
+            code = code_of(key_of(family))
             if self.problem.admits(code) and (not punctured or has_message_first(code)):
                 break
         return family

@@ -20,10 +20,15 @@ from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.hard_frames import HardFrames, sweep, waterfall_of
 from catalog.measures.floor.estimation import Estimation
-from catalog.measures.floor.estimator import TiltEstimator
+from catalog.measures.floor.estimator import LEAST_STEP, SECOND, TiltEstimator
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.jobs import run_here
-from catalog.search.design.error_rate.candidates import Candidate, Proposer, has_message_first
+from catalog.search.design.error_rate.candidates import (
+    Candidate,
+    Proposer,
+    code_of,
+    has_message_first,
+)
 from catalog.search.design.error_rate.cost import CostModel
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.protographs.mutations import of_family
@@ -31,6 +36,11 @@ from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 from catalog.search.study import family_of, key_of
 
 SWEEP_PARTS, WORST_SETS = 16, 4
+# A look at a floor has at least about so many steps, however short it is.
+LOOK_STEPS = 30
+# A floor that need only stay under a ceiling gets this share of the time. On candidates against
+# Wi-Fi 648, the root-mean-square error of such a look is a factor of 7, and of a whole one 3.
+CEILING_LOOK = 1 / 3
 # The chances that a fresh code gets a new correction, and that a mutation changes only that.
 NEW_CORRECTION, ONLY_THE_CORRECTION = 0.25, 0.02
 # The chance that a repair is by the bound over near-codewords, and how far others may raise it.
@@ -61,6 +71,7 @@ class _QuickFloor(Estimation):
     def __init__(self, link: NoisyLink, key: int, sets: list[Word], seconds: float) -> None:
         super().__init__(Subject(link.code), seconds)
         self.clock, self.estimator = time.thread_time(), _SerialEstimator(link, key, sets)
+        self.estimator.least_step = min(seconds * SECOND / LOOK_STEPS, LEAST_STEP)
 
     def is_over(self) -> bool:
         self.spent = time.thread_time() - self.clock
@@ -82,10 +93,12 @@ class Trial:
     def built(self, make: Callable[[], Family | None]) -> tuple[str, Code] | None:
         """Return a candidate's key and code, unless it cannot be built or breaks a limit."""
         try:
-            code = family.build() if (family := make()) else None
+            if not (family := make()):
+                return None
+            code = code_of(key := key_of(family))
         except (ConstructionError, InputError):
             return None
-        return (key_of(family), code) if family and code and self.problem.admits(code) else None
+        return (key, code) if self.problem.admits(code) else None
 
     def with_floor(self, scored: Scored, code: Code | None = None) -> Scored:
         """Estimate the floor, from the parent's worst sets, so that missing them cannot win."""
@@ -95,7 +108,8 @@ class Trial:
         setting = self.problem.setting(code, scored.candidate.correction)
         link = NoisyLink(code, setting, point_at(setting.channel, self.model.floor_point))
         key = stream_key(code.id, "floor", self.seed)
-        run_here([job := _QuickFloor(link, key, list(scored.sets), self.floor_seconds)])
+        seconds = self.floor_seconds * (CEILING_LOOK if self.model.ceiling else 1)
+        run_here([job := _QuickFloor(link, key, list(scored.sets), seconds)])
         evidence = job.estimator.log.evidence()
         causes = job.estimator.log.causes(evidence, 1)
         worst = sorted((one for name, one in causes.items() if name), reverse=True)
@@ -159,7 +173,8 @@ class Trial:
             correction = proposer.nudged(code, correction)
         elif key == parent.candidate.key or self._raises_the_bound(family, family_of(key)):
             return None
-        if code.punctured and not has_message_first(code) and has_message_first(family.build()):
+        is_scattered = code.punctured and not has_message_first(code)
+        if is_scattered and has_message_first(parent.candidate.code()):
             return None
         margin = model.worst_fer(parent.fer, parent.floor) / parent.fer if is_repair else 1
         own = frames.losses_under(code, problem.setting(code, correction, True), losses, margin)
