@@ -1,11 +1,14 @@
-"""The sums and ranks of a base matrix, which annealing asks for at each step."""
-
-from collections.abc import Iterable
+"""The test of a base matrix against its limits, which annealing asks for at each step."""
 
 import numpy as np
 
-def degrees_of(base: np.ndarray) -> tuple[list[int], int, int]:
-    """Return the columns' degrees as a list, the least degree of a row, and the greatest cell."""
+from catalog.search.protographs.bases import BaseConstraints
 
-def independent_columns(base: np.ndarray, columns: Iterable[int]) -> list[int]:
-    """Return those of the given columns that are no sum of earlier ones, modulo 2."""
+def independent_columns(base: np.ndarray) -> list[int]:
+    """Return the numbers of the columns that are no sum of earlier ones, modulo 2."""
+
+class BaseTest:
+    """The test that `BaseConstraints.holds` describes, for bases of so many `rows`."""
+
+    def __init__(self, constraints: BaseConstraints, rows: int, punctured: int) -> None: ...
+    def holds(self, base: np.ndarray) -> bool: ...

@@ -29,8 +29,8 @@ class Levels(Source):
     """Frames of quantised LLRs, drawn by the alias method."""
     def __init__(
         self,
-        thresholds: np.ndarray,
-        aliases: np.ndarray,
+        tables: np.ndarray,
+        changes: np.ndarray,
         bounds: np.ndarray,
         heard: np.ndarray,
         key: int,

@@ -4,6 +4,8 @@ The frame-parallel engine has a frame in each vector lane. The circulant engine 
 time, with a circulant's rows in the lanes.
 """
 
+import threading
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -31,6 +33,11 @@ COMFORTABLE_BYTES = 160 << 20
 CACHE_BYTES, CACHED_COST, UNCACHED_COST = 5 << 19, 1.1, 1.8
 # A layer costs a circulant this many edges' time, besides its own.
 LAYER_COST = 8
+# A thread keeps so many engines of its latest code, for its next tasks.
+KEPT_ENGINES = 3
+
+Maker = Callable[[Any, Code, Algorithm, float], "Engine"]
+_thread = threading.local()
 
 
 class FieldGraph(NamedTuple):
@@ -157,3 +164,13 @@ def circulant_engine(
     kind = (algorithm.layered, bool(algorithm.fixed), algorithm.lane_bytes)
     tables = _edge_tables(code, *kind, kernels.vector_bytes)
     return kernels.Circulant(_binary(kernels, tables, algorithm, steps_per_llr), tables)
+
+
+def this_threads(
+    make: Maker, kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
+) -> "Engine":
+    """Return the engine that `make` builds, or the one that this thread last had from it."""
+    if getattr(_thread, "code", None) != code:
+        _thread.code = code
+        _thread.engines = lru_cache(KEPT_ENGINES)(lambda make, *arguments: make(*arguments))
+    return _thread.engines(make, kernels, code, algorithm, steps_per_llr)

@@ -11,18 +11,23 @@ from catalog.base.limits import CACHED_CODES
 # Level l is entry l + MIDDLE of a table. A column of the alias method holds COLUMN_UNITS units of
 # probability, and entry 0 stands for what whole units leave over.
 SYMBOLS, MIDDLE, COLUMN_UNITS = 128, 64, 256
+# The bytes that one instruction looks up among, and those of the widest vector.
+PIECE, WIDEST_VECTOR = 16, 64
 MAX_LIMIT = SYMBOLS - MIDDLE - 1
 
 
 class AliasTables(NamedTuple):
     """The tables for Walker's alias method, by entry.
 
+    `columns` has a row of thresholds and one of aliases. `changes` has each piece of those rows xor
+    the piece before.
+
     An entry stays if a random byte is under its threshold, and else becomes its alias. Entry 0 is
     drawn again, as the first entry whose bound is over a random 64-bit word.
     """
 
-    thresholds: np.ndarray
-    aliases: np.ndarray
+    columns: np.ndarray
+    changes: np.ndarray
     bounds: np.ndarray
 
 
@@ -63,4 +68,11 @@ def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
     left = np.cumsum(shares - units)
     units[0] = total - units.sum()
     bounds = [min(int(share * 2**64), 2**64 - 1) for share in left / left[-1]]
-    return AliasTables(*_alias_columns(units.tolist()), np.array(bounds, np.uint64))
+    columns = np.array(_alias_columns(units.tolist()))
+    changes = columns ^ np.pad(columns[:, :-PIECE], ((0, 0), (PIECE, 0)))
+    return AliasTables(columns, changes, np.array(bounds, np.uint64))
+
+
+def heard_mask(is_sent: np.ndarray) -> np.ndarray:
+    """Return a byte of ones for each bit that is sent, and zeros for a vector past the end."""
+    return np.pad(is_sent * np.uint8(255), (0, WIDEST_VECTOR))

@@ -26,7 +26,7 @@ from catalog.store.waiting import WaitingResults
 # A longer wait would make for commits so long that readers, and a build, stall behind them.
 MIN_INTERVAL, MAX_INTERVAL = 1.0, 4.0
 # Commits are spaced to take at most about this share of the time.
-COMMIT_SHARE = 0.08
+COMMIT_SHARE = 0.03
 # The seconds that a background commit waits for a lock, before it leaves its results to the next.
 BACKGROUND_PATIENCE = 1.0
 

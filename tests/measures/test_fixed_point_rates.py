@@ -25,7 +25,7 @@ def chances(mean, deviation, limit):
 
 @pytest.mark.parametrize(("mean", "deviation", "limit"), [(14, 10.7, 63), (60, 12, 63), (3, 1, 7)])
 def test_the_tables_hold_every_levels_chance_far_into_the_tails(mean, deviation, limit):
-    thresholds, aliases, bounds = levels.level_tables(mean, deviation, limit)
+    (thresholds, aliases), _, bounds = levels.level_tables(mean, deviation, limit)
     own = thresholds.astype(float)
     units = own + np.bincount(aliases, 256 - own, 128)
     widths = np.diff(bounds, prepend=np.uint64(0)) / 2**64
@@ -36,10 +36,16 @@ def test_the_tables_hold_every_levels_chance_far_into_the_tails(mean, deviation,
 
 
 def test_levels_are_drawn_by_those_chances_alike_everywhere(monkeypatch):
-    tables, heard, drawn = levels.level_tables(14, 10.7, 63), np.arange(1001) != 7, []
+    tables, heard, drawn = (
+        levels.level_tables(14, 10.7, 63),
+        levels.heard_mask(np.arange(1001) != 7),
+        [],
+    )
     for name in instruction_sets():
         monkeypatch.setenv("CATALOG_ISA", name)
-        source = vector_module("decoders").Levels(*tables, heard, 5, np.arange(8000))
+        source = vector_module("decoders").Levels(
+            *tables, levels.heard_mask(heard), 5, np.arange(8000)
+        )
         drawn.append(source.llrs(np.int8, 63))
         assert (drawn[-1] == drawn[0]).all()
     assert (source.llrs(np.int16, 63) == drawn[0]).all()

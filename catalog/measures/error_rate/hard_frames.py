@@ -8,10 +8,12 @@ less work.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
+from catalog.base.limits import CACHED_CODES
 from catalog.base.progress import ticker
 from catalog.core.code import Code
 from catalog.link import levels
@@ -19,6 +21,9 @@ from catalog.link.channels import point_at
 from catalog.link.setting import Setting
 from catalog.measures.error_rate.receiver import Receiver
 from catalog.measures.error_rate.waterfall import Waterfall
+
+if TYPE_CHECKING:
+    from catalog._kernels.decoders import Source
 
 # In standard deviations of a whole frame: its mean falls and its variance grows by so much.
 FADE, SPREAD = 0.55, 0.4
@@ -42,27 +47,44 @@ class TiltedReceiver(Receiver):
         self.noise *= math.sqrt(1 + SPREAD * math.sqrt(2 / code.bits)) / fade
         self._gain, self.gains = self._gain * fade, self.gains * np.float32(fade)
 
-    def _log_density(self, llrs: np.ndarray, mean: float, deviation: float) -> np.ndarray:
+    @cached_property
+    def _drawn(self) -> tuple[float, float]:
+        """The mean and deviation of the LLRs that are drawn, as `_true` has the true ones."""
+        mean = self._gain * self._steps_per_llr
+        return mean, mean * self.noise
+
+    @cached_property
+    def _level_logs(self) -> np.ndarray:
+        """The log of each quantised level's likelihood ratio, by the level's byte."""
+        true, drawn = (
+            np.log(levels.level_chances(*own, self.level_limit or 0) + 1e-300)
+            for own in (self._true, self._drawn)
+        )
+        return np.roll(np.pad(true - drawn, (0, 256 - levels.SYMBOLS)), -levels.MIDDLE)
+
+    def _log_ratios(self, frames: "Source") -> np.ndarray:
+        sent = self.code.sent_bits
         if self.level_limit:
-            chances = levels.level_chances(mean, deviation, self.level_limit)
-            return np.log(chances + 1e-300)[llrs.astype(int) + levels.MIDDLE].sum(axis=1)
-        copies = self.code.copies[self.code.sent_bits]
-        squares = (llrs - mean * copies) ** 2 @ (1 / copies)
-        return -squares / (2 * deviation**2) - len(copies) * math.log(deviation)
+            logs = self._level_logs.take(frames.llrs(np.int8, self.level_limit).view(np.uint8))
+            return logs @ sent.astype(float)
+        llrs, copies = frames.llrs()[:, sent], self.code.copies[sent]
+        true, drawn = (
+            -((llrs - mean * copies) ** 2 @ (1 / copies)) / (2 * deviation**2)
+            - len(copies) * math.log(deviation)
+            for mean, deviation in (self._true, self._drawn)
+        )
+        return true - drawn
 
     def likelihood_ratios(self, key: int, numbers: np.ndarray) -> np.ndarray:
         """Return how much likelier each of these frames is on the true channel."""
-        drawn = self._gain * self._steps_per_llr
         logs, step = np.zeros(len(numbers)), MAX_WEIGHED_BITS // self.code.bits + 1
         for first in range(0, len(numbers), step):
-            frames = self.channel(key, numbers[first : first + step], None)
-            llrs = frames.llrs(np.int8, self.level_limit) if self.level_limit else frames.llrs()
-            llrs = llrs[:, self.code.sent_bits]
-            tilted = self._log_density(llrs, drawn, drawn * self.noise)
-            logs[first : first + step] = self._log_density(llrs, *self._true) - tilted
+            part = slice(first, first + step)
+            logs[part] = self._log_ratios(self.channel(key, numbers[part], None))
         return np.exp(logs)
 
 
+@lru_cache(CACHED_CODES)
 def _receiver(code: Code, setting: Setting, snr: float) -> Receiver:
     can_tilt = (setting.channel, setting.modulation) == ("awgn", "bpsk")
     return (TiltedReceiver if can_tilt else Receiver)(code, setting, point_at(setting.channel, snr))
@@ -99,7 +121,9 @@ def sweep(
     code: Code, setting: Setting, snr: float, key: int, frames: range, with_slope: bool = True
 ) -> Sweep:
     """Decode these frames of the noise stream `key`."""
-    iterations, weights = _decoded(_receiver(code, setting, snr), key, np.asarray(frames))
+    iterations, weights = _decoded(
+        _receiver(code, setting, snr), key, np.arange(frames.start, frames.stop)
+    )
     most, failures = (setting.iterations or 1) + 1, int(np.count_nonzero(weights))
     efforts = np.where(weights, most, iterations).astype(np.min_scalar_type(most))
     step, after = min(SLOPE_STEP / math.sqrt(code.bits), 0.5), weights.sum()

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
 
 if TYPE_CHECKING:
-    from catalog._kernels.decoders import Engine, Lanes, Source
+    from catalog._kernels.decoders import Engine, Source
 
 # In 16-bit arithmetic without fixed-point widths, a noiseless bit's LLR is this many steps.
 INT16_STEPS = 64
@@ -62,7 +62,7 @@ def counted_mask(code: Code, setting: Setting) -> np.ndarray | None:
 
 
 class Receiver:
-    """The channel and the decoder of a setting, for one code at one point.
+    """The channel and the decoder of a setting, for one code at one point. Threads may share it.
 
     `noise` and `gains` are those of BPSK, which QPSK equals. `gains` turns the mean of each bit's
     received values into its LLR, in the arithmetic's units.
@@ -98,6 +98,10 @@ class Receiver:
         is_narrow = fixed and fixed.channel_limit <= levels.MAX_LIMIT
         return fixed.channel_limit if fixed and is_plain and is_narrow else None
 
+    @cached_property
+    def _heard(self) -> np.ndarray:
+        return levels.heard_mask(self.code.sent_bits)
+
     def channel(
         self,
         key: int,
@@ -114,7 +118,7 @@ class Receiver:
         if limit := self.level_limit:
             mean = self._gain * self._steps_per_llr
             tables = levels.level_tables(mean, mean * self.noise, limit)
-            return kernels.Levels(*tables, code.sent_bits, key, numbers, sent)
+            return kernels.Levels(*tables, self._heard, key, numbers, sent)
         is_modulated = setting.modulation != "bpsk" or setting.channel == "rayleigh"
         if not (is_modulated or code.repeated):
             return kernels.Channel(setting.channel, self.noise, self.gains, key, numbers, sent)
@@ -133,25 +137,20 @@ class Receiver:
         return kernels.Combined(channel, places, self._steps_per_llr, sent)
 
     @cached_property
-    def lanes(self) -> "Lanes":
-        """The decoder that takes a frame in each vector lane."""
-        return engines.frame_parallel_engine(
-            self.kernels, self.code, self.algorithm, self._steps_per_llr
-        )
+    def _break_even_frames(self) -> float:
+        return engines.break_even_frames(self.code, self.algorithm, self.kernels.vector_bytes)
 
-    @cached_property
-    def _circulant(self) -> "Engine":
-        """The decoder that takes one frame at a time, with its lanes along the circulants."""
-        return engines.circulant_engine(
-            self.kernels, self.code, self.algorithm, self._steps_per_llr
+    def _engine(self, make: engines.Maker) -> Any:
+        return engines.this_threads(
+            make, self.kernels, self.code, self.algorithm, self._steps_per_llr
         )
 
     def engine(self, frames: int) -> "Engine":
-        """Return the decoder whose layout suits a batch of so many frames."""
-        break_even_frames = engines.break_even_frames(
-            self.code, self.algorithm, self.kernels.vector_bytes
+        """Return this thread's decoder in the layout that suits a batch of so many frames."""
+        is_single = frames < self._break_even_frames
+        return self._engine(
+            engines.circulant_engine if is_single else engines.frame_parallel_engine
         )
-        return self._circulant if frames < break_even_frames else self.lanes
 
     def _decode_with_osd(
         self, frames: "Source", tick: Tick
@@ -190,6 +189,7 @@ class Receiver:
         earlier and in the later half of the iterations.
         """
         if self.setting.order is None:
-            return self.kernels.Trace(self.lanes).run(frames, self.setting.iterations, ticker())
+            lanes = self._engine(engines.frame_parallel_engine)
+            return self.kernels.Trace(lanes).run(frames, self.setting.iterations, ticker())
         marks = self._decode_with_osd(frames, ticker())[0].astype(np.uint8)
         return marks, marks, marks

@@ -6,8 +6,9 @@ noise of the modulation symbols, their fading and their labels.
 """
 
 import math
+import threading
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -50,7 +51,7 @@ class Clearing(NamedTuple):
 
 
 class NoisyLink:
-    """The channel and decoder of one code at one point. One thread may use it at a time.
+    """The channel and decoder of one code at one point. Threads may share it.
 
     A row of noise has `width` entries. The first `noisy` are the channel's noise, and those before
     `continuous` can move in small steps.
@@ -58,6 +59,7 @@ class NoisyLink:
 
     def __init__(self, code: Code, setting: Setting, point: float) -> None:
         self.code, self.setting, self.point = code, setting, point
+        self._thread = threading.local()
         self.receiver = receiver = Receiver(code, setting, point)
         self.kernels, self.noise = receiver.kernels, noise_of(setting.channel, receiver.noise)
         self.is_binary = isinstance(self.noise, Bernoulli)
@@ -76,10 +78,6 @@ class NoisyLink:
 
     def __reduce__(self) -> tuple[type, tuple[Code, Setting, float]]:
         return type(self), (self.code, self.setting, self.point)
-
-    def copy(self) -> "NoisyLink":
-        """Return the same link with decoders of its own, for another thread."""
-        return NoisyLink(self.code, self.setting, self.point)
 
     @cached_property
     def group(self) -> Symmetry:
@@ -148,10 +146,8 @@ class NoisyLink:
             failed, iterations = results.wrong > 0, int(results.iterations.sum())
         return Clearing(np.where(failed, np.inf, 0), iterations)
 
-    @cached_property
-    def _erasure_decoder(self) -> Any:
-        return erasure_decoder(self.code, self.setting.decoder)
-
     def residues(self, frames: "Source") -> np.ndarray:
         """Return a mask of the bits that erasure decoding leaves unknown in each frame."""
-        return self._erasure_decoder.residues((frames.llrs() == 0).view(np.uint8), ticker())
+        if not hasattr(self._thread, "decoder"):
+            self._thread.decoder = erasure_decoder(self.code, self.setting.decoder)
+        return self._thread.decoder.residues((frames.llrs() == 0).view(np.uint8), ticker())

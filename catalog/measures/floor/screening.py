@@ -45,7 +45,7 @@ class _Impulses:
     """
 
     def __init__(self, link: NoisyLink, sets: list[Word], key: int) -> None:
-        self.link, self.key, self.frames, self.work = link.copy(), key, 0, SET_WORK * len(sets)
+        self.link, self.key, self.frames, self.work = link, key, 0, SET_WORK * len(sets)
         self.rows = link.sent_rows(sets)
         self.sizes = np.maximum(np.diff(self.rows.indptr), 1)
 

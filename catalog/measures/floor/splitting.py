@@ -55,7 +55,7 @@ class SplittingRun(Population):
 
         `mixture` is what importance sampling has by now, which owes nothing to this run.
         """
-        link, until = link.copy(), self.work + work
+        until = self.work + work
         while not self.is_done and self.work < until:
             self.next_stage(link)
             if self.log_fer < self.least_log:

@@ -45,8 +45,10 @@ def as_rows(code: Code, sets: Sequence[Word]) -> sparse.csr_array:
 
 def marked(marks: np.ndarray) -> sparse.csr_array:
     """Return the sets that the rows of a dense mask mark, as the rows of a sparse matrix."""
-    bits = np.nonzero(marks)[1].astype(np.int32)
-    places = starts(np.count_nonzero(marks, axis=1))
+    # Flat, and of booleans, is NumPy's fast way.
+    cells, (count, width) = np.flatnonzero(marks.astype(bool, copy=False)), marks.shape
+    bits = (cells % width).astype(np.int32)
+    places = np.searchsorted(cells, np.arange(count + 1) * width).astype(np.int32)
     return sparse.csr_array((np.ones_like(bits), bits, places), marks.shape)
 
 

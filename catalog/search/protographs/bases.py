@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from catalog._kernels.bases import degrees_of, independent_columns
+from catalog._kernels.bases import BaseTest, independent_columns
 from catalog._kernels.transfer import ProtographTransfer
 from catalog.base.progress import ticker
 from catalog.families.degrees import degree_sequence
@@ -19,6 +19,7 @@ from catalog.theory import exit_analysis
 HOT, COLD, PRECISION = 0.012, 0.0007, 4e-4
 # The random bases that are drawn in search of a first one that meets the constraints.
 MAX_TRIES = 60
+STEPS_PER_TICK = 16
 
 
 @dataclass(frozen=True)
@@ -49,22 +50,7 @@ class BaseConstraints:
         A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, so none
         may, unless `degrees` asks for so many. Dependent rows would change k.
         """
-        base = np.ascontiguousarray(base, np.int64)
-        degrees, lightest_row, most_parallel = degrees_of(base)
-        if (
-            sum(degrees) > self.edges
-            or not self.min_degree <= min(degrees) <= max(degrees) <= self.max_degree
-            or most_parallel > self.max_parallel
-            or lightest_row < 2
-            or min(degrees[:punctured], default=3) < 3
-        ):
-            return False
-        light = [column for column, degree in enumerate(degrees) if degree <= 2]
-        light_rank = len(independent_columns(base, light))
-        if self.degrees:
-            return light_rank >= min(len(light), len(base) - 1)
-        rank = len(independent_columns(base, range(len(degrees))))
-        return light_rank == len(light) and rank == len(base)
+        return BaseTest(self, len(base), punctured).holds(np.ascontiguousarray(base, np.int64))
 
 
 def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
@@ -73,9 +59,7 @@ def message_first_order(base: np.ndarray, punctured: int) -> np.ndarray:
     The parity takes the independent columns of the lowest degrees.
     """
     rising = punctured + np.argsort(base[:, punctured:].sum(axis=0), kind="stable")
-    parity = independent_columns(
-        np.ascontiguousarray(base[:, rising], np.int64), range(len(rising))
-    )
+    parity = independent_columns(np.ascontiguousarray(base[:, rising], np.int64))
     return np.r_[:punctured, np.delete(rising, parity)[::-1], rising[parity][::-1]]
 
 
@@ -125,9 +109,10 @@ class EdgeChange(NamedTuple):
 
     def applied(self, base: np.ndarray) -> np.ndarray:
         base = base.copy()
-        for cells, step in ((self.removed, -1), (self.added, 1)):
-            for cell in cells:
-                base[cell] += step
+        for cell in self.removed:
+            base[cell] -= 1
+        for cell in self.added:
+            base[cell] += 1
         return base
 
 
@@ -170,10 +155,10 @@ class ThresholdCriterion(NamedTuple):
     layered: bool
     residue: float
 
-    def test(self, graph: ProtographTransfer, base: np.ndarray) -> Callable[[float], bool]:
-        """Load a base into `graph`, and return a test of whether it decodes at some strength."""
-        graph.load(np.ascontiguousarray(base, np.int64))
-        return lambda strength: graph.succeeds(strength, *self[1:])
+    def test(self, graph: ProtographTransfer) -> Callable[[float], bool]:
+        """Return a test of whether the base that is in `graph` decodes at some strength."""
+        _, iterations, layered, residue = self
+        return lambda strength: graph.succeeds(strength, iterations, layered, residue)
 
 
 def _threshold(succeeds: Callable[[float], bool], high: float, step: float) -> float:
@@ -203,22 +188,26 @@ def annealed(
     analysis rejects most changes.
     """
     graph = exit_analysis.protograph_transfer(base.shape, punctured, criterion.channel)
-    succeeds, tick, strength = criterion.test(graph, base), ticker(), math.inf
+    graph.load(base := np.ascontiguousarray(base, np.int64))
+    limits = BaseTest(constraints, len(base), punctured)
+    succeeds, tick, strength = criterion.test(graph), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):
         strength = _threshold(succeeds, exit_analysis.STRONGEST, 1)
     best = base, strength
     for step in range(steps):
-        tick(step)
+        if step % STEPS_PER_TICK == 0:
+            tick(step)
         if criterion.layered and draw.random() < 0.1:
             changed = base[moved_row(len(base), draw)]
         else:
             changed = small_change(base, constraints, draw).applied(base)
-            if not constraints.holds(changed, punctured):
+            if not limits.holds(changed):
                 continue
         # One edge matters less in a larger base.
         temperature = heat * HOT * (COLD / HOT / heat) ** (step / steps) * 24 / base.shape[1]
         limit = min(strength * (1 + temperature * draw.expovariate(1)), exit_analysis.STRONGEST)
-        if (succeeds := criterion.test(graph, changed))(limit):
+        graph.load(changed)
+        if succeeds(limit):
             base, strength = changed, _threshold(succeeds, limit, max(temperature, 2 * PRECISION))
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:

@@ -35,19 +35,17 @@ cdef class Levels(_SeededSource):
 
     A uniform entry stays if a random byte is under its threshold, and else becomes its alias. The
     residual takes the first entry whose bound is over a random word. Bits that `heard` does not
-    mark get 0.
+    mark get 0. catalog/link/levels.py makes these tables.
     """
 
     cdef const uint8_t[:, ::1] tables, changes
     cdef const uint64_t[::1] bounds
     cdef const uint8_t[::1] heard
 
-    def __init__(self, thresholds, aliases, bounds, heard, key, numbers, sent=None):
-        _SeededSource.__init__(self, len(heard), key, numbers, sent)
-        tables = np.array([thresholds, aliases], np.uint8)
-        self.tables, self.bounds, self.by_row = tables, bounds, True
-        self.changes = tables ^ np.pad(tables[:, :-PIECE], ((0, 0), (PIECE, 0)))
-        self.heard = np.pad(heard * np.uint8(255), (0, STREAM_BYTES))
+    def __init__(self, tables, changes, bounds, heard, key, numbers, sent=None):
+        _SeededSource.__init__(self, len(heard) - STREAM_BYTES, key, numbers, sent)
+        self.tables, self.changes, self.bounds, self.heard = tables, changes, bounds, heard
+        self.by_row = True
 
     cdef int8_t draw_residual(self, uint64_t seed) noexcept nogil:
         """Return a level drawn from the residual distribution."""
