@@ -12,7 +12,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
-from common import show
+from catalog.cli.terminal import print_table
 
 # It prints the addresses of the decoders, and with an argument then decodes between markers.
 PROGRAM = """
@@ -41,11 +41,15 @@ for code in codes * int(sys.argv[1]):
 def counted(python: list[str], checkout: Path) -> dict[tuple[str, str], float]:
     """Return the figure by code rate and arithmetic."""
     command = [*python, "-c", PROGRAM]
-    addresses = subprocess.check_output([*command, "0"], cwd=checkout, text=True).strip()
-    logging = os.environ | {"QEMU_LOG": "in_asm,exec,nochain", "QEMU_DFILTER": addresses}
+    # The addresses repeat once the bytecode is cached, if the hashes do.
+    steady = os.environ | {"PYTHONHASHSEED": "0"}
+    for _ in range(2):
+        printed = subprocess.check_output([*command, "0"], cwd=checkout, env=steady, text=True)
+    addresses = printed.strip()
+    logging = steady | {"QEMU_LOG": "in_asm,exec,nochain", "QEMU_DFILTER": addresses}
     log = subprocess.run([*command, "1"], cwd=checkout, env=logging, capture_output=True, text=True)
     if log.returncode or log.stdout.strip() != addresses:
-        raise SystemExit("the logged run failed, or had the decoders at other addresses")
+        raise SystemExit(f"the decoders moved, or the run failed:\n{log.stdout}{log.stderr[-500:]}")
     # A block is listed when it is translated, and named each time that it runs.
     sizes, block, total, figures = dict[int, int](), None, 0, dict[tuple[str, str], float]()
     for line in log.stderr.splitlines():
@@ -71,6 +75,6 @@ if __name__ == "__main__":
     parser.add_argument("checkouts", type=Path, nargs="+")
     given = parser.parse_args()
     found = [counted(shlex.split(given.python), checkout) for checkout in given.checkouts]
-    rows = [[*case, *(one[case] for one in found)] for case in found[0]]
+    rows = [[*case, *(f"{one[case]:.1f}" for one in found)] for case in found[0]]
     columns = ["rate", "arithmetic", *(checkout.name for checkout in given.checkouts)]
-    show("Instructions for an edge of Wi-Fi 648 on ARM", columns, rows)
+    print_table(columns, rows, "Instructions for an edge of Wi-Fi 648 on ARM")

@@ -140,8 +140,12 @@ PRIMITIVE vf magnitude(vf a, int narrow) {
 /* The magnitude `size`, negated in the lanes where `sign` has its top bit set. */
 PRIMITIVE vf with_sign(vf size, vf sign, int narrow) {
     if (!narrow) return (vf)((vi)size ^ ((vi)sign & INT32_MIN));
+#if VECTOR_BYTES == 32
+    return (vf)_mm256_sign_epi16((__m256i)size, (__m256i)((vs)sign | 1));
+#else
     vs negative = (vs)sign >> 15;
     return (vf)(((vs)size ^ negative) - negative);
+#endif
 }
 
 /* A magnitude times a factor. A narrow factor is in units of 2^-15, and the product is rounded. */
@@ -165,6 +169,9 @@ PRIMITIVE vf where_equal(vf a, vf b, vf yes, vf no, int narrow) {
         return (vf)_mm512_mask_blend_epi16(
             _mm512_cmpeq_epi16_mask((__m512i)a, (__m512i)b), (__m512i)no, (__m512i)yes);
     return _mm512_mask_blend_ps(_mm512_cmp_ps_mask(a, b, _CMP_EQ_OQ), no, yes);
+#elif defined(NEON)
+    vi same = narrow ? (vi)((vs)a == (vs)b) : (vi)(a == b);
+    return (vf)vbslq_u8((uint8x16_t)same, (uint8x16_t)yes, (uint8x16_t)no);
 #else
     return choose(narrow ? (vi)((vs)a == (vs)b) : (vi)(a == b), yes, no);
 #endif

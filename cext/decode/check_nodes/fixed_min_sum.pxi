@@ -2,9 +2,6 @@
 # part of its message that the posterior had room for, so a posterior is always exactly its channel
 # value plus the messages remembered, and taking one away again cannot corrupt it.
 
-# A decoder with more state than this prefetches it.
-cdef Py_ssize_t PREFETCH_ABOVE_BYTES = 800_000
-
 ctypedef fused integer_t:
     int8_t
     short
@@ -118,11 +115,8 @@ cdef inline void update_check_node(
     The messages of the last `deferred` edges go to `pending`, for a later APPLY stage; the others
     update their posteriors at once. A lane that lacks an edge, by `present`, sends it no message.
     """
-    cdef Py_ssize_t i
     if rule.prefetches:
-        for i in range(degree):
-            prefetch(cursor.posterior + cursor.reads[i + FETCH_AHEAD])
-            prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
+        prefetch_after(cursor, degree)
     cdef CheckNode node = read_inputs(cursor, degree, present, inputs, rule, width, in_pairs)
     # The usual case is compiled apart, so that its loop has no branch.
     if deferred or present:
@@ -288,7 +282,7 @@ cdef class FixedMinSum(_BinaryDecoder):
         self.rule.top, self.rule.bottom = repeated(top, width), repeated(-top, width)
         self.rule.factor, self.rule.offset = sixteenths(factor), repeated(min(offset, top), width)
         self.rule.reach, self.rule.scales = repeated(reach, width), factor < 16
-        self.rule.prefetches = (tables.vectors + tables.edges) * VECTOR_BYTES > PREFETCH_ABOVE_BYTES
+        self.rule.prefetches = self.prefetches
 
     cdef void update_check_nodes(self, const int* stage, vf continuing) noexcept nogil:
         if self.width == 1:

@@ -65,12 +65,21 @@ cdef class MinSum(_NonSaturatingDecoder):
 cdef void min_sum_update(
     MinSum decoder, int first, int end, vf continuing, lane_t _arithmetic
 ) noexcept nogil:
+    """Run `min_sum_steps`, which is compiled for each schedule apart."""
+    if decoder.layered:
+        min_sum_steps(decoder, first, end, continuing, lane_t is short, True)
+    else:
+        min_sum_steps(decoder, first, end, continuing, lane_t is short, False)
+
+
+cdef inline void min_sum_steps(
+    MinSum decoder, int first, int end, vf continuing, bint narrow, bint layered
+) noexcept nogil:
     """Update the check nodes of the steps from `first` to `end`, and their variable nodes'
     posteriors.
 
     `min1` and `min2` are the two smallest magnitudes among a check node's inputs.
     """
-    cdef bint narrow = lane_t is short, layered = decoder.layered
     cdef vf factor = constant(decoder.factor, narrow), offset = constant(decoder.offset, narrow)
     cdef vf limit = constant(decoder.limit, narrow), clip = constant(decoder.clip, narrow)
     cdef vf zero = splat(0)
@@ -84,9 +93,9 @@ cdef void min_sum_update(
         signs = zero
         min1 = limit
         min2 = limit
+        if decoder.prefetches:
+            prefetch_after(cursor, degree)
         for i in range(degree):
-            prefetch(cursor.previous + cursor.reads[i + FETCH_AHEAD])
-            prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
             value = load_at(cursor.previous + cursor.reads[i])
             value = subtract(value, bit_and(cursor.messages[i], continuing), narrow)
             incoming[i] = value

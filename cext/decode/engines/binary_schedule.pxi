@@ -10,6 +10,9 @@ cdef enum:
     # A long code's posteriors do not stay in the cache, so they are fetched this many edges early.
     FETCH_AHEAD = 16
 
+# A min-sum decoder with more state than this prefetches it.
+cdef Py_ssize_t PREFETCH_ABOVE_BYTES = 800_000
+
 
 cdef struct EdgeCursor:
     # By edge, offsets in bytes. A check node takes its input from `previous` at `reads`. Its
@@ -27,12 +30,21 @@ cdef inline void advance(EdgeCursor* cursor, Py_ssize_t edges) noexcept nogil:
     cursor.targets, cursor.messages = cursor.targets + edges, cursor.messages + edges
 
 
+cdef inline void prefetch_after(EdgeCursor cursor, Py_ssize_t edges) noexcept nogil:
+    """Fetch the state of so many edges that lie ahead of the cursor."""
+    cdef Py_ssize_t i
+    for i in range(edges):
+        prefetch(cursor.previous + cursor.reads[i + FETCH_AHEAD])
+        prefetch(cursor.messages + i + 2 * FETCH_AHEAD)
+
+
 cdef class _BinaryDecoder(Lanes):
     """A binary decoder that follows edge tables. Subclasses supply `update_check_nodes`."""
 
     cdef const int[:, ::1] stages
     cdef const int[::1] step_start, reads, sources, targets, mirrors
     cdef int max_degree, ring_bytes
+    cdef bint prefetches
     cdef vf* messages
     cdef vf* previous
 
@@ -43,6 +55,7 @@ cdef class _BinaryDecoder(Lanes):
         self.mirrors = tables.mirrors
         self.reads, self.sources, self.targets = tables.reads, tables.sources, tables.targets
         self.max_degree, self.ring_bytes = tables.widest, tables.ring_bytes
+        self.prefetches = (tables.vectors + tables.edges) * VECTOR_BYTES > PREFETCH_ABOVE_BYTES
         self.messages = self.new_vectors(tables.edges)
         self.previous = self.new_vectors(self.vectors) if keeps_channel else self.posterior
 
