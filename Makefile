@@ -64,12 +64,13 @@ test-lowest: .venv/compiled-all
 	$(subst $(BIN),build/lowest/bin,$(PYTEST))
 
 # The tests on other builds of the kernels. The next `make install` brings back the usual ones.
+# Most kernels cannot raise an error, so a failed bounds check would only be a warning.
 test-checked: BUILD := CATALOG_CHECKED=1 $(COMPILE)
 test-clang: BUILD := CC=clang $(COMPILE) --build-lib build/clang/lib --build-temp build/clang/temp
 test-checked test-clang: .venv/installed-test
 	rm -f .venv/compiled-*
 	$(BUILD)
-	$(PYTEST)
+	$(PYTEST) -W error::pytest.PytestUnraisableExceptionWarning
 
 # The baseline kernels must compile where there are no x86 instructions.
 CROSS_CC ?= aarch64-linux-gnu-gcc

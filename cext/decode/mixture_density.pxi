@@ -80,8 +80,8 @@ cdef class MixtureDensity:
                 first += LANES
         return np.asarray(logs), *np.asarray(drawn)
 
-    cdef inline vf sum_images(self, int own) noexcept nogil:
-        """Set `sums` for one set, and return the greatest."""
+    cdef inline void sum_images(self, int own) noexcept nogil:
+        """Set `sums` for one set, and its entry of `tops` to the greatest."""
         cdef const int* images = &self.images[0, 0]
         cdef const int* bits = &self.bits[0]
         cdef const vf* x = self.x
@@ -105,7 +105,7 @@ cdef class MixtureDensity:
             for entry in range(first, end):
                 some[0] = some[0] + x[images[bits[entry] * order + element]]
             self.sums[element], top = some[0], maximum(top, some[0], False)
-        return top
+        self.tops[own] = top
 
     cdef void sum_terms(
         self, const float[:, ::1] slopes, const float[:, ::1] offsets, vf* largest
@@ -118,7 +118,8 @@ cdef class MixtureDensity:
         for mixture in range(mixtures):
             largest[mixture], totals[mixture] = splat(-1e30), splat(0)
         for own in range(self.sets):
-            top = self.tops[own] = self.sum_images(own)
+            self.sum_images(own)
+            top = self.tops[own]
             for mixture in range(mixtures):
                 term = top * splat(slopes[mixture, own]) - splat(offsets[mixture, own])
                 largest[mixture] = maximum(largest[mixture], term, False)
@@ -141,7 +142,8 @@ cdef class MixtureDensity:
                 self.running[mixture * self.sets + own] = totals[mixture]
 
     cdef int draw_element(self, int own, float slope, int lane, uint64_t* seed) noexcept nogil:
-        cdef vf top = self.sum_images(own) * splat(slope), total = splat(0)
+        self.sum_images(own)
+        cdef vf top = self.tops[own] * splat(slope), total = splat(0)
         cdef int element
         for element in range(self.order):
             total = total + exp_below(self.sums[element] * splat(slope), top)

@@ -1,5 +1,6 @@
 # The primitives of vector.h. The vector types are declared as scalars, so that Cython passes
-# operators through to C.
+# operators through to C. A function that returns one cannot index a memoryview: with bounds checks,
+# Cython would have it return the number 0 on an error.
 
 from libc.stdint cimport uint8_t, uint32_t
 

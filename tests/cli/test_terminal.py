@@ -26,8 +26,8 @@ WORDS = st.lists(st.text("ab(1.", min_size=1, max_size=14), min_size=1, max_size
 
 
 def test_the_main_help_has_each_commands_own_summary_and_loads_no_library(cli):
-    for name, listing in COMMANDS.items():
-        assert " ".join(cli(f"{name} --help").out.split("\n\n")[1].split()) == listing.summary
+    for name, command in COMMANDS.items():
+        assert " ".join(cli(f"{name} --help").out.split("\n\n")[1].split()) == command.summary
     script = (
         "import atexit, sys; from catalog.cli import main; "
         "atexit.register(lambda: print({'numpy', 'duckdb', 'pydantic'} & set(sys.modules))); main()"

@@ -36,11 +36,7 @@ def test_the_tables_hold_every_levels_chance_far_into_the_tails(mean, deviation,
 
 
 def test_levels_are_drawn_by_those_chances_alike_everywhere(monkeypatch):
-    tables, heard, drawn = (
-        levels.level_tables(14, 10.7, 63),
-        levels.heard_mask(np.arange(1001) != 7),
-        [],
-    )
+    tables, heard, drawn = levels.level_tables(14, 10.7, 63), np.arange(1001) != 7, []
     for name in instruction_sets():
         monkeypatch.setenv("CATALOG_ISA", name)
         source = vector_module("decoders").Levels(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog._kernels.bases import independent_columns
 from catalog.core.protograph import parse_base
 from catalog.families.exponent_matrix import ShiftRules
 from catalog.search.protographs import bases, mutations
@@ -16,11 +17,27 @@ CONSTRAINTS = BaseConstraints(sent=8, message=4, edges=28, max_degree=8)
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_independent_rows_are_as_many_as_the_rank(seed):
-    vectors = np.random.default_rng(seed).integers(0, 3, (12, 4 + 2 * seed))
-    chosen = bases.independent_rows(vectors)
+def test_independent_columns_are_as_many_as_the_rank(seed):
+    vectors = np.random.default_rng(seed).integers(0, 3, (12 + 30 * seed, 4 + 31 * seed))
+    chosen = independent_columns(vectors.T.copy())
     ranks = [np.linalg.matrix_rank(galois.GF2(rows % 2)) for rows in (vectors, vectors[chosen])]
     assert ranks == [len(chosen)] * 2
+
+
+def test_the_limits_of_a_base_are_those_that_its_sums_and_ranks_give():
+    def rank(matrix):
+        return np.linalg.matrix_rank(galois.GF2(matrix % 2)) if matrix.size else 0
+
+    rng, constraints, allowed = np.random.default_rng(0), BaseConstraints(5, 3, 17, 4), 0
+    for base in rng.choice(4, (600, 3, 6), p=[0.3, 0.55, 0.14, 0.01]):
+        degrees = base.sum(axis=0)
+        fits = base.sum() <= 17 and base.max() <= 2 and base.sum(axis=1).min() >= 2
+        fits = fits and degrees[0] >= 3 and 1 <= degrees.min() <= degrees.max() <= 4
+        light = base[:, degrees <= 2]
+        fits = fits and rank(light) == light.shape[1] and rank(base) == 3
+        assert constraints.holds(base, 1) == fits
+        allowed += fits
+    assert allowed > 10
 
 
 def test_annealing_finds_the_best_of_all_small_bases():

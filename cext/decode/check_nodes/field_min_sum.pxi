@@ -132,12 +132,13 @@ cdef class FieldMinSum(_FieldDecoder):
                 costs[(1 << bit) + i] = unsigned_plus(costs[i], if_one, 1)
                 costs[i] = unsigned_plus(costs[i], if_zero, 1)
 
-    cdef vf sum_costs(
-        self, vf* belief, int variable, int excluded, const vf* messages, vf continuing
+    cdef void sum_costs(
+        self, vf* belief, vf* least_cost, int variable, int excluded, const vf* messages,
+        vf continuing,
     ) noexcept nogil:
         """Write to `belief` the channel's costs plus the messages on all edges but `excluded`.
 
-        Return the least.
+        `least_cost` gets the least.
         """
         cdef const int* edges = &self.column_edges[0]
         cdef vf[BLOCK] low, total
@@ -160,17 +161,18 @@ cdef class FieldMinSum(_FieldDecoder):
                         total[i] = unsigned_plus(total[i], bit_and(message[i], valid), 1)
             for i in range(BLOCK):
                 belief[block * BLOCK + i], least = total[i], unsigned_min(least, total[i], 1)
-        return least
+        least_cost[0] = least
 
-    cdef vf variable_to_check(self, int edge, vf* costs, vf continuing) noexcept nogil:
+    cdef void variable_to_check(
+        self, int edge, vf* costs, vf* shift, vf continuing
+    ) noexcept nogil:
         """Write an edge's variable-to-check costs, shifted so that the likeliest value is 0.
 
-        Return that value times the label. Of several it is the last, so that ties never favour the
-        all-zero word.
+        `shift` gets that value times the label. Of several it is the last, so that ties never
+        favour the all-zero word.
         """
-        cdef vf least = self.sum_costs(
-            costs, self.row_variables[edge], edge, self.incoming, continuing
-        )
+        cdef vf least
+        self.sum_costs(costs, &least, self.row_variables[edge], edge, self.incoming, continuing)
         cdef vf value = splat(0), likeliest = splat(0), labelled = splat(0), cost, term
         cdef Py_ssize_t block, i
         for block in range(0, self.q, 8):
@@ -184,7 +186,7 @@ cdef class FieldMinSum(_FieldDecoder):
             term = repeated(self.product[self.labels[edge], 1 << i], 1)
             value = bit_and(likeliest, repeated(1 << i, 1))
             labelled = where_same(value, splat(0), labelled, bit_xor(labelled, term), 1)
-        return labelled
+        shift[0] = labelled
 
     cdef void elementary_step(
         self, vf* out, const vf* before, const vf* own, int label
@@ -268,8 +270,8 @@ cdef class FieldMinSum(_FieldDecoder):
         cdef int j
         self.degree = end - first
         for j in range(self.degree):
-            self.likeliest[j] = self.variable_to_check(
-                first + j, self.inputs + j * (self.q + 1), from_bits(continuing)
+            self.variable_to_check(
+                first + j, self.inputs + j * (self.q + 1), self.likeliest + j, from_bits(continuing)
             )
             syndrome = bit_xor(syndrome, self.likeliest[j])
         if self.degree > 1:
@@ -280,9 +282,9 @@ cdef class FieldMinSum(_FieldDecoder):
     cdef void update_variable_node(self, int variable) noexcept nogil:
         """Write each bit's LLR between the likeliest symbols with that bit 0 and 1."""
         cdef vf* belief = self.work
-        cdef vf if_zero, if_one, top = repeated(MAX_COST, 1)
+        cdef vf if_zero, if_one, least, top = repeated(MAX_COST, 1)
         cdef Py_ssize_t bit, i
-        self.sum_costs(belief, variable, -1, self.messages, repeated(-1, 1))
+        self.sum_costs(belief, &least, variable, -1, self.messages, repeated(-1, 1))
         for bit in range(self.p - 1, -1, -1):
             if_zero = if_one = repeated(-1, 1)
             for i in range(1 << bit):

@@ -46,7 +46,7 @@ cdef inline vf least_of(const vf* values, Py_ssize_t count, int width) noexcept 
 cdef inline uint64_t codeword_lanes(Lanes decoder, uint64_t active, int width) noexcept nogil:
     """Return the `active` lanes that have no posterior of 0 and satisfy the later check nodes."""
     cdef const int* start = &decoder.check_start[0]
-    cdef const int* bits = &decoder.check_bits[0]
+    cdef const int* bits = &decoder.check_bits[0] if decoder.check_bits.shape[0] else NULL
     cdef const vf* posterior = decoder.posterior
     cdef uint64_t* signs = decoder.signs
     cdef uint64_t parity

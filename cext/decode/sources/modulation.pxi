@@ -84,12 +84,15 @@ cdef class Modulated(_SeededSource):
     def use_noise(self, x, int fading_start, int label_start):
         self.x, self.fading_start, self.label_start = x, fading_start, label_start
 
+    cdef inline float given_value(self, int64_t frame, int entry) noexcept nogil:
+        return self.x[min(frame, self.frames - 1), entry]
+
     cdef inline vf given(self, int64_t first, int entry) noexcept nogil:
         """Return one entry of the rows of `x` from `first` on."""
         cdef vf values = splat(0)
         cdef int lane
         for lane in range(LANES):
-            (<float*>&values)[lane] = self.x[min(first + lane, self.frames - 1), entry]
+            (<float*>&values)[lane] = self.given_value(first + lane, entry)
         return values
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
