@@ -41,6 +41,7 @@ print(seconds, stored.show("code")["error_rates"][0]["frame_errors"])
 """
 CYCLES = """
 from catalog.core.cycles import CycleGraph
+from catalog.measures.structure import structure
 
 def timed(method):
     def call(*arguments):
@@ -52,7 +53,7 @@ def timed(method):
 times = []
 for method in ("__init__", "local_girths", "count_cycles", "left_hand_girths"):
     setattr(CycleGraph, method, timed(getattr(CycleGraph, method)))
-counts = catalog.structure(code).cycle_counts
+counts = structure(code).cycle_counts
 print(sum(times), counts[min(counts)])
 """
 DESIGN = """
