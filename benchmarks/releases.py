@@ -10,6 +10,7 @@ Rounds alternate between the two checkouts, and a ratio is the median of the rou
 """
 
 import argparse
+import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import run, show
+from common import CATALOG, run, show
 
 ROUNDS = 5
 # Each of these programs runs in either checkout, and prints its figures on its last line.
@@ -55,12 +56,6 @@ for method in ("__init__", "local_girths", "count_cycles", "left_hand_girths"):
     setattr(CycleGraph, method, timed(getattr(CycleGraph, method)))
 counts = structure(code).cycle_counts
 print(sum(times), counts[min(counts)])
-"""
-DESIGN = """
-options = dict(beat=name, seconds=float(arguments[0]), seed=int(arguments[1]), jobs=1)
-began = time.process_time()
-found = catalog.open(arguments[2]).design("winner", **options)
-print(found.candidates, time.process_time() - began)
 """
 DISTANCE = """
 print(catalog.distance(code, seconds=float(arguments[0]), seed=int(arguments[1]), jobs=2).upper)
@@ -117,19 +112,24 @@ class Checkouts:
         show("Seconds for girths and cycle counts", columns, rows)
 
     def help(self) -> None:
-        command = [sys.executable, "-m", "catalog.cli", "--help"]
-        row = self.compared(lambda checkout: [run(command, checkout).seconds])
+        row = self.compared(lambda checkout: [run([*CATALOG, "--help"], checkout).seconds])
         show("Seconds for --help", ["its", "ours", "ratio"], [row])
+
+    def candidates(self, seed: int, checkout: Path) -> tuple[int, float]:
+        """Return the candidates of a design, and its seconds."""
+        options = f"--beat wifi-648-r1_2 --seconds {DESIGN_SECONDS} --seed {seed} --jobs 1".split()
+        with tempfile.TemporaryDirectory() as folder:
+            options += ["--name", "winner", "--db", str(Path(folder, "c.duckdb"))]
+            done = run([*CATALOG, "design", *options], checkout)
+        (count,) = re.findall(r"best of ([\d,]+) candidates", done.output)
+        return int(count.replace(",", "")), done.seconds
 
     def design(self) -> None:
         rows = []
         for seed in range(1, DESIGN_SEEDS + 1):
-            its, ours = (
-                self.figures(DESIGN, "wifi-648-r1_2", (DESIGN_SECONDS, seed), one)
-                for one in self.both
-            )
+            its, ours = (self.candidates(seed, checkout) for checkout in self.both)
             rows.append([seed, *its, *ours, ours[0] / ours[1] / (its[0] / its[1])])
-        columns = ["seed", "its candidates", "core-seconds", "ours", "core-seconds", "ratio"]
+        columns = ["seed", "its candidates", "s", "ours", "s", "ratio"]
         show("A design against Wi-Fi 648", columns, rows)
 
     def distance(self) -> None:

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 # Cycles of a length go uncounted past this many steps, which only dense matrices reach.
 MAX_COUNTING_STEPS = 3_000_000_000
-# With fewer edges, looking for a staircase's symmetry takes longer than it saves.
-LEAST_STAIRCASE_EDGES = 20_000
+# With fewer edges in the 2-core, or longer local girths, a staircase's symmetry saves no time.
+LEAST_STAIRCASE_EDGES, LONGEST_STAIRCASE_GIRTH = 20_000, 32
 
 
 def girth_of(local_girths: np.ndarray) -> int | None:
@@ -67,17 +67,18 @@ class TwoCore:
 class _ClosedStaircase(TwoCore):
     """The graph of a staircase code with its closing edge, which has a cyclic symmetry.
 
-    Its cycles are those of the code's own graph, and those through that edge.
+    Its cycles are those of the code's own graph, and those through that edge. `lengths` has its
+    local girths.
     """
 
     def __init__(self, seam: Seam) -> None:
         super().__init__(seam.closed, seam.closed.tocsc())
-        self.seam, self.local_girths = seam, np.zeros(seam.orbits.size, np.intc)
-        self.local_girths[seam.orbits] = self.shortest_cycles(seam.orbits[:, 0])[:, None]
+        self.seam, self.lengths = seam, np.zeros(seam.orbits.size, np.intc)
+        self.lengths[seam.orbits] = self.shortest_cycles(seam.orbits[:, 0])[:, None]
 
     def _distances(self, variables: np.ndarray, depth: int) -> np.ndarray:
         """Return the number of check nodes from these variable nodes to each, capped at `depth`."""
-        matrix, reached = self.seam.closed, np.zeros(len(self.local_girths), bool)
+        matrix, reached = self.seam.closed, np.zeros(len(self.lengths), bool)
         reached[variables] = True
         distances = depth - reached.astype(int)
         for _ in range(depth - 1):
@@ -89,10 +90,10 @@ class _ClosedStaircase(TwoCore):
         """Return the variable nodes whose shortest cycles may all use the closing edge."""
         column, first_row = self.seam.column, members(self.seam.closed, 0)
         # Such a cycle leads from the column to the node, on to a column of row 0, and through it.
-        checks, depth = self.local_girths // 2, int(self.local_girths.max()) // 2
+        checks_on_cycle, depth = self.lengths // 2, int(self.lengths.max()) // 2
         one_way = self._distances(np.array([column]), depth)
         other_way = self._distances(first_row[first_row != column], depth)
-        return np.flatnonzero(one_way + other_way + 1 <= checks)
+        return np.flatnonzero(one_way + other_way + 1 <= checks_on_cycle)
 
 
 class CycleGraph(TwoCore):
@@ -105,13 +106,14 @@ class CycleGraph(TwoCore):
     @cached_property
     def _closed(self) -> _ClosedStaircase | None:
         code = self.code
-        seam = code.edges >= LEAST_STAIRCASE_EDGES and not code.circulant and seam_of(code)
-        return _ClosedStaircase(seam) if seam else None
+        seam = self.size[2] >= LEAST_STAIRCASE_EDGES and not code.circulant and seam_of(code)
+        closed = _ClosedStaircase(seam) if seam else None
+        return closed if closed and closed.lengths.max() <= LONGEST_STAIRCASE_GIRTH else None
 
     def local_girths(self) -> np.ndarray:
         """Return the length of the shortest cycle through each variable node, or 0 for none."""
         if closed := self._closed:
-            lengths, near = closed.local_girths.copy(), closed.near_closing_edge()
+            lengths, near = closed.lengths.copy(), closed.near_closing_edge()
             lengths[near] = self.shortest_cycles(near)
             return lengths
         step = self.code.circulant or 1
@@ -122,7 +124,7 @@ class CycleGraph(TwoCore):
     ) -> int | None:
         """Count the cycles of a length up to the girth plus 2; None if it takes too many steps."""
         roots, count = np.flatnonzero((local_girths > 0) & (local_girths <= length)), None
-        # By orbits, each cycle is walked from all its variable nodes, which short ones don't repay.
+        # By orbits, a cycle is walked from all its variable nodes, so the orbits must be longer.
         if by_symmetry and (size := self.code.circulant or 1) >= length:
             count = self.cycles_by_orbit(roots[roots % size == 0], size, length)
         elif by_symmetry and self._closed:
@@ -132,7 +134,7 @@ class CycleGraph(TwoCore):
     def _count_by_closing(self, closed: _ClosedStaircase, length: int) -> int | None:
         """Count the closed staircase's cycles, and take away those through its closing edge."""
         orbits, column = closed.seam.orbits, np.array([closed.seam.column])
-        if length > (girth_of(closed.local_girths) or 0) + 2:
+        if length > (girth_of(closed.lengths) or 0) + 2:
             return None
         whole = closed.cycles_by_orbit(orbits[:, 0], orbits.shape[1], length)
         with_edge, without = (graph.cycles_through(column, length) for graph in (closed, self))

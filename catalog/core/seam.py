@@ -1,7 +1,7 @@
 """The cyclic symmetry that a staircase parity part hides, as in DVB and ATSC.
 
-The staircase's last column lacks the edge that would lead back to the first row. With that closing
-edge, H has a cyclic symmetry, and away from it the two graphs are the same.
+The staircase's last column lacks the edge that would lead back to the first row. That closing edge
+is the seam. With it H has a cyclic symmetry, and away from it the two graphs are the same.
 """
 
 from dataclasses import dataclass
@@ -36,14 +36,6 @@ class Seam:
         checks = self.closed.tocsc()[:, [self.column]].indices
         return np.unique(self.closed[checks].indices)
 
-    def images(self) -> np.ndarray:
-        """Return where each cyclic shift sends each column, by column and shift."""
-        size = self.orbits.shape[1]
-        images = np.empty((self.orbits.size, size), np.int32)
-        for place in range(size):
-            images[self.orbits[:, place]] = np.roll(self.orbits, -place, axis=1)
-        return images
-
     def successors(self) -> np.ndarray:
         """Return where a shift by one sends each column."""
         return np.roll(self.orbits, -1, axis=1).ravel()[np.argsort(self.orbits.ravel())]
@@ -59,7 +51,7 @@ def _message_may_shift(by_row: sparse.csr_array, by_column: sparse.csc_array, si
     if not len(wrapping):
         return True
     shifted = next_in_block(members(by_row, wrapping[-1]), size)
-    # Either of the rows may be row 0, and so lack the closing edge.
+    # Either of the rows may be row 0, which lacks the closing edge. That may be a message column's.
     differences = (
         np.setxor1d(members(by_row, row), shifted) for row in [*members(by_column, 0), 0]
     )

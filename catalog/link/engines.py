@@ -166,10 +166,10 @@ def circulant_engine(
     return kernels.Circulant(_binary(kernels, tables, algorithm, steps_per_llr), tables)
 
 
-def this_threads(
+def thread_engine(
     make: Maker, kernels: Any, code: Code, algorithm: Algorithm, steps_per_llr: float
 ) -> "Engine":
-    """Return the engine that `make` builds, or the one that this thread last had from it."""
+    """Return the engine that `make` builds, or one that this thread has kept from an equal call."""
     if getattr(_thread, "code", None) != code:
         _thread.code = code
         _thread.engines = lru_cache(KEPT_ENGINES)(lambda make, *arguments: make(*arguments))

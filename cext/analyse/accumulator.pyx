@@ -1,8 +1,8 @@
 """A beam search for low-weight codewords of a code whose parity is an accumulator, as in DVB.
 
-The check nodes lie along the accumulator, each at a place. Any message is a codeword. Its ends are
-the places that it meets an odd number of times, and its parity is 1 from the first end to the
-second, from the third to the fourth, and so on. So a light codeword has its ends in close pairs.
+The check nodes lie along the accumulator, each at a place. A message's ends are the places that it
+meets an odd number of times. Its parity is 1 from the first end to the second, from the third to
+the fourth, and so on. So the message of a light codeword has its ends in close pairs.
 
 A beam grows messages one bit at a time, next to an end that has no close partner yet. It keeps
 those of least cost: the weight of the bits and the paired ends, plus a penalty for each other end.
@@ -23,7 +23,7 @@ cdef enum:
     MAX_BITS = 12
     MAX_ENDS = 32
     # Extensions are listed until there are so many for each place in the beam. Many are the same
-    # message, so a cost is ruled out only when the cheaper ones could fill the beam SPARE times.
+    # message, so a cost is closed only when those up to it could fill the beam SPARE times.
     MOST_EXTENSIONS = 32
     SPARE = 3
 
@@ -74,7 +74,7 @@ cdef inline int pair_ends(Message* message, int penalty) noexcept nogil:
 
 
 cdef inline int least_parity_weight(const Message* message, int period) noexcept nogil:
-    """Return the weight of a message's parity, after the best cyclic shift.
+    """Return the weight of a message's parity.
 
     Of an odd number of ends, one is shifted to near the last place, and its parity runs to there.
     """
@@ -91,13 +91,18 @@ cdef inline int least_parity_weight(const Message* message, int period) noexcept
     return least
 
 
-cdef inline uint64_t shape_of(const Message* message, int places) noexcept nogil:
-    """Return an odd hash of the distances between a message's ends, which no shift changes."""
+cdef inline uint64_t shape_of(const Message* message, int places, int period) noexcept nogil:
+    """Return an odd hash of a message's ends, which no cyclic shift changes.
+
+    Two messages that have the same distances between their ends, in any order, count as one.
+    """
     cdef const int* ends = &message.ends[0]
     cdef int i, last = message.count - 1
     cdef uint64_t total = scramble(places + ends[0] - ends[last]) if message.count else 0
     for i in range(last):
         total += scramble(ends[i + 1] - ends[i])
+    if period == places and message.count:
+        total ^= scramble(~ends[0])
     return total | 1
 
 
@@ -154,6 +159,8 @@ cdef class AccumulatorBeam:
                 self.keep_cheapest()
                 self.clear_extensions()
                 for place in range(self.count):
+                    if place % 64 == 63 and poll_progress(&progress, 0):
+                        break
                     message = &self.messages[self.size % 2, place]
                     weight = self.size + least_parity_weight(message, self.period)
                     if weight <= self.max_weight:
@@ -234,8 +241,8 @@ cdef class AccumulatorBeam:
         if old.count + degree > MAX_ENDS:
             return
         add_ends(new, old, &self.column_places[first], degree)
-        cdef uint64_t shape = shape_of(new, self.places), mask = self.seen.shape[0] - 1
-        cdef uint64_t slot = shape >> 1 & mask
+        cdef uint64_t shape = shape_of(new, self.places, self.period)
+        cdef uint64_t mask = self.seen.shape[0] - 1, slot = shape >> 1 & mask
         while self.seen[slot]:
             if self.seen[slot] == shape:
                 return

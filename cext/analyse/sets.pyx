@@ -1,6 +1,7 @@
 """Operations on many small sets of bits: their orbits, odd check nodes and connected parts.
 
-Sets are the rows of a sparse matrix, and `columns` has a row of check nodes for each bit.
+Sets are the rows of a CSR matrix, whose indices are not checked. `columns` is one too, with a row
+of check nodes for each bit.
 """
 
 import numpy as np

@@ -50,7 +50,9 @@ def independent_columns(const int64_t[:, ::1] base):
 cdef class BaseTest:
     """The test that `BaseConstraints.holds` describes, for bases of so many `rows`."""
 
-    cdef int punctured, edges, min_degree, max_degree, max_parallel
+    cdef int punctured
+    # Floats hold a limit of any size.
+    cdef double edges, min_degree, max_degree, max_parallel
     cdef bint has_degrees
     cdef ColumnSpan span
 

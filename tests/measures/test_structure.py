@@ -3,6 +3,7 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.linalg import circulant
 
 import catalog
@@ -69,6 +70,13 @@ def test_a_staircases_symmetry_gives_the_cycles_that_every_column_does(block, mo
             counts = girth and [graph.count_cycles(girth + more, local) for more in (0, 2)]
             found.append((local.tolist(), counts))
         assert seam_of(code) and found[0] == found[1]
+
+
+def test_a_long_staircase_without_cycles_is_not_closed_into_a_ring():
+    identity = sparse.eye_array(100_000, dtype=np.uint8)
+    staircase = identity + sparse.eye_array(100_000, k=-1, dtype=np.uint8)
+    graph = cycles.CycleGraph(catalog.Code.from_matrix(sparse.hstack([identity, staircase])))
+    assert not graph.local_girths().any() and graph._closed is None
 
 
 def test_a_catalog_without_the_counts_that_once_took_too_long_still_verifies(monkeypatch):

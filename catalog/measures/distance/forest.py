@@ -15,8 +15,9 @@ class Forest(NamedTuple):
     """A forest as chains, which lie one after another, each from its far end towards the root.
 
     A check node's place is in `place_of`. By place, `column_at` is the column that leads towards
-    the root, or -1 at a root. `chain_end` is the place after its chain, and `joins` the later place
-    to which the chain leads, or -1. `others` are the columns that are not in the forest.
+    the root. At a root it is a column of degree 1, or -1 if there is none. `chain_end` is the place
+    after its chain, and `joins` the later place to which the chain leads, or -1. `others` are the
+    columns that are not in the forest.
     """
 
     place_of: np.ndarray

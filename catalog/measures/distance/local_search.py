@@ -27,7 +27,7 @@ BATCH, NOISES, ITERATIONS, FACTORS = 16, (0.001, 0.1), (12, 24, 48), (0.93, 1.0)
 # This share of the impulses is on bits of low degree, which light words mostly have.
 LOW_DEGREE_SHARE = 0.8
 # An unpaired end costs between these shares of the lightest known weight. On DVB and ATSC codes,
-# beams with an eighth missed the lightest words.
+# beams with an eighth missed the lightest words. The limit is for when no word is known yet.
 PENALTY_SHARES, MOST_PENALTY = (1 / 6, 1 / 3), 32
 # So many of a beam's lightest messages become codewords. With their shifts, they fill the cap.
 KEPT_MESSAGES = 200

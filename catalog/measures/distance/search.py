@@ -62,7 +62,11 @@ class DistanceSearch(Job):
         known, self.setup = self.known, setup
         if not (setup.forest and setup.forest.is_accumulator):
             if self.methods == ["beam"]:
-                raise OptionError("method", "beam is for codes whose parity is one accumulator")
+                raise OptionError(
+                    "method",
+                    "beam is for codes whose parity is one accumulator, and whose other columns "
+                    "have degrees of 3 or more",
+                )
             self.methods = [method for method in self.methods if method != "beam"]
         # Earlier work moves the keys on, so a second run tries new orderings.
         self.earlier_steps = sum(effort.steps for effort in known.efforts)

@@ -141,7 +141,7 @@ class Receiver:
         return engines.break_even_frames(self.code, self.algorithm, self.kernels.vector_bytes)
 
     def _engine(self, make: engines.Maker) -> Any:
-        return engines.this_threads(
+        return engines.thread_engine(
             make, self.kernels, self.code, self.algorithm, self._steps_per_llr
         )
 

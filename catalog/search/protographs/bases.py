@@ -48,7 +48,8 @@ class BaseConstraints:
         """Return whether a base, whose first `punctured` columns are not sent, is allowed.
 
         A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, so none
-        may, unless `degrees` asks for so many. Dependent rows would change k.
+        may, unless `degrees` asks for so many. Otherwise the rows must be independent, or k would
+        change. A row needs a degree of 2, and a punctured column one of 3.
         """
         return BaseTest(self, len(base), punctured).holds(np.ascontiguousarray(base, np.int64))
 

@@ -1,6 +1,7 @@
 # Bit-true min-sum, as docs/methods/fixed-point.md specifies it. A check node remembers only the
 # part of its message that the posterior had room for, so a posterior is always exactly its channel
 # value plus the messages remembered, and taking one away again cannot corrupt it.
+# engines/binary_schedule.pxi says what steps and stages are.
 
 ctypedef fused integer_t:
     int8_t
@@ -9,7 +10,9 @@ ctypedef fused integer_t:
 
 cdef struct UpdateRule:
     Sixteenths factor
-    vf top, bottom, offset, continuing
+    vf top, bottom, offset
+    # Zero in the lanes of new frames, whose old messages count as zero.
+    vf continuing
     # The greatest input that still matters.
     vf reach
     # Whether the correction is the factor, and not the offset.
@@ -130,7 +133,7 @@ cdef inline void update_check_node(
 cdef void update_any_steps(
     FixedMinSum decoder, int first, int end, int deferred, UpdateRule rule, integer_t _arithmetic
 ) noexcept nogil:
-    """Run the steps from `first` to `end`, whatever their widths and missing edges."""
+    """Run the steps from `first` to `end`, in any arithmetic and with any edges missing."""
     cdef const int* start = &decoder.step_start[0]
     cdef EdgeCursor cursor = decoder.cursor_at(start[first])
     cdef const uint64_t* present = NULL
@@ -187,6 +190,7 @@ cdef int update_equal_steps(
     cdef vf* inputs = decoder.inputs if is_any else &in_registers[0]
     cdef Py_ssize_t degree = start[step + 1] - start[step] if is_any else <int>sizeof(degree_t)
     while step < end and start[step + 1] - start[step] == degree:
+        # The mask tells the compiler that only the last 3 edges can be deferred.
         update_check_node(
             cursor, degree, deferred & 3, NULL, inputs, pending + start[step], &rule, 1, True,
             is_any,

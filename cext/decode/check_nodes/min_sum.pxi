@@ -40,7 +40,8 @@ cdef class MinSum(_NonSaturatingDecoder):
         """Return each frame's posteriors summed over the iterations, older ones weighted by
         `decay`."""
         cdef float[:, ::1] sums = np.empty((batch.frames, self.bits), np.float32)
-        cdef vf* total = self.new_vectors(self.bits)
+        cdef list memory = []
+        cdef vf* total = <vf*>aligned_zeros(memory, self.bits * sizeof(vf))
         cdef Progress progress = start_progress(tick)
         cdef int64_t first = 0
         cdef int iteration, bit, lane, count

@@ -44,7 +44,8 @@ cdef inline vf least_of(const vf* values, Py_ssize_t count, int width) noexcept 
 
 
 cdef inline uint64_t codeword_lanes(Lanes decoder, uint64_t active, int width) noexcept nogil:
-    """Return the `active` lanes that have no posterior of 0 and satisfy the later check nodes."""
+    """Return the `active` lanes that have no posterior of 0, and satisfy the check nodes from
+    EARLY_EXIT_CHECKS on."""
     cdef const int* start = &decoder.check_start[0]
     cdef const int* bits = &decoder.check_bits[0] if decoder.check_bits.shape[0] else NULL
     cdef const vf* posterior = decoder.posterior
@@ -72,33 +73,34 @@ cdef inline uint64_t codeword_lanes(Lanes decoder, uint64_t active, int width) n
 cdef uint64_t find_solved_lanes(Lanes decoder, uint64_t active, value_t _arithmetic) noexcept nogil:
     """Return the `active` lanes whose decisions satisfy every check node, with no posterior of 0.
 
-    `decoder.all_zero` marks those of them that have no negative posterior.
+    If there are any, `decoder.all_zero` marks those of them that have no negative posterior.
     """
     cdef int width = sizeof(value_t), tries = 0
     cdef const vf* posterior = decoder.posterior
     cdef Py_ssize_t checks = decoder.check_start.shape[0] - 1, bits = decoder.bits
     cdef Py_ssize_t check, first = 0, count, bit
-    cdef uint64_t nonzero = 0, suspects
+    cdef uint64_t suspected = 0, suspects
     for check in range(min(checks, <Py_ssize_t>EARLY_EXIT_CHECKS)):
         active &= ~unsatisfied_lanes(decoder, check, width)
         if not active:
             return 0
-    while first < bits and active & ~nonzero:
+    while first < bits and active & ~suspected:
         count = min(bits - first, <Py_ssize_t>SUSPECT_BLOCK)
+        # With a constant count, the loop unrolls.
         if count == SUSPECT_BLOCK:
             suspects = ~positive_lanes(least_of(posterior + first, SUSPECT_BLOCK, width), width)
         else:
             suspects = ~positive_lanes(least_of(posterior + first, count, width), width)
-        nonzero |= suspects
+        suspected |= suspects
         for bit in range(first, first + count if suspects & active and checks else first):
             if tries < SUSPECT_BITS and active & ~positive_lanes(posterior[bit], width):
                 active &= ~unsatisfied_lanes(decoder, decoder.check_of[bit], width)
                 active &= decided_lanes(posterior[bit], width)
                 tries += 1
         first += count
-    decoder.all_zero = active & ~nonzero
-    if active & nonzero:
-        return decoder.all_zero | codeword_lanes(decoder, active & nonzero, width)
+    decoder.all_zero = active & ~suspected
+    if active & suspected:
+        return decoder.all_zero | codeword_lanes(decoder, active & suspected, width)
     return active
 
 
