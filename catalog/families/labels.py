@@ -14,7 +14,7 @@ from catalog._kernels.labels import Labelling, Subgraphs, descend
 from catalog.base.progress import ticker
 from catalog.base.seeds import stream_key
 from catalog.core.field import Field
-from catalog.core.sparse import from_entries, owners
+from catalog.core.sparse import from_entries, members, owners
 
 # A wider row has words of weight 2 in every field, and evenly spaced labels have the fewest.
 MAX_SEARCHED_DEGREE = 32
@@ -137,7 +137,6 @@ def with_chosen_labels(graph: sparse.csr_array, field: Field, key: int) -> spars
     for sweep in range(SWEEPS):
         for row in rows:
             tick(sweep)
-            subgraphs = through.indices[through.indptr[row] : through.indptr[row + 1]]
-            labelling.improve(row, sets[degrees[row]], subgraphs, TRIES)
+            labelling.improve(row, sets[degrees[row]], members(through, row), TRIES)
     graph.data = field.powers[np.asarray(labelling.exponents)]
     return graph

@@ -14,7 +14,7 @@ import numpy as np
 from catalog._kernels.erasures import Peeling
 from catalog.base.progress import ticker
 from catalog.core.code import Code
-from catalog.core.sparse import owners
+from catalog.core.sparse import members, owners
 
 ITERATIONS = 20
 # A channel counts as decoded once the bound on the message's bit error rate is under this.
@@ -81,7 +81,7 @@ class _GreedyPuncturing:
         return int(self.peeling.residues(self.erased, self.tick).sum())
 
     def _checks(self, column: int) -> np.ndarray:
-        return self.columns.indices[self.columns.indptr[column] : self.columns.indptr[column + 1]]
+        return members(self.columns, column)
 
     def _groups(self, column: int) -> list[int]:
         """Return the group of each of the column's check nodes."""

@@ -10,6 +10,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.stdint cimport int64_t, uint8_t
 from progress cimport Progress, poll_progress, start_progress
+from union_find cimport find_root
 
 
 def core(const int[::1] start, const int[::1] neighbours):
@@ -94,14 +95,6 @@ def local_girths(start, neighbours, const int[::1] variables, tick):
     return np.asarray(lengths)
 
 
-cdef inline int _find_component(int[::1] parent, int node) noexcept nogil:
-    """Return a node's root in a union-find forest, and halve the path to it."""
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node
-
-
 def left_hand_girths(
     const int[::1] start, const int[::1] neighbours, const int[::1] local_girths, tick
 ):
@@ -120,7 +113,7 @@ def left_hand_girths(
             search.absent[variable] = 0
             closes_cycle = False
             for edge in range(start[variable], start[variable + 1]):
-                component = _find_component(parent, neighbours[edge])
+                component = find_root(parent, neighbours[edge])
                 closes_cycle |= component == variable
                 parent[component] = variable
             if not (closes_cycle and local_girths[variable] < shortest):

@@ -12,6 +12,7 @@ from libc.limits cimport INT_MAX
 from libc.stdint cimport uint8_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
+from union_find cimport find_root
 
 cdef enum:
     # Longer lists are sorted by qsort.
@@ -117,14 +118,6 @@ def odd_checks(sets, columns):
     return counts
 
 
-cdef inline int first_of_part(int[::1] earlier, int entry) noexcept nogil:
-    """Return an entry's root in a union-find forest, and halve the path to it."""
-    while earlier[entry] != entry:
-        earlier[entry] = earlier[earlier[entry]]
-        entry = earlier[entry]
-    return entry
-
-
 def in_largest_parts(sets, columns):
     """Return a mask of the entries in the largest connected part of each set, or the first such."""
     cdef const int[::1] start = sets.indptr, bits = sets.indices
@@ -140,13 +133,13 @@ def in_largest_parts(sets, columns):
         for entry in range(start[own], start[own + 1]):
             for edge in range(column_start[bits[entry]], column_start[bits[entry] + 1]):
                 if met_by[checks[edge]] > start[own]:
-                    one = first_of_part(earlier, entry)
-                    other = first_of_part(earlier, met_by[checks[edge]] - 1)
+                    one = find_root(earlier, entry)
+                    other = find_root(earlier, met_by[checks[edge]] - 1)
                     earlier[max(one, other)] = min(one, other)
                 met_by[checks[edge]] = entry + 1
         best = start[own]
         for entry in range(start[own], start[own + 1]):
-            earlier[entry] = first_of_part(earlier, entry)
+            earlier[entry] = find_root(earlier, entry)
             sizes[earlier[entry]] += 1
         for entry in range(start[own], start[own + 1]):
             best = entry if sizes[entry] > sizes[best] else best

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 
 class Forest(NamedTuple):
@@ -38,6 +37,9 @@ def _graph(size: int, one: np.ndarray, other: np.ndarray) -> sparse.csr_array:
 
 def forest_of(columns: sparse.csc_array) -> Forest:
     """Return a forest of a binary matrix, whose indices are sorted."""
+    # SciPy's graph routines load on first use, which a finished build never comes to.
+    from scipy.sparse import csgraph
+
     (m, n), degrees = columns.shape, np.diff(columns.indptr)
     edges, singles = np.flatnonzero(degrees == 2), np.flatnonzero(degrees == 1)
     one, other = (columns.indices[columns.indptr[edges] + end].astype(int) for end in (0, 1))
