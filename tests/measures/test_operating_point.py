@@ -115,6 +115,14 @@ def test_following_the_suggested_points_finds_the_true_answer(channel, weight, f
     assert snr_of(channel, found.point) == pytest.approx(truth, abs=0.16)
 
 
+def test_an_estimate_on_a_long_codes_waterfall_stays_near_the_target():
+    def steep(snr):
+        return stats.norm.sf(170 * (10 ** (snr / 20) - 1))
+
+    counts = [at(snr, steep(snr)) for snr in (0.05, 0.1, 0.15)]
+    assert 1e-7 < steep(next_floor_point(counts, [], 1e-6)) < 1e-6
+
+
 def test_on_the_bsc_a_lower_probability_is_the_better_channel():
     counts = [at(0.05, 1e-1), at(0.03, 1e-3), at(0.02, 1e-5)]
     assert operating_point(counts, [], 1e-2, "bsc").point == pytest.approx(0.04)

@@ -29,6 +29,9 @@ USUAL_FLOOR_SLOPE = 4
 # A new estimate aims this far past the target, so that it lands on the other side. It goes at most
 # so far from the last point, and to the nearest multiple of the last number.
 OVERSHOOT_DB, LONGEST_STEP_DB, GRID_DB = 0.15, 2.0, 0.05
+# A long code's FER may fall by more than this factor within that overshoot, to where an estimate is
+# slow and says little of the target. It then aims only NEAR under the target, on this finer grid.
+STEEP_FALL, FINE_GRID_DB = 1000, 0.01
 
 
 class CurvePoint(NamedTuple):
@@ -226,14 +229,17 @@ def next_floor_point(
         return None
     curve = _continued(counts, floors, channel)
     over, under = _bracket(curve, fer)
+    overshoot, grid, aim = OVERSHOOT_DB, GRID_DB, waterfall.snr_for(fer)
+    if waterfall.snr_for(fer / STEEP_FALL) - aim < OVERSHOOT_DB:
+        overshoot, grid = max(waterfall.snr_for(fer / NEAR) - aim, FINE_GRID_DB), FINE_GRID_DB
     if over and under and (found := _between(over, under, fer)):
         snr = found.point
     elif (last := curve[-1]).point <= _by_snr(counts, channel)[-1].point:
-        snr = max(waterfall.snr_for(fer), last.point) + OVERSHOOT_DB
+        snr = max(aim, last.point) + overshoot
     else:
         # A curve flattens, so the last slope is taken to fall by a third.
         before = curve[-2]
         slope = math.log(before.fer / last.fer) / (last.point - before.point) * 2 / 3
-        step = math.log(last.fer / fer) / max(slope, USUAL_FLOOR_SLOPE) + OVERSHOOT_DB
+        step = math.log(last.fer / fer) / max(slope, USUAL_FLOOR_SLOPE) + overshoot
         snr = last.point + min(step, LONGEST_STEP_DB)
-    return rounded_point(channel, round(snr / GRID_DB) * GRID_DB, 2)
+    return rounded_point(channel, round(snr / grid) * grid, 2)
