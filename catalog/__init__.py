@@ -46,6 +46,7 @@ __all__ = [  # noqa: F405
     "derive",
     "design",
     "evaluate",
+    "flash_levels",
     "generate",
     "lift",
     "mackay",

@@ -36,8 +36,9 @@ from .widgets import comparison_table, section, show_figure
 NEIGHBOURS, RANKING_SECONDS = 3, 30
 SECONDS_PER_POINT, TRAP_SECONDS = 5, 20
 LINK_FIELDS = (
-    "channel modulation demapper interleaver decoder schedule iterations order count target_fer "
-    "factor offset arithmetic channel_bits message_bits posterior_bits step"
+    "channel reads read_values axis modulation demapper interleaver outer_t "
+    "decoder schedule iterations order count target_fer factor offset "
+    "arithmetic channel_bits message_bits posterior_bits step"
 )
 UPLOAD, PASTE, CONSTRUCT, DERIVE = SOURCES = ("Upload a matrix", "Paste", "Construct", "Derive")
 
@@ -74,7 +75,7 @@ def _measure_fields() -> dict[str, dict[str, Any]]:
         help=f"Sets with up to 4 odd checks are counted, for up to {TRAP_SECONDS} seconds.",
     )
     points = columns[3].text_input(
-        "Eb/N0 points (dB)",
+        "Points (dB or probability)",
         "1:0.5:2.5",
         help=(
             f"Each point takes up to {SECONDS_PER_POINT} seconds. Leave this empty to skip the "
@@ -82,10 +83,12 @@ def _measure_fields() -> dict[str, dict[str, Any]]:
         ),
     )
     floors = columns[4].text_input(
-        "Floor points (dB)", placeholder="4,5", help="Each point takes 10 seconds."
+        "Floor points", placeholder="4,5", help="Each point takes 10 seconds."
     )
     with st.expander("The link and its decoder"):
         link = fields(MEASURES["simulate"].load(), LINK_FIELDS.split())
+    if link.get("outer_t"):
+        link["count"] = "message"
     curve = link | {"seconds": SECONDS_PER_POINT} | ({"points": points} if points.strip() else {})
     link.pop("target_fer", None)
     asked: dict[str, tuple[object, dict[str, Any]]] = {

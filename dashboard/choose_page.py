@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from catalog.base.options import OptionError
-from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN
+from catalog.link.flash import READS
 from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present import plain_words
 from catalog.present.charts.size_map import size_map
@@ -14,6 +15,7 @@ from catalog.ranking.ranking import Choice
 from catalog.ranking.request import ChoiceRequest
 
 from . import address, ranking_panel, source
+from .error_rate_panel import axis_control
 from .text import literal, show_caption
 from .widgets import FIT_ACROSS, TARGETS
 
@@ -33,14 +35,24 @@ def _decoder(name: str) -> str:
     return plain_words.DECODERS.get(name, "as measured")
 
 
-def _more() -> dict[str, Any]:
-    return {
-        "modulation": address.select(
+def _link() -> dict[str, Any]:
+    """Show the channel's controls, and only those others that it has a use for."""
+    names = plain_words.CHANNELS
+    channel = address.select("Channel", "channel", list(names), words=names.__getitem__)
+    values: dict[str, Any] = {"channel": channel}
+    if channel in GAUSSIAN:
+        values["modulation"] = address.select(
             "Modulation", "modulation", list(BITS_PER_SYMBOL), words=plain_words.modulation
-        ),
-        "channel": address.select(
-            "Channel", "channel", list(plain_words.CHANNELS), words=plain_words.CHANNELS.__getitem__
-        ),
+        )
+        values["axis"] = axis_control()
+    if channel == "flash":
+        values["reads"] = address.select("Reads of a cell", "reads", READS)
+        values["read_values"] = address.text("Read values, such as 7,2", "read_values", "") or None
+    return values | {"outer_t": address.number("Bits that an outer code corrects", "outer_t")}
+
+
+def _more() -> dict[str, Any]:
+    return _link() | {
         "decoder": address.select("Decoder", "decoder", DECODERS, words=_decoder),
         "iterations": address.number("Iterations", "iterations"),
         "message_bits": address.number("Message width in fixed point (bits)", "message_bits"),

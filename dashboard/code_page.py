@@ -19,7 +19,7 @@ from . import address, failure_panel, source
 from .base_matrix import show_base_matrix
 from .codec_panel import show_codec
 from .error_rate_panel import error_rate_panel
-from .text import link_button, literal
+from .text import link_button, literal, show_caption
 from .widgets import download, missing, section, show_figure, show_table
 
 
@@ -151,6 +151,8 @@ def show() -> None:
         if name["name"] != row["name"]
     ]
     st.caption(", ".join([*facts, *map(literal, row["citations"])]))
+    if outer_code := wording.outer_code(row):
+        show_caption(f"Outer code: {outer_code}.")
     if row["notes"]:
         st.text(row["notes"])
     _show_headlines(row)

@@ -6,7 +6,7 @@ from catalog.base.errors import InputError
 from catalog.codegen.codec import Codec, refusal
 from catalog.codegen.options import CodecOptions, name_like
 from catalog.core.code import Code
-from catalog.link.options import WIDTHS
+from catalog.link.decoder_options import WIDTHS
 from catalog.present import codec_package, handover, plain_words
 from catalog.present.wording import Row
 

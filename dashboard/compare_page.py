@@ -13,8 +13,8 @@ from catalog.present.wording import Row
 from catalog.store.locks import LockedError
 
 from . import address, choose_page, failure_panel, source
-from .error_rate_panel import error_rate_panel
-from .text import code_link, literal, show_html_table
+from .error_rate_panel import chosen_axis, error_rate_panel, on_chosen_axis
+from .text import code_link, literal, show_caption, show_html_table
 from .widgets import (
     MAX_COMPARED,
     TARGETS,
@@ -71,12 +71,13 @@ def _answer(curve: Curve) -> str:
 def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
     table, rows = st.container(), []
     target = address.select("Target FER", "fer", TARGETS, USUAL_FER, plain_words.power, width=160)
-    for setting, curves in source.answers(codes, settings, target):
+    for setting, curves in source.answers(codes, settings, target, chosen_axis()):
         rows.append([wording.setting(setting), *map(_answer, curves)])
     with table:
-        heading = f"Required for a FER of {plain_words.power(target)}"
+        axis = " Es/N0" * (chosen_axis() == "esn0")
+        heading = f"Required{axis} for a FER of {plain_words.power(target)}"
         show_html_table([heading, *(code_link(code["name"]) for code in codes)], rows)
-        st.caption(literal(wording.REQUIRED_MEANING))
+        show_caption(wording.REQUIRED_MEANING)
 
 
 def show() -> None:
@@ -93,7 +94,8 @@ def show() -> None:
     if settings := error_rate_panel(codes):
         _needed(codes, settings)
         with st.expander("Every measured point"):
-            comparison_table(codes, comparison.error_rate_lines(codes), "error-rates")
+            lines = comparison.error_rate_lines(on_chosen_axis(codes))
+            comparison_table(codes, lines, "error-rates")
 
     section("Properties")
     comparison_table(codes, comparison.property_lines(codes), "comparison")

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from catalog.link.axis import AXIS_TITLES
 from catalog.present import plain_words, wording
+from catalog.present.axis import on_axis
 from catalog.present.charts import error_rates
 from catalog.present.charts.limit_curves import USUAL
 from catalog.present.charts.options import YARDSTICKS
@@ -36,6 +38,23 @@ def _checkboxes(key: str, words: dict[str, str], usual: Sequence[str]) -> list[s
     return ticked
 
 
+def axis_control() -> str:
+    """Show the choice between Eb/N0 and Es/N0."""
+    titles = AXIS_TITLES.__getitem__
+    return address.select(
+        "Axis", "axis", list(AXIS_TITLES), words=titles, widget=st.radio, horizontal=True
+    )
+
+
+def chosen_axis() -> str:
+    return str(address.chosen("axis", list(AXIS_TITLES)))
+
+
+def on_chosen_axis(codes: Sequence[Row]) -> list[Row]:
+    """Return described codes with their points on the axis that the page's address has."""
+    return [on_axis(code, chosen_axis()) for code in codes]
+
+
 def error_rate_panel(codes: Sequence[Row]) -> list[str]:
     """Show the codes' curves, and return the decoder settings that are ticked."""
     measured = error_rates.settings_of(codes)
@@ -58,6 +77,8 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
             widget=st.radio,
             horizontal=True,
         )
+        if any(map(wording.is_in_decibels, measured)) or not measured:
+            axis_control()
         st.caption("Decoder settings")
         usual = error_rates.usual_settings(codes)
         settings = _checkboxes("setting", {label: words[label] for label in measured}, usual)
@@ -69,6 +90,7 @@ def error_rate_panel(codes: Sequence[Row]) -> list[str]:
             st.warning("A chart shows only one channel, which is that of the first setting ticked.")
     with chart:
         is_drawn = settings or not measured
-        figure = error_rates.error_rates(codes, settings, measure, yardsticks) if is_drawn else None
+        drawn = on_chosen_axis(codes), settings, measure, yardsticks
+        figure = error_rates.error_rates(*drawn) if is_drawn else None
         show_figure(figure, "Tick a decoder setting that has counts.", height=400)
     return settings

@@ -12,6 +12,7 @@ from catalog.present.charts import error_rates, subgraphs, traps
 from catalog.present.wording import Row
 
 from . import source
+from .error_rate_panel import on_chosen_axis
 from .text import literal
 from .widgets import MissingResult, comparison_table, missing, section, show_figure, show_table
 
@@ -79,7 +80,7 @@ def show(codes: Sequence[Row], ticked: Sequence[str]) -> None:
                 one for one in code["error_floors"] if wording.setting(one) in settings
             ],
         }
-        for code in codes
+        for code in on_chosen_axis(codes)
     ]
     if len(codes) == 1:
         _show_one_code(codes[0], settings, codes[0]["error_floors"])

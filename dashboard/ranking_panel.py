@@ -37,7 +37,7 @@ def show_answer(choice: Choice, rows: Sequence[Row]) -> None:
 
 def show_ranking(choice: Choice, rows: Sequence[Row]) -> None:
     columns: dict[str, Sequence[str]] = dict(words.table(choice, rows))
-    heading = wording.point_title(choice.setting["channel"])
+    heading = words.point_heading(choice)
     parts = (cell.partition("(") for cell in columns[heading])
     columns[heading] = [
         Html(f"{escaped(point)}<small>{''.join(rest)}</small>") for point, *rest in parts

@@ -81,12 +81,13 @@ def _size_map(connection: Any, request: str, setting: reads.Row) -> list[BestOfS
 
 
 def _answers(
-    connection: Any, ids: list[str], shown: list[reads.Row], target_fer: float
+    connection: Any, ids: list[str], shown: list[reads.Row], target_fer: float, axis: str
 ) -> list[tuple[reads.Row, list[Curve]]]:
     found, unstored = [], bundled.lacking(connection, ids)
     for setting, _ in ranking_queries.settings(connection, ids, unstored):
         if any(covers(setting, one) for one in shown):
-            curves = ranking_queries.best_curves(connection, setting, target_fer, ids, unstored)
+            question = setting, target_fer, ids, unstored, axis
+            curves = ranking_queries.best_curves(connection, *question)
             found.append((setting, [curves[one] for one in ids]))
     return found
 
@@ -196,12 +197,12 @@ def columns_for(
 
 
 def answers(
-    codes: Sequence[Mapping[str, Any]], labels: Sequence[str], target_fer: float
+    codes: Sequence[Mapping[str, Any]], labels: Sequence[str], target_fer: float, axis: str
 ) -> list[tuple[reads.Row, list[Curve]]]:
     """Return the comparable settings that cover these labels, each with the codes' curves."""
     lines = {wording.setting(line): line for code in codes for line in code["error_rates"]}
     shown = [comparable(line) for label, line in lines.items() if label in labels]
-    return _read(stamp(), "answers", [code["id"] for code in codes], shown, target_fer)
+    return _read(stamp(), "answers", [code["id"] for code in codes], shown, target_fer, axis)
 
 
 def matrix(code: Mapping[str, Any]) -> Code:

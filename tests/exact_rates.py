@@ -6,14 +6,14 @@ import catalog
 from tests.oracles import unresolved_bits
 
 
-def _patterns(code, chance):
+def patterns(code, chance):
     bits = int(code.sent_bits.sum())
     hit = np.arange(2**bits)[:, None] >> np.arange(bits) & 1
     return hit, chance ** hit.sum(axis=1) * (1 - chance) ** (bits - hit.sum(axis=1))
 
 
 def bsc_fer(code, chance, **decoder):
-    flips, chances = _patterns(code, chance)
+    flips, chances = patterns(code, chance)
     llrs = np.zeros((len(flips), len(code.sent_bits)))
     llrs[:, code.sent_bits] = (1 - 2 * flips) * np.log((1 - chance) / chance)
     posteriors = catalog.Decoder(code, **decoder).decode(llrs).posteriors
@@ -21,6 +21,6 @@ def bsc_fer(code, chance, **decoder):
 
 
 def bec_fer(code, chance):
-    erasures, chances = _patterns(code, chance)
+    erasures, chances = patterns(code, chance)
     H, sent = code.H.toarray(), np.flatnonzero(code.sent_bits)
     return chances[[unresolved_bits(H, code.q, set(sent[row == 0])) > 0 for row in erasures]].sum()

@@ -1,7 +1,7 @@
 """Floor estimates that follow a formula and take no time, so that tests need no clock."""
 
 from catalog.measures.floor.estimate import Estimate
-from catalog.measures.floor.evidence import PATHS, Evidence, Split
+from catalog.measures.floor.evidence import PATHS, Evidence, RunSummary
 from catalog.measures.floor.measure import FloorMeasure
 from catalog.measures.floor.record import Course, Floors, Run, RunResult
 from catalog.measures.jobs import Job
@@ -14,7 +14,7 @@ def result_at(fer, confirmed=True, samples=2 * SAMPLES):
     paths = PATHS if confirmed else PATHS[:1]
     factors = (0.9, 1.1) * 4
     evidence = Evidence(
-        tuple(Split(one, 10**6, fer * f, 0, 0, 0, fer) for one in paths for f in factors)
+        tuple(RunSummary(one, 10**6, fer * f, 0, 0, 0, fer) for one in paths for f in factors)
     )
     estimate = Estimate(samples, 2 * FAILURES, *evidence.sums(samples), 1.0)
     # No version of the method has the number 0, so it is not replayed.

@@ -3,6 +3,7 @@
 The full contracts are with the source, in cext/decode/decoders.pyx and its includes.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,10 @@ class Levels(Source):
         sent: np.ndarray | None = None,
     ) -> None: ...
 
+class Regions:
+    """The regions of a flash cell's voltage, each with the value that a decoder gets for it."""
+    def __init__(self, thresholds: Sequence[float], values: Sequence[float]) -> None: ...
+
 class Channel(Source):
     """Frames received over the channel of this `kind`: "awgn", "bsc" or "bec"."""
     def __init__(
@@ -48,6 +53,7 @@ class Channel(Source):
         key: int,
         numbers: np.ndarray,
         sent: np.ndarray | None = None,
+        regions: Regions | None = None,
     ) -> None: ...
 
 class Modulated(Source):
@@ -80,7 +86,9 @@ class Combined(Source):
 
 class Noisy(Source):
     """Frames of the all-zero word with the noise in the rows of `x`."""
-    def __init__(self, gain: np.ndarray, loss: np.ndarray, x: np.ndarray) -> None: ...
+    def __init__(
+        self, gain: np.ndarray, loss: np.ndarray, regions: Regions | None, x: np.ndarray
+    ) -> None: ...
 
 class Tilts:
     """The tilt of each of some frames: a set, moved by an element of the code's symmetry."""
@@ -99,6 +107,7 @@ class Tilted(Noisy):
         self,
         gain: np.ndarray,
         loss: np.ndarray,
+        regions: Regions | None,
         width: int,
         level: float,
         tilts: Tilts,
@@ -167,7 +176,12 @@ class History(Recorder):
 class ClearingTimes(Recorder):
     """A recorder of how long the decoder takes to get the `counted` bits right for good."""
     def __init__(
-        self, frames: int, counted: np.ndarray, max_iterations: int, threshold: float | None = None
+        self,
+        frames: int,
+        counted: np.ndarray,
+        tolerated: int,
+        max_iterations: int,
+        threshold: float | None = None,
     ) -> None: ...
     def result(self) -> tuple[np.ndarray, int]:
         """Return each frame's time, and the iterations of all the frames together."""

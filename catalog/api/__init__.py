@@ -10,6 +10,7 @@ from catalog.api.codes import standards as standards
 from catalog.api.database import Catalog as Catalog
 from catalog.api.database import open as open
 from catalog.api.degrees import best_degrees as best_degrees
+from catalog.api.flash import flash_levels as flash_levels
 from catalog.api.generating import generate as generate
 from catalog.api.measures import function_for as _function_for
 from catalog.api.measures import structure as structure

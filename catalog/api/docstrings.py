@@ -292,13 +292,15 @@ Returns:
 Columns:
     name, id: The code's name and id.
     target_fer: The FER that was asked for.
-    point: The required Eb/N0 in dB, or on the BSC and the BEC a probability. It is missing if it
-        was not found in the time allowed.
+    point: The required Eb/N0 in dB, or the Es/N0 if that is the `axis`. On the BSC, the BEC and
+        flash it is a probability. It is missing if it was not found in the time allowed.
     point_low, point_high: The ends of its 95% interval.
     estimated: Whether the point rests on an estimate, and not on counts alone.
     confirmed: Whether the point is counted, or rests on confirmed estimates.
     fails_at: The best point at which the counts prove that the FER is still above the target.
     setting: The link and the decoder, as a dict.
+    axis: Only if the points are Es/N0, the text esn0.
+    uber: Only on flash, the uncorrectable bit error rate at the target FER.
 
 Example:
     >>> needed = catalog.evaluate("ccsds-tc-128", target_fer=1e-2, errors=50)

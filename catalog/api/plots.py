@@ -49,6 +49,9 @@ LATER_COLUMNS: dict[str, Any] = dict.fromkeys(
         "message_bits",
         "posterior_bits",
         "step",
+        "reads",
+        "read_values",
+        "outer_t",
     ]
 )
 LATER_COLUMNS |= {"modulation": "bpsk", "counted": "code"}

@@ -4,11 +4,14 @@ from enum import StrEnum
 from typing import Annotated
 
 import typer
+from pydantic import Field
 
 from catalog.base.json_text import as_json
+from catalog.base.options import Options
 from catalog.base.phrasing import printable
 from catalog.cli import reports
 from catalog.cli.finding import described, find
+from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
     CodeName,
     Db,
@@ -19,8 +22,10 @@ from catalog.cli.terminal import (
     print_table,
     showing_messages,
 )
+from catalog.link.axis import AXIS_HELP, Axis
 from catalog.measures import MEASURES
 from catalog.present import wording
+from catalog.present.axis import on_axis
 from catalog.specifications.index import matching
 from catalog.store import query
 from catalog.store.bundle.reading import or_bundled
@@ -49,8 +54,17 @@ def standards(
         print_table(columns, ([row[key] for key in columns] for row in shown))
 
 
+class ShowOptions(Options):
+    """How `show` presents the results."""
+
+    axis: Axis = Field("ebn0", description=AXIS_HELP)
+
+
 @app.command()
-def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> None:
+@with_options(ShowOptions)
+def show(
+    options: ShowOptions, code: CodeName, output: TableOrJson = Format.table, db: Db = None
+) -> None:
     """Show everything that is known about a code.
 
     This prints its size, its structure, the command that rebuilds it, and every stored result.
@@ -64,7 +78,7 @@ def show(code: CodeName, output: TableOrJson = Format.table, db: Db = None) -> N
     for name in MEASURES:
         if name in ("distance", "inefficiency"):
             print()
-        reports.print_measure(name, row)
+        reports.print_measure(name, on_axis(row, options.axis))
 
 
 class SqlFormat(StrEnum):

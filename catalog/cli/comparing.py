@@ -21,6 +21,7 @@ from catalog.cli.terminal import (
 )
 from catalog.link.request import asks_for_best, covers
 from catalog.present import comparison, latex, wording
+from catalog.present.axis import on_axis
 from catalog.present.comparison import Line
 from catalog.present.ranking_columns import ComparisonOptions, RankingColumns
 from catalog.present.wording import Row
@@ -40,7 +41,7 @@ def _lines(
     rows: Sequence[Row], options: ComparisonOptions, words: Sequence[str], columns: RankingColumns
 ) -> list[Line]:
     """Return the lines of the settings that were asked for, with the target FER's."""
-    lines = comparison.table(rows)
+    lines = comparison.table([on_axis(row, options.axis) for row in rows])
     if options.given():
         counts = (line for row in rows for line in row["error_rates"])
         fitting = (one for one in counts if any(covers(own, one) for own in columns.settings))

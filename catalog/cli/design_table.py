@@ -30,15 +30,15 @@ def _column(row: Row) -> dict[str, object]:
     cells |= {"punctured": row["punctured"]}
     cells |= {"factor": setting["factor"], "offset": setting["llr_offset"]}
     for answer in _answers(row):
-        cells[f"{wording.point_title(channel)} for FER {answer['target_fer']:g}"] = _result(answer)
+        title = wording.point_title(channel, answer.get("axis"))
+        cells[f"{title} for FER {answer['target_fer']:g}"] = _result(answer)
     if row["floor"]:
         floor = {f"fer{end}": row[f"floor{end}"] for end in ("", "_low", "_high")}
         floor |= {"confirmed": not row["floor_doubts"], "at_least": row["floor_at_least"]}
         cells[f"floor at {wording.point(row['floor_point'], channel)}"] = failures.floor_rate(floor)
     if rate:
-        cells[f"sum-product FER at {wording.point(rate['point'], channel)}"] = wording.error_rate(
-            rate
-        )
+        point = wording.point(rate[row.get("axis", "point")], channel)
+        cells[f"sum-product FER at {point}"] = wording.error_rate(rate)
     return dict(cells)
 
 

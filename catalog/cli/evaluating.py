@@ -30,8 +30,11 @@ STORED = "The counts and estimates are stored in the catalog, and another run ad
 
 
 def _print(rows: Sequence[Row]) -> None:
-    setting, heading = rows[0]["setting"], wording.point_title(rows[0]["setting"]["channel"])
+    setting, axis = rows[0]["setting"], rows[0].get("axis")
+    heading = wording.point_title(setting["channel"], axis)
     columns = {"code": [row["name"] for row in rows], heading: list(map(wording.required, rows))}
+    if "uber" in rows[0]:
+        columns["UBER"] = [f"{row['uber']:.1e}" for row in rows]
     for option, column in (("factor", "factor"), ("offset", "llr_offset")):
         if setting[column] is not None:
             columns[option] = [f"{row['setting'][column]:g}" for row in rows]
@@ -39,7 +42,8 @@ def _print(rows: Sequence[Row]) -> None:
     title = f"FER {rows[0]['target_fer']:g}: {shared}"
     print_table(list(columns), zip(*columns.values(), strict=True), title)
     if len({str(row["setting"]) for row in rows}) == 1:
-        print(f"\nAs options: {' '.join(as_flags(options_of(setting)))}")
+        flags = as_flags(options_of(setting) | ({"axis": axis} if axis else {}))
+        print(f"\nAs options: {' '.join(flags)}")
     if not all(row["confirmed"] for row in rows):
         print_legend({heading: wording.REQUIRED_MEANING})
 

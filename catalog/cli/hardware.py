@@ -24,7 +24,7 @@ from catalog.cli.terminal import (
     showing_progress,
 )
 from catalog.codegen.options import CodecOptions
-from catalog.link.options import WIDTHS
+from catalog.link.decoder_options import WIDTHS
 from catalog.measures.error_rate.vectors import VectorOptions, write_vectors
 from catalog.present import codec_package, wording
 from catalog.runs.naming import code_for
@@ -33,6 +33,7 @@ from catalog.search.quantisation import TuningOptions, tune
 
 app = new_app()
 TUNED = ("decoder", "factor", "offset", "schedule", "iterations", *WIDTHS, "step")
+TUNED_ON_FLASH = ("channel", "reads", "read_values")
 
 
 @app.command("tune", help=inspect.getdoc(TuningOptions))
@@ -52,6 +53,7 @@ def tune_decoder(
         print(as_json(tuned.rows()))
         return
     point = wording.point(tuned.point, next(iter(tuned.scores)).channel)
+    point = f"Es/N0 {point}" if options.axis == "esn0" else point
     print_table(
         ["setting", "frame errors", "FER", "iterations"],
         [
@@ -67,7 +69,8 @@ def tune_decoder(
     )
     pick = vars(next(iter(tuned.scores)))
     print("\nThe first setting is recommended. To check its floor, run `catalog floor` with")
-    print(*(f"{flag(name)} {pick[name]}" for name in TUNED if pick[name] is not None))
+    names = (*TUNED_ON_FLASH * bool(pick["reads"]), *TUNED, "outer_t")
+    print(*(f"{flag(name)} {pick[name]}" for name in names if pick[name] is not None))
 
 
 @app.command("vectors", help=inspect.getdoc(VectorOptions))

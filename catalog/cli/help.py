@@ -9,7 +9,7 @@ from catalog.cli.examples import EXAMPLES
 
 # Other options are the command's own, and come first.
 HEADINGS = {
-    "Link": "channel modulation demapper interleaver count words",
+    "Link": "channel reads read_values modulation demapper interleaver count outer_t words axis",
     "Decoder": "decoder schedule iterations factor offset clip order",
     "Fixed point": "arithmetic channel_bits message_bits posterior_bits step",
     "Effort": "errors max_frames frames until_fer trials seconds generations evaluations",

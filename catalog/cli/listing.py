@@ -40,7 +40,8 @@ def _print(codes: Sequence[reads.Row], columns: RankingColumns) -> None:
         reports.print_codes(codes)
         return
     rows, channel = [columns.of(code["id"]) for code in codes], columns.setting["channel"]
-    heading, form = wording.point_title(channel), ".2f" if channel in GAUSSIAN else ".4g"
+    heading = wording.point_title(channel, rows[0].get("axis") if rows else None)
+    form = ".2f" if channel in GAUSSIAN else ".4g"
     needed = [
         wording.MISSING
         if one["point"] is None
@@ -94,8 +95,8 @@ def list_codes(
     floor_point: Annotated[
         float | None,
         _number(
-            "The Eb/N0 in dB that the floor column is for. The default is the one at which most "
-            "codes have an estimate."
+            "The point that the floor column is for, on the --axis. The default is the one at "
+            "which most codes have an estimate."
         ),
     ] = None,
     setting: Annotated[

@@ -24,6 +24,7 @@ from catalog.core.code import Code
 from catalog.link.options import LinkOptions
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
+from catalog.present.axis import on_axis
 from catalog.present.wording import Row
 from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.naming import was_pattern
@@ -39,7 +40,8 @@ def _of_this_run(options: Measure, code: Code, row: Row) -> Row:
         return row
     is_own = options.setting(code).is_that_of
     views = ("error_rates", "operating_points", "error_floors")
-    return {**row, "quoted_curves": [], **{view: list(filter(is_own, row[view])) for view in views}}
+    own = {view: list(filter(is_own, row[view])) for view in views}
+    return on_axis({**row, **own, "quoted_curves": []}, options.axis)
 
 
 def _register(name: str, model: type[Measure]) -> None:

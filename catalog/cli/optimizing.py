@@ -12,6 +12,7 @@ from catalog.cli.from_model import with_options
 from catalog.cli.searching import Name, print_winners
 from catalog.cli.terminal import Db, Jobs, Scheduler, database, new_app, say, showing_progress
 from catalog.present import wording
+from catalog.search.fer_options import FerOptions
 from catalog.search.liftings.options import LiftingOptions
 from catalog.search.liftings.search import optimize_lifting
 from catalog.search.protographs.optimizer import ProtographOptions, optimize_protograph
@@ -28,11 +29,15 @@ app.add_typer(
 )
 
 
+def _print_winners(options: SearchOptions, result: SearchResult) -> None:
+    print_winners(result, options.axis if isinstance(options, FerOptions) else None)
+
+
 def _register(
     what: str,
     model: type[SearchOptions],
     search: Callable[..., SearchResult],
-    show: Callable[[Any, SearchResult], None] = lambda _, result: print_winners(result),
+    show: Callable[[Any, SearchResult], None] = _print_winners,
 ) -> None:
     @optimizers.command(what, help=inspect.getdoc(model))
     @with_options(model)

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from catalog.cli.tables import Unbroken
 from catalog.cli.terminal import print_note, print_table
+from catalog.link.channels import GAUSSIAN
 from catalog.measures import MEASURES
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -57,6 +58,7 @@ def print_structure(code: Row) -> None:
             "id": code["id"],
             "family": code["family"],
             "standard": "; ".join(code["citations"]),
+            "outer code": wording.outer_code(code),
             "notes": code["notes"],
             "size": f"n={code['n']}, m={code['m']}, k={code['k']}, {code['edges']} edges",
             "field": f"GF({code['q']}), polynomial {code['polynomial']:#x}"
@@ -137,8 +139,16 @@ def print_inefficiency(code: Row) -> None:
     )
 
 
-def _point_title(setting: str) -> str:
-    return "Eb/N0 (dB)" if wording.is_in_decibels(setting) else "probability"
+def _point_title(line: Row) -> str:
+    if line["channel"] in ("bsc", "bec"):
+        return "probability"
+    title = wording.point_title(line["channel"], line.get("axis"))
+    return title + " (dB)" * (line["channel"] in GAUSSIAN)
+
+
+def _print_operating_point(line: Row, mark: str = "") -> None:
+    uber = f", UBER {wording.uber(line)}" if line["uber"] else ""
+    print(f"FER {line['target_fer']:.3g} at {mark}{wording.operating_point(line)}{uber}")
 
 
 def print_curves(points: Sequence[Row]) -> None:
@@ -153,30 +163,33 @@ def print_curves(points: Sequence[Row]) -> None:
 
 def print_error_rates(code: Row) -> None:
     for setting in dict.fromkeys(map(wording.setting, code["error_rates"])):
+        lines = [line for line in code["error_rates"] if wording.setting(line) == setting]
+        is_flash = lines[0]["channel"] == "flash"
         rows = [
             [
                 f"{line['point']:g}",
                 *(f"{line[key]:,}" for key in ("frames", "frame_errors", "undetected_errors")),
                 wording.error_rate(line),
                 wording.bit_error_rate(line),
+                *[wording.uber(line)] * is_flash,
                 wording.number(line["mean_iterations"], 1),
             ]
-            for line in code["error_rates"]
-            if wording.setting(line) == setting
+            for line in lines
         ]
         columns = [
-            _point_title(setting),
+            _point_title(lines[0]),
             "frames",
             "errors",
             "undetected",
             "FER (95%)",
             "BER (95%)",
+            *["UBER"] * is_flash,
             "iterations",
         ]
         print_table(columns, rows, setting, optional=["undetected", "iterations"])
         for line in code["operating_points"]:
             if wording.setting(line) == setting:
-                print(f"FER {line['target_fer']:.3g} at {wording.operating_point(line)}")
+                _print_operating_point(line)
     print_curves(code["quoted_curves"])
     if any(line["ber_low"] is None for line in code["error_rates"]):
         print_note(wording.NO_BER_INTERVAL)
@@ -196,14 +209,15 @@ def print_traps(code: Row) -> None:
 def print_floors(code: Row) -> None:
     for setting in dict.fromkeys(map(wording.setting, code["error_floors"])):
         floors = [floor for floor in code["error_floors"] if wording.setting(floor) == setting]
-        rows = [failures.floor_cells(code, floor) for floor in floors]
-        columns = [_point_title(setting), *failures.FLOOR_COLUMNS]
+        is_flash = floors[0]["channel"] == "flash"
+        rows = [failures.floor_cells(code, one) + [wording.uber(one)] * is_flash for one in floors]
+        columns = [_point_title(floors[0]), *failures.FLOOR_COLUMNS, *["UBER"] * is_flash]
         print_table(columns, rows, f"Error floor for {setting}, {failures.ESTIMATED}")
         # A count near its target can confirm a point, but that says nothing for these estimates.
         is_any_confirmed = any(floor["confirmed"] for floor in floors)
         for line in code["estimated_points"]:
             if wording.setting(line) == setting and line["confirmed"] and is_any_confirmed:
-                print(f"FER {line['target_fer']:.3g} at ~ {wording.operating_point(line)}")
+                _print_operating_point(line, "~ ")
         if deepest := failures.deepest_floor(code, [setting]):
             worst = failures.shares(code, deepest)[0]
             bits = " ".join(map(str, worst["support"]))

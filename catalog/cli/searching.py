@@ -11,6 +11,7 @@ from catalog.cli.design_table import print_design
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import Db, Jobs, Scheduler, database, new_app, say, showing_progress
 from catalog.present import wording
+from catalog.present.axis import on_axis
 from catalog.search.design.options import DesignOptions
 from catalog.search.design.run import design
 from catalog.search.study import SearchResult, run_search
@@ -26,11 +27,11 @@ def _print_origin(result: SearchResult) -> None:
     print(printable(wording.rebuild_command(result.rows[0])))
 
 
-def print_winners(result: SearchResult) -> None:
+def print_winners(result: SearchResult, axis: str | None) -> None:
     rates = [row.get("at_point") for row in result.rows]
     fers = [wording.error_rate(rate) if rate else "" for rate in rates]
     reports.print_codes(result.rows, {"FER (95%)": fers} if any(fers) else {})
-    reports.print_error_rates(result.rows[0])
+    reports.print_error_rates(on_axis(result.rows[0], axis))
     _print_origin(result)
 
 
@@ -49,6 +50,6 @@ def design_code(
         print_design(result.rows)
         _print_origin(result)
     else:
-        print_winners(result)
+        print_winners(result, options.axis)
     if result.shortfall:
         say(result.shortfall)

@@ -5,7 +5,7 @@ import re
 from pydantic import Field, field_validator
 
 from catalog.base.errors import InputError
-from catalog.link.options import FixedPointDecoder, Schedule
+from catalog.link.decoder_options import FixedPointDecoder, Schedule
 
 # A suggested name is cut to this length.
 SUGGESTED_LENGTH = 40

@@ -19,6 +19,7 @@ POINT_HEADINGS = {
     "point": "point",
     "esn0": "(es(over|to)?n[0o]|snrs)(in)?(db)?",
     "snr": "snr(in)?(db)?",
+    "flash": "rber|rawber|rawbiterror(rate|ratio|probability)",
 }
 RESULT_HEADINGS = {
     "fer": "fer|bler|wer|cw?er|(frame|block|(code)?word)error(rate|ratio|probability)",

@@ -7,7 +7,7 @@ import csv
 import math
 import re
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import Field
 
@@ -28,7 +28,8 @@ from catalog.formats.curve_columns import (
     point_of,
     with_units_of,
 )
-from catalog.link.channels import GAUSSIAN, check_points
+from catalog.link.axis import AXIS_TITLES, Axis
+from catalog.link.channels import GAUSSIAN, POINT_RANGES, Channel, check_points
 
 Point = dict[str, Any]
 
@@ -52,7 +53,7 @@ NO_ROW = r"\s*(?!#N/A|#[A-Z/0]+[!?])[#%].*|[\s|:,;=-]*"
 class CurveOptions(Options):
     """What a file of error rates may not say itself: its link, its columns and its rate."""
 
-    channel: Literal["awgn", "rayleigh", "bsc", "bec"] | None = Field(
+    channel: Channel | None = Field(
         None,
         description="The curve's channel, if the file does not name it. The default for points in "
         "Eb/N0 is awgn.",
@@ -66,12 +67,18 @@ class CurveOptions(Options):
     columns: str | None = Field(
         None,
         description="The meaning of each column, as in ebn0,ber,fer, for a table without usable "
-        "headings. Other names are esn0, point, frames and frame_errors, and a - skips a column.",
+        "headings. Other names are esn0, rber, point, frames and frame_errors, and a - skips a "
+        "column.",
+    )
+    axis: Axis | None = Field(
+        None,
+        description="What the points in dB are, if their heading is only SNR or point: ebn0 "
+        "(Eb/N0), which is the default, or esn0 (Es/N0).",
     )
     rate: Rate | None = Field(
         None,
-        description="The code rate with which Es/N0 is converted to Eb/N0. The default is the "
-        "rate of --code.",
+        description="The code rate with which Es/N0 and Eb/N0 are converted to each other. The "
+        "default is the rate of --code.",
     )
     pick: int | str | None = Field(
         None,
@@ -102,15 +109,25 @@ def _channel(text: str, kind: str, given: str | None) -> str:
     """
     stated = re.search(r"\* Channel -+\n.*?Type\s*= *(\w+)|(?m:^Channel: *(\w+))", text)
     word = (stated[1] or stated[2]).lower() if stated else kind
-    known = next((one for one in (*GAUSSIAN, "bsc", "bec") if word.startswith(one)), None)
+    known = next((one for one in POINT_RANGES if word.startswith(one)), None)
     if not (channel := given or known) and (stated or kind == "probability"):
         raise OptionError("channel", f"the file's {word} is none of the channels here; name one")
     channel = channel or "awgn"
     if kind != "point" and (channel in GAUSSIAN) != (kind in ("ebn0", "esn0", "snr")):
         raise OptionError("channel", f"the file's points are not those of {channel}")
-    if kind == "snr":
-        say("the column SNR is taken to be Eb/N0 in dB")
     return channel
+
+
+def _is_esn0(kind: str, channel: str, axis: str | None) -> bool:
+    """Return whether the points are Es/N0, given the `kind` of their heading."""
+    if axis and channel not in GAUSSIAN:
+        raise OptionError("axis", f"the points of {channel} are probabilities")
+    if axis and kind in AXIS_TITLES and kind != axis:
+        problem = f"the file's points are headed {AXIS_TITLES[kind]}"
+        raise OptionError("axis", f"{problem}; if that is wrong, give {named('columns')}")
+    if kind == "snr" and not axis:
+        say("the column SNR is taken to be Eb/N0 in dB")
+    return "esn0" in (kind, axis)
 
 
 def _modulation(text: str, channel: str, given: str | None) -> str:
@@ -128,22 +145,37 @@ def _modulation(text: str, channel: str, given: str | None) -> str:
     return given or SYNONYMS.get(word, word)
 
 
-def _ebn0_less_esn0(modulation: str, rate: float | None) -> float:
-    """Return the dB to add to Es/N0, the energy of a modulation symbol, for Eb/N0."""
+def _bits_per_symbol(modulation: str) -> float | None:
+    order = re.fullmatch(r"([1-9]\d{0,3})(?:a?psk|qam|pam|ask)", modulation)
+    return math.log2(int(order[1])) if order else {"bpsk": 1, "ook": 1, "qpsk": 2}.get(modulation)
+
+
+def _with_both_axes(row: Point, offset: float | None, is_esn0: bool) -> Point:
+    """Return a row with Eb/N0 as its point, and with `esn0` if the offset to that is known."""
+    point = row["point"]
+    if is_esn0 and offset is not None:
+        return row | {"point": round(point - offset, 4), "esn0": point}
+    return row | {"esn0": None if offset is None else round(point + offset, 4)}
+
+
+def _esn0_offset(link: Point, rate: float | None, is_esn0: bool) -> float | None:
+    """Return the dB by which Es/N0 lies over Eb/N0, if known. Points in Es/N0 need it."""
+    modulation, bits = link["modulation"], _bits_per_symbol(link["modulation"])
+    if not is_esn0 and not (rate and bits and link["channel"] in GAUSSIAN):
+        return None
     if rate is None:
         raise InputError(
             f"its points are Es/N0, and it takes the code's rate to make them Eb/N0; give "
             f"{named('code')} or {named('rate')}, and {named('modulation')} unless it is BPSK"
         )
-    order = re.fullmatch(r"([1-9]\d{0,3})(?:a?psk|qam|pam|ask)", modulation)
-    bits = math.log2(int(order[1])) if order else {"bpsk": 1, "ook": 1, "qpsk": 2}.get(modulation)
     if not bits:
         raise OptionError(
             "modulation",
             f"Es/N0 cannot be converted, since the modulation {modulation} is not known",
         )
-    say(f"Es/N0 is converted to Eb/N0, for {modulation} at rate {rate:.4g}")
-    return -10 * math.log10(rate * bits)
+    if is_esn0:
+        say(f"Es/N0 is converted to Eb/N0, for {modulation} at rate {rate:.4g}")
+    return 10 * math.log10(rate * bits)
 
 
 def _tables(lines: list[str], given: str | None) -> list[tuple[int, CurveColumns]]:
@@ -273,11 +305,12 @@ def _curves(text: str, options: CurveOptions) -> list[_FileCurve]:
         channel = _channel(about, columns.kind, options.channel)
         link = {"channel": channel, "modulation": _modulation(about, channel, options.modulation)}
         rows = _rows(lines[:end], start, columns, channel)
-        rows = [(number, cells, link | row) for number, cells, row in rows]
-        if columns.kind == "esn0":
-            shift = _ebn0_less_esn0(link["modulation"], options.rate)
-            for _, _, row in rows:
-                row["point"] = round(row["point"] + shift, 4)
+        is_esn0 = _is_esn0(columns.kind, channel, options.axis)
+        offset = _esn0_offset(link, options.rate, is_esn0)
+        rows = [
+            (number, cells, _with_both_axes(link | row, offset, is_esn0))
+            for number, cells, row in rows
+        ]
         curves += _curves_of_table(rows, columns, settings)
     return curves
 

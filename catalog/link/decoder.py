@@ -14,11 +14,11 @@ from catalog.base.errors import InputError
 from catalog.core.code import Code, Origin
 from catalog.link.algorithm import CERTAIN_LLR
 from catalog.link.batches import BatchDecoder, DecoderOutput
+from catalog.link.decoder_options import DecoderOptions
 from catalog.link.decoder_table import SoftDecoder
 from catalog.link.encoder import checked_symbols, message_columns
 from catalog.link.engines import quantised
 from catalog.link.limits import check_decodable
-from catalog.link.options import DecoderOptions
 from catalog.link.rate_matching import places_of
 
 FLOAT = np.dtype(np.float32)

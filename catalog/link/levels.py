@@ -1,4 +1,4 @@
-"""The probabilities of a quantised Gaussian LLR's levels, as tables for the kernel's draws."""
+"""The probabilities of a quantised LLR's levels, as tables for the kernel's draws."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from catalog.base.limits import CACHED_CODES
+from catalog.link.flash import FlashCell
 
 # Level l is entry l + MIDDLE of a table. A column of the alias method holds COLUMN_UNITS units of
 # probability, and entry 0 stands for what whole units leave over.
@@ -57,11 +58,9 @@ def _alias_columns(units: list[int]) -> tuple[np.ndarray, np.ndarray]:
     return thresholds, aliases
 
 
-@lru_cache(CACHED_CODES)
-def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
-    """Return the tables of a Gaussian value that is rounded, and saturates at `limit`."""
+def _alias_tables(chances: np.ndarray) -> AliasTables:
     total = SYMBOLS * COLUMN_UNITS
-    shares = level_chances(mean, deviation, limit) * total
+    shares = chances * total
     # The likeliest level gives up a unit, so that something is always left over.
     units = np.floor(shares).astype(int)
     units[units.argmax()] -= 1
@@ -71,6 +70,19 @@ def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
     columns = np.array(_alias_columns(units.tolist()))
     changes = columns ^ np.pad(columns[:, :-PIECE], ((0, 0), (PIECE, 0)))
     return AliasTables(columns, changes, np.array(bounds, np.uint64))
+
+
+@lru_cache(CACHED_CODES)
+def level_tables(mean: float, deviation: float, limit: int) -> AliasTables:
+    """Return the tables of a Gaussian value that is rounded, and saturates at `limit`."""
+    return _alias_tables(level_chances(mean, deviation, limit))
+
+
+@lru_cache(CACHED_CODES)
+def flash_tables(cell: FlashCell, values: tuple[float, ...]) -> AliasTables:
+    """Return the tables of a flash cell, given the level of each of its regions."""
+    entries = MIDDLE + np.outer([1, -1], values).astype(int).ravel()
+    return _alias_tables(np.bincount(entries, cell.right + cell.wrong, SYMBOLS))
 
 
 def heard_mask(is_sent: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from catalog._kernels import narrowest_bytes
 from catalog.base.errors import InputError
 from catalog.base.limits import check_memory
+from catalog.base.options import OptionError
 from catalog.core.code import Code
 from catalog.link.algorithm import Algorithm
 from catalog.link.channels import GAUSSIAN
@@ -29,6 +30,8 @@ def check_setting(code: Code, setting: Setting) -> None:
     if code.k == 0 and (setting.channel in GAUSSIAN or setting.counted == "message"):
         lacks = "Eb/N0" if setting.channel in GAUSSIAN else "message"
         raise InputError(f"this code has k = 0, so it has no {lacks}")
+    if setting.outer_t and setting.outer_t >= (bits := setting.counted_bits(code)):
+        raise OptionError("outer_t", f"the message has only {bits} bits, so no frame could fail")
     check_carries(setting.modulation, code.bits)
     check_erasure_decodable(code, setting.decoder)
     check_decodable(code, setting.algorithm)

@@ -3,264 +3,40 @@
 Nothing here loads NumPy, so that commands which only read the catalog start quickly.
 """
 
+import re
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from catalog.base.errors import InputError
-from catalog.base.options import OptionError, Options
-from catalog.base.phrasing import either
+from catalog.base.options import OptionError
+from catalog.base.phrasing import counted, named
 from catalog.link.algorithm import Algorithm
-from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, Channel, Modulation
-from catalog.link.decoder_table import DECODERS, DecoderKind, DecoderName
-from catalog.link.fixed_point import (
-    CHANNEL_BITS,
-    MAX_BITS,
-    MESSAGE_BITS,
-    STEP,
-    FixedPoint,
-    rounded_factor,
-    rounded_to_step,
-)
+from catalog.link.axis import AXIS_HELP, Axis, axis_offset, shifted
+from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, Channel, Modulation, check_points
+from catalog.link.decoder_options import DecoderOptions
+from catalog.link.fixed_point import MAX_BITS, limit_of
+from catalog.link.flash import READS, regions_of, values_in, values_text
 from catalog.link.setting import Setting
 
 if TYPE_CHECKING:
     from catalog.core.code import Code
 
-Schedule = Literal["flooding", "layered"]
-Arithmetic = Literal["auto", "float32", "int16", "int8"]
-WIDTHS = ("channel_bits", "message_bits", "posterior_bits")
-# In place of a factor or an offset, this asks for each code's best.
-BEST = "best"
-DEFAULT_ORDER, FIELD_STEP = 2, 0.125
-# In 16 bits without widths, higher degrees would leave messages little room.
-NARROW_MAX_DEGREE = 32
-# Help that is shared with the commands which have other defaults.
-SOFT_DECODER_NAMES = (
-    "spa (sum-product), nms (normalised min-sum), oms (offset min-sum), ems (extended min-sum, "
-    "over GF(q)), gallager-b, bitflip or osd (ordered statistics)"
-)
-DECODER_HELP = (
-    f"The decoder: {SOFT_DECODER_NAMES}. The BEC also has peeling and ml (maximum likelihood)."
-)
-FACTOR_HELP = (
-    "The factor by which nms or ems multiplies a check node's messages. Fixed point and ems round "
-    "it to sixteenths."
-)
+
+def _read_values(given: Any) -> str:
+    """Return the option `read_values` in its one spelling, from a text, a number or a list."""
+    is_list = hasattr(given, "__iter__") and not isinstance(given, str)
+    text = ",".join(map(str, given)) if is_list else str(given)
+    if not re.fullmatch(r"\s*[0-9]{1,9}([,;\s]+[0-9]{1,9})*\s*", text):
+        raise InputError(f"give whole numbers without signs, as in 7,2, not {text[:40]!r}")
+    values = values_in(",".join(re.findall("[0-9]+", text)))
+    if values != sorted(values) or not values[-1]:
+        raise InputError("give the strongest read's value first, which must be over 0")
+    return values_text(values)
 
 
-class DecoderOptions(Options):
-    """A decoder, its schedule, and its arithmetic."""
-
-    decoder: DecoderName | None = Field(
-        None,
-        description=f"{DECODER_HELP} The default is spa, but nms in integer arithmetic and "
-        "peeling on the BEC.",
-    )
-    schedule: Schedule = Field(
-        "flooding",
-        description="The order of the decoder's updates: flooding updates all check nodes at "
-        "once, and layered updates them one after another.",
-    )
-    iterations: int = Field(
-        50,
-        ge=1,
-        le=1_000_000,
-        description="The most iterations that the decoder spends on a frame.",
-    )
-    factor: float | None = Field(
-        None,
-        gt=0,
-        le=1,
-        description=f"{FACTOR_HELP} The default is 0.75 for nms and 0.8125 for ems.",
-    )
-    offset: float | None = Field(
-        None,
-        ge=0,
-        le=100,
-        description="The LLR that oms subtracts from the size of a check node's messages, which "
-        "is 0.5 by default. Fixed point rounds it to whole steps.",
-    )
-    clip: float | None = Field(
-        None,
-        ge=0.1,
-        le=10_000,
-        description="The LLR at which the check nodes' messages saturate, for spa, nms and oms. "
-        "It can move an error floor by orders of magnitude. By default only the decoder's "
-        "numerical limit applies, which is 43 for binary spa.",
-    )
-    order: int | None = Field(
-        None,
-        ge=0,
-        le=8,
-        description=f"The order of ordered-statistics decoding (osd), which is {DEFAULT_ORDER} by "
-        "default. With spa, nms or oms, giving an order passes the frames that they fail to "
-        "decode on to osd.",
-    )
-    arithmetic: Arithmetic = Field(
-        "auto",
-        description="The decoder's number format. With auto, plain nms on AWGN runs in int16 for "
-        "speed and other binary decoders in float32. Giving int8, any width or a step selects "
-        "bit-true fixed point, for nms and oms.",
-    )
-    channel_bits: int | None = Field(
-        None,
-        ge=2,
-        le=MAX_BITS,
-        description="The width in bits of a channel value in fixed point, including its sign. "
-        f"The default is {CHANNEL_BITS}, or the width of a message if that is less.",
-    )
-    message_bits: int | None = Field(
-        None,
-        ge=2,
-        lt=MAX_BITS,
-        description="The width in bits of a check node's message in fixed point, including its "
-        f"sign. The default is {MESSAGE_BITS}, adjusted if necessary to lie between the other two "
-        "widths.",
-    )
-    posterior_bits: int | None = Field(
-        None,
-        ge=2,
-        le=MAX_BITS,
-        description="The width in bits of a variable node's posterior in fixed point, including "
-        "its sign. The default is 8, or one more than the other widths if they need it, or 16 in "
-        "int16.",
-    )
-    step: float | None = Field(
-        None,
-        ge=1e-4,
-        le=100,
-        description=f"The LLR that a fixed-point value of 1 stands for. The default is {STEP}, or "
-        f"{FIELD_STEP} for ems.",
-    )
-
-    @field_validator("factor", "offset", mode="before")
-    @classmethod
-    def _no_best(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, str) and value == BEST:
-            finder = either("`catalog evaluate`", "evaluate")
-            raise InputError(f"give a number here; {finder} finds the best {info.field_name}")
-        return value
-
-    @model_validator(mode="after")
-    def _check_decoder(self) -> Self:
-        decoder, kind = self.decoder_name(), self.kind
-        if self.factor is not None and kind.correction != "factor":
-            raise OptionError("factor", "only the nms and ems decoders have a factor")
-        if self.offset is not None and kind.correction != "offset":
-            raise OptionError("offset", "only the oms decoder has an offset")
-        if self.clip and not kind.has_llr_messages:
-            raise OptionError("clip", f"{decoder} has no messages to clip")
-        if self.order is not None and not (kind.has_llr_messages or decoder == "osd"):
-            raise OptionError("order", "ordered statistics run alone, or after spa, nms or oms")
-        if decoder == "ems":
-            self._check_field_min_sum()
-        elif self.fixed_point():
-            self._check_fixed_point()
-        elif self.arithmetic == "int16" and not self.may_be_narrow():
-            raise OptionError("arithmetic", "int16 is for nms and oms on awgn, with no osd after")
-        return self
-
-    def _check_field_min_sum(self) -> None:
-        if self.arithmetic not in ("auto", "int8"):
-            raise OptionError("arithmetic", "ems works in int8")
-        for option in WIDTHS:
-            if getattr(self, option):
-                raise OptionError(option, "ems always has 8 bits; only its step can be set")
-
-    def _check_fixed_point(self) -> None:
-        if self.arithmetic == "float32":
-            raise OptionError("arithmetic", "float32 has no widths or step")
-        if not self.kind.has_fixed_point or self.order is not None:
-            raise OptionError("decoder", "fixed point is for nms and oms, with no osd after")
-        if self.clip:
-            raise OptionError(
-                "clip", "in fixed point, the messages' width and the step set the clip"
-            )
-        for option in WIDTHS:
-            if self.arithmetic == "int8" and (getattr(self, option) or 0) > 8:
-                raise OptionError(option, "int8 holds up to 8 bits; int16 holds more")
-
-    def fixed_point(self) -> FixedPoint | None:
-        channel, message, posterior = self.channel_bits, self.message_bits, self.posterior_bits
-        if self.arithmetic == "int8":
-            widest = max(channel or 0, message or 0)
-            return FixedPoint.completed(channel, message, posterior or max(widest, 8), self.step)
-        if channel or message or posterior or self.step:
-            posterior = posterior or (MAX_BITS if self.arithmetic == "int16" else None)
-            return FixedPoint.completed(channel, message, posterior, self.step)
-        return None
-
-    def may_be_narrow(self) -> bool:
-        """Whether the decoder can run in 16 bits without widths, which rounds unnoticeably."""
-        return self.kind.has_fixed_point and self.order is None
-
-    def decoder_name(self) -> str:
-        is_whole = self.arithmetic == "int16" or self.fixed_point()
-        return self.decoder or ("nms" if is_whole else "spa")
-
-    @property
-    def kind(self) -> DecoderKind:
-        return DECODERS[self.decoder_name()]
-
-    def algorithm(self) -> Algorithm:
-        """Return the algorithm in fixed point if that was asked for, and otherwise in float32."""
-        decoder, kind, fixed = self.decoder_name(), self.kind, self.fixed_point()
-        factor = (self.factor or kind.default_correction) if kind.correction == "factor" else None
-        offset = self.offset
-        if kind.correction == "offset" and offset is None:
-            offset = kind.default_correction
-        if decoder == "ems":
-            common = decoder, self.schedule, self.iterations, factor and rounded_factor(factor)
-            return Algorithm(*common, arithmetic="int8", step=self.step or FIELD_STEP)
-        if fixed:
-            factor, offset = (
-                factor and rounded_factor(factor),
-                offset and rounded_to_step(offset, fixed.step),
-            )
-        return Algorithm(
-            decoder,
-            self.schedule if kind.passes_messages else None,
-            self.iterations if kind.iterates else None,
-            factor,
-            offset,
-            self.clip,
-            DEFAULT_ORDER if decoder == "osd" and self.order is None else self.order,
-            **({"arithmetic": fixed.arithmetic, **asdict(fixed)} if fixed else {}),
-        )
-
-    def algorithm_for(self, code: "Code") -> Algorithm:
-        """Return the algorithm in the arithmetic that suits a code."""
-        algorithm = self.algorithm()
-        if algorithm.step or self.arithmetic == "float32":
-            return algorithm
-        fits = code.symbol_degrees.max() <= NARROW_MAX_DEGREE
-        if self.arithmetic == "int16" and not fits:
-            raise OptionError(
-                "arithmetic", f"int16 needs variable node degrees up to {NARROW_MAX_DEGREE}"
-            )
-        # 16 bits have a limit of their own, which might lie under the clip.
-        suits = algorithm.decoder == "nms" and self.may_be_narrow() and fits and not self.clip
-        is_narrow = suits or self.arithmetic == "int16"
-        return replace(algorithm, arithmetic="int16") if is_narrow else algorithm
-
-
-class FixedPointDecoder(DecoderOptions):
-    """A decoder that is in fixed point even if no width is given."""
-
-    decoder: Literal["nms", "oms"] | None = Field(
-        None, description="The decoder: nms (normalised min-sum) or oms (offset min-sum)."
-    )
-    arithmetic: Arithmetic = Field(
-        "auto",
-        description="The decoder's number format. With auto it is int8, unless a width needs "
-        "int16.",
-    )
-
-    def fixed_point(self) -> FixedPoint | None:
-        posterior = MAX_BITS if self.arithmetic == "int16" else None
-        return super().fixed_point() or FixedPoint.completed(None, None, posterior, None)
+ReadValues = Annotated[str, BeforeValidator(_read_values)]
 
 
 class LinkOptions(DecoderOptions):
@@ -269,8 +45,20 @@ class LinkOptions(DecoderOptions):
     channel: Channel = Field(
         "awgn",
         description="The channel: awgn (additive white Gaussian noise), rayleigh (each modulation "
-        "symbol also fades, by an amount that the receiver knows), bsc (binary symmetric) or bec "
-        "(binary erasure).",
+        "symbol also fades, by an amount that the receiver knows), bsc (binary symmetric), bec "
+        "(binary erasure) or flash (memory cells with Gaussian noise, read at a few thresholds).",
+    )
+    reads: int | None = Field(
+        None,
+        description="The number of thresholds at which a flash cell is read: 1, 3 or 7. The "
+        "default is 1, a hard read. They are placed for the most mutual information.",
+    )
+    read_values: ReadValues | None = Field(
+        None,
+        description="The sizes of the values that the decoder gets from flash, from the strongest "
+        "read to the weakest, as in 7,2. One read has one value, three have two, and seven have "
+        "four. They count steps in fixed point, and are LLRs otherwise. By default they follow "
+        "the true LLRs at each point.",
     )
     modulation: Modulation = Field(
         "bpsk",
@@ -292,11 +80,24 @@ class LinkOptions(DecoderOptions):
         description="The bits whose errors count towards the FER and the BER: code is all bits of "
         "the codeword, and message is the k information bits alone.",
     )
+    outer_t: int | None = Field(
+        None,
+        ge=0,
+        le=1_000_000,
+        description="The number of wrong message bits that an outer code corrects. A frame is "
+        "then in error only if it has more. This implies that only the message's errors count.",
+    )
     words: Literal["zero", "random"] = Field(
         "zero",
         description="The codewords that are sent: the all-zero codeword, or the codewords of "
         "random messages.",
     )
+    axis: Axis = Field("ebn0", description=AXIS_HELP)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_behind_outer_code(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return values if values.get("outer_t") is None else {"count": "message"} | values
 
     @model_validator(mode="after")
     def _check_link(self) -> Self:
@@ -306,11 +107,38 @@ class LinkOptions(DecoderOptions):
             raise OptionError("decoder", f"{decoder} works only on the bec{elsewhere}")
         if self.kind.takes_erasures and self.words == "random":
             raise OptionError("words", f"{decoder} does not depend on the codeword sent")
-        if self.modulation != "bpsk" and self.channel not in GAUSSIAN:
-            raise OptionError(
-                "modulation", f"the {self.channel} carries bits, so it has no modulation"
-            )
+        if self.channel not in GAUSSIAN:
+            carries = f"the {self.channel}{' channel' * (self.channel == 'flash')} carries bits"
+            if self.modulation != "bpsk":
+                raise OptionError("modulation", f"{carries}, so it has no modulation")
+            if self.axis != "ebn0":
+                raise OptionError("axis", f"{carries}, so its points are probabilities")
+        if self.outer_t is not None and self.count != "message":
+            raise OptionError("count", "an outer code sees only the message, so only that counts")
+        self._check_reads()
         return self
+
+    def _check_reads(self) -> None:
+        if self.channel != "flash":
+            for option in ("reads", "read_values"):
+                if getattr(self, option) is not None:
+                    raise OptionError(option, f"it applies only with {named('channel', 'flash')}")
+            return
+        reads = 1 if self.reads is None else self.reads
+        if reads not in READS:
+            raise OptionError("reads", f"a cell is read at 1, 3 or 7 thresholds, not {reads}")
+        algorithm, regions = self.algorithm(), regions_of(reads)
+        bits = algorithm.channel_bits or (8 if algorithm.step else MAX_BITS)
+        holds = f"a channel value of {bits} bits holds at most {limit_of(bits)}"
+        if not self.read_values:
+            if limit_of(bits) < regions:
+                problem = f"{reads} reads need values up to {regions}, and {holds}"
+                raise OptionError("reads", f"{problem}; raise {named('channel_bits')}")
+        elif len(values := values_in(self.read_values)) != regions:
+            wanted = f"{counted(regions, 'value')} for {named('reads', reads)}"
+            raise OptionError("read_values", f"give {wanted}, not {len(values)}")
+        elif values[-1] > limit_of(bits):
+            raise OptionError("read_values", f"{holds}, not {values[-1]}")
 
     def may_be_narrow(self) -> bool:
         return super().may_be_narrow() and self.channel == "awgn"
@@ -331,6 +159,9 @@ class LinkOptions(DecoderOptions):
             demapper=self.demapper if width > 2 else None,
             interleaver=self.interleaver if width > 1 and self.interleaver != "none" else None,
             counted=self.count,
+            reads=self.reads or 1 if self.channel == "flash" else None,
+            read_values=self.read_values,
+            outer_t=self.outer_t or None,
         )
 
     def setting(self, code: "Code") -> Setting:
@@ -340,6 +171,15 @@ class LinkOptions(DecoderOptions):
         setting = self.setting_of(self.algorithm_for(code))
         check_setting(code, setting)
         return setting
+
+    def offset_at(self, rate: float) -> float:
+        """Return the dB by which a point on this link's axis lies over the Eb/N0, at a rate."""
+        return axis_offset(self.axis, rate, self.modulation)
+
+    def stored_point(self, point: float, rate: float) -> float:
+        """Return a point on this link's axis as it is simulated and stored, for a code's rate."""
+        check_points(self.channel, [stored := shifted(point, -self.offset_at(rate))])
+        return stored
 
     def link_values(self) -> dict[str, Any]:
         """Return the link's options alone, for another model to parse."""

@@ -12,19 +12,30 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 from pydantic import Field, create_model, model_validator
 
 from catalog.base.options import OptionError, Options
+from catalog.link.axis import Axis
 from catalog.link.channels import GAUSSIAN
+from catalog.link.decoder_options import BEST, DECODER_HELP, FACTOR_HELP
 from catalog.link.decoder_table import DECODERS
-from catalog.link.options import BEST, DECODER_HELP, FACTOR_HELP, LinkOptions
+from catalog.link.options import LinkOptions
 from catalog.link.setting import COLUMN_OF_OPTION
 
 Row = dict[str, Any]
 # What hardware commonly runs. The message's errors count, since punctured parity never matters.
 USUAL_LINK = {"decoder": "nms", "schedule": "layered", "iterations": 20, "count": "message"}
 USUAL_FACTOR = 0.8125
-COLUMNS = {option: COLUMN_OF_OPTION.get(option, option) for option in LinkOptions.model_fields}
+# The axis is only a way to name the points, so it is no part of a setting.
+COLUMNS = {
+    option: COLUMN_OF_OPTION.get(option, option)
+    for option in LinkOptions.model_fields
+    if option != "axis"
+}
 CORRECTIONS = ("factor", "offset")
 # Features of a receiver that a stored setting should not bring along unasked.
-_EXTRAS = ("clip", "osd_order", "interleaver", "demapper")
+_EXTRAS = ("clip", "osd_order", "interleaver", "demapper", "read_values")
+# Another value of these asks another question, so a stored setting must not change them.
+_OF_THE_LINK = ("channel", "modulation", "reads", "outer_t")
+# The columns that came after settings were first used as keys.
+_LATER_COLUMNS = ("reads", "read_values", "outer_t")
 _HELP = {
     "decoder": DECODER_HELP,
     "factor": f"{FACTOR_HELP} The value best stands for each code's own best factor, or under oms "
@@ -46,10 +57,15 @@ def _left_open(name: str) -> Any:
 
 
 if TYPE_CHECKING:
-    _OpenLinkFields = Options
+
+    class _OpenLinkFields(Options):
+        axis: Axis | None = None
+
 else:
     _OpenLinkFields = create_model(
-        "_OpenLinkFields", __base__=Options, **{name: _left_open(name) for name in COLUMNS}
+        "_OpenLinkFields",
+        __base__=Options,
+        **{name: _left_open(name) for name in LinkOptions.model_fields},
     )
 
 
@@ -57,6 +73,16 @@ def comparable(row: Mapping[str, Any]) -> Row:
     """Return the comparable setting of a row that has the setting columns."""
     own = {column: row[column] for column in COLUMNS.values()}
     return own | {"words": "zero", "arithmetic": row["arithmetic"] if row["step"] else None}
+
+
+def as_key(setting: Row) -> Row:
+    """Return a comparable setting for a key. Later columns are left out while they are unset."""
+    return {key: one for key, one in setting.items() if key not in _LATER_COLUMNS or one}
+
+
+def has_link_of(setting: Row, other: Row) -> bool:
+    """Whether two settings have the same channel, modulation, reads and outer code."""
+    return all(setting[column] == other[column] for column in _OF_THE_LINK)
 
 
 def with_correction(setting: Row, value: float | str | None) -> Row:
@@ -118,7 +144,7 @@ class LinkRequest(_OpenLinkFields):
         elif given.get("channel") == "bec" and not (self.wants_best or "factor" in given):
             defaults.pop("decoder", None)
         factor = defaults.pop("factor", None)
-        link = LinkOptions.parse(defaults | given)
+        link = LinkOptions.parse(defaults | given | {"axis": self.axis or "ebn0"})
         if link.decoder_name() == "nms" and not link.factor:
             return link.model_copy(update={"factor": factor})
         return link
@@ -127,7 +153,7 @@ class LinkRequest(_OpenLinkFields):
         link = self.link()
         return comparable(link.setting_of(link.algorithm()).as_row())
 
-    def fitting(self, measured: Sequence[tuple[Row, int]], any_modulation: bool) -> list[Row]:
+    def fitting(self, measured: Sequence[tuple[Row, int]], any_link: bool) -> list[Row]:
         """Return the measured settings that agree with what was given, the most suitable first.
 
         `measured` has the number of codes beside each setting. Where a decoder is named, settings
@@ -136,7 +162,6 @@ class LinkRequest(_OpenLinkFields):
         usual, given = self._default_setting(), self.given()
         columns = [COLUMNS[name] for name in given]
         columns += ["decoder"] * (self.wants_best or "offset" in given)
-        columns += [] if any_modulation else ["channel", "modulation"]
 
         def merit(setting: Row, codes: int) -> tuple[bool, int, bool, bool]:
             is_usual = with_correction(setting, BEST) == with_correction(usual, BEST)
@@ -146,6 +171,7 @@ class LinkRequest(_OpenLinkFields):
             (setting, codes)
             for setting, codes in measured
             if all(setting[column] == usual[column] for column in columns)
+            and (any_link or has_link_of(setting, usual))
             and (setting["channel"] in GAUSSIAN or "channel" in given)
         ]
         return [one[0] for one in sorted(fitting, key=lambda one: merit(*one), reverse=True)]

@@ -1,6 +1,6 @@
 """A setting: the channel and decoder that a link's options come to, for one code."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -8,6 +8,7 @@ from catalog.link.algorithm import Algorithm
 from catalog.link.channels import BITS_PER_SYMBOL
 from catalog.link.decoder_table import DECODERS
 from catalog.link.fixed_point import FACTOR_PARTS
+from catalog.link.flash import FlashCell, values_in
 
 if TYPE_CHECKING:
     from catalog.core.code import Code
@@ -50,6 +51,9 @@ class Setting:
     message_bits: int | None = None
     posterior_bits: int | None = None
     step: float | None = None
+    reads: int | None = None
+    read_values: str | None = None
+    outer_t: int | None = None
 
     def as_key(self) -> dict[str, Any]:
         """Return the fields for a stream's key. Those added since format 1 are left out at their
@@ -78,6 +82,19 @@ class Setting:
 
     def counted_bits(self, code: "Code") -> int:
         return (code.k if self.counted == "message" else code.n) * code.field.bits
+
+    @property
+    def tolerated(self) -> int:
+        """The most wrong bits of a frame that is still no error."""
+        return self.outer_t or 0
+
+    def values_by_region(self, cell: FlashCell) -> Sequence[float]:
+        """Return what the decoder gets for each region of a flash cell, in steps if it has any."""
+        if self.read_values:
+            return values_in(self.read_values)
+        if fixed := self.algorithm.fixed:
+            return cell.steps(fixed.step, fixed.channel_limit)
+        return [llr / (self.step or 1) for llr in cell.llrs]
 
     @property
     def correction(self) -> float | None:

@@ -43,7 +43,8 @@ class Listing:
 # The columns of a channel and a decoder, in the tables and views.
 SETTING = (
     "channel decoder schedule iterations factor llr_offset arithmetic words clip osd_order "
-    "modulation demapper interleaver counted channel_bits message_bits posterior_bits step"
+    "modulation demapper interleaver counted channel_bits message_bits posterior_bits step "
+    "reads read_values outer_t"
 )
 BY_SETTING = ", ".join(SETTING.split())
 BY_POINT = f"{BY_SETTING}, point"

@@ -14,7 +14,7 @@ from catalog.codegen.codec import Codec
 from catalog.codegen.options import CodecOptions, name_like
 from catalog.codegen.vectors import MAX_INPUT
 from catalog.core.code import Code
-from catalog.link.options import BEST, WIDTHS
+from catalog.link.decoder_options import BEST, WIDTHS
 from catalog.link.setting import COLUMN_OF_OPTION
 from catalog.present import failures, wording
 from catalog.present.wording import Row
@@ -80,6 +80,7 @@ def _measured(codec: Codec, row: Row) -> Iterator[list[str]]:
             link = [wording.link(line), line["demapper"], line["interleaver"]]
             point = wording.point(line["point"], line["channel"])
             counted = "the message" if line["counted"] == "message" else "any bit"
+            counted += f", past {line['outer_t']} bits" if line["outer_t"] else ""
             yield [", ".join(filter(None, link)), counted, point, fer, evidence]
 
 

@@ -190,11 +190,17 @@ def _by_point(
     return sorted(by_point.items(), key=lambda item: item[0])
 
 
+def _axis_prefix(lines: Iterable[Row | None]) -> str:
+    """Return the words that mark a point as Es/N0. Eb/N0 is the usual axis, and needs none."""
+    return "Es/N0 " * any(line and line.get("axis") == "esn0" for line in lines)
+
+
 def error_rate_lines(codes: Sequence[Row]) -> Iterator[Line]:
     for (setting, point), rates in _by_point(codes, "error_rates"):
         cells = [wording.error_rate(rate) if rate else wording.MISSING for rate in rates]
         intervals = [(rate["fer_low"], rate["fer_high"]) if rate else None for rate in rates]
-        yield Line(f"FER at {point:g}", cells, separated_best(intervals, False), setting)
+        measure = f"FER at {_axis_prefix(rates)}{point:g}"
+        yield Line(measure, cells, separated_best(intervals, False), setting)
 
 
 def operating_lines(codes: Sequence[Row]) -> Iterator[Line]:
@@ -202,14 +208,14 @@ def operating_lines(codes: Sequence[Row]) -> Iterator[Line]:
         cells = [wording.operating_point(line) if line else wording.MISSING for line in lines]
         intervals = [(line["point_low"], line["point_high"]) if line else None for line in lines]
         best = separated_best(intervals, not wording.is_in_decibels(setting))
-        yield Line(f"needed for FER {fer:.3g}", cells, best, setting)
+        yield Line(f"{_axis_prefix(lines)}needed for FER {fer:.3g}", cells, best, setting)
 
 
 def required_line(answers: Sequence[Row], setting: Row) -> Line:
     """Return the line of the codes' answers for a target FER, which may be estimates."""
     ends = [(one["point_low"], one["point_high"]) if one["confirmed"] else None for one in answers]
     best = separated_best(ends, setting["channel"] not in GAUSSIAN)
-    measure = f"needed for FER {answers[0]['target_fer']:.3g}"
+    measure = f"{_axis_prefix(answers)}needed for FER {answers[0]['target_fer']:.3g}"
     return Line(measure, list(map(wording.required, answers)), best, wording.setting(setting))
 
 
@@ -239,7 +245,8 @@ def floor_lines(codes: Sequence[Row]) -> Iterator[Line]:
             causes.append(failures.causes(code, floor, 2) if floor else wording.MISSING)
             ends = (floor["fer_low"], floor["fer_high"]) if floor and floor["confirmed"] else None
             intervals.append(ends)
-        yield Line(f"floor at {point:g}", cells, separated_best(intervals, False), setting)
+        measure = f"floor at {_axis_prefix(floors)}{point:g}"
+        yield Line(measure, cells, separated_best(intervals, False), setting)
         yield Line("  caused by", causes, [False] * len(codes), setting)
 
 

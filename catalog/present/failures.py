@@ -94,6 +94,7 @@ def deepest_floor(code: Row, settings: Sequence[str]) -> Row | None:
 def explanation(code: Row, floor: Row) -> str:
     """Say in words how low a floor is, and why. The floor must have `shares`."""
     worst, unit = shares(code, floor)[0], " dB" * wording.is_in_decibels(wording.setting(floor))
+    axis = "an Es/N0 of " * (floor.get("axis") == "esn0")
     what = (
         f"sets of {counted(worst['a'], 'wrong bit')} that leave only "
         f"{counted(worst['b'], 'check')} unsatisfied"
@@ -104,7 +105,7 @@ def explanation(code: Row, floor: Row) -> str:
     if not floor["confirmed"]:
         size = f"at least about {plain_words.power(floor['at_least'])}, and not confirmed"
     return (
-        f"At {floor['point']:g}{unit} the floor is {size}. Its largest known cause, at "
+        f"At {axis}{floor['point']:g}{unit} the floor is {size}. Its largest known cause, at "
         f"{worst['share']:.0%}, is the class {class_name(worst)}: {what}."
     )
 

@@ -21,7 +21,7 @@ SPECIAL = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "*": "{*}",
     "\n": " ",
 }
-_TOKEN = re.compile(f"(?P<raised>{RAISED})|(?P<ratio>Eb/N0)|<=|(?s:.)")
+_TOKEN = re.compile(f"(?P<raised>{RAISED})|(?P<ratio>E[bs]/N0)|<=|(?s:.)")
 _SCIENTIFIC = re.compile(r"(?<![\w.-])(\d(?:\.\d+)?)e([-+]\d+)\b")
 
 
@@ -32,7 +32,7 @@ def escaped(text: str) -> str:
         if found["raised"]:
             return f"$^{{{found[0].translate(LOWERED)}}}$"
         if found["ratio"]:
-            return "$E_b/N_0$"
+            return f"$E_{found[0][1]}/N_0$"
         if found[0].isascii():
             return (SPECIAL | {"<=": r"$\le$"}).get(found[0], found[0])
         return spelt(found[0]) or _only_in_unicode_engines(found[0])

@@ -3,11 +3,17 @@
 from collections.abc import Sequence
 
 from catalog.link import decoder_table
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
 from catalog.present.wording import Row
 
 DECODERS = {name: kind.title for name, kind in decoder_table.DECODERS.items()}
-CHANNELS = {"awgn": "AWGN", "rayleigh": "Rayleigh fading", "bsc": "the BSC", "bec": "the BEC"}
+CHANNELS = {
+    "awgn": "AWGN",
+    "rayleigh": "Rayleigh fading",
+    "bsc": "the BSC",
+    "bec": "the BEC",
+    "flash": "flash memory",
+}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 LOWERED = {raised: plain for plain, raised in SUPERSCRIPTS.items()}
 RAISED = f"[{''.join(map(chr, LOWERED))}]+"
@@ -58,7 +64,10 @@ def _details(line: Row) -> list[str]:
         "max-log demapping" * (line["demapper"] == "max-log"),
         told("interleaver", "{} interleaver"),
         "errors in the message" * (line["counted"] == "message"),
+        told("outer_t", "an outer code with T = {:g}"),
         "random words" * (line["words"] == "random"),
+        told("reads", "1 read" if line["reads"] == 1 else "{:g} reads"),
+        told("read_values", "read values {}"),
     ]
 
 

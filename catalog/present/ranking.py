@@ -17,7 +17,11 @@ from catalog.search.design.options import DesignOptions
 DESIGN_SECONDS = 300
 # Two confirmed floors are apart if their intervals are, by this factor.
 APART = 2
-ARTICLED = {"bsc": "a crossover probability", "bec": "an erasure probability"}
+ARTICLED = {
+    "bsc": "a crossover probability",
+    "bec": "an erasure probability",
+    "flash": "a raw bit error rate",
+}
 MEANINGS = {
     "gap": (
         "The distance in dB to the best possible code of this length and rate, by the normal "
@@ -35,9 +39,14 @@ MEANINGS = {
 }
 
 
+def point_heading(choice: Choice) -> str:
+    return wording.point_title(choice.setting["channel"], choice.request.axis)
+
+
 def meanings(choice: Choice) -> dict[str, str]:
     """Return what the ranking's columns mean, by their headings."""
-    return {wording.point_title(choice.setting["channel"]): wording.REQUIRED_MEANING} | MEANINGS
+    uber = {"UBER": wording.UBER_MEANING} if choice.setting["channel"] == "flash" else {}
+    return {point_heading(choice): wording.REQUIRED_MEANING} | uber | MEANINGS
 
 
 def _encoder(kind: str | None) -> str:
@@ -58,7 +67,8 @@ def table(choice: Choice, rows: Sequence[Row]) -> dict[str, list[str]]:
         "bits": [str(row["bits"]) for row in rows],
         "rate": [f"{row['rate']:.3f}" for row in rows],
         **({"size": sizes} if "nearest" in sizes else {}),
-        wording.point_title(channel): list(map(wording.required, rows)),
+        point_heading(choice): list(map(wording.required, rows)),
+        **({"UBER": list(map(wording.uber, rows))} if channel == "flash" else {}),
         **correction_column(choice.setting, rows),
         "gap": [wording.number(row["gap"], 2) for row in rows],
         **({floor: list(map(wording.floor, rows))} if has_floors else {}),
@@ -107,7 +117,8 @@ def verdict(choice: Choice, rows: Sequence[Row]) -> str:
     best, *others = (row for row in rows if row["confirmed"])
     request, channel = choice.request, choice.setting["channel"]
     needed = "about " * best["estimated"] + wording.point(best["point"], channel, ".2f")
-    verb = "needs" if channel in GAUSSIAN else f"tolerates {ARTICLED[channel]} of"
+    verb = "needs" + " an Es/N0 of" * (request.axis == "esn0")
+    verb = verb if channel in GAUSSIAN else f"tolerates {ARTICLED[channel]} of"
     sentences = [f"{verb} {needed} for a FER of {plain_words.power(best['target_fer'])}."]
     if best["nearest"]:
         size = f"{best['bits']:,} bits at rate {best['rate']:.3f}"

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from catalog.base.options import OptionError
 from catalog.link.channels import quality
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
 from catalog.link.request import LinkRequest
 from catalog.measures.error_rate.curve import USUAL_FER, Curve
 from catalog.present import comparison, wording
@@ -97,16 +97,16 @@ def ranking_columns(
     """
     link = link or LinkRequest()
     bundled = lacking(connection, ids or ())
-    settings = link.fitting(ranking_queries.settings(connection, ids, bundled), any_modulation=True)
+    settings = link.fitting(ranking_queries.settings(connection, ids, bundled), any_link=True)
     if not settings:
         return RankingColumns([], link.setting_among([]), target_fer, [], floor_point, {})
     by_label = {wording.setting(one): one for one in settings}
     setting = link.setting_among(
         [by_label[comparison.settings_asked([*by_label], [words or ""])[0]]]
     )
-    points = ranking_queries.floor_points(connection, setting, ids, bundled)
+    points = ranking_queries.floor_points(connection, setting, ids, bundled, link.axis)
     floor_point = next(iter(points), None) if floor_point is None else floor_point
-    curves = ranking_queries.best_curves(connection, setting, target_fer, ids, bundled)
+    curves = ranking_queries.best_curves(connection, setting, target_fer, ids, bundled, link.axis)
     return RankingColumns(settings, setting, target_fer, points, floor_point, curves)
 
 

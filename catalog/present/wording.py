@@ -9,6 +9,8 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from catalog.base.phrasing import counted
+from catalog.link.axis import AXIS_TITLES
 from catalog.link.channels import GAUSSIAN
 
 Row = Mapping[str, Any]
@@ -16,8 +18,12 @@ MISSING = "-"
 REQUIRED_MEANING = (
     "The point at which the code reaches the target FER, with its 95% interval. A ~ marks a "
     "confirmed estimate. An unconfirmed estimate has no interval and is not ranked. A > marks the "
-    "last point at which the counted FER is still too high; on the BSC and the BEC it is a <."
+    "last point at which the counted FER is still too high; for a probability it is a <."
 )
+UBER_MEANING = (
+    "The uncorrectable bit error rate, which is the FER divided by the information bits of a frame."
+)
+PROBABILITY_TITLES = {"bsc": "crossover", "bec": "erasure probability", "flash": "raw BER"}
 NO_BER_INTERVAL = (
     "A BER without an interval was counted by an earlier release, which did not store the data for "
     "one. Simulate 30 more errors at that point to get it."
@@ -104,9 +110,12 @@ def word_count(line: Row) -> str:
 
 
 def link(line: Row) -> str:
-    return " ".join(
-        [line["channel"].upper(), *[line["modulation"]] * (line["modulation"] != "bpsk")]
-    )
+    parts = [line["channel"].upper(), *[line["modulation"]] * (line["modulation"] != "bpsk")]
+    # A quoted curve does not say how flash was read.
+    if reads := line.get("reads"):
+        parts.append(counted(int(reads), "read"))
+        parts += [f"as {line['read_values']}"] * bool(line["read_values"])
+    return " ".join(parts)
 
 
 def correction(value: float | str) -> str:
@@ -131,7 +140,10 @@ def setting(line: Row) -> str:
     if line["osd_order"] is not None:
         parts.append("then osd " * (line["decoder"] != "osd") + f"order {line['osd_order']:g}")
     parts += ["random words"] * (line["words"] == "random")
-    return " ".join(parts + ["on the message"] * (line["counted"] == "message"))
+    parts += ["on the message"] * (line["counted"] == "message")
+    if line["outer_t"]:
+        parts.append(f"outer t {int(line['outer_t'])}")
+    return " ".join(parts)
 
 
 def settings_matching(labels: Sequence[str], words: str) -> list[str]:
@@ -142,12 +154,19 @@ def settings_matching(labels: Sequence[str], words: str) -> list[str]:
 
 
 def is_in_decibels(setting: str) -> bool:
-    """Whether the points of a setting, as worded here, are Eb/N0."""
+    """Whether the points of a setting, as worded here, are in dB."""
     return setting.startswith(("AWGN", "RAYLEIGH"))
 
 
-def point_title(channel: str) -> str:
-    return {"bsc": "crossover", "bec": "erasure probability"}.get(channel, "Eb/N0")
+def point_title(channel: str, axis: str | None = None) -> str:
+    return PROBABILITY_TITLES.get(channel) or AXIS_TITLES[axis or "ebn0"]
+
+
+def uber(line: Row) -> str:
+    """Format a row's UBER, if errors were counted or its estimate is confirmed."""
+    if not (line["uber"] and line.get("confirmed", True)):
+        return MISSING
+    return f"{line['uber']:.1e}"
 
 
 def point(value: float, channel: str, form: str = "g") -> str:
@@ -232,6 +251,17 @@ def rebuild_command(code: Row) -> str:
         if value is not False:
             words += ["--" + key.replace("_", "-"), *([] if value is True else [str(value)])]
     return shlex.join(words)
+
+
+def outer_code(code: Row) -> str:
+    """Describe the outer code that a standard puts around a described code, if it has one."""
+    if not code["outer_t"]:
+        return ""
+    sizes = f"({code['k']}, {round(code['k'] * code['outer_rate'])})"
+    rates = f"rate {code['outer_rate']:.4f}, and {code['outer_rate'] * code['rate']:.4f} in all"
+    return (
+        f"BCH {sizes} of {rates}; it corrects {code['outer_t']} bits (--outer-t {code['outer_t']})"
+    )
 
 
 def source_columns(code: Row) -> dict[str, str]:

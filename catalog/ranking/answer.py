@@ -42,7 +42,8 @@ def answer(path: Path, request: ChoiceRequest, also: Sequence[Named], **where: A
         return choice
     codes, floor_point = {one.name: one.code for one in choice.measurable}, choice.floor_point
     with workers_for(**where) as workers, WriteBuffer(path) as buffer:
-        evaluation = Evaluation(codes, choice.setting, request.target_fer, buffer, workers)
+        question = codes, choice.setting, request.target_fer
+        evaluation = Evaluation(*question, buffer, workers, axis=request.axis)
         if not evaluation.is_worthwhile(request.seconds):
             return choice
         evaluation.prepare(deadline)

@@ -4,14 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from operator import itemgetter
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code
+from catalog.link.axis import axis_offset
 from catalog.link.channels import GAUSSIAN, rounded_point, snr_of
+from catalog.link.decoder_options import BEST
 from catalog.link.encoder import Encoder
-from catalog.link.options import BEST, LinkOptions
-from catalog.link.request import asks_for_best, covers, link_of, with_correction
+from catalog.link.flash import uber_columns
+from catalog.link.options import LinkOptions
+from catalog.link.request import asks_for_best, covers, has_link_of, link_of, with_correction
 from catalog.link.setting import is_bitwise
 from catalog.measures.error_rate.curve import Curve
 from catalog.ranking import shortlist
@@ -29,7 +31,9 @@ from catalog.theory.finite_length_limits import capacity_limit, finite_length_li
 def gap_to_limit(curve: Curve, bits: int, rate: float) -> tuple[float, float | None]:
     """Return the finite-length limit for a curve's target, and the curve's gap to it in dB."""
     channel, modulation, found = curve.channel, curve.setting["modulation"], curve.required
-    limit = finite_length_limit(channel, bits, round(bits * rate), curve.target_fer, modulation)
+    sizes, link = (bits, round(bits * rate)), (modulation, curve.setting["reads"])
+    limit = finite_length_limit(channel, *sizes, curve.target_fer, *link)
+    limit += axis_offset(curve.axis, rate, modulation)
     return limit, snr_of(channel, found.point) - snr_of(channel, limit) if found else None
 
 
@@ -63,9 +67,10 @@ class RankedCode:
         limit, gap = (None, None) if self.problem else gap_to_limit(curve, code.bits, code.rate)
         row = {"name": self.name, "id": code.id, "stored": self.is_stored, "family": code.family}
         row |= {"bits": code.bits, "k": k, "rate": code.rate}
-        row |= curve.ebn0_columns() | curve.as_row()
-        if not found and channel in GAUSSIAN:
-            row["ebn0_low"] = row["fails_at"]
+        row |= curve.ebn0_columns() | (answer := curve.as_row())
+        row |= uber_columns(channel, curve.target_fer, k)
+        if not found and channel in GAUSSIAN and answer["fails_at"] is not None:
+            row["ebn0_low"] = answer["fails_at"] - curve.offset
         row |= {"limit": limit, "gap": gap} | curve.floor_columns(floor_point)
         row |= {"work": found and self._work(found.point), "encoder": _encoder_kind(code)}
         row |= {"problem": self.problem or None}
@@ -122,11 +127,13 @@ def _encoder_kind(code: Code) -> str | None:
     return encoder.method + f", gap {encoder.gap}" * (encoder.method == "general")
 
 
-def _usual_floor_point(request: ChoiceRequest, channel: str) -> float:
+def _usual_floor_point(request: ChoiceRequest, link: LinkOptions) -> float:
     """Return a round point past the waterfall of a good code of this size."""
-    capacity = snr_of(channel, capacity_limit(channel, request.k / request.bits))
-    limit = snr_of(channel, finite_length_limit(channel, request.bits, request.k, 1e-3))
+    channel, bits, k = link.channel, request.bits, request.k
+    capacity = snr_of(channel, capacity_limit(channel, k / bits, reads=link.reads))
+    limit = snr_of(channel, finite_length_limit(channel, bits, k, 1e-3, reads=link.reads))
     snr = capacity + 1.5 * (limit - capacity) + 2
+    snr += axis_offset(request.axis, k / bits, link.modulation)
     return float(math.ceil(snr)) if channel in GAUSSIAN else rounded_point(channel, snr + 0.5)
 
 
@@ -145,7 +152,7 @@ def _setting(
 
     The stored codes decide, but each code gets its own correction if that lets bundled ones in.
     """
-    own, theirs = (request.fitting(one, any_modulation=False) for one in (stored, bundled))
+    own, theirs = (request.fitting(one, any_link=False) for one in (stored, bundled))
     setting = request.setting_among(own or theirs)
     best = with_correction(setting, BEST)
     # Where nothing is known near the size, the nearest codes will have corrections of their own.
@@ -159,7 +166,8 @@ def _ranked(
 ) -> list[RankedCode]:
     ids, link = [code.id for code in listed.values()], link_of(setting)
     bundled = [] if request.own_only else index.among(ids)
-    curves = ranking_queries.best_curves(connection, setting, request.target_fer, ids, bundled)
+    question = setting, request.target_fer, ids, bundled, request.axis
+    curves = ranking_queries.best_curves(connection, *question)
     stored = reads.stored_ids(connection, ids)
     return [
         RankedCode(name, code, code.id in stored, curves[code.id], _problem(code, link))
@@ -205,12 +213,12 @@ def choose(
         for one in _ranked(connection, request, setting, listed)
     ]
     ids, link = [one.code.id for one in ranking], link_of(setting)
-    floor_point = next(iter(ranking_queries.floor_points(connection, setting, ids)), None)
+    floor_points = ranking_queries.floor_points(connection, setting, ids, axis=request.axis)
+    floor_point = next(iter(floor_points), None)
     if floor_point is None and is_bitwise(link.channel, link.modulation):
-        floor_point = _usual_floor_point(request, link.channel)
+        floor_point = _usual_floor_point(request, link)
     ranking += _nearest(connection, request, setting, ranking)
     ranking.sort(key=lambda one: (bool(one.problem), one.curve.rank()))
-    channel = itemgetter("channel", "modulation")
-    others = [one for one, _ in measured if channel(one) == channel(setting)]
+    others = [one for one, _ in measured if has_link_of(one, setting)]
     others = [one for one in others if not (covers(setting, one) or asks_for_best(one))]
     return Choice(request, setting, floor_point, ranking, len(near), others)

@@ -19,10 +19,12 @@ from catalog.base.progress import report, say
 from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code
 from catalog.link.channels import rounded_point
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
+from catalog.link.flash import uber_columns
 from catalog.link.request import (
     LinkRequest,
     Row,
+    as_key,
     asks_for_best,
     link_of,
     options_of,
@@ -67,7 +69,7 @@ class EvaluationOptions(LinkRequest):
     """Find the Eb/N0 that a code needs to reach a target frame error rate.
 
     Errors are counted where the time allows that, and a lower frame error rate (FER) is estimated.
-    On the BSC and the BEC, the answer is a probability.
+    On the BSC and the BEC the answer is a probability, and on flash it is the raw bit error rate.
 
     Options of the link and the decoder that you leave out follow the stored setting that most of
     the codes were measured with. If none fits, the decoder is layered normalised min-sum with a
@@ -126,6 +128,7 @@ class Evaluation:
 
     A correction is the factor of normalised min-sum, or the offset of offset min-sum. `codes`,
     `names` and `settings` are by a code's id; `shared` is the setting that they have in common.
+    The points of `curves` and of `estimate_floors` are on the `axis`.
     """
 
     def __init__(
@@ -136,10 +139,12 @@ class Evaluation:
         buffer: WriteBuffer,
         workers: Workers,
         seed: int = DEFAULT_SEED,
+        axis: str | None = None,
     ) -> None:
         self.by_name, self.codes = codes, {code.id: code for code in codes.values()}
         self.names = {code.id: name for name, code in reversed(list(codes.items()))}
-        self.shared, self.link, self.target_fer = setting, link_of(setting), target_fer
+        self.shared, self.target_fer = setting, target_fer
+        self.link = link_of(setting).model_copy(update={"axis": axis or "ebn0"})
         self.buffer, self.workers, self.seed = buffer, workers, seed
         # Each gets the code's own correction once that is tuned.
         self.settings = {key: self.link.setting(code) for key, code in self.codes.items()}
@@ -216,7 +221,8 @@ class Evaluation:
         seconds, jobs = min(max(deadline.left / len(keys), LEAST_FLOOR_SECONDS), most), {}
         for key in keys:
             self.settings[key] = link_of(curves[key].setting).setting(self.codes[key])
-            if job := self._floor_job(key, point, seconds):
+            stored = self.link.stored_point(point, self.codes[key].rate)
+            if job := self._floor_job(key, stored, seconds):
                 jobs[job] = key
         self._run_jobs(
             jobs, Deadline(math.inf if is_final else seconds * len(keys)), len(ROUND_SHARES)
@@ -236,7 +242,7 @@ class Evaluation:
         """Return the curve that stands for each code, by id."""
         with reading_or_empty(self.buffer.path) as connection:
             question = self.shared, self.target_fer, list(self.codes)
-            return ranking_queries.best_curves(connection, *question)
+            return ranking_queries.best_curves(connection, *question, axis=self.link.axis)
 
     def _own_curves(self) -> dict[str, Curve]:
         """Return the curves being measured, which need not yet be the best of their codes."""
@@ -252,7 +258,7 @@ class Evaluation:
     def _tune(self, deadline: Deadline) -> None:
         """Find each code's best correction. It is remembered, so that later runs add to one curve,
         and is sought again only with three times the time."""
-        topic = f"best corrections {stream_key(self.shared, self.target_fer):016x}"
+        topic = f"best corrections {stream_key(as_key(self.shared), self.target_fer):016x}"
         with reading(self.buffer.path) as connection:
             earlier = reads.memos(connection, [topic])[topic]
         # A memo holds the correction, and the core-seconds that went into finding it.
@@ -314,7 +320,7 @@ def evaluate(
     options = options.for_field(max(code.q for code in codes.values()))
     with reading_or_empty(buffer.path) as connection:
         measured = ranking_queries.settings(connection, [code.id for code in codes.values()])
-    fitting = options.fitting(measured, any_modulation=False)
+    fitting = options.fitting(measured, any_link=False)
     setting = options.setting_among([one for one in fitting if not options.has_extras(one)])
     default = options.setting_among([])
     if with_correction(setting, BEST) != with_correction(default, BEST):
@@ -323,7 +329,8 @@ def evaluate(
         )
         listed = ", ".join(named(*one) for one in taken) or "their setting"
         say(f"to match the stored results, this uses {listed}; give other values to change that")
-    evaluation = Evaluation(codes, setting, options.target_fer, buffer, workers, options.seed)
+    fer = options.target_fer
+    evaluation = Evaluation(codes, setting, fer, buffer, workers, options.seed, options.axis)
     if not is_timed or evaluation.is_worthwhile(seconds):
         evaluation.prepare(deadline)
         evaluation.measure(
@@ -331,7 +338,12 @@ def evaluate(
         )
         evaluation.explain_unknown()
     curves = evaluation.curves()
-    return [{"name": name, "id": one.id} | curves[one.id].as_row() for name, one in codes.items()]
+    return [
+        {"name": name, "id": code.id}
+        | curves[code.id].as_row()
+        | uber_columns(setting["channel"], fer, code.k * code.field.bits)
+        for name, code in codes.items()
+    ]
 
 
 def evaluate_stored(

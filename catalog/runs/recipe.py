@@ -132,7 +132,7 @@ def _measures(recipe: RecipeFile, code: int | None, table: Any) -> dict[str, lis
             measures[name] = [
                 model.parse(values)
                 for entry in entries
-                for values in sweep(entry, whole=("points",))
+                for values in sweep(entry, whole=("points", "read_values", "read-values"))
             ]
     return measures
 

@@ -62,7 +62,7 @@ class WaterfallProbe:
         """Return a reading near a FER, or as low as readings of so many seconds can see."""
         if snr is None:
             rate = min(max(code.rate, 1e-3), 0.99)
-            limit = capacity_limit(setting.channel, rate, setting.modulation)
+            limit = capacity_limit(setting.channel, rate, setting.modulation, setting.reads)
             snr = snr_of(setting.channel, limit) + 1
         worse, better = -math.inf, math.inf
         for _ in range(MOST_STEPS):

@@ -29,7 +29,7 @@ class FerOptions(SearchOptions, LinkRequest):
     point: float | None = Field(
         None,
         description="The channel point for an objective that is taken at one point, such as fer. "
-        "It is an Eb/N0 in dB, or on the BSC and the BEC a probability.",
+        "It is in dB on the --axis, or on the BSC, the BEC and flash a probability.",
     )
 
     def link_defaults(self) -> dict[str, Any]:
@@ -73,7 +73,8 @@ class FerOptions(SearchOptions, LinkRequest):
 
         The FER has one error more than was seen, so that a short clean run does not look perfect.
         """
-        start = ErrorCounts(self.link().setting(code), self.point or 0, seed)
+        link = self.link()
+        start = ErrorCounts(link.setting(code), link.stored_point(self.point or 0, code.rate), seed)
         run_here([sampling := Sampling(code, start, budget)])
         errors, frames = sampling.counts.frame_errors, sampling.counts.frames
         return (errors + 1) / (frames + 1), interval(errors, frames)[1]

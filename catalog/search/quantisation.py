@@ -19,10 +19,12 @@ from catalog.base.phrasing import named
 from catalog.base.progress import report, ticker
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
+from catalog.link.axis import shifted
 from catalog.link.batches import BatchDecoder
-from catalog.link.channels import rounded_point, snr_of
-from catalog.link.fixed_point import FACTOR_PARTS, rounded_to_step
-from catalog.link.options import WIDTHS
+from catalog.link.channels import point_at, rounded_point, snr_of
+from catalog.link.decoder_options import WIDTHS
+from catalog.link.fixed_point import FACTOR_PARTS, limit_of, rounded_to_step
+from catalog.link.flash import FlashCell, flash_cell, values_in, values_text
 from catalog.link.setting import Setting
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.counts import ErrorCounts
@@ -38,11 +40,15 @@ from catalog.runs.scheduler import run_jobs
 from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.runs.workers import Workers
 from catalog.search.racing import successive_halving
+from catalog.theory.finite_length_limits import capacity_limit
 
 # The greatest channel value is tried between these LLRs, at steps of 2^k and 1.5 * 2^k.
 LEAST_RANGE, MOST_RANGE = 2, 48
 FACTORS = tuple(parts / FACTOR_PARTS for parts in range(10, FACTOR_PARTS + 1))
 OFFSETS = (0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 1)
+# On flash, so many sizes of the strongest read are tried. The reads' proportions change slowly, so
+# before the point is known they are taken at this distance from capacity.
+READ_SIZES, USUAL_GAP_DB = 12, 1.0
 FINALISTS, LOCATING_ERRORS = 6, 20
 # Frames come in chunks of about so many bits, or under a time limit the second number. A task
 # decodes a chunk under as many candidates as the last number of edges allows.
@@ -56,7 +62,8 @@ class TuningOptions(FixedPointOptions):
 
     For the code and the widths that you give, the candidate settings are compared on the same
     noise. Any of --decoder, --step, --factor and --offset that you give is kept, and the others are
-    searched in place of their usual defaults. Nothing is stored.
+    searched in place of their usual defaults. On flash, the --read-values are searched too.
+    Nothing is stored.
 
     Narrow widths raise the error floor long before they move the waterfall, so estimate the floor
     of the chosen setting too.
@@ -64,8 +71,8 @@ class TuningOptions(FixedPointOptions):
 
     points: Points = Field(
         (),
-        description="The one point to tune at, in place of --target-fer. It is an Eb/N0 in dB, or "
-        "on the BSC and the BEC a probability.",
+        description="The one point to tune at, in place of --target-fer. It is in dB on the "
+        "--axis, or on the BSC, the BEC and flash a probability.",
     )
     target_fer: float = Field(
         1e-2,
@@ -102,7 +109,10 @@ class Score(NamedTuple):
 
 
 class Tuned(NamedTuple):
-    """The scores on fresh frames of the pick, the other finalists, and the pick in float32."""
+    """The scores on fresh frames of the pick, the other finalists, and the pick in float32.
+
+    The `point` is on the axis that was asked for.
+    """
 
     point: float
     frames: int
@@ -118,23 +128,48 @@ class Tuned(NamedTuple):
 
 
 def _in_floats(setting: Setting) -> Setting:
-    unset: dict[str, Any] = dict.fromkeys([*WIDTHS, "step"])
+    unset: dict[str, Any] = dict.fromkeys([*WIDTHS, "step", "read_values"])
     return replace(setting, arithmetic="float32", **unset)
 
 
-def _candidates(options: TuningOptions, given: Setting) -> Iterator[Setting]:
-    limit = 2 ** ((given.channel_bits or 2) - 1) - 1
+def _with_steps(options: TuningOptions, given: Setting) -> list[Setting]:
+    limit = limit_of(given.channel_bits or 2)
     ladder = (part * 2.0**power for power in range(-13, 6) for part in (1, 1.5))
     steps = [step for step in ladder if LEAST_RANGE <= step * limit <= MOST_RANGE]
-    is_open = not (options.decoder or options.factor)
-    for step in [options.step] if options.step else steps:
+    return [replace(given, step=step) for step in ([options.step] if options.step else steps)]
+
+
+def _with_read_values(options: TuningOptions, given: Setting, cell: FlashCell) -> list[Setting]:
+    """Return a setting for each size of the strongest read, with the others in proportion.
+
+    The step only scales an offset there, so it is the one that gives that read its true LLR.
+    """
+    limit, texts = limit_of(given.channel_bits or 2), [given.read_values]
+    if not given.read_values:
+        sizes = np.unique(np.geomspace(len(cell.thresholds), limit, READ_SIZES).round())
+        texts = [values_text(cell.steps(cell.llrs[-1] / size, limit)) for size in sizes]
+    found = []
+    for text in filter(None, texts):
+        step = options.step or float(f"{max(cell.llrs[-1] / values_in(text)[-1], 1e-4):.2g}")
+        found.append(replace(given, read_values=text, step=step))
+    return found
+
+
+def _candidates(options: TuningOptions, code: Code) -> Iterator[Setting]:
+    given, is_open = options.setting(code), not (options.decoder or options.factor)
+    scaled = _with_steps(options, given)
+    if given.reads:
+        capacity = capacity_limit("flash", min(max(code.rate, 1e-3), 0.99), reads=given.reads)
+        (point,) = options.points or [point_at("flash", snr_of("flash", capacity) + USUAL_GAP_DB)]
+        scaled = _with_read_values(options, given, flash_cell(point, given.reads))
+    for one in scaled:
+        step = one.step or 1
         if given.decoder == "nms":
             for factor in [given.factor] if options.factor else FACTORS:
-                yield replace(given, step=step, factor=factor)
+                yield replace(one, factor=factor)
         if given.decoder == "oms" or is_open:
             for offset in (*OFFSETS, step) if options.offset is None else [options.offset]:
-                corrected = replace(given, decoder="oms", factor=None)
-                yield replace(corrected, step=step, offset=rounded_to_step(offset, step))
+                yield replace(one, decoder="oms", factor=None, offset=rounded_to_step(offset, step))
 
 
 def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> list[Score]:
@@ -142,10 +177,15 @@ def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: ra
     llrs, sent = channel_for(receiver, key, frames).llrs(), sent_bits(receiver, key, frames)
     counted = slice(None) if receiver.counted is None else receiver.counted > 0
     for setting in settings:
-        batches = BatchDecoder(code, setting.algorithm)
-        batches.decode(llrs, soft := batches.empty(llrs.shape), ticker())
+        batches, own = BatchDecoder(code, setting.algorithm), llrs
+        if setting.read_values:
+            # The same voltages, read into this setting's values.
+            in_floats = replace(stream.setting, read_values=setting.read_values)
+            own = channel_for(Receiver(code, in_floats, stream.point), key, frames).llrs()
+            own *= np.float32(setting.step or 1)
+        batches.decode(own, soft := batches.empty(llrs.shape), ticker())
         right = soft.posteriors * (1 if sent is None else np.where(sent, -1, 1))
-        errors = np.count_nonzero(right[:, counted].min(axis=1) <= 0)
+        errors = np.count_nonzero((right[:, counted] <= 0).sum(axis=1) > setting.tolerated)
         scores.append(Score(int(errors), soft.iterations.sum()))
     return scores
 
@@ -216,24 +256,25 @@ class _Tuner:
 def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
     """Find the best setting, and compare it with the other finalists on fresh frames."""
     tuner, deadline = _Tuner(code, options, workers), Deadline(options.seconds or math.inf)
-    settings = list(dict.fromkeys(_candidates(options, options.setting(code))))
+    settings = list(dict.fromkeys(_candidates(options, code)))
     least = 64 * (2 * len(settings) + 4 * FINALISTS) * budget.frame_seconds(code.edges, options)
     if budget.is_too_short(options.seconds or math.inf, least := least / workers.count):
         problem = f"{options.seconds:g} is too short to compare {len(settings)} settings"
         raise OptionError("seconds", f"{problem} on this code; that takes {budget.roughly(least)}")
-    (point,), frames = options.points or [tuner.workable_point(settings)], options.max_frames
+    (point,) = options.stored_points(code) or [tuner.workable_point(settings)]
+    shown_point, frames = shifted(point, options.offset_at(code.rate)), options.max_frames
 
     def play(members: list[Setting], left: int) -> Iterator[tuple[Score, Setting]]:
         limits = Budget(frames, max(options.errors >> left, 1), deadline.left / (left + 2))
         scores = tuner.play(members, point, limits)
         if all(score.frame_errors == tuner.frames for score in scores.values()):
-            problem = f"every frame fails at {point:g}, under each of {len(members)} settings"
+            problem = f"every frame fails at {shown_point:g}, under each of {len(members)} settings"
             raise InputError(f"{problem}; tune at a better point, or with more bits or iterations")
         return zip(scores.values(), members, strict=True)
 
     finalists = successive_halving(settings, FINALISTS, play)
     if not finalists[-1][0].frame_errors:
-        problem = f"no finalist fails in {tuner.frames:,} frames at {point:g}"
+        problem = f"no finalist fails in {tuner.frames:,} frames at {shown_point:g}"
         limit = named("seconds" if options.seconds else "max_frames")
         raise InputError(f"{problem}; tune at a worse point, or raise {limit}")
     # A larger step saturates later, which the waterfall does not show and the floor does.
@@ -245,4 +286,4 @@ def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
     # Where the widths needed a better point, float32 might hardly ever fail.
     frames = min(frames, 4 * tuner.frames) if tuner.has_moved else frames
     scores = tuner.play(list(shown), point, Budget(frames, options.errors, deadline.left))
-    return Tuned(point, tuner.frames, scores)
+    return Tuned(shown_point, tuner.frames, scores)

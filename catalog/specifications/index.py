@@ -28,6 +28,7 @@ NR_PUNCTURED_BLOCKS = 2
 GROUP = 360
 # By rate, the block columns of AR4JA's message.
 AR4JA_BLOCKS = {"1_2": 2, "2_3": 4, "4_5": 8}
+NO_OUTER_CODE = dict.fromkeys(["outer_t", "outer_rate"])
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,19 @@ class StandardEntry:
     def k(self) -> int:
         return self.n - self.m + self.table.get("redundant_rows", 0)
 
+    def outer_code(self) -> dict[str, Any]:
+        """Return the bits that the standard's BCH code corrects and its rate, or None for both."""
+        if not (corrected := self.table.get("outer_t")):
+            return NO_OUTER_CODE
+        # Its field is the smallest that has an element for each bit of a frame.
+        parity = corrected * self.n.bit_length()
+        return {"outer_t": corrected, "outer_rate": 1 - parity / self.k}
+
     def as_row(self) -> dict[str, Any]:
         bits = self.n - len(self.punctured)
         sizes = {"n": self.n, "m": self.m, "k": self.k, "bits": bits, "rate": self.k / bits}
-        return {"name": self.name, **sizes, "punctured": len(self.punctured)} | {
-            "citation": self.citation
-        }
+        row = {"name": self.name, **sizes, "punctured": len(self.punctured)}
+        return row | {"citation": self.citation} | self.outer_code()
 
 
 def _entries_of_table(

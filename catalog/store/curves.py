@@ -50,8 +50,9 @@ def add(connection: Connection, name: str, code_id: str | None, rows: Sequence[R
         raise name_taken(name)
     code_id = code_id or by_name(connection).get(name, [{}])[0].get("code_id")
     delete(connection, name)
-    cells = [(name, code_id, *(row[column] for column in COLUMNS)) for row in rows]
-    tables.insert(connection, "quote", ("name", "code_id", *COLUMNS), cells)
+    stored = (*COLUMNS, "esn0")
+    cells = [(name, code_id, *(row[column] for column in stored)) for row in rows]
+    tables.insert(connection, "quote", ("name", "code_id", *stored), cells)
 
 
 def delete(connection: Connection, name: str) -> None:

@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
 from catalog.link.request import COLUMNS, comparable, link_of, with_correction
 from catalog.measures.error_rate.curve import Curve, best_of
 from catalog.measures.error_rate.operating_point import CurvePoint
+from catalog.store import reads
 from catalog.store.bundle.reading import holding
 from catalog.store.connection import Connection
 from catalog.store.estimated_points import FLOOR_COLUMNS, floor_point
@@ -111,6 +112,7 @@ def best_curves(
     target_fer: float,
     ids: Ids = None,
     bundled: Sequence[str] = (),
+    axis: str | None = None,
 ) -> dict[str, Curve]:
     """Return the curve that stands for each code, by id. Every command's Eb/N0 comes from here.
 
@@ -118,24 +120,35 @@ def best_curves(
     """
     link, found = link_of(setting), defaultdict[str, list[Curve]](list)
     for source, own_ids in _sources(connection, ids, bundled):
-        for key, own in curves(source, setting, target_fer, own_ids).items():
+        by_id = curves(source, setting, target_fer, own_ids)
+        for code in reads.codes(source, list(by_id)) if axis == "esn0" else ():
+            by_id[code["id"]] = [one.on_esn0(code["rate"]) for one in by_id[code["id"]]]
+        for key, own in by_id.items():
             found[key] += [replace(one, is_bundled=source is not connection) for one in own]
     first = link.setting_of(link.algorithm()).correction
-    empty = dict.fromkeys(ids or (), Curve(with_correction(setting, first), target_fer))
+    nothing = Curve(with_correction(setting, first), target_fer, axis=axis or "ebn0")
+    empty = dict.fromkeys(ids or (), nothing)
     return empty | {key: own[0] if len(own) == 1 else best_of(own) for key, own in found.items()}
 
 
 def floor_points(
-    connection: Connection, setting: Row, ids: Ids = None, bundled: Sequence[str] = ()
+    connection: Connection,
+    setting: Row,
+    ids: Ids = None,
+    bundled: Sequence[str] = (),
+    axis: str | None = None,
 ) -> list[float]:
     """Return the points that have floor estimates, first those that most of the codes have."""
     found = set[tuple[float, str]]()
+    points = (
+        "esn0, code_id FROM error_floors" if axis == "esn0" else "point, code_id FROM _store.floor"
+    )
     for source, own_ids in _sources(connection, ids, bundled):
         condition, values = _where(own_ids, setting, of_counts=False)
-        query = f"SELECT DISTINCT point, code_id FROM _store.floor WHERE {condition} AND fer > 0"
+        query = f"SELECT DISTINCT {points} WHERE {condition} AND fer > 0"
         found.update(source.execute(query, values).fetchall())
-    codes = Counter(point for point, _ in found)
-    return sorted(codes, key=lambda point: (codes[point], point), reverse=True)
+    have = Counter(point for point, _ in found)
+    return sorted(have, key=lambda point: (have[point], point), reverse=True)
 
 
 def sized(

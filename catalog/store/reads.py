@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catalog.base.errors import StoreError
 from catalog.measures import MEASURES
-from catalog.specifications.citations import citation
+from catalog.specifications.citations import citation, outer_code
 from catalog.store.locks import Connection
 
 if TYPE_CHECKING:
@@ -157,6 +157,7 @@ def describe(connection: Connection, ids: Sequence[str]) -> list[Row]:
             row["parameters"] = json.loads(row["parameters"])
         cited = (citation(row["family"], row["parameters"]) for row in (code, *code["names"]))
         code["citations"] = list(dict.fromkeys(filter(None, cited)))
+        code |= outer_code([code, *code["names"]])
     return list(described.values())
 
 

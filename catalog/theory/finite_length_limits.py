@@ -12,12 +12,21 @@ from scipy import special
 
 from catalog.base.errors import InputError
 from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, check_points, point_at
+from catalog.link.flash import READS
 from catalog.link.modulation import constellation
 from catalog.theory.information import information
 
 
-def _check(channel: str, rate: float, points: Sequence[float], modulation: str = "bpsk") -> None:
+def _check(
+    channel: str,
+    rate: float,
+    points: Sequence[float],
+    modulation: str = "bpsk",
+    reads: int | None = None,
+) -> None:
     check_points(channel, points)
+    if reads is not None and (channel != "flash" or reads not in READS):
+        raise InputError("only flash has reads, which must be 1, 3 or 7")
     if modulation != "bpsk" and channel not in GAUSSIAN:
         raise InputError(f"the {channel} carries bits, so it has no modulation")
     constellation(modulation)
@@ -25,24 +34,35 @@ def _check(channel: str, rate: float, points: Sequence[float], modulation: str =
         raise InputError(f"the rate must lie between 0 and 1, not {rate}")
 
 
-def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float:
+def capacity_limit(
+    channel: str, rate: float, modulation: str = "bpsk", reads: int | None = None
+) -> float:
     """Find the worst channel whose capacity still reaches a code rate.
 
     The capacity is that of the modulation's Gray-mapped bits, when each is demapped alone.
 
     Arguments:
-        channel: The channel: awgn, rayleigh, bsc or bec.
+        channel: The channel: awgn, rayleigh, bsc, bec or flash.
         rate: The code rate, between 0 and 1.
         modulation: The modulation on awgn and rayleigh: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.
+        reads: The number of reads on flash: 1, 3 or 7. The default is 1.
 
     Returns:
-        An Eb/N0 in dB, or on the BSC and the BEC a probability.
+        An Eb/N0 in dB, or on the BSC, the BEC and flash a probability.
 
     Example:
         >>> round(catalog.capacity_limit("awgn", 0.5), 3)
         0.187
+        >>> round(catalog.capacity_limit("flash", 8 / 9, reads=3), 4)
+        0.0251
     """
-    _check(channel, rate, (), modulation)
+    _check(channel, rate, (), modulation, reads)
+    if channel == "flash":
+        return float(
+            scipy.optimize.brentq(
+                lambda p: information(channel, p, rate, modulation, reads)[0] - rate, 0, 0.5
+            )
+        )
     if channel == "rayleigh" or BITS_PER_SYMBOL[modulation] > 2:
         return float(
             scipy.optimize.brentq(
@@ -69,7 +89,12 @@ def capacity_limit(channel: str, rate: float, modulation: str = "bpsk") -> float
 
 
 def normal_approximation(
-    channel: str, n: int, k: int, points: Sequence[float], modulation: str = "bpsk"
+    channel: str,
+    n: int,
+    k: int,
+    points: Sequence[float],
+    modulation: str = "bpsk",
+    reads: int | None = None,
 ) -> np.ndarray:
     """Approximate the FER of the best possible code of a size, with the best possible decoder.
 
@@ -77,11 +102,12 @@ def normal_approximation(
     code may do slightly better.
 
     Arguments:
-        channel: The channel: awgn, rayleigh, bsc or bec.
+        channel: The channel: awgn, rayleigh, bsc, bec or flash.
         n: The number of bits sent in a frame.
         k: The number of information bits.
-        points: A list of points. Each is an Eb/N0 in dB, or on the BSC and the BEC a probability.
+        points: A list of points. Each is an Eb/N0 in dB, or on the last three a probability.
         modulation: The modulation on awgn and rayleigh: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam.
+        reads: The number of reads on flash: 1, 3 or 7. The default is 1.
 
     Returns:
         An array with the FER at each point.
@@ -91,8 +117,8 @@ def normal_approximation(
         >>> [f"{fer:.1e}" for fer in fers]
         ['6.9e-03', '6.2e-05']
     """
-    _check(channel, k / n if n > 0 else 0, points, modulation)
-    moments = [information(channel, point, k / n, modulation) for point in points]
+    _check(channel, k / n if n > 0 else 0, points, modulation, reads)
+    moments = [information(channel, point, k / n, modulation, reads) for point in points]
     mean, variance = np.reshape(moments, (-1, 2)).T
     bonus = math.log2(n) / 2 * (channel != "bec")
     return special.ndtr((k - bonus - n * mean) / np.sqrt(n * variance + 1e-300))
@@ -100,13 +126,13 @@ def normal_approximation(
 
 @lru_cache(1024)
 def finite_length_limit(
-    channel: str, n: int, k: int, fer: float, modulation: str = "bpsk"
+    channel: str, n: int, k: int, fer: float, modulation: str = "bpsk", reads: int | None = None
 ) -> float:
     """Return the Eb/N0, or the probability, at which the normal approximation has this FER."""
 
     def excess(snr: float) -> float:
         point = point_at(channel, snr)
-        return float(normal_approximation(channel, n, k, [point], modulation)[0]) - fer
+        return float(normal_approximation(channel, n, k, [point], modulation, reads)[0]) - fer
 
     low, high = -20, 60
     snr = low if excess(low) < 0 else scipy.optimize.brentq(excess, low, high, xtol=1e-5)
@@ -149,8 +175,8 @@ def sphere_packing_bound(channel: str, n: int, k: int, points: Sequence[float]) 
         ['2.2e-03', '9.6e-06']
     """
     _check(channel, k / n if n > 0 else 0, points)
-    if channel == "rayleigh":
-        raise InputError("there is no sphere-packing bound for fading; use normal_approximation")
+    if name := {"rayleigh": "fading", "flash": "flash"}.get(channel):
+        raise InputError(f"there is no sphere-packing bound for {name}; use normal_approximation")
     if channel == "awgn":
         # The noise across the cone's axis has a chi distribution, with a spread near 0.7.
         across = np.linspace(max(math.sqrt(n) - 12, 1e-9), math.sqrt(n) + 25, 3001)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from catalog.link.channels import BITS_PER_SYMBOL
+from catalog.link.flash import FlashCell, flash_cell
 from catalog.link.modulation import constellation, noise_for
 
 # The grid of signal-to-noise ratios that fading is averaged over, in dB.
@@ -42,8 +43,18 @@ def _moments_by_snr(modulation: str) -> np.ndarray:
     return np.array([_awgn_moments(modulation, 10 ** (-ratio / 10)) for ratio in SNR_GRID_DB])
 
 
-def information(channel: str, point: float, rate: float, modulation: str) -> tuple[float, float]:
+def _flash_moments(cell: FlashCell) -> tuple[float, float]:
+    chances, llrs = np.array(cell.right + cell.wrong), np.outer([1, -1], cell.llrs).ravel()
+    density = 1 - np.logaddexp(0, -llrs) / math.log(2)
+    return float(mean := chances @ density), float(chances @ (density - mean) ** 2)
+
+
+def information(
+    channel: str, point: float, rate: float, modulation: str, reads: int | None = None
+) -> tuple[float, float]:
     """Return the mean and the variance of the information density, per bit sent."""
+    if channel == "flash":
+        return _flash_moments(flash_cell(point, reads or 1))
     if channel == "bec":
         return 1 - point, point * (1 - point)
     if channel == "bsc":

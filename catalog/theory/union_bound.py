@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from catalog.base.errors import InputError
 from catalog.link.channels import check_points
 
 
@@ -54,6 +55,8 @@ def union_bound(channel: str, profile: Mapping[int, int], rate: float, point: fl
         '1.2e-05'
     """
     check_points(channel, [point])
+    if channel == "flash":
+        raise InputError("there is no union bound for flash; for a single read, use the bsc")
     return min(
         sum(
             count * _pairwise_error(channel, point, rate, weight)

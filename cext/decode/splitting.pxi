@@ -37,6 +37,9 @@ cdef class ClearingTimes(Recorder):
     A frame's time is its last iteration with a wrong bit, plus a fraction that is interpolated from
     the least posteriors then and one iteration later. It is infinite for a frame error. A time
     under `threshold` may be given as 0, and one over it as any time that is not under it.
+
+    Behind an outer code, so many wrong bits are `tolerated`, and the fraction is interpolated from
+    the numbers of wrong bits.
     """
 
     cdef const uint8_t[::1] counted
@@ -44,12 +47,12 @@ cdef class ClearingTimes(Recorder):
     # How far the last iteration was from having every bit right, or 0 if it had.
     cdef float[::1] deficits
     cdef double threshold
-    cdef int max_iterations
+    cdef int max_iterations, tolerated
 
-    def __init__(self, int64_t frames, counted, int max_iterations, threshold=None):
+    def __init__(self, int64_t frames, counted, int tolerated, int max_iterations, threshold=None):
         self.attach_arrays((np.zeros(frames, np.uint8), np.zeros(frames, np.intc)))
         self.times, self.deficits = np.zeros(frames), np.zeros(frames, np.float32)
-        self.counted, self.max_iterations = counted, max_iterations
+        self.counted, self.tolerated, self.max_iterations = counted, tolerated, max_iterations
         self.threshold = INFINITY if threshold is None else threshold
         self.from_iteration = max(int(min(threshold or 0, max_iterations)), 1)
         self.clear()
@@ -72,6 +75,8 @@ cdef class ClearingTimes(Recorder):
             least = least_posterior(<short*>row, &self.counted[0], self.counted.shape[0], &wrong)
         else:
             least = least_posterior(<float*>row, &self.counted[0], self.counted.shape[0], &wrong)
+        if self.tolerated:
+            least, wrong = self.tolerated + 0.5 - wrong, max(wrong - self.tolerated, 0)
         if wrong:
             # Hard decisions have few values of `least`, so the count of wrong bits breaks ties.
             self.deficits[frame] = wrong / (wrong + 8.0) - least

@@ -40,7 +40,7 @@ PYTHON_SECTIONS = {
     "Catalogs": "open Catalog",
     "Thresholds and limit curves": "awgn_threshold bsc_threshold bec_threshold "
     "protograph_threshold best_degrees capacity_limit normal_approximation sphere_packing_bound "
-    "union_bound",
+    "union_bound flash_levels",
     "Errors": "CatalogError InputError ConstructionError StoreError",
 }
 # The command that describes a Python name's options, where the two are named differently.

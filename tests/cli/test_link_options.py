@@ -1,5 +1,7 @@
 """Every command that has a link takes each of its options, or refuses it with the reason."""
 
+import re
+
 import pytest
 import typer
 
@@ -26,6 +28,7 @@ FIXED = {"decoder": "oms", "offset": 0.25, "arithmetic": "int16", "step": 0.25}
 FIXED |= {"channel_bits": 5, "message_bits": 6, "posterior_bits": 9}
 FLOATS = {"decoder": "nms", "factor": 0.625, "clip": 9, "order": 1, "words": "random"}
 LINKS = [FIXED | QAM, FLOATS | {"schedule": "layered", "iterations": 7, "count": "message"}]
+LINKS.append({"channel": "flash", "reads": 3, "read_values": "7,2", "outer_t": 2, "decoder": "nms"})
 
 
 def flags_of(link):
@@ -41,7 +44,7 @@ def test_a_command_knows_every_option_of_the_link(name):
 
 
 def test_the_links_here_use_every_option():
-    assert {name for link in LINKS for name in link} == set(LinkOptions.model_fields)
+    assert {name for link in LINKS for name in link} == set(COLUMNS)
 
 
 @pytest.mark.parametrize("link", LINKS)
@@ -59,6 +62,8 @@ def test_the_links_here_use_every_option():
 )
 def test_a_command_measures_on_the_link_given(cli, monkeypatch, line, link):
     use_floor(monkeypatch, lambda point: 1e-9)
+    if "reads" in link:
+        line = re.sub(r"(--points?) \d", r"\1 0.1", line).replace("target 99", "target 1e-9")
     cli(f"{line} {flags_of(link)}")
     counts = catalog.open().sql("FROM error_rates WHERE decoder != 'spa'")
     for name, value in link.items():

@@ -71,7 +71,7 @@ def test_from_filter_to_comparison_to_sql_to_upload():
         page.locator("input[type=file]").set_input_files("mine.alist")
         expect(page.get_by_text("Nothing is stored yet")).to_be_visible()
         page.get_by_text("Then rank it").click()
-        page.get_by_role("textbox", name="Eb/N0 points (dB)").fill("2")
+        page.get_by_role("textbox", name="Points (dB or probability)").fill("2")
         page.get_by_role("button", name="Add and measure").click()
         expect(page.get_by_text("Stored mine: alist, n=96, m=48")).to_be_visible()
         expect(page.get_by_text("Beside its nearest neighbours")).to_be_visible()

@@ -194,7 +194,7 @@ def test_a_code_is_derived_and_measured_on_its_link():
         "k": "56",
         "bits": "112",
         "Name": "d",
-        "Eb/N0 points (dB)": "2",
+        "Points (dB or probability)": "2",
     }
     for field in app.text_input:
         field.set_value(typed.get(field.label, ""))

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import catalog
 from catalog.link import engines
 
 
@@ -10,3 +11,8 @@ def layout(request, monkeypatch):
     """Forces a layout wherever the code allows it."""
     natural, below = engines.break_even_frames, math.inf if request.param == "singly" else 0
     monkeypatch.setattr(engines, "break_even_frames", lambda *given: natural(*given) and below)
+
+
+@pytest.fixture
+def db():
+    return catalog.open()

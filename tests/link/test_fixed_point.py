@@ -6,7 +6,7 @@ import pytest
 import catalog
 from catalog.core.blocks import blocks_of
 from catalog.core.circulants import lift
-from catalog.link.options import DecoderOptions
+from catalog.link.decoder_options import DecoderOptions
 from catalog.specifications.matrices import from_addresses
 from tests.link import fixed_model as model
 from tests.oracles import small_matrix

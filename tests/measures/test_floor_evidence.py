@@ -3,18 +3,20 @@
 import pytest
 
 from catalog.measures.floor.doubts import cautions
-from catalog.measures.floor.evidence import Evidence, Split
+from catalog.measures.floor.evidence import Evidence, RunSummary
 
 
 def runs(path, rates, small=0, large=0, late=0, tilted=1e-9):
     """The three parts are given as shares of each rate."""
     return tuple(
-        Split(path, 1000, one, one * small, one * large, one * late, tilted) for one in rates
+        RunSummary(path, 1000, one, one * small, one * large, one * late, tilted) for one in rates
     )
 
 
 STEADY, BLIND = [0.9e-9, 1.1e-9] * 4, [1e-14, 3e-13] * 2
 SEARCHED = runs("time", BLIND, small=1) + runs("noise", BLIND, large=1)
+TENFOLD = [10 * one for one in STEADY]
+STALLED = tuple(one._replace(has_stalled=True) for one in runs("time", [0] * 4))
 
 
 def test_each_kind_of_failure_comes_from_the_path_that_sees_it():
@@ -53,6 +55,8 @@ def test_one_run_that_is_far_too_high_moves_the_sum_little():
         pytest.param(runs("tilts", STEADY, late=0.2) + runs("noise", BLIND), False, id="erasures"),
         pytest.param(runs("noise", STEADY, large=1), True, id="waterfall"),
         pytest.param(runs("noise", STEADY[:3], large=1), False, id="few runs"),
+        pytest.param(runs("tilts", STEADY) + runs("time", TENFOLD), False, id="outdone"),
+        pytest.param(runs("tilts", STEADY) + STALLED, False, id="never searched"),
     ],
 )
 def test_what_confirms_a_sum(splits, is_confirmed):
@@ -60,14 +64,19 @@ def test_what_confirms_a_sum(splits, is_confirmed):
 
 
 def test_a_codeword_that_the_runs_have_missed_sets_the_rate_and_refutes_them():
-    evidence = Evidence(runs("tilts", STEADY) + SEARCHED, least=1e-8)
+    evidence = Evidence(runs("tilts", STEADY) + SEARCHED, codeword_bound=1e-8)
     assert (evidence.fer, evidence.is_confirmed) == (1e-8, False)
     assert Evidence.from_json(evidence.as_json()) == evidence
 
 
+def test_a_codeword_does_not_make_imprecise_runs_look_precise():
+    imprecise = runs("tilts", [1.7e-9, 0.3e-9] * 2) + SEARCHED
+    assert not Evidence(imprecise, codeword_bound=1.9e-9).is_confirmed
+
+
 @pytest.mark.parametrize(
     ("effective_samples", "reason"),
-    [(4, "its standard error of 50% is over 25%"), (100, "independent runs do not yet bear it")],
+    [(4, "its standard error of 50% is over 25%"), (100, "do not yet bear it out")],
 )
 def test_the_warning_names_the_test_that_an_estimate_failed(effective_samples, reason):
     floor = {"fer": 1e-9, "under_counts": False, "under_codeword": False, "confirmed": False}

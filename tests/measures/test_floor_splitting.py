@@ -65,7 +65,7 @@ def test_a_clearing_time_is_the_last_iteration_with_a_wrong_bit(options, frames)
 def test_moves_keep_the_channels_noise_and_forget_their_start(instruction_set, channel, point):
     link = link_of(SMALL, point, channel=channel)
     population = population_of(link, 512)
-    start, population.threshold = population.x.copy(), 0
+    start, population.least_time = population.x.copy(), 0
     population.move(link, 30)
     x = population.x.ravel()
     assert abs(np.corrcoef(x, start.ravel())[0, 1]) < 0.03

@@ -98,7 +98,7 @@ def test_moves_keep_the_noise_of_a_tilt(instruction_set, channel, point, means):
     frames, x = drawn(link, mixture := mixture_of(link, *means), 4096)
     frames["set"], frames["element"] = 1, 0
     population = Population(link, 1, len(x))
-    population.x, population.threshold = x, 0
+    population.x, population.least_time = x, 0
     population.move(link, 60, mixture.tilts(link, frames))
     expected = np.full(link.width, link.noise.mean)
     expected[[0, 5]] = means[0]

@@ -54,7 +54,7 @@ class Bracketing:
     errors: int
 
     def level(self, point: float) -> float:
-        """Return a point's level: its Eb/N0, or -10 log10 of the BSC's or BEC's probability."""
+        """Return a point's level: its Eb/N0, or -10 log10 of a probability."""
         return point if self.channel in GAUSSIAN else -10 * math.log10(point or LEAST_PROBABILITY)
 
     def probe(self, level: float) -> SampleRequest:

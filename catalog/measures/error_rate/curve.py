@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
+from catalog.link.axis import axis_offset, shifted
 from catalog.link.channels import GAUSSIAN, quality
 from catalog.measures.error_rate import operating_point as points
 from catalog.measures.error_rate.operating_point import CurvePoint, OperatingPoint
@@ -22,7 +23,8 @@ class Curve:
     """The counts and floor estimates of a code, with the FER that is asked about.
 
     `setting` is a comparable one (see `link.request`), with this curve's own factor or offset.
-    It `is_bundled` if it was read from the bundled catalog.
+    It `is_bundled` if it was read from the bundled catalog. Its points are on the `axis`, where
+    they lie `offset` dB over the stored ones.
     """
 
     setting: dict[str, Any]
@@ -30,6 +32,17 @@ class Curve:
     counts: Sequence[CurvePoint] = ()
     floors: Sequence[CurvePoint] = ()
     is_bundled: bool = False
+    axis: str = "ebn0"
+    offset: float = 0
+
+    def on_esn0(self, rate: float) -> Self:
+        """Return a curve of stored points with Es/N0 in their place, given the code's rate."""
+        offset = axis_offset("esn0", rate, self.setting["modulation"])
+        counts, floors = (
+            [one._replace(point=shifted(one.point, offset)) for one in own]
+            for own in (self.counts, self.floors)
+        )
+        return replace(self, counts=counts, floors=floors, axis="esn0", offset=offset)
 
     @property
     def channel(self) -> str:
@@ -61,9 +74,10 @@ class Curve:
         return row | {"floor_at_least": found and found.at_least}
 
     def ebn0_columns(self) -> dict[str, float | None]:
-        """Return the answer as an Eb/N0, which the BSC and the BEC do not have."""
+        """Return the answer as an Eb/N0, which only the Gaussian channels have."""
         found = self.required if self.channel in GAUSSIAN else None
-        return _columns(("ebn0", "ebn0_low", "ebn0_high"), found)
+        ends = found and [point - self.offset for point in found[:3]]
+        return _columns(("ebn0", "ebn0_low", "ebn0_high"), ends)
 
     def gain_columns(self, rival: Self | None) -> dict[str, Any]:
         """Return how much worse a channel this curve tolerates than its rival: in dB, or as a
@@ -92,7 +106,8 @@ class Curve:
         names = ("point", "point_low", "point_high", "estimated", "confirmed")
         row = {"target_fer": self.target_fer} | _columns(names, self.required)
         failing = points.last_failing_point(self.counts, self.target_fer, self.channel)
-        return row | {"fails_at": failing, "setting": self.setting}
+        row |= {"fails_at": failing, "setting": self.setting}
+        return row if self.axis == "ebn0" else row | {"axis": self.axis}
 
 
 def best_of(curves: Iterable[Curve]) -> Curve:

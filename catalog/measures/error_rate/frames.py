@@ -20,7 +20,7 @@ from catalog.link.erasures import erasure_decoder
 from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
 from catalog.measures.error_rate.counts import ErrorCounts
-from catalog.measures.error_rate.receiver import Receiver, counted_mask
+from catalog.measures.error_rate.receiver import Receiver, after_outer_code, counted_mask
 from catalog.measures.traps.stored_sets import MAX_BITS
 
 if TYPE_CHECKING:
@@ -98,6 +98,7 @@ def simulate_chunks(
     if setting.decodes_erasures:
         decoder, counted = erasure_decoder(code, setting.decoder), counted_mask(code, setting)
         wrong = decoder.simulate(stream.point, key, start, frames, tick, counted)
+        wrong = after_outer_code(wrong, setting)
         iterations, words = np.zeros(0, int), list[tuple[int, Word]]()
     else:
         receiver = Receiver(code, setting, stream.point)

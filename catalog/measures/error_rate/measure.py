@@ -90,7 +90,7 @@ class ErrorRateMeasure(LinkMeasure):
 
     def jobs(self, subject: Subject) -> list[Job]:
         setting, jobs = self.setting(subject.code), list[Job]()
-        for point in self.points:
+        for point in self.stored_points(subject.code):
             job = _PointSampling(subject, self, ErrorCounts(setting, point, self.seed))
             if jobs and (self.until_fer or self.seconds or self.target_fer):
                 job.after = jobs[-1]
@@ -116,7 +116,8 @@ class ErrorRateMeasure(LinkMeasure):
     def counts_in(self, code: Code, row: Mapping[str, Any]) -> dict[str, Any] | None:
         """Return a described code's row of `error_rates` for this setting and its first point."""
         own = filter(self.setting(code).is_that_of, row["error_rates"])
-        return next((rate for rate in own if rate["point"] == self.points[0]), None)
+        point = self.stored_points(code)[0]
+        return next((rate for rate in own if rate["point"] == point), None)
 
     def result(self, outcome: Outcome) -> Any:
         return outcome.frame_with("operating_points")
@@ -166,6 +167,7 @@ class _PointSampling(StoredSampling):
         by_default = not (options.frames or options.max_frames)
         if by_default and counts != self.first and counts.frames >= self.budget.frames:
             remedy = f"{named('max_frames')} raises it"
-            say(f"the point {counts.point:g} stopped at the default frame limit; {remedy}")
+            point = counts.point + options.offset_at(self.code.rate)
+            say(f"the point {point:g} stopped at the default frame limit; {remedy}")
         if options.until_fer:
             self.ends_curve = counts.frame_errors <= options.until_fer * counts.frames

@@ -13,13 +13,14 @@ from catalog.link.algorithm import CERTAIN_LLR
 from catalog.link.batches import BatchDecoder
 from catalog.link.channels import GAUSSIAN
 from catalog.link.encoder import message_columns
+from catalog.link.flash import flash_cell
 from catalog.link.modulation import constellation, interleaved, noise_for
 from catalog.link.rate_matching import places_of
 from catalog.link.setting import Setting
 from catalog.measures.distance.codewords import Word
 
 if TYPE_CHECKING:
-    from catalog._kernels.decoders import Engine, Source
+    from catalog._kernels.decoders import Engine, Regions, Source
 
 # In 16-bit arithmetic without fixed-point widths, a noiseless bit's LLR is this many steps.
 INT16_STEPS = 64
@@ -28,8 +29,9 @@ INT16_STEPS = 64
 class FrameResults(NamedTuple):
     """The result of decoding each frame of a batch.
 
-    `wrong` has each frame's number of counted bit errors, and `iterations` its iterations. `words`
-    has the index of each frame with an undetected error, together with all its wrong bits.
+    `wrong` has each frame's number of counted bit errors after any outer code, and `iterations` its
+    iterations. `words` has the index of each frame with an undetected error, together with all its
+    wrong bits.
     """
 
     wrong: np.ndarray
@@ -61,11 +63,17 @@ def counted_mask(code: Code, setting: Setting) -> np.ndarray | None:
     return marks.ravel()
 
 
+def after_outer_code(wrong: np.ndarray, setting: Setting) -> np.ndarray:
+    """Return each frame's wrong bits after an outer code, which corrects either all or none."""
+    return np.where(wrong > setting.tolerated, wrong, 0) if setting.tolerated else wrong
+
+
 class Receiver:
     """The channel and the decoder of a setting, for one code at one point. Threads may share it.
 
     `noise` and `gains` are those of BPSK, which QPSK equals. `gains` turns the mean of each bit's
-    received values into its LLR, in the arithmetic's units.
+    received values into its LLR, in the arithmetic's units. On flash, the `values` of the regions
+    of its `cell` are in those units already.
     """
 
     def __init__(self, code: Code, setting: Setting, point: float) -> None:
@@ -76,7 +84,16 @@ class Receiver:
         self._steps_per_llr = 1 / (self.algorithm.step or 1)
         if setting.arithmetic == "int16" and not self.algorithm.fixed:
             self._steps_per_llr = self._int16_steps_per_llr()
-        self.gains = (code.copies * self._gain * self._steps_per_llr).astype(np.float32)
+        self.cell = flash_cell(point, setting.reads) if setting.reads else None
+        self._scale = self._steps_per_llr
+        if self.cell:
+            self.noise, self._gain, self._scale = self.cell.deviation, 1, 1
+            self.values = tuple(setting.values_by_region(self.cell))
+        self.gains = (code.copies * self._gain * self._scale).astype(np.float32)
+
+    @cached_property
+    def regions(self) -> "Regions | None":
+        return self.cell and self.kernels.Regions(self.cell.thresholds, self.values)
 
     def _int16_steps_per_llr(self) -> float:
         """Return the scale of LLRs in 16-bit arithmetic without fixed-point widths.
@@ -94,9 +111,16 @@ class Receiver:
     def level_limit(self) -> int | None:
         """The greatest quantised channel value if the noise is drawn as integers, or else None."""
         setting, fixed = self.setting, self.algorithm.fixed
-        is_plain = (setting.channel, setting.modulation, self.code.repeated) == ("awgn", "bpsk", 0)
+        is_gaussian = setting.channel in ("awgn", "flash") and setting.modulation == "bpsk"
+        is_plain = is_gaussian and not self.code.repeated
         is_narrow = fixed and fixed.channel_limit <= levels.MAX_LIMIT
         return fixed.channel_limit if fixed and is_plain and is_narrow else None
+
+    def _level_tables(self, limit: int) -> levels.AliasTables:
+        if self.cell:
+            return levels.flash_tables(self.cell, self.values)
+        mean = self._gain * self._steps_per_llr
+        return levels.level_tables(mean, mean * self.noise, limit)
 
     @cached_property
     def _heard(self) -> np.ndarray:
@@ -116,12 +140,11 @@ class Receiver:
         """
         code, setting, kernels = self.code, self.setting, self.kernels
         if limit := self.level_limit:
-            mean = self._gain * self._steps_per_llr
-            tables = levels.level_tables(mean, mean * self.noise, limit)
-            return kernels.Levels(*tables, self._heard, key, numbers, sent)
+            return kernels.Levels(*self._level_tables(limit), self._heard, key, numbers, sent)
+        binary_input = ("awgn" if self.cell else setting.channel, self.noise)
         is_modulated = setting.modulation != "bpsk" or setting.channel == "rayleigh"
         if not (is_modulated or code.repeated):
-            return kernels.Channel(setting.channel, self.noise, self.gains, key, numbers, sent)
+            return kernels.Channel(*binary_input, self.gains, key, numbers, sent, self.regions)
         order = interleaved(code.bit_order, setting.interleaver, setting.modulation)
         frames = (key, numbers, None if sent is None else sent.take(order, axis=1))
         if is_modulated:
@@ -132,9 +155,9 @@ class Receiver:
                 channel.use_noise(*given)
         else:
             gains = np.full(len(order), self._gain, np.float32)
-            channel = kernels.Channel(setting.channel, self.noise, gains, *frames)
+            channel = kernels.Channel(*binary_input, gains, *frames, self.regions)
         places = places_of(len(code.copies), order)
-        return kernels.Combined(channel, places, self._steps_per_llr, sent)
+        return kernels.Combined(channel, places, self._scale, sent)
 
     @cached_property
     def _break_even_frames(self) -> float:
@@ -175,12 +198,14 @@ class Receiver:
         if self.setting.order is None:
             engine, most = self.engine(frames.frames), self.setting.iterations or 1
             wrong, _, iterations, words = engine.simulate(frames, most, tick, self.counted)
-            return FrameResults(wrong, iterations, words)
-        marks, converged, iterations = self._decode_with_osd(frames, tick)
-        wrong = np.count_nonzero(marks if self.counted is None else marks & self.counted, axis=1)
-        undetected = np.flatnonzero(converged & (wrong > 0)).tolist()
-        words = [(frame, tuple(marks[frame].nonzero()[0].tolist())) for frame in undetected]
-        return FrameResults(wrong, iterations, words)
+        else:
+            marks, converged, iterations = self._decode_with_osd(frames, tick)
+            counted = marks if self.counted is None else marks & self.counted
+            wrong = np.count_nonzero(counted, axis=1)
+            undetected = np.flatnonzero(converged & (wrong > 0)).tolist()
+            words = [(frame, tuple(marks[frame].nonzero()[0].tolist())) for frame in undetected]
+        wrong = after_outer_code(wrong, self.setting)
+        return FrameResults(wrong, iterations, [one for one in words if wrong[one[0]]])
 
     def trace(self, frames: "Source") -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Decode the frames, and return three arrays by frame and bit.

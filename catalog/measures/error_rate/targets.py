@@ -52,8 +52,8 @@ class TargetSearch(Job):
         # SciPy's solvers load only where a curve has nothing to start from.
         from catalog.theory.finite_length_limits import capacity_limit
 
-        rate = min(max(self.subject.code.rate, 1e-3), 0.99)
-        limit = capacity_limit(self.setting.channel, rate, self.setting.modulation)
+        setting, rate = self.setting, min(max(self.subject.code.rate, 1e-3), 0.99)
+        limit = capacity_limit(setting.channel, rate, setting.modulation, setting.reads)
         yield self.plan.probe(round(self.plan.level(limit) + 0.5, 1))
 
     def _next_sampling(self) -> StoredSampling | None:

@@ -16,6 +16,7 @@ from catalog.core.blocks import blocks_of
 from catalog.core.code import Code
 from catalog.core.sparse import owners
 from catalog.formats.writing import save
+from catalog.link.axis import shifted
 from catalog.link.batches import BatchDecoder
 from catalog.link.edge_tables import delivery_order
 from catalog.link.encoder import message_columns
@@ -105,6 +106,24 @@ def _check_folder(folder: Path) -> None:
         raise InputError(f"{folder} holds other files; give a new or empty folder")
 
 
+def _point_columns(receiver: Receiver, options: VectorOptions) -> dict[str, Any]:
+    """Return what the manifest says of the channel that a frame went through."""
+    columns: dict[str, Any] = {"point": receiver.point}
+    if options.axis == "esn0":
+        columns["esn0"] = shifted(receiver.point, options.offset_at(receiver.code.rate))
+    if cell := receiver.cell:
+        columns |= {"thresholds": cell.thresholds, "read_values": receiver.values[::-1]}
+    return columns
+
+
+def _is_correct(receiver: Receiver, word: np.ndarray, posteriors: np.ndarray) -> bool:
+    """Whether every bit is right, or behind an outer code whether that can correct the message."""
+    is_wrong = np.where(word, -posteriors, posteriors) <= 0
+    if tolerated := receiver.setting.tolerated:
+        return bool(is_wrong[message_columns(receiver.code)].sum() <= tolerated)
+    return not is_wrong.any()
+
+
 def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str, Any]:
     """Write the test vectors into a folder, and return their manifest."""
     setting, fixed = replace(options.setting(code), words=options.words), options.fixed_point()
@@ -118,9 +137,10 @@ def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str,
     _check_folder(folder)
     batches, frames = BatchDecoder(code, setting.algorithm), list[dict[str, Any]]()
     words, channel, posteriors = [], [], list[tuple[str, np.ndarray]]()
-    for point in options.points:
+    for point in options.stored_points(code):
         key = key_of(code, ErrorCounts(setting, point, options.seed))
-        source = channel_for(Receiver(code, setting, point), key, range(options.frames))
+        receiver = Receiver(code, setting, point)
+        source = channel_for(receiver, key, range(options.frames))
         levels = source.llrs(batches.dtype, fixed.channel_limit)
         sent = np.zeros(levels.shape, np.uint8) if source.sent is None else np.asarray(source.sent)
         for word, values, history, converged in zip(
@@ -128,8 +148,9 @@ def write_vectors(code: Code, options: VectorOptions, folder: Path) -> dict[str,
         ):
             name = f"frame {len(frames)}"
             frames.append(
-                {"point": point, "iterations": len(history), "converged": bool(converged)}
-                | {"correct": bool((np.where(word, -history[-1], history[-1]) > 0).all())}
+                _point_columns(receiver, options)
+                | {"iterations": len(history), "converged": bool(converged)}
+                | {"correct": _is_correct(receiver, word, history[-1])}
                 | {"first_posterior": len(posteriors) * code.n}
             )
             words.append((name, word))

@@ -30,7 +30,7 @@ def cautions(floor: Mapping[str, Any]) -> list[str]:
     if (found := doubts(floor)) != ["unconfirmed"]:
         return [CAUTIONS[doubt] for doubt in found]
     error = max(floor["effective_samples"], 1) ** -0.5
-    reason = "independent runs do not yet bear it out"
+    reason = "independent runs, or the counts beside it, do not yet bear it out"
     if error > MOST_ERROR:
         reason = f"its standard error of {error:.0%} is over {MOST_ERROR:.0%}"
     return [f"the estimate is not confirmed, since {reason}; {_MAY_BE_HIGHER}"]

@@ -24,17 +24,19 @@ class Cause(NamedTuple):
     worst: Word
 
 
-def _credit(causes: dict[Class, Cause], name: Class, more: Cause) -> None:
+def credit(causes: dict[Class, Cause], name: Class, more: Cause) -> None:
+    """Add to the weight of a class, and keep the heavier of the two worst sets."""
     own = causes.get(name, Cause(0, 0, ()))
     causes[name] = Cause(own.weight + more.weight, *max(own[1:], more[1:]))
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A FER as the mean weight of so many `samples`.
+    """A FER as sums over so many `samples`, the decoded frames, so that estimates can be added.
 
-    Their weights have the sum `weight`, and the greatest is `heaviest`. `norm` is the root of their
-    sum of squares, which itself might underflow.
+    `weight`, `norm` and `heaviest` are the FER, its standard error and the most that one run moves
+    it, each times `samples`. Plain importance sampling, which catalogs before format 5 hold, has
+    the sum of its weights, the root of their sum of squares, and the greatest.
     It took so many `seconds` of a core. `causes` divides its weight among the classes of sets.
     """
 
@@ -49,7 +51,7 @@ class Estimate:
     def __add__(self, other: Self) -> Self:
         causes = dict(self.causes)
         for name, cause in other.causes.items():
-            _credit(causes, name, cause)
+            credit(causes, name, cause)
         return type(self)(
             self.samples + other.samples,
             self.failures + other.failures,

@@ -10,11 +10,11 @@ from functools import partial
 
 from catalog.base.seeds import stream_key
 from catalog.measures.distance.codewords import Word
-from catalog.measures.floor.evidence import FREE_PATHS, PATHS
+from catalog.measures.floor.evidence import PATHS, SPLITTING_PATHS
 from catalog.measures.floor.importance import ByTilts
 from catalog.measures.floor.log import Log
 from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.floor.splitting import ByNoise, ByTime, SplittingRun
+from catalog.measures.floor.splitting import ByNoise, ByTime, PathRun
 from catalog.measures.floor.tilt_steps import TiltSteps
 from catalog.measures.jobs import Task
 
@@ -26,7 +26,7 @@ STEP_SHARE, LEAST_STEP, MOST_STEP = 0.01, 0.02 * SECOND, 0.3 * SECOND
 # So many steps may be under way at once, and one more for each so much work done. With more, more
 # splitting runs would be unfinished when the time ends.
 LEAST_LAG, WORK_PER_LAG = 4, 20 * SECOND
-# The runs of a path without sets begin with so many frames, and double up to the second number.
+# The runs of splitting begin with so many frames, and double up to the second number.
 # From then on each has this share of the frames of its path's ended runs, up to the last number.
 FIRST_RUN, FULL_RUN, RUN_SHARE, LARGEST_RUN = 2000, 16_000, 0.2, 2_000_000
 # It also has at most this share of all the work so far, or a slow decoder would end too few.
@@ -61,10 +61,10 @@ class Estimator:
         self.tilts = TiltSteps(link, self.log, sets) if link.is_bitwise else None
         # Each kind's work over its share. The kind with the least has the next turn.
         self._turns = dict.fromkeys(KINDS, 0.0)
-        self._paused: dict[str, list[SplittingRun]] = {path: [] for path in PATHS}
+        self._paused: dict[str, list[PathRun]] = {path: [] for path in PATHS}
         self._planned, self._path_frames = 0, Counter[str]()
         self._path_work = dict.fromkeys(PATHS, 0.0)
-        self._unseen, self._lead = set(FREE_PATHS), "tilts"
+        self._unseen, self._lead = set(SPLITTING_PATHS), "tilts"
         self._begun: set[str] = set()
         self._starting_level: float | None = None
 
@@ -94,7 +94,7 @@ class Estimator:
                 # A kind that had nothing to do does not save up its turns.
                 now = self._turns[kind]
                 self._turns = {one: max(turn, now) for one, turn in self._turns.items()}
-                # Every search has an early turn, since the tilts start from their sets.
+                # The first two searches are not charged, since the tilts start from their sets.
                 is_free = kind == "search" and self._planned < 2
                 self._turns[kind] += 0 if is_free else work / shares[kind]
                 self._planned += 1
@@ -116,7 +116,7 @@ class Estimator:
         step = partial(run.advanced, self.link, work, self.tilts.mixture if self.tilts else None)
         return Task(step, partial(self._accept_run, kind, run.frames, run.work))
 
-    def _new_run(self, path: str, key: int, work: float) -> SplittingRun | None:
+    def _new_run(self, path: str, key: int, work: float) -> PathRun | None:
         if path == "tilts":
             work = min(max(work, TILT_RUN_SHARE * self.log.work), LARGEST_TILT_RUN)
             return self.tilts.new_run(key, work) if self.tilts else None
@@ -131,13 +131,13 @@ class Estimator:
         return ByNoise(self.link, key, frames, negligible, self._starting_level)
 
     def _run_frames(self, path: str) -> int:
-        """Return the size of the next run on a path without sets."""
+        """Return the size of the next run on a path of splitting."""
         done = self._path_frames[path]
         affordable = MOST_RUN_WORK * self.log.work * done / (self._path_work[path] or 1)
         frames = min(max(min(done, FULL_RUN), RUN_SHARE * done), affordable, LARGEST_RUN)
         return int(max(frames, FIRST_RUN))
 
-    def _accept_run(self, path: str, frames: int, work: float, run: SplittingRun) -> None:
+    def _accept_run(self, path: str, frames: int, work: float, run: PathRun) -> None:
         self.log.spend(run.frames - frames, run.work - work)
         if isinstance(run, ByNoise):
             self._starting_level = self._starting_level or run.start
@@ -146,17 +146,19 @@ class Estimator:
             return
         self._path_frames[path] += run.frames
         self._path_work[path] += run.work
-        self.log.add_replicate(path, run.frames, run.result)
+        self.log.add_run(path, run.frames, run.result)
         self._unseen.discard(path)
         self._lead = self.log.evidence().lead
         if self.tilts:
             if isinstance(run, ByTilts):
                 self.tilts.learn(run, run.result)
-            self.tilts.cover(run.result)
+            self.tilts.add_sets_of(run.result)
 
 
 class TiltEstimator(Estimator):
     """An estimator without splitting, for a quick look at the sets. It confirms nothing."""
 
     def shares(self) -> dict[str, float]:
-        return {kind: share for kind, share in super().shares().items() if kind not in FREE_PATHS}
+        return {
+            kind: share for kind, share in super().shares().items() if kind not in SPLITTING_PATHS
+        }

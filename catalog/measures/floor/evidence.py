@@ -1,4 +1,4 @@
-"""The evidence of one run: how its two estimators add up, and whether the sum is confirmed.
+"""The evidence of one estimate: how its runs add up, and whether the sum is confirmed.
 
 benchmarks/floor_calibration.py measures how often an estimate that these limits confirm is right.
 """
@@ -12,44 +12,51 @@ from typing import Any, NamedTuple, Self
 # The version of the method. Any change that moves a result needs a new one, since `verify --deep`
 # replays the runs that have this one.
 METHOD = 2
-# The paths of splitting that owe nothing to the known sets, and all the paths.
-FREE_PATHS = ("time", "noise")
-PATHS = ("tilts", *FREE_PATHS)
+# The paths of splitting, which owe nothing to the known sets, and all the paths.
+SPLITTING_PATHS = ("time", "noise")
+PATHS = ("tilts", *SPLITTING_PATHS)
 # A run counts as at most so many times the next highest. Now and then one is far too high.
 OUTLIER = 3
 # With fewer runs than this, a path's spread is unknown.
 LEAST_RUNS = 4
 # A confirmed sum has at most this relative standard error.
 MOST_ERROR = 0.25
-# A path without sets agrees with a sum if it has so many runs, whose lower limit reaches this share
+# An estimate is refuted by anything that is surely this many times as high.
+REFUTED = 2
+# A path of splitting agrees with a sum if it has so many runs, whose lower limit reaches this share
 # of the sum. Fewer runs may all be low, and close together by chance.
 AGREEING_RUNS, LEAST_SEEN = 6, 0.3
 # The sets seem complete if at most this share of the sum is away from them, or on those that were
 # found late. The time path must have searched for others, and without it the second share holds.
 MOST_NEW, MOST_NEW_UNSEARCHED = 0.3, 0.1
+# Splitting easily misses some small sets. If those that only it has found are over this share of
+# the sum, the standard error must be under the second number.
+MOST_UNCOVERED_SETS, STEADY_ERROR = 0.3, 0.125
 # Annealing the noise gets most of the work if it finds this share of what splitting by time does.
 NOISE_LEADS = 1 / 30
 
 
-class Split(NamedTuple):
-    """The result of a splitting run of so many `frames` along a `path`.
+class RunSummary(NamedTuple):
+    """The result of one run of so many `frames` along a `path`.
 
-    `fer` is its estimate of the whole FER. `small` and `large` are the parts of it that the mixture
-    did not cover, by the size of the failures. `late` is the part on sets that were found in the
-    later half of the work until then, and `tilted` was the FER that the mixture covered by then.
+    `fer` is its estimate of the whole FER. `on_sets` and `waterfall` are the parts of it that the
+    mixture did not cover. `late` is the part on sets that got their tilts in the later half of the
+    work until then, and `covered_then` is the FER that the mixture covered by then. A run that
+    `has_stalled` found no way towards the failures, so it has not searched for any.
     """
 
     path: str
     frames: int
     fer: float
-    small: float
-    large: float
+    on_sets: float
+    waterfall: float
     late: float
-    tilted: float
+    covered_then: float
+    has_stalled: bool = False
 
     @property
     def covered(self) -> float:
-        return max(self.fer - self.small - self.large, 0)
+        return max(self.fer - self.on_sets - self.waterfall, 0)
 
 
 class Mean(NamedTuple):
@@ -72,8 +79,11 @@ class Mean(NamedTuple):
         return cls(mean, math.hypot(*moves) / math.sqrt(freedom), max(moves), len(values))
 
     @property
-    def cautious(self) -> float:
-        """A lower limit, on a logarithmic scale. Few runs tell their spread only roughly."""
+    def lower_limit(self) -> float:
+        """The mean less so many standard errors, on a logarithmic scale.
+
+        Their number is near Student's quantile for a 95% interval, which is 2 for many runs.
+        """
         return self.value and self.value * math.exp(-(2 + 4 / self.runs) * self.error / self.value)
 
 
@@ -87,38 +97,38 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Evidence:
-    """The runs from the last part of the work. `least` is the FER that a known codeword causes."""
+    """The runs from the last part of the work, and the FER that a known codeword causes."""
 
-    splits: tuple[Split, ...]
-    least: float = 0.0
+    runs: tuple[RunSummary, ...]
+    codeword_bound: float = 0.0
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(tuple(Split(*one) for one in stored["splits"]), stored["least"])
+        return cls(tuple(RunSummary(*one) for one in stored["splits"]), stored["least"])
 
     def as_json(self) -> dict[str, Any]:
-        return {"splits": [list(one) for one in self.splits], "least": self.least}
+        return {"splits": [list(one) for one in self.runs], "least": self.codeword_bound}
 
     @property
     def is_sound(self) -> bool:
         """Whether its numbers are such as a run can give."""
-        numbers = [self.least, *(number for one in self.splits for number in one[1:])]
+        numbers = [self.codeword_bound, *(number for one in self.runs for number in one[1:])]
         return all(0 <= number < math.inf for number in numbers) and all(
-            one.path in PATHS and one.frames for one in self.splits
+            one.path in PATHS and one.frames for one in self.runs
         )
 
     def mean(self, path: str, *names: str) -> Mean:
         """Return the mean over a path's runs of the sum of some fields, with any outlier cut."""
-        own = [one for one in self.splits if one.path == path]
+        own = [one for one in self.runs if one.path == path]
         values = [sum(getattr(one, name) for name in names) for one in own]
         if len(own) >= LEAST_RUNS and (second := sorted(values)[-2]):
             values = [min(value, OUTLIER * second) for value in values]
         return Mean.of([one.frames for one in own], values)
 
     def _uncovered(self, path: str, name: str) -> Mean:
-        """Return a path's small or large part, less what the mixture has covered since its runs."""
-        own, whole = self.mean(path, name), self.mean(path, "small", "large")
-        gained = max(self.mean("tilts", "covered").value - self.mean(path, "tilted").value, 0)
+        """Return one uncovered part of a path's runs, less what has been covered since."""
+        own, whole = self.mean(path, name), self.mean(path, "on_sets", "waterfall")
+        gained = max(self.mean("tilts", "covered").value - self.mean(path, "covered_then").value, 0)
         rest = whole.value - gained
         # Where most is covered by now, a rest within the runs' error is only their noise.
         if rest <= min(gained, whole.error):
@@ -127,22 +137,22 @@ class Evidence:
 
     @cached_property
     def parts(self) -> list[Part]:
-        """The covered failures, and the small and the large ones of the others.
+        """The covered failures, and the others on trapping sets and in the waterfall.
 
         Every path estimates those others, but one that does not suit them reads far too low. The
         runs from the tilts answer for them, unless the lower limit of another path is higher.
         """
         parts = [Part("covered", "tilts", self.mean("tilts", "covered"))]
-        for name in ("small", "large"):
+        for name in ("on_sets", "waterfall"):
             own = Part(name, "tilts", self.mean("tilts", name))
-            others = (Part(name, path, self._uncovered(path, name)) for path in FREE_PATHS)
-            other = max(others, key=lambda one: one.mean.cautious)
-            parts.append(other if other.mean.cautious > own.mean.value else own)
+            others = (Part(name, path, self._uncovered(path, name)) for path in SPLITTING_PATHS)
+            other = max(others, key=lambda one: one.mean.lower_limit)
+            parts.append(other if other.mean.lower_limit > own.mean.value else own)
         return parts
 
     @property
-    def cautious_fer(self) -> float:
-        return sum(part.mean.cautious for part in self.parts)
+    def lower_limit(self) -> float:
+        return sum(part.mean.lower_limit for part in self.parts)
 
     @property
     def sampled_fer(self) -> float:
@@ -151,28 +161,43 @@ class Evidence:
 
     @property
     def fer(self) -> float:
-        return max(self.sampled_fer, self.least)
+        return max(self.sampled_fer, self.codeword_bound)
 
-    def sums(self, samples: int) -> tuple[float, float, float]:
-        """Return the weight, norm and heaviest weight of so many samples that say the same."""
-        # The parts of one run are not independent, so they are added up first.
-        means = [
+    @property
+    def _means_by_path(self) -> list[Mean]:
+        """What each path adds. The parts of one run are not independent, so they count together."""
+        return [
             self.mean(path, *(part.name for part in self.parts if part.path == path))
             for path in PATHS
         ]
+
+    def sums(self, samples: int) -> tuple[float, float, float]:
+        """Return the sums of an `Estimate`, each of which is `samples` times a figure.
+
+        The figures are the FER, its standard error, and the most that one run moves it.
+        """
+        means = self._means_by_path
         error = min(math.hypot(*(mean.error for mean in means)), self.fer)
         influence = max(mean.influence for mean in means)
         return self.fer * samples, error * samples, min(influence, error) * samples
 
     def _agrees(self, path: str) -> bool:
-        """Whether the runs of a path without sets come to the sum by themselves."""
+        """Whether the runs of a path of splitting come to the sum by themselves."""
         own = self.mean(path, "fer")
-        return own.runs >= AGREEING_RUNS and own.cautious >= LEAST_SEEN * self.sampled_fer
+        return own.runs >= AGREEING_RUNS and own.lower_limit >= LEAST_SEEN * self.sampled_fer
+
+    def _refutes(self, path: str) -> bool:
+        """Whether a path of splitting finds far more than the sum, covered failures included."""
+        own = self.mean(path, "fer")
+        return own.runs >= LEAST_RUNS and own.lower_limit > REFUTED * self.sampled_fer
+
+    def _searches(self, path: str) -> int:
+        return sum(one.path == path and not one.has_stalled for one in self.runs)
 
     @property
     def _has_all_sets(self) -> bool:
-        """Whether the later half of the work, and the paths without sets, have added little."""
-        time, noise = (self.mean(path, "fer").runs for path in FREE_PATHS)
+        """Whether the later half of the work, and splitting, have added little."""
+        time, noise = map(self._searches, SPLITTING_PATHS)
         covered = self.parts[0].mean
         new = self.sampled_fer - covered.value + self.mean("tilts", "late").value
         most = MOST_NEW if time >= LEAST_RUNS else MOST_NEW_UNSEARCHED
@@ -182,21 +207,21 @@ class Evidence:
     @property
     def is_confirmed(self) -> bool:
         """Whether the sum is precise, and independent runs bear it out."""
-        fer, (weight, norm, _) = self.sampled_fer, self.sums(1)
-        if not fer or norm > MOST_ERROR * weight or fer < self.least * (1 - 2 * MOST_ERROR):
+        fer, error = self.sampled_fer, math.hypot(*(mean.error for mean in self._means_by_path))
+        is_refuted = self.codeword_bound > REFUTED * fer or any(map(self._refutes, SPLITTING_PATHS))
+        if not fer or error > MOST_ERROR * fer or is_refuted:
             return False
-        # Splitting easily misses some small sets. If those are most of what it adds, its runs must
-        # agree closely.
-        is_steady = self.parts[1].mean.value <= MOST_NEW * fer or norm <= MOST_ERROR / 2 * weight
-        return self._has_all_sets or (is_steady and any(map(self._agrees, FREE_PATHS)))
+        uncovered_sets = self.parts[1].mean.value
+        is_steady = uncovered_sets <= MOST_UNCOVERED_SETS * fer or error <= STEADY_ERROR * fer
+        return self._has_all_sets or (is_steady and any(map(self._agrees, SPLITTING_PATHS)))
 
     @property
     def lead(self) -> str:
-        """The path that answers for most of the FER, and so gets most of the work."""
-        time, noise = (self.mean(path, "small", "large").value for path in FREE_PATHS)
+        """The path that gets the largest share of the work, since it finds the most failures."""
+        time, noise = (self.mean(path, "on_sets", "waterfall").value for path in SPLITTING_PATHS)
         if max(time, noise) <= self.mean("tilts", "fer").value:
             return "tilts"
         # On a long code annealing the noise is far the more precise, if it finds the failures at
         # all. It must not lead for small sets, since the searches would then get too little work.
-        is_waterfall = self.mean("noise", "large").value > self.mean("noise", "small").value
+        is_waterfall = self.mean("noise", "waterfall").value > self.mean("noise", "on_sets").value
         return "noise" if noise > NOISE_LEADS * time and is_waterfall else "time"

@@ -1,4 +1,4 @@
-"""Annealed importance sampling: the path of splitting that starts from a mixture of tilts.
+"""Annealed importance sampling: the path that starts from a mixture of tilts.
 
 Plain importance sampling would weigh each failure by p / q at once. Those weights spread over many
 orders of magnitude, since the noise around a set also decides whether it fails, and so a short run
@@ -13,7 +13,7 @@ import numpy as np
 from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.floor.population import LANES
-from catalog.measures.floor.splitting import Replicate, SplittingRun
+from catalog.measures.floor.splitting import PathRun, RunOutcome
 
 # The share of a run's frames that is drawn from the mixture. The others are moves.
 DRAWN_SHARE = 0.2
@@ -22,12 +22,12 @@ DRAWN_SHARE = 0.2
 MOVES, DEPTHS, LAST_DEPTH = 8, 7, 0.35
 
 
-class ByTilts(SplittingRun):
+class ByTilts(PathRun):
     """A run that draws failures from a `mixture`, and then lowers its depth to 0.
 
-    It decodes about so many `frames`, and if they are few it has fewer depths. `draws` and
-    `failures` count the frames that it starts from, by set. A set counts as found late unless its
-    place is among the first `early_sets`.
+    It decodes about so many `frames`, with fewer depths if they are few, and more for a long code.
+    `draws` and `failures` count the frames that it starts from, by set. A set counts as found late
+    unless its place is among the first `early_sets`.
     """
 
     def __init__(
@@ -72,8 +72,8 @@ class ByTilts(SplittingRun):
         if depth:
             self.move(link, MOVES, self.mixture.tilts(link, frames[kept], depth))
 
-    def replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
+    def outcome(self, link: NoisyLink, mixture: Mixture | None) -> RunOutcome:
         """Return the result. Its own mixture must divide it, since the learner credits its sets."""
-        result = super().replicate(link, self.mixture)
+        result = super().outcome(link, self.mixture)
         late = result.shares[self.mixture.places >= self.early_sets].sum()
         return result._replace(late=result.fer * float(late))

@@ -2,6 +2,8 @@
 
 from itertools import chain, islice, zip_longest
 
+from catalog.core.code import Code
+from catalog.link.channels import snr_of
 from catalog.link.setting import Setting
 from catalog.measures.base import Subject
 from catalog.measures.distance.codewords import Word, sent_weight
@@ -42,11 +44,21 @@ def known_sets(subject: Subject, setting: Setting) -> list[Word]:
     return list(islice(dict.fromkeys(in_turn), MAX_KNOWN))
 
 
-def codeword_fer(subject: Subject, setting: Setting, point: float) -> float:
-    """Return the FER that the lightest known codeword causes with any decoder, or 0."""
-    code = subject.code
-    if not (words := _light_words(subject)):
+def lightest_word(subject: Subject) -> Word:
+    """Return the known codeword with the fewest transmitted bits, or () if none is known."""
+    return next(iter(_light_words(subject)), ())
+
+
+def codeword_bound(code: Code, word: Word, setting: Setting, point: float) -> float:
+    """Return the FER that a codeword causes with any decoder, or 0 if none is certain."""
+    # An outer code may correct what the word does to the message.
+    if setting.outer_t or not word:
         return 0.0
-    pairwise = union_bound(setting.channel, {sent_weight(code, words[0]): 1}, code.rate, point)
-    # On the BSC, a decoder may get half of the ties right.
-    return pairwise / 2 if setting.channel == "bsc" else pairwise
+    profile = {sent_weight(code, word): 1}
+    if setting.channel == "bsc" or setting.reads == 1:
+        # A decoder may get half of the ties right.
+        return union_bound("bsc", profile, code.rate, point) / 2
+    if setting.channel == "flash":
+        # No reads tell more than the voltage itself, which is AWGN at this Es/N0.
+        return union_bound("awgn", profile, 1, snr_of("flash", point))
+    return union_bound(setting.channel, profile, code.rate, point)

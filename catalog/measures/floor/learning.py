@@ -1,8 +1,9 @@
 """Choose the mixture: which sets have a tilt, how strong each is, and how often it is drawn.
 
-A tilt's strength is its distance from the channel's noise, in standard deviations. Each set has a
-threshold, the distance at which half of its frames fail. Every frame drawn on the set improves the
-estimate of it, so the thresholds tell the harmful sets apart long before their weights could.
+A tilt's strength is its distance from the channel's noise, in standard deviations. That is what
+"distance" means throughout this folder. Each set has a threshold, the distance at which half of its
+frames fail. Every frame drawn on the set improves the estimate of it, so the thresholds tell the
+harmful sets apart long before their weights could.
 """
 
 from collections.abc import Iterable
@@ -33,8 +34,12 @@ BY_SET, BY_CLASS, BY_DOUBT = 0.3, 0.45, 0.25
 MEMORY, IMPLIED = 0.9, 0.2
 # The mixture's density at a frame may cost as much as decoding so many frames that fail.
 DENSITY_COST = 4
-# So many of the worst sets are where the searches look for more.
-MOST_HARMFUL = 128
+# So many of the worst sets, up to this share of the FER, are where the searches look for more.
+MOST_HARMFUL, HARMFUL_SHARE = 128, 0.9
+# A set whose chance is under this would hardly ever be drawn, so the mixture leaves it out.
+LEAST_CHANCE = 1e-7
+# For a short code, the work around the kernels costs more than decoding a frame does.
+LEAST_FRAME_WORK = 5e4
 
 
 class NewSet(NamedTuple):
@@ -84,8 +89,8 @@ class Learner:
         self._names, self._classes = dict[SetClass, int](), np.zeros(0, int)
         self.thresholds, self.variances, self.credits, self.shares = np.zeros((4, 0))
         self._harmful: list[Word] = []
-        # For a short code, the work around the kernels costs more than decoding does.
-        self._room = DENSITY_COST * max(link.work(1, link.setting.iterations or 0), 5e4)
+        failing_frame = link.work(1, link.setting.iterations or 0)
+        self._room = DENSITY_COST * max(failing_frame, LEAST_FRAME_WORK)
 
     def _greatest_distances(self, rows: sparse.csr_array) -> np.ndarray:
         return np.sqrt(2 * self.link.noise.greatest_cost * np.diff(rows.indptr))
@@ -125,14 +130,15 @@ class Learner:
         return dict(sorted(zip(self._names, means.tolist(), strict=True), key=itemgetter(1)))
 
     def harmful_sets(self) -> list[Word]:
-        """Return the worst sets of the latest mixture, up to nine tenths of the FER."""
+        """Return the worst sets of the latest mixture, up to HARMFUL_SHARE of the FER."""
         return self._harmful
 
     def _update_shares(self, distances: np.ndarray, greatest: np.ndarray) -> np.ndarray:
         """Set `shares`, and return each set's chance of being drawn."""
         # A threshold is uncertain, so a chance follows only the root of the FER that it implies.
         roots = np.sqrt(_implied_shares(distances, self.thresholds, greatest))
-        # A set may be far worse than the others, and yet have had no draws to show it.
+        # A set may be far worse than the others, and yet have had no draws to show it. So a
+        # threshold that is surely low earns credit too.
         credits = _implied_shares(distances, self.thresholds + 2 * self.variances, greatest)
         if self.credits.any():
             credits = IMPLIED * credits + (1 - IMPLIED) * self.credits / self.credits.sum()
@@ -141,7 +147,7 @@ class Learner:
         known = BY_SET * credits + BY_CLASS * by_class
         self.shares = _rounded(known / (BY_SET + BY_CLASS))
         worst = np.argsort(-self.shares, kind="stable")[:MOST_HARMFUL]
-        count = np.count_nonzero(self.shares[worst].cumsum() < 0.9) + 1
+        count = np.count_nonzero(self.shares[worst].cumsum() < HARMFUL_SHARE) + 1
         self._harmful = [self.sets[place] for place in worst[:count].tolist()]
         return _rounded(known + BY_DOUBT * doubts / doubts.sum())
 
@@ -155,7 +161,7 @@ class Learner:
         chances = self._update_shares(distances, greatest)
         order = np.argsort(-chances, kind="stable")
         fits = np.cumsum(density_work(sizes[order], link)) <= self._room
-        places = order[: max(np.count_nonzero(fits & (chances[order] > 1e-7)), 1)]
+        places = order[: max(np.count_nonzero(fits & (chances[order] > LEAST_CHANCE)), 1)]
         means = _rounded(link.noise.means_costing(distances[places] ** 2 / 2 / sizes[places]))
         chances = chances[places] / chances[places].sum()
         return Mixture(self._rows[places], means, chances, cap, places)

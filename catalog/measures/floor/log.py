@@ -7,23 +7,23 @@ from typing import NamedTuple
 
 from catalog.measures.distance.codewords import Word
 from catalog.measures.floor.estimate import Cause, Class
-from catalog.measures.floor.evidence import LEAST_RUNS, PATHS, Evidence, Split
+from catalog.measures.floor.evidence import LEAST_RUNS, PATHS, Evidence, RunSummary
 from catalog.measures.floor.failures import Failure
-from catalog.measures.floor.splitting import Replicate
+from catalog.measures.floor.splitting import RunOutcome
 
 # The evidence is from this last share of the work, since the early mixtures are poor and the early
 # runs small.
 WINDOW = 0.6
-# Where the mixture covers under a tenth of the FER, it hardly matters to the paths without sets.
-# Their runs then count from this share.
-WIDE_WINDOW = 0.9
+# Where the mixture covers under the first share of the FER, it hardly matters to splitting. Those
+# runs then count from the second share.
+LITTLE_COVERED, WIDE_WINDOW = 0.1, 0.9
 
 
 class _Arrival(NamedTuple):
     """A run's result, which came after so much `work`, with the failures that it ended on."""
 
     work: float
-    split: Split
+    summary: RunSummary
     covered: list[Failure]
     uncovered: list[Failure]
 
@@ -35,9 +35,10 @@ def _weight(failures: Iterable[Failure]) -> float:
 class Log:
     """The `steps` that are done, with their decoded frames (`samples`) and their `work`.
 
-    `met` has the small sets on which runs have ended, and with `keeps_impulses` those of the
-    impulses too. `rough_fer` is a cautious FER so far, or 0. `checkpoints` has a sum of the counts
-    after 1, 2, 4 and so on steps, which a replay must meet again.
+    `failures` counts only those that were traced, to stand for the others. `met` has the small sets
+    on which runs have ended, and with `keeps_impulses` those of the impulses too. `rough_fer` is a
+    lower limit on the FER so far, or 0. `checkpoints` has a sum of the counts after 1, 2, 4 and so
+    on steps, which a replay must meet again.
     """
 
     def __init__(self) -> None:
@@ -47,7 +48,7 @@ class Log:
         self.keeps_impulses = False
         self.checkpoints: list[int] = []
         # The FER that the latest runs from the tilts have covered.
-        self._tilted = 0.0
+        self._covered = 0.0
         self._arrivals: dict[str, list[_Arrival]] = {path: [] for path in PATHS}
 
     def spend(self, frames: int, work: float) -> None:
@@ -58,33 +59,34 @@ class Log:
         if self.steps.bit_count() == 1:
             self.checkpoints.append(self.samples + self.failures)
 
-    def add_replicate(self, path: str, frames: int, replicate: Replicate) -> None:
+    def add_run(self, path: str, frames: int, outcome: RunOutcome) -> None:
         small, large = (
-            _weight(one for one in replicate.uncovered if one.pattern.small == is_small)
+            _weight(one for one in outcome.uncovered if one.pattern.small == is_small)
             for is_small in (True, False)
         )
-        failures = replicate.covered + replicate.uncovered
+        failures = outcome.covered + outcome.uncovered
         self.failures += len(failures)
         self.met.update(one.pattern.bits for one in failures if one.pattern.small)
-        split = Split(path, frames, replicate.fer, small, large, replicate.late, self._tilted)
+        parts = small, large, outcome.late, self._covered
+        summary = RunSummary(path, frames, outcome.fer, *parts, outcome.has_stalled)
         self._arrivals[path].append(
-            _Arrival(self.work, split, replicate.covered, replicate.uncovered)
+            _Arrival(self.work, summary, outcome.covered, outcome.uncovered)
         )
-        latest = tuple(one.split for one in self._arrivals["tilts"][-LEAST_RUNS:])
-        self._tilted = Evidence(latest).mean("tilts", "covered").value
-        self.rough_fer = self.evidence().cautious_fer or self.rough_fer
+        latest = tuple(one.summary for one in self._arrivals["tilts"][-LEAST_RUNS:])
+        self._covered = Evidence(latest).mean("tilts", "covered").value
+        self.rough_fer = self.evidence().lower_limit or self.rough_fer
 
     def _last(self, path: str) -> list[_Arrival]:
         """Return a path's runs from the last share of the work, and at least the latest few."""
         arrivals = self._arrivals[path]
-        is_apart = path != "tilts" and self._tilted < self.rough_fer / 10
+        is_apart = path != "tilts" and self._covered < LITTLE_COVERED * self.rough_fer
         count = sum(
             one.work >= (1 - (WIDE_WINDOW if is_apart else WINDOW)) * self.work for one in arrivals
         )
         return arrivals[-max(count, LEAST_RUNS) :]
 
     def evidence(self) -> Evidence:
-        return Evidence(tuple(one.split for path in PATHS for one in self._last(path)))
+        return Evidence(tuple(one.summary for path in PATHS for one in self._last(path)))
 
     def causes(self, evidence: Evidence, weight: float) -> dict[Class, Cause]:
         """Divide a weight among the classes of sets, as the evidence divides the FER."""
@@ -92,10 +94,10 @@ class Log:
         whole = sum(part.mean.value for part in evidence.parts)
         for name, path, mean in evidence.parts:
             failures = [
-                one._replace(weight=one.weight * split.frames)
-                for _, split, covered, uncovered in self._last(path)
+                one._replace(weight=one.weight * summary.frames)
+                for _, summary, covered, uncovered in self._last(path)
                 for one in (covered if name == "covered" else uncovered)
-                if name == "covered" or one.pattern.small == (name == "small")
+                if name == "covered" or one.pattern.small == (name == "on_sets")
             ]
             total = _weight(failures)
             for one in failures if mean.value and total else ():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -15,10 +16,10 @@ from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Outcome, Subject
 from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.doubts import cautions
-from catalog.measures.floor.estimate import Estimate
+from catalog.measures.floor.estimate import Cause, Estimate, credit
 from catalog.measures.floor.estimation import Estimation
 from catalog.measures.floor.evidence import METHOD
-from catalog.measures.floor.known_sets import codeword_fer, known_sets
+from catalog.measures.floor.known_sets import codeword_bound, known_sets, lightest_word
 from catalog.measures.floor.record import Course, Floors, Run, RunResult
 from catalog.measures.floor.replay import estimator_of, replays
 from catalog.measures.jobs import Job, Status
@@ -70,7 +71,7 @@ class FloorMeasure(LinkMeasure):
         setting, usual = self.setting(subject.code), math.inf if self.samples else SECONDS_PER_POINT
         seconds = self.seconds / len(self.points) if self.seconds else usual
         # The noisiest point first: the sets that it meets are the next one's start.
-        points = sorted(self.points, key=lambda point: quality(self.channel, point))
+        points = sorted(self.stored_points(subject.code), key=partial(quality, self.channel))
         budget = (seconds, self.samples or math.inf)
         return [_Floor(subject, setting, point, self.seed, *budget) for point in points]
 
@@ -81,9 +82,10 @@ class FloorMeasure(LinkMeasure):
                 yield f"the floor at {run.label} comes out differently when it is run again"
 
     def cautions(self, code: Code, row: Mapping[str, Any]) -> Iterator[str]:
+        typed = dict(zip(self.stored_points(code), self.points, strict=True))
         for floor in filter(self.setting(code).is_that_of, row["error_floors"]):
-            if floor["point"] in self.points:
-                point = f"{floor['point']:g}" + " dB" * (floor["channel"] in GAUSSIAN)
+            if floor["point"] in typed:
+                point = f"{typed[floor['point']]:g}" + " dB" * (floor["channel"] in GAUSSIAN)
                 yield from (f"at {point}, {caution}" for caution in cautions(floor))
 
     def result(self, outcome: Outcome) -> Any:
@@ -132,11 +134,15 @@ class _Floor(Estimation):
         log, tilts = self.estimator.log, self.estimator.tilts
         if not log.samples:
             return
-        least = codeword_fer(self.subject, self.run.setting, self.run.point)
-        evidence = replace(log.evidence(), least=least)
+        word = lightest_word(self.subject)
+        bound = codeword_bound(self.subject.code, word, self.run.setting, self.run.point)
+        evidence = replace(log.evidence(), codeword_bound=bound)
         weight, norm, heaviest = evidence.sums(log.samples)
-        causes = log.causes(evidence, weight).items()
-        kept = {name: cause for name, cause in causes if cause.weight > LEAST_SHARE * weight}
+        causes = log.causes(evidence, sampled := evidence.sampled_fer * log.samples)
+        if weight > sampled:
+            # What the runs have missed of the bound is the codeword's doing.
+            credit(causes, (len(word), 0), Cause(weight - sampled, weight - sampled, word))
+        kept = {name: one for name, one in causes.items() if one.weight > LEAST_SHARE * weight}
         seconds = self.spent * self.cores
         estimate = Estimate(log.samples, log.failures, weight, norm, heaviest, seconds, kept)
         harmful = tuple(tilts.learner.harmful_sets() if tilts else ())

@@ -27,7 +27,7 @@ from catalog.measures.floor.shifts import group_for
 from catalog.measures.traps.sets import as_rows
 
 if TYPE_CHECKING:
-    from catalog._kernels.decoders import Source, Tilted, Tilts
+    from catalog._kernels.decoders import ClearingTimes, Regions, Source, Tilted, Tilts
 
 # The time of an edge update beside one of min-sum in floats. These only size the steps of work.
 EDGE_COSTS = {"spa": 2.0, "int16": 0.6, "int8": 0.4}
@@ -40,7 +40,11 @@ FRAME = np.dtype([("number", "i8"), ("set", "i4"), ("element", "i4")])
 
 
 class Clearing(NamedTuple):
-    """Each frame's clearing time, which is infinite if it fails, and the iterations of them all."""
+    """Each frame's clearing time, and the iterations of them all.
+
+    That time is the last iteration with a wrong bit, plus an interpolated fraction of the next. It
+    is infinite if the frame fails.
+    """
 
     times: np.ndarray
     iterations: int
@@ -62,6 +66,10 @@ class NoisyLink:
         self._thread = threading.local()
         self.receiver = receiver = Receiver(code, setting, point)
         self.kernels, self.noise = receiver.kernels, noise_of(setting.channel, receiver.noise)
+        # A single read of flash is a BSC, and tilts on flips aim better than those on voltages.
+        self._is_hard_read = setting.reads == 1
+        if self._is_hard_read:
+            self.noise = noise_of("bsc", point)
         self.is_binary = isinstance(self.noise, Bernoulli)
         # Only these decoders have posteriors that change from one iteration to the next.
         self.iterates = not setting.decodes_erasures and setting.order is None
@@ -90,12 +98,17 @@ class NoisyLink:
         return np.ones(len(self.code.copies), np.uint8) if mask is None else mask
 
     @cached_property
-    def llr_terms(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each bit's LLR without noise, and what an x of 1 takes from it."""
-        gains = self.receiver.gains
+    def llr_terms(self) -> tuple[np.ndarray, np.ndarray, "Regions | None"]:
+        """Each bit's LLR without noise, and what an x of 1 takes from it.
+
+        With several reads of flash they are voltages instead, and the cell's regions follow.
+        """
+        gains, regions = self.receiver.gains, self.receiver.regions
+        if self._is_hard_read:
+            gains, regions = gains * np.float32(self.receiver.values[0]), None
         # The mean of a bit's repeats has less noise.
         reach = self.noise.reach / np.sqrt(np.maximum(self.code.copies, 1))
-        return gains, (gains * reach).astype(np.float32)
+        return gains, (gains * reach).astype(np.float32), regions
 
     def work(self, frames: float, iterations: float) -> float:
         """Return the cost of decoding frames, in edge updates of min-sum."""
@@ -132,15 +145,21 @@ class NoisyLink:
         channel = (*self.llr_terms, self.width, self.noise.level)
         return self.kernels.Tilted(*channel, tilts, key, frames["number"])
 
+    def clearing_times(self, frames: int, threshold: float | None) -> "ClearingTimes":
+        """Return the recorder of so many frames' times, for a decoder that iterates."""
+        limits = self.setting.tolerated, self.setting.iterations or 1, threshold
+        return self.kernels.ClearingTimes(frames, self.counted, *limits)
+
     def decode(self, frames: "Source", threshold: float | None = math.inf) -> Clearing:
         """Decode frames. Their times are exact only with None as the `threshold`."""
         if self.iterates:
+            recorder = self.clearing_times(frames.frames, threshold)
             most = self.setting.iterations or 1
-            recorder = self.kernels.ClearingTimes(frames.frames, self.counted, most, threshold)
             self.receiver.engine(frames.frames).run(frames, recorder, most, ticker())
             return Clearing(*recorder.result())
         if self.setting.decodes_erasures:
-            failed, iterations = (self.residues(frames) & self.counted).any(axis=1), 0
+            unknown = np.count_nonzero(self.residues(frames) & self.counted, axis=1)
+            failed, iterations = unknown > self.setting.tolerated, 0
         else:
             results = self.receiver.tally(frames, ticker())
             failed, iterations = results.wrong > 0, int(results.iterations.sum())

@@ -1,4 +1,4 @@
-"""A population of frames for splitting, and the Metropolis moves that keep it varied."""
+"""A population of frames, and the Metropolis moves that keep it varied."""
 
 import math
 from typing import TYPE_CHECKING
@@ -21,13 +21,13 @@ LANES, MAX_ENTRIES = 32, 4_000_000
 
 class Population:
     """About `size` frames whose noise `x` has this `level`, and whose clearing times are at least
-    `threshold`. `frames` and `work` count all that it has decoded."""
+    `least_time`. `frames` and `work` count all that it has decoded."""
 
     def __init__(self, link: NoisyLink, key: int, size: float) -> None:
         self.random = np.random.default_rng(key)
         size = max(round(min(size, MAX_ENTRIES / link.width) / LANES), 1) * LANES
         self.x = np.zeros((size, 0), np.float32)
-        self.level, self.threshold, self.sizes = link.noise.level, math.inf, list(FIRST_SIZES)
+        self.level, self.least_time, self.sizes = link.noise.level, math.inf, list(FIRST_SIZES)
         self.frames, self.work = 0, 0.0
 
     def key(self) -> int:
@@ -58,8 +58,7 @@ class Population:
         proposed, count = np.empty_like(self.x), len(self.x)
         chains, source = self._chains(link, proposed, self.sizes, tilts), link.source(proposed)
         if link.iterates:
-            most, engine = link.setting.iterations or 1, link.receiver.engine(count)
-            times = link.kernels.ClearingTimes(count, link.counted, most, self.threshold)
+            engine, times = link.receiver.engine(count), link.clearing_times(count, self.least_time)
             accepted, iterations = chains.move(engine, source, times, moves, ticker())
         else:
             accepted, iterations = [0, 0], 0

@@ -14,7 +14,7 @@ from catalog.measures import SETTING
 from catalog.measures.base import Record, Rows, Table
 from catalog.measures.distance.codewords import Word, checked_rows
 from catalog.measures.floor.estimate import Cause, Estimate
-from catalog.measures.floor.evidence import METHOD, Evidence
+from catalog.measures.floor.evidence import METHOD, REFUTED, Evidence
 from catalog.measures.traps.sets import are_of_class
 
 RUNS = Table(
@@ -30,12 +30,13 @@ POOLED = Table(
 )
 SHARES = Table("the floors' shares", "floor_share", f"{SETTING} point a b share support")
 ROUNDING = 1 + 1e-9
-# A confirmed estimate is refuted by another run that is surely this many times as high.
-REFUTED = 2
 
 
 class Run(NamedTuple):
-    """A seed's runs at a point are numbered, and each has noise of its own."""
+    """One run of the command at a point, which makes one estimate from many runs along the paths.
+
+    A seed's runs at a point are numbered, and each has noise of its own.
+    """
 
     setting: Setting
     point: float

@@ -51,7 +51,7 @@ def replays(code: Code, run: Run, stored: RunResult, seconds: float) -> bool:
         return False
     if log.steps < course.steps:
         return True
-    again = replace(log.evidence(), least=evidence.least)
+    again = replace(log.evidence(), codeword_bound=evidence.codeword_bound)
     sums = zip(again.sums(log.samples), stored.estimate.sums, strict=True)
     return again.is_confirmed == stored.is_confirmed and all(
         math.isclose(*two, rel_tol=1e-6) for two in sums

@@ -15,7 +15,8 @@ from catalog.measures.floor.noisy_link import FRAME, NoisyLink
 if TYPE_CHECKING:
     from catalog._kernels.decoders import Source
 
-# A set gets an impulse at each of these distances past that of a trial, until so many are decoded.
+# A set gets an impulse at each of these distances past the screening's own, until the decoder
+# has corrected so many.
 LADDER, MISSES = (4.5, 3.5, 2.5, 1.5, 0.75, 0, -0.75, -1.5), 2
 # The range of a harmful set's share that an impulse hits to find its neighbours, and how many times
 # as far that impulse goes as would just make the whole set fail.
@@ -23,7 +24,7 @@ PART, OVERSHOOT = (0.25, 0.7), 1.3
 # So many failures of a step are traced, since each costs as much as several decodings. Screening
 # traces at most this share of its sets.
 MAX_TRACED, TRACED_SHARE = 256, 0.125
-# A set's threshold is first taken to be so much under its weakest impulse that failed.
+# If n impulses have failed, a set's threshold is first taken to be so much under rung n.
 UNDER_WEAKEST = 0.4
 # An impulse that is not corrected in so many iterations counts as a failure.
 ENOUGH_ITERATIONS = 30
@@ -79,7 +80,7 @@ class _Impulses:
 
 
 def screen(link: NoisyLink, sets: list[Word], distance: float, key: int) -> Screened:
-    """Give each set ever weaker impulses, given the `distance` of a trial."""
+    """Give each set ever weaker impulses, around the screening's `distance`."""
     impulses, count = _Impulses(link, sets, key), len(sets)
     ladder = np.maximum(distance + np.array(LADDER), 0)
     scores, last = np.zeros(count, int), np.zeros(count, int)

@@ -1,8 +1,9 @@
-"""Splitting: estimates of the FER from a population of frames.
+"""A run along a path, and the two paths of splitting.
 
 A run takes its population along a path of distributions that ends at the channel's failures. At
 each stage it weighs the frames, resamples them, and moves them by Metropolis' rule. The product of
-the stages' mean weights estimates the FER. `importance` has one path, and two more are here:
+the stages' mean weights estimates the FER. `importance` has the path of importance sampling. Those
+of splitting are:
 
 - `ByTime` keeps the channel, and demands that frames take ever longer to decode. It ends on the
   sets that cause a floor.
@@ -18,10 +19,14 @@ import numpy as np
 from catalog.measures.floor.failures import Failure, representatives, systematic_sample, traced
 from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
-from catalog.measures.floor.population import LANES, Population
+from catalog.measures.floor.population import Population
+
+# So many of a run's covered failures are traced, and as many of the others. Together they fill the
+# decoder's lanes once.
+MOST_TRACED = 16
 
 
-class Replicate(NamedTuple):
+class RunOutcome(NamedTuple):
     """The result of one run: its estimate of the whole FER, and the failures that it ended on.
 
     Their weights are their parts of that FER. A mixture has `covered` some of it, by the `shares`
@@ -33,16 +38,17 @@ class Replicate(NamedTuple):
     uncovered: list[Failure]
     shares: np.ndarray
     late: float = 0.0
+    has_stalled: bool = False
 
 
-class SplittingRun(Population):
+class PathRun(Population):
     """A population on its path. It gives up once its estimate is under `negligible`."""
 
     def __init__(self, link: NoisyLink, key: int, size: float, negligible: float) -> None:
         super().__init__(link, key, size)
         self.log_fer, self.least_log = 0.0, math.log(max(negligible, 1e-300))
-        self.is_done = False
-        self.result: Replicate | None = None
+        self.is_done = self.has_stalled = False
+        self.result: RunOutcome | None = None
 
     def next_stage(self, link: NoisyLink) -> None:
         raise NotImplementedError
@@ -50,7 +56,12 @@ class SplittingRun(Population):
     def give_up(self) -> None:
         self.log_fer, self.is_done = -math.inf, True
 
-    def advanced(self, link: NoisyLink, work: float, mixture: Mixture | None) -> "SplittingRun":
+    def stall(self) -> None:
+        """Give up for want of a way towards the failures, which says nothing of their rate."""
+        self.has_stalled = True
+        self.give_up()
+
+    def advanced(self, link: NoisyLink, work: float, mixture: Mixture | None) -> "PathRun":
         """Do about so much more work, and return the run. If that ends it, it has its `result`.
 
         `mixture` is what importance sampling has by now, which owes nothing to this run.
@@ -61,7 +72,7 @@ class SplittingRun(Population):
             if self.log_fer < self.least_log:
                 self.give_up()
         if self.is_done:
-            self.result = self.replicate(link, mixture)
+            self.result = self.outcome(link, mixture)
         return self
 
     def reweigh(self, log_weights: np.ndarray, size: int) -> np.ndarray:
@@ -72,7 +83,7 @@ class SplittingRun(Population):
         self.x = self.x[kept]
         return kept
 
-    def replicate(self, link: NoisyLink, mixture: Mixture | None) -> Replicate:
+    def outcome(self, link: NoisyLink, mixture: Mixture | None) -> RunOutcome:
         fer, count = math.exp(self.log_fer), len(self.x)
         coverage, shares = np.zeros(count), np.zeros(len(mixture.chances) if mixture else 0)
         if fer and mixture:
@@ -80,17 +91,18 @@ class SplittingRun(Population):
             self.work += count * mixture.work(link)
             shares += np.bincount(sets, coverage / count, len(shares))
         parts = (coverage * (fer / count), (1 - coverage) * (fer / count))
-        return Replicate(fer, self._traced(link, parts[0]), self._traced(link, parts[1]), shares)
+        covered, uncovered = (self._traced(link, weights) for weights in parts)
+        return RunOutcome(fer, covered, uncovered, shares, has_stalled=self.has_stalled)
 
     def _traced(self, link: NoisyLink, weights: np.ndarray) -> list[Failure]:
         if not weights.any():
             return []
-        chosen, stands_for = representatives(weights, LANES // 2, self.random.random())
+        chosen, stands_for = representatives(weights, MOST_TRACED, self.random.random())
         self.work += 2 * link.work(len(chosen), len(chosen) * (link.setting.iterations or 0))
         return traced(link, self.x[chosen], stands_for)
 
 
-class ByTime(SplittingRun):
+class ByTime(PathRun):
     """A run that keeps the slower half of its frames at each stage, until they all fail.
 
     It decodes about so many `frames`.
@@ -107,7 +119,7 @@ class ByTime(SplittingRun):
         size = math.sqrt(frames / self.STAGES * self.SIZE_PER_MOVE)
         super().__init__(link, key, size, negligible)
         self.moves = 2 * max(round(frames / self.STAGES / len(self.x) / 2), 1)
-        self.threshold, self.stalled = 0.0, 0
+        self.least_time, self.stalled = 0.0, 0
 
     def next_stage(self, link: NoisyLink) -> None:
         if not self.frames:
@@ -115,20 +127,20 @@ class ByTime(SplittingRun):
         times = self.clearing_times(link)
         quicker = np.sort(times[times < times.max()])
         if np.isinf(times).mean() >= 0.5:
-            self.threshold, self.is_done = math.inf, True
+            self.least_time, self.is_done = math.inf, True
         elif len(quicker):
             # The frame that sets the threshold must go too, or the estimate would be too high.
             last_to_go = quicker[min(len(times) // 2, len(quicker)) - 1]
-            self.threshold, self.stalled = math.nextafter(last_to_go, math.inf), 0
+            self.least_time, self.stalled = math.nextafter(last_to_go, math.inf), 0
         elif (stalled := self.stalled + 1) > self.PATIENCE:
-            return self.give_up()
+            return self.stall()
         else:
             self.stalled = stalled
-        self.reweigh(np.where(times >= self.threshold, 0, -np.inf), len(times))
+        self.reweigh(np.where(times >= self.least_time, 0, -np.inf), len(times))
         return self.move(link, self.moves)
 
 
-class ByNoise(SplittingRun):
+class ByNoise(PathRun):
     """A run that counts failures at a noisier level, and then anneals it to the channel's.
 
     The decoder keeps the LLR scale of the channel throughout. It decodes about so many `frames`.
@@ -185,7 +197,7 @@ class ByNoise(SplittingRun):
             self.x, self.found = np.resize(self.found, self.x.shape), []
             self.is_done = level == link.noise.level
         elif self.counted >= self.to_count:
-            self.give_up()
+            self.stall()
 
     def _anneal(self, link: NoisyLink) -> None:
         """Go to the next level, on a logarithmic scale."""

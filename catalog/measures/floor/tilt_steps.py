@@ -25,7 +25,7 @@ from catalog.measures.floor.mixture import Mixture
 from catalog.measures.floor.noisy_link import NoisyLink
 from catalog.measures.floor.population import LANES
 from catalog.measures.floor.set_search import Piece, grown, searches_for
-from catalog.measures.floor.splitting import Replicate
+from catalog.measures.floor.splitting import RunOutcome
 from catalog.measures.jobs import Task
 
 # A failure is covered in full up to the weight at which plain importance sampling, with all the
@@ -34,7 +34,8 @@ CAP_SHARE = 0.05
 # A run has at most so many frames, plus this share of those before it. On a short code the least
 # step of work would otherwise leave a small budget too few runs to learn from.
 FIRST_FRAMES, GROWTH = 2000, 0.1
-# A set with this share of the FER is harmful. Its distance is that of the screening.
+# A set with this share of the FER is harmful. Screening is at the distance at which the orbit of
+# one set would cause that share.
 HARMFUL = 1e-3
 # One failure is weak evidence, so its set is credited with this share of its weight. The set's
 # threshold is first taken to be so much over the distance of that credit.
@@ -147,7 +148,7 @@ class TiltSteps:
         early_sets = self._growth[max(halfway - 1, 0)][1]
         return ByTilts(self.link, key, frames, self.mixture, early_sets)
 
-    def learn(self, run: ByTilts, result: Replicate) -> None:
+    def learn(self, run: ByTilts, result: RunOutcome) -> None:
         """Learn from a run of importance sampling that has ended."""
         self._sampled += run.frames
         self._note_work("tilts", run.work, run.frames)
@@ -155,7 +156,7 @@ class TiltSteps:
         weight = min(result.fer / (self.log.rough_fer or 1), OUTLIER)
         self.learner.learn(run.mixture, run.draws, run.failures, weight * result.shares)
 
-    def cover(self, result: Replicate) -> None:
+    def add_sets_of(self, result: RunOutcome) -> None:
         """Give tilts and credit to the sets that a run of any path has ended on."""
         fer, new = self.log.rough_fer or result.fer, []
         failures = result.uncovered + result.covered

@@ -13,7 +13,9 @@ from catalog.base.options import OptionError, suggestion
 from catalog.base.phrasing import named, printable
 from catalog.base.progress import say
 from catalog.core.code import Code
+from catalog.link.request import LinkRequest
 from catalog.present import studies
+from catalog.present.axis import has_esn0, on_axis
 from catalog.present.charts import (
     codewords,
     erasures,
@@ -92,8 +94,9 @@ class Stored:
 
     def ranking_columns(self, ids: list[str], options: ChartOptions) -> RankingColumns:
         asked = " ".join(options.setting), options.target_fer, options.floor_point
+        link = LinkRequest.parse({"axis": options.axis})
         with reading_or_empty(self._whole) as connection:
-            return ranking_columns(connection, ids, *asked).at(options.point)
+            return ranking_columns(connection, ids, *asked, link).at(options.point)
 
     def matrix(self, code_id: str) -> Code:
         return code_for(self.path, next(one for one in self.named if one.match.id == code_id))
@@ -201,15 +204,25 @@ def _labelled(codes: Sequence[Row], labels: Mapping[str, str]) -> list[Row]:
     ]
 
 
+def _tell_of_unknown_rates(rows: Sequence[Row]) -> None:
+    points = (point for row in rows for point in row["quoted_curves"])
+    for name in dict.fromkeys(point["name"] for point in points if not has_esn0(point)):
+        remedy = f"read it with {named('rate')} or {named('code')}"
+        say(f"{name} is left out, since its Es/N0 is not known; {remedy}")
+
+
 def figure_of(
     chart: str, codes: Sequence[Row], source: ChartSource, options: ChartOptions
 ) -> Figure:
     check_chart(chart)
     rows = _labelled(codes, options.labels)
+    if options.axis == "esn0":
+        _tell_of_unknown_rates(rows)
     if chart not in ("fer", "ber") and any(
         row["quoted_curves"] and not row["bits"] for row in rows
     ):
         raise InputError(f"a quoted curve is drawn only by fer and ber, not by {chart}")
+    rows = [on_axis(row, options.axis) for row in rows]
     if chart in OF_ALL:
         figure = _of_all(chart, source, rows, options)
     elif not rows:

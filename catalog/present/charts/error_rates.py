@@ -28,6 +28,7 @@ POINT_TITLES = {
     "rayleigh": "Eb/N0 (dB)",
     "bsc": "Crossover probability",
     "bec": "Erasure probability",
+    "flash": "Raw bit error rate",
 }
 COLUMNS = (
     "code line channel point value low high errors frames upper_limit estimated modulation quoted"
@@ -186,7 +187,8 @@ def error_rates(
     """Plot the codes' error rates, or return None if there is nothing to plot.
 
     Only the settings of one channel are drawn, by default the `usual_settings`.
-    `yardsticks` names the limit curves. All but capacity apply only to the FER.
+    `yardsticks` names the limit curves. All but capacity apply only to the FER. For Es/N0, the
+    codes must come from `on_axis`.
     """
     settings = list(settings or usual_settings(codes))
     data = _all_points(codes, settings, measure)
@@ -203,12 +205,15 @@ def error_rates(
     def applies(name: str) -> bool:
         return measure == "fer" or name == "capacity"
 
-    limit_curves, wanted = LimitCurves.of(codes, data, channel), list(filter(applies, yardsticks))
+    results = (line for code in codes for view in (*VIEWS, "quoted_curves") for line in code[view])
+    is_esn0 = any(line.get("axis") for line in results if line["channel"] == channel)
+    limit_curves = LimitCurves.of(codes, data, channel, drawn.values(), "esn0" if is_esn0 else None)
+    wanted = list(filter(applies, yardsticks))
     x_values = [*data["point"], *(limit_curves.capacities() if "capacity" in wanted else [])]
     # An arrow hangs under its limit.
     levels = [*data["value"], *limits["value"] / 2]
     axes = Sketch(
-        Axis.around(POINT_TITLES[channel], x_values),
+        Axis.around("Es/N0 (dB)" if is_esn0 else POINT_TITLES[channel], x_values),
         Axis.around(MEASURES[measure], levels, "powers"),
         [],
     ).styled(look or Look())

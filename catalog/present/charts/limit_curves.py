@@ -1,13 +1,15 @@
 """The limit curves that error rates are compared with: capacity, and finite-length bounds."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from catalog.base.phrasing import counted
+from catalog.link.axis import axis_offset
 from catalog.link.channels import BITS_PER_SYMBOL, POINT_RANGES
 from catalog.present import plain_words, wording
 from catalog.present.charts.options import YARDSTICKS
@@ -25,26 +27,45 @@ USUAL = ("normal approximation",)
 COLUMNS = ["code", "line", "modulation", "point", "value"]
 # Codes share a limit curve if their lengths are within this ratio, and their rates this close.
 LIKE_LENGTH, LIKE_RATE = 1.1, 0.015
-# An opacity for each pair of code size and modulation. With more pairs than these, only the union
-# bounds are drawn.
-OPACITIES = (0.35, 0.16)
+# An opacity for each pair of code size and signalling. With more pairs than these, only the union
+# bounds are drawn. On flash, the last is there so that 1, 3 and 7 reads can each have a limit.
+OPACITIES = (0.35, 0.16, 0.6)
+
+
+class Signalling(NamedTuple):
+    """What a limit depends on beside the channel and the size. Only flash has `reads`."""
+
+    modulation: str
+    reads: int | None = None
+
+    @property
+    def key(self) -> str:
+        """Its text in the chart's table."""
+        return str(self) if self.reads else self.modulation
+
+    def __str__(self) -> str:
+        return (
+            counted(self.reads, "read") if self.reads else plain_words.modulation(self.modulation)
+        )
 
 
 def _curve_points(
-    code: Row, channel: str, modulation: str, grid: list[float], name: str, y_min: float
+    code: Row, channel: str, signalling: Signalling, grid: list[float], name: str, y_min: float
 ) -> Iterator[tuple[float, Any]]:
     """Yield the (channel parameter, error rate) points of one limit curve, if it applies.
 
     Capacity is a vertical line from `y_min` up. The sphere-packing and union bounds apply only to
-    modulations that treat each bit as BPSK does.
+    modulations that treat each bit as BPSK does, and not to flash.
     """
     sizes = (channel, code["bits"], round(code["bits"] * code["rate"]), grid)
+    modulation = signalling.modulation
     is_binary = modulation == "bpsk" or (modulation, channel) == ("qpsk", "awgn")
+    is_binary &= channel != "flash"
     if name == "capacity":
-        limit = capacity_limit(channel, code["rate"], modulation)
+        limit = capacity_limit(channel, code["rate"], *signalling)
         yield from ((limit, y_min), (limit, 1))
     elif name == "normal approximation":
-        yield from zip(grid, normal_approximation(*sizes, modulation), strict=True)
+        yield from zip(grid, normal_approximation(*sizes, *signalling), strict=True)
     elif name == "sphere packing" and is_binary and channel != "rayleigh":
         yield from zip(grid, sphere_packing_bound(*sizes), strict=True)
     elif name == "union bound" and is_binary and (profile := wording.sent_profile(code)):
@@ -69,50 +90,70 @@ def _representatives(codes: Sequence[Row]) -> list[Row]:
 
 @dataclass(frozen=True)
 class LimitCurves:
-    """The limit curves of one error-rate chart, for its codes, channel and modulations."""
+    """The limit curves of one error-rate chart, for its codes, channel and signallings."""
 
     codes: Sequence[Row]
     channel: str
-    modulations: Sequence[str]
+    signallings: Sequence[Signalling]
+    axis: str | None
 
     @classmethod
-    def of(cls, codes: Sequence[Row], data: pd.DataFrame, channel: str) -> Self:
+    def of(
+        cls,
+        codes: Sequence[Row],
+        data: pd.DataFrame,
+        channel: str,
+        settings: Iterable[Row],
+        axis: str | None,
+    ) -> Self:
         """Return the limit curves for those of the codes that have points in `data`."""
         drawn = [one for one in codes if one["name"] in set(data["code"]) and 0 < one["rate"] < 1]
         # A quoted curve may have a modulation that is unknown here.
-        return cls(
-            drawn, channel, [one for one in data["modulation"].unique() if one in BITS_PER_SYMBOL]
-        )
+        kinds = [Signalling(one) for one in data["modulation"].unique() if one in BITS_PER_SYMBOL]
+        if channel == "flash":
+            kinds = sorted({Signalling("bpsk", int(one["reads"])) for one in settings})
+        return cls(drawn, channel, kinds, axis)
 
     @property
     def are_too_many(self) -> bool:
-        """Whether there are more pairs of code size and modulation than can be drawn apart."""
-        return len(_representatives(self.codes)) * len(self.modulations) > len(OPACITIES)
+        """Whether there are more pairs of code size and signalling than can be drawn apart."""
+        most = len(OPACITIES) - (self.channel != "flash")
+        return len(_representatives(self.codes)) * len(self.signallings) > most
+
+    def _offset(self, code: Row, signalling: Signalling) -> float:
+        return axis_offset(self.axis, code["rate"], signalling.modulation)
 
     def capacities(self) -> list[float]:
-        """Return the channel parameter at capacity for each pair of code size and modulation."""
-        kinds = product(_representatives(self.codes), self.modulations)
-        return [capacity_limit(self.channel, code["rate"], own) for code, own in kinds]
+        """Return the channel parameter at capacity for each pair of code size and signalling."""
+        return [
+            capacity_limit(self.channel, code["rate"], *own) + self._offset(code, own)
+            for code, own in product(_representatives(self.codes), self.signallings)
+        ]
 
     def table(
         self, wanted: Collection[str], x_values: Sequence[float], y_min: float
     ) -> pd.DataFrame:
-        """Return the points of the wanted curves over the range of `x_values`, in COLUMNS."""
+        """Return the points of the wanted curves over the range of `x_values`, in COLUMNS.
+
+        On flash, the column `modulation` has the number of reads in words.
+        """
         sizes, rows = _representatives(self.codes), []
         low, high = POINT_RANGES[self.channel]
-        grid = np.linspace(max(min(x_values), low), min(max(x_values), high), 60).tolist()
+        grid = np.linspace(max(min(x_values), low), min(max(x_values), high), 60)
         for name in wanted:
             for code, own in product(
-                self.codes if name == "union bound" else sizes, self.modulations
+                self.codes if name == "union bound" else sizes, self.signallings
             ):
                 owner = code["name"] if name == "union bound" or len(sizes) > 1 else ""
-                points = _curve_points(code, self.channel, own, grid, name, y_min)
-                rows += [(owner, name, own, *point) for point in points]
+                offset = self._offset(code, own)
+                stored = (grid - offset).clip(low, high).tolist()
+                points = _curve_points(code, self.channel, own, stored, name, y_min)
+                rows += [(owner, name, own.key, point + offset, fer) for point, fer in points]
         return pd.DataFrame(rows, columns=COLUMNS)
 
-    def _label(self, name: str, code: Row, modulation: str) -> str:
+    def _label(self, name: str, code: Row, signalling: Signalling) -> str:
         size = f" ({code['bits']}, {round(code['bits'] * code['rate'])})"
-        link = f", {plain_words.modulation(modulation)}" * (len(self.modulations) > 1)
+        link = f", {signalling}" * (len(self.signallings) > 1)
         return YARDSTICKS[name][0] + size * (len(_representatives(self.codes)) > 1) + link
 
     def series(
@@ -121,7 +162,8 @@ class LimitCurves:
         """Yield a series for each wanted curve that passes through the plot area."""
         wanted = [name for name in wanted if name == "union bound" or not self.are_too_many]
         table, sizes = self.table(wanted, x.limits, y.limits[0]), _representatives(self.codes)
-        kinds = [(code["name"], own) for code, own in product(sizes, self.modulations)]
+        by_key = {one.key: one for one in self.signallings}
+        kinds = [(code["name"], own) for code, own in product(sizes, by_key)]
         for (name, owner, own), line in table.groupby(["line", "code", "modulation"], sort=False):
             points = as_points(line[line["value"] > y.limits[0] / 1e6], "point", "value")
             if not (points["y"].between(*y.limits) & points["x"].between(*x.limits)).any():
@@ -132,4 +174,4 @@ class LimitCurves:
             else:
                 code = next(one for one in sizes if owner in ("", one["name"]))
                 pen = quiet(NEUTRAL, dash, OPACITIES[kinds.index((code["name"], str(own)))])
-                yield Series(self._label(str(name), code, str(own)), points, pen)
+                yield Series(self._label(str(name), code, by_key[str(own)]), points, pen)

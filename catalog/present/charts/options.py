@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, field_validator
 
 from catalog.base.errors import InputError
 from catalog.base.options import suggestion
+from catalog.link.axis import AXIS_HELP, Axis
 from catalog.measures.error_rate.curve import USUAL_FER
 from catalog.present.charts.look import Look
 
@@ -41,6 +42,7 @@ class ChartOptions(Look):
         description="Draw the decoder settings whose names contain all of these words, as in "
         "'awgn nms'. The default is the setting that most of the codes share.",
     )
+    axis: Axis = Field("ebn0", description=AXIS_HELP)
     yardsticks: bool = Field(
         True, description="Whether to draw limit curves beside the error rates."
     )
@@ -65,12 +67,12 @@ class ChartOptions(Look):
     )
     point: float | None = Field(
         None,
-        description="The Eb/N0 in dB, or the probability, that the quantity fer is for. The "
-        "default is the one at which most codes have counted errors.",
+        description="The point that the quantity fer is for, in dB on the --axis or as a "
+        "probability. The default is the one at which most codes have counted errors.",
     )
     floor_point: float | None = Field(
         None,
-        description="The Eb/N0 in dB that the quantity floor is for. The default is the one at "
+        description="The point that the quantity floor is for. The default is the one at "
         "which most codes have an estimate.",
     )
     study: str | None = Field(

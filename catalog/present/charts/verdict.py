@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from catalog.link.channels import quality
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
 from catalog.link.request import covers
 from catalog.measures.error_rate.curve import Curve
 from catalog.present import wording
+from catalog.present.axis import on_axis
 from catalog.present.charts.error_rates import VIEWS, error_rates
 from catalog.present.charts.figure import Figure
 from catalog.present.wording import Row
@@ -17,6 +18,7 @@ LEAST_ERRORS, HIGHEST_FER = 15, 0.5
 
 def _down_to_target(code: Row, curve: Curve) -> Row:
     """Return a code's description with only those points of this curve that are to be drawn."""
+    code = on_axis(code, curve.axis)
     counts, floors = (
         [line for line in code[view] if covers(curve.setting, line)] for view in VIEWS
     )

@@ -12,6 +12,7 @@ from catalog.core.field import field_of
 from catalog.families.base import Girth, Size
 from catalog.families.degrees import Degrees, EdgeDegrees, check_shape, degree_counts
 from catalog.families.qc import Spacing
+from catalog.link.channels import GAUSSIAN
 from catalog.link.request import USUAL_FACTOR, USUAL_LINK
 from catalog.link.setting import is_bitwise
 from catalog.runs import naming
@@ -165,7 +166,7 @@ class DesignOptions(FerOptions):
 
     def meets_target(self, value: float) -> bool:
         """Whether a target was given, and this value of the objective reaches it."""
-        is_probability = self.objective == "ebn0" and self.link().channel == "bsc"
+        is_probability = self.objective == "ebn0" and self.link().channel not in GAUSSIAN
         if is_probability or self.objective in ("distance", "girth"):
             return value >= (self.target or math.inf)
         return value <= (self.target or -math.inf)

@@ -14,7 +14,7 @@ from catalog.core.protograph import BaseText, base_text, parse_base
 from catalog.families.base import Girth
 from catalog.families.lifted import lifting_steps
 from catalog.families.protograph import Protograph
-from catalog.link.options import Schedule
+from catalog.link.decoder_options import Schedule
 from catalog.runs import budget
 from catalog.search.protographs import bases
 from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion

@@ -1,4 +1,4 @@
-# The binary-input channels: BPSK on AWGN, the BSC and the BEC.
+# The binary-input channels: BPSK on AWGN, the BSC, the BEC and flash.
 
 cdef enum:
     AWGN, BSC, BEC
@@ -40,16 +40,17 @@ cdef class Channel(_SeededSource):
     """Frames received over the channel of this `kind`: "awgn", "bsc" or "bec".
 
     `noise` is a standard deviation or a probability. Bit b's LLR is its received value times
-    `gain[b]`, which is 0 if it is punctured.
+    `gain[b]`, which is 0 if it is punctured. Flash is "awgn" with the `regions` that it is read in.
     """
 
     cdef int kind
     cdef float noise
     cdef const float[::1] gain
+    cdef Regions regions
 
-    def __init__(self, kind, noise, gain, key, numbers, sent=None):
+    def __init__(self, kind, noise, gain, key, numbers, sent=None, regions=None):
         _SeededSource.__init__(self, len(gain), key, numbers, sent)
-        self.kind, self.noise, self.gain = CHANNELS[kind], noise, gain
+        self.kind, self.noise, self.gain, self.regions = CHANNELS[kind], noise, gain, regions
 
     cdef void fill(self, vf* out, int64_t first, bint narrow, int half) noexcept nogil:
         cdef Xoshiro state = self.start_frames(first)
@@ -57,7 +58,7 @@ cdef class Channel(_SeededSource):
         cdef vf noise = splat(self.noise), value, gaussian, spare = splat(0)
         cdef vf signal = splat(1.0)
         cdef int bit, kind = self.kind
-        cdef bint all_zero = self.sent is None
+        cdef bint all_zero = self.sent is None, is_flash = self.regions is not None
         for bit in range(self.gain.shape[0]):
             if not all_zero:
                 self.put_sent_signs(&signal, first, bit)
@@ -66,6 +67,8 @@ cdef class Channel(_SeededSource):
                 if bit % 2 == 0:
                     next_gaussians(&state, &gaussian, &spare)
                 value = signal + gaussian * noise
+                if is_flash:
+                    value = self.regions.read(value)
             else:
                 value = -signal if kind == BSC else splat(0)
                 value = choose(less(noise, next_uniform(&state)), signal, value)

@@ -62,8 +62,8 @@ cdef class Tilted(Noisy):
     cdef const int64_t[::1] numbers
     cdef float[::1] row
 
-    def __init__(self, gain, loss, int width, level, Tilts tilts, key, numbers):
-        Noisy.__init__(self, gain, loss, np.zeros((0, 1), np.float32))
+    def __init__(self, gain, loss, regions, int width, level, Tilts tilts, key, numbers):
+        Noisy.__init__(self, gain, loss, regions, np.zeros((0, 1), np.float32))
         self.row, self.level, self.tilts = np.empty(width, np.float32), level, tilts
         self.frames, self.key, self.numbers = len(numbers), key, np.array(numbers)
 

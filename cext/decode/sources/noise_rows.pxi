@@ -50,15 +50,17 @@ cdef void draw_noise_row(
 cdef class Noisy(Source):
     """Frames of the all-zero word with the noise in the rows of `x`, which may change between runs.
 
-    Bit b's LLR is `gain[b] - loss[b] * x[b]`.
+    Bit b's LLR is `gain[b] - loss[b] * x[b]`. With `regions`, that is a flash cell's voltage.
     """
 
     cdef const float[:, ::1] x
     cdef const float[::1] gain, loss
     cdef float[::1] values
+    cdef Regions regions
 
-    def __init__(self, gain, loss, x):
-        self.gain, self.loss, self.x, self.values = gain, loss, x, np.empty_like(gain)
+    def __init__(self, gain, loss, Regions regions, x):
+        self.gain, self.loss, self.regions, self.x = gain, loss, regions, x
+        self.values = np.zeros(len(gain) + LANES, np.float32)
         self.frames, self.bits, self.by_row, self.sent = len(x), len(gain), True, None
 
     cdef const float* noise(self, int64_t frame) noexcept nogil:
@@ -69,7 +71,12 @@ cdef class Noisy(Source):
         cdef const float* gain = &self.gain[0]
         cdef const float* loss = &self.loss[0]
         cdef float* values = &self.values[0]
-        cdef Py_ssize_t bit, bits = self.bits
+        cdef Py_ssize_t bit, vector, bits = self.bits
+        cdef char* place
         for bit in range(bits):
             values[bit] = gain[bit] - loss[bit] * x[bit]
+        if self.regions is not None:
+            for vector in range((bits + LANES - 1) // LANES):
+                place = <char*>(values + vector * LANES)
+                store_at(place, self.regions.read(load_at(place)))
         convert_frame(row, <char*>values, 4 * bits, 1, form, True)

@@ -76,7 +76,8 @@ class LocalSearch:
         if self.options.objective == "floor":
             return best.floor
         snr = Waterfall(model.point, best.fer, model.slope).snr_for(self.problem.target_fer)
-        return point_at(self.problem.link.channel, snr + model.floor_loss(best.fer, best.floor))
+        link, snr = self.problem.link, snr + model.floor_loss(best.fer, best.floor)
+        return point_at(link.channel, snr) + link.offset_at(self.problem.rate)
 
     def is_over(self, share: float = 1) -> bool:
         """Whether this share of the search's time is spent, or the target is met."""
@@ -114,8 +115,8 @@ class LocalSearch:
         snr, target = waterfall.snr_for(problem.target_fer), problem.target_fer
         if self.options.point is not None:
             limit = waterfall.fer * math.exp(waterfall.slope * problem.max_loss)
-            floor_snr = snr_of(problem.link.channel, self.options.point)
-            return replace(model, floor_point=floor_snr, limit=limit)
+            point = problem.link.stored_point(self.options.point, problem.rate)
+            return replace(model, floor_point=snr_of(problem.link.channel, point), limit=limit)
         if problem.has_floors and target < COUNTABLE:
             return replace(model, floor_point=round(snr, 2), fall=target / waterfall.fer)
         if not (problem.has_floors and problem.rival):

@@ -145,6 +145,12 @@ class DesignProblem:
         return self.rival.edges if self.rival else self.options.edges or self.options.usual_edges()
 
     @property
+    def rate(self) -> float:
+        """The rival's rate, or else the design rate. Candidates have about this."""
+        options = self.options
+        return self.rival.rate if self.rival else 1 - options.checks() / options.symbols
+
+    @property
     def has_floors(self) -> bool:
         return is_bitwise(self.link.channel, self.link.modulation)
 

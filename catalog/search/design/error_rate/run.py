@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from catalog.link.channels import rounded_point, snr_of
-from catalog.link.options import BEST
+from catalog.link.decoder_options import BEST
 from catalog.link.request import with_correction
 from catalog.measures.error_rate.curve import USUAL_FER, Curve
 from catalog.measures.error_rate.measure import ErrorRateMeasure
@@ -30,7 +30,9 @@ LEAST_FRAMES, LEAST_CANDIDATES = 20_000, 5
 # The most errors that are counted at a point, unless --errors is given.
 ERRORS = 400
 # The options of the link that sum-product keeps.
-KEPT_BY_SUM_PRODUCT = "channel modulation demapper interleaver count schedule iterations"
+KEPT_BY_SUM_PRODUCT = (
+    "channel reads modulation demapper interleaver count outer_t axis schedule iterations"
+)
 
 
 def _sum_product(evaluation: Evaluation, point: float, deadline: Deadline) -> ErrorRateMeasure:
@@ -110,7 +112,8 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     codes = dict(zip(study.names, result.codes, strict=False))
     codes |= {named["beat"].match.name: problem.rival} if problem.rival else {}
     setting = with_correction(options.setting_among([]), BEST if problem.is_tuned else None)
-    evaluation = Evaluation(codes, setting, problem.target_fer, buffer, workers, options.seed)
+    question = codes, setting, problem.target_fer
+    evaluation = Evaluation(*question, buffer, workers, options.seed, options.axis)
     for code, key in zip(result.codes, keys, strict=False):
         evaluation.set_correction(code.id, study.memory["factors"][key])
     # A search that met its target early ends early, and a finished command has no time left.
