@@ -1,0 +1,74 @@
+"""Measure flash beside AWGN, and DVB-S2 behind its outer code beside the standard's thresholds."""
+
+import argparse
+import math
+from pathlib import Path
+from statistics import NormalDist, median
+
+from common import read_table, show
+
+import catalog
+
+EIGHT_BITS = {"arithmetic": "int8", "schedule": "layered", "jobs": 1, "progress": False}
+SUM_PRODUCT = {"decoder": "spa", "schedule": "flooding", "iterations": 50, "modulation": "qpsk"}
+# A receiver's messages saturate. Without that, small trapping sets grow into bursts of errors.
+SUM_PRODUCT["clip"] = 20
+TARGET_FER, ROUNDS = 1e-6, 9
+
+
+def flash_speed() -> None:
+    """Show a frame's time on flash over that on AWGN, at the same noise and iterations.
+
+    The noise is so strong that no frame converges. With one iteration, the channel matters most.
+    """
+    page = catalog.qcgirth(m=4096, degrees="4:144", lifting=256)
+    codes, rows = {"Wi-Fi 1944": catalog.standard("wifi-1944-r5_6"), "36,864 bits": page}, []
+    for name, code in codes.items():
+        ebn0 = 10 * math.log10(NormalDist().inv_cdf(0.1) ** 2 / 2 / code.rate)
+        links = [{"channel": "flash", "reads": reads, "points": 0.1} for reads in (1, 3, 7)]
+        for iterations in (1, 10):
+            run = EIGHT_BITS | {"iterations": iterations, "frames": 400_000_000 // code.edges}
+            rounds = [
+                [
+                    catalog.simulate(code, **run, **one).seconds[0]
+                    for one in [{"points": ebn0}, *links]
+                ]
+                for _ in range(ROUNDS)
+            ]
+            ratios = [median(own[place] / own[0] for own in rounds) for place in (1, 2, 3)]
+            rows.append([name, iterations, *ratios])
+    columns = ["code", "iterations", "1 read", "3 reads", "7 reads"]
+    show("A frame's time on flash over that on AWGN, in 8 bits", columns, rows)
+
+
+def dvb_thresholds(table: Path, seconds: float, catalog_path: Path, names: list[str]) -> None:
+    db, rows = catalog.open(catalog_path), []
+    for line in (line for line in read_table(table) if line["code"] in (names or [line["code"]])):
+        link = SUM_PRODUCT | {"outer_t": line["outer_t"], "axis": "esn0", "progress": False}
+        budget = {"seconds": seconds, "until_confirmed": True}
+        own = db.evaluate(line["code"], target_fer=TARGET_FER, **budget, **link).iloc[0]
+        found = own[["point", "point_low", "point_high"]].tolist()
+        rows.append([line["code"], line["esn0"], *found, own.confirmed])
+        print(*rows[-1], flush=True)
+    columns = ["code", "standard", "ours", "low", "high", "confirmed"]
+    show(f"Es/N0 for a FER of {TARGET_FER:g} behind the outer code", columns, rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parts = parser.add_subparsers(dest="part", required=True)
+    parts.add_parser("flash", help="The speed of the flash channel.")
+    dvb = parts.add_parser("dvb", help="The Es/N0 of DVB-S2.")
+    dvb.add_argument("table", type=Path, help="The columns code, outer_t and esn0.")
+    dvb.add_argument("catalog", type=Path, help="The catalog to keep the evidence in.")
+    dvb.add_argument("--seconds", type=float, default=300, help="The most for each code.")
+    dvb.add_argument("--codes", nargs="+", default=[], help="Only these.")
+    given = parser.parse_args()
+    if given.part == "flash":
+        flash_speed()
+    else:
+        dvb_thresholds(given.table, given.seconds, given.catalog, given.codes)
+
+
+if __name__ == "__main__":
+    main()
