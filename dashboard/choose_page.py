@@ -48,7 +48,8 @@ def _link() -> dict[str, Any]:
     if channel == "flash":
         values["reads"] = address.select("Reads of a cell", "reads", READS)
         values["read_values"] = address.text("Read values, such as 7,2", "read_values", "") or None
-    return values | {"outer_t": address.number("Bits that an outer code corrects", "outer_t")}
+    outer_t = address.number("Bits that an outer code corrects", "outer_t", 0, min_value=0)
+    return values | {"outer_t": outer_t or None}
 
 
 def _more() -> dict[str, Any]:

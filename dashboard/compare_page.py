@@ -74,7 +74,7 @@ def _needed(codes: Sequence[Row], settings: Sequence[str]) -> None:
     for setting, curves in source.answers(codes, settings, target, chosen_axis()):
         rows.append([wording.setting(setting), *map(_answer, curves)])
     with table:
-        axis = " Es/N0" * (chosen_axis() == "esn0")
+        axis = " Es/N0" * (chosen_axis() == "esn0" and all(map(wording.is_in_decibels, settings)))
         heading = f"Required{axis} for a FER of {plain_words.power(target)}"
         show_html_table([heading, *(code_link(code["name"]) for code in codes)], rows)
         show_caption(wording.REQUIRED_MEANING)

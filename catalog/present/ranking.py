@@ -159,6 +159,7 @@ def challenge(choice: Choice, name: str, seconds: float) -> list[str]:
     rival, fer = choice.winner.code, choice.request.target_fer
     link, bits, k = options_of(choice.setting), rival.bits, rival.k * rival.field.bits
     link = {key: value for key, value in link.items() if value not in ("awgn", "bpsk")}
+    link |= {"axis": "esn0"} if choice.request.axis == "esn0" else {}
     goal: Row = {"beat": choice.winner.name, "target_fer": fer}
     try:
         DesignProblem.of(DesignOptions.parse({**goal, **link}), rival)

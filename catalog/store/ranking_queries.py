@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from catalog.link.channels import GAUSSIAN
 from catalog.link.decoder_options import BEST
 from catalog.link.request import COLUMNS, comparable, link_of, with_correction
 from catalog.measures.error_rate.curve import Curve, best_of
@@ -116,9 +117,10 @@ def best_curves(
 ) -> dict[str, Curve]:
     """Return the curve that stands for each code, by id. Every command's Eb/N0 comes from here.
 
-    An id that was asked for and has no results gets an empty curve.
+    An id that was asked for and has no results gets an empty curve. Points in dB are on the `axis`.
     """
     link, found = link_of(setting), defaultdict[str, list[Curve]](list)
+    axis = axis if setting["channel"] in GAUSSIAN else None
     for source, own_ids in _sources(connection, ids, bundled):
         by_id = curves(source, setting, target_fer, own_ids)
         for code in reads.codes(source, list(by_id)) if axis == "esn0" else ():
@@ -140,9 +142,8 @@ def floor_points(
 ) -> list[float]:
     """Return the points that have floor estimates, first those that most of the codes have."""
     found = set[tuple[float, str]]()
-    points = (
-        "esn0, code_id FROM error_floors" if axis == "esn0" else "point, code_id FROM _store.floor"
-    )
+    is_esn0 = axis == "esn0" and setting["channel"] in GAUSSIAN
+    points = "esn0, code_id FROM error_floors" if is_esn0 else "point, code_id FROM _store.floor"
     for source, own_ids in _sources(connection, ids, bundled):
         condition, values = _where(own_ids, setting, of_counts=False)
         query = f"SELECT DISTINCT {points} WHERE {condition} AND fer > 0"

@@ -186,6 +186,21 @@ def test_adding_by_parameters(monkeypatch):
     assert catalog.open().show("mine")["inefficiency_trials"] == 1000
 
 
+def test_the_pages_take_flash_an_outer_code_and_esn0():
+    db, codes = catalog.open(), ["ccsds-tc-128", "nr-64-128"]
+    run = {"target_fer": 0.1, "errors": 20}
+    flash = db.evaluate(codes, channel="flash", reads=3, read_values="7,2", **run)["point"]
+    esn0 = db.evaluate(codes, outer_t=2, axis="esn0", **run)["point"]
+    size = {"bits": "128", "rate": "1/2", "fer": "0.1"}
+    shown = markup(visit("Choose", channel="flash", reads="3", read_values="7,2", **size))
+    assert f"raw bit error rate of {flash.max():.4g}" in shown and "UBER" in shown
+    shown = markup(visit("Choose", outer_t="2", axis="esn0", **size))
+    assert f"needs an Es/N0 of {esn0.min():.2f} dB" in shown
+    both = [row["setting"] for row in db.sql("SELECT DISTINCT setting FROM error_rates")]
+    shown = markup(visit("Compare", code=codes, setting=both, axis="esn0", fer="0.1"))
+    assert f">{flash[0]:.4g} (" in shown and f">{esn0[0]:.2f} dB" in shown
+
+
 def test_a_code_is_derived_and_measured_on_its_link():
     app = visit("Add")
     app.radio[0].set_value("Derive").run()
