@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
-from catalog.link.channels import check_points
+from catalog.base.options import OptionError
 from catalog.link.flash import flash_cell
-from catalog.link.options import LinkOptions
+from catalog.measures.error_rate.setting import LinkMeasure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,9 +39,10 @@ def flash_levels(point: float, reads: int = 1) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    link = LinkOptions.parse({"channel": "flash", "reads": reads})
-    check_points("flash", [point])
-    cell = flash_cell(point, link.reads or 1)
+    link = LinkMeasure.parse({"channel": "flash", "reads": reads, "points": point})
+    if len(link.points) > 1:
+        raise OptionError("point", "give one raw bit error rate")
+    cell = flash_cell(link.points[0], link.reads or 1)
     upper = [*cell.thresholds[1:], math.inf]
     edges = [*(-edge for edge in reversed(upper)), 0, *upper]
     llrs = [*(-llr for llr in reversed(cell.llrs)), *cell.llrs]

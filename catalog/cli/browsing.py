@@ -74,11 +74,11 @@ def show(
     if output == Format.json:
         print(as_json(stored))
         return
-    reports.print_structure(row)
+    reports.print_structure(row := on_axis(row, options.axis))
     for name in MEASURES:
         if name in ("distance", "inefficiency"):
             print()
-        reports.print_measure(name, on_axis(row, options.axis))
+        reports.print_measure(name, row)
 
 
 class SqlFormat(StrEnum):

@@ -18,7 +18,7 @@ from catalog.cli.terminal import CodeName, Db, database, new_app, say, showing_p
 from catalog.core.code import Code
 from catalog.formats.curves import CurveOptions
 from catalog.formats.reading import ReadOptions
-from catalog.present.wording import link
+from catalog.present.wording import link, span
 from catalog.runs.entries import entry_for
 from catalog.runs.naming import add_curve, code_for
 from catalog.store import reads
@@ -198,6 +198,5 @@ def curve(
     """
     with showing_progress():
         rows = add_curve(database(db), check_name(name), code, file, options)
-    span = f"{rows[0]['point']:g} to {rows[-1]['point']:g}"
     points = counted(len(rows), "quoted point")
-    print(printable(f"{name}: {points} on {link(rows[0])}, from {span}"))
+    print(printable(f"{name}: {points} on {link(rows[0])}, from {span(rows)}"))

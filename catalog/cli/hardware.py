@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from catalog.base.json_text import as_json
-from catalog.base.phrasing import flag, printable
+from catalog.base.phrasing import as_flags, counted, printable
 from catalog.cli.finding import described, find
 from catalog.cli.from_model import with_options
 from catalog.cli.terminal import (
@@ -32,8 +32,8 @@ from catalog.runs.worker_options import workers_for
 from catalog.search.quantisation import TuningOptions, tune
 
 app = new_app()
-TUNED = ("decoder", "factor", "offset", "schedule", "iterations", *WIDTHS, "step")
-TUNED_ON_FLASH = ("channel", "reads", "read_values")
+TUNED = ("read_values", "decoder", "factor", "offset", "schedule", "iterations", *WIDTHS, "step")
+OF_THE_LINK = "channel reads modulation demapper interleaver count outer_t axis"
 
 
 @app.command("tune", help=inspect.getdoc(TuningOptions))
@@ -69,8 +69,8 @@ def tune_decoder(
     )
     pick = vars(next(iter(tuned.scores)))
     print("\nThe first setting is recommended. To check its floor, run `catalog floor` with")
-    names = (*TUNED_ON_FLASH * bool(pick["reads"]), *TUNED, "outer_t")
-    print(*(f"{flag(name)} {pick[name]}" for name in names if pick[name] is not None))
+    link = options.model_dump(include=set(OF_THE_LINK.split()), exclude_defaults=True)
+    print(*as_flags(link | {name: pick[name] for name in TUNED if pick[name] is not None}))
 
 
 @app.command("vectors", help=inspect.getdoc(VectorOptions))
@@ -92,7 +92,7 @@ def write_test_vectors(
         manifest = write_vectors(code_for(path, *find(path, [code])), options, folder)
     frames = manifest["frames"]
     failing = sum(not frame["correct"] for frame in frames)
-    print(printable(f"{folder}: {len(frames):,} frames, of which {failing:,} fail"))
+    print(printable(f"{folder}: {counted(len(frames), 'frame')}, of which {failing:,} fail"))
     print(wording.setting(manifest))
 
 

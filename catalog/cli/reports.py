@@ -75,7 +75,9 @@ def print_structure(code: Row) -> None:
             "local girths": _pairs(code["local_girths"], "length", "count"),
             "mean local girth": wording.number(code["mean_local_girth"], 3),
             "cycles": _pairs(code["cycle_counts"], "length", "count"),
-            "AWGN threshold (dB)": wording.number(code["awgn_threshold"], 2),
+            f"AWGN threshold ({wording.ebn0_unit(code)})": wording.number(
+                code["awgn_threshold"], 2
+            ),
             "longest burst": code["longest_burst"],
             **{
                 label: ranges if len(ranges) < 200 else f"{ranges[:80]}... (all in --format json)"
@@ -100,7 +102,8 @@ def print_structure(code: Row) -> None:
 def _floor(code: Row) -> str:
     profile = wording.sent_profile(code)
     floors = (
-        f"{union_bound('awgn', profile, code['rate'], db):.1e} at {db} dB" for db in (2, 3, 4, 5)
+        f"{union_bound('awgn', profile, code['rate'], db):.1e} at {db} {wording.ebn0_unit(code)}"
+        for db in (2, 3, 4, 5)
     )
     return ", ".join(floors) if profile else ""
 
@@ -151,12 +154,17 @@ def _print_operating_point(line: Row, mark: str = "") -> None:
     print(f"FER {line['target_fer']:.3g} at {mark}{wording.operating_point(line)}{uber}")
 
 
+def _counted_uber(code: Row, line: Row) -> str:
+    if line["frame_errors"] or not code["k"]:
+        return wording.uber(line)
+    return f"< {line['fer_high'] / (code['bits'] * code['rate']):.1e}"
+
+
 def print_curves(points: Sequence[Row]) -> None:
     rows = []
     for name, group in groupby(points, lambda point: point["name"]):
         first, *_ = own = list(group)
-        span = f"{first['point']:g} to {own[-1]['point']:g}"
-        rows.append([name, wording.link(first), span, first["source"]])
+        rows.append([name, wording.link(first), wording.span(own), first["source"]])
     if rows:
         print_table(["name", "channel", "points", "from"], rows, "Quoted curves")
 
@@ -171,7 +179,7 @@ def print_error_rates(code: Row) -> None:
                 *(f"{line[key]:,}" for key in ("frames", "frame_errors", "undetected_errors")),
                 wording.error_rate(line),
                 wording.bit_error_rate(line),
-                *[wording.uber(line)] * is_flash,
+                *([_counted_uber(code, line)] if is_flash else []),
                 wording.number(line["mean_iterations"], 1),
             ]
             for line in lines

@@ -16,7 +16,7 @@ from catalog.link.algorithm import Algorithm
 from catalog.link.axis import AXIS_HELP, Axis, axis_offset, shifted
 from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, Channel, Modulation, check_points
 from catalog.link.decoder_options import DecoderOptions
-from catalog.link.fixed_point import MAX_BITS, limit_of
+from catalog.link.fixed_point import MAX_BITS, STEP, limit_of
 from catalog.link.flash import READS, regions_of, values_in, values_text
 from catalog.link.setting import Setting
 
@@ -31,8 +31,10 @@ def _read_values(given: Any) -> str:
     if not re.fullmatch(r"\s*[0-9]{1,9}([,;\s]+[0-9]{1,9})*\s*", text):
         raise InputError(f"give whole numbers without signs, as in 7,2, not {text[:40]!r}")
     values = values_in(",".join(re.findall("[0-9]+", text)))
-    if values != sorted(values) or not values[-1]:
-        raise InputError("give the strongest read's value first, which must be over 0")
+    if values != sorted(values):
+        raise InputError("give the values from the largest to the smallest, as in 7,2")
+    if not 0 < values[-1] <= limit_of(MAX_BITS):
+        raise InputError(f"the largest value must be from 1 to {limit_of(MAX_BITS)}")
     return values_text(values)
 
 
@@ -55,7 +57,7 @@ class LinkOptions(DecoderOptions):
     )
     read_values: ReadValues | None = Field(
         None,
-        description="The sizes of the values that the decoder gets from flash, from the strongest "
+        description="The whole numbers that the decoder gets from flash, from the strongest "
         "read to the weakest, as in 7,2. One read has one value, three have two, and seven have "
         "four. They count steps in fixed point, and are LLRs otherwise. By default they follow "
         "the true LLRs at each point.",
@@ -151,6 +153,9 @@ class LinkOptions(DecoderOptions):
         width = BITS_PER_SYMBOL[self.modulation]
         if self.kind.takes_erasures:
             algorithm = replace(algorithm, arithmetic="exact")
+        if self.read_values and algorithm.fixed and algorithm.decoder == "nms":
+            # The step then changes nothing, so it must not keep results apart.
+            algorithm = replace(algorithm, step=STEP)
         return Setting(
             self.channel,
             **asdict(algorithm),

@@ -29,8 +29,8 @@ def has_esn0(line: Row) -> bool:
 
 
 def on_axis(code: Row, axis: str | None) -> dict[str, Any]:
-    """Return a described code with its points on an axis. Each row that moves gains `axis`."""
+    """Return a described code with its points on an axis. It and each moved row gain `axis`."""
     if axis != "esn0":
         return dict(code)
     moved = {view: list(map(_line_on_esn0, filter(has_esn0, code[view]))) for view in VIEWS}
-    return {**code, **moved}
+    return {**code, **moved, "axis": axis}

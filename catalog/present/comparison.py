@@ -174,7 +174,10 @@ def property_lines(codes: Sequence[Row]) -> list[Line]:
         *[line("ml inefficiency", *by_ml, higher=False)]
         * any(code["ml_inefficiency"] for code in codes),
         line("BEC threshold", lambda code: wording.number(code["bec_threshold"])),
-        line("AWGN threshold (dB)", lambda code: wording.number(code["awgn_threshold"], 2)),
+        line(
+            f"AWGN threshold ({wording.ebn0_unit(codes[0])})",
+            lambda code: wording.number(code["awgn_threshold"], 2),
+        ),
         line("longest burst", lambda code: wording.number(code["longest_burst"], 0)),
     ]
 

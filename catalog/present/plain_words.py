@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from catalog.base.phrasing import counted
 from catalog.link import decoder_table
 from catalog.link.decoder_options import BEST
 from catalog.present.wording import Row
@@ -34,8 +35,14 @@ def modulation(name: str) -> str:
     return name.upper().replace("QAM", "-QAM").replace("8PSK", "8-PSK")
 
 
+def _signalling(line: Row) -> str:
+    return counted(int(line["reads"]), "read") if line["reads"] else modulation(line["modulation"])
+
+
 def _link(line: Row) -> str:
-    carrier = f"{modulation(line['modulation'])} on " * (line["channel"] in ("awgn", "rayleigh"))
+    if line["channel"] == "flash":
+        return f"{_signalling(line)} of {CHANNELS['flash']}"
+    carrier = f"{_signalling(line)} on " * (line["channel"] in ("awgn", "rayleigh"))
     return carrier + CHANNELS[line["channel"]]
 
 
@@ -66,7 +73,6 @@ def _details(line: Row) -> list[str]:
         "errors in the message" * (line["counted"] == "message"),
         told("outer_t", "an outer code with T = {:g}"),
         "random words" * (line["words"] == "random"),
-        told("reads", "1 read" if line["reads"] == 1 else "{:g} reads"),
         told("read_values", "read values {}"),
     ]
 
@@ -77,15 +83,15 @@ def setting(line: Row) -> str:
 
 def short_names(lines: Sequence[Row]) -> list[str]:
     """Name each setting by its decoder, and just enough to tell it from the others."""
-    names, modulations = [], {line["modulation"] for line in lines}
+    names, signallings = [], set(map(_signalling, lines))
     for line in lines:
         own = [*_details(line), line["arithmetic"] or ""]
         alike = [
             [*_details(one), one["arithmetic"] or ""]
             for one in lines
-            if (one["decoder"], one["modulation"]) == (line["decoder"], line["modulation"])
+            if (one["decoder"], _signalling(one)) == (line["decoder"], _signalling(line))
         ]
-        parts = [DECODERS[line["decoder"]], modulation(line["modulation"]) * (len(modulations) > 1)]
+        parts = [DECODERS[line["decoder"]], _signalling(line) * (len(signallings) > 1)]
         for place, part in enumerate(own):
             if any(other[place] != part for other in alike):
                 parts.append(part)

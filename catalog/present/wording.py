@@ -162,6 +162,20 @@ def point_title(channel: str, axis: str | None = None) -> str:
     return PROBABILITY_TITLES.get(channel) or AXIS_TITLES[axis or "ebn0"]
 
 
+def ebn0_unit(code: Row) -> str:
+    """Return the unit of a figure that stays Eb/N0, even if a code's other points are Es/N0."""
+    return "dB Eb/N0" if code.get("axis") else "dB"
+
+
+def span(points: Sequence[Row]) -> str:
+    """Format the first and the last point of a quoted curve, with their axis."""
+    first, last = points[0], points[-1]
+    text = f"{first['point']:g} to {last['point']:g}"
+    if first["channel"] not in GAUSSIAN:
+        return text
+    return f"{text} dB {point_title(first['channel'], first.get('axis'))}"
+
+
 def uber(line: Row) -> str:
     """Format a row's UBER, if errors were counted or its estimate is confirmed."""
     if not (line["uber"] and line.get("confirmed", True)):

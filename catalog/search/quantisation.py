@@ -15,8 +15,8 @@ from pydantic import Field, model_validator
 
 from catalog.base.errors import InputError
 from catalog.base.options import Count, OptionError, Seconds, Seed
-from catalog.base.phrasing import named
-from catalog.base.progress import report, ticker
+from catalog.base.phrasing import counted, named
+from catalog.base.progress import report, say, ticker
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
 from catalog.link.axis import shifted
@@ -132,6 +132,11 @@ def _in_floats(setting: Setting) -> Setting:
     return replace(setting, arithmetic="float32", **unset)
 
 
+def _headroom(setting: Setting) -> float:
+    """Return a number that grows with the messages' range beside the channel's values."""
+    return -values_in(setting.read_values)[-1] if setting.read_values else setting.step or 0
+
+
 def _with_steps(options: TuningOptions, given: Setting) -> list[Setting]:
     limit = limit_of(given.channel_bits or 2)
     ladder = (part * 2.0**power for power in range(-13, 6) for part in (1, 1.5))
@@ -166,7 +171,7 @@ def _candidates(options: TuningOptions, code: Code) -> Iterator[Setting]:
         step = one.step or 1
         if given.decoder == "nms":
             for factor in [given.factor] if options.factor else FACTORS:
-                yield replace(one, factor=factor)
+                yield replace(one, factor=factor, step=given.step if given.reads else step)
         if given.decoder == "oms" or is_open:
             for offset in (*OFFSETS, step) if options.offset is None else [options.offset]:
                 yield replace(one, decoder="oms", factor=None, offset=rounded_to_step(offset, step))
@@ -175,7 +180,7 @@ def _candidates(options: TuningOptions, code: Code) -> Iterator[Setting]:
 def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> list[Score]:
     receiver, key, scores = Receiver(code, stream.setting, stream.point), key_of(code, stream), []
     llrs, sent = channel_for(receiver, key, frames).llrs(), sent_bits(receiver, key, frames)
-    counted = slice(None) if receiver.counted is None else receiver.counted > 0
+    columns = slice(None) if receiver.counted is None else receiver.counted > 0
     for setting in settings:
         batches, own = BatchDecoder(code, setting.algorithm), llrs
         if setting.read_values:
@@ -185,7 +190,7 @@ def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: ra
             own *= np.float32(setting.step or 1)
         batches.decode(own, soft := batches.empty(llrs.shape), ticker())
         right = soft.posteriors * (1 if sent is None else np.where(sent, -1, 1))
-        errors = np.count_nonzero((right[:, counted] <= 0).sum(axis=1) > setting.tolerated)
+        errors = np.count_nonzero((right[:, columns] <= 0).sum(axis=1) > setting.tolerated)
         scores.append(Score(int(errors), soft.iterations.sum()))
     return scores
 
@@ -201,8 +206,9 @@ class _Tuner:
     def __init__(self, code: Code, options: TuningOptions, workers: Workers) -> None:
         self.code, self.options, self.workers = code, options, workers
         self.guide, self.used, self.frames = _in_floats(options.setting(code)), 0, 0
-        # Offset min-sum is near the best candidate on most codes, and normalised may not be.
-        if not (options.decoder or options.factor):
+        # Offset min-sum is near the best candidate on most codes, and normalised may not be. But
+        # the large LLRs of a hard read hardly feel a usual offset.
+        if not (options.decoder or options.factor or self.guide.reads == 1):
             self.guide = replace(self.guide, decoder="oms", factor=None, offset=0.5)
 
     def play(self, settings: list[Setting], point: float, limits: Budget) -> dict[Setting, Score]:
@@ -281,9 +287,11 @@ def tune(code: Code, options: TuningOptions, workers: Workers) -> Tuned:
     fewest = finalists[0][0].frame_errors
     most = min(fewest + math.sqrt(fewest), tuner.frames - 1)
     level = (setting for score, setting in finalists if score.frame_errors <= most)
-    pick = max(level, key=lambda setting: setting.step or 0)
+    pick = max(level, key=_headroom)
     shown = dict.fromkeys([pick, *(setting for _, setting in finalists), _in_floats(pick)])
     # Where the widths needed a better point, float32 might hardly ever fail.
     frames = min(frames, 4 * tuner.frames) if tuner.has_moved else frames
     scores = tuner.play(list(shown), point, Budget(frames, options.errors, deadline.left))
+    if (errors := scores[pick].frame_errors) < min(LOCATING_ERRORS, options.errors):
+        say(f"warning: {counted(errors, 'frame error')} cannot tell the finalists apart")
     return Tuned(shown_point, tuner.frames, scores)

@@ -147,6 +147,19 @@ def test_tune_recommends_read_values_that_do_as_well_when_simulated():
     assert catalog.simulate(CODE, errors=400, read_values="7,6", **link).fer[0] > 3 * best.fer
 
 
+def test_tune_finds_the_point_of_its_target_for_a_hard_read():
+    in_floats = catalog.tune(CODE, channel="flash", message_bits=5, iterations=10, errors=30)
+    assert 0.003 < in_floats["fer"].iloc[-1] < 0.03
+
+
+def test_the_options_that_tune_prints_give_its_link_and_its_setting(cli, db):
+    link = "--channel flash --outer-t 2 --count message --message-bits 5"
+    printed = cli(f"tune ccsds-tc-128 {link} --decoder nms --errors 50").out
+    cli(f"simulate ccsds-tc-128 --points 0.03 --frames 10 {printed.splitlines()[-1]} --step 2")
+    (row,) = db.sql("FROM error_rates")
+    assert row["setting"] in " ".join(printed.split())
+
+
 def test_vectors_hold_the_read_values_and_name_the_thresholds(cli):
     cli("vectors wifi-648-r5_6 v --channel flash --reads 3 --read-values 5,1 --points 0.02")
     lines = Path("v/channel.hex").read_text().splitlines()
@@ -176,8 +189,8 @@ def test_a_chart_has_a_limit_for_each_number_of_reads():
         ("--channel flash --reads 2", "1, 3 or 7"),
         ("--channel flash --reads 0", "1, 3 or 7"),
         ("--channel flash --reads 3 --read-values 7", "give 2 values"),
-        ("--channel flash --reads 3 --read-values 2,7", "strongest read's value first"),
-        ("--channel flash --read-values 0", "must be over 0"),
+        ("--channel flash --reads 3 --read-values 2,7", "largest to the smallest"),
+        ("--channel flash --read-values 0", "must be from 1"),
         ("--channel flash --read-values 1.5", "whole numbers"),
         ("--channel flash --read-values 8 --channel-bits 4", "holds at most 7"),
         ("--channel flash --reads 3 --channel-bits 2", "raise --channel-bits"),

@@ -28,8 +28,8 @@ COLUMNS = ["code", "line", "modulation", "point", "value"]
 # Codes share a limit curve if their lengths are within this ratio, and their rates this close.
 LIKE_LENGTH, LIKE_RATE = 1.1, 0.015
 # An opacity for each pair of code size and signalling. With more pairs than these, only the union
-# bounds are drawn. On flash, the last is there so that 1, 3 and 7 reads can each have a limit.
-OPACITIES = (0.35, 0.16, 0.6)
+# bounds are drawn. On flash, 1, 3 and 7 reads can each have a limit.
+OPACITIES, FLASH_OPACITIES = (0.35, 0.16), (0.2, 0.4, 0.65)
 
 
 class Signalling(NamedTuple):
@@ -117,8 +117,11 @@ class LimitCurves:
     @property
     def are_too_many(self) -> bool:
         """Whether there are more pairs of code size and signalling than can be drawn apart."""
-        most = len(OPACITIES) - (self.channel != "flash")
-        return len(_representatives(self.codes)) * len(self.signallings) > most
+        return len(_representatives(self.codes)) * len(self.signallings) > len(self._opacities)
+
+    @property
+    def _opacities(self) -> Sequence[float]:
+        return FLASH_OPACITIES if self.channel == "flash" else OPACITIES
 
     def _offset(self, code: Row, signalling: Signalling) -> float:
         return axis_offset(self.axis, code["rate"], signalling.modulation)
@@ -173,5 +176,5 @@ class LimitCurves:
                 yield Series(label, points, quiet(pens[str(owner)].colour, dash, 0.25))
             else:
                 code = next(one for one in sizes if owner in ("", one["name"]))
-                pen = quiet(NEUTRAL, dash, OPACITIES[kinds.index((code["name"], str(own)))])
+                pen = quiet(NEUTRAL, dash, self._opacities[kinds.index((code["name"], str(own)))])
                 yield Series(self._label(str(name), code, by_key[str(own)]), points, pen)

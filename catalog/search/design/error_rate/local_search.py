@@ -88,7 +88,9 @@ class LocalSearch:
         """Remember the state in the catalog, and report the progress."""
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
         self.study.remember("state", state)
-        value = f"{self.options.objective} {self.leading_value():.2g}"
+        objective = self.options.objective
+        name = self.problem.link.axis if objective == "ebn0" else objective
+        value = f"{name} {self.leading_value():.2g}"
         self.study.report(
             f"{self.study.count} candidates; a rough measurement gives the leader {value}"
         )
