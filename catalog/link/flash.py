@@ -17,7 +17,7 @@ from catalog.link.channels import LEAST_PROBABILITY
 READS = (1, 3, 7)
 # At 0.5 the noise would be infinite.
 HIGHEST_RAW_BER = 0.4999
-# Seven reads need up to 300 rounds to get this near, in standard deviations. The thresholds are
+# Seven reads need about 130 rounds to get this near, in standard deviations. The thresholds are
 # then rounded to so many digits, so that a processor's own erfc cannot change the frames.
 TOLERANCE, MOST_ROUNDS, DIGITS = 1e-10, 1000, 7
 
