@@ -35,8 +35,13 @@ def modulation(name: str) -> str:
     return name.upper().replace("QAM", "-QAM").replace("8PSK", "8-PSK")
 
 
+def signalling(modulation_name: str, reads: float | None) -> str:
+    """Name how bits cross a channel: by the reads of flash, or else by the modulation."""
+    return counted(int(reads), "read") if reads else modulation(modulation_name)
+
+
 def _signalling(line: Row) -> str:
-    return counted(int(line["reads"]), "read") if line["reads"] else modulation(line["modulation"])
+    return signalling(line["modulation"], line["reads"])
 
 
 def _link(line: Row) -> str:

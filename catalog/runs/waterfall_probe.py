@@ -15,7 +15,7 @@ from catalog.measures.error_rate.hard_frames import HardFrames, Sweep, sweep, wa
 from catalog.measures.error_rate.waterfall import Waterfall
 from catalog.runs.budget import Deadline
 from catalog.runs.workers import Workers
-from catalog.theory.finite_length_limits import capacity_limit
+from catalog.theory.finite_length_limits import rough_capacity_limit
 
 # A task decodes this many edges' worth of frames, which takes about a tenth of a second.
 TASK_EDGES, MOST_FRAMES = 20_000_000, 100_000_000
@@ -61,9 +61,7 @@ class WaterfallProbe:
     ) -> Waterfall:
         """Return a reading near a FER, or as low as readings of so many seconds can see."""
         if snr is None:
-            rate = min(max(code.rate, 1e-3), 0.99)
-            limit = capacity_limit(setting.channel, rate, setting.modulation, setting.reads)
-            snr = snr_of(setting.channel, limit) + 1
+            snr = snr_of(setting.channel, rough_capacity_limit(setting, code.rate)) + 1
         worse, better = -math.inf, math.inf
         for _ in range(MOST_STEPS):
             found = self.read(code, setting, round(snr, 2), seconds, 4 * LOCATING_FAILURES)[0]

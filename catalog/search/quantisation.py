@@ -6,7 +6,7 @@ All candidates meet the same noise. Each round drops the worse half and doubles 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, islice, starmap
 from typing import Any, NamedTuple, Self
 
@@ -40,7 +40,7 @@ from catalog.runs.scheduler import run_jobs
 from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.runs.workers import Workers
 from catalog.search.racing import successive_halving
-from catalog.theory.finite_length_limits import capacity_limit
+from catalog.theory.finite_length_limits import rough_capacity_limit
 
 # The greatest channel value is tried between these LLRs, at steps of 2^k and 1.5 * 2^k.
 LEAST_RANGE, MOST_RANGE = 2, 48
@@ -162,11 +162,12 @@ def _with_read_values(options: TuningOptions, given: Setting, cell: FlashCell) -
 
 def _candidates(options: TuningOptions, code: Code) -> Iterator[Setting]:
     given, is_open = options.setting(code), not (options.decoder or options.factor)
-    scaled = _with_steps(options, given)
     if given.reads:
-        capacity = capacity_limit("flash", min(max(code.rate, 1e-3), 0.99), reads=given.reads)
+        capacity = rough_capacity_limit(given, code.rate)
         (point,) = options.points or [point_at("flash", snr_of("flash", capacity) + USUAL_GAP_DB)]
         scaled = _with_read_values(options, given, flash_cell(point, given.reads))
+    else:
+        scaled = _with_steps(options, given)
     for one in scaled:
         step = one.step or 1
         if given.decoder == "nms":
@@ -179,16 +180,20 @@ def _candidates(options: TuningOptions, code: Code) -> Iterator[Setting]:
 
 def _scores(code: Code, stream: ErrorCounts, settings: list[Setting], frames: range) -> list[Score]:
     receiver, key, scores = Receiver(code, stream.setting, stream.point), key_of(code, stream), []
-    llrs, sent = channel_for(receiver, key, frames).llrs(), sent_bits(receiver, key, frames)
+    sent = sent_bits(receiver, key, frames)
+
+    # Candidates with the same read values follow each other, and off flash none has any.
+    @lru_cache(1)
+    def received(read_values: str | None) -> np.ndarray:
+        own = Receiver(code, replace(stream.setting, read_values=read_values), stream.point)
+        return channel_for(own, key, frames).llrs()
+
     columns = slice(None) if receiver.counted is None else receiver.counted > 0
     for setting in settings:
-        batches, own = BatchDecoder(code, setting.algorithm), llrs
+        batches, llrs = BatchDecoder(code, setting.algorithm), received(setting.read_values)
         if setting.read_values:
-            # The same voltages, read into this setting's values.
-            in_floats = replace(stream.setting, read_values=setting.read_values)
-            own = channel_for(Receiver(code, in_floats, stream.point), key, frames).llrs()
-            own *= np.float32(setting.step or 1)
-        batches.decode(own, soft := batches.empty(llrs.shape), ticker())
+            llrs = llrs * np.float32(setting.step or 1)
+        batches.decode(llrs, soft := batches.empty(llrs.shape), ticker())
         right = soft.posteriors * (1 if sent is None else np.where(sent, -1, 1))
         errors = np.count_nonzero((right[:, columns] <= 0).sum(axis=1) > setting.tolerated)
         scores.append(Score(int(errors), soft.iterations.sum()))

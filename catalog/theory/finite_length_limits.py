@@ -14,6 +14,7 @@ from catalog.base.errors import InputError
 from catalog.link.channels import BITS_PER_SYMBOL, GAUSSIAN, check_points, point_at
 from catalog.link.flash import READS
 from catalog.link.modulation import constellation
+from catalog.link.setting import Setting
 from catalog.theory.information import information
 
 
@@ -86,6 +87,12 @@ def capacity_limit(
         return 1 - loss / math.log(2) - rate
 
     return float(scipy.optimize.brentq(surplus, -2, 20))
+
+
+def rough_capacity_limit(setting: Setting, rate: float) -> float:
+    """Return the capacity limit of a setting's link for a search to start from, at any rate."""
+    rate = min(max(rate, 1e-3), 0.99)
+    return capacity_limit(setting.channel, rate, setting.modulation, setting.reads)
 
 
 def normal_approximation(

@@ -50,10 +50,9 @@ class TargetSearch(Job):
             yield from requests
             return
         # SciPy's solvers load only where a curve has nothing to start from.
-        from catalog.theory.finite_length_limits import capacity_limit
+        from catalog.theory.finite_length_limits import rough_capacity_limit
 
-        setting, rate = self.setting, min(max(self.subject.code.rate, 1e-3), 0.99)
-        limit = capacity_limit(setting.channel, rate, setting.modulation, setting.reads)
+        limit = rough_capacity_limit(self.setting, self.subject.code.rate)
         yield self.plan.probe(round(self.plan.level(limit) + 0.5, 1))
 
     def _next_sampling(self) -> StoredSampling | None:

@@ -163,7 +163,7 @@ class Evidence:
     def fer(self) -> float:
         return max(self.sampled_fer, self.codeword_bound)
 
-    @property
+    @cached_property
     def _means_by_path(self) -> list[Mean]:
         """What each path adds. The parts of one run are not independent, so they count together."""
         return [
@@ -171,14 +171,17 @@ class Evidence:
             for path in PATHS
         ]
 
+    @property
+    def _standard_error(self) -> float:
+        return math.hypot(*(mean.error for mean in self._means_by_path))
+
     def sums(self, samples: int) -> tuple[float, float, float]:
         """Return the sums of an `Estimate`, each of which is `samples` times a figure.
 
         The figures are the FER, its standard error, and the most that one run moves it.
         """
-        means = self._means_by_path
-        error = min(math.hypot(*(mean.error for mean in means)), self.fer)
-        influence = max(mean.influence for mean in means)
+        error = min(self._standard_error, self.fer)
+        influence = max(mean.influence for mean in self._means_by_path)
         return self.fer * samples, error * samples, min(influence, error) * samples
 
     def _agrees(self, path: str) -> bool:
@@ -207,7 +210,7 @@ class Evidence:
     @property
     def is_confirmed(self) -> bool:
         """Whether the sum is precise, and independent runs bear it out."""
-        fer, error = self.sampled_fer, math.hypot(*(mean.error for mean in self._means_by_path))
+        fer, error = self.sampled_fer, self._standard_error
         is_refuted = self.codeword_bound > REFUTED * fer or any(map(self._refutes, SPLITTING_PATHS))
         if not fer or error > MOST_ERROR * fer or is_refuted:
             return False

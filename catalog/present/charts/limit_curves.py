@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from catalog.base.phrasing import counted
 from catalog.link.axis import axis_offset
 from catalog.link.channels import BITS_PER_SYMBOL, POINT_RANGES
 from catalog.present import plain_words, wording
@@ -44,9 +43,7 @@ class Signalling(NamedTuple):
         return str(self) if self.reads else self.modulation
 
     def __str__(self) -> str:
-        return (
-            counted(self.reads, "read") if self.reads else plain_words.modulation(self.modulation)
-        )
+        return plain_words.signalling(*self)
 
 
 def _curve_points(
