@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -40,6 +41,10 @@ CODE_KEYS = {
     "file": "A matrix file, or a pattern such as `matrices/*.alist`, relative to the recipe. The "
     "table's other keys are the options of `import`.",
     "standard": "A standard code's name, or a pattern such as `wifi-*`.",
+    "recipe": "Another recipe, as a path or a bundled name. Its codes keep their names, studies "
+    "and measures, and get this file's measures too. The table takes only `only` and `measure`.",
+    "only": "With `recipe`, a name or a pattern such as `peg-*`, or a list of them. The other "
+    "codes of that recipe are left out.",
     "name": "The name to store the code under. It may hold any option, as in `{seed}` or "
     "`{seed:03}`. It is `{file}` for a file and `{standard}` for a standard, unless you give one.",
     "notes": "Any text to keep with the code.",
@@ -185,7 +190,7 @@ def _originals(
     Each comes after its default name's template and the values that a name may hold.
     """
     if len(table.keys() & {"family", "file", "standard"}) != 1:
-        raise InputError("a code needs either a family or a file, or the name of a standard")
+        raise InputError("a code needs either a family or a file, or a standard or a recipe")
     if "standard" in table:
         for values in sweep(table):
             for standard in _standards(values.pop("standard")):
@@ -210,6 +215,44 @@ def _originals(
             yield "{file}", values | {"file": stem, "stem": stem}, formats.code_in(path, reading)
 
 
+def _defined(table: dict[str, Any], folder: Path, study: str) -> Iterator[RecipeCode]:
+    """Yield the codes that a [[code]] table defines, as yet without their measures."""
+    notes = check_notes(table.pop("notes", None))
+    studies = [check_name(table.pop("study"), "study") if "study" in table else study]
+    for name, source in _sources(table, folder):
+        yield RecipeCode(name, source, notes, [], [], studies)
+
+
+def _included(recipe: RecipeFile, reference: str, within: tuple[Path, ...]) -> Path:
+    path = locate(reference, recipe.path.parent)
+    if path.resolve() in within:
+        raise InputError(f"{reference} includes itself")
+    return path
+
+
+def _codes_of(path: Path, within: tuple[Path, ...] = ()) -> dict[str, RecipeCode]:
+    items: dict[str, RecipeCode] = {}
+    _expand(RecipeFile.load(path), items, (*within, path.resolve()))
+    return items
+
+
+def _taken(
+    recipe: RecipeFile, index: int, table: dict[str, Any], within: tuple[Path, ...]
+) -> list[RecipeCode]:
+    """Return the codes that a [[code]] table takes from another recipe."""
+    with recipe.blaming(index):
+        for key in table.keys() - {"recipe", "only"}:
+            raise OptionError(key, "the codes of a recipe take only the keys only and measure")
+        path = _included(recipe, str(table["recipe"]), within)
+    items, only, names = _codes_of(path, within), table.get("only", "*"), []
+    with recipe.blaming(index):
+        for pattern in map(str, only if isinstance(only, list) else [only]):
+            if not (own := [one for one in items if one == pattern or fnmatchcase(one, pattern)]):
+                raise OptionError("only", f"no code is {pattern}; {suggestion(pattern, items)}")
+            names += own
+    return [items[name] for name in dict.fromkeys(names)]
+
+
 def _expand(recipe: RecipeFile, items: dict[str, RecipeCode], within: tuple[Path, ...]) -> None:
     """Add the codes of a recipe, and of those it includes, to `items`.
 
@@ -229,23 +272,22 @@ def _expand(recipe: RecipeFile, items: dict[str, RecipeCode], within: tuple[Path
         usual_study = check_name(content["study"], "study") if "study" in content else None
     for name in included:
         with recipe.blaming(None, "include"):
-            path = locate(name, folder)
-            if path.resolve() in within:
-                raise InputError(f"{name} includes itself")
+            path = _included(recipe, name, within)
         _expand(RecipeFile.load(path), items, (*within, path.resolve()))
     shared = _measures(recipe, None, content.get("measure", {}))
     for index, table in enumerate(map(dict, tables)):
         by_name = shared | _measures(recipe, index, table.pop("measure", {}))
         measures = [options for name in MEASURES for options in by_name.get(name, [])]
         evaluations = by_name.get(EVALUATE, [])
+        taken = _taken(recipe, index, table, within) if "recipe" in table else None
         with recipe.blaming(index):
-            notes = check_notes(table.pop("notes", None))
-            own_study = check_name(table.pop("study"), "study") if "study" in table else None
-            studies = [own_study or usual_study or printable(recipe.path.stem)]
-            for name, source in _sources(table, folder):
+            study = usual_study or printable(recipe.path.stem)
+            for item in _defined(table, folder, study) if taken is None else taken:
+                source = item.source
                 for options in (*measures, *evaluations):
                     options.check_field(source.q if isinstance(source, Code) else source.field_size)
-                _add(items, RecipeCode(name, source, notes, measures, evaluations, studies))
+                _add(items, item)
+                _add(items, replace(item, measures=measures, evaluations=evaluations))
 
 
 def _joined(earlier: list[Any], later: list[Any]) -> list[Any]:
@@ -254,7 +296,7 @@ def _joined(earlier: list[Any], later: list[Any]) -> list[Any]:
 
 def _add(items: dict[str, RecipeCode], item: RecipeCode) -> None:
     """Add a code by its name, joining its measures to those of an earlier mention."""
-    if len(items) >= MAX_SWEEP:
+    if len(items) >= MAX_SWEEP and item.name not in items:
         raise InputError(f"the recipe is past the limit of {MAX_SWEEP:,} codes")
     if earlier := items.get(item.name):
         if earlier.source != item.source:
@@ -284,9 +326,7 @@ def load_recipe(reference: str, seed: int | None = None) -> list[RecipeCode]:
 
     `seed` goes to the measures that name none. A construction's seed is part of its code.
     """
-    path = locate(reference)
-    items: dict[str, RecipeCode] = {}
-    _expand(RecipeFile.load(path), items, (path.resolve(),))
+    items = _codes_of(locate(reference))
     if seed is None:
         return list(items.values())
     return [

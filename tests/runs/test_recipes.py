@@ -113,6 +113,24 @@ def test_a_bad_recipe_is_refused_before_any_work(recipe, cli, old, new, message)
     assert not Path("catalog.duckdb").exists()
 
 
+def test_a_recipe_takes_codes_from_another_and_adds_its_measures(cli):
+    Path("first.toml").write_text(
+        '[[code]]\nstandard = ["ccsds-tc-*", "wifi-648-r1_2"]\nmeasure.ace = true\n'
+    )
+    taking = '[measure]\ninefficiency = true\n[[code]]\nrecipe = "first.toml"\n'
+    Path("second.toml").write_text(taking + 'only = ["ccsds-tc-?[25]?", "wifi-648-r1_2"]\n')
+    items = load_recipe("second.toml")
+    assert [one.name for one in items] == ["ccsds-tc-128", "ccsds-tc-256", "wifi-648-r1_2"]
+    assert all(len(one.measures) == 2 and one.studies == ["first"] for one in items)
+    for more, message in (
+        ('only = "ccsds-tc-64"', "line 5: only: no code is ccsds-tc-64"),
+        ("seed = 2", "line 5: seed: the codes of a recipe take only"),
+        ('[[code]]\nrecipe = "second.toml"', "second.toml includes itself"),
+    ):
+        Path("second.toml").write_text(taking + more)
+        assert message in " ".join(cli("build second.toml --check", ok=False).err.split())
+
+
 def test_a_failed_task_costs_only_itself(cli):
     Path("r.toml").write_text(
         '[[code]]\nname = "g{target_girth}"\nfamily = "peg"\nn = 504\nm = 252\ndegrees = 3\n'
