@@ -26,6 +26,8 @@ STEP_SHARE, LEAST_STEP, MOST_STEP = 0.01, 0.02 * SECOND, 0.3 * SECOND
 # So many steps may be under way at once, and one more for each so much work done. With more, more
 # splitting runs would be unfinished when the time ends.
 LEAST_LAG, WORK_PER_LAG = 4, 20 * SECOND
+# On a long link, that work is at least the work of so many of the smallest runs.
+RUNS_PER_LAG = 20
 # The runs of splitting begin with so many frames, and double up to the second number.
 # From then on each has this share of the frames of its path's ended runs, up to the last number.
 FIRST_RUN, FULL_RUN, RUN_SHARE, LARGEST_RUN = 2000, 16_000, 0.2, 2_000_000
@@ -41,6 +43,7 @@ SHARES = {
     "tilts": (0.06, 0.2, 0.09, 0.1, 0.38, 0.14, 0.03),
     "time": (0.04, 0.17, 0.06, 0.04, 0.28, 0.37, 0.04),
     "noise": (0.01, 0.02, 0.02, 0.01, 0.03, 0.14, 0.77),
+    "long waterfall": (0.01, 0.02, 0.02, 0.01, 0.07, 0.85, 0.02),
 }
 # On the BEC an impulse cannot spread past its set, so the searches have to find them all.
 ERASURE_SHARES = (0.15, 0.35, 0.1, 0.02, 0.26, 0.02, 0.1)
@@ -64,14 +67,27 @@ class Estimator:
         self._paused: dict[str, list[PathRun]] = {path: [] for path in PATHS}
         self._planned, self._path_frames = 0, Counter[str]()
         self._path_work = dict.fromkeys(PATHS, 0.0)
-        self._unseen, self._lead = set(SPLITTING_PATHS), "tilts"
+        self._unseen, self._lead = set(SPLITTING_PATHS), self._next_lead()
         self._begun: set[str] = set()
         self._starting_level: float | None = None
 
     @property
     def lag(self) -> int:
         """The number of steps that may be planned and not yet accepted."""
-        return LEAST_LAG + int(self.log.work / WORK_PER_LAG)
+        link, each = self.link, WORK_PER_LAG
+        if link.is_long:
+            run = link.work(FIRST_RUN, FIRST_RUN * (link.setting.iterations or 0))
+            each = max(each, RUNS_PER_LAG * run)
+        return LEAST_LAG + int(self.log.work / each)
+
+    def _next_lead(self) -> str:
+        """Return the row of SHARES that suits the evidence."""
+        evidence = self.log.evidence()
+        if not self.link.is_long:
+            return evidence.lead
+        # Short runs by noise read up to a hundred times too low, and may agree closely while they
+        # do. Those by time are what any estimate then waits for, to be confirmed.
+        return "long waterfall" if evidence.is_waterfall else "time"
 
     def shares(self) -> dict[str, float]:
         """Return the share of the work that each kind of step is to have from now on."""
@@ -148,7 +164,7 @@ class Estimator:
         self._path_work[path] += run.work
         self.log.add_run(path, run.frames, run.result)
         self._unseen.discard(path)
-        self._lead = self.log.evidence().lead
+        self._lead = self._next_lead()
         if self.tilts:
             if isinstance(run, ByTilts):
                 self.tilts.learn(run, run.result)
@@ -157,6 +173,9 @@ class Estimator:
 
 class TiltEstimator(Estimator):
     """An estimator without splitting, for a quick look at the sets. It confirms nothing."""
+
+    def _next_lead(self) -> str:
+        return "tilts"
 
     def shares(self) -> dict[str, float]:
         return {

@@ -219,12 +219,18 @@ class Evidence:
         return self._has_all_sets or (is_steady and any(map(self._agrees, SPLITTING_PATHS)))
 
     @property
+    def is_waterfall(self) -> bool:
+        """Whether splitting by time finds more failures in the waterfall than there are others."""
+        on_sets = self.mean("time", "on_sets").value + self.mean("tilts", "covered").value
+        return self.mean("time", "waterfall").value > on_sets
+
+    @property
     def lead(self) -> str:
         """The path that gets the largest share of the work, since it finds the most failures."""
         time, noise = (self.mean(path, "on_sets", "waterfall").value for path in SPLITTING_PATHS)
         if max(time, noise) <= self.mean("tilts", "fer").value:
             return "tilts"
-        # On a long code annealing the noise is far the more precise, if it finds the failures at
-        # all. It must not lead for small sets, since the searches would then get too little work.
+        # In long runs annealing the noise is the more precise, if it finds the failures at all.
+        # It must not lead for small sets, since the searches would then get too little work.
         is_waterfall = self.mean("noise", "waterfall").value > self.mean("noise", "on_sets").value
         return "noise" if noise > NOISE_LEADS * time and is_waterfall else "time"

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 # A failure suggests a tilt on the bits that are wrong this often beside its worst, up to so many.
 OFTEN, MAX_SUGGESTED_BITS = 0.4, 48
+# A long frame whose total noise is so many standard deviations too high fails in the waterfall,
+# however few bits are still wrong when the iterations run out. Only one in 44 others is so noisy.
+WATERFALL_EXCESS = 2
 
 
 class Failure(NamedTuple):
@@ -59,9 +62,12 @@ def stuck_patterns(link: NoisyLink, frames: "Source") -> tuple[list[Pattern], np
     return patterns(link.code, stuck, late), early + late
 
 
-def traced(link: NoisyLink, x: np.ndarray, weights: np.ndarray) -> list[Failure]:
-    """Describe the failing frames that have this noise."""
+def traced(link: NoisyLink, x: np.ndarray, weights: np.ndarray, is_covered: bool) -> list[Failure]:
+    """Describe the failing frames that have this noise, which tilts have covered or not."""
     code, (found, wrong) = link.code, stuck_patterns(link, link.source(x))
+    if link.is_long and link.is_bitwise and not is_covered:
+        for frame in np.flatnonzero(link.excess_noise(x) > WATERFALL_EXCESS):
+            found[frame] = found[frame]._replace(small=False)
     suggested: list[Word] = [()] * len(x)
     if link.setting.decodes_erasures:
         suggested = [one.bits[: None if one.small else MAX_SUGGESTED_BITS] for one in found]

@@ -34,6 +34,9 @@ EDGE_COSTS = {"spa": 2.0, "int16": 0.6, "int8": 0.4}
 # Drawing, loading and checking a frame cost about as much as this many iterations, and for a short
 # code so many edge updates more.
 FRAME_OVERHEAD, FRAME_WORK = 2, 300
+# A code of over so many bits is long. Its frames are so slow that the runs of splitting stay short,
+# and so large that the noise on a trapping set does not show in the noise of the whole frame.
+LONG_BITS = 5000
 
 # A tilted frame: its number in a random stream, its set, and the group's element that moves it.
 FRAME = np.dtype([("number", "i8"), ("set", "i4"), ("element", "i4")])
@@ -58,7 +61,7 @@ class NoisyLink:
     """The channel and decoder of one code at one point. Threads may share it.
 
     A row of noise has `width` entries. The first `noisy` are the channel's noise, and those before
-    `continuous` can move in small steps.
+    `continuous` can move in small steps. It `is_long` if its code is and its decoder iterates.
     """
 
     def __init__(self, code: Code, setting: Setting, point: float) -> None:
@@ -73,6 +76,7 @@ class NoisyLink:
         self.is_binary = isinstance(self.noise, Bernoulli)
         # Only these decoders have posteriors that change from one iteration to the next.
         self.iterates = not setting.decodes_erasures and setting.order is None
+        self.is_long = self.iterates and code.bits > LONG_BITS
         self.is_bitwise = is_bitwise(setting.channel, setting.modulation)
         if self.is_bitwise:
             sizes = [len(self.group.images), 0, 0]
@@ -128,6 +132,16 @@ class NoisyLink:
         if self.is_bitwise:
             return self.kernels.Noisy(*self.llr_terms, x)
         return self.receiver.channel(0, np.arange(len(x)), None, (x, self.noisy, self.continuous))
+
+    def excess_noise(self, x: np.ndarray) -> np.ndarray:
+        """Return how far each frame's total noise lies over its mean, in standard deviations.
+
+        The link must be bitwise.
+        """
+        mean, sent = self.noise.mean, self.code.sent_bits
+        deviation = math.sqrt(mean * (1 - mean)) if self.is_binary else 1
+        totals = x[:, : len(sent)][:, sent].sum(axis=1, dtype=float)
+        return (totals - mean * sent.sum()) / (deviation * math.sqrt(sent.sum()))
 
     def sent_rows(self, sets: list[Word]) -> sparse.csr_array:
         """Return the transmitted bits of some sets, as the rows of a matrix."""

@@ -90,16 +90,16 @@ class PathRun(Population):
             coverage, sets = mixture.coverage(link, self.x, self.key())
             self.work += count * mixture.work(link)
             shares += np.bincount(sets, coverage / count, len(shares))
-        parts = (coverage * (fer / count), (1 - coverage) * (fer / count))
-        covered, uncovered = (self._traced(link, weights) for weights in parts)
+        covered = self._traced(link, coverage * (fer / count), is_covered=True)
+        uncovered = self._traced(link, (1 - coverage) * (fer / count), is_covered=False)
         return RunOutcome(fer, covered, uncovered, shares, has_stalled=self.has_stalled)
 
-    def _traced(self, link: NoisyLink, weights: np.ndarray) -> list[Failure]:
+    def _traced(self, link: NoisyLink, weights: np.ndarray, is_covered: bool) -> list[Failure]:
         if not weights.any():
             return []
         chosen, stands_for = representatives(weights, MOST_TRACED, self.random.random())
         self.work += 2 * link.work(len(chosen), len(chosen) * (link.setting.iterations or 0))
-        return traced(link, self.x[chosen], stands_for)
+        return traced(link, self.x[chosen], stands_for, is_covered)
 
 
 class ByTime(PathRun):
