@@ -4,6 +4,7 @@ Each estimate starts from the matrix alone, and runs on two threads.
 
     references  make the references that floor_references.tsv lacks, and add them to it
     calibrate   estimate every case that has a reference, in each budget
+    early       estimate them until they are confirmed, in at most the last budget
     seeds       estimate cases with five seeds
 """
 
@@ -27,6 +28,8 @@ ERRORS, LEAST_ERRORS, COUNT_SECONDS = 100, 30, 60
 # A long run has about ten times the processor time of the longest budget, and a seed of its own.
 # A trial run of at least the last number of core-seconds tells how many samples that is.
 LONG_CORE_SECONDS, LONG_SEED, TRIAL_CORE_SECONDS = 1200, 100, 10
+# The budgets of `calibrate` have the seeds from 1 on.
+EARLY_SEED = 4
 
 
 class Case(NamedTuple):
@@ -121,6 +124,17 @@ def calibrate(cases: list[Case], matrices: Path, budgets: list[float]) -> None:
     show("Confirmed estimates", columns, rows)
 
 
+def until_confirmed(cases: list[Case], matrices: Path, seconds: float) -> None:
+    known, rows = references(cases), []
+    for case in (case for case in cases if case.name in known):
+        budget = {"seconds": seconds, "until_confirmed": True, "seed": EARLY_SEED}
+        found = catalog.floor(case.code(matrices), **budget, **case.options).iloc[0]
+        ratio = found.fer / known[case.name]
+        rows.append([case.name, ratio, found.confirmed, found.seconds / THREADS])
+        print(*rows[-1], flush=True)
+    show("Estimate over reference", ["case", "ratio", "confirmed", "seconds"], rows)
+
+
 def by_seed(cases: list[Case], matrices: Path, seconds: float) -> None:
     rows = []
     for case in cases:
@@ -137,7 +151,7 @@ def by_seed(cases: list[Case], matrices: Path, seconds: float) -> None:
 def main() -> None:
     formatter = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=formatter)
-    parser.add_argument("part", choices=["references", "calibrate", "seeds"])
+    parser.add_argument("part", choices=["references", "calibrate", "early", "seeds"])
     parser.add_argument("matrices", type=Path, help="The folder of the published matrices.")
     parser.add_argument("--cases", nargs="+", help="Only these.")
     parser.add_argument("--seconds", nargs="+", type=float, default=[1, 10, 60])
@@ -147,6 +161,8 @@ def main() -> None:
         make_references(cases, given.matrices)
     elif given.part == "calibrate":
         calibrate(cases, given.matrices, given.seconds)
+    elif given.part == "early":
+        until_confirmed(cases, given.matrices, given.seconds[-1])
     else:
         by_seed(cases, given.matrices, given.seconds[-1])
 

@@ -18,7 +18,7 @@ from catalog.base.phrasing import named
 from catalog.base.progress import report, say
 from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code
-from catalog.link.channels import rounded_point
+from catalog.link.channels import rounded_point, snr_of
 from catalog.link.decoder_options import BEST
 from catalog.link.flash import uber_columns
 from catalog.link.request import (
@@ -36,7 +36,8 @@ from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
 from catalog.measures.error_rate.descent import Descent
 from catalog.measures.error_rate.measure import DEFAULT_ERRORS
 from catalog.measures.error_rate.sampling import Budget
-from catalog.measures.floor.measure import SECONDS_PER_POINT, FloorMeasure
+from catalog.measures.floor.early_end import EarlyEnd
+from catalog.measures.floor.measure import SECONDS_PER_POINT, FloorJob, FloorMeasure
 from catalog.measures.jobs import Job
 from catalog.runs import budget
 from catalog.runs.budget import Deadline
@@ -52,13 +53,25 @@ from catalog.store.location import check_writable
 from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
 
-SECONDS_PER_CODE, TUNING_SHARE = 30, 0.25
+SECONDS_PER_CODE = 30
+# Tuning gets the first share of the time, and up to the second while the correction still moves.
+TUNING_SHARE, MOST_TUNING_SHARE = 0.25, 0.75
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
 # others. The first counts errors, and so do the rest if counting can reach the target. Otherwise
-# short estimates find the point, and the last two rounds are long enough to confirm it.
-ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.5, 1)
-# A shorter floor estimate seldom finds a set.
-LEAST_FLOOR_SECONDS = 0.15
+# each tries an estimate at one point.
+ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1)
+# An estimate that is near the target goes on for up to the first share, to be confirmed. Once the
+# answer is good, each further estimate gets at least the second, to narrow its interval.
+CONFIRMING_SHARE, NARROWING_SHARE = 0.8, 0.5
+# A confirmed answer is good if its interval is at most so wide. One that rests on a single
+# confirmed estimate often is not.
+WIDEST_GOOD_DB = 0.25
+# A shorter floor estimate seldom finds a set. One that ends early has first had the second number
+# of seconds, or its round's share if that is less, since so little time narrows its interval much.
+LEAST_FLOOR_SECONDS, EARLIEST_END_SECONDS = 0.15, 1
+# To reach a confirmed answer soon, errors are counted only if that takes at most this share of the
+# time, or if the time has no room for the frames that confirm an estimate.
+QUICK_COUNTING_SHARE, FRAMES_TO_CONFIRM = 0.25, 40_000
 # A first answer takes the frames for about this many errors at the target.
 ERRORS_TO_BRACKET = 4 * PROBE_ERRORS
 # The frames that find a waterfall, which is the least worth measuring; and those that tune it.
@@ -93,8 +106,9 @@ class EvaluationOptions(LinkRequest):
     )
     until_confirmed: bool = Field(
         False,
-        description="Also end once an estimated answer is confirmed, instead of using the rest of "
-        "the time to narrow its interval.",
+        description="End once the answer is confirmed and its interval is at most "
+        f"{WIDEST_GOOD_DB} dB wide, instead of using the rest of the time to narrow it. An "
+        "estimate is then preferred to a count that would take far longer.",
     )
     seed: Seed = DEFAULT_SEED
 
@@ -119,8 +133,12 @@ class EvaluationOptions(LinkRequest):
         self.for_field(q).link().algorithm().check_field(q)
 
 
-def _is_confirmed_estimate(curve: Curve) -> bool:
-    return bool(curve.confirmed and curve.confirmed.estimated)
+def _is_good_estimate(curve: Curve) -> bool:
+    """Return whether the answer is a confirmed estimate whose interval is not wide."""
+    if not ((found := curve.confirmed) and found.estimated):
+        return False
+    low, high = (snr_of(curve.channel, end) for end in (found.low, found.high))
+    return abs(high - low) <= WIDEST_GOOD_DB
 
 
 class Evaluation:
@@ -185,7 +203,7 @@ class Evaluation:
                 self.buffer.add_entry(entry)
         self._subjects = dict(zip(self.codes, self.buffer.subjects(list(self.codes)), strict=True))
         if asks_for_best(self.shared):
-            self._tune(deadline.share(TUNING_SHARE))
+            self._tune(deadline)
 
     def measure(
         self, deadline: Deadline, errors: int | None = None, until_confirmed: bool = False
@@ -196,16 +214,17 @@ class Evaluation:
             if not pending or (number and deadline()):
                 break
             curves, jobs = self._own_curves(), {}
-            # A confirmed estimate leaves its time to any code that has none.
-            unsure = [key for key in pending if not _is_confirmed_estimate(curves[key])]
+            # A good estimate leaves its time to any code that has none.
+            unsure = [key for key in pending if not _is_good_estimate(curves[key])]
             if until_confirmed and not unsure:
                 break
             pending = unsure or pending
             each = deadline.left / len(pending)
             for key in pending:
                 job: Job | None = None
-                if number and not self._can_count(key, curves[key], each):
-                    job = self._floor_job(key, curves[key].next_floor_point(), share * each)
+                may_estimate = number or until_confirmed
+                if may_estimate and not self._should_count(key, curves[key], each, until_confirmed):
+                    job = self._next_floor_job(key, curves[key], share, each)
                 jobs[job or self._counting_job(key, errors, share * each)] = key
             self._run_jobs(jobs, deadline, number)
             pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
@@ -218,7 +237,8 @@ class Evaluation:
         most = math.inf if is_final else SECONDS_PER_POINT
         curves = self.curves()
         keys = [key for key in curves if not curves[key].floor_at(point)] or list(curves)
-        seconds, jobs = min(max(deadline.left / len(keys), LEAST_FLOOR_SECONDS), most), {}
+        seconds = min(max(deadline.left / len(keys), LEAST_FLOOR_SECONDS), most)
+        jobs = dict[Job, str]()
         for key in keys:
             self.settings[key] = link_of(curves[key].setting).setting(self.codes[key])
             stored = self.link.stored_point(point, self.codes[key].rate)
@@ -262,20 +282,22 @@ class Evaluation:
         with reading(self.buffer.path) as connection:
             earlier = reads.memos(connection, [topic])[topic]
         # A memo holds the correction, and the core-seconds that went into finding it.
-        effort = deadline.left * self.workers.count / len(self.codes)
+        effort = TUNING_SHARE * deadline.left * self.workers.count / len(self.codes)
         for key in earlier.keys() & self.codes.keys():
             self.set_correction(key, earlier[key][0])
         untuned = [key for key in self.codes if key not in earlier or effort > 3 * earlier[key][1]]
+        seconds = TUNING_SHARE * deadline.left / max(len(untuned), 1)
+        deadline = deadline.share(MOST_TUNING_SHARE)
         for done, key in enumerate(untuned):
             report(f"# tuning the decoder: {self.names[key]}", 0, len(ROUND_SHARES))
             probe = WaterfallProbe(self.workers, stream_key(key, "tuning", self.seed))
             own = deadline.share(1 / (len(untuned) - done))
-            found = probe.best_correction(self.codes[key], self.settings[key], self.target_fer, own)
-            self.settings[key], waterfall = found
+            question = self.codes[key], self.settings[key], self.target_fer
+            self.settings[key], waterfall = probe.best_correction(*question, seconds, own)
             self._first_points[key] = rounded_point(self.link.channel, waterfall.snr_for(0.1), 2)
             self.buffer.add_memo(topic, key, [self.settings[key].correction, effort])
 
-    def _can_count(self, key: str, curve: Curve, seconds: float) -> bool:
+    def _should_count(self, key: str, curve: Curve, seconds: float, until_confirmed: bool) -> bool:
         """Whether counting has reached the target, or should do so in the time left.
 
         Counting is also preferred if it takes under two seconds, since floors would take as long.
@@ -283,7 +305,12 @@ class Evaluation:
         if curve.required and not curve.required.estimated:
             return True
         frame = Descent.frame_seconds(self._subjects[key], self.settings[key])
-        return ERRORS_TO_BRACKET / self.target_fer * frame <= max(seconds, 2) * self.workers.count
+        frame /= self.workers.count
+        if until_confirmed:
+            if not curve.floors and FRAMES_TO_CONFIRM * frame > seconds:
+                return True
+            seconds *= QUICK_COUNTING_SHARE
+        return ERRORS_TO_BRACKET / self.target_fer * frame <= max(seconds, 2)
 
     def _counting_job(self, key: str, errors: int | None, seconds: float) -> Job:
         limits = Budget(math.inf, errors or DEFAULT_ERRORS, max(seconds, 0.05))
@@ -291,10 +318,20 @@ class Evaluation:
         job.first_point = self._first_points.get(key)
         return job
 
-    def _floor_job(self, key: str, point: float | None, seconds: float) -> Job | None:
-        """Return the job that estimates a floor, unless the link or the code has no such thing."""
-        if point is None:
+    def _next_floor_job(self, key: str, curve: Curve, share: float, seconds: float) -> Job | None:
+        """Return the estimate that does most for the answer, given the code's time that is left."""
+        if (point := curve.next_floor_point()) is None:
             return None
+        if _is_good_estimate(curve):
+            return self._floor_job(key, point, max(share, NARROWING_SHARE) * seconds)
+        if job := self._floor_job(key, point, max(share, CONFIRMING_SHARE) * seconds):
+            trial = max(share * seconds, LEAST_FLOOR_SECONDS)
+            earliest = min(trial, EARLIEST_END_SECONDS)
+            job.early_end = EarlyEnd(curve.useful_fers(point), trial, earliest)
+        return job
+
+    def _floor_job(self, key: str, point: float, seconds: float) -> FloorJob | None:
+        """Return the job that estimates a floor, unless the link or the code has no such thing."""
         link = link_of(with_correction(self.shared, self.settings[key].correction))
         values = {"points": point, "seconds": max(seconds, LEAST_FLOOR_SECONDS), "seed": self.seed}
         with suppress(OptionError):

@@ -77,19 +77,20 @@ class WaterfallProbe:
         return found
 
     def best_correction(
-        self, code: Code, setting: Setting, fer: float, deadline: Deadline
+        self, code: Code, setting: Setting, fer: float, seconds: float, deadline: Deadline
     ) -> tuple[Setting, Waterfall]:
         """Return the setting with the best factor or offset near a FER, and its waterfall.
 
         The search goes downhill on the hard frames of one reading. If that lowers the FER so far
-        that few of them still fail, it reads the waterfall again at a worse channel.
+        that few of them still fail, it reads the waterfall again at a worse channel. The readings
+        are sized for so many `seconds` in all, but only the `deadline` stops a search that moves.
         """
-        snr = None
+        snr, usual = None, Deadline(seconds)
         while True:
-            seconds = max(deadline.left / 4, 0.01)
-            rough = self.locate(code, setting, fer, seconds / 6, snr)
+            reading = max(usual.left / 4, seconds / 12, 0.01)
+            rough = self.locate(code, setting, fer, reading / 6, snr)
             snr = round(rough.snr_for(max(fer, rough.fer / 4)), 2)
-            found, sweeps = self.read(code, setting, snr, seconds, TUNING_FAILURES)
+            found, sweeps = self.read(code, setting, snr, reading, TUNING_FAILURES)
             frames, fers = HardFrames.kept(sweeps), {setting: found.fer * bool(found.failures)}
             while new := [one for one in setting.neighbours() if one not in fers]:
                 with self.workers.in_order(partial(frames.fer, code, one) for one in new) as each:

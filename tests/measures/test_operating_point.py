@@ -14,6 +14,7 @@ from catalog.measures.error_rate.operating_point import (
     last_failing_point,
     next_floor_point,
     operating_point,
+    useful_fers,
 )
 
 TARGETS = [10 ** (-tenths / 10) for tenths in range(1, 121, 3)]
@@ -121,6 +122,27 @@ def test_an_estimate_on_a_long_codes_waterfall_stays_near_the_target():
 
     counts = [at(snr, steep(snr)) for snr in (0.05, 0.1, 0.15)]
     assert 1e-7 < steep(next_floor_point(counts, [], 1e-6)) < 1e-6
+
+
+@pytest.mark.parametrize("floors", [[], [at(2.29, 2.1e-3, doubts=["unconfirmed"])]])
+def test_a_count_on_a_floor_under_a_steep_waterfall_leads_to_a_long_step(floors):
+    counts = [at(1.79, 0.16), at(1.83, 0.048), at(1.87, 0.011)]
+    counts.append(CurvePoint(2.26, 1.7e-3, 7e-4, 3.4e-3))
+    assert 3 < next_floor_point(counts, floors, 1e-5) < 4.3
+
+
+def test_an_interval_does_not_reach_past_a_count_that_is_surely_over_the_target():
+    counts = [at(0.9, 1e-1), at(1, 1e-3)]
+    found = operating_point(counts, [at(1.05, 1e-4, doubts=["unconfirmed"]), at(1.1, 3e-6)], 1e-5)
+    assert found.confirmed and found.low == 1 < found.point < 1.1
+
+
+def test_an_estimate_far_under_the_target_is_useful_only_just_past_a_trusted_point():
+    near = COUNTS[-1].point + 0.5
+    assert useful_fers(COUNTS, [], 1e-9, near) == pytest.approx((1e-9 / 30, 4e-9), abs=0)
+    assert useful_fers(COUNTS, [], 1e-9, near + 1) == pytest.approx((1e-9 / 4, 4e-9), abs=0)
+    doubted = at(near + 0.5, 1e-7, doubts=["unconfirmed"])
+    assert useful_fers(COUNTS, [doubted], 1e-9, near + 1)[0] == 1e-9 / 4
 
 
 def test_on_the_bsc_a_lower_probability_is_the_better_channel():

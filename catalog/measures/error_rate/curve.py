@@ -62,6 +62,10 @@ class Curve:
         """Return where a floor estimate would do most for the answer."""
         return points.next_floor_point(self.counts, self.floors, self.target_fer, self.channel)
 
+    def useful_fers(self, point: float) -> tuple[float, float]:
+        """Return the range of FERs in which an estimate at a point is worth confirming."""
+        return points.useful_fers(self.counts, self.floors, self.target_fer, point, self.channel)
+
     def floor_at(self, point: float | None) -> CurvePoint | None:
         """Return the floor's estimate at a point, if there is one."""
         return next((one for one in self.floors if one.point == point and one.fer), None)

@@ -32,6 +32,9 @@ OVERSHOOT_DB, LONGEST_STEP_DB, GRID_DB = 0.15, 2.0, 0.05
 # A long code's FER may fall by more than this factor within that overshoot, to where an estimate is
 # slow and says little of the target. It then aims only NEAR under the target, on this finer grid.
 STEEP_FALL, FINE_GRID_DB = 1000, 0.01
+# An estimate so many times under the target still confirms an answer with a trusted point over it.
+# Further down, the curve may bend too much between the two.
+DEEPEST_USEFUL = 30
 
 
 class CurvePoint(NamedTuple):
@@ -193,9 +196,12 @@ def operating_point(
         return counted
     if not floors or _is_reached(counts, fer, channel):
         return None
-    over, under = _bracket(_continued(counts, floors, channel), fer)
+    over, under = _bracket(curve := _continued(counts, floors, channel), fer)
     if not (over and under and (found := _between(over, under, fer))):
         return None
+    # However flat the curve is, it meets the target after a trusted point that is surely over it.
+    failing = (one.point for one in curve if not one.doubts and one.low > fer)
+    found = found._replace(low=max([found.low, *(one for one in failing if one <= found.point)]))
     point, *ends = (point_at(channel, snr) for snr in found[:3])
     return OperatingPoint(point, min(ends), max(ends), True, found.confirmed)
 
@@ -232,14 +238,31 @@ def next_floor_point(
     overshoot, grid, aim = OVERSHOOT_DB, GRID_DB, waterfall.snr_for(fer)
     if waterfall.snr_for(fer / STEEP_FALL) - aim < OVERSHOOT_DB:
         overshoot, grid = max(waterfall.snr_for(fer / NEAR) - aim, FINE_GRID_DB), FINE_GRID_DB
+    # An estimate that failed to fall is not on the curve, but its point has been tried.
+    last = max([curve[-1], *_by_snr(floors, channel)], key=lambda one: one.point)
+    is_counted = last.point <= _by_snr(counts, channel)[-1].point
     if over and under and (found := _between(over, under, fer)):
         snr = found.point
-    elif (last := curve[-1]).point <= _by_snr(counts, channel)[-1].point:
+    elif is_counted and last.low <= NEAR * waterfall.fer_at(last.point):
         snr = max(aim, last.point) + overshoot
     else:
         # A curve flattens, so the last slope is taken to fall by a third.
-        before = curve[-2]
+        before = [one for one in curve if one.point < last.point][-1]
         slope = math.log(before.fer / last.fer) / (last.point - before.point) * 2 / 3
         step = math.log(last.fer / fer) / max(slope, USUAL_FLOOR_SLOPE) + overshoot
         snr = last.point + min(step, LONGEST_STEP_DB)
     return rounded_point(channel, round(snr / grid) * grid, 2)
+
+
+def useful_fers(
+    counts: Sequence[CurvePoint],
+    floors: Sequence[CurvePoint],
+    fer: float,
+    point: float,
+    channel: str = "awgn",
+) -> tuple[float, float]:
+    """Return the lowest and the highest FER at which an estimate at a point is worth confirming."""
+    snr = snr_of(channel, point)
+    over, _ = _bracket([one for one in _continued(counts, floors, channel) if one.point < snr], fer)
+    follows_trusted = over and not over.doubts and snr - over.point <= WIDEST_BRACKET_DB
+    return fer / (DEEPEST_USEFUL if follows_trusted else NEAR), fer * NEAR

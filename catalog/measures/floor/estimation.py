@@ -46,10 +46,13 @@ class Estimation(Stream):
         while len(self._planned) + self.outstanding < estimator.lag and (step := estimator.plan()):
             self._planned.append(step)
 
+    def is_done(self) -> bool:
+        """Return whether it has done what it was asked to. This is called after every step."""
+        return self.spent >= self.seconds or self.estimator.log.samples >= self.samples
+
     def is_over(self) -> bool:
-        log = self.estimator.log
-        is_spent = self.spent >= self.seconds or log.samples >= self.samples
-        return is_spent and max(log.steps, log.work / self.estimator.least_step) >= LEAST_STEPS
+        log, least_step = self.estimator.log, self.estimator.least_step
+        return self.is_done() and max(log.steps, log.work / least_step) >= LEAST_STEPS
 
     def _accept(self, step: Task, result: object) -> None:
         step.accept(result)

@@ -16,13 +16,14 @@ from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Outcome, Subject
 from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.doubts import cautions
+from catalog.measures.floor.early_end import EarlyEnd
 from catalog.measures.floor.estimate import Cause, Estimate, credit
 from catalog.measures.floor.estimation import Estimation
 from catalog.measures.floor.evidence import METHOD
 from catalog.measures.floor.known_sets import codeword_bound, known_sets, lightest_word
 from catalog.measures.floor.record import Course, Floors, Run, RunResult
 from catalog.measures.floor.replay import estimator_of, replays
-from catalog.measures.jobs import Job, Status
+from catalog.measures.jobs import Status
 
 SECONDS_PER_POINT = 10
 # Classes under this share of a run's estimate are not kept.
@@ -51,6 +52,11 @@ class FloorMeasure(LinkMeasure):
         description="Decode about this many frames at each point. Unlike a limit on time, this "
         "gives the same result on any number of cores and under any load.",
     )
+    until_confirmed: bool = Field(
+        False,
+        description="End at each point once its estimate has been confirmed for the last quarter "
+        "of the work, even if some of the budget is left.",
+    )
     seed: Seed = DEFAULT_SEED
 
     @model_validator(mode="after")
@@ -62,7 +68,7 @@ class FloorMeasure(LinkMeasure):
             )
         return self
 
-    def jobs(self, subject: Subject) -> list[Job]:
+    def jobs(self, subject: Subject) -> list["FloorJob"]:
         if subject.code.repeated and self.channel not in GAUSSIAN:
             problem = (
                 "the floor of a code with repeated bits can be estimated only on awgn and rayleigh"
@@ -73,7 +79,10 @@ class FloorMeasure(LinkMeasure):
         # The noisiest point first: the sets that it meets are the next one's start.
         points = sorted(self.stored_points(subject.code), key=partial(quality, self.channel))
         budget = (seconds, self.samples or math.inf)
-        return [_Floor(subject, setting, point, self.seed, *budget) for point in points]
+        jobs = [FloorJob(subject, setting, point, self.seed, *budget) for point in points]
+        for job in jobs if self.until_confirmed else ():
+            job.early_end = EarlyEnd()
+        return jobs
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
@@ -92,8 +101,10 @@ class FloorMeasure(LinkMeasure):
         return outcome.frame_with("floor_shares")
 
 
-class _Floor(Estimation):
-    """One run at one point."""
+class FloorJob(Estimation):
+    """One run at one point, which uses all its budget unless it is given an `early_end`."""
+
+    early_end: EarlyEnd | None = None
 
     def __init__(
         self,
@@ -113,12 +124,15 @@ class _Floor(Estimation):
         setting, point, seed, _ = self.run
         return Allowance(self.subject, self.seconds, "floor", setting.as_key(), point, seed)
 
+    def _is_enough(self, result: RunResult) -> bool:
+        is_early_end = bool(self.early_end and result.is_confirmed)
+        return is_early_end or result.estimate.samples >= self.samples
+
     def start(self) -> None:
         runs = self.subject.known(Floors).runs
         last = max((run for run in runs if run[:3] == self.run[:3]), default=None)
         course = runs[last].course if last and self.subject.top_up else None
-        is_done = last and course and runs[last].estimate.samples >= self.samples
-        if is_done or self._allowance().seconds <= 0:
+        if (last and course and self._is_enough(runs[last])) or self._allowance().seconds <= 0:
             self.finished = True
             return
         if last and course and course.method == METHOD:
@@ -128,6 +142,10 @@ class _Floor(Estimation):
             self.run = self.run._replace(number=last.number + 1 if last else 0)
             self.known = known_sets(self.subject, self.run.setting)
         self.estimator = estimator_of(self.subject.code, self.run, self.known)
+
+    def is_done(self) -> bool:
+        is_early = self.early_end and self.early_end.is_due(self.estimator, self.spent)
+        return is_early or super().is_done()
 
     def keep(self) -> None:
         super().keep()

@@ -137,7 +137,7 @@ class LocalSearch:
         setting, correction = problem.setting(reference, None, quick=True), None
         if problem.is_tuned:
             until = Deadline(2 * seconds)
-            setting, found = self.probe.best_correction(reference, setting, fer, until)
+            setting, found = self.probe.best_correction(reference, setting, fer, until.left, until)
             correction, snr = setting.correction, found.snr
         self.model = CostModel(self.probe.locate(reference, setting, fer, seconds / 3, snr).snr, 0)
         first = Candidate(key, correction)

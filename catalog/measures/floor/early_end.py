@@ -1,0 +1,41 @@
+"""When an estimate ends before its time is up, since more work would not change what it is for."""
+
+import math
+from dataclasses import dataclass
+
+from catalog.measures.floor.estimator import Estimator
+
+# An estimate that is looked at after every step may pass for confirmed once, by chance. So it must
+# have stayed confirmed for this last share of its work.
+HELD_SHARE = 0.25
+# An estimate on a long link reads far too low until splitting by time has ended so many runs.
+FIRST_LOOK_RUNS = 2
+
+
+@dataclass
+class EarlyEnd:
+    """The rule that ends one estimate once it is confirmed, or is outside the `useful` FERs.
+
+    An estimate that is surely too high ends at once. Estimates begin by reading low, so one that
+    seems too low gets `trial_seconds` first. None ends before `least_seconds`.
+    """
+
+    useful: tuple[float, float] = (0, math.inf)
+    trial_seconds: float = 0
+    least_seconds: float = 0
+    # The work that was done when the estimate was last seen unconfirmed.
+    _doubted_at: float = 0
+
+    def is_due(self, estimator: Estimator, seconds: float) -> bool:
+        """Return whether to end after so many seconds. This must be asked after every step."""
+        evidence, work = estimator.log.evidence(), estimator.log.work
+        lowest, highest = self.useful
+        if not evidence.is_confirmed:
+            self._doubted_at = work
+        if seconds < self.least_seconds:
+            return False
+        if self._doubted_at < (1 - HELD_SHARE) * work or evidence.lower_limit > highest:
+            return True
+        if estimator.link.is_long and evidence.mean("time", "fer").runs < FIRST_LOOK_RUNS:
+            return False
+        return seconds >= self.trial_seconds and not lowest <= evidence.fer <= highest
