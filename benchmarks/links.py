@@ -11,9 +11,9 @@ import catalog
 
 EIGHT_BITS = {"arithmetic": "int8", "schedule": "layered", "jobs": 1, "progress": False}
 SUM_PRODUCT = {"decoder": "spa", "schedule": "flooding", "iterations": 50, "modulation": "qpsk"}
-# A receiver's messages saturate. Without that, small trapping sets grow into bursts of errors.
-SUM_PRODUCT["clip"] = 20
-TARGET_FER, ROUNDS = 1e-6, 9
+# Errors are counted down to the first FER, which shows where to estimate the second.
+COUNTED_FER, TARGET_FER = 1e-2, 1e-6
+ROUNDS = 9
 
 
 def flash_speed() -> None:
@@ -41,10 +41,14 @@ def flash_speed() -> None:
     show("A frame's time on flash over that on AWGN, in 8 bits", columns, rows)
 
 
-def dvb_thresholds(table: Path, seconds: float, catalog_path: Path, names: list[str]) -> None:
+def dvb_thresholds(
+    table: Path, seconds: float, catalog_path: Path, names: list[str], clip: float | None
+) -> None:
     db, rows = catalog.open(catalog_path), []
     for line in (line for line in read_table(table) if line["code"] in (names or [line["code"]])):
         link = SUM_PRODUCT | {"outer_t": line["outer_t"], "axis": "esn0", "progress": False}
+        link |= {"clip": clip} if clip else {}
+        db.evaluate(line["code"], target_fer=COUNTED_FER, errors=32, **link)
         budget = {"seconds": seconds, "until_confirmed": True}
         own = db.evaluate(line["code"], target_fer=TARGET_FER, **budget, **link).iloc[0]
         found = own[["point", "point_low", "point_high"]].tolist()
@@ -61,13 +65,14 @@ def main() -> None:
     dvb = parts.add_parser("dvb", help="The Es/N0 of DVB-S2.")
     dvb.add_argument("table", type=Path, help="The columns code, outer_t and esn0.")
     dvb.add_argument("catalog", type=Path, help="The catalog to keep the evidence in.")
-    dvb.add_argument("--seconds", type=float, default=300, help="The most for each code.")
+    dvb.add_argument("--seconds", type=float, default=1800, help="The most for each code.")
     dvb.add_argument("--codes", nargs="+", default=[], help="Only these.")
+    dvb.add_argument("--clip", type=float, help="The LLR at which the messages saturate.")
     given = parser.parse_args()
     if given.part == "flash":
         flash_speed()
     else:
-        dvb_thresholds(given.table, given.seconds, given.catalog, given.codes)
+        dvb_thresholds(given.table, given.seconds, given.catalog, given.codes, given.clip)
 
 
 if __name__ == "__main__":

@@ -69,6 +69,8 @@ def remove(path: Path, match: Match) -> tuple[list[str], Path]:
         kept = _back_up_code(connection, path, match.id)
         for table, key in tables.keys_by_table(connection).items():
             connection.execute(f"DELETE FROM _store.{table} WHERE {key} = ?", [match.id])
+        # A recipe would otherwise take the code's evaluations for done, when it builds it again.
+        connection.execute("DELETE FROM _store.memo WHERE ends_with(topic, ?)", [match.id])
     return names, kept
 
 

@@ -47,6 +47,12 @@ def test_an_unconfirmed_estimate_ends_only_outside_the_useful_rates(useful, is_l
     assert first_end(EarlyEnd(useful, trial_seconds=4), [UNCONFIRMED] * 9, is_long) == step
 
 
+@pytest.mark.parametrize(("count", "step"), [(2, 4), (4, 1)])
+def test_runs_by_time_are_the_trial_of_a_long_links_estimate(count, step):
+    history = [runs("time", [1e-10, 9e-10] * (count // 2), large=1)] * 9
+    assert first_end(EarlyEnd((1e-8, 1e-6), trial_seconds=4), history, is_long=True) == step
+
+
 def test_an_estimate_that_ends_once_confirmed_is_right_and_replays_and_a_build_keeps_it():
     Path("mine.toml").write_text(
         '[[code]]\nname = "p"\nfamily = "peg"\nn = 14\nm = 9\ndegrees = 3\n[measure.floor]\n'

@@ -39,6 +39,14 @@ def test_the_noise_of_runs_from_before_the_sets_were_known_does_not_spoil_the_su
     assert evidence.fer == pytest.approx(1e-9, rel=1e-6, abs=0) and evidence.is_confirmed
 
 
+def test_the_waterfall_and_very_many_sets_are_beyond_the_tilts():
+    tilts, hundredfold = runs("tilts", STEADY), [100 * one for one in STEADY]
+    assert Evidence(tilts + runs("time", [3e-9], large=1)).is_beyond_tilts
+    assert Evidence(tilts + runs("time", hundredfold, small=1)).is_beyond_tilts
+    assert not Evidence(tilts + runs("time", hundredfold[:3], small=1)).is_beyond_tilts
+    assert not Evidence(tilts + runs("time", [3e-9] * 4, small=1)).is_beyond_tilts
+
+
 def test_one_run_that_is_far_too_high_moves_the_sum_little():
     assert Evidence(runs("tilts", [*STEADY, 1e-6])).fer < 1.3e-9
 

@@ -116,7 +116,7 @@ def test_a_budget_that_could_teach_nothing_measures_nothing_and_names_the_time_n
     assert "too short to learn anything" in printed.err and "takes about" in printed.err
 
 
-def test_a_recipe_evaluates_once():
+def test_a_recipe_evaluates_once_unless_the_code_is_removed():
     Path("mine.toml").write_text(
         '[[code]]\nname = "p"\nfamily = "peg"\nn = 48\nm = 24\ndegrees = 3\n'
         "[measure.evaluate]\ntarget_fer = 0.05\nerrors = 30\n"
@@ -127,6 +127,9 @@ def test_a_recipe_evaluates_once():
     assert db.compare("p", target_fer=0.05)["point"][0] == direct["point"][0]
     before = db.path.read_bytes()
     assert db.build("mine.toml") == 0 and db.path.read_bytes() == before
+    db.remove("p")
+    assert db.build("mine.toml") == 1
+    assert db.compare("p", target_fer=0.05)["point"][0] == direct["point"][0]
 
 
 @pytest.mark.parametrize(

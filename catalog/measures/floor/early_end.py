@@ -8,8 +8,9 @@ from catalog.measures.floor.estimator import Estimator
 # An estimate that is looked at after every step may pass for confirmed once, by chance. So it must
 # have stayed confirmed for this last share of its work.
 HELD_SHARE = 0.25
-# An estimate on a long link reads far too low until splitting by time has ended so many runs.
-FIRST_LOOK_RUNS = 2
+# An estimate on a long link reads far too low until splitting by time has ended so many runs. After
+# the second number it has had its trial, however little time that took.
+FIRST_LOOK_RUNS, TRIAL_RUNS = 2, 4
 
 
 @dataclass
@@ -36,6 +37,8 @@ class EarlyEnd:
             return False
         if self._doubted_at < (1 - HELD_SHARE) * work or evidence.lower_limit > highest:
             return True
-        if estimator.link.is_long and evidence.mean("time", "fer").runs < FIRST_LOOK_RUNS:
-            return False
-        return seconds >= self.trial_seconds and not lowest <= evidence.fer <= highest
+        is_tried = seconds >= self.trial_seconds
+        if estimator.link.is_long:
+            runs = evidence.mean("time", "fer").runs
+            is_tried = runs >= (FIRST_LOOK_RUNS if is_tried else TRIAL_RUNS)
+        return is_tried and not lowest <= evidence.fer <= highest

@@ -43,7 +43,7 @@ SHARES = {
     "tilts": (0.06, 0.2, 0.09, 0.1, 0.38, 0.14, 0.03),
     "time": (0.04, 0.17, 0.06, 0.04, 0.28, 0.37, 0.04),
     "noise": (0.01, 0.02, 0.02, 0.01, 0.03, 0.14, 0.77),
-    "long waterfall": (0.01, 0.02, 0.02, 0.01, 0.07, 0.85, 0.02),
+    "time alone": (0.01, 0.02, 0.02, 0.01, 0.07, 0.85, 0.02),
 }
 # On the BEC an impulse cannot spread past its set, so the searches have to find them all.
 ERASURE_SHARES = (0.15, 0.35, 0.1, 0.02, 0.26, 0.02, 0.1)
@@ -85,9 +85,9 @@ class Estimator:
         evidence = self.log.evidence()
         if not self.link.is_long:
             return evidence.lead
-        # Short runs by noise read up to a hundred times too low, and may agree closely while they
+        # Short runs by noise can read thousands of times too low, and may agree closely while they
         # do. Those by time are what any estimate then waits for, to be confirmed.
-        return "long waterfall" if evidence.is_waterfall else "time"
+        return "time alone" if evidence.is_beyond_tilts else "time"
 
     def shares(self) -> dict[str, float]:
         """Return the share of the work that each kind of step is to have from now on."""

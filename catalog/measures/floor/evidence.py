@@ -32,6 +32,8 @@ MOST_NEW, MOST_NEW_UNSEARCHED = 0.3, 0.1
 # Splitting easily misses some small sets. If those that only it has found are over this share of
 # the sum, the standard error must be under the second number.
 MOST_UNCOVERED_SETS, STEADY_ERROR = 0.3, 0.125
+# The tilts hardly matter if they cover under this share of the FER.
+LITTLE_COVERED = 0.1
 # Annealing the noise gets most of the work if it finds this share of what splitting by time does.
 NOISE_LEADS = 1 / 30
 
@@ -219,10 +221,14 @@ class Evidence:
         return self._has_all_sets or (is_steady and any(map(self._agrees, SPLITTING_PATHS)))
 
     @property
-    def is_waterfall(self) -> bool:
-        """Whether splitting by time finds more failures in the waterfall than there are others."""
-        on_sets = self.mean("time", "on_sets").value + self.mean("tilts", "covered").value
-        return self.mean("time", "waterfall").value > on_sets
+    def is_beyond_tilts(self) -> bool:
+        """Whether most failures of splitting by time are such that tilts will not cover them.
+
+        Those are the waterfall's, and those on so many sets that the tilts have covered few.
+        """
+        on_sets, covered = self.mean("time", "on_sets"), self.mean("tilts", "covered").value
+        has_many_sets = on_sets.runs >= LEAST_RUNS and covered < LITTLE_COVERED * on_sets.value
+        return has_many_sets or self.mean("time", "waterfall").value > on_sets.value + covered
 
     @property
     def lead(self) -> str:

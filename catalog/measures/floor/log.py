@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 from catalog.measures.distance.codewords import Word
 from catalog.measures.floor.estimate import Cause, Class
-from catalog.measures.floor.evidence import LEAST_RUNS, PATHS, Evidence, RunSummary
+from catalog.measures.floor.evidence import LEAST_RUNS, LITTLE_COVERED, PATHS, Evidence, RunSummary
 from catalog.measures.floor.failures import Failure
 from catalog.measures.floor.splitting import RunOutcome
 
 # The evidence is from this last share of the work, since the early mixtures are poor and the early
 # runs small.
 WINDOW = 0.6
-# Where the mixture covers under the first share of the FER, it hardly matters to splitting. Those
-# runs then count from the second share.
-LITTLE_COVERED, WIDE_WINDOW = 0.1, 0.9
+# Where the mixture covers little, the runs of splitting count from this share.
+WIDE_WINDOW = 0.9
 
 
 class _Arrival(NamedTuple):
