@@ -4,6 +4,7 @@ import argparse
 import math
 from pathlib import Path
 from statistics import NormalDist, median
+from typing import Any
 
 from common import read_table, show
 
@@ -13,7 +14,9 @@ EIGHT_BITS = {"arithmetic": "int8", "schedule": "layered", "jobs": 1, "progress"
 SUM_PRODUCT = {"decoder": "spa", "schedule": "flooding", "iterations": 50, "modulation": "qpsk"}
 # Errors are counted down to the first FER, which shows where to estimate the second.
 COUNTED_FER, TARGET_FER = 1e-2, 1e-6
-ROUNDS = 9
+# A receiver's messages saturate. Without that, small trapping sets grow into bursts of errors.
+CLIP = 20
+MARGIN_DB, ROUNDS = 0.15, 9
 
 
 def flash_speed() -> None:
@@ -41,13 +44,14 @@ def flash_speed() -> None:
     show("A frame's time on flash over that on AWGN, in 8 bits", columns, rows)
 
 
-def dvb_thresholds(
-    table: Path, seconds: float, catalog_path: Path, names: list[str], clip: float | None
-) -> None:
-    db, rows = catalog.open(catalog_path), []
-    for line in (line for line in read_table(table) if line["code"] in (names or [line["code"]])):
-        link = SUM_PRODUCT | {"outer_t": line["outer_t"], "axis": "esn0", "progress": False}
-        link |= {"clip": clip} if clip else {}
+def _dvb_link(line: dict[str, str]) -> dict[str, Any]:
+    return SUM_PRODUCT | {"outer_t": line["outer_t"], "axis": "esn0", "progress": False}
+
+
+def dvb_thresholds(lines: list[dict[str, str]], seconds: float, db: catalog.Catalog) -> None:
+    rows = []
+    for line in lines:
+        link = _dvb_link(line) | {"clip": CLIP}
         db.evaluate(line["code"], target_fer=COUNTED_FER, errors=32, **link)
         budget = {"seconds": seconds, "until_confirmed": True}
         own = db.evaluate(line["code"], target_fer=TARGET_FER, **budget, **link).iloc[0]
@@ -58,21 +62,36 @@ def dvb_thresholds(
     show(f"Es/N0 for a FER of {TARGET_FER:g} behind the outer code", columns, rows)
 
 
+def dvb_unclipped(lines: list[dict[str, str]], seconds: float, db: catalog.Catalog) -> None:
+    rows = []
+    for line in lines:
+        point = round(float(line["esn0"]) + MARGIN_DB, 2)
+        budget = {"seconds": seconds, "until_confirmed": True}
+        floors = db.floor(line["code"], points=point, **budget, **_dvb_link(line))
+        own = floors.loc[(floors.esn0 - point).abs().idxmin()]
+        rows.append([line["code"], point, own.fer, own.fer_low, own.fer_high, own.confirmed])
+        print(*rows[-1], flush=True)
+    columns = ["code", "Es/N0", "FER", "low", "high", "confirmed"]
+    show(f"Without a clip, {MARGIN_DB} dB past the standard's threshold", columns, rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parts = parser.add_subparsers(dest="part", required=True)
     parts.add_parser("flash", help="The speed of the flash channel.")
-    dvb = parts.add_parser("dvb", help="The Es/N0 of DVB-S2.")
-    dvb.add_argument("table", type=Path, help="The columns code, outer_t and esn0.")
-    dvb.add_argument("catalog", type=Path, help="The catalog to keep the evidence in.")
-    dvb.add_argument("--seconds", type=float, default=1800, help="The most for each code.")
-    dvb.add_argument("--codes", nargs="+", default=[], help="Only these.")
-    dvb.add_argument("--clip", type=float, help="The LLR at which the messages saturate.")
+    for name, text in (("dvb", "The Es/N0 of DVB-S2."), ("unclipped", "Its floors with no clip.")):
+        dvb = parts.add_parser(name, help=text)
+        dvb.add_argument("table", type=Path, help="The columns code, outer_t and esn0.")
+        dvb.add_argument("catalog", type=Path, help="The catalog to keep the evidence in.")
+        dvb.add_argument("--seconds", type=float, default=900, help="The most for each code.")
+        dvb.add_argument("--codes", nargs="+", help="Only these.")
     given = parser.parse_args()
     if given.part == "flash":
         flash_speed()
-    else:
-        dvb_thresholds(given.table, given.seconds, given.catalog, given.codes, given.clip)
+        return
+    lines = [one for one in read_table(given.table) if one["code"] in (given.codes or one.values())]
+    measure = dvb_thresholds if given.part == "dvb" else dvb_unclipped
+    measure(lines, given.seconds, catalog.open(given.catalog))
 
 
 if __name__ == "__main__":

@@ -47,10 +47,16 @@ def test_an_unconfirmed_estimate_ends_only_outside_the_useful_rates(useful, is_l
     assert first_end(EarlyEnd(useful, trial_seconds=4), [UNCONFIRMED] * 9, is_long) == step
 
 
-@pytest.mark.parametrize(("count", "step"), [(2, 4), (4, 1)])
-def test_runs_by_time_are_the_trial_of_a_long_links_estimate(count, step):
+@pytest.mark.parametrize(("count", "lowest", "step"), [(2, 1e-8, 4), (4, 1e-8, 1), (2, 1e-7, 1)])
+def test_runs_by_time_are_the_trial_of_a_long_links_estimate(count, lowest, step):
     history = [runs("time", [1e-10, 9e-10] * (count // 2), large=1)] * 9
-    assert first_end(EarlyEnd((1e-8, 1e-6), trial_seconds=4), history, is_long=True) == step
+    assert first_end(EarlyEnd((lowest, 1e-6), trial_seconds=4), history, is_long=True) == step
+
+
+def test_one_run_that_is_far_too_high_does_not_end_an_estimate():
+    splits = runs("time", [1.8e-7, 9e-8, 6e-8, 6e-8], large=1) + runs("noise", [3.2e-5], large=1)
+    assert Evidence(splits).fer > 4e-6
+    assert first_end(EarlyEnd((3e-8, 4e-6), trial_seconds=4), [splits] * 9, is_long=True) is None
 
 
 def test_an_estimate_that_ends_once_confirmed_is_right_and_replays_and_a_build_keeps_it():

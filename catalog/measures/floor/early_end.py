@@ -9,8 +9,9 @@ from catalog.measures.floor.estimator import Estimator
 # have stayed confirmed for this last share of its work.
 HELD_SHARE = 0.25
 # An estimate on a long link reads far too low until splitting by time has ended so many runs. After
-# the second number it has had its trial, however little time that took.
-FIRST_LOOK_RUNS, TRIAL_RUNS = 2, 4
+# the second number it has had its trial, however little time that took. The first is enough if it
+# is so many times too low.
+FIRST_LOOK_RUNS, TRIAL_RUNS, FAR_TOO_LOW = 2, 4, 100
 
 
 @dataclass
@@ -40,5 +41,6 @@ class EarlyEnd:
         is_tried = seconds >= self.trial_seconds
         if estimator.link.is_long:
             runs = evidence.mean("time", "fer").runs
+            is_tried = is_tried or evidence.fer < lowest / FAR_TOO_LOW
             is_tried = runs >= (FIRST_LOOK_RUNS if is_tried else TRIAL_RUNS)
-        return is_tried and not lowest <= evidence.fer <= highest
+        return is_tried and evidence.fer < lowest
