@@ -142,7 +142,7 @@ setup(
     package_dir={"catalog": "catalog", "catalog.dashboard": "dashboard", "catalog.data": "data"},
     package_data={
         "": ["*.sql", "*.pyi", "*.toml", "*.csv", "*.css", "py.typed", "*/*.sql", "*/*.toml"],
-        "catalog.data": ["bundled/*"],
+        "catalog.data": ["bundled/*", "recipes/*/*.toml"],
         "catalog.codegen": ["templates/*"],
         "catalog.present.site": ["templates/*"],
     },

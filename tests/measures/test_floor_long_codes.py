@@ -7,7 +7,9 @@ import pytest
 from scipy import stats
 
 import catalog
+from catalog.measures.floor.estimator import Estimator
 from catalog.measures.floor.failures import traced
+from catalog.measures.floor.splitting import ByTime
 from tests.measures.test_floor_splitting import population_of
 from tests.measures.test_floor_tilts import link_of
 
@@ -30,6 +32,21 @@ def test_an_uncovered_failure_of_a_noisy_frame_belongs_to_the_waterfall_however_
     x[1] += 3 / math.sqrt(BLOCK.bits)
     for is_covered, expected in ((True, [True, True]), (False, [True, False])):
         assert [one.pattern.small for one in traced(link, x, np.ones(2), is_covered)] == expected
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+def test_noise_is_annealed_only_once_splitting_by_time_has_stalled(monkeypatch, stalls):
+    def end_at_once(run, link):
+        run.spend(link, 2000, 8000)
+        run.stall() if stalls else run.give_up()
+
+    monkeypatch.setattr(ByTime, "next_stage", end_at_once)
+    estimator, kinds = Estimator(link_of(BLOCK, 5, **FEW_ITERATIONS), 1, []), set()
+    for _ in range(12):
+        step = estimator.plan()
+        kinds.add(step.accept.args[1])
+        step.accept(step.run())
+    assert ("noise" in kinds) == stalls and "time" in kinds
 
 
 def test_the_foot_of_a_waterfall_is_confirmed_and_agrees_with_a_count():

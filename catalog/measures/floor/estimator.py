@@ -67,7 +67,11 @@ class Estimator:
         self._paused: dict[str, list[PathRun]] = {path: [] for path in PATHS}
         self._planned, self._path_frames = 0, Counter[str]()
         self._path_work = dict.fromkeys(PATHS, 0.0)
-        self._unseen, self._lead = set(SPLITTING_PATHS), self._next_lead()
+        # A long link can afford only short runs. Those by noise mostly read far too low, and may
+        # agree closely while they do, so they are made only once a run by time has stalled.
+        self._anneals_noise = not link.is_long
+        self._unseen = set(SPLITTING_PATHS if self._anneals_noise else ())
+        self._lead = self._next_lead()
         self._begun: set[str] = set()
         self._starting_level: float | None = None
 
@@ -83,10 +87,9 @@ class Estimator:
     def _next_lead(self) -> str:
         """Return the row of SHARES that suits the evidence."""
         evidence = self.log.evidence()
-        if not self.link.is_long:
+        if self._anneals_noise:
             return evidence.lead
-        # Short runs by noise can read thousands of times too low, and may agree closely while they
-        # do. Those by time are what any estimate then waits for, to be confirmed.
+        # Even an estimate that the tilts supply waits for the runs by time, to be confirmed.
         return "time alone" if evidence.is_beyond_tilts else "time"
 
     def shares(self) -> dict[str, float]:
@@ -136,6 +139,8 @@ class Estimator:
         if path == "tilts":
             work = min(max(work, TILT_RUN_SHARE * self.log.work), LARGEST_TILT_RUN)
             return self.tilts.new_run(key, work) if self.tilts else None
+        if path == "noise" and not self._anneals_noise:
+            return None
         # A first result comes sooner if only one run is under way.
         if path in self._unseen and path in self._begun:
             return None
@@ -164,6 +169,7 @@ class Estimator:
         self._path_work[path] += run.work
         self.log.add_run(path, run.frames, run.result)
         self._unseen.discard(path)
+        self._anneals_noise |= run.has_stalled
         self._lead = self._next_lead()
         if self.tilts:
             if isinstance(run, ByTilts):
