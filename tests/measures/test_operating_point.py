@@ -137,6 +137,14 @@ def test_an_interval_does_not_reach_past_a_count_that_is_surely_over_the_target(
     assert found.confirmed and found.low == 1 < found.point < 1.1
 
 
+def test_after_one_confirmed_estimate_the_next_is_on_the_other_side_of_the_target():
+    def doubted(point, fer):
+        return at(point, fer, doubts=["unconfirmed"])
+
+    assert next_floor_point(COUNTS, [at(4, 1.1e-8), doubted(4.5, 1e-9)], 1e-8) == 4.15
+    assert next_floor_point(COUNTS, [doubted(3.5, 1e-7), at(4, 0.9e-8)], 1e-8) == 3.85
+
+
 def test_an_estimate_far_under_the_target_is_useful_only_just_past_a_trusted_point():
     near = COUNTS[-1].point + 0.5
     assert useful_fers(COUNTS, [], 1e-9, near) == pytest.approx((1e-9 / 30, 4e-9), abs=0)

@@ -242,7 +242,9 @@ def next_floor_point(
     last = max([curve[-1], *_by_snr(floors, channel)], key=lambda one: one.point)
     is_counted = last.point <= _by_snr(counts, channel)[-1].point
     if over and under and (found := _between(over, under, fer)):
-        snr = found.point
+        # An answer that rests on one trusted point gains most from one on the target's other side.
+        side = (bool(under.doubts) - bool(over.doubts)) * found.confirmed
+        snr = min(max(found.point + side * overshoot, over.point), under.point)
     elif is_counted and last.low <= NEAR * waterfall.fer_at(last.point):
         snr = max(aim, last.point) + overshoot
     else:
