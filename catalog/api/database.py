@@ -25,7 +25,8 @@ from catalog.runs import naming
 from catalog.runs.build import build
 from catalog.runs.bundled import add_bundled
 from catalog.runs.entries import entry_for
-from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
+from catalog.runs.evaluate import evaluate_stored
+from catalog.runs.evaluation_options import EvaluationOptions
 from catalog.runs.measuring import caution, measure_stored
 from catalog.runs.merge import merge
 from catalog.runs.recipe import load_recipe

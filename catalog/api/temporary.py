@@ -8,7 +8,7 @@ from catalog.api.results import Design
 from catalog.base.display import shown
 from catalog.core.code import Code
 from catalog.ranking.request import ChoiceRequest
-from catalog.runs.evaluate import EvaluationOptions
+from catalog.runs.evaluation_options import EvaluationOptions
 from catalog.search.design.options import DesignOptions
 from catalog.specifications.matrices import standard_name
 from catalog.store.location import MEMORY

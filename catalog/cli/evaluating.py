@@ -23,7 +23,8 @@ from catalog.cli.terminal import (
 from catalog.link.request import options_of
 from catalog.present import plain_words, wording
 from catalog.present.wording import Row
-from catalog.runs.evaluate import EvaluationOptions, evaluate_stored
+from catalog.runs.evaluate import evaluate_stored
+from catalog.runs.evaluation_options import EvaluationOptions
 
 app = new_app()
 STORED = "The counts and estimates are stored in the catalog, and another run adds to them."

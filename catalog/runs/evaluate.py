@@ -9,11 +9,9 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
-from pydantic import Field
-
-from catalog.base.options import Count, OptionError, Seconds, Seed
+from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.base.progress import report, say
 from catalog.base.seeds import DEFAULT_SEED, stream_key
@@ -22,7 +20,6 @@ from catalog.link.channels import rounded_point, snr_of
 from catalog.link.decoder_options import BEST
 from catalog.link.flash import uber_columns
 from catalog.link.request import (
-    LinkRequest,
     Row,
     as_key,
     asks_for_best,
@@ -32,7 +29,7 @@ from catalog.link.request import (
 )
 from catalog.measures.base import Subject
 from catalog.measures.error_rate.bracketing import PROBE_ERRORS
-from catalog.measures.error_rate.curve import USUAL_FER, Curve, best_of
+from catalog.measures.error_rate.curve import Curve, best_of
 from catalog.measures.error_rate.descent import Descent
 from catalog.measures.error_rate.measure import DEFAULT_ERRORS
 from catalog.measures.error_rate.sampling import Budget
@@ -42,6 +39,7 @@ from catalog.measures.jobs import Job
 from catalog.runs import budget
 from catalog.runs.budget import Deadline
 from catalog.runs.entries import entry_for
+from catalog.runs.evaluation_options import SECONDS_PER_CODE, WIDEST_GOOD_DB, EvaluationOptions
 from catalog.runs.naming import Named, code_for
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.waterfall_probe import WaterfallProbe
@@ -53,7 +51,6 @@ from catalog.store.location import check_writable
 from catalog.store.optional import reading_or_empty
 from catalog.store.write_buffer import WriteBuffer
 
-SECONDS_PER_CODE = 30
 # Tuning gets the first share of the time, and up to the second while the correction still moves.
 TUNING_SHARE, MOST_TUNING_SHARE = 0.25, 0.75
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
@@ -63,9 +60,6 @@ ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1)
 # An estimate that is near the target goes on for up to the first share, to be confirmed. Once the
 # answer is good, each further estimate gets at least the second, to narrow its interval.
 CONFIRMING_SHARE, NARROWING_SHARE = 0.8, 0.5
-# A confirmed answer is good if its interval is at most so wide. One that rests on a single
-# confirmed estimate often is not.
-WIDEST_GOOD_DB = 0.25
 # A shorter floor estimate seldom finds a set. One that ends early has first had the second number
 # of seconds, or its round's share if that is less, since so little time narrows its interval much.
 LEAST_FLOOR_SECONDS, EARLIEST_END_SECONDS = 0.15, 1
@@ -76,61 +70,6 @@ QUICK_COUNTING_SHARE, FRAMES_TO_CONFIRM = 0.25, 40_000
 ERRORS_TO_BRACKET = 4 * PROBE_ERRORS
 # The frames that find a waterfall, which is the least worth measuring; and those that tune it.
 LOCATING_FRAMES, TUNING_FRAMES = 1000, 2000
-
-
-class EvaluationOptions(LinkRequest):
-    """Find the Eb/N0 that a code needs to reach a target frame error rate.
-
-    Errors are counted where the time allows that, and a lower frame error rate (FER) is estimated.
-    On the BSC and the BEC the answer is a probability, and on flash it is the raw bit error rate.
-
-    Options of the link and the decoder that you leave out follow the stored setting that most of
-    the codes were measured with. If none fits, the decoder is layered normalised min-sum with a
-    factor of 0.8125 and 20 iterations, and only errors in the message count. A code over GF(q) gets
-    sum-product instead.
-    """
-
-    target_fer: float = Field(
-        USUAL_FER, ge=1e-12, le=0.5, description="The FER to reach, from 1e-12 to 0.5."
-    )
-    errors: Count | None = Field(
-        None,
-        description="The number of frame errors to count on each side of the target, which is "
-        f"{DEFAULT_ERRORS} by default. If you give it without --seconds, they are counted however "
-        "long that takes, and with a fixed factor the result is repeatable.",
-    )
-    seconds: Seconds | None = Field(
-        None,
-        description="The most time for all the codes together, in seconds. The default is "
-        f"{SECONDS_PER_CODE} for each code. The work ends sooner once the target is counted.",
-    )
-    until_confirmed: bool = Field(
-        False,
-        description="End once the answer is confirmed and its interval is at most "
-        f"{WIDEST_GOOD_DB} dB wide, instead of using the rest of the time to narrow it. An "
-        "estimate is then preferred to a count that would take far longer.",
-    )
-    seed: Seed = DEFAULT_SEED
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return the options. They are the key of a finished evaluation, so a default adds none."""
-        values = super().as_dict()
-        if not self.until_confirmed:
-            del values["until_confirmed"]
-        return values
-
-    def for_field(self, q: int) -> Self:
-        """Return the options with a decoder that serves GF(q), unless one was named."""
-        # Only the binary min-sum decoders have fixed point.
-        is_binary_min_sum = self.link().kind.has_fixed_point
-        if q == 2 or "decoder" in self.given() or not is_binary_min_sum:
-            return self
-        has_factor = self.wants_best or "factor" in self.given()
-        return self.parse(self.as_dict() | {"decoder": "ems" if has_factor else "spa"})
-
-    def check_field(self, q: int) -> None:
-        """Refuse a decoder that cannot serve GF(q)."""
-        self.for_field(q).link().algorithm().check_field(q)
 
 
 def _is_good_estimate(curve: Curve) -> bool:

@@ -21,7 +21,7 @@ from catalog.families.base import Construction
 from catalog.families.standard import Standard
 from catalog.measures import MEASURES
 from catalog.measures.base import Measure
-from catalog.runs.evaluate import EvaluationOptions
+from catalog.runs.evaluation_options import EvaluationOptions
 from catalog.runs.recipe_file import RecipeFile, locate
 from catalog.specifications.index import matching
 

@@ -20,7 +20,7 @@ from catalog.families.derived import Derivation
 from catalog.formats import ReadOptions
 from catalog.measures import MEASURES, SETTING
 from catalog.runs import recipe
-from catalog.runs.evaluate import EvaluationOptions
+from catalog.runs.evaluation_options import EvaluationOptions
 from catalog.store import scratch
 from catalog.store.comments import add_comments, view_columns
 
