@@ -31,6 +31,7 @@ SLOW = (
     "measures/test_distance.py",
     "measures/test_fixed_point_rates.py",
     "measures/test_floor.py",
+    "measures/test_floor_long_codes.py::test_the_foot",
     "measures/test_intervals.py",
     "measures/test_operating_points.py",
     "measures/test_sent_distance.py",
