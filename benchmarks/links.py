@@ -68,8 +68,10 @@ def dvb_unclipped(lines: list[dict[str, str]], seconds: float, db: catalog.Catal
         point = round(float(line["esn0"]) + MARGIN_DB, 2)
         budget = {"seconds": seconds, "until_confirmed": True}
         floors = db.floor(line["code"], points=point, **budget, **_dvb_link(line))
-        own = floors.loc[(floors.esn0 - point).abs().idxmin()]
-        rows.append([line["code"], point, own.fer, own.fer_low, own.fer_high, own.confirmed])
+        unclipped = (one for one in floors["error_floors"] if one["clip"] is None)
+        own = min(unclipped, key=lambda one: abs(one["esn0"] - point))
+        cells = [own[name] for name in ("fer", "fer_low", "fer_high", "confirmed")]
+        rows.append([line["code"], point, *cells])
         print(*rows[-1], flush=True)
     columns = ["code", "Es/N0", "FER", "low", "high", "confirmed"]
     show(f"Without a clip, {MARGIN_DB} dB past the standard's threshold", columns, rows)

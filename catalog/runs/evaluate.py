@@ -57,9 +57,11 @@ TUNING_SHARE, MOST_TUNING_SHARE = 0.25, 0.75
 # others. The first counts errors, and so do the rest if counting can reach the target. Otherwise
 # each tries an estimate at one point.
 ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1)
-# An estimate that is near the target goes on for up to the first share, to be confirmed. Once the
-# answer is good, each further estimate gets at least the second, to narrow its interval.
-CONFIRMING_SHARE, NARROWING_SHARE = 0.8, 0.5
+# An estimate that is near the target goes on for up to this share, to be confirmed.
+CONFIRMING_SHARE = 0.8
+# Every round ends in a commit. So work that has no point to find gets at least this share: counting
+# that can reach the target, and an estimate that only narrows a good answer's interval.
+LONG_ROUND_SHARE = 0.5
 # A shorter floor estimate seldom finds a set. One that ends early has first had the second number
 # of seconds, or its round's share if that is less, since so little time narrows its interval much.
 LEAST_FLOOR_SECONDS, EARLIEST_END_SECONDS = 0.15, 1
@@ -161,10 +163,11 @@ class Evaluation:
             each = deadline.left / len(pending)
             for key in pending:
                 job: Job | None = None
-                may_estimate = number or until_confirmed
-                if may_estimate and not self._should_count(key, curves[key], each, until_confirmed):
+                counts = self._should_count(key, curves[key], each, until_confirmed)
+                if (number or until_confirmed) and not counts:
                     job = self._next_floor_job(key, curves[key], share, each)
-                jobs[job or self._counting_job(key, errors, share * each)] = key
+                counting_share = max(share, LONG_ROUND_SHARE) if number and counts else share
+                jobs[job or self._counting_job(key, errors, counting_share * each)] = key
             self._run_jobs(jobs, deadline, number)
             pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
 
@@ -262,7 +265,7 @@ class Evaluation:
         if (point := curve.next_floor_point()) is None:
             return None
         if _is_good_estimate(curve):
-            return self._floor_job(key, point, max(share, NARROWING_SHARE) * seconds)
+            return self._floor_job(key, point, max(share, LONG_ROUND_SHARE) * seconds)
         if job := self._floor_job(key, point, max(share, CONFIRMING_SHARE) * seconds):
             trial = max(share * seconds, LEAST_FLOOR_SECONDS)
             earliest = min(trial, EARLIEST_END_SECONDS)
