@@ -91,7 +91,9 @@ def main() -> None:
     if given.part == "flash":
         flash_speed()
         return
-    lines = [one for one in read_table(given.table) if one["code"] in (given.codes or one.values())]
+    lines = read_table(given.table)
+    if given.codes:
+        lines = [one for one in lines if one["code"] in given.codes]
     measure = dvb_thresholds if given.part == "dvb" else dvb_unclipped
     measure(lines, given.seconds, catalog.open(given.catalog))
 

@@ -26,7 +26,7 @@ def use_floor(monkeypatch, fer_at, confirmed=True):
     """Make every estimate come out at `fer_at(point)`. Return the points asked for."""
     asked = []
 
-    def jobs(options, subject):
+    def jobs(options, subject, early_end=None):
         for point in options.points:
             run = Run(options.setting(subject.code), point, 1, 0)
             subject.add(Floors({run: result_at(fer_at(point), confirmed)}))

@@ -1,7 +1,7 @@
 """Measure codes until the point that each needs for a target FER is known.
 
-`evaluate`, `choose` and `design` all measure through `Evaluation`. It only decides what to measure
-next: the answer is always read back from the catalog, as `list` and the dashboard read it.
+`evaluate`, `choose` and `design` all measure through `Evaluation`. It only runs the measurements:
+the answer is always read back from the catalog, as `list` and the dashboard read it.
 """
 
 import math
@@ -16,7 +16,7 @@ from catalog.base.phrasing import named
 from catalog.base.progress import report, say
 from catalog.base.seeds import DEFAULT_SEED, stream_key
 from catalog.core.code import Code
-from catalog.link.channels import rounded_point, snr_of
+from catalog.link.channels import rounded_point
 from catalog.link.decoder_options import BEST
 from catalog.link.flash import uber_columns
 from catalog.link.request import (
@@ -28,7 +28,6 @@ from catalog.link.request import (
     with_correction,
 )
 from catalog.measures.base import Subject
-from catalog.measures.error_rate.bracketing import PROBE_ERRORS
 from catalog.measures.error_rate.curve import Curve, best_of
 from catalog.measures.error_rate.descent import Descent
 from catalog.measures.error_rate.measure import DEFAULT_ERRORS
@@ -39,7 +38,14 @@ from catalog.measures.jobs import Job
 from catalog.runs import budget
 from catalog.runs.budget import Deadline
 from catalog.runs.entries import entry_for
-from catalog.runs.evaluation_options import SECONDS_PER_CODE, WIDEST_GOOD_DB, EvaluationOptions
+from catalog.runs.evaluation_options import SECONDS_PER_CODE, EvaluationOptions
+from catalog.runs.evaluation_rounds import (
+    ERRORS_TO_BRACKET,
+    LEAST_FLOOR_SECONDS,
+    ROUND_SHARES,
+    Turn,
+    is_good_estimate,
+)
 from catalog.runs.naming import Named, code_for
 from catalog.runs.scheduler import run_jobs
 from catalog.runs.waterfall_probe import WaterfallProbe
@@ -53,33 +59,8 @@ from catalog.store.write_buffer import WriteBuffer
 
 # Tuning gets the first share of the time, and up to the second while the correction still moves.
 TUNING_SHARE, MOST_TUNING_SHARE = 0.25, 0.75
-# Each round takes its share of the time that is left, so codes that end early leave theirs to the
-# others. The first counts errors, and so do the rest if counting can reach the target. Otherwise
-# each tries an estimate at one point.
-ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1)
-# An estimate that is near the target goes on for up to this share, to be confirmed.
-CONFIRMING_SHARE = 0.8
-# Every round ends in a commit. So work that has no point to find gets at least this share: counting
-# that can reach the target, and an estimate that only narrows a good answer's interval.
-LONG_ROUND_SHARE = 0.5
-# A shorter floor estimate seldom finds a set. One that ends early has first had the second number
-# of seconds, or its round's share if that is less, since so little time narrows its interval much.
-LEAST_FLOOR_SECONDS, EARLIEST_END_SECONDS = 0.15, 1
-# To reach a confirmed answer soon, errors are counted only if that takes at most this share of the
-# time, or if the time has no room for the frames that confirm an estimate.
-QUICK_COUNTING_SHARE, FRAMES_TO_CONFIRM = 0.25, 40_000
-# A first answer takes the frames for about this many errors at the target.
-ERRORS_TO_BRACKET = 4 * PROBE_ERRORS
 # The frames that find a waterfall, which is the least worth measuring; and those that tune it.
 LOCATING_FRAMES, TUNING_FRAMES = 1000, 2000
-
-
-def _is_good_estimate(curve: Curve) -> bool:
-    """Return whether the answer is a confirmed estimate whose interval is not wide."""
-    if not ((found := curve.confirmed) and found.estimated):
-        return False
-    low, high = (snr_of(curve.channel, end) for end in (found.low, found.high))
-    return abs(high - low) <= WIDEST_GOOD_DB
 
 
 class Evaluation:
@@ -151,23 +132,19 @@ class Evaluation:
     ) -> None:
         """Count down to the target where the time allows that, and otherwise estimate floors."""
         pending = list(self.codes)
-        for number, share in enumerate(ROUND_SHARES):
+        for number in range(len(ROUND_SHARES)):
             if not pending or (number and deadline()):
                 break
             curves, jobs = self._own_curves(), {}
             # A good estimate leaves its time to any code that has none.
-            unsure = [key for key in pending if not _is_good_estimate(curves[key])]
+            unsure = [key for key in pending if not is_good_estimate(curves[key])]
             if until_confirmed and not unsure:
                 break
             pending = unsure or pending
             each = deadline.left / len(pending)
             for key in pending:
-                job: Job | None = None
-                counts = self._should_count(key, curves[key], each, until_confirmed)
-                if (number or until_confirmed) and not counts:
-                    job = self._next_floor_job(key, curves[key], share, each)
-                counting_share = max(share, LONG_ROUND_SHARE) if number and counts else share
-                jobs[job or self._counting_job(key, errors, counting_share * each)] = key
+                turn = Turn(curves[key], number, each, self._frame_seconds(key), until_confirmed)
+                jobs[self._job_for(key, turn, errors)] = key
             self._run_jobs(jobs, deadline, number)
             pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
 
@@ -239,20 +216,13 @@ class Evaluation:
             self._first_points[key] = rounded_point(self.link.channel, waterfall.snr_for(0.1), 2)
             self.buffer.add_memo(topic, key, [self.settings[key].correction, effort])
 
-    def _should_count(self, key: str, curve: Curve, seconds: float, until_confirmed: bool) -> bool:
-        """Whether counting has reached the target, or should do so in the time left.
+    def _frame_seconds(self, key: str) -> float:
+        return Descent.frame_seconds(self._subjects[key], self.settings[key]) / self.workers.count
 
-        Counting is also preferred if it takes under two seconds, since floors would take as long.
-        """
-        if curve.required and not curve.required.estimated:
-            return True
-        frame = Descent.frame_seconds(self._subjects[key], self.settings[key])
-        frame /= self.workers.count
-        if until_confirmed:
-            if not curve.floors and FRAMES_TO_CONFIRM * frame > seconds:
-                return True
-            seconds *= QUICK_COUNTING_SHARE
-        return ERRORS_TO_BRACKET / self.target_fer * frame <= max(seconds, 2)
+    def _job_for(self, key: str, turn: Turn, errors: int | None) -> Job:
+        if (estimate := turn.estimate()) and (job := self._floor_job(key, *estimate)):
+            return job
+        return self._counting_job(key, errors, turn.counting_seconds())
 
     def _counting_job(self, key: str, errors: int | None, seconds: float) -> Job:
         limits = Budget(math.inf, errors or DEFAULT_ERRORS, max(seconds, 0.05))
@@ -260,25 +230,15 @@ class Evaluation:
         job.first_point = self._first_points.get(key)
         return job
 
-    def _next_floor_job(self, key: str, curve: Curve, share: float, seconds: float) -> Job | None:
-        """Return the estimate that does most for the answer, given the code's time that is left."""
-        if (point := curve.next_floor_point()) is None:
-            return None
-        if _is_good_estimate(curve):
-            return self._floor_job(key, point, max(share, LONG_ROUND_SHARE) * seconds)
-        if job := self._floor_job(key, point, max(share, CONFIRMING_SHARE) * seconds):
-            trial = max(share * seconds, LEAST_FLOOR_SECONDS)
-            earliest = min(trial, EARLIEST_END_SECONDS)
-            job.early_end = EarlyEnd(curve.useful_fers(point), trial, earliest)
-        return job
-
-    def _floor_job(self, key: str, point: float, seconds: float) -> FloorJob | None:
+    def _floor_job(
+        self, key: str, point: float, seconds: float, early_end: EarlyEnd | None = None
+    ) -> FloorJob | None:
         """Return the job that estimates a floor, unless the link or the code has no such thing."""
         link = link_of(with_correction(self.shared, self.settings[key].correction))
         values = {"points": point, "seconds": max(seconds, LEAST_FLOOR_SECONDS), "seed": self.seed}
         with suppress(OptionError):
             options = FloorMeasure.parse(link.link_values() | values | {"words": "zero"})
-            return options.jobs(self._subjects[key])[0]
+            return options.jobs(self._subjects[key], early_end)[0]
         return None
 
     def _run_jobs(self, jobs: dict[Job, str], deadline: Deadline, stage: int) -> None:

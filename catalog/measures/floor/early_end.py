@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from catalog.measures.floor.estimator import Estimator
+from catalog.measures.floor.evidence import Evidence
 
 # An estimate that is looked at after every step may pass for confirmed once, by chance. So it must
 # have stayed confirmed for this last share of its work.
@@ -38,9 +39,12 @@ class EarlyEnd:
             return False
         if self._doubted_at < (1 - HELD_SHARE) * work or evidence.lower_limit > highest:
             return True
-        is_tried = seconds >= self.trial_seconds
-        if estimator.link.is_long:
-            runs = evidence.mean("time", "fer").runs
-            is_tried = is_tried or evidence.fer < lowest / FAR_TOO_LOW
-            is_tried = runs >= (FIRST_LOOK_RUNS if is_tried else TRIAL_RUNS)
-        return is_tried and evidence.fer < lowest
+        return evidence.fer < lowest and self._has_had_trial(evidence, estimator, seconds)
+
+    def _has_had_trial(self, evidence: Evidence, estimator: Estimator, seconds: float) -> bool:
+        has_had_time = seconds >= self.trial_seconds
+        if not estimator.link.is_long:
+            return has_had_time
+        is_far_too_low = evidence.fer < self.useful[0] / FAR_TOO_LOW
+        needed_runs = FIRST_LOOK_RUNS if has_had_time or is_far_too_low else TRIAL_RUNS
+        return evidence.mean("time", "fer").runs >= needed_runs

@@ -46,13 +46,14 @@ class Estimation(Stream):
         while len(self._planned) + self.outstanding < estimator.lag and (step := estimator.plan()):
             self._planned.append(step)
 
-    def is_done(self) -> bool:
-        """Return whether it has done what it was asked to. This is called after every step."""
+    def has_met_budget(self) -> bool:
+        """Return whether it has done the work that was asked. This is called after every step."""
         return self.spent >= self.seconds or self.estimator.log.samples >= self.samples
 
     def is_over(self) -> bool:
+        """Return whether it has met its budget, and has taken the steps for a first result."""
         log, least_step = self.estimator.log, self.estimator.least_step
-        return self.is_done() and max(log.steps, log.work / least_step) >= LEAST_STEPS
+        return self.has_met_budget() and max(log.steps, log.work / least_step) >= LEAST_STEPS
 
     def _accept(self, step: Task, result: object) -> None:
         step.accept(result)

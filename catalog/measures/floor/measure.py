@@ -12,7 +12,6 @@ from catalog.base.options import Count, OptionError, Seconds, Seed
 from catalog.base.seeds import DEFAULT_SEED
 from catalog.core.code import Code
 from catalog.link.channels import GAUSSIAN, quality
-from catalog.link.setting import Setting
 from catalog.measures.base import Allowance, Outcome, Subject
 from catalog.measures.error_rate.setting import LinkMeasure
 from catalog.measures.floor.doubts import cautions
@@ -68,7 +67,8 @@ class FloorMeasure(LinkMeasure):
             )
         return self
 
-    def jobs(self, subject: Subject) -> list["FloorJob"]:
+    def jobs(self, subject: Subject, early_end: EarlyEnd | None = None) -> list["FloorJob"]:
+        """Return a job for each point. An `early_end` takes the place of `until_confirmed`."""
         if subject.code.repeated and self.channel not in GAUSSIAN:
             problem = (
                 "the floor of a code with repeated bits can be estimated only on awgn and rayleigh"
@@ -79,10 +79,9 @@ class FloorMeasure(LinkMeasure):
         # The noisiest point first: the sets that it meets are the next one's start.
         points = sorted(self.stored_points(subject.code), key=partial(quality, self.channel))
         budget = (seconds, self.samples or math.inf)
-        jobs = [FloorJob(subject, setting, point, self.seed, *budget) for point in points]
-        for job in jobs if self.until_confirmed else ():
-            job.early_end = EarlyEnd()
-        return jobs
+        early_end = early_end or (EarlyEnd() if self.until_confirmed else None)
+        runs = (Run(setting, point, self.seed, 0) for point in points)
+        return [FloorJob(subject, run, *budget, early_end) for run in runs]
 
     @classmethod
     def replay(cls, subject: Subject, seconds: float) -> Iterator[str]:
@@ -104,20 +103,13 @@ class FloorMeasure(LinkMeasure):
 class FloorJob(Estimation):
     """One run at one point, which uses all its budget unless it is given an `early_end`."""
 
-    early_end: EarlyEnd | None = None
-
     def __init__(
-        self,
-        subject: Subject,
-        setting: Setting,
-        point: float,
-        seed: int,
-        seconds: float,
-        samples: float,
+        self, subject: Subject, run: Run, seconds: float, samples: float, early_end: EarlyEnd | None
     ) -> None:
         super().__init__(subject, seconds, samples)
-        self.run = Run(setting, point, seed, 0)
-        self.exclusive_key = (subject.code.id, "floor", setting)
+        # The rule remembers the course of the estimate, so each job has a copy.
+        self.run, self.early_end = run, early_end and replace(early_end)
+        self.exclusive_key = (subject.code.id, "floor", run.setting)
 
     def _allowance(self) -> Allowance:
         """Return a build's account of the time, which counts only once it is all spent."""
@@ -143,9 +135,9 @@ class FloorJob(Estimation):
             self.known = known_sets(self.subject, self.run.setting)
         self.estimator = estimator_of(self.subject.code, self.run, self.known)
 
-    def is_done(self) -> bool:
+    def has_met_budget(self) -> bool:
         is_early = self.early_end and self.early_end.is_due(self.estimator, self.spent)
-        return is_early or super().is_done()
+        return is_early or super().has_met_budget()
 
     def keep(self) -> None:
         super().keep()
