@@ -37,6 +37,7 @@ from catalog.measures.floor.measure import SECONDS_PER_POINT, FloorJob, FloorMea
 from catalog.measures.jobs import Job
 from catalog.runs import budget
 from catalog.runs.budget import Deadline
+from catalog.runs.correction_search import best_correction
 from catalog.runs.entries import entry_for
 from catalog.runs.evaluation_options import SECONDS_PER_CODE, EvaluationOptions
 from catalog.runs.evaluation_rounds import (
@@ -212,7 +213,7 @@ class Evaluation:
             probe = WaterfallProbe(self.workers, stream_key(key, "tuning", self.seed))
             own = deadline.share(1 / (len(untuned) - done))
             question = self.codes[key], self.settings[key], self.target_fer
-            self.settings[key], waterfall = probe.best_correction(*question, seconds, own)
+            self.settings[key], waterfall = best_correction(probe, *question, seconds, own)
             self._first_points[key] = rounded_point(self.link.channel, waterfall.snr_for(0.1), 2)
             self.buffer.add_memo(topic, key, [self.settings[key].correction, effort])
 

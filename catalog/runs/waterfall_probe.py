@@ -1,4 +1,4 @@
-"""Quick readings of a code's waterfall, and of its best min-sum correction. Nothing is stored."""
+"""Quick readings of a code's waterfall. Nothing is stored."""
 
 import math
 import time
@@ -11,7 +11,7 @@ from catalog.core.code import Code
 from catalog.link.channels import snr_of
 from catalog.link.setting import Setting
 from catalog.measures.error_rate.frames import work_of
-from catalog.measures.error_rate.hard_frames import HardFrames, Sweep, sweep, waterfall_of
+from catalog.measures.error_rate.hard_frames import Sweep, sweep, waterfall_of
 from catalog.measures.error_rate.waterfall import Waterfall
 from catalog.runs.budget import Deadline
 from catalog.runs.workers import Workers
@@ -21,8 +21,6 @@ from catalog.theory.finite_length_limits import rough_capacity_limit
 TASK_EDGES, MOST_FRAMES = 20_000_000, 100_000_000
 # Locating takes steps of at most so many dB, aims at so many failures, and gives up in the end.
 LONGEST_STEP, LOCATING_FAILURES, MOST_STEPS = 0.5, 40, 60
-# Corrections are compared on the same frames, so these failures tell neighbours apart.
-TUNING_FAILURES = 1000
 
 
 class WaterfallProbe:
@@ -75,28 +73,3 @@ class WaterfallProbe:
             # A long code's whole waterfall may lie within one step.
             snr = snr if worse < snr < better else (worse + better) / 2
         return found
-
-    def best_correction(
-        self, code: Code, setting: Setting, fer: float, seconds: float, deadline: Deadline
-    ) -> tuple[Setting, Waterfall]:
-        """Return the setting with the best factor or offset near a FER, and its waterfall.
-
-        The search goes downhill on the hard frames of one reading. If that lowers the FER so far
-        that few of them still fail, it reads the waterfall again at a worse channel. The readings
-        are sized for so many `seconds` in all, but only the `deadline` stops a search that moves.
-        """
-        snr, usual = None, Deadline(seconds)
-        while True:
-            reading = max(usual.left / 4, seconds / 12, 0.01)
-            rough = self.locate(code, setting, fer, reading / 6, snr)
-            snr = round(rough.snr_for(max(fer, rough.fer / 4)), 2)
-            found, sweeps = self.read(code, setting, snr, reading, TUNING_FAILURES)
-            frames, fers = HardFrames.kept(sweeps), {setting: found.fer * bool(found.failures)}
-            while new := [one for one in setting.neighbours() if one not in fers]:
-                with self.workers.in_order(partial(frames.fer, code, one) for one in new) as each:
-                    fers.update(zip(new, each, strict=True))
-                setting = min(fers, key=fers.__getitem__)
-                if deadline():
-                    break
-            if deadline() or fers[setting] >= found.fer / 4 or not found.failures:
-                return setting, found._replace(fer=fers[setting] or found.fer / 4)

@@ -20,6 +20,7 @@ from catalog.link.channels import point_at, snr_of
 from catalog.measures.error_rate.hard_frames import HardFrames
 from catalog.measures.error_rate.waterfall import Waterfall
 from catalog.runs.budget import Deadline
+from catalog.runs.correction_search import best_correction
 from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.search.design.error_rate import sieve
 from catalog.search.design.error_rate.candidates import Candidate, Proposer
@@ -137,7 +138,7 @@ class LocalSearch:
         setting, correction = problem.setting(reference, None, quick=True), None
         if problem.is_tuned:
             until = Deadline(2 * seconds)
-            setting, found = self.probe.best_correction(reference, setting, fer, until.left, until)
+            setting, found = best_correction(self.probe, reference, setting, fer, until.left, until)
             correction, snr = setting.correction, found.snr
         self.model = CostModel(self.probe.locate(reference, setting, fer, seconds / 3, snr).snr, 0)
         first = Candidate(key, correction)
