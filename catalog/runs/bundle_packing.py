@@ -1,4 +1,4 @@
-"""Turn a catalog into the bundled one: `python -m catalog.runs.bundle_packing CATALOG`.
+"""Pack the codes of the recipe bundled-source: `python -m catalog.runs.bundle_packing CATALOG`.
 
 The codewords and trapping sets of a code can take megabytes, so only its lightest and its worst
 are kept. Whatever rests on those that are left out goes with them, so the bundle passes `verify`.
@@ -11,12 +11,14 @@ from dataclasses import replace
 from itertools import accumulate, groupby, islice
 from pathlib import Path
 
+from catalog.base.errors import InputError
 from catalog.core.code import Code
 from catalog.measures.base import Record
 from catalog.measures.distance.codewords import Word
 from catalog.measures.distance.record import Distance
 from catalog.measures.floor.record import Floors, RunResult
 from catalog.measures.traps.stored_sets import TrapSets
+from catalog.runs.recipe import load_recipe
 from catalog.runs.verify import read_in_full
 from catalog.store import reads, scratch, studies, writes
 from catalog.store.bundle import files, index, writing
@@ -85,10 +87,15 @@ def _write(connection: Connection, one: StoredCode, path: Path, place: Path) -> 
     return writing.write_code(connection, place)
 
 
-def write_bundle(path: Path, place: Path) -> list[BundledCode]:
-    """Make the folder `place` a bundle of just the codes of the catalog at `path`."""
+def write_bundle(path: Path, place: Path, names: list[str] | None = None) -> list[BundledCode]:
+    """Make the folder `place` a bundle of just the named codes of a catalog, or of all of them."""
     with reading(path) as connection:
-        ids, listed = reads.all_ids(connection), []
+        ids, owners = reads.all_ids(connection), reads.name_owners(connection, names or [])
+    if names is not None:
+        if missing := [name for name in names if name not in owners]:
+            raise InputError(f"{path} lacks {len(missing)} of the codes, such as {missing[0]}")
+        ids = list(dict.fromkeys(owners.values()))
+    listed = []
     place.mkdir(exist_ok=True)
     for one in read_in_full(path, ids):
         with scratch.holding(list(one.entries()), _records(one)) as connection:
@@ -99,7 +106,8 @@ def write_bundle(path: Path, place: Path) -> list[BundledCode]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("catalog", type=Path, help="The catalog whose codes are to be bundled.")
-    written = write_bundle(parser.parse_args().catalog, index.folder())
+    parser.add_argument("catalog", type=Path, help="A catalog in which the recipe is built.")
+    wanted = [item.name for item in load_recipe("bundled-source")]
+    written = write_bundle(parser.parse_args().catalog, index.folder(), wanted)
     size = sum(files.path_of(one.id).stat().st_size for one in written)
     print(f"{index.folder()}: {len(written)} codes in {size / 1e6:.1f} MB")

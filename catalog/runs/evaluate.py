@@ -172,7 +172,7 @@ class Evaluation:
         """Say why each code that has no confirmed answer has none."""
         for key, curve in self.curves().items():
             reason = "the estimates near it are not confirmed"
-            if curve.next_floor_point() is None:
+            if not curve.floors or curve.next_floor_point() is None:
                 reason = "too few errors are counted"
             if not curve.confirmed:
                 unknown = f"{self.names[key]} has no confirmed answer for FER {self.target_fer:g}"

@@ -148,3 +148,12 @@ def test_a_pattern_stands_for_the_stored_names_that_match(pattern, cli):
     assert list(db.compare("ccsds-tc-*")["bits"]) == [128, 256, 512]
     assert "matches 'z*'" in cli("compare 'z*'", ok=False).err
     assert "no code has the name" in cli(f"remove '{pattern}'", ok=False).err
+
+
+def test_packing_takes_just_the_named_codes_and_misses_none(bundle_source, tmp_path):
+    place = tmp_path / "part"
+    write_bundle(bundle_source.path, place, ["peg-120", "field"])
+    assert {one.names for one in index.read(place).values()} == {("peg-120",), ("field",)}
+    with pytest.raises(catalog.InputError, match="lacks 1 of the codes, such as other"):
+        write_bundle(bundle_source.path, place, ["peg-120", "other"])
+    assert len(list(place.glob("*.zip"))) == 2
