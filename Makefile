@@ -17,7 +17,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 .PHONY: test-lowest test-checked test-clang cross-check clean
 
 run: install
-	$(BIN)/catalog build
+	$(BIN)/catalog build bundled
 	$(BIN)/catalog dashboard
 
 # The libraries arrive while the kernels compile.
