@@ -80,6 +80,11 @@ def _masks(codes: pd.DataFrame) -> list[pd.Series]:
     return masks
 
 
+def _has_floors(shown: pd.DataFrame) -> bool:
+    """Return whether enough of the codes have a floor at the same point to be worth a column."""
+    return bool(shown["floor"].notna().mean() >= 0.1)
+
+
 def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
     """Show the table, and return the ticked ids, with any that a filter hides."""
     ticked = [one for one in st.query_params.get_all("ticked") if (known == one).any()]
@@ -103,6 +108,8 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
         doubt=shown["floor_in_doubt"].map({0: "confirmed", 1: "a lower limit"}),
     )
     columns = [name for name in COLUMNS if (frame[name].notna() & (frame[name] != "")).any()]
+    if not _has_floors(shown):
+        columns = [name for name in columns if name not in ("floor", "doubt")]
     if not (frame["estimated"] == 1).any():
         columns = [name for name in columns if name != "basis"]
     st.dataframe(
@@ -162,5 +169,5 @@ def show() -> None:
         link_button("Compare selected", compare if is_comparable else None, is_main=True)
         link_button("Open selected", open_one if len(chosen) == 1 else None)
         download("CSV", "codes.csv", lambda: frame_csv(shown), "csv codes")
-    st.caption(overview.conditions_of(columns, "ebn0", "floor"))
+    st.caption(overview.conditions_of(columns, "ebn0", *["floor"] * _has_floors(shown)))
     _trade_offs(shown, columns)
