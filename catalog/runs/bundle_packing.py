@@ -8,14 +8,20 @@ import argparse
 import lzma
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, groupby, islice
 from pathlib import Path
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code
+from catalog.link.channels import quality
 from catalog.measures.base import Record
 from catalog.measures.distance.codewords import Word
 from catalog.measures.distance.record import Distance
+from catalog.measures.error_rate.bracketing import PROBE_ERRORS
+from catalog.measures.error_rate.counts import ErrorCounts
+from catalog.measures.error_rate.intervals import interval
+from catalog.measures.error_rate.record import ErrorRates
 from catalog.measures.floor.record import Floors, RunResult
 from catalog.measures.traps.stored_sets import TrapSets
 from catalog.runs.recipe import load_recipe
@@ -64,10 +70,35 @@ def _fewer_sets(result: RunResult) -> RunResult:
     return result._replace(course=course)
 
 
+def _without_stray_probes(rates: ErrorRates) -> ErrorRates:
+    """Leave out the probes that were cut off before they said more than a count at a worse channel.
+
+    They would only widen the intervals and clutter the charts.
+    """
+
+    def upper_limit(counts: ErrorCounts) -> float:
+        return interval(counts.frame_errors, counts.frames)[1]
+
+    def is_stray(probe: ErrorCounts) -> bool:
+        level = partial(quality, probe.setting.channel)
+        return probe.frame_errors < PROBE_ERRORS and any(
+            other.setting == probe.setting
+            and level(other.point) < level(probe.point)
+            and other.frames > probe.frames
+            and upper_limit(other) < upper_limit(probe)
+            for other in rates.streams.values()
+        )
+
+    kept = {stream: one for stream, one in rates.streams.items() if not is_stray(one)}
+    return replace(rates, streams=kept)
+
+
 def trimmed(record: Record) -> Record:
     """Return the part of a record that is bundled."""
     if isinstance(record, Distance) and record.words:
         return _lightest(record)
+    if isinstance(record, ErrorRates):
+        return _without_stray_probes(record)
     if isinstance(record, TrapSets):
         return TrapSets(dict(islice(TrapSets.of(record.sets).sets.items(), SETS)))
     if isinstance(record, Floors):

@@ -157,3 +157,15 @@ def test_packing_takes_just_the_named_codes_and_misses_none(bundle_source, tmp_p
     with pytest.raises(catalog.InputError, match="lacks 1 of the codes, such as other"):
         write_bundle(bundle_source.path, place, ["peg-120", "other"])
     assert len(list(place.glob("*.zip"))) == 2
+
+
+def test_a_probe_that_was_cut_off_is_not_bundled(tmp_path, monkeypatch):
+    source = catalog.open("source.duckdb")
+    for point, frames in ((2, 2000), (3, 4000), (4, 4000), (4.5, 64), (9, 2000)):
+        source.simulate("ccsds-tc-128", points=point, frames=frames)
+    write_bundle(source.path, tmp_path / "part")
+    monkeypatch.setenv("CATALOG_BUNDLE", str(tmp_path / "part"))
+    db = catalog.open()
+    db.build("bundled")
+    assert [row["point"] for row in db.sql("FROM error_rates ORDER BY point")] == [2, 3, 4, 9]
+    assert db.verify() == []

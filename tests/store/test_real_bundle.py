@@ -20,6 +20,19 @@ def test_it_has_just_the_codes_of_its_recipe_within_20_mb():
     assert sum(file.stat().st_size for file in kept) <= 20e6
 
 
+def test_every_code_has_its_answers_and_its_structure():
+    query = """SELECT name FROM codes WHERE girth IS NULL OR dmin_upper IS NULL
+               OR inefficiency IS NULL OR 2 > (
+                   SELECT count(DISTINCT target_fer) FROM (
+                       SELECT code_id, target_fer FROM operating_points
+                       UNION SELECT code_id, target_fer FROM estimated_points WHERE confirmed
+                   ) WHERE code_id = id AND target_fer IN (1e-3, 1e-5)
+               )"""
+    with reading.holding(index.codes()) as connection:
+        assert len(reads.all_ids(connection)) == len(index.codes())
+        assert reads.column(connection, query) == []
+
+
 def test_a_seeded_sample_replays():
     short = sorted(key for key, one in index.codes().items() if one.bits <= 5000)
     sample = random.Random(1).sample(short, 3)
