@@ -141,13 +141,14 @@ class Evaluation:
             unsure = [key for key in pending if not is_good_estimate(curves[key])]
             if until_confirmed and not unsure:
                 break
-            pending = unsure or pending
-            each = deadline.left / len(pending)
-            for key in pending:
+            measured = unsure or pending
+            each = deadline.left / len(measured)
+            for key in measured:
                 turn = Turn(curves[key], number, each, self._frame_seconds(key), until_confirmed)
                 jobs[self._job_for(key, turn, errors)] = key
             self._run_jobs(jobs, deadline, number)
-            pending = [key for job, key in jobs.items() if not getattr(job, "is_complete", False)]
+            complete = {key for job, key in jobs.items() if getattr(job, "is_complete", False)}
+            pending = [key for key in pending if key not in complete]
 
     def estimate_floors(self, point: float, deadline: Deadline, is_final: bool = False) -> None:
         """Estimate at one point the floors that are missing there, or else all of them again.

@@ -162,3 +162,14 @@ def test_compare_gives_the_answer_once(cli, link):
     cli(f"evaluate {asked} --errors 30")
     printed = cli(f"compare {asked}").out
     assert printed.count("needed for FER 0.1 ") == printed.count("layered") == 1
+
+
+def test_a_code_with_an_estimate_is_counted_too_once_the_others_are_done(monkeypatch):
+    db, names = catalog.open(), [CODE, "nr-64-128"]
+    db.simulate(CODE, points="1,2", errors=100, **USUAL)
+    use_floor(monkeypatch, lambda point: 10 ** (4 - 2 * point))
+    for point in (2.7, 3):
+        db.floor(CODE, points=point, **USUAL)
+    assert db.compare(CODE, target_fer=0.02)["estimated"].tolist() == [True]
+    answers = db.evaluate(names, target_fer=0.02, errors=30)
+    assert answers["estimated"].tolist() == [False, False]
