@@ -17,15 +17,18 @@ from catalog.runs.budget import Deadline
 from catalog.runs.waterfall_probe import WaterfallProbe
 
 # Corrections are compared on the same frames, so few failures tell neighbours apart. A reading
-# ends at the first number if it is the only one, and otherwise at the second.
-FAILURES_OF_ONE, FAILURES_OF_TWO = 1000, 200
-# A FER within this factor of the target stands for it.
-NEAR_TARGET = 5
-# The second reading aims at so many failures, and is ignored if it has under the second number.
-# It gets about four times its aim, since a better channel is decoded faster and tilted further.
-DEEP_FAILURES, LEAST_FAILURES = 15, 10
-# It gets this share of the time that is left. The rest is for decoding its hard frames.
-READING_SHARE = 0.8
+# ends at the second number if it is one of two.
+MOST_FAILURES, MOST_FAILURES_IF_PAIRED = 1000, 200
+# The first reading gets this share of the time, and each step in finding its SNR the second.
+FIRST_SHARE, LOCATING_SHARE = 1 / 4, 1 / 72
+# The second reading gets this share of what is left. The rest is for decoding its hard frames.
+SECOND_SHARE = 0.8
+# The second reading is taken only if its FER would be so many times lower than the first's. It
+# aims no lower than the second number times the target.
+LEAST_FALL, NEAR_TARGET = 5, 2.5
+# It is placed where it would get so many failures at the first reading's pace. It really gets about
+# four times as many, and is ignored if it has under the second number.
+AIMED_FAILURES, LEAST_FAILURES = 15, 10
 # A slope is noisy, so it is followed for at most so many times the fall between its two readings.
 LONGEST_EXTRAPOLATION = 2
 
@@ -45,7 +48,7 @@ class Reading:
         self.waterfall, sweeps = probe.read(code, setting, round(snr, 2), seconds, failures)
         frames = sum(len(one.efforts) for one in sweeps)
         self.failures_per_second = self.waterfall.failures / frames * probe.frames_per_second
-        self.fers = {setting: self.waterfall.fer * bool(self.waterfall.failures)}
+        self.fers = {setting: self.waterfall.fer if self.waterfall.failures else 0}
         self._fer_of, self._workers = partial(HardFrames.kept(sweeps).fer, code), probe.workers
 
     def decode(self, settings: Sequence[Setting]) -> None:
@@ -89,13 +92,15 @@ def _best_at_high_fer(
 
     If the search lowers the FER so far that few frames still fail, it goes on at a worse channel.
     """
-    snr, reading_seconds = None, max(seconds / 12, 0.01)
+    snr, seconds = None, max(seconds, 0.12)
     while True:
-        rough = probe.locate(code, setting, fer, reading_seconds / 6, snr)
+        rough = probe.locate(code, setting, fer, LOCATING_SHARE * seconds, snr)
+        # The reading is longer than a step of locating, so it can go lower.
         aim = max(fer, rough.fer / 4)
         snr = rough.snr_for(aim)
-        failures = FAILURES_OF_TWO if aim > NEAR_TARGET * fer else FAILURES_OF_ONE
-        reading = Reading(probe, code, setting, snr, 3 * reading_seconds, failures)
+        is_paired = aim > LEAST_FALL * NEAR_TARGET * fer
+        failures = MOST_FAILURES_IF_PAIRED if is_paired else MOST_FAILURES
+        reading = Reading(probe, code, setting, snr, FIRST_SHARE * seconds, failures)
         setting = _downhill(setting, [reading], reading.fers.__getitem__, deadline)
         found = reading.waterfall
         if deadline() or reading.fers[setting] >= found.fer / 4 or not found.failures:
@@ -105,16 +110,22 @@ def _best_at_high_fer(
 def best_by_slope(
     setting: Setting, first: Reading, second: Reading, fer: float, deadline: Deadline
 ) -> Setting:
-    """Return the setting whose FERs in two readings lead to a FER at the lowest SNR."""
-    (_, over), (_, under) = first.point_of(setting), second.point_of(setting)
-    if under >= over or second.waterfall.failures < LEAST_FAILURES:
+    """Return the setting whose FERs in two readings lead to a FER at the lowest SNR.
+
+    The search begins at `setting`, which both readings must have decoded.
+    """
+    (first_snr, first_fer), (second_snr, second_fer) = (
+        one.point_of(setting) for one in (first, second)
+    )
+    shows_slope = second_snr > first_snr and second_fer < first_fer
+    if not shows_slope or second.waterfall.failures < LEAST_FAILURES:
         return setting
-    fer = max(fer, under * (under / over) ** LONGEST_EXTRAPOLATION)
+    aim = max(fer, second_fer * (second_fer / first_fer) ** LONGEST_EXTRAPOLATION)
 
     def needed_snr(one: Setting) -> float:
         worse, better = first.point_of(one), second.point_of(one)
         falls = better[1] < min(worse[1], 0.5)
-        return Waterfall.through(worse, better).snr_for(fer) if falls else math.inf
+        return Waterfall.through(worse, better).snr_for(aim) if falls else math.inf
 
     return _downhill(setting, [first, second], needed_snr, deadline)
 
@@ -127,7 +138,7 @@ def best_correction(
     seconds: float,
     deadline: Deadline,
 ) -> tuple[Setting, Waterfall]:
-    """Return the setting with the best factor or offset for a FER, and its waterfall.
+    """Return the setting with the best factor or offset for a FER, and roughly its waterfall.
 
     The readings are sized for so many `seconds` in all, but only the `deadline` stops a search
     that moves.
@@ -136,11 +147,11 @@ def best_correction(
     setting, first = _best_at_high_fer(probe, code, setting, fer, seconds, deadline)
     found = first.waterfall
     waterfall = found._replace(fer=first.fers[setting] or found.fer / 4)
-    left = READING_SHARE * min(max(usual.left, seconds / 2), deadline.left)
+    left = SECOND_SHARE * min(max(usual.left, seconds / 2), deadline.left)
     expected = max(first.failures_per_second * left, 1)
-    aim = max(found.fer * DEEP_FAILURES / expected, NEAR_TARGET / 2 * fer)
-    if waterfall.fer < NEAR_TARGET * aim:
+    aim = max(found.fer * AIMED_FAILURES / expected, NEAR_TARGET * fer)
+    if waterfall.fer < LEAST_FALL * aim:
         return setting, waterfall
-    second = Reading(probe, code, setting, waterfall.snr_for(aim), left, FAILURES_OF_TWO)
+    second = Reading(probe, code, setting, waterfall.snr_for(aim), left, MOST_FAILURES_IF_PAIRED)
     setting = best_by_slope(setting, first, second, fer, deadline)
     return setting, waterfall._replace(fer=first.fers[setting] or waterfall.fer)

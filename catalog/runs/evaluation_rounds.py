@@ -10,13 +10,13 @@ from catalog.measures.floor.early_end import EarlyEnd
 from catalog.runs.evaluation_options import WIDEST_GOOD_DB
 
 # Each round takes its share of the time that is left, so codes that end early leave theirs to the
-# others. The first counts errors, and so do the rest if counting can reach the target. Otherwise
-# each tries an estimate at one point.
+# others. A round counts errors until the waterfall shows, and after that if counting can reach the
+# target. Otherwise it tries an estimate at one point.
 ROUND_SHARES = (0.15, 0.08, 0.1, 0.12, 0.15, 0.2, 0.3, 0.5, 1)
-# An estimate that is near the target goes on for up to this share, to be confirmed.
+# An estimate that is near the target may go on for at least this share, to be confirmed.
 CONFIRMING_SHARE = 0.8
-# Every round ends in a commit. So work that has no point to find gets at least this share: counting
-# that can reach the target, and an estimate that only narrows a good answer's interval.
+# Short rounds help to find a good point, but each ends in a slow commit. So a round gets at least
+# this share if it counts down to the target, or if it only narrows a good answer's interval.
 LONG_ROUND_SHARE = 0.5
 # A shorter floor estimate seldom finds a set. One that ends early has first had the second number
 # of seconds, or its round's share if that is less, since so little time narrows its interval much.
@@ -51,7 +51,7 @@ class Turn:
     """One code's part in the round with this `number`, counted from 0.
 
     `seconds` is the code's time for this round and all later ones. A frame takes `frame_seconds`
-    on all the cores together.
+    on all the cores together, which is 0 until frames have been counted.
     """
 
     curve: Curve
@@ -62,7 +62,8 @@ class Turn:
 
     def estimate(self) -> PlannedEstimate | None:
         """Return the estimate that does most for the answer, or None if errors are counted."""
-        if self._reaches_target_by_counting() or not (self.number or self.until_confirmed):
+        begins_with_counts = self.number == 0 and not self.until_confirmed
+        if begins_with_counts or self._should_count():
             return None
         if (point := self.curve.next_floor_point()) is None:
             return None
@@ -74,14 +75,14 @@ class Turn:
 
     def counting_seconds(self) -> float:
         """Return the time for counting errors, if the round does that."""
-        is_long_round = self.number and self._reaches_target_by_counting()
+        is_long_round = self.number and self._should_count()
         return self._seconds(LONG_ROUND_SHARE if is_long_round else 0)
 
     def _seconds(self, least_share: float = 0) -> float:
         return max(ROUND_SHARES[self.number], least_share) * self.seconds
 
-    def _reaches_target_by_counting(self) -> bool:
-        """Return whether counting has reached the target, or should do so in the time left."""
+    def _should_count(self) -> bool:
+        """Return whether counting can reach the target in time, or an estimate cannot."""
         curve, seconds = self.curve, self.seconds
         if curve.required and not curve.required.estimated:
             return True
