@@ -197,7 +197,7 @@ def choose(
 
     Without a `setting`, it is the one that suits the request and the results that are known.
     """
-    near = ranking_queries.sized(connection, request.bit_range, request.rate_range)
+    near = shortlist.stored_near(connection, request)
     wanted, fer = [one.match.id for one in also], request.target_fer
     bundled = shortlist.bundled_near(request)
     measured = ranking_queries.settings(connection, [*near, *wanted])

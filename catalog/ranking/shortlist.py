@@ -24,15 +24,17 @@ MOST_BUNDLED = 8
 NEIGHBOURS_TRIED, NEIGHBOURS_WITHIN = 16, 1.25
 
 
-def _nearest_of_each_table(request: ChoiceRequest) -> Iterator[str]:
-    """Yield one length of each table, since WiMAX has 19. 5G's whole graphs are never sent."""
+def _near_standards(request: ChoiceRequest) -> Iterator[tuple[str, bool]]:
+    """Yield each near standard's name, and whether it has the nearest length of its table.
+
+    Only that length is ranked, since WiMAX has 19. 5G's whole graphs are never sent.
+    """
     seen = set()
     sized = [(one, one.as_row()) for one in standards().values() if one.name[:3] != "nr-"]
     for one, row in sorted(sized, key=lambda pair: abs(math.log(pair[1]["bits"] / request.bits))):
         kind = id(one.table), round(row["rate"], 3)
         if request.is_near(row["bits"], row["rate"]):
-            if kind not in seen:
-                yield one.name
+            yield one.name, kind not in seen
             seen.add(kind)
 
 
@@ -42,7 +44,8 @@ def standard_names(request: ChoiceRequest) -> list[str]:
     bits = -(-request.bits // width) * width
     k = round(bits * request.rate)
     block = nr.block_name(k, bits, width if width in (4, 6, 8) else 1)
-    return [*_nearest_of_each_table(request), *[block] * (k <= nr.most_bits(1))]
+    nearest = [name for name, is_nearest in _near_standards(request) if is_nearest]
+    return [*nearest, *[block] * (k <= nr.most_bits(1))]
 
 
 _cached_standard, _cached_bundled = lru_cache(64)(standard_code), lru_cache(64)(bundled.code)
@@ -65,10 +68,27 @@ def most_promising(
     return measured[: limit - places] + untried[:places]
 
 
+def _other_lengths(request: ChoiceRequest) -> set[str]:
+    """Return the ids of the bundled standards whose table has a nearer length."""
+    ids = index.ids_by_name()
+    others = (name for name, is_nearest in _near_standards(request) if not is_nearest)
+    return {ids[name] for name in others if name in ids}
+
+
+def stored_near(connection: Connection, request: ChoiceRequest) -> list[str]:
+    """Return the ids of the stored codes within the limits, but not the bundle's other lengths."""
+    added = reads.memos(connection, [index.TOPIC])[index.TOPIC]
+    left_out = _other_lengths(request).intersection(added) if added else set()
+    near = ranking_queries.sized(connection, request.bit_range, request.rate_range)
+    return [key for key in near if key not in left_out]
+
+
 def bundled_near(request: ChoiceRequest) -> list[str]:
-    """Return the ids of the bundled codes within the request's limits."""
-    listed = () if request.own_only else index.codes().values()
-    return [one.id for one in listed if request.is_near(one.bits, one.rate)]
+    """Return the ids of the bundled codes within the limits, with one length of each standard."""
+    listed, left_out = () if request.own_only else index.codes().values(), _other_lengths(request)
+    return [
+        one.id for one in listed if request.is_near(one.bits, one.rate) and one.id not in left_out
+    ]
 
 
 def best_bundled(

@@ -9,13 +9,12 @@ from catalog.runs.merge import MergeSummary, add_codes
 from catalog.runs.workers import Workers
 from catalog.store import reads, writes
 from catalog.store.bundle import files, index, loading
+from catalog.store.bundle.index import TOPIC
 from catalog.store.bundle.reading import copy_of
 from catalog.store.connection import check_usable, writing
 from catalog.store.optional import reading_or_empty
 from catalog.store.stored_code import all_tables, stored_codes
 
-# The topic of the memos that hold the checksum of each code as it was added.
-TOPIC = "bundled"
 # A bundled code gets this before a name that belongs to another matrix.
 PREFIX = "bundled-"
 

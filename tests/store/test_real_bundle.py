@@ -40,3 +40,12 @@ def test_a_seeded_sample_replays():
         assert all(code["error_rates"] for code in reads.describe(connection, sample))
         codes = stored_codes(connection, sample, all_tables())
     assert [fault for one in codes for fault in faults_of(one, {}, replay_seconds=0.1)] == []
+
+
+@pytest.mark.parametrize("is_added", [False, True])
+def test_a_choice_has_only_the_nearest_length_of_a_standard(cli, is_added):
+    if is_added:
+        cli("build bundled")
+    rows = cli("choose --bits 2000 --rate 3/4 --format json").json
+    answered = {row["name"] for row in rows if row["confirmed"]}
+    assert answered == {"wifi-1944-r3_4", "wimax-2016-r3_4a", "wimax-2016-r3_4b"}

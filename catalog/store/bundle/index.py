@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 FILE = "index.tsv"
+# The topic of the memos that hold the checksum of each code as it was added to a catalog.
+TOPIC = "bundled"
 
 
 class BundledCode(NamedTuple):
