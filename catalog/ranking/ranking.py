@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from catalog.base.errors import InputError
 from catalog.core.code import Code
@@ -52,6 +52,8 @@ class RankedCode:
     problem: str
     is_measured_here: bool = True
     is_nearest: bool = False
+    # The user's own curve, where the bundled one is better. It may add a floor.
+    own_curve: Curve | None = None
 
     def _work(self, point: float) -> float | None:
         """Return the edge updates for an information bit. Over GF(q), a message has q values."""
@@ -71,7 +73,8 @@ class RankedCode:
         row |= uber_columns(channel, curve.target_fer, k)
         if not found and channel in GAUSSIAN and answer["fails_at"] is not None:
             row["ebn0_low"] = answer["fails_at"] - curve.offset
-        row |= {"limit": limit, "gap": gap} | curve.floor_columns(floor_point)
+        with_floor = curve if curve.floor_at(floor_point) else self.own_curve or curve
+        row |= {"limit": limit, "gap": gap} | with_floor.floor_columns(floor_point)
         row |= {"work": found and self._work(found.point), "encoder": _encoder_kind(code)}
         row |= {"problem": self.problem or None}
         return row | {"bundled": curve.is_bundled, "nearest": self.is_nearest}
@@ -166,11 +169,19 @@ def _ranked(
 ) -> list[RankedCode]:
     ids, link = [code.id for code in listed.values()], link_of(setting)
     bundled = [] if request.own_only else index.among(ids)
-    question = setting, request.target_fer, ids, bundled, request.axis
-    curves = ranking_queries.best_curves(connection, *question)
-    stored = reads.stored_ids(connection, ids)
+    best = partial(ranking_queries.best_curves, connection, setting, request.target_fer)
+    curves, stored = best(ids, bundled, request.axis), reads.stored_ids(connection, ids)
+    outdone = [key for key in ids if key in stored and curves[key].is_bundled]
+    own = best(outdone, axis=request.axis) if outdone else {}
     return [
-        RankedCode(name, code, code.id in stored, curves[code.id], _problem(code, link))
+        RankedCode(
+            name,
+            code,
+            code.id in stored,
+            curves[code.id],
+            _problem(code, link),
+            own_curve=own.get(code.id),
+        )
         for name, code in listed.items()
     ]
 

@@ -115,6 +115,14 @@ def test_choose_ranks_its_codes_beside_the_stored_ones(small_bundle, cli):
     assert not any(row["ebn0"] for row in cli(f"{CHOOSE} --decoder spa --format json").json)
 
 
+def test_choose_shows_ones_own_floor_where_the_bundled_curve_is_better(small_bundle, cli):
+    decoder = "--decoder nms --factor 0.75 --schedule layered --iterations 20 --count message"
+    cli(f"floor ccsds-tc-128 --points 7 --samples 5000 {decoder}")
+    (own,) = catalog.open().sql("SELECT fer FROM error_floors")
+    (row,) = (one for one in cli(f"{CHOOSE} --format json").json if one["name"] == "ccsds-tc-128")
+    assert row["bundled"] and (row["floor_point"], row["floor"]) == (7, own["fer"])
+
+
 def test_a_size_without_a_code_gets_its_neighbour_and_a_way_to_its_own(small_bundle, cli):
     asked = "choose --bits 300 --rate 0.45 --target-fer 0.01"
     printed = cli(asked)
