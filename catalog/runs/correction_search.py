@@ -33,7 +33,7 @@ AIMED_FAILURES, LEAST_FAILURES = 15, 10
 LONGEST_EXTRAPOLATION = 2
 
 
-class Reading:
+class HardFrameReading:
     """The hard frames of one reading of the waterfall, with the FER of each correction on them."""
 
     def __init__(
@@ -64,7 +64,7 @@ class Reading:
 
 def _downhill(
     setting: Setting,
-    readings: Sequence[Reading],
+    readings: Sequence[HardFrameReading],
     loss: Callable[[Setting], float],
     deadline: Deadline,
 ) -> Setting:
@@ -87,7 +87,7 @@ def _best_at_high_fer(
     fer: float,
     seconds: float,
     deadline: Deadline,
-) -> tuple[Setting, Reading]:
+) -> tuple[Setting, HardFrameReading]:
     """Return the best setting at a FER that is quick to count, or at `fer`, and its reading.
 
     If the search lowers the FER so far that few frames still fail, it goes on at a worse channel.
@@ -100,7 +100,7 @@ def _best_at_high_fer(
         snr = rough.snr_for(aim)
         is_paired = aim > LEAST_FALL * NEAR_TARGET * fer
         failures = MOST_FAILURES_IF_PAIRED if is_paired else MOST_FAILURES
-        reading = Reading(probe, code, setting, snr, FIRST_SHARE * seconds, failures)
+        reading = HardFrameReading(probe, code, setting, snr, FIRST_SHARE * seconds, failures)
         setting = _downhill(setting, [reading], reading.fers.__getitem__, deadline)
         found = reading.waterfall
         if deadline() or reading.fers[setting] >= found.fer / 4 or not found.failures:
@@ -108,7 +108,11 @@ def _best_at_high_fer(
 
 
 def best_by_slope(
-    setting: Setting, first: Reading, second: Reading, fer: float, deadline: Deadline
+    setting: Setting,
+    first: HardFrameReading,
+    second: HardFrameReading,
+    fer: float,
+    deadline: Deadline,
 ) -> Setting:
     """Return the setting whose FERs in two readings lead to a FER at the lowest SNR.
 
@@ -152,6 +156,8 @@ def best_correction(
     aim = max(found.fer * AIMED_FAILURES / expected, NEAR_TARGET * fer)
     if waterfall.fer < LEAST_FALL * aim:
         return setting, waterfall
-    second = Reading(probe, code, setting, waterfall.snr_for(aim), left, MOST_FAILURES_IF_PAIRED)
+    second = HardFrameReading(
+        probe, code, setting, waterfall.snr_for(aim), left, MOST_FAILURES_IF_PAIRED
+    )
     setting = best_by_slope(setting, first, second, fer, deadline)
     return setting, waterfall._replace(fer=first.fers[setting] or waterfall.fer)

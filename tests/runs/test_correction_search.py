@@ -7,7 +7,7 @@ import pytest
 import catalog
 from catalog.link.request import link_of
 from catalog.runs.budget import Deadline
-from catalog.runs.correction_search import Reading, best_by_slope
+from catalog.runs.correction_search import HardFrameReading, best_by_slope
 from catalog.runs.evaluation_options import EvaluationOptions
 from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.runs.worker_options import workers_for
@@ -26,7 +26,9 @@ def test_two_readings_lead_to_the_factor_that_counts_find_best_at_a_lower_fer(co
     settings = [usual.with_correction(factor) for factor in FACTORS]
     with workers_for(jobs=2) as workers:
         probe = WaterfallProbe(workers, 1)
-        first, second = (Reading(probe, code, settings[1], snr, math.inf, 400) for snr in (1, 1.6))
+        first, second = (
+            HardFrameReading(probe, code, settings[1], snr, math.inf, 400) for snr in (1, 1.6)
+        )
         for reading in (first, second):
             reading.decode(settings)
         best_there = min(settings, key=second.fers.get)
