@@ -72,11 +72,12 @@ class WriteBuffer:
         self._subjects: WeakValueDictionary[str, StoredSubject] = WeakValueDictionary()
         self._changing, self._committing = threading.Lock(), threading.Lock()
         self._closed = threading.Event()
+        self._committer = threading.Thread(target=self._commit_periodically, daemon=True)
         # For the thread that does the work: messages to show, and errors to raise.
         self._notices: deque[str | Exception] = deque()
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._commit_periodically, daemon=True).start()
+        self._committer.start()
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -89,6 +90,9 @@ class WriteBuffer:
             if isinstance(error, StoreError):
                 raise type(error)(f"{error}; {self._rescue()}") from None
             raise Interrupted(self._rescue()) from None
+        finally:
+            # A thread that is still inside DuckDB when Python exits aborts the process.
+            self._committer.join()
         if not any(exception):
             self._deliver_notices()
 

@@ -21,6 +21,7 @@ import catalog
 from catalog.base import progress
 from catalog.runs.workers import Threads
 from catalog.store import connection
+from catalog.store.write_buffer import WriteBuffer
 from tests.conftest import COMMAND
 from tests.store.test_catalog import STORED
 
@@ -98,7 +99,8 @@ def test_kills_lose_no_committed_result(undisturbed, cli):
 
 def test_two_builds_share_a_file(undisturbed):
     builds = [start("build", "r.toml", "--jobs", jobs) for jobs in "13"]
-    assert [(build.communicate()[1], build.returncode)[1] for build in builds] == [0, 0]
+    errors = [build.communicate()[1] for build in builds]
+    assert [build.returncode for build in builds] == [0, 0], errors
     assert results("catalog.duckdb") == undisturbed
 
 
@@ -256,3 +258,17 @@ def test_an_interrupt_just_after_a_lock_is_taken_leaves_it_free(lock, monkeypatc
             for condition in (one for locks in held for one in locks):
                 condition.release()
     assert not held
+
+
+def test_no_commit_outlives_its_buffer(monkeypatch):
+    """A thread that closes a DuckDB connection while Python exits would abort the process."""
+    commit_periodically, before = WriteBuffer._commit_periodically, set(threading.enumerate())
+
+    def lingering(buffer):
+        commit_periodically(buffer)
+        time.sleep(0.2)
+
+    monkeypatch.setattr(WriteBuffer, "_commit_periodically", lingering)
+    with WriteBuffer(Path("catalog.duckdb")):
+        assert len(started := set(threading.enumerate()) - before) == 1
+    assert not started.pop().is_alive()
