@@ -85,7 +85,7 @@ def _has_floors(shown: pd.DataFrame) -> bool:
     return bool(shown["floor"].notna().mean() >= 0.1)
 
 
-def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
+def _table(shown: pd.DataFrame, known: pd.Series, has_floors: bool) -> list[str]:
     """Show the table, and return the ticked ids, with any that a filter hides."""
     ticked = [one for one in st.query_params.get_all("ticked") if (known == one).any()]
     ids = shown["id"].reset_index(drop=True)
@@ -108,7 +108,7 @@ def _table(shown: pd.DataFrame, known: pd.Series) -> list[str]:
         doubt=shown["floor_in_doubt"].map({0: "confirmed", 1: "a lower limit"}),
     )
     columns = [name for name in COLUMNS if (frame[name].notna() & (frame[name] != "")).any()]
-    if not _has_floors(shown):
+    if not has_floors:
         columns = [name for name in columns if name not in ("floor", "doubt")]
     if not (frame["estimated"] == 1).any():
         columns = [name for name in columns if name != "basis"]
@@ -162,12 +162,13 @@ def show() -> None:
         st.info(f"None of the {len(codes):,} codes passes these filters. Loosen one.")
         st.button("Clear the filters", on_click=st.query_params.clear)
         return
-    chosen = _table(shown, codes["id"])
+    has_floors = _has_floors(shown)
+    chosen = _table(shown, codes["id"], has_floors)
     with st.container(horizontal=True, vertical_alignment="center"):
         is_comparable = 2 <= len(chosen) <= MAX_COMPARED
         compare, open_one = (address.of_page(page, code=chosen) for page in ("Compare", "Code"))
         link_button("Compare selected", compare if is_comparable else None, is_main=True)
         link_button("Open selected", open_one if len(chosen) == 1 else None)
         download("CSV", "codes.csv", lambda: frame_csv(shown), "csv codes")
-    st.caption(overview.conditions_of(columns, "ebn0", *["floor"] * _has_floors(shown)))
+    st.caption(overview.conditions_of(columns, "ebn0", *["floor"] * has_floors))
     _trade_offs(shown, columns)

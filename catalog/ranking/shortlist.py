@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 from catalog.core.code import Code
 from catalog.link.channels import BITS_PER_SYMBOL
@@ -24,18 +25,32 @@ MOST_BUNDLED = 8
 NEIGHBOURS_TRIED, NEIGHBOURS_WITHIN = 16, 1.25
 
 
-def _near_standards(request: ChoiceRequest) -> Iterator[tuple[str, bool]]:
-    """Yield each near standard's name, and whether it has the nearest length of its table.
+class _StandardSize(NamedTuple):
+    """A standard's size. `table` is the same for all the lengths of one base matrix."""
 
-    Only that length is ranked, since WiMAX has 19. 5G's whole graphs are never sent.
+    name: str
+    bits: int
+    rate: float
+    table: int
+
+
+@cache
+def _standard_sizes() -> list[_StandardSize]:
+    sized = ((one, one.as_row()) for one in standards().values())
+    return [_StandardSize(one.name, row["bits"], row["rate"], id(one.table)) for one, row in sized]
+
+
+def _near_standards(request: ChoiceRequest) -> Iterator[tuple[str, bool]]:
+    """Yield each near standard's name, and whether it is ranked.
+
+    Only the nearest length of a table is, since WiMAX has 19. 5G's whole graphs are never sent.
     """
     seen = set()
-    sized = [(one, one.as_row()) for one in standards().values() if one.name[:3] != "nr-"]
-    for one, row in sorted(sized, key=lambda pair: abs(math.log(pair[1]["bits"] / request.bits))):
-        kind = id(one.table), round(row["rate"], 3)
-        if request.is_near(row["bits"], row["rate"]):
-            yield one.name, kind not in seen
-            seen.add(kind)
+    near = (one for one in _standard_sizes() if request.is_near(one.bits, one.rate))
+    for one in sorted(near, key=lambda one: abs(math.log(one.bits / request.bits))):
+        kind = one.table, round(one.rate, 3)
+        yield one.name, kind not in seen and not one.name.startswith("nr-")
+        seen.add(kind)
 
 
 def standard_names(request: ChoiceRequest) -> list[str]:
@@ -44,7 +59,7 @@ def standard_names(request: ChoiceRequest) -> list[str]:
     bits = -(-request.bits // width) * width
     k = round(bits * request.rate)
     block = nr.block_name(k, bits, width if width in (4, 6, 8) else 1)
-    nearest = [name for name, is_nearest in _near_standards(request) if is_nearest]
+    nearest = [name for name, is_ranked in _near_standards(request) if is_ranked]
     return [*nearest, *[block] * (k <= nr.most_bits(1))]
 
 
@@ -68,24 +83,26 @@ def most_promising(
     return measured[: limit - places] + untried[:places]
 
 
-def _other_lengths(request: ChoiceRequest) -> set[str]:
-    """Return the ids of the bundled standards whose table has a nearer length."""
+def _unranked_standards(request: ChoiceRequest) -> set[str]:
+    """Return the ids of the bundled standards that are near the size, but are not ranked."""
     ids = index.ids_by_name()
-    others = (name for name, is_nearest in _near_standards(request) if not is_nearest)
+    others = (name for name, is_ranked in _near_standards(request) if not is_ranked)
     return {ids[name] for name in others if name in ids}
 
 
 def stored_near(connection: Connection, request: ChoiceRequest) -> list[str]:
-    """Return the ids of the stored codes within the limits, but not the bundle's other lengths."""
+    """Return the ids of the stored codes within the limits, but not the bundle's unranked ones."""
     added = reads.memos(connection, [index.TOPIC])[index.TOPIC]
-    left_out = _other_lengths(request).intersection(added) if added else set()
+    left_out = _unranked_standards(request).intersection(added) if added else set()
     near = ranking_queries.sized(connection, request.bit_range, request.rate_range)
     return [key for key in near if key not in left_out]
 
 
 def bundled_near(request: ChoiceRequest) -> list[str]:
     """Return the ids of the bundled codes within the limits, with one length of each standard."""
-    listed, left_out = () if request.own_only else index.codes().values(), _other_lengths(request)
+    if request.own_only:
+        return []
+    listed, left_out = index.codes().values(), _unranked_standards(request)
     return [
         one.id for one in listed if request.is_near(one.bits, one.rate) and one.id not in left_out
     ]

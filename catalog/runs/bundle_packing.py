@@ -118,15 +118,19 @@ def _write(connection: Connection, one: StoredCode, path: Path, place: Path) -> 
     return writing.write_code(connection, place)
 
 
+def _ids_named(path: Path, names: list[str] | None) -> list[str]:
+    with reading(path) as connection:
+        if names is None:
+            return reads.all_ids(connection)
+        owners = reads.name_owners(connection, names)
+    if missing := [name for name in names if name not in owners]:
+        raise InputError(f"{path} lacks {len(missing)} of the codes, such as {missing[0]}")
+    return list(dict.fromkeys(owners.values()))
+
+
 def write_bundle(path: Path, place: Path, names: list[str] | None = None) -> list[BundledCode]:
     """Make the folder `place` a bundle of just the named codes of a catalog, or of all of them."""
-    with reading(path) as connection:
-        ids, owners = reads.all_ids(connection), reads.name_owners(connection, names or [])
-    if names is not None:
-        if missing := [name for name in names if name not in owners]:
-            raise InputError(f"{path} lacks {len(missing)} of the codes, such as {missing[0]}")
-        ids = list(dict.fromkeys(owners.values()))
-    listed = []
+    ids, listed = _ids_named(path, names), []
     place.mkdir(exist_ok=True)
     for one in read_in_full(path, ids):
         with scratch.holding(list(one.entries()), _records(one)) as connection:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from catalog.base.errors import StoreError
 from catalog.measures import MEASURES
 from catalog.specifications.citations import citation, outer_code
+from catalog.store.bundle import index
 from catalog.store.locks import Connection
 
 if TYPE_CHECKING:
@@ -247,8 +248,8 @@ def memos(connection: Connection, topics: Sequence[str]) -> dict[str, dict[str, 
 def memos_about(connection: Connection, code_id: str) -> dict[str, dict[str, Any]]:
     """Return the memos of a code's measures and evaluations, by topic and then by key."""
     query = """SELECT topic, key, value FROM _store.memo
-               WHERE ends_with(topic, $1) OR (key = $1 AND topic != 'bundled')"""
+               WHERE ends_with(topic, $1) OR (key = $1 AND topic != $2)"""
     found: dict[str, dict[str, Any]] = {}
-    for topic, key, value in connection.execute(query, [code_id]).fetchall():
+    for topic, key, value in connection.execute(query, [code_id, index.TOPIC]).fetchall():
         found.setdefault(topic, {})[key] = json.loads(value)
     return found

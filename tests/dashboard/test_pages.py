@@ -106,6 +106,16 @@ def test_filters():
     assert "Loosen one" in app.info[0].value
 
 
+def test_browse_has_a_column_of_floors_only_where_some_codes_have_one():
+    write_catalog()
+    assert "floor" in visit("Browse").dataframe[0].value
+    db = catalog.open()
+    for seed in range(20):
+        db.add(catalog.random(n=24, m=12, degrees=3, seed=seed), name=f"unmeasured{seed}")
+    assert "floor" not in visit("Browse").dataframe[0].value
+    assert "floor" in visit("Browse", name="peg").dataframe[0].value
+
+
 def test_a_code_is_found_by_any_name_and_a_punctured_one_shows_both_distances():
     db = write_catalog()
     db.add(db.get("peg"), name="mine")
