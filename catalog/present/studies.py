@@ -15,9 +15,13 @@ import pandas as pd
 from catalog.base.options import OptionError, suggestion
 from catalog.present.wording import MISSING
 
-# The parameters that only set a code's size. Where two variants of one length differ in nothing
-# else, the first of these that tells them apart is taken as part of their constructions.
-SIZES = ("lifting", "base_graph", "p", "k", "m", "n", "bits", "code")
+# The parameters that only set a code's size, and the constraints that a longer code can meet more
+# of. Where two variants of one length differ in nothing else, the first of these that tells them
+# apart is taken as part of their constructions.
+SIZES = (
+    *("lifting", "base_graph", "p", "k", "m", "n", "bits", "code"),
+    *("target_girth", "d1", "d2", "d3"),
+)
 # These are named wherever two constructions differ in them, even those of different families.
 ALWAYS_TOLD = ("rate", "q", "degrees")
 LONGEST_VALUE = 24

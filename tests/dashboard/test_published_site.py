@@ -1,6 +1,7 @@
 """The site that `publish` writes, opened from its files."""
 
 import gzip
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -50,6 +51,26 @@ def test_it_sorts_filters_and_draws_without_a_server_and_names_stay_text(cli):
         assert page.locator("h1").text_content() == page.locator(".notes").text_content() == MARKUP
         assert page.title().startswith(MARKUP)
     assert errors == [] and all(url.startswith("file:") for url in requested)
+
+
+@needs_chromium
+def test_a_legend_stays_whole_on_a_narrow_page(cli):
+    for name, family in (("-".join(["a-very-long-name"] * 4), "tanner"), ("short", "array --p 5")):
+        cli(f"make {family} --name {name}")
+        for decoder in ("spa", "nms"):
+            cli(f"simulate {name} --points 1,2 --frames 200 --decoder {decoder}")
+    cli("publish site")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM)
+        for file, width in product(Path("site/codes").glob("*/index.html"), (320, 420, 560)):
+            page = browser.new_page(viewport={"width": width, "height": 800})
+            page.goto(file.absolute().as_uri())
+            chart = page.locator(".chart svg").first
+            labels = chart.locator(".role-legend-label text")
+            expect(labels.last).to_be_visible()
+            whole, *boxes = (part.bounding_box() for part in (chart, *labels.all()))
+            for start, size in (("x", "width"), ("y", "height")):
+                assert max(box[start] + box[size] for box in boxes) <= whole[start] + whole[size]
 
 
 def test_its_files_hold_the_views_and_the_whole_codes(monkeypatch):

@@ -115,6 +115,20 @@ def test_variants_of_one_length_never_share_a_curve():
     assert all(f'"{label}"' in found for label in ("qcgirth, lifting 8", "wifi-r1_2"))
 
 
+def test_a_constraint_that_grows_with_the_length_does_not_split_a_curve():
+    def labels(*sizes):
+        codes = [
+            catalog.qcgirth(m=4 * lifting, degrees="3:8", lifting=lifting, target_girth=girth)
+            for lifting, girth in sizes
+        ]
+        spec = catalog.plot("families", codes).to_dict(validate=False)
+        keys = spec["layer"][-1]["encoding"]["shape"]["scale"]["domain"]
+        return [label for label in keys if "bound" not in label]
+
+    assert labels((13, 6), (40, 8)) == ["qcgirth"]
+    assert labels((40, 6), (40, 8)) == ["qcgirth, target girth 6", "qcgirth, target girth 8"]
+
+
 def test_the_setting_is_equal_just_where_the_link_and_the_decoder_are():
     db = catalog.open()
     db.add(catalog.peg(n=48, m=24, degrees=3), "x")

@@ -5,6 +5,7 @@ Pens are columns of the data, so any number of series takes only a few layers.
 
 import json
 import math
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from itertools import cycle
 from typing import Any
@@ -45,6 +46,8 @@ KEY_HALF_LENGTH = 15
 BROAD_WIDTH = 3
 # About how wide the vertical axis is with its labels and title, in units of the text's size.
 AXIS_WIDTH_EM = 4
+# Where a page is too narrow for a legend's label, it is broken into lines of so many letters.
+WRAPPED_LETTERS = 34
 DRAWN_COLUMNS = ("x", "y", "low", "high", "text")
 Link = Callable[[str], str]
 
@@ -105,6 +108,14 @@ def _columns(keys: Sequence[Key], look: Look, is_responsive: bool) -> Any:
     return {"expr": "".join(steps) + "1"}
 
 
+def _wrapped_labels(keys: Sequence[Key], look: Look) -> str:
+    """Return the expression of a legend's label: its lines, if the page is too narrow for it."""
+    labels = [key.label for key in keys]
+    lines = [textwrap.wrap(label, WRAPPED_LETTERS) for label in labels]
+    own = f"{json.dumps(lines)}[indexof({json.dumps(labels)}, datum.value)]"
+    return f"width < {legend_width(keys, look, 1):.0f} ? {own} : datum.label"
+
+
 def _encoded(chart: alt.Chart, **channels: Any) -> alt.Chart:
     """Add encodings to a chart, each given as a dict or as Altair's shorthand.
 
@@ -134,6 +145,8 @@ def _legend(keys: Sequence[Key], look: Look, zoom: float, is_responsive: bool) -
         "offset": 8 * zoom,
         "labelLimit": 0,
     }
+    if is_responsive and max(map(len, labels)) > WRAPPED_LETTERS:
+        style["labelExpr"] = _wrapped_labels(keys, look)
     if "-" in look.legend:
         style |= {"fillColor": "white", "strokeColor": "#ddd", "padding": 4 * zoom}
     ranges = {

@@ -9,5 +9,8 @@ const config = {
 
 for (const place of document.querySelectorAll(".chart")) {
   const spec = JSON.parse(place.nextElementSibling.textContent);
-  vegaEmbed(place, spec, { config, actions: false, renderer: "svg" });
+  // A legend's rows follow from the chart's width, so its height is known only once it is drawn.
+  vegaEmbed(place, spec, { config, actions: false, renderer: "svg" }).then(({ view }) =>
+    view.resize().runAsync(),
+  );
 }
