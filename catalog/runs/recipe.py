@@ -80,6 +80,12 @@ class RecipeCode:
             else Origin(source.family, source.parameters())
         )
 
+    def has_matrix_of(self, other: "RecipeCode") -> bool:
+        """Whether both give the same code, even if one names its rate and the other its length."""
+        if isinstance(self.source, Code) or isinstance(other.source, Code):
+            return self.source == other.source
+        return self.origin == other.origin
+
 
 def sweep(table: Mapping[str, Any], whole: tuple[str, ...] = ()) -> Iterator[dict[str, Any]]:
     """Yield every combination of the lists' values. Keys in `whole` take a list as one value."""
@@ -299,7 +305,7 @@ def _add(items: dict[str, RecipeCode], item: RecipeCode) -> None:
     if len(items) >= MAX_SWEEP and item.name not in items:
         raise InputError(f"the recipe is past the limit of {MAX_SWEEP:,} codes")
     if earlier := items.get(item.name):
-        if earlier.source != item.source:
+        if not earlier.has_matrix_of(item):
             raise OptionError(
                 "name",
                 f"two codes would be named {item.name!r}; put what differs in it, as in {{seed}}",

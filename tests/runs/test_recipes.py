@@ -131,6 +131,15 @@ def test_a_recipe_takes_codes_from_another_and_adds_its_measures(cli):
         assert message in " ".join(cli("build second.toml --check", ok=False).err.split())
 
 
+def test_a_name_may_come_twice_if_its_options_give_one_code():
+    block = '[[code]]\nname = "x"\nfamily = "nr"\nk = 64\n'
+    Path("r.toml").write_text(f'{block}bits = 128\n{block}rate = "1/2"')
+    assert [item.name for item in load_recipe("r.toml")] == ["x"]
+    Path("r.toml").write_text(f'{block}bits = 128\n{block}rate = "1/3"')
+    with pytest.raises(catalog.InputError, match="two codes would be named 'x'"):
+        load_recipe("r.toml")
+
+
 def test_a_failed_task_costs_only_itself(cli):
     Path("r.toml").write_text(
         '[[code]]\nname = "g{target_girth}"\nfamily = "peg"\nn = 504\nm = 252\ndegrees = 3\n'
