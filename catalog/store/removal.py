@@ -69,8 +69,9 @@ def remove(path: Path, match: Match) -> tuple[list[str], Path]:
         kept = _back_up_code(connection, path, match.id)
         for table, key in tables.keys_by_table(connection).items():
             connection.execute(f"DELETE FROM _store.{table} WHERE {key} = ?", [match.id])
-        # A recipe would otherwise take the code's evaluations for done, when it builds it again.
-        connection.execute("DELETE FROM _store.memo WHERE ends_with(topic, ?)", [match.id])
+        # If the code came back, its evaluations and its tuning would otherwise be taken for done.
+        query = "DELETE FROM _store.memo WHERE ends_with(topic, $1) OR key = $1"
+        connection.execute(query, [match.id])
     return names, kept
 
 

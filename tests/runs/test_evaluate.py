@@ -6,6 +6,7 @@ import duckdb
 import pytest
 
 import catalog
+from catalog.runs import evaluate
 from catalog.runs.evaluate import Evaluation
 from tests.known_floors import Idle, use_floor
 
@@ -130,6 +131,20 @@ def test_a_recipe_evaluates_once_unless_the_code_is_removed():
     db.remove("p")
     assert db.build("mine.toml") == 1
     assert db.compare("p", target_fer=0.05)["point"][0] == direct["point"][0]
+
+
+def test_a_code_is_tuned_once_unless_it_is_removed(monkeypatch):
+    tuned, search = [], evaluate.best_correction
+    monkeypatch.setattr(
+        evaluate, "best_correction", lambda *given: tuned.append(1) or search(*given)
+    )
+    db, asked = catalog.open(), {"target_fer": 0.1, "errors": 16, "factor": "best"}
+    for _ in range(2):
+        db.evaluate(CODE, **asked)
+    assert len(tuned) == 1
+    db.remove(CODE)
+    db.evaluate(CODE, **asked)
+    assert len(tuned) == 2
 
 
 @pytest.mark.parametrize(
