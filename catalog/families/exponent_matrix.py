@@ -134,20 +134,3 @@ class ExponentMatrix:
     def chosen_by(self, chooser: Shifts) -> Self:
         """Return a copy with the shifts that the kernel now holds."""
         return replace(self, shifts=np.array(chooser.shift))
-
-
-def dual_diagonal(rows: int, middle: int) -> np.ndarray:
-    """Return the base of Wi-Fi's parity part: a column of weight three, and then a staircase."""
-    part = np.eye(rows, dtype=int) + np.eye(rows, k=1, dtype=int)
-    part[[0, middle, -1], 0] = 1
-    return part
-
-
-def dual_diagonal_shifts(exponents: ExponentMatrix) -> np.ndarray:
-    """Return the fixed shifts of a dual-diagonal parity part, and UNPLACED for other edges.
-
-    The rows then add up to the first parity block, and the others follow one by one.
-    """
-    rows, columns = exponents.shape
-    is_end = (exponents.columns == columns - rows) & np.isin(exponents.rows, (0, rows - 1))
-    return np.where(exponents.columns >= columns - rows, is_end, UNPLACED)

@@ -25,10 +25,9 @@ from catalog.families.exponent_matrix import (
     UNPLACED,
     ExponentMatrix,
     ShiftRules,
-    dual_diagonal,
-    dual_diagonal_shifts,
 )
 from catalog.families.lifted import lifting_steps
+from catalog.families.parity_part import ParityPart, dual_diagonal
 from catalog.families.punctured import PuncturedBlocks
 from catalog.theory.bounds import check_girth_possible
 
@@ -191,7 +190,8 @@ class Protograph(PuncturedBlocks):
         """Lift the base step by step. Return None if the last step misses the rules."""
         first, *later = lifting_steps(self.lifting)
         exponents = ExponentMatrix.of_base(self.whole_base(), self.sent_blocks(), first)
-        fixed = dual_diagonal_shifts(exponents) if self.dual_diagonal else exponents.shifts
+        parity = ParityPart("dual-diagonal")
+        fixed = parity.shifts(exponents) if self.dual_diagonal else exponents.shifts
         for step, size in enumerate(later):
             early = self._placed(exponents, fixed, ShiftRules(), self.key("early", number, step))[0]
             exponents, fixed = early.as_base(size), np.repeat(fixed, exponents.size)

@@ -5,7 +5,8 @@ Fan, "Array codes as low-density parity-check codes", 2000.
 """
 
 import math
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -16,10 +17,13 @@ from catalog.base.limits import check_size
 from catalog.base.options import OptionError
 from catalog.base.progress import say
 from catalog.core.circulants import lift
+from catalog.core.code import Code, Origin
 from catalog.core.protograph import sent_columns
 from catalog.families.base import Family, MatrixText, Size
+from catalog.families.exponent_matrix import ExponentMatrix
 from catalog.families.punctured import PuncturedBlocks
 from catalog.families.shift_text import has_blank_cells, parse_shifts
+from catalog.link.rate_matching import rate_matched
 
 
 def _prime(p: int) -> int:
@@ -122,7 +126,8 @@ class Array(_AlgebraicFamily):
 class Lift(PuncturedBlocks):
     """Build a quasi-cyclic code from its shift matrix.
 
-    In a block with the shift s, row r has its one in column (r + s) mod Z.
+    In a block with the shift s, row r has its one in column (r + s) mod Z. With --k and --bits, the
+    code is rate-matched as a 5G block is. Its message is then the first columns.
     """
 
     family = "lift"
@@ -132,6 +137,25 @@ class Lift(PuncturedBlocks):
         "negative number is an empty block, and 0&3 is the sum of two circulants."
     )
     lifting: Size = Field(description="The circulant size, Z.")
+    k: Size | None = Field(
+        None, description="Shorten the last columns of the message, so that this many are left."
+    )
+    bits: Size | None = Field(
+        None,
+        description="Send this many bits, by leaving out the last columns or by repeating the "
+        "first ones.",
+    )
+
+    @classmethod
+    def of(cls, exponents: ExponentMatrix, k: int | None = None, bits: int | None = None) -> Self:
+        """Return the parameters that build an exponent matrix."""
+        punctured = ",".join(map(str, np.flatnonzero(exponents.copies == 0))) or None
+        shifts, size = exponents.text(), exponents.size
+        return cls(shifts=shifts, lifting=size, punctured_base=punctured, k=k, bits=bits)
+
+    def exponents(self) -> ExponentMatrix:
+        rows, columns, shifts = np.array(self._entries()[1]).T
+        return ExponentMatrix(rows, columns, shifts, self.sent_blocks(), self.lifting)
 
     def _entries(self) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
         try:
@@ -143,6 +167,20 @@ class Lift(PuncturedBlocks):
         (rows, columns), entries = self._entries()
         check_size(rows * self.lifting, columns * self.lifting, len(entries) * self.lifting)
         self.sent_blocks()
+        if self.k or self.bits:
+            self._check_rate_matching((columns - rows) * self.lifting)
+
+    def _check_rate_matching(self, most: int) -> None:
+        """Refuse a `k` or `bits` that a message of `most` columns cannot give."""
+        option = "k" if self.k else "bits"
+        if self.q > 2:
+            raise OptionError(option, "it applies only to binary codes")
+        if most <= 0:
+            raise OptionError(option, "it needs more block columns than block rows")
+        if (k := self.k or most) > most:
+            raise OptionError("k", f"shortening only lowers k, so {most} is the most")
+        if self.bits and self.bits < k:
+            raise OptionError("bits", f"a message of {k} bits needs at least as many")
 
     def sent_blocks(self) -> np.ndarray:
         return sent_columns(self._entries()[0][1], self.unsent(), "punctured_base")
@@ -154,3 +192,19 @@ class Lift(PuncturedBlocks):
         if has_blank_cells(self.shifts):
             say("warning: blank cells of the shifts are skipped; write -1 for an empty block")
         return lift(*self._entries(), self.lifting)
+
+    def whole_columns(self, columns: Sequence[int]) -> np.ndarray:
+        """Return the numbers that some of the code's columns had before `k` shortened it."""
+        (rows, blocks), own = self._entries()[0], np.asarray(columns)
+        most = (blocks - rows) * self.lifting
+        return np.where(own < self.k, own, own + most - self.k) if self.k else own
+
+    def assemble(self) -> Code:
+        whole = super().assemble()
+        if not (self.k or self.bits):
+            return whole
+        message, shortened = np.split(np.arange(whole.n - whole.m), [self.k or whole.n])
+        if not len(sent := whole.sent[~np.isin(whole.sent, shortened)]):
+            raise OptionError("k", "no column is left to send")
+        code = rate_matched(whole, message, shortened, np.resize(sent, self.bits or len(sent)))
+        return code.with_origin(Origin(self.family, self.parameters()))

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import catalog
-from catalog.families.exponent_matrix import dual_diagonal
+from catalog.families.parity_part import dual_diagonal
 from tests.oracles import girth, tanner_graph
 
 AR4JA = [[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 1, 2]]
