@@ -52,13 +52,14 @@ cdef class BaseTest:
 
     cdef int punctured
     # Floats hold a limit of any size.
-    cdef double edges, min_degree, max_degree, max_parallel
+    cdef double edges, min_degree, max_degree, max_check_degree, max_parallel
     cdef bint has_degrees
     cdef ColumnSpan span
 
     def __init__(self, constraints, int rows, int punctured):
         self.punctured, self.edges, self.span = punctured, constraints.edges, ColumnSpan(rows)
         self.min_degree, self.max_degree = constraints.min_degree, constraints.max_degree
+        self.max_check_degree = constraints.max_check_degree
         self.max_parallel, self.has_degrees = constraints.max_parallel, bool(constraints.degrees)
 
     def holds(self, const int64_t[:, ::1] base):
@@ -73,7 +74,7 @@ cdef class BaseTest:
                     return False
                 degree += base[row, column]
             edges += degree
-            if degree < 2 or edges > self.edges:
+            if not 2 <= degree <= self.max_check_degree or edges > self.edges:
                 return False
         memset(&self.span.basis[0, 0], 0, 8 * rows * self.span.basis.shape[1])
         self.span.rank = 0

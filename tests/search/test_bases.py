@@ -10,6 +10,7 @@ import catalog
 from catalog._kernels.bases import independent_columns
 from catalog.core.protograph import parse_base
 from catalog.families.exponent_matrix import ShiftRules
+from catalog.families.shifts import Lift
 from catalog.search.protographs import bases, mutations
 from catalog.search.protographs.bases import BaseConstraints, ThresholdCriterion
 
@@ -63,23 +64,19 @@ def test_changes_keep_a_lifting_within_its_constraints(punctured):
     mutator = mutations.Mutator(ShiftRules(), draw)
     exponents = mutator.lifted(bases.first_base(CONSTRAINTS, punctured, draw), punctured, 16)
     for _ in range(10):
-        before = mutations.as_family(exponents).build().H
+        before = Lift.of(exponents).build().H
         exponents = mutator.rewired(exponents, CONSTRAINTS)
-        code = mutations.as_family(exponents).build()
+        code = Lift.of(exponents).build()
         assert (code.bits, code.k) == (128, 64) and code.edges <= 28 * 16
         assert 16 <= (before != code.H).nnz <= 4 * 16
 
 
 def test_a_repair_moves_an_edge_between_the_symbols_given():
-    family = mutations.as_family(
-        mutations.exponents_of(code := catalog.standard("wifi-648-r1_2"), 27)
-    )
+    family = Lift.of(mutations.exponents_of(code := catalog.standard("wifi-648-r1_2"), 27))
     assert family.build() == code
     pair = code.H[[5]].indices[[0, -1]]
-    repaired = mutations.Mutator(ShiftRules(), Random(0)).repaired(
-        mutations.of_family(family), pair
-    )
-    assert mutations.as_family(repaired).build().H[[5]][:, pair].sum() == 1
+    repaired = mutations.Mutator(ShiftRules(), Random(0)).repaired(family.exponents(), pair)
+    assert Lift.of(repaired).build().H[[5]][:, pair].sum() == 1
 
 
 def test_the_optimised_base_beats_ar4ja_and_rebuilds(cli):

@@ -9,6 +9,7 @@ import catalog
 from catalog._kernels.near_words import NearWords
 from catalog.base.progress import ticker
 from catalog.families.exponent_matrix import ShiftRules
+from catalog.families.shifts import Lift
 from catalog.search.protographs import mutations
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 
@@ -51,6 +52,6 @@ def test_polishing_removes_light_words_and_adds_no_4_cycle():
     bound = NearCodewordBound.within(rough, 5, 10)
     lowest, polished = bound.polished(rough, 0.5, 1)
     assert lowest == bound.of(polished) < bound.of(rough) / 100
-    before, after = (mutations.as_family(one).build() for one in (rough, polished))
+    before, after = (Lift.of(one).build() for one in (rough, polished))
     assert after.girth >= 6
     assert catalog.distance(after, seconds=0.3).upper > catalog.distance(before, seconds=0.1).upper

@@ -15,6 +15,7 @@ from catalog.base.phrasing import named
 from catalog.base.seeds import stream_key
 from catalog.core.code import Code
 from catalog.families.exponent_matrix import ExponentMatrix
+from catalog.families.shifts import Lift
 from catalog.measures.base import Subject
 from catalog.measures.jobs import run_here
 from catalog.measures.traps.census import Census
@@ -25,7 +26,6 @@ from catalog.search.liftings.attempts import attempt
 from catalog.search.liftings.limits import least_size, unavoidable_cycle
 from catalog.search.liftings.options import MAX_LIFTING, LiftingOptions
 from catalog.search.liftings.portfolio import PlannedAttempt, Portfolio
-from catalog.search.protographs.mutations import as_family
 from catalog.search.study import SearchResult, Study, family_of, key_of
 
 # The portfolio's state is stored this often, so that an interrupted search resumes.
@@ -112,7 +112,7 @@ class _LiftingSearch:
             (method, size, _), graph = plan.subproblem, self.options.graph
             sent = np.ones(graph.base.shape[1], int)
             exponents = ExponentMatrix(graph.rows, graph.columns, reached.shifts, sent, size)
-            key = key_of(as_family(exponents))
+            key = key_of(Lift.of(exponents))
             self.best = {"key": key, "lifting": size, "method": method, "seconds": self.study.spent}
             self.study.remember("best", self.best)
             self.save()

@@ -1,6 +1,7 @@
 """Base matrices that fit a budget, and simulated annealing of their EXIT threshold."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
@@ -12,6 +13,7 @@ from catalog._kernels.bases import BaseTest, independent_columns
 from catalog._kernels.transfer import ProtographTransfer
 from catalog.base.progress import ticker
 from catalog.families.degrees import degree_sequence
+from catalog.families.parity_part import ParityPart
 from catalog.theory import exit_analysis
 
 # The annealing's first and last temperature, and the precision of a threshold, as shares of the
@@ -27,6 +29,7 @@ class BaseConstraints:
     """The limits on a base matrix: its columns sent, its message columns, edges and degrees.
 
     Each punctured column brings a row of its own. With `degrees`, the columns have just those.
+    With a `parity_part`, `first_base` begins with that, and `small_change` keeps it.
     """
 
     sent: int
@@ -36,6 +39,8 @@ class BaseConstraints:
     max_parallel: int = 2
     min_degree: int = 1
     degrees: tuple[int, ...] = ()
+    max_check_degree: float = math.inf
+    parity_part: ParityPart | None = None
 
     def shape(self, punctured: int) -> tuple[int, int]:
         return self.sent - self.message + punctured, self.sent + punctured
@@ -43,6 +48,15 @@ class BaseConstraints:
     def with_degrees(self, counts: dict[int, int]) -> Self:
         """Return the constraints for exactly so many columns of each degree."""
         return replace(self, min_degree=1, degrees=tuple(degree_sequence(counts).tolist()))
+
+    def with_parity_part(self, part: ParityPart | None) -> Self:
+        """Return the constraints with a parity part, and with any columns of degree 1 it needs."""
+        needs_ones = part and part.kind != "dual-diagonal"
+        return replace(self, parity_part=part, min_degree=1 if needs_ones else self.min_degree)
+
+    def free_cells(self, base: np.ndarray) -> np.ndarray | None:
+        """Mark the cells of a base that may change, or return None if all may."""
+        return self.parity_part.free_cells(base) if self.parity_part else None
 
     def holds(self, base: np.ndarray, punctured: int) -> bool:
         """Return whether a base, whose first `punctured` columns are not sent, is allowed.
@@ -76,28 +90,66 @@ def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -
     if constraints.min_degree < 2:
         ones = min(max(sum(degrees) - constraints.edges, light == rows), light)
         degrees[columns - ones :] = [1] * ones
+    edges = int(min(constraints.edges, rows * constraints.max_check_degree))
     for column in range(columns - light):
-        degrees[column] += max(min(constraints.edges - sum(degrees), most - degrees[column]), 0)
+        degrees[column] += max(min(edges - sum(degrees), most - degrees[column]), 0)
     return degrees
+
+
+def _message_degrees(
+    constraints: BaseConstraints, parity: np.ndarray, draw: Random
+) -> list[int] | None:
+    """Draw the degrees of the columns before a given parity part: a few high, and most 3."""
+    rows, columns = parity.shape
+    if constraints.degrees:
+        left = Counter(constraints.degrees) - Counter(parity.sum(axis=0).tolist())
+        return sorted(left.elements(), reverse=True) if left.total() == columns - rows else None
+    most = min(constraints.max_degree, rows * constraints.max_parallel)
+    degrees = [min(3, most)] * (columns - rows)
+    room = min(constraints.edges, rows * constraints.max_check_degree) - int(parity.sum())
+    for column in range(len(degrees)):
+        highest = draw.choice([most, draw.randint(degrees[column], most)])
+        degrees[column] += int(max(min(room - sum(degrees), highest - degrees[column]), 0))
+    return degrees
+
+
+def _fill_column(base: np.ndarray, column: int, degree: int, noise: float, draw: Random) -> None:
+    """Put a column's edges in the emptiest rows, whose degrees get some random `noise`."""
+    loads = base.sum(axis=1) + [noise * draw.random() for _ in base]
+    np.add.at(base[:, column], np.resize(np.argsort(loads), degree), 1)
+
+
+def _drawn_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
+    # Under a limit on their degree, the rows must fill evenly.
+    noise = 3 if constraints.max_check_degree == math.inf else 1
+    rows, columns = constraints.shape(punctured)
+    if part := constraints.parity_part:
+        base = part.base(rows, columns)
+        for column, degree in enumerate(_message_degrees(constraints, base, draw) or ()):
+            _fill_column(base, column, degree, noise, draw)
+        return base
+    base, degrees = np.zeros((rows, columns), int), _first_degrees(constraints, punctured, draw)
+    if sum(degrees) > constraints.edges:
+        return None
+    for step, column in enumerate(reversed(range(columns))):
+        if degrees[column] <= 2:
+            np.add.at(base[:, column], (step - np.arange(degrees[column])) % rows, 1)
+        else:
+            _fill_column(base, column, degrees[column], noise, draw)
+    return base
 
 
 def first_base(constraints: BaseConstraints, punctured: int, draw: Random) -> np.ndarray | None:
     """Draw a base that meets the constraints, or return None if none is found.
 
-    Columns of degree 1 and 2 form a staircase, and the others fill the emptiest rows.
+    Columns of degree 1 and 2 form a staircase, unless a parity part is given. The others fill the
+    emptiest rows.
     """
+    if (part := constraints.parity_part) and not part.fits(constraints.shape(punctured)[0]):
+        return None
     for _ in range(MAX_TRIES):
-        base = np.zeros(constraints.shape(punctured), int)
-        degrees = _first_degrees(constraints, punctured, draw)
-        if sum(degrees) > constraints.edges:
-            continue
-        for step, column in enumerate(reversed(range(len(degrees)))):
-            if degrees[column] <= 2:
-                np.add.at(base[:, column], (step - np.arange(degrees[column])) % len(base), 1)
-                continue
-            loads = base.sum(axis=1) + [3 * draw.random() for _ in base]
-            np.add.at(base[:, column], np.resize(np.argsort(loads), degrees[column]), 1)
-        if constraints.holds(base, punctured):
+        base = _drawn_base(constraints, punctured, draw)
+        if base is not None and constraints.holds(base, punctured):
             return base
     return None
 
@@ -117,12 +169,28 @@ class EdgeChange(NamedTuple):
         return base
 
 
-def small_change(base: np.ndarray, constraints: BaseConstraints, draw: Random) -> EdgeChange:
+def small_change(
+    base: np.ndarray, constraints: BaseConstraints, draw: Random, free: np.ndarray | None = None
+) -> EdgeChange:
     """Draw a change in which two edges trade rows, or one is moved, added or removed.
 
-    The result may break the constraints.
+    It touches only the `free` cells, if they are given. The result may break the constraints.
     """
-    cells, columns = base.ravel().nonzero()[0], base.shape[1]
+    if free is None:
+        return _any_change(base, base.ravel().nonzero()[0], constraints, draw)
+    cells = np.flatnonzero(base * free)
+    for _ in range(MAX_TRIES if len(cells) > 1 else 0):
+        change = _any_change(base, cells, constraints, draw)
+        if all(free[cell] for cell in change.added):
+            return change
+    return EdgeChange([], [])
+
+
+def _any_change(
+    base: np.ndarray, cells: np.ndarray, constraints: BaseConstraints, draw: Random
+) -> EdgeChange:
+    """Draw a change that takes edges only from these cells, which are numbered row by row."""
+    columns = base.shape[1]
     one, other = [divmod(int(cells[at]), columns) for at in draw.sample(range(len(cells)), 2)]
     anywhere = any_row, any_column = draw.randrange(len(base)), draw.randrange(columns)
     changes = [
@@ -194,14 +262,14 @@ def annealed(
     succeeds, tick, strength = criterion.test(graph), ticker(), math.inf
     if succeeds(exit_analysis.STRONGEST):
         strength = _threshold(succeeds, exit_analysis.STRONGEST, 1)
-    best = base, strength
+    best, free = (base, strength), constraints.free_cells(base)
     for step in range(steps):
         if step % STEPS_PER_TICK == 0:
             tick(step)
         if criterion.layered and draw.random() < 0.1:
             changed = base[moved_row(len(base), draw)]
         else:
-            changed = small_change(base, constraints, draw).applied(base)
+            changed = small_change(base, constraints, draw, free).applied(base)
             if not limits.holds(changed):
                 continue
         # One edge matters less in a larger base.
@@ -213,4 +281,6 @@ def annealed(
             best = min(best, (base, strength), key=lambda pair: pair[1])
         elif strength == math.inf:
             base = changed
+        if base is changed:
+            free = constraints.free_cells(base)
     return best

@@ -9,8 +9,7 @@ import numpy as np
 from catalog.core.blocks import blocks_of
 from catalog.core.code import Code
 from catalog.families.exponent_matrix import UNPLACED, ExponentMatrix, ShiftRules
-from catalog.families.shift_text import parse_shifts
-from catalog.families.shifts import Lift
+from catalog.families.parity_part import ParityPart
 from catalog.search.protographs import bases
 from catalog.search.protographs.bases import BaseConstraints, EdgeChange
 
@@ -34,24 +33,21 @@ def exponents_of(code: Code, size: int) -> ExponentMatrix | None:
     return ExponentMatrix(rows, np.argsort(order)[columns], shifts, copies, size)
 
 
-def as_family(exponents: ExponentMatrix) -> Lift:
-    """Return the parameters of the family `lift` that build this exponent matrix."""
-    punctured = ",".join(map(str, np.flatnonzero(exponents.copies == 0))) or None
-    return Lift(shifts=exponents.text(), lifting=exponents.size, punctured_base=punctured)
-
-
-def of_family(family: Lift) -> ExponentMatrix:
-    """Return the exponent matrix that these parameters build."""
-    rows, columns, shifts = np.array(parse_shifts(family.shifts, family.lifting)[1]).T
-    return ExponentMatrix(rows, columns, shifts, family.sent_blocks(), family.lifting)
-
-
 @dataclass(frozen=True)
 class Mutator:
-    """Makes random changes to exponent matrices, and chooses new shifts by some rules."""
+    """Makes random changes to exponent matrices, and chooses new shifts by some rules.
+
+    With a `parity_part`, every matrix must have one of that form, and keeps it.
+    """
 
     rules: ShiftRules
     draw: Random
+    parity_part: ParityPart | None = None
+
+    def fixed_edges(self, exponents: ExponentMatrix) -> np.ndarray:
+        """Mark the edges whose shifts must stay."""
+        part = self.parity_part
+        return part.fixed_edges(exponents) if part else np.zeros(len(exponents.rows), bool)
 
     def _placed(self, exponents: ExponentMatrix, sweeps: int) -> ExponentMatrix:
         """Choose the shifts that are not placed yet, in so many passes."""
@@ -64,9 +60,13 @@ class Mutator:
 
     def lifted(self, base: np.ndarray, punctured: int, size: int) -> ExponentMatrix:
         """Put a base's columns in message-first order, and choose all its shifts."""
-        ordered = base[:, bases.message_first_order(base, punctured)]
-        copies = (np.arange(base.shape[1]) >= punctured).astype(int)
-        return self._placed(ExponentMatrix.of_base(ordered, copies, size), SWEEPS)
+        copies, part = (np.arange(base.shape[1]) >= punctured).astype(int), self.parity_part
+        ordered = base if part else base[:, bases.message_first_order(base, punctured)]
+        exponents = ExponentMatrix.of_base(ordered, copies, size)
+        if part:
+            shifts = part.shifts(exponents)
+            exponents = replace(exponents, shifts=np.where(shifts > 0, shifts % size, shifts))
+        return self._placed(exponents, SWEEPS)
 
     def _changed(self, exponents: ExponentMatrix, change: EdgeChange) -> ExponentMatrix:
         """Apply a change to the base graph. Only the edges that it adds get new shifts."""
@@ -79,8 +79,9 @@ class Mutator:
     def rewired(self, exponents: ExponentMatrix, limits: BaseConstraints) -> ExponentMatrix | None:
         """Make a small change to the base within its limits, or return None if none is found."""
         base, punctured = exponents.base, exponents.unsent_blocks
+        free = self.parity_part.free_cells(base) if self.parity_part else None
         for _ in range(100):
-            change = bases.small_change(base, limits, self.draw)
+            change = bases.small_change(base, limits, self.draw, free)
             if ((new := change.applied(base)) != base).any() and limits.holds(new, punctured):
                 return self._changed(exponents, change)
         return None
@@ -93,13 +94,16 @@ class Mutator:
     def repaired(self, exponents: ExponentMatrix, nodes: Sequence[int]) -> ExponentMatrix:
         """Give another of its best shifts to an edge that joins two of these variable nodes.
 
-        If they share no check node, any of their edges is taken.
+        If they share no check node, any of their edges is taken. Fixed edges never are.
         """
         blocks, levels = np.divmod(nodes, exponents.size)
         owner, edges = np.nonzero(blocks[:, None] == exponents.columns)
         checks = exponents.rows[edges] * exponents.size
         checks += (levels[owner] - exponents.shifts[edges]) % exponents.size
-        inner = edges[np.bincount(checks)[checks] > 1]
+        is_free = ~self.fixed_edges(exponents)[edges]
+        inner, edges = edges[is_free & (np.bincount(checks)[checks] > 1)], edges[is_free]
+        if not len(edges):
+            return exponents
         chooser = exponents.chooser(self.rules, self.draw.getrandbits(63))
         edge = self.draw.choice(inner if len(inner) else edges)
         chooser.place(np.array([edge], np.intc), anew=True)

@@ -77,18 +77,22 @@ class NearCodewordBound:
         return float(self._by_column(self._kernel(exponents), exponents.shape[1]).sum())
 
     def polished(
-        self, exponents: ExponentMatrix, seconds: float, seed: int
+        self, exponents: ExponentMatrix, seconds: float, seed: int, fixed: np.ndarray | bool = False
     ) -> tuple[float, ExponentMatrix]:
-        """Anneal the shifts one edge at a time, and return the lowest bound met and its lifting."""
+        """Anneal the shifts one edge at a time, and return the lowest bound met and its lifting.
+
+        `fixed` marks the edges whose shifts stay.
+        """
         kernel, draws = self._kernel(exponents), np.random.default_rng(seed)
         end, best = time.thread_time() + seconds, (math.inf, exponents)
         while True:
             weights = self._by_column(kernel, exponents.shape[1])
             if (total := float(weights.sum())) < best[0]:
                 best = total, replace(exponents, shifts=np.array(kernel.shift))
-            if time.thread_time() >= end or not 0 < total < math.inf:
+            edges = np.flatnonzero(np.where(fixed, 0, weights[exponents.columns]))
+            if time.thread_time() >= end or total == math.inf or not len(edges):
                 return best
-            for edge in draws.permutation(np.flatnonzero(weights[exponents.columns])):
+            for edge in draws.permutation(edges):
                 if (left := (end - time.thread_time()) / seconds) <= 0:
                     break
                 slack = FIRST_SLACK * total * max(left - 0.25, 0) * draws.exponential()
