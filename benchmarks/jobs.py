@@ -12,7 +12,7 @@ from common import CATALOG, run, show
 
 SAMPLES_A_SECOND = 500
 COMMANDS = {
-    "design": "design --name better --beat wifi-648-r1_2",
+    "design": "design --name better --beat wifi-648-r1_2 --fit any",
     "choose": "choose --bits 2000 --rate 3/4 --target-fer 1e-9",
     "floor": "floor wifi-1944-r3_4 --points 5 --decoder nms --schedule layered --iterations 20",
 }

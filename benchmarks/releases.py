@@ -118,6 +118,9 @@ class Checkouts:
     def candidates(self, seed: int, checkout: Path) -> tuple[int, float]:
         """Return the candidates of a design, and its seconds."""
         options = f"--beat wifi-648-r1_2 --seconds {DESIGN_SECONDS} --seed {seed} --jobs 1".split()
+        # A checkout without this option has no such limits.
+        if "--fit" in run([*CATALOG, "design", "--help"], checkout).output:
+            options += ["--fit", "any"]
         with tempfile.TemporaryDirectory() as folder:
             options += ["--name", "winner", "--db", str(Path(folder, "c.duckdb"))]
             done = run([*CATALOG, "design", *options], checkout)

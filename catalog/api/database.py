@@ -420,7 +420,9 @@ class Catalog:
         found = run_search(design, parsed, name, self.path, **where)
         if found.shortfall:
             say(found.shortfall)
-        return Design(found.codes, found.candidates, found.shortfall, frame_of(found.rows))
+        rows = [*found.rows[:-2], found.rows[-1]] if found.tuned_rival else found.rows
+        outcome = found.codes, found.candidates, found.shortfall
+        return Design(*outcome, frame_of(rows), found.tuned_rival)
 
     @shown
     def build(

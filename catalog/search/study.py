@@ -78,13 +78,15 @@ class SearchResult:
     """The stored winners of a search, best first.
 
     `rows` describe them, and any rival, as `show` does, with what the search adds. `shortfall` says
-    what was asked for and not reached.
+    what was asked for and not reached. A `tuned_rival` is the rival with its layers reordered,
+    whose row comes just before the rival's.
     """
 
     codes: list[Code]
     candidates: int
     rows: list[reads.Row] = field(repr=False)
     shortfall: str | None = None
+    tuned_rival: Code | None = None
 
 
 class Study:

@@ -84,7 +84,7 @@ def test_a_rival_sets_the_circulant_size_and_the_edges(name, size, room):
 
 def test_a_rival_is_beaten_on_fresh_counts(cli):
     line = "design --beat ccsds-tc-128 --target-fer 1e-2 --target 3.3 --seconds 100"
-    line += " --errors 200 --name b"
+    line += " --errors 200 --fit any --name b"
     printed, db = cli(line).out, catalog.open()
     winner, rival = db.get("b"), db.get("ccsds-tc-128")
     assert (winner.bits, winner.k, winner.circulant) == (
@@ -163,7 +163,7 @@ def test_released_objectives_keep_degree_three_unless_asked():
         ("--beat wifi-648-r1_2 --objective girth", "--beat: it applies only to the objectives"),
         ("--beat wifi-684-r1_2", "did you mean wifi-648-r1_2"),
         ("--beat wifi-648-r1_2 --decoder spa --factor 0.8", "--factor"),
-        ("--beat wifi-648-r1_2 --start wifi-648-r2_3", "--start: it must have the design's bits"),
+        ("--beat wifi-648-r1_2 --start wifi-648-r2_3", "must have the design's bits"),
         ("--beat wifi-648-r1_2 --start ccsds-tc-128", "circulant size of 27"),
         ("--objective ebn0", "--n: this option is required"),
         ("--n 48 --m 24 --objective floor", "--point: the objective floor needs"),

@@ -16,6 +16,7 @@ from catalog.link.channels import GAUSSIAN
 from catalog.link.request import USUAL_FACTOR, USUAL_LINK
 from catalog.link.setting import is_bitwise
 from catalog.runs import naming
+from catalog.search.design.fit_options import FitOptions
 from catalog.search.fer_options import FerOptions
 from catalog.theory.degree_design import DegreeRequest, best_degrees
 
@@ -25,9 +26,11 @@ DEFAULT_MAX_DEGREE = 8
 # Options of those objectives alone, and those that a rival settles.
 FOR_ERROR_RATES = ("beat", "start", "target_fer", "max_loss", "edges", "errors")
 OF_A_RIVAL = ("n", "m", "rate", "degrees", "edge_degrees", "families")
+# SD-FEC takes LLRs of 6 bits. In fixed point, a factor is in sixteenths, as that core's is.
+SD_FEC_LINK = USUAL_LINK | {"channel_bits": 6}
 
 
-class DesignOptions(FerOptions):
+class DesignOptions(FitOptions, FerOptions):
     """Search for the best code of a size, or for one that beats a given code.
 
     Give either a size and an --objective, or a rival to --beat. The winner is measured again on
@@ -35,9 +38,9 @@ class DesignOptions(FerOptions):
     winners.
 
     The default decoder is flooding sum-product with 50 iterations, and errors in all bits count.
-    With --beat it is layered normalised min-sum with 20 iterations, and only errors in the message
-    count. For the objectives ebn0 and floor, normalised min-sum gives each code its own best
-    factor, unless you give one.
+    With --beat or --fit sd-fec it is layered normalised min-sum with 20 iterations, and only errors
+    in the message count. For the objectives ebn0 and floor, normalised min-sum gives each code its
+    own best factor, unless you give one.
     """
 
     # Options that came after the first release default to None, so that its searches still resume.
@@ -46,8 +49,8 @@ class DesignOptions(FerOptions):
     beat: str | None = Field(
         None,
         description="The rival: a stored or standard binary code to beat. The winner is "
-        "quasi-cyclic, with the rival's bits sent, k and circulant size, and no more edges. It "
-        "may have punctured columns, and so more nodes than the rival.",
+        "quasi-cyclic, with the rival's bits sent and k, and no more edges. --fit says what else "
+        "it must share with the rival.",
     )
     start: str | None = Field(
         None,
@@ -80,8 +83,9 @@ class DesignOptions(FerOptions):
         le=200,
         description="The highest degree of a variable node, in a binary code whose degrees you "
         "do not give. The search starts from the distribution with the best threshold up to this "
-        f"degree. The default is {DEFAULT_MAX_DEGREE} for ebn0 and floor, or 24 with --beat; the "
-        "other objectives then use degree 3 throughout, or 2 from GF(64) up.",
+        f"degree. The default is {DEFAULT_MAX_DEGREE} for ebn0 and floor. With --beat it is the "
+        "rival's, or 24 under another --fit. Without this option, the other objectives use degree "
+        "3 throughout, or 2 from GF(64) up.",
     )
     edges: Count | None = Field(
         None,
@@ -162,7 +166,8 @@ class DesignOptions(FerOptions):
 
     def link_defaults(self) -> dict[str, Any]:
         first_factor = {"factor": USUAL_FACTOR} if self.is_for_error_rates else {}
-        return (USUAL_LINK if self.beat else {}) | first_factor
+        usual = SD_FEC_LINK if self.fit == "sd-fec" else USUAL_LINK if self.beat else {}
+        return usual | first_factor
 
     def meets_target(self, value: float) -> bool:
         """Whether a target was given, and this value of the objective reaches it."""
@@ -210,7 +215,7 @@ class DesignOptions(FerOptions):
             return self.families.replace(",", " ").split()
         unfit = () if not self.lifting else ("peg", "modpeg", "speg", "arg")
         known = [name for name in self.known_families() if name not in unfit]
-        return ["protograph"] if self.beat else known
+        return ["protograph"] if self.beat or self.has_limits else known
 
     @model_validator(mode="before")
     @classmethod
@@ -219,7 +224,8 @@ class DesignOptions(FerOptions):
         return {"keep": 1} | values if values.get("objective") in ERROR_RATE_OBJECTIVES else values
 
     def _check_uses(self) -> None:
-        for option in () if self.is_for_error_rates else FOR_ERROR_RATES:
+        for_error_rates = (*FOR_ERROR_RATES, *FitOptions.model_fields)
+        for option in () if self.is_for_error_rates else for_error_rates:
             if getattr(self, option) is not None:
                 raise OptionError(option, "it applies only to the objectives ebn0 and floor")
         if self.max_loss is not None and self.objective != "floor":
@@ -245,6 +251,16 @@ class DesignOptions(FerOptions):
         if self.beat and self.q > 2:
             raise OptionError("q", f"{named('beat')} designs only binary codes")
 
+    def _check_fit(self) -> None:
+        if self.fit == "rival" and not self.beat:
+            raise OptionError("fit", f"the value rival needs {named('beat')}")
+        if self.has_limits and self.q > 2:
+            raise OptionError("q", "the limits of hardware apply only to binary codes")
+        if self.fit == "sd-fec" and self.link().decoder_name() != "nms":
+            raise OptionError("decoder", "SD-FEC decodes by normalised min-sum, which is nms")
+        if self.max_punctured and (self.degrees or self.edge_degrees):
+            raise OptionError("max_punctured", "it applies only where the degrees are not given")
+
     def _check_size(self) -> None:
         if not self.n:
             raise OptionError("n", f"this option is required, unless you give {named('beat')}")
@@ -264,6 +280,7 @@ class DesignOptions(FerOptions):
     def _check(self) -> Self:
         field_of(self.q)
         self._check_uses()
+        self._check_fit()
         if not self.beat:
             self._check_size()
         for name in set(self.allowed_families()) - set(known := self.known_families()):

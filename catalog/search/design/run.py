@@ -17,6 +17,12 @@ def _is_confirmed(row: Mapping[str, Any], options: DesignOptions) -> bool:
     return bool(row["confirmed"])
 
 
+def has_higher_floor(row: Mapping[str, Any], rival: Mapping[str, Any]) -> bool:
+    """Whether two floors are confirmed, and the first one's interval lies over the rival's."""
+    is_known = row["floor"] and rival["floor"] and not rival["floor_doubts"]
+    return bool(is_known and not row["floor_doubts"] and row["floor_low"] > rival["floor_high"])
+
+
 def design(options: DesignOptions, study: Study) -> SearchResult:
     """Search for the best code of a size, or for one that beats another."""
     search = error_rate.design if options.is_for_error_rates else screening.design
@@ -30,4 +36,7 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     elif options.target and options.is_for_error_rates and not _is_confirmed(best, options):
         target = f"{options.objective} {options.target:g}"
         shortfall = f"{target} is not known to be reached; the best has no confirmed value"
+    elif options.beat and has_higher_floor(best, rival := result.rows[-1]):
+        higher = f"its floor is confirmed to be higher than that of {rival['name']}"
+        shortfall = f"{best['name']} is no winner, since {higher}"
     return replace(result, shortfall=shortfall)

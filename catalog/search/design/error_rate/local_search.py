@@ -16,6 +16,7 @@ import numpy as np
 from catalog.base.errors import CatalogError
 from catalog.base.phrasing import named
 from catalog.core.code import Code
+from catalog.families.as_lift import as_lift
 from catalog.link.channels import point_at, snr_of
 from catalog.measures.error_rate.hard_frames import HardFrames
 from catalog.measures.error_rate.waterfall import Waterfall
@@ -25,11 +26,11 @@ from catalog.runs.waterfall_probe import WaterfallProbe
 from catalog.search.design.error_rate import sieve
 from catalog.search.design.error_rate.candidates import Candidate, Proposer
 from catalog.search.design.error_rate.cost import COUNTABLE, CostModel
+from catalog.search.design.error_rate.layer_order import LayerOrderSearch
 from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
-from catalog.search.design.error_rate.trials import Scored, Trial
-from catalog.search.protographs.mutations import as_family
+from catalog.search.design.error_rate.trials import CEILING_LOOK, Scored, Trial
 from catalog.search.racing import Pool
-from catalog.search.study import Study
+from catalog.search.study import Study, key_of
 
 # Shares of the search's time: when screening ends, a second reading of the pool, one round of
 # mutations, and when the PARENTS of those rounds give way to the best alone.
@@ -45,6 +46,21 @@ POOL, RELIFT_CHANCE, FIRST_TRIES = 8, 0.6, 60
 SCREENING_FER, SCREENING_FAILURES, CLOSE_FER, LEAST_FAILURES = 1.5e-3, 200, 2.5e-4, 300
 # A quick floor estimate takes this share of the cores' time, and at least so long.
 FLOOR_LOOK, FLOOR_SECONDS_PER_EDGE, LEAST_FLOOR_SECONDS = 1 / 4000, 1.5e-4, 0.15
+# Shares of the search's time: for the rival's order of layers, which is more than the winner's
+# gets, and for the last estimates of the floors.
+REORDERING, FLOOR_CHECK = 0.1, 0.08
+# Those estimates are good to about this factor, so a floor within it counts as no higher.
+FLOOR_TOLERANCE = 1.25
+
+
+class NoCandidate(CatalogError):
+    """No code could be built within a design's limits."""
+
+
+def higher_floors_last(leaders: list[Scored], rival_floor: float) -> list[Scored]:
+    """Keep the order of the leaders whose floors are no higher, and sort the others after them."""
+    most = FLOOR_TOLERANCE * rival_floor or math.inf
+    return sorted(leaders, key=lambda one: max(one.floor, most))
 
 
 class LocalSearch:
@@ -58,6 +74,7 @@ class LocalSearch:
         self.model = CostModel(**state.get("scale", {"point": 0, "slope": 0}))
         self.pool = Pool(max(POOL, self.options.keep), self.cost, attrgetter("candidate"))
         self.pool += (Scored(Candidate(*one), *rest) for one, *rest in state.get("pool", []))
+        self.tuned_rival: str | None = state.get("tuned_rival")
         self.draw = Random(f"{study.seed} {study.count} {study.spent if state else 0}")
         self.probe = WaterfallProbe(study.workers, self.draw.getrandbits(63))
 
@@ -88,6 +105,7 @@ class LocalSearch:
     def save(self) -> None:
         """Remember the state in the catalog, and report the progress."""
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
+        state |= {"is_loose": self.problem.is_loose, "tuned_rival": self.tuned_rival}
         self.study.remember("state", state)
         objective = self.options.objective
         name = self.problem.link.axis if objective == "ebn0" else objective
@@ -107,11 +125,12 @@ class LocalSearch:
     def _first_candidate(self) -> tuple[str, Code]:
         own = self.problem.first_exponents
         fresh = partial(Proposer(self.problem, self.draw).fresh, None)
-        for make in ([partial(as_family, own)] if own else []) + [fresh] * FIRST_TRIES:
+        for make in ([partial(self.problem.family_of, own)] if own else []) + [fresh] * FIRST_TRIES:
             if built := self.trial().built(make):
                 return built
         limits = ", ".join(map(named, ("min_girth", "edges", "lifting")))
-        raise CatalogError(f"no candidate could be built; relax {limits} or {named('families')}")
+        last = "the other limits" if self.options.has_limits else named("families")
+        raise NoCandidate(f"no candidate could be built; relax {limits} or {last}")
 
     def _cost_model(self, reference: Code, first: Candidate, waterfall: Waterfall) -> CostModel:
         problem, model = self.problem, CostModel(waterfall.snr, waterfall.slope)
@@ -147,7 +166,23 @@ class LocalSearch:
         if reference != code:
             waterfall = self.read(code, correction, seconds, 1000)[0]
         self.pool.append(self.trial().with_floor(Scored(first, waterfall.fer), code))
+        if problem.rival and problem.link.schedule == "layered" and not self.is_over():
+            self._tune_rival(problem.rival, correction)
         self.save()
+
+    def _tune_rival(self, rival: Code, correction: float | None) -> None:
+        """Seek a better order of the rival's layers, and go on from that if it began the pool."""
+        if not (given := as_lift(rival)):
+            return
+        self.study.report("reordering the rival's layers")
+        setting_of = partial(self.problem.setting, correction=correction, quick=True)
+        search = LayerOrderSearch(self.probe, setting_of, self.model.point, self.draw)
+        if not (tuned := search.best(given, Deadline(REORDERING * self.seconds))):
+            return
+        self.tuned_rival = key_of(tuned)
+        if self.pool[0].candidate.code() == rival and not self.problem.misfit(tuned.build()):
+            self.pool[0] = self.pool[0]._replace(candidate=Candidate(self.tuned_rival, correction))
+            self._read_again(0, self.seconds / 100, 0)
 
     def sieve(self) -> None:
         """Give the sieve's finalists long floor estimates, which later candidates have to beat."""
@@ -155,7 +190,8 @@ class LocalSearch:
         seconds, correction = FINALIST_LOOK * self.seconds, self.pool[0].candidate.correction
         snr = self.model.floor_point or 0
         for exponents in sieve.finalists(self.problem, self.study, snr, until, self.draw):
-            if not self.is_over() and (built := self.trial().built(partial(as_family, exponents))):
+            make = partial(self.problem.family_of, exponents)
+            if not self.is_over() and (built := self.trial().built(make)):
                 fer = self.read(built[1], correction, seconds)[0].fer
                 trial = replace(self.trial(), floor_seconds=seconds * self.study.workers.count)
                 scored = Scored(Candidate(built[0], correction), fer)
@@ -217,7 +253,7 @@ class LocalSearch:
 
     def mutate(self, place: int, seconds: float) -> None:
         """Spend one round on mutations of a member of the pool, and keep each that is better."""
-        deadline, study = Deadline(min(seconds, self.seconds - self.study.spent)), self.study
+        deadline, study = Deadline(seconds), self.study
         # A floor far under its ceiling needs no second look.
         is_safe = self.pool[place].floor < (self.model.ceiling or 0) / 10
         code, frames = self._read_again(place, SWEEPING * deadline.left, 0 if is_safe else 2)
@@ -236,6 +272,18 @@ class LocalSearch:
         # The frames that chose it flatter it.
         self.pool[place] = parent._replace(fer=start.fer ** (2 / 3) * parent.fer ** (1 / 3))
 
+    def check_floors(self, rival: Code) -> None:
+        """Estimate the leaders' floors at length, and put last those that are over the rival's."""
+        leaders, workers = self.pool[:PARENTS], self.study.workers
+        seconds = max(self.seconds - self.study.spent, 0) * workers.count / (len(leaders) + 1)
+        trial = replace(self.trial(), floor_seconds=seconds / CEILING_LOOK)
+        looks = [partial(trial.with_floor, leaders[0]._replace(sets=()), rival)]
+        self.study.report("estimating the leaders' floors")
+        with workers.in_order(looks + [partial(trial.with_floor, one) for one in leaders]) as found:
+            own, *leaders = found
+        self.pool[:PARENTS] = higher_floors_last(leaders, own.floor)
+        self.save()
+
     def run(self) -> list[Candidate]:
         """Return the best candidates."""
         if not self.pool:
@@ -248,14 +296,17 @@ class LocalSearch:
         if not (self.problem.start or self.is_over(screening_end)):
             self.screen(screening_end)
         seconds = max(ROUND * self.seconds, min(LEAST_ROUND_SECONDS, self.seconds / 4))
-        while not self.is_over():
+        end = 1 - FLOOR_CHECK if self.model.ceiling else 1
+        while not self.is_over(end):
             parents = min(len(self.pool), 1 if self.is_over(ONE_PARENT) else PARENTS)
             if self.probe.frames_per_second and not self.model.limit:
                 self._move_closer(SWEEPING * seconds)
             for place in range(parents):
-                if not self.is_over():
-                    self.mutate(place, seconds)
+                if not self.is_over(end):
+                    self.mutate(place, min(seconds, end * self.seconds - self.study.spent))
             # The others were read long ago.
             self.pool[:parents] = sorted(self.pool[:parents], key=self.cost)
             self.save()
+        if self.problem.rival and end < 1 and not self.is_over():
+            self.check_floors(self.problem.rival)
         return [one.candidate for one in self.pool[: self.options.keep]]

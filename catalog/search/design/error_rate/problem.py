@@ -3,21 +3,27 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from random import Random
 from typing import Self
 
+from catalog.base.errors import InputError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
 from catalog.core.blocks import blocks_of
 from catalog.core.circulants import divisors
 from catalog.core.code import Code
+from catalog.families.as_lift import as_lift
 from catalog.families.exponent_matrix import ExponentMatrix, ShiftRules
+from catalog.families.parity_part import ParityPart
 from catalog.families.peg import Peg
+from catalog.families.shifts import Lift
 from catalog.link.options import LinkOptions
 from catalog.link.setting import Setting, is_bitwise
 from catalog.search.design import proposals
+from catalog.search.design.error_rate.fit import Fit
 from catalog.search.design.options import DesignOptions
 from catalog.search.protographs.bases import BaseConstraints
-from catalog.search.protographs.mutations import exponents_of
+from catalog.search.protographs.mutations import Mutator, exponents_of
 
 DEFAULT_TARGET_FER, WATERFALL_FER, DEFAULT_MAX_LOSS = 1e-5, 1e-3, 0.05
 # Unless a circulant size is given, a base has about this many columns, and at most so many.
@@ -27,92 +33,173 @@ MAX_DEGREE = 24
 FLOOR_MARGIN_DB = 1.5
 
 
-def _usual_size(length: int, *others: int) -> int | None:
+def _usual_size(fit: Fit, length: int, checks: int, *others: int) -> int | None:
     """Return the common divisor that leaves nearest to the usual number of block columns."""
     least = max(LEAST_LIFTING, length / MOST_COLUMNS)
-    fitting = (size for size in divisors(math.gcd(length, *others)) if size >= least)
+    common = divisors(math.gcd(length, checks, *others))
+    fitting = (size for size in common if size >= least and fit.allows_size(size, checks, length))
     return min(fitting, key=lambda size: abs(math.log(length / size / USUAL_COLUMNS)), default=None)
 
 
-def _size_against(rival: Code, given: int | None) -> int:
+def _size_against(rival: Code, given: int | None, fit: Fit) -> int:
     """Return the circulant size: the rival's own, even if it has dependent rows, or a usual one."""
-    own = blocks.size if (blocks := blocks_of(rival)) else 0
+    own, checks = blocks.size if (blocks := blocks_of(rival)) else 0, rival.bits - rival.k
     is_own_fit = own and not rival.bits % own and not (rival.n - rival.m) % own
-    if is_own_fit and given in (None, own) and rival.bits <= own * MOST_COLUMNS:
+    is_own_fit = is_own_fit and rival.bits <= own * MOST_COLUMNS
+    if is_own_fit and (given == own or (not given and fit.allows_size(own, checks, rival.bits))):
         return own
-    size = given or _usual_size(rival.bits, rival.k)
+    if own and fit.is_drop_in and not given:
+        raise OptionError("fit", f"no design within the limits has the rival's circulants of {own}")
+    size = given or _usual_size(fit, rival.bits, checks)
     if not size or rival.bits % size or rival.k % size or rival.bits > size * MOST_COLUMNS:
+        most = min(MOST_COLUMNS, fit.limit("block_columns"))
         raise OptionError(
             "lifting" if given else "beat",
             f"the circulant size must divide the {rival.bits} bits and k = {rival.k}, and leave at "
-            f"most {MOST_COLUMNS} columns; or design with {named('n')} and {named('m')}",
+            f"most {most} columns; or design with {named('n')} and {named('m')}",
         )
     return size
 
 
-def _min_degree(options: DesignOptions) -> int:
-    """Return the least degree of a variable node.
-
-    One of degree 1 often stays wrong, which is harmless only outside the message.
-    """
-    return 2 if options.link().count == "code" else 1
+def _constraints(
+    options: DesignOptions, fit: Fit, sent: int, message: int, edges: int, max_degree: int
+) -> BaseConstraints:
+    """Return the limits on a base with so many columns sent, message columns and edges."""
+    # A variable node of degree 1 often stays wrong, which is harmless only outside the message.
+    min_degree = 2 if options.link().count == "code" else 1
+    degree, parallel = fit.most.get("max_variable_degree", max_degree), fit.limit("diagonals")
+    limits = BaseConstraints(sent, message, edges, degree, int(min(parallel, 2)), min_degree)
+    limits = replace(limits, max_check_degree=fit.limit("max_check_degree"))
+    return limits.with_parity_part(fit.parity_part)
 
 
 @dataclass(frozen=True, eq=False)
 class DesignProblem:
     """The codes that may be tried, and the link that they are judged on.
 
-    With `constraints`, base matrices are searched and lifted by circulants of `size`.
+    With `constraints`, base matrices are searched and lifted by circulants of `size`. If it
+    `is_rate_matched`, they are then cut to the rival's k and bits, as a 5G block is. If it
+    `is_loose`, it lacks the limits that no option asked for, and `warning` may say why.
     """
 
     options: DesignOptions
     rival: Code | None
+    fit: Fit
     size: int = 1
     constraints: BaseConstraints | None = None
     start: ExponentMatrix | None = None
+    is_rate_matched: bool = False
+    is_loose: bool = False
+    warning: str | None = None
 
     @classmethod
     def of(cls, options: DesignOptions, rival: Code | None, start: Code | None = None) -> Self:
-        problem = cls._against(options, rival) if rival else cls._of_sizes(options)
+        """Return the problem. Limits that no option asked for give way if they cannot be kept."""
+        try:
+            return cls._within(Fit.of(options, rival), options, rival, start)
+        except InputError as error:
+            if options.has_limits:
+                raise
+            reason = error.problem if isinstance(error, OptionError) else str(error)
+            return cls.loose(options, rival, start, reason)
+
+    @classmethod
+    def loose(
+        cls, options: DesignOptions, rival: Code | None, start: Code | None, reason: str
+    ) -> Self:
+        """Return the problem without the limits that no option asked for, for some reason."""
+        problem = cls._within(Fit.of(options, rival, is_loose=True), options, rival, start)
+        lost = "be a drop-in replacement" if rival else "have k = n - m"
+        warning = None if rival and options.fit else f"the winner may not {lost}: {reason}"
+        return replace(problem, is_loose=True, warning=warning)
+
+    @classmethod
+    def _within(
+        cls, fit: Fit, options: DesignOptions, rival: Code | None, start: Code | None
+    ) -> Self:
+        problem = cls._against(options, rival, fit) if rival else cls._of_sizes(options, fit)
         if not problem.variants:
+            if options.has_limits and not options.families:
+                sizes = f"n = {options.symbols} and m = {options.checks()}"
+                raise OptionError("n", f"no circulant size within the limits divides {sizes}")
             raise OptionError("families", "none of them can have this size and these degrees")
         return problem._starting_from(start) if start else problem
 
     @classmethod
-    def _against(cls, options: DesignOptions, rival: Code) -> Self:
+    def _against(cls, options: DesignOptions, rival: Code, fit: Fit) -> Self:
         if rival.q > 2 or not 0 < rival.k < rival.bits:
             raise OptionError("beat", "it must be a binary code with a rate between 0 and 1")
-        size = _size_against(rival, options.lifting)
-        edges = min(options.edges or rival.edges, rival.edges) // size
-        sizes = rival.bits // size, rival.k // size, edges, options.max_degree or MAX_DEGREE
         # A code that the link cannot carry is refused before the search.
         options.link().setting(rival)
-        return cls(options, rival, size, BaseConstraints(*sizes, min_degree=_min_degree(options)))
+        own, edges = as_lift(rival) if fit.is_drop_in else None, fit.most["edges"]
+        if own and (own.k or own.bits) and options.lifting in (None, own.lifting):
+            whole = own.exponents()
+            (rows, columns), diagonals = whole.shape, len(whole.rows) * edges // rival.edges
+            sizes = columns - whole.unsent_blocks, columns - rows, diagonals, MAX_DEGREE
+            limits = _constraints(options, fit, *sizes)
+            return cls(options, rival, fit, own.lifting, limits, is_rate_matched=True)
+        size = _size_against(rival, options.lifting, fit)
+        sizes = rival.bits // size, rival.k // size, edges // size, MAX_DEGREE
+        return cls(options, rival, fit, size, _constraints(options, fit, *sizes))
 
     @classmethod
-    def _of_sizes(cls, options: DesignOptions) -> Self:
+    def _of_sizes(cls, options: DesignOptions, fit: Fit) -> Self:
         n, m, counts = options.symbols, options.checks(), options.counts()
         are_given = bool(options.degrees or options.edge_degrees)
-        size = options.lifting or _usual_size(n, m, *(counts.values() if are_given else ()))
+        size = options.lifting or _usual_size(fit, n, m, *(counts.values() if are_given else ()))
         if not size or "protograph" not in options.allowed_families() or n > size * MOST_COLUMNS:
-            return cls(options, None)
+            return cls(options, None, fit)
         edges = options.edges or options.usual_edges()
-        sizes = n // size, (n - m) // size, edges // size, options.max_degree or max(counts)
-        constraints = BaseConstraints(*sizes, min_degree=_min_degree(options))
-        parallel = constraints.max_parallel
+        limits = _constraints(options, fit, n // size, (n - m) // size, edges // size, max(counts))
+        parallel = limits.max_parallel
         if are_given:
-            constraints = constraints.with_degrees({one: counts[one] // size for one in counts})
-            parallel = max(parallel, math.ceil(constraints.max_degree / (m // size)))
-        return cls(options, None, size, replace(constraints, max_parallel=min(parallel, size)))
+            limits = limits.with_degrees({one: counts[one] // size for one in counts})
+            parallel = max(parallel, math.ceil(limits.max_degree / (m // size)))
+        parallel = int(min(parallel, size, fit.limit("diagonals")))
+        return cls(options, None, fit, size, replace(limits, max_parallel=parallel))
 
     def _starting_from(self, code: Code) -> Self:
-        constraints, exponents = self.constraints, exponents_of(code, self.size)
+        constraints, exponents = self.constraints, self.exponents_of(code)
         if not constraints or not exponents:
             size = f"the design's circulant size of {self.size}"
-            raise OptionError("start", f"it must be quasi-cyclic, with {size}")
-        if exponents.shape != constraints.shape(exponents.unsent_blocks) or not self.admits(code):
-            raise OptionError("start", "it must have the design's bits and k, and meet its limits")
+            raise OptionError("start", f"the code to start from must be quasi-cyclic, with {size}")
+        if exponents.shape != constraints.shape(exponents.unsent_blocks):
+            raise OptionError("start", "the code to start from must have the design's bits and k")
+        if misfit := self.misfit(code):
+            raise OptionError("start", f"the code to start from breaks a limit, since {misfit}")
         return replace(self, start=exponents)
+
+    def exponents_of(self, code: Code) -> ExponentMatrix | None:
+        """Return a code's exponent matrix, if it has the circulant size of the candidates."""
+        if not self.is_rate_matched:
+            return exponents_of(code, self.size)
+        own = as_lift(code)
+        return own.exponents() if own and own.lifting == self.size else None
+
+    def family_of(self, exponents: ExponentMatrix) -> Lift:
+        """Return the parameters of the candidate that has an exponent matrix."""
+        if self.rival and self.is_rate_matched:
+            return Lift.of(exponents, self.rival.k, self.rival.bits)
+        return Lift.of(exponents)
+
+    def mutator(self, exponents: ExponentMatrix, draw: Random) -> Mutator:
+        """Return the mutator for an exponent matrix, which keeps a cheap encoder if it must."""
+        part = ParityPart.of(exponents) if self.fit.limits_the_encoder else None
+        return Mutator(self.rules, draw, part)
+
+    @cached_property
+    def most_punctured(self) -> int:
+        """The most block columns that a candidate may leave unsent."""
+        limits, limit, rival = self.constraints, self.fit.limit, self.rival
+        if not limits or not (rival or self.options.max_punctured):
+            return 0
+        rows, columns = limits.shape(0)
+        unsent = limit("punctured")
+        if rival and self.is_rate_matched and (own := self.exponents_of(rival)):
+            # Rate matching may leave some parity unsent too.
+            unsent -= len(rival.punctured) - own.unsent_blocks * self.size
+        room = unsent / self.size, limit("block_rows") - rows, limit("block_columns") - columns
+        return max(int(min(*room, limits.message)), 0)
 
     @cached_property
     def variants(self) -> list[str]:
@@ -121,7 +208,7 @@ class DesignProblem:
 
     @cached_property
     def first_exponents(self) -> ExponentMatrix | None:
-        return self.start or (exponents_of(self.rival, self.size) if self.rival else None)
+        return self.start or (self.exponents_of(self.rival) if self.rival else None)
 
     @property
     def rules(self) -> ShiftRules:
@@ -169,13 +256,12 @@ class DesignProblem:
         shape = {"m": options.checks(), "degrees": options.counts(), "q": options.q}
         return Peg.parse(shape).build()
 
-    def admits(self, code: Code) -> bool:
-        """Whether a code keeps the limits on k, the edges and the girth."""
-        options, rival = self.options, self.rival
-        most_edges = min(options.edges or math.inf, rival.edges if rival else math.inf)
-        is_sized = code.k == rival.k if rival else code.k > 0
-        has_girth = options.min_girth == 4 or (code.girth or math.inf) >= options.min_girth
-        return is_sized and code.edges <= most_edges and has_girth
+    def misfit(self, code: Code) -> str | None:
+        """Return the first limit that a code breaks, as a clause about it, or else None."""
+        least = self.options.min_girth
+        if least > 4 and (code.girth or math.inf) < least:
+            return f"it has a girth of {code.girth}"
+        return self.fit.misfit(code)
 
     def setting(self, code: Code, correction: float | None, quick: bool = False) -> Setting:
         """Return a candidate's setting, on the all-zero word.

@@ -1,116 +1,97 @@
 """Search for an error rate, store the winners, and measure them beside their rival."""
 
-import math
 from dataclasses import replace
 
-from catalog.link.channels import rounded_point, snr_of
+from catalog.base.names import MAX_NAME
+from catalog.base.progress import say
+from catalog.core.code import Code
 from catalog.link.decoder_options import BEST
 from catalog.link.request import with_correction
-from catalog.measures.error_rate.curve import USUAL_FER, Curve
-from catalog.measures.error_rate.measure import ErrorRateMeasure
-from catalog.measures.error_rate.operating_point import lowest_counted_power
 from catalog.runs import budget, naming
-from catalog.runs.budget import Deadline
+from catalog.runs.entries import construct
 from catalog.runs.evaluate import Evaluation
-from catalog.runs.measuring import measure
 from catalog.search.design import proposals
-from catalog.search.design.error_rate.local_search import LocalSearch
-from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
+from catalog.search.design.error_rate.comparison import Comparison
+from catalog.search.design.error_rate.local_search import LocalSearch, NoCandidate
+from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.options import DesignOptions
-from catalog.search.study import SearchResult, Study
-from catalog.store.reads import Row
+from catalog.search.study import SearchResult, Study, family_of
+from catalog.store import reads
+from catalog.store.connection import reading
 
 # The search's share of the time. It is larger if --errors lets the counting take what it takes.
 SEARCH, SEARCH_BEFORE_COUNTING = 0.62, 0.85
-# Of the rest, the share for the Eb/N0 under each objective. Floors and sum-product follow.
-EBN0_SHARES = {"ebn0": 0.8, "floor": 0.4}
 # The fewest frames in which a search finds the waterfall, tries some codes and measures the best.
 # It also needs the time to build so many candidates one after another.
 LEAST_FRAMES, LEAST_CANDIDATES = 20_000, 5
-# The most errors that are counted at a point, unless --errors is given.
-ERRORS = 400
-# The options of the link that sum-product keeps.
-KEPT_BY_SUM_PRODUCT = (
-    "channel reads modulation demapper interleaver count outer_t axis schedule iterations"
-)
 
 
-def _sum_product(evaluation: Evaluation, point: float, deadline: Deadline) -> ErrorRateMeasure:
-    """Count errors under sum-product, to show whether a gain is only one for min-sum."""
-    seconds = max(deadline.left / len(evaluation.codes), 0.2)
-    values = {"points": point, "errors": ERRORS, "seconds": seconds, "seed": evaluation.seed}
-    link = evaluation.link.model_dump(include=set(KEPT_BY_SUM_PRODUCT.split()))
-    options = ErrorRateMeasure.parse(link | values | {"decoder": "spa"})
-    subjects = evaluation.buffer.subjects(list(evaluation.codes), top_up=True)
-    measure(subjects, options, evaluation.workers, deadline.with_grace())
-    return options
+def _problem(
+    options: DesignOptions, study: Study, rival: Code | None, start: Code | None
+) -> DesignProblem:
+    """Return the problem, with the limits under which any stored search of it began."""
+    # The searches of releases without a fit have a state that does not say.
+    if (state := study.memory.get("state")) and state.get("is_loose", True):
+        reason = "it goes on from a stored search without those limits"
+        return DesignProblem.loose(options, rival, start, reason)
+    return DesignProblem.of(options, rival, start)
 
 
-def _answer(curve: Curve, rival: Curve | None, fer: float) -> Row:
-    curve = replace(curve, target_fer=fer)
-    return curve.as_row() | curve.gain_columns(rival and replace(rival, target_fer=fer))
+def _reserve(problem: DesignProblem, study: Study) -> None:
+    """Set aside the time to store the winners, or refuse too small a budget."""
+    building = 0 if problem.rival else proposals.building_seconds(problem.options)
+    frames = LEAST_FRAMES * budget.frame_seconds(problem.edges, problem.link, problem.options.q)
+    drawing = budget.PROTOGRAPH * problem.constraints.edges**2 if problem.constraints else 0
+    searching = LEAST_CANDIDATES * max(building, drawing) + frames / study.workers.count
+    study.reserve(problem.edges, building, searching)
 
 
-def _comparison(
-    problem: DesignProblem, study: Study, evaluation: Evaluation, seconds: float
-) -> list[Row]:
-    """Measure the codes alike, on noise that the search never saw. The rival, if any, is last."""
-    options, deadline, channel = problem.options, Deadline(seconds), problem.link.channel
-    evaluation.prepare(share := deadline.share(EBN0_SHARES[options.objective]))
-    evaluation.measure(Deadline() if options.errors else share, options.errors or ERRORS)
-    deadline = Deadline(max(deadline.left, seconds * (1 - EBN0_SHARES[options.objective]) / 2))
-    curves, floor_point, spa = list(evaluation.curves().values()), options.point, None
-    counted = lowest_counted_power([one.counts for one in curves], problem.target_fer, channel)
+def _search(problem: DesignProblem, study: Study, seconds: float) -> list[str]:
+    """Search until the time is up, and return the winners' keys."""
+    if problem.warning:
+        say(f"warning: {problem.warning}")
+    best = dict(LocalSearch(problem, study, seconds).run())
+    study.remember("factors", study.memory.get("factors", {}) | best)
+    study.remember("searched", study.spent)
+    return list(best)
 
-    def snr_for(fer: float, curve: Curve = curves[-1]) -> float:
-        found = replace(curve, target_fer=fer).required
-        return snr_of(channel, found.point) if found else math.nan
 
-    if counted and floor_point is None:
-        lowest = snr_for(problem.target_fer if curves[-1].required else counted)
-        floor_point = rounded_point(channel, lowest + FLOOR_MARGIN_DB)
-    has_spa = counted and problem.rival and problem.link.decoder_name() != "spa"
-    if floor_point is not None:
-        evaluation.estimate_floors(
-            floor_point, deadline.share(0.6 if has_spa else 1), is_final=True
-        )
-    if counted and has_spa:
-        point = rounded_point(channel, snr_for(max(counted, USUAL_FER)))
-        spa = _sum_product(evaluation, point, deadline)
-    rows, by_id = study.described(evaluation.by_name), evaluation.curves()
-    for row in rows:
-        curve, row["is_rival"] = by_id[row["id"]], evaluation.codes[row["id"]] == problem.rival
-        rival = by_id[problem.rival.id] if problem.rival and not row["is_rival"] else None
-        row |= _answer(curve, rival, problem.target_fer) | curve.floor_columns(floor_point)
-        row["objective"] = row["floor" if options.objective == "floor" else "point"]
-        row["counted"] = _answer(curve, rival, counted or problem.target_fer)
-        row["at_point"] = spa and spa.counts_in(evaluation.codes[row["id"]], row)
-    return rows
+def _stored_tuned_rival(study: Study, rival: str) -> dict[str, Code]:
+    """Store the rival in its best order of layers, if that is another, and return it by name."""
+    if not (key := study.memory["state"].get("tuned_rival")):
+        return {}
+    name = f"{rival[: MAX_NAME // 2]}-reordered"
+    entry = construct(family_of(key), name, f"The code {rival}, with its block rows reordered.")
+    with reading(study.buffer.path) as connection:
+        owner = reads.name_owners(connection, [name]).get(name, entry.code.id)
+    if owner != entry.code.id:
+        entry = replace(entry, name=f"{name}-{entry.code.id[:8]}")
+    study.buffer.add_entry(entry)
+    study.buffer.commit()
+    return {entry.name: entry.code}
 
 
 def design(options: DesignOptions, study: Study) -> SearchResult:
     """Search for a code, store the winners, and measure them beside any rival."""
     buffer, workers = study.buffer, study.workers
     typed = options.model_dump(include={"beat", "start"}, exclude_none=True)
-    named = {key: naming.find(buffer.path, [typed[key]], tell=True)[0] for key in typed}
-    given = {key: naming.code_for(buffer.path, named[key]) for key in named}
-    problem = DesignProblem.of(options, given.get("beat"), given.get("start"))
-    building = 0 if problem.rival else proposals.building_seconds(options)
-    frames = LEAST_FRAMES * budget.frame_seconds(problem.edges, problem.link, options.q)
-    drawing = budget.PROTOGRAPH * problem.constraints.edges**2 if problem.constraints else 0
-    searching = LEAST_CANDIDATES * max(building, drawing) + frames / workers.count
-    study.reserve(problem.edges, building, searching)
-    naming.store_named(buffer.path, [named["beat"]] if problem.rival else [])
+    found = {key: naming.find(buffer.path, [typed[key]], tell=True)[0] for key in typed}
+    given = {key: naming.code_for(buffer.path, found[key]) for key in found}
+    rival, start = given.get("beat"), given.get("start")
+    _reserve(problem := _problem(options, study, rival, start), study)
+    naming.store_named(buffer.path, [found["beat"]] if rival else [])
     share, is_new = SEARCH_BEFORE_COUNTING if options.errors else SEARCH, not study.winners
-    search = LocalSearch(problem, study, share * study.seconds)
-    if not (keys := study.winners):
-        best = dict(search.run())
-        study.remember("factors", study.memory.get("factors", {}) | best)
-        study.remember("searched", study.spent)
-        keys = list(best)
+    try:
+        keys = study.winners or _search(problem, study, share * study.seconds)
+    except NoCandidate:
+        if problem.is_loose or options.has_limits:
+            raise
+        problem = DesignProblem.loose(options, rival, start, "no such code could be built")
+        keys = _search(problem, study, share * study.seconds)
     result = study.finish(keys, None)
-    codes = dict(zip(study.names, result.codes, strict=False))
-    codes |= {named["beat"].match.name: problem.rival} if problem.rival else {}
+    tuned = _stored_tuned_rival(study, found["beat"].match.name) if rival else {}
+    codes = dict(zip(study.names, result.codes, strict=False)) | tuned
+    codes |= {found["beat"].match.name: rival} if rival else {}
     setting = with_correction(options.setting_among([]), BEST if problem.is_tuned else None)
     question = codes, setting, problem.target_fer
     evaluation = Evaluation(*question, buffer, workers, options.seed, options.axis)
@@ -119,7 +100,8 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     # A search that met its target early ends early, and a finished command has no time left.
     total = min(study.memory["searched"] / share, options.seconds)
     seconds = max(total - study.spent, (1 - share) * total / 2 * is_new)
-    rows = _comparison(problem, study, evaluation, seconds)
+    tuned_rival = next(iter(tuned.values()), None)
+    rows = Comparison(problem, study, evaluation, tuned_rival).rows(seconds)
     study.remember("spent", study.spent)
     # The first candidate is scored before the search counts any.
-    return replace(result, candidates=result.candidates + 1, rows=rows)
+    return replace(result, candidates=result.candidates + 1, rows=rows, tuned_rival=tuned_rival)

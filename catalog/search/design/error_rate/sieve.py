@@ -30,16 +30,16 @@ Ranked = tuple[float, ExponentMatrix]
 def _drawn(problem: DesignProblem, seed: int) -> ExponentMatrix | None:
     """Lift the rival's base, or else a base with the degrees that the waterfall is held to."""
     draw, constraints = Random(seed), problem.constraints
-    lifted = Mutator(problem.rules, draw).lifted
     assert constraints
     if own := problem.first_exponents:
-        return lifted(own.base, own.unsent_blocks, own.size)
-    if not problem.rival:
+        return problem.mutator(own, draw).lifted(own.base, own.unsent_blocks, own.size)
+    if not (problem.rival or constraints.parity_part):
         counts = problem.options.counts()
         blocks = apportion(list(map(Fraction, counts.values())), constraints.sent)
         constraints = constraints.with_degrees(dict(zip(counts, blocks, strict=True)))
     base = bases.first_base(constraints, 0, draw)
-    return None if base is None else lifted(base, 0, problem.size)
+    mutator = Mutator(problem.rules, draw, constraints.parity_part)
+    return None if base is None else mutator.lifted(base, 0, problem.size)
 
 
 def _ranked(problem: DesignProblem, bound: NearCodewordBound, seed: int) -> Ranked | None:
@@ -67,7 +67,11 @@ def finalists(
         study.report(f"refining {len(members)} liftings")
         turns = (rounds_left + 1) * math.ceil(len(members) / workers.count)
         seconds = max(deadline.left, 0.01) / turns
-        tasks = [partial(bound.polished, one, seconds, draw.getrandbits(62)) for one in members]
+        fixed = (problem.mutator(one, draw).fixed_edges(one) for one in members)
+        tasks = [
+            partial(bound.polished, one, seconds, draw.getrandbits(62), edges)
+            for one, edges in zip(members, fixed, strict=True)
+        ]
         with workers.in_order(tasks) as polished:
             yield from polished
 

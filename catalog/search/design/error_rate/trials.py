@@ -27,11 +27,10 @@ from catalog.search.design.error_rate.candidates import (
     Candidate,
     Proposer,
     code_of,
-    has_message_first,
 )
 from catalog.search.design.error_rate.cost import CostModel
+from catalog.search.design.error_rate.hardware_costs import has_message_first
 from catalog.search.design.error_rate.problem import DesignProblem
-from catalog.search.protographs.mutations import of_family
 from catalog.search.protographs.near_codeword_bound import NearCodewordBound
 from catalog.search.study import family_of, key_of
 
@@ -98,7 +97,7 @@ class Trial:
             code = code_of(key := key_of(family))
         except (ConstructionError, InputError):
             return None
-        return (key, code) if self.problem.admits(code) else None
+        return None if self.problem.misfit(code) else (key, code)
 
     def with_floor(self, scored: Scored, code: Code | None = None) -> Scored:
         """Estimate the floor, from the parent's worst sets, so that missing them cannot win."""
@@ -148,7 +147,7 @@ class Trial:
         """Whether a change adds near-codewords, which a short, noisy floor estimate would miss."""
         if not (self.model.limit and isinstance(parent, Lift) and isinstance(child, Lift)):
             return False
-        old, new = of_family(parent), of_family(child)
+        old, new = parent.exponents(), child.exponents()
         bound = NearCodewordBound.within(old, self.model.floor_point or 0, 300 * self.floor_seconds)
         return bound.of(new) > BOUND_MARGIN * bound.of(old)
 
