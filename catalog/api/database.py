@@ -420,9 +420,9 @@ class Catalog:
         found = run_search(design, parsed, name, self.path, **where)
         if found.shortfall:
             say(found.shortfall)
-        rows = [*found.rows[:-2], found.rows[-1]] if found.tuned_rival else found.rows
+        rows = [*found.rows[:-2], found.rows[-1]] if found.reordered_rival else found.rows
         outcome = found.codes, found.candidates, found.shortfall
-        return Design(*outcome, frame_of(rows), found.tuned_rival)
+        return Design(*outcome, frame_of(rows), found.reordered_rival)
 
     @shown
     def build(

@@ -33,11 +33,12 @@ class Design:
         comparison: A DataFrame with a row for each winner and then one for any rival, and the
             columns of the view `codes`. For the objectives ebn0 and floor, it also has the columns
             of `evaluate`, the estimated `floor`, and the `gain` over the rival. The last two have
-            their intervals in `floor_low`, `floor_high`, `gain_low` and `gain_high`. `tuned_gain`
-            is the gain over the `tuned_rival`, or over the rival if there is none. The manual's
-            guide "Design a code" lists the columns for the costs and for other iterations.
-        tuned_rival: The rival with its block rows in a better order for the layered decoder, as a
-            `Code`. It is None if no better order was found.
+            their intervals in `floor_low`, `floor_high`, `gain_low` and `gain_high`.
+            `reordered_gain` is the gain over the `reordered_rival`, or over the rival if there is
+            none. The manual's guide "Design a code" lists the columns for the costs and for other
+            iterations.
+        reordered_rival: The rival with its block rows in a better order for the layered decoder, as
+            a `Code`. It is None if no better order was found.
 
     Example:
         >>> found = catalog.design(n=48, m=24, degrees=3, objective="girth", target=6, keep=1)
@@ -52,7 +53,7 @@ class Design:
     candidates: int
     shortfall: str | None
     comparison: "pd.DataFrame" = field(repr=False)
-    tuned_rival: Code | None = None
+    reordered_rival: Code | None = None
 
     @property
     def code(self) -> Code:

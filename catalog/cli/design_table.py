@@ -7,6 +7,7 @@ from catalog.cli.terminal import print_table, say
 from catalog.measures.floor.doubts import CAUTIONS
 from catalog.present import failures, wording
 from catalog.present.wording import Row
+from catalog.search.design.run import has_higher_floor
 
 
 def _result(answer: Row, point: str = "point") -> str:
@@ -34,7 +35,7 @@ def _costs(row: Row) -> dict[str, object]:
     place = pieces and (f"in {pieces} pieces" if pieces > 1 else "in one piece, not first")
     general = None if dense is None else counted(dense, "dense row") if dense else "triangular"
     return {
-        "bits": f"{row['k'] * (row['q'].bit_length() - 1)} in {row['bits']}",
+        "message, and bits sent": f"{row['k'] * (row['q'].bit_length() - 1)} in {row['bits']}",
         "edges": row["edges"],
         "checks and columns": f"{row['m']} x {row['n']}",
         "punctured": row["punctured"],
@@ -87,9 +88,25 @@ def _print_other_iterations(best: Row, rival: Row) -> None:
         lines.append(f"{best['name']} needs {own} to do what the other does with {usual}")
     if lines:
         print(f"Beside {rival['name']} at FER {fer:g}:", *lines, sep="\n  ")
+    if best["more_gain"] is None:
+        say("the time was too short to compare at other iterations; --errors 100 does that")
 
 
-def print_design(rows: Sequence[Row]) -> None:
+def _verdict(best: Row, rival: Row) -> str | None:
+    """Return whether the gain is shown, and what the floors say. The shortfall has a higher one."""
+    lows = [
+        one["reordered_gain_low"] for one in _answers(best) if one["reordered_gain"] is not None
+    ]
+    if has_higher_floor(best, rival):
+        return None
+    if not lows or lows[-1] <= 0:
+        return f"{best['name']} is not shown to be better; more seconds may find a better code."
+    if not (best["floor"] and rival["floor"]) or best["floor_doubts"] or rival["floor_doubts"]:
+        return f"{best['name']} wins, unless a longer `catalog floor` shows a higher floor."
+    return f"{best['name']} wins, and its floor is not higher."
+
+
+def print_design(rows: Sequence[Row], objective: str) -> None:
     best, columns = rows[0], list(map(_column, rows))
     labels = (label for cells in columns for label in cells)
     shown = dict.fromkeys(one for one in labels if any(cells.get(one) for cells in columns))
@@ -100,15 +117,17 @@ def print_design(rows: Sequence[Row]) -> None:
     )
     rival, tuned = (
         next((row for row in reversed(rows) if row[role]), None)
-        for role in ("is_rival", "is_tuned_rival")
+        for role in ("is_rival", "is_reordered_rival")
     )
     if rival and best["is_rival"]:
         say(f"nothing better than {rival['name']} was found; allow more time")
     elif rival:
-        _print_gains(best, ({"tuned_": tuned} if tuned else {}) | {"": rival})
+        _print_gains(best, ({"reordered_": tuned} if tuned else {}) | {"": rival})
         _print_other_iterations(best, tuned or rival)
-        if best["is_tuned_rival"]:
+        if best["is_reordered_rival"]:
             say(f"nothing better than a new order of {rival['name']}'s layers was found")
+        elif objective == "ebn0" and (verdict := _verdict(best, rival)):
+            print(verdict)
         is_higher = best["floor"] and rival["floor"] and best["floor_low"] > rival["floor_high"]
         # Where that is confirmed, the search's shortfall says so.
         if is_higher and (best["floor_doubts"] or rival["floor_doubts"]):

@@ -47,7 +47,7 @@ def design_code(
     with showing_progress():
         result = run_search(design, options, name, database(db), jobs=jobs, scheduler=scheduler)
     if options.is_for_error_rates:
-        print_design(result.rows)
+        print_design(result.rows, options.objective)
         _print_origin(result)
     else:
         print_winners(result, options.axis)

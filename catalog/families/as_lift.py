@@ -28,10 +28,13 @@ def _guess(code: Code) -> Lift | None:
 def as_lift(code: Code) -> Lift | None:
     """Return parameters of `lift` that give the code's matrix, and send each column as often.
 
-    A 5G block has such parameters, and so has any binary matrix of whole circulants.
+    A 5G block's first transmission has such parameters, and so has a binary matrix of whole
+    circulants.
     """
     if code.family == Lift.family and code.q == 2:
-        return Lift.parse(code.parameters)
+        # An exponent matrix cannot have an empty last row.
+        own = Lift.parse(code.parameters)
+        return own if own.exponents().shape == own.shape else None
     with suppress(InputError):
         if family := _guess(code):
             built = family.build()

@@ -55,7 +55,7 @@ class ExponentMatrix:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return int(self.rows.max()) + 1, len(self.copies)
+        return int(self.rows.max(initial=-1)) + 1, len(self.copies)
 
     @property
     def degrees(self) -> np.ndarray:

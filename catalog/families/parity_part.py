@@ -78,7 +78,7 @@ class ParityPart:
 
     @staticmethod
     def _core_end(base: np.ndarray) -> int:
-        """Return the last column that has more than one edge."""
+        """Return a dual diagonal's last column. Each one after it has a single edge."""
         return int(np.flatnonzero(base.sum(axis=0) > 1).max(initial=-1))
 
     def _core_for(self, rows: int) -> int:

@@ -153,8 +153,13 @@ class Lift(PuncturedBlocks):
         shifts, size = exponents.text(), exponents.size
         return cls(shifts=shifts, lifting=size, punctured_base=punctured, k=k, bits=bits)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of block rows and block columns."""
+        return self._entries()[0]
+
     def exponents(self) -> ExponentMatrix:
-        rows, columns, shifts = np.array(self._entries()[1]).T
+        rows, columns, shifts = np.array(self._entries()[1], int).reshape(-1, 3).T
         return ExponentMatrix(rows, columns, shifts, self.sent_blocks(), self.lifting)
 
     def _entries(self) -> tuple[tuple[int, int], list[tuple[int, int, int]]]:
@@ -183,7 +188,7 @@ class Lift(PuncturedBlocks):
             raise OptionError("bits", f"a message of {k} bits needs at least as many")
 
     def sent_blocks(self) -> np.ndarray:
-        return sent_columns(self._entries()[0][1], self.unsent(), "punctured_base")
+        return sent_columns(self.shape[1], self.unsent(), "punctured_base")
 
     def circulant(self) -> int:
         return self.lifting
@@ -195,7 +200,7 @@ class Lift(PuncturedBlocks):
 
     def whole_columns(self, columns: Sequence[int]) -> np.ndarray:
         """Return the numbers that some of the code's columns had before `k` shortened it."""
-        (rows, blocks), own = self._entries()[0], np.asarray(columns)
+        (rows, blocks), own = self.shape, np.asarray(columns)
         most = (blocks - rows) * self.lifting
         return np.where(own < self.k, own, own + most - self.k) if self.k else own
 

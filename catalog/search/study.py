@@ -78,7 +78,7 @@ class SearchResult:
     """The stored winners of a search, best first.
 
     `rows` describe them, and any rival, as `show` does, with what the search adds. `shortfall` says
-    what was asked for and not reached. A `tuned_rival` is the rival with its layers reordered,
+    what was asked for and not reached. A `reordered_rival` is the rival with its layers reordered,
     whose row comes just before the rival's.
     """
 
@@ -86,7 +86,7 @@ class SearchResult:
     candidates: int
     rows: list[reads.Row] = field(repr=False)
     shortfall: str | None = None
-    tuned_rival: Code | None = None
+    reordered_rival: Code | None = None
 
 
 class Study:

@@ -53,14 +53,14 @@ cdef class BaseTest:
     cdef int punctured
     # Floats hold a limit of any size.
     cdef double edges, min_degree, max_degree, max_check_degree, max_parallel
-    cdef bint has_degrees
+    cdef bint allows_loops
     cdef ColumnSpan span
 
     def __init__(self, constraints, int rows, int punctured):
         self.punctured, self.edges, self.span = punctured, constraints.edges, ColumnSpan(rows)
         self.min_degree, self.max_degree = constraints.min_degree, constraints.max_degree
         self.max_check_degree = constraints.max_check_degree
-        self.max_parallel, self.has_degrees = constraints.max_parallel, bool(constraints.degrees)
+        self.max_parallel, self.allows_loops = constraints.max_parallel, constraints.allows_loops
 
     def holds(self, const int64_t[:, ::1] base):
         cdef int rows = base.shape[0], columns = base.shape[1], row, column, light = 0
@@ -89,7 +89,7 @@ cdef class BaseTest:
                     return False
                 light += 1
                 self.span.add(base, column)
-        if self.has_degrees:
+        if self.allows_loops:
             return self.span.rank >= min(light, rows - 1)
         if self.span.rank < light:
             return False

@@ -75,6 +75,7 @@ def test_other_codes_are_no_liftings():
     assert as_lift(catalog.peg(n=48, m=24, degrees=3)) is None
     assert as_lift(catalog.standard("dvbs2-16200-r8_9")) is None
     assert as_lift(catalog.nr(k=64, bits=100, rv="0,3")) is None
+    assert as_lift(catalog.lift(shifts="0,1,2;-1,-1,-1", lifting=5)) is None
 
 
 @pytest.mark.parametrize(

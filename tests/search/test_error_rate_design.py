@@ -101,7 +101,7 @@ def test_a_rival_is_beaten_on_fresh_counts(cli):
     assert gain == pytest.approx(theirs["point"] - ours["point"], abs=0.006) and gain > 0.1
     cli(shlex.join([*shlex.split(printed.splitlines()[-1])[1:], "--db", "again.duckdb"]))
     assert catalog.open("again.duckdb").get("b") == winner
-    cli(line.replace("200", "250"))
+    assert re.search(r"The best of \d+ cand", printed)[0] in cli(line.replace("200", "250")).out
     assert db.get("b") == winner and db.verify() == []
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import catalog
+from catalog.cli import design_table
 from catalog.families.as_lift import as_lift
 from catalog.link.options import LinkOptions
 from catalog.runs.budget import Deadline
@@ -21,7 +22,6 @@ from catalog.search.design.error_rate.other_iterations import Decoded, OtherIter
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.error_rate.trials import Scored
 from catalog.search.design.options import DesignOptions
-from catalog.search.design.run import has_higher_floor
 
 # The rival meets this target, so that the search ends with its first candidate.
 AT_ONCE = "--target-fer 0.05 --target 9 --errors 20 --factor 0.75"
@@ -66,6 +66,7 @@ def parity_rows(code):
         partial(catalog.standard, "ccsds-tc-128"),
         partial(catalog.nr, k=256, bits=512),
         partial(catalog.nr, k=100, bits=231),
+        partial(catalog.nr, k=100, bits=125),
         partial(catalog.peg, n=192, m=96, degrees=3),
     ],
 )
@@ -90,6 +91,15 @@ def test_a_drop_in_costs_no_more_than_its_rival(make):
 def test_a_drop_in_for_wifi_has_its_very_parity_part():
     rival = catalog.standard("wifi-648-r3_4")
     assert all(parity_rows(one) == parity_rows(rival) for one in admitted({"beat": "x"}, rival))
+
+
+def test_a_rival_with_punctured_parity_begins_the_search():
+    rival = catalog.standard("ar4ja-1024-r1_2")
+    problem = DesignProblem.of(DesignOptions.parse({"beat": "x"}), rival)
+    first = problem.family_of(problem.first_exponents).build()
+    assert not problem.misfit(first) and sorted(first.symbol_degrees) == sorted(
+        rival.symbol_degrees
+    )
 
 
 def test_a_given_limit_takes_the_place_of_the_rivals():
@@ -145,7 +155,7 @@ def test_the_costs_of_a_small_code():
 
 def test_limits_that_nobody_asked_for_give_way(cli):
     line = f"design --n 48 --m 24 --degrees 4 --objective ebn0 --decoder nms {AT_ONCE} --name even"
-    assert "the winner may not have k = n - m" in cli(line).err
+    assert "k over n - m, since all its degrees are even" in cli(line).err
     cli("make protograph --name s --base 2,1,1,1,1,0,0,0;1,1,1,0,1,1,1,0;3,1,0,1,0,1,1,1;"
         "0,0,1,1,1,1,0,2 --lifting 16")  # fmt: skip
     line = f"design --beat ccsds-tc-128 --start s {AT_ONCE}"
@@ -183,7 +193,7 @@ def test_a_stored_search_goes_on_under_its_own_limits(cli, monkeypatch, has_fit)
         ("--n 48 --m 24 --q 4 --objective ebn0 --encoder triangular", "only to binary codes"),
         ("--n 53 --m 24 --objective ebn0 --encoder triangular", "no circulant size within"),
         ("--beat wifi-648-r1_2 --fit sd-fec --decoder oms", "--decoder: SD-FEC decodes by"),
-        ("--beat wifi-648-r1_2 --max-block-rows 6", "has the rival's circulants of 27"),
+        ("--beat wifi-648-r1_2 --max-block-rows 6", "circulants of 27 break the limits"),
         ("--beat wifi-648-r1_2 --max-check-degree 3", "no candidate could be built"),
         ("--beat dvbs2-64800-r1_2 --fit sd-fec", "SD-FEC takes at most 32,768 columns"),
     ],
@@ -232,7 +242,7 @@ def test_the_rival_is_reordered_and_the_gain_over_both_is_given(cli, monkeypatch
     # The search ends once it has tuned the rival, which gets its lightest rows first.
     lightest_first = partial(layer_order.with_rows_in_order, order=[8, 4, 7, 6, 5, 3, 2, 1, 0])
     monkeypatch.setattr(LayerOrderSearch, "best", lambda _, given, deadline: lightest_first(given))
-    monkeypatch.setattr(LocalSearch, "is_over", lambda own, share=1: bool(own.tuned_rival))
+    monkeypatch.setattr(LocalSearch, "is_over", lambda own, share=1: bool(own.reordered_rival))
     cli("make nr --name block --k 60 --bits 130")
     line = "design --beat block --iterations 3 --target-fer 0.05 --factor 0.75 --errors 100"
     ended, db = cli(f"{line} --seconds 2 --name b"), catalog.open()
@@ -243,12 +253,19 @@ def test_the_rival_is_reordered_and_the_gain_over_both_is_given(cli, monkeypatch
 
 
 @pytest.mark.parametrize(
-    ("low", "doubts", "is_higher"), [(3e-9, [], True), (1e-9, [], False), (3e-9, ["few"], False)]
+    ("gain_low", "floor_low", "doubts", "verdict"),
+    [
+        (0.1, 1e-9, [], "w wins, and its floor is not higher."),
+        (0.1, 3e-9, ["few"], "w wins, unless a longer `catalog floor` shows a higher floor."),
+        (-0.1, 1e-9, [], "w is not shown to be better; more seconds may find a better code."),
+        (0.1, 3e-9, [], None),
+    ],
 )
-def test_a_floor_is_higher_only_if_that_is_confirmed(low, doubts, is_higher):
+def test_the_verdict(gain_low, floor_low, doubts, verdict):
     rival = {"floor": 1e-9, "floor_high": 2e-9, "floor_doubts": []}
-    own = {"floor": 4e-9, "floor_low": low, "floor_doubts": doubts}
-    assert has_higher_floor(own, rival) == is_higher
+    own = {"name": "w", "floor": 4e-9, "floor_low": floor_low, "floor_doubts": doubts}
+    own |= {"target_fer": 1e-3, "reordered_gain": 0.2, "reordered_gain_low": gain_low}
+    assert design_table._verdict(own | {"counted": own}, rival) == verdict
 
 
 def test_leaders_with_higher_floors_come_last():

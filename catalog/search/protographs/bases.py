@@ -41,13 +41,15 @@ class BaseConstraints:
     degrees: tuple[int, ...] = ()
     max_check_degree: float = math.inf
     parity_part: ParityPart | None = None
+    allows_loops: bool = False
 
     def shape(self, punctured: int) -> tuple[int, int]:
         return self.sent - self.message + punctured, self.sent + punctured
 
     def with_degrees(self, counts: dict[int, int]) -> Self:
         """Return the constraints for exactly so many columns of each degree."""
-        return replace(self, min_degree=1, degrees=tuple(degree_sequence(counts).tolist()))
+        degrees = tuple(degree_sequence(counts).tolist())
+        return replace(self, min_degree=1, degrees=degrees, allows_loops=True)
 
     def with_parity_part(self, part: ParityPart | None) -> Self:
         """Return the constraints with a parity part, and with any columns of degree 1 it needs."""
@@ -62,7 +64,7 @@ class BaseConstraints:
         """Return whether a base, whose first `punctured` columns are not sent, is allowed.
 
         A sum of columns of degree 1 or 2 that vanishes modulo 2 lifts to light codewords, so none
-        may, unless `degrees` asks for so many. Otherwise the rows must be independent, or k would
+        may, unless it `allows_loops` of them. Otherwise the rows must be independent, or k would
         change. A row needs a degree of 2, and a punctured column one of 3.
         """
         return BaseTest(self, len(base), punctured).holds(np.ascontiguousarray(base, np.int64))
@@ -99,7 +101,7 @@ def _first_degrees(constraints: BaseConstraints, punctured: int, draw: Random) -
 def _message_degrees(
     constraints: BaseConstraints, parity: np.ndarray, draw: Random
 ) -> list[int] | None:
-    """Draw the degrees of the columns before a given parity part: a few high, and most 3."""
+    """Draw the degrees of the columns before a given parity part: a few high, and most 3 or 2."""
     rows, columns = parity.shape
     if constraints.degrees:
         left = Counter(constraints.degrees) - Counter(parity.sum(axis=0).tolist())
@@ -107,6 +109,8 @@ def _message_degrees(
     most = min(constraints.max_degree, rows * constraints.max_parallel)
     degrees = [min(3, most)] * (columns - rows)
     room = min(constraints.edges, rows * constraints.max_check_degree) - int(parity.sum())
+    for column in reversed(range(len(degrees))):
+        degrees[column] -= sum(degrees) > room
     for column in range(len(degrees)):
         highest = draw.choice([most, draw.randint(degrees[column], most)])
         degrees[column] += int(max(min(room - sum(degrees), highest - degrees[column]), 0))

@@ -44,13 +44,13 @@ def _gains(curve: Curve, rivals: dict[str, Curve | None], fer: float) -> Row:
 class Comparison:
     """The last stage of a design. The `evaluation` has the winners first, and any rival last.
 
-    Between them is the `tuned_rival`, which is the rival with a better order of layers, if any.
+    Between them is the `reordered_rival`, which is the rival with a better order of layers, if any.
     """
 
     problem: DesignProblem
     study: Study
     evaluation: Evaluation
-    tuned_rival: Code | None
+    reordered_rival: Code | None
 
     def _sum_product(self, point: float, deadline: Deadline) -> ErrorRateMeasure:
         """Count errors under sum-product, to show whether a gain is only one for min-sum."""
@@ -65,7 +65,7 @@ class Comparison:
 
     def _other_iterations(self, curves: dict[str, Curve], fer: float, deadline: Deadline) -> Row:
         """Compare the first winner with the tuned rival. The result is kept for a later run."""
-        winner, rival = next(iter(self.evaluation.codes.values())), self.tuned_rival
+        winner, rival = next(iter(self.evaluation.codes.values())), self.reordered_rival
         rival, both = rival or self.problem.rival, []
         if not rival or winner in (rival, self.problem.rival):
             return {}
@@ -82,12 +82,16 @@ class Comparison:
         return row
 
     def _rows(self, counted: float | None, floor_point: float | None) -> list[Row]:
+        """Describe the codes. `counted` is the lowest FER that counts reach for all of them."""
         problem, evaluation = self.problem, self.evaluation
         rows, curves = self.study.described(evaluation.by_name), evaluation.curves()
-        rivals = {"": problem.rival, "tuned_": self.tuned_rival or problem.rival}
+        rivals = {"": problem.rival, "reordered_": self.reordered_rival or problem.rival}
         for row in rows:
             code, curve = evaluation.codes[row["id"]], curves[row["id"]]
-            row |= {"is_rival": code == problem.rival, "is_tuned_rival": code == self.tuned_rival}
+            row |= {
+                "is_rival": code == problem.rival,
+                "is_reordered_rival": code == self.reordered_rival,
+            }
             others = {
                 prefix: curves[one.id] if one and code not in (one, problem.rival) else None
                 for prefix, one in rivals.items()

@@ -28,6 +28,12 @@ OPTIONS = {
 }
 
 
+def _exact_k(options: DesignOptions) -> int | None:
+    """Return n - m, unless the rows must add up to zero since every degree is even."""
+    is_even = options.q == 2 and all(degree % 2 == 0 for degree in options.counts())
+    return None if is_even else options.symbols - options.checks()
+
+
 @dataclass(frozen=True)
 class Fit:
     """The most of each cost, by its key in AMOUNTS, and what else a code must have."""
@@ -41,7 +47,10 @@ class Fit:
 
     @classmethod
     def _of_rival(cls, costs: HardwareCosts) -> Self:
-        """Return the limits of a drop-in replacement. Those on its blocks follow from them."""
+        """Return the limits of a drop-in replacement.
+
+        It has the rival's circulant size, so the limits on m and n hold its blocks too.
+        """
         kept = ("n", "m", "punctured", "max_variable_degree", "max_check_degree", "diagonals")
         rival, most = costs.code, {cost: costs.amount(cost) for cost in kept}
         if not costs.parity_part:
@@ -80,10 +89,11 @@ class Fit:
             del most["n"], most["m"]
         if rival:
             most["edges"] = min(most.get("edges", rival.edges), rival.edges)
-        k = rival.k if rival else None if is_loose else options.symbols - options.checks()
-        return replace(fit, most=most, k=k)._with_encoder(options)
+        k = rival.k if rival else None if is_loose else _exact_k(options)
+        return replace(fit, most=most, k=k)._with_encoding(options)
 
-    def _with_encoder(self, options: DesignOptions) -> Self:
+    def _with_encoding(self, options: DesignOptions) -> Self:
+        """Return the limits with any parity part and place of the message that are given."""
         most, part, kind = dict(self.most), self.parity_part, options.encoder
         if kind and options.max_dense_rows is None:
             most.pop("dense_rows", None)

@@ -17,7 +17,7 @@ from catalog.base.errors import CatalogError
 from catalog.base.phrasing import named
 from catalog.core.code import Code
 from catalog.families.as_lift import as_lift
-from catalog.link.channels import point_at, snr_of
+from catalog.link.channels import GAUSSIAN, point_at, snr_of
 from catalog.measures.error_rate.hard_frames import HardFrames
 from catalog.measures.error_rate.waterfall import Waterfall
 from catalog.runs.budget import Deadline
@@ -70,11 +70,10 @@ class LocalSearch:
         self.problem, self.options = problem, problem.options
         self.study, self.seconds = study, seconds
         state: dict[str, Any] = study.memory.get("state", {})
-        study.count = state.get("count", 0)
         self.model = CostModel(**state.get("scale", {"point": 0, "slope": 0}))
         self.pool = Pool(max(POOL, self.options.keep), self.cost, attrgetter("candidate"))
         self.pool += (Scored(Candidate(*one), *rest) for one, *rest in state.get("pool", []))
-        self.tuned_rival: str | None = state.get("tuned_rival")
+        self.reordered_rival: str | None = state.get("reordered_rival")
         self.draw = Random(f"{study.seed} {study.count} {study.spent if state else 0}")
         self.probe = WaterfallProbe(study.workers, self.draw.getrandbits(63))
 
@@ -105,10 +104,11 @@ class LocalSearch:
     def save(self) -> None:
         """Remember the state in the catalog, and report the progress."""
         state = {"count": self.study.count, "pool": list(self.pool), "scale": asdict(self.model)}
-        state |= {"is_loose": self.problem.is_loose, "tuned_rival": self.tuned_rival}
+        state |= {"is_loose": self.problem.is_loose, "reordered_rival": self.reordered_rival}
         self.study.remember("state", state)
-        objective = self.options.objective
-        name = self.problem.link.axis if objective == "ebn0" else objective
+        link, name = self.problem.link, str(self.options.objective)
+        if name == "ebn0":
+            name = link.axis if link.channel in GAUSSIAN else "probability"
         value = f"{name} {self.leading_value():.2g}"
         self.study.report(
             f"{self.study.count} candidates; a rough measurement gives the leader {value}"
@@ -130,7 +130,7 @@ class LocalSearch:
                 return built
         limits = ", ".join(map(named, ("min_girth", "edges", "lifting")))
         last = "the other limits" if self.options.has_limits else named("families")
-        raise NoCandidate(f"no candidate could be built; relax {limits} or {last}")
+        raise NoCandidate(f"no candidate could be built; relax {limits}, the degrees or {last}")
 
     def _cost_model(self, reference: Code, first: Candidate, waterfall: Waterfall) -> CostModel:
         problem, model = self.problem, CostModel(waterfall.snr, waterfall.slope)
@@ -179,9 +179,11 @@ class LocalSearch:
         search = LayerOrderSearch(self.probe, setting_of, self.model.point, self.draw)
         if not (tuned := search.best(given, Deadline(REORDERING * self.seconds))):
             return
-        self.tuned_rival = key_of(tuned)
+        self.reordered_rival = key_of(tuned)
         if self.pool[0].candidate.code() == rival and not self.problem.misfit(tuned.build()):
-            self.pool[0] = self.pool[0]._replace(candidate=Candidate(self.tuned_rival, correction))
+            self.pool[0] = self.pool[0]._replace(
+                candidate=Candidate(self.reordered_rival, correction)
+            )
             self._read_again(0, self.seconds / 100, 0)
 
     def sieve(self) -> None:

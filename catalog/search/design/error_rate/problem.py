@@ -6,6 +6,8 @@ from functools import cached_property
 from random import Random
 from typing import Self
 
+import numpy as np
+
 from catalog.base.errors import InputError
 from catalog.base.options import OptionError
 from catalog.base.phrasing import named
@@ -22,7 +24,7 @@ from catalog.link.setting import Setting, is_bitwise
 from catalog.search.design import proposals
 from catalog.search.design.error_rate.fit import Fit
 from catalog.search.design.options import DesignOptions
-from catalog.search.protographs.bases import BaseConstraints
+from catalog.search.protographs.bases import BaseConstraints, message_first_order
 from catalog.search.protographs.mutations import Mutator, exponents_of
 
 DEFAULT_TARGET_FER, WATERFALL_FER, DEFAULT_MAX_LOSS = 1e-5, 1e-3, 0.05
@@ -44,12 +46,13 @@ def _usual_size(fit: Fit, length: int, checks: int, *others: int) -> int | None:
 def _size_against(rival: Code, given: int | None, fit: Fit) -> int:
     """Return the circulant size: the rival's own, even if it has dependent rows, or a usual one."""
     own, checks = blocks.size if (blocks := blocks_of(rival)) else 0, rival.bits - rival.k
-    is_own_fit = own and not rival.bits % own and not (rival.n - rival.m) % own
-    is_own_fit = is_own_fit and rival.bits <= own * MOST_COLUMNS
-    if is_own_fit and (given == own or (not given and fit.allows_size(own, checks, rival.bits))):
+    divides = own and not rival.bits % own and not (rival.n - rival.m) % own
+    is_usable = divides and rival.bits <= own * MOST_COLUMNS
+    if is_usable and (given == own or (not given and fit.allows_size(own, checks, rival.bits))):
         return own
     if own and fit.is_drop_in and not given:
-        raise OptionError("fit", f"no design within the limits has the rival's circulants of {own}")
+        fault = "break the limits" if is_usable else "do not suit its bits sent and k"
+        raise OptionError("fit", f"the rival's circulants of {own} {fault}")
     size = given or _usual_size(fit, rival.bits, checks)
     if not size or rival.bits % size or rival.k % size or rival.bits > size * MOST_COLUMNS:
         most = min(MOST_COLUMNS, fit.limit("block_columns"))
@@ -79,7 +82,8 @@ class DesignProblem:
 
     With `constraints`, base matrices are searched and lifted by circulants of `size`. If it
     `is_rate_matched`, they are then cut to the rival's k and bits, as a 5G block is. If it
-    `is_loose`, it lacks the limits that no option asked for, and `warning` may say why.
+    `is_loose`, it lacks the limits that hold by default: a rival's costs, or without a rival
+    k = n - m. The `warning` tells the user of such a limit that the winner may break.
     """
 
     options: DesignOptions
@@ -107,7 +111,7 @@ class DesignProblem:
     def loose(
         cls, options: DesignOptions, rival: Code | None, start: Code | None, reason: str
     ) -> Self:
-        """Return the problem without the limits that no option asked for, for some reason."""
+        """Return the problem without its default limits. `reason` goes into the warning."""
         problem = cls._within(Fit.of(options, rival, is_loose=True), options, rival, start)
         lost = "be a drop-in replacement" if rival else "have k = n - m"
         warning = None if rival and options.fit else f"the winner may not {lost}: {reason}"
@@ -118,6 +122,7 @@ class DesignProblem:
         cls, fit: Fit, options: DesignOptions, rival: Code | None, start: Code | None
     ) -> Self:
         problem = cls._against(options, rival, fit) if rival else cls._of_sizes(options, fit)
+        problem = problem._allowing_the_rivals_base()
         if not problem.variants:
             if options.has_limits and not options.families:
                 sizes = f"n = {options.symbols} and m = {options.checks()}"
@@ -145,10 +150,11 @@ class DesignProblem:
     @classmethod
     def _of_sizes(cls, options: DesignOptions, fit: Fit) -> Self:
         n, m, counts = options.symbols, options.checks(), options.counts()
+        warning = None if fit.k else "the winner has k over n - m, since all its degrees are even"
         are_given = bool(options.degrees or options.edge_degrees)
         size = options.lifting or _usual_size(fit, n, m, *(counts.values() if are_given else ()))
         if not size or "protograph" not in options.allowed_families() or n > size * MOST_COLUMNS:
-            return cls(options, None, fit)
+            return cls(options, None, fit, warning=warning)
         edges = options.edges or options.usual_edges()
         limits = _constraints(options, fit, n // size, (n - m) // size, edges // size, max(counts))
         parallel = limits.max_parallel
@@ -156,7 +162,22 @@ class DesignProblem:
             limits = limits.with_degrees({one: counts[one] // size for one in counts})
             parallel = max(parallel, math.ceil(limits.max_degree / (m // size)))
         parallel = int(min(parallel, size, fit.limit("diagonals")))
-        return cls(options, None, fit, size, replace(limits, max_parallel=parallel))
+        return cls(
+            options, None, fit, size, replace(limits, max_parallel=parallel), warning=warning
+        )
+
+    def _allowing_the_rivals_base(self) -> Self:
+        """Allow loops of light columns if the rival has them, as 5G's short high rates do.
+
+        Its edges are then too few for a base without them.
+        """
+        limits, own = self.constraints, self.first_exponents
+        if not (limits and limits.parity_part and own) or limits.holds(own.base, own.unsent_blocks):
+            return self
+        looser = replace(limits, allows_loops=True)
+        return (
+            replace(self, constraints=looser) if looser.holds(own.base, own.unsent_blocks) else self
+        )
 
     def _starting_from(self, code: Code) -> Self:
         constraints, exponents = self.constraints, self.exponents_of(code)
@@ -208,7 +229,15 @@ class DesignProblem:
 
     @cached_property
     def first_exponents(self) -> ExponentMatrix | None:
-        return self.start or (self.exponents_of(self.rival) if self.rival else None)
+        """The matrix to start from, or else the rival's with its punctured columns first."""
+        own = self.exponents_of(self.rival) if self.rival and not self.start else None
+        if not (own and self.rival and self.fit.message_first and own.unsent_blocks):
+            return self.start or own
+        if self.rival.copies[0] == 0:
+            return own
+        # Punctured columns that were parity, as in AR4JA, have become part of the message.
+        places = np.argsort(message_first_order(own.base, own.unsent_blocks))
+        return replace(own, columns=places[own.columns])
 
     @property
     def rules(self) -> ShiftRules:

@@ -56,9 +56,9 @@ def _search(problem: DesignProblem, study: Study, seconds: float) -> list[str]:
     return list(best)
 
 
-def _stored_tuned_rival(study: Study, rival: str) -> dict[str, Code]:
+def _stored_reordered_rival(study: Study, rival: str) -> dict[str, Code]:
     """Store the rival in its best order of layers, if that is another, and return it by name."""
-    if not (key := study.memory["state"].get("tuned_rival")):
+    if not (key := study.memory["state"].get("reordered_rival")):
         return {}
     name = f"{rival[: MAX_NAME // 2]}-reordered"
     entry = construct(family_of(key), name, f"The code {rival}, with its block rows reordered.")
@@ -78,6 +78,7 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     found = {key: naming.find(buffer.path, [typed[key]], tell=True)[0] for key in typed}
     given = {key: naming.code_for(buffer.path, found[key]) for key in found}
     rival, start = given.get("beat"), given.get("start")
+    study.count = study.memory.get("state", {}).get("count", 0)
     _reserve(problem := _problem(options, study, rival, start), study)
     naming.store_named(buffer.path, [found["beat"]] if rival else [])
     share, is_new = SEARCH_BEFORE_COUNTING if options.errors else SEARCH, not study.winners
@@ -89,7 +90,7 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
         problem = DesignProblem.loose(options, rival, start, "no such code could be built")
         keys = _search(problem, study, share * study.seconds)
     result = study.finish(keys, None)
-    tuned = _stored_tuned_rival(study, found["beat"].match.name) if rival else {}
+    tuned = _stored_reordered_rival(study, found["beat"].match.name) if rival else {}
     codes = dict(zip(study.names, result.codes, strict=False)) | tuned
     codes |= {found["beat"].match.name: rival} if rival else {}
     setting = with_correction(options.setting_among([]), BEST if problem.is_tuned else None)
@@ -100,8 +101,10 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     # A search that met its target early ends early, and a finished command has no time left.
     total = min(study.memory["searched"] / share, options.seconds)
     seconds = max(total - study.spent, (1 - share) * total / 2 * is_new)
-    tuned_rival = next(iter(tuned.values()), None)
-    rows = Comparison(problem, study, evaluation, tuned_rival).rows(seconds)
+    reordered_rival = next(iter(tuned.values()), None)
+    rows = Comparison(problem, study, evaluation, reordered_rival).rows(seconds)
     study.remember("spent", study.spent)
     # The first candidate is scored before the search counts any.
-    return replace(result, candidates=result.candidates + 1, rows=rows, tuned_rival=tuned_rival)
+    return replace(
+        result, candidates=result.candidates + 1, rows=rows, reordered_rival=reordered_rival
+    )
