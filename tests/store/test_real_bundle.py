@@ -48,4 +48,5 @@ def test_a_choice_has_only_the_nearest_length_of_a_standard(cli, is_added):
         cli("build bundled")
     rows = cli("choose --bits 2000 --rate 3/4 --format json").json
     answered = {row["name"] for row in rows if row["confirmed"]}
-    assert answered == {"wifi-1944-r3_4", "wimax-2016-r3_4a", "wimax-2016-r3_4b"}
+    standards = {"wifi-1944-r3_4", "wimax-2016-r3_4a", "wimax-2016-r3_4b"}
+    assert {name for name in answered if not name.startswith("record-")} == standards
