@@ -18,7 +18,7 @@ from catalog.search.design.error_rate import candidates, layer_order
 from catalog.search.design.error_rate.hardware_costs import HardwareCosts
 from catalog.search.design.error_rate.layer_order import LayerOrderSearch
 from catalog.search.design.error_rate.local_search import LocalSearch, higher_floors_last
-from catalog.search.design.error_rate.other_iterations import Decoded, OtherIterations
+from catalog.search.design.error_rate.other_iterations import CodeAtPoint, OtherIterations
 from catalog.search.design.error_rate.problem import DesignProblem
 from catalog.search.design.error_rate.trials import Scored
 from catalog.search.design.options import DesignOptions
@@ -227,7 +227,7 @@ def test_other_iterations_agree_with_plain_counts():
         return found.point[0]
 
     own = LAYERED | {"factor": 0.75}
-    both = [Decoded(code, link.setting(code), needed(code, 8)) for code in codes]
+    both = [CodeAtPoint(code, link.setting(code), needed(code, 8)) for code in codes]
     with workers_for(jobs=1) as workers:
         row = OtherIterations(*both, 0.02, 5, workers).as_row(Deadline())
     for side, iterations in (("fewer", 4), ("more", 16)):

@@ -13,7 +13,7 @@ from catalog.runs.budget import Deadline
 from catalog.runs.evaluate import Evaluation
 from catalog.runs.measuring import measure
 from catalog.search.design.error_rate.hardware_costs import HardwareCosts
-from catalog.search.design.error_rate.other_iterations import Decoded, OtherIterations
+from catalog.search.design.error_rate.other_iterations import CodeAtPoint, OtherIterations
 from catalog.search.design.error_rate.problem import FLOOR_MARGIN_DB, DesignProblem
 from catalog.search.study import Study
 from catalog.store.reads import Row
@@ -74,7 +74,7 @@ class Comparison:
             setting = link_of(curve.setting).setting(code)
             if not (curve.required and setting.iterations):
                 return {}
-            both.append(Decoded(code, setting, round(curve.required.point - curve.offset, 6)))
+            both.append(CodeAtPoint(code, setting, round(curve.required.point - curve.offset, 6)))
         row: Row = self.study.memory.get(key := f"other iterations {winner.id}", {})
         if not row or (None in row.values() and self.problem.options.errors):
             measured = OtherIterations(both[0], both[1], fer, self.study.seed, self.study.workers)

@@ -31,7 +31,7 @@ ERRORS = 200
 GAINS_SHARE = 0.8
 
 
-class Decoded(NamedTuple):
+class CodeAtPoint(NamedTuple):
     """A code with its setting, and the stored point at which it has the FER in question."""
 
     code: Code
@@ -43,8 +43,8 @@ class Decoded(NamedTuple):
 class OtherIterations:
     """Measures a winner and its rival at one FER. Each keeps its own factor or offset."""
 
-    winner: Decoded
-    rival: Decoded
+    winner: CodeAtPoint
+    rival: CodeAtPoint
     fer: float
     seed: int
     workers: Workers
