@@ -115,15 +115,15 @@ def print_design(rows: Sequence[Row], objective: str) -> None:
         [[label, *(_text(cells.get(label)) for cells in columns)] for label in shown],
         wording.setting(best["setting"] | {"factor": None, "llr_offset": None}),
     )
-    rival, tuned = (
+    rival, reordered = (
         next((row for row in reversed(rows) if row[role]), None)
         for role in ("is_rival", "is_reordered_rival")
     )
     if rival and best["is_rival"]:
         say(f"nothing better than {rival['name']} was found; allow more time")
     elif rival:
-        _print_gains(best, ({"reordered_": tuned} if tuned else {}) | {"": rival})
-        _print_other_iterations(best, tuned or rival)
+        _print_gains(best, ({"reordered_": reordered} if reordered else {}) | {"": rival})
+        _print_other_iterations(best, reordered or rival)
         if best["is_reordered_rival"]:
             say(f"nothing better than a new order of {rival['name']}'s layers was found")
         elif objective == "ebn0" and (verdict := _verdict(best, rival)):

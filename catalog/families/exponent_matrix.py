@@ -86,6 +86,10 @@ class ExponentMatrix:
             ",".join("&".join(cells[row, column]) or "-1" for column in columns) for row in rows
         )
 
+    def with_rows_in_order(self, order: list[int]) -> Self:
+        """Return the matrix whose block rows are these of its own, one after another."""
+        return replace(self, rows=np.argsort(order)[self.rows])
+
     def as_base(self, size: int) -> Self:
         """Return the lifted graph as a base, to be lifted again by `size`."""
         level = np.arange(self.size)

@@ -79,7 +79,7 @@ class Mutator:
     def rewired(self, exponents: ExponentMatrix, limits: BaseConstraints) -> ExponentMatrix | None:
         """Make a small change to the base within its limits, or return None if none is found."""
         base, punctured = exponents.base, exponents.unsent_blocks
-        free = self.parity_part.free_cells(base) if self.parity_part else None
+        free = limits.free_cells(base)
         for _ in range(100):
             change = bases.small_change(base, limits, self.draw, free)
             if ((new := change.applied(base)) != base).any() and limits.holds(new, punctured):
@@ -88,8 +88,7 @@ class Mutator:
 
     def reordered(self, exponents: ExponentMatrix) -> ExponentMatrix:
         """Move one block row to a random place."""
-        places = np.argsort(bases.moved_row(exponents.shape[0], self.draw))
-        return replace(exponents, rows=places[exponents.rows])
+        return exponents.with_rows_in_order(bases.moved_row(exponents.shape[0], self.draw))
 
     def repaired(self, exponents: ExponentMatrix, nodes: Sequence[int]) -> ExponentMatrix:
         """Give another of its best shifts to an edge that joins two of these variable nodes.

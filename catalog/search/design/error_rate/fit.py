@@ -34,6 +34,12 @@ def _exact_k(options: DesignOptions) -> int | None:
     return None if is_even else options.symbols - options.checks()
 
 
+def _is_of_kind(own: ParityPart | None, kind: str) -> bool:
+    # A raptor-like part with few rows has only its dual-diagonal core.
+    kinds = {kind, "dual-diagonal"} if kind == "raptor-like" else {kind}
+    return bool(own and own.kind in kinds)
+
+
 @dataclass(frozen=True)
 class Fit:
     """The most of each cost, by its key in AMOUNTS, and what else a code must have."""
@@ -73,8 +79,8 @@ class Fit:
     def of(cls, options: DesignOptions, rival: Code | None, is_loose: bool = False) -> Self:
         """Return the limits that the options ask for.
 
-        If it `is_loose`, only the limits that hold under every fit apply: the edges, and a rival's
-        k.
+        If it `is_loose`, the limits that hold by default are left out, except for a rival's edges
+        and k.
         """
         fit = cls()
         if rival and options.fit in (None, "rival") and not is_loose:
@@ -119,13 +125,6 @@ class Fit:
     def limits_the_encoder(self) -> bool:
         return bool(self.parity_part) or "dense_rows" in self.most
 
-    def _has_parity_part(self, own: ParityPart | None) -> bool:
-        if not (wanted := self.parity_part):
-            return True
-        # A raptor-like part with few rows has only its dual-diagonal core.
-        kinds = {wanted.kind, "dual-diagonal"} if wanted.kind == "raptor-like" else {wanted.kind}
-        return bool(own and own.kind in kinds)
-
     def misfit(self, code: Code) -> str | None:
         """Return the first limit that a code breaks, as a clause about it, or else None."""
         costs = HardwareCosts(code)
@@ -134,7 +133,7 @@ class Fit:
         for cost in (cost for cost in AMOUNTS if cost in self.most):
             if (own := costs.amount(cost)) > self.most[cost]:
                 return f"it has {own} {AMOUNTS[cost]}, and the limit is {self.most[cost]}"
-        if self.parity_part and not self._has_parity_part(costs.parity_part):
+        if self.parity_part and not _is_of_kind(costs.parity_part, self.parity_part.kind):
             return f"its parity part is not {self.parity_part.kind}"
         if self.message_first and not has_message_first(code):
             return "its message does not come first"

@@ -1,7 +1,7 @@
 """The search for the order in which a layered decoder best takes a code's block rows."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from random import Random
@@ -26,9 +26,7 @@ FRESH_CHANCE = 0.2
 
 def with_rows_in_order(family: Lift, order: list[int]) -> Lift:
     """Return the parameters with the block rows in this order."""
-    exponents = family.exponents()
-    moved = replace(exponents, rows=np.argsort(order)[exponents.rows])
-    return Lift.of(moved, family.k, family.bits)
+    return Lift.of(family.exponents().with_rows_in_order(order), family.k, family.bits)
 
 
 def _sorted_orders(exponents: ExponentMatrix) -> list[list[int]]:
@@ -55,9 +53,9 @@ class LayerOrderSearch:
         return frames, frames.losses(code, setting)
 
     def _round(self, best: Lift, deadline: Deadline) -> Lift:
-        """Try about as many orders as there are moves of one row, and keep each that is better."""
+        """Try about twice as many orders as there are moves of one row, and keep better ones."""
         frames, losses = self._frames(best.build(), SWEEPING * deadline.left)
-        first, rows = best, best.exponents().shape[0]
+        first, rows = best, best.shape[0]
 
         def families() -> Iterator[Lift]:
             yield from map(partial(with_rows_in_order, first), _sorted_orders(first.exponents()))

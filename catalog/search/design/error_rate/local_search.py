@@ -46,10 +46,10 @@ POOL, RELIFT_CHANCE, FIRST_TRIES = 8, 0.6, 60
 SCREENING_FER, SCREENING_FAILURES, CLOSE_FER, LEAST_FAILURES = 1.5e-3, 200, 2.5e-4, 300
 # A quick floor estimate takes this share of the cores' time, and at least so long.
 FLOOR_LOOK, FLOOR_SECONDS_PER_EDGE, LEAST_FLOOR_SECONDS = 1 / 4000, 1.5e-4, 0.15
-# Shares of the search's time: for the rival's order of layers, which is more than the winner's
-# gets, and for the last estimates of the floors.
+# Shares of the search's time: for the rival's order of layers, and for the last estimates of the
+# floors.
 REORDERING, FLOOR_CHECK = 0.1, 0.08
-# Those estimates are good to about this factor, so a floor within it counts as no higher.
+# Those estimates are noisy, so a floor within this factor of the rival's counts as no higher.
 FLOOR_TOLERANCE = 1.25
 
 
@@ -177,10 +177,10 @@ class LocalSearch:
         self.study.report("reordering the rival's layers")
         setting_of = partial(self.problem.setting, correction=correction, quick=True)
         search = LayerOrderSearch(self.probe, setting_of, self.model.point, self.draw)
-        if not (tuned := search.best(given, Deadline(REORDERING * self.seconds))):
+        if not (reordered := search.best(given, Deadline(REORDERING * self.seconds))):
             return
-        self.reordered_rival = key_of(tuned)
-        if self.pool[0].candidate.code() == rival and not self.problem.misfit(tuned.build()):
+        self.reordered_rival = key_of(reordered)
+        if self.pool[0].candidate.code() == rival and not self.problem.misfit(reordered.build()):
             self.pool[0] = self.pool[0]._replace(
                 candidate=Candidate(self.reordered_rival, correction)
             )

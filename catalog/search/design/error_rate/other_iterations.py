@@ -25,7 +25,7 @@ from catalog.runs.scheduler import run_jobs
 from catalog.runs.workers import Workers
 from catalog.store.reads import Row
 
-# The errors at each point. They give a gain to about 0.03 dB at the lengths of Wi-Fi.
+# The errors at each point, which give its FER a standard error of 7%.
 ERRORS = 200
 # The share of the time for the gains. The rest is for the iterations that match the rival.
 GAINS_SHARE = 0.8

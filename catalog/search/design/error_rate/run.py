@@ -90,8 +90,8 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
         problem = DesignProblem.loose(options, rival, start, "no such code could be built")
         keys = _search(problem, study, share * study.seconds)
     result = study.finish(keys, None)
-    tuned = _stored_reordered_rival(study, found["beat"].match.name) if rival else {}
-    codes = dict(zip(study.names, result.codes, strict=False)) | tuned
+    reordered = _stored_reordered_rival(study, found["beat"].match.name) if rival else {}
+    codes = dict(zip(study.names, result.codes, strict=False)) | reordered
     codes |= {found["beat"].match.name: rival} if rival else {}
     setting = with_correction(options.setting_among([]), BEST if problem.is_tuned else None)
     question = codes, setting, problem.target_fer
@@ -101,7 +101,7 @@ def design(options: DesignOptions, study: Study) -> SearchResult:
     # A search that met its target early ends early, and a finished command has no time left.
     total = min(study.memory["searched"] / share, options.seconds)
     seconds = max(total - study.spent, (1 - share) * total / 2 * is_new)
-    reordered_rival = next(iter(tuned.values()), None)
+    reordered_rival = next(iter(reordered.values()), None)
     rows = Comparison(problem, study, evaluation, reordered_rival).rows(seconds)
     study.remember("spent", study.spent)
     # The first candidate is scored before the search counts any.
